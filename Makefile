@@ -1,0 +1,36 @@
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/.ready
+PEERS := .venv-peers
+
+.PHONY: demo test lint bench verify
+
+demo: $(READY)
+	$(BIN)/groundroll run hammer --out out/hammer
+
+test: $(READY)
+	$(BIN)/pytest
+
+# mypy finds a package by its folder's name, so it is shown the root through a link with that name.
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	mkdir -p .venv/typed && ln -sfn ../.. .venv/typed/groundroll
+	cd .venv/typed && ../bin/mypy --config-file groundroll/pyproject.toml -p groundroll
+
+bench: $(READY) $(PEERS)/.ready
+	$(BIN)/python benchmarks/solver_speed.py --peers $(PEERS)/bin/python
+
+verify: $(READY)
+	$(BIN)/python benchmarks/solver_accuracy.py
+	$(BIN)/python benchmarks/loop_accuracy.py
+
+$(READY): pyproject.toml constraints.txt
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable ".[dev,cluster]"
+	touch $@
+
+$(PEERS)/.ready: benchmarks/peers.txt
+	$(PYTHON) -m venv $(PEERS)
+	$(PEERS)/bin/pip install --quiet --disable-pip-version-check --requirement benchmarks/peers.txt
+	touch $@

@@ -1,0 +1,1 @@
+"""A simulation-and-inversion testbench for surface-wave methods."""

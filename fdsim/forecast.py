@@ -1,0 +1,86 @@
+"""How far a grid's records will be from the exact ones, before it is run.
+
+Each mode that the source excites arrives with the phase error that the grid gives it on its way to the receivers.
+Across the line and in time that error has a closed form. In depth, where the surface and the interfaces are, it comes
+from the eigenvalues of one column of the scheme.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..modeling import Ground, LayeredModel
+from ..modeling.theory import solve_modes
+from ..modeling.wavelets import ricker_spectrum
+from ..records.arrays import Floats
+from .column import Column
+from .grid import Grid
+from .medium import build_medium
+
+_MODES = 8
+
+
+@dataclass(frozen=True)
+class Waves:
+    """The modes of one flat model, sampled over the wavelet's band."""
+
+    model: LayeredModel
+    omega: Floats
+    k: Floats
+    group: Floats
+    excitation: Floats
+    share: Floats  # of the records' energy
+    distance: Floats  # travelled by that energy, as a root mean square
+
+    @staticmethod
+    def of(model: LayeredModel, peak: float, offsets: Floats, duration: float) -> "Waves":
+        # Over a soft half-space the waves leak and are no modes. They are as hard on the grid as over a stiff one.
+        vs, vp = model.vs.copy(), model.vp.copy()
+        if vs[-1] < vs.max():
+            vs[-1], vp[-1] = vs.max(), vp[np.argmax(vs)]
+        elastic = LayeredModel(model.thickness, vp, vs, model.density)
+        frequency = peak * np.linspace(0.2, 2.8, 18)
+        modes = solve_modes(elastic, frequency, _MODES, step=1.03)
+        found = np.isfinite(modes.phase)
+        f = np.broadcast_to(frequency, found.shape)[found]
+        group, excitation = np.abs(modes.group[found]), modes.vertical[found]
+        k = 2 * np.pi * f / modes.phase[found]
+        loss = k * np.abs(modes.kernels[found][:, :2].sum(axis=1) @ model.damping)
+        reach = np.minimum(offsets, group[:, None] * duration)  # what arrives after the record's end does not count
+        decay = np.exp(-2 * np.minimum(loss[:, None] * offsets, 300)) * np.where(reach < offsets, 0.1, 1.0)
+        energy = (f * np.abs(ricker_spectrum(f, peak)) * excitation)[:, None] ** 2 * decay + 1e-300
+        energy /= energy.sum(axis=0)  # far traces count as much as near ones
+        share = energy.sum(axis=1) / energy.sum()
+        distance = np.sqrt((energy * reach**2).sum(axis=1) / energy.sum(axis=1))
+        keep = share > 1e-5
+        return Waves(elastic, *(values[keep] for values in (2 * np.pi * f, k, group, excitation, share, distance)))
+
+    def _misfit(self, error: Floats) -> float:
+        return float(np.sqrt(self.share @ np.minimum(error**2, 2.0)))
+
+    def _across(self, dx: float) -> Floats:
+        return 3 / 640 * (self.k * dx) ** 4 * self.k * self.distance
+
+    def _in_time(self, dt: float) -> Floats:
+        return -((self.omega * dt) ** 2) / 24 * self.omega / self.group * self.distance
+
+    def _in_depth(self, grid: Grid) -> tuple[Floats, Floats]:
+        narrow = replace(grid, inner_columns=1, side_cells=0)
+        column = Column(narrow, build_medium(Ground(self.model), narrow), 0)
+        omega, motion = np.array([column.nearest_mode(k, w) for k, w in zip(self.k, self.omega, strict=True)]).T
+        amplitude = motion / (2 * self.omega * self.group * self.excitation) - 1
+        return (self.omega - omega) / self.group * self.distance, amplitude
+
+    def spacing_for(self, misfit: float) -> float:
+        return float((misfit / np.sqrt(self.share @ self._across(1.0) ** 2)) ** (1 / 4))
+
+    def time_step_for(self, misfit: float) -> float:
+        return float((misfit / np.sqrt(self.share @ self._in_time(1.0) ** 2)) ** (1 / 2))
+
+    def misfit_in_depth(self, grid: Grid) -> float:
+        return self._misfit(np.hypot(*self._in_depth(grid)))
+
+    def misfit(self, grid: Grid, dt: float) -> float:
+        """The relative L2 misfit to expect."""
+        phase, amplitude = self._in_depth(grid)
+        return self._misfit(np.hypot(phase + self._across(grid.dx) + self._in_time(dt), amplitude))

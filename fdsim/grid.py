@@ -1,0 +1,89 @@
+"""Where the nodes are: the region, and the stretched, absorbing layers around it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+
+from ..records.arrays import Floats
+from .stencil import weights
+
+_GROWTH = 0.18  # of the size of one absorbing cell over the last, in the logarithm
+_ONSET = 10.0  # cells over which that growth sets in
+
+
+def _stretch(cells_in: Floats) -> Floats:
+    """How much larger a cell is, so many cells into an absorbing layer."""
+    return np.asarray(np.exp(_GROWTH * (np.hypot(cells_in, _ONSET) - _ONSET)))
+
+
+def _absorbing_cells(size: float, wavelength: float) -> int:
+    """So many that the last cell is half of the wavelength."""
+    reach = np.log(max(0.5 * wavelength / size, 12.0)) / _GROWTH + _ONSET
+    return int(np.ceil(np.sqrt(reach**2 - _ONSET**2)))
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """Columns `dx` apart from `x0`, and rows at `levels`, with absorbing cells outside both.
+
+    Positions are functions of the node index, which is whole or half-whole on the staggered grid.
+    """
+
+    x0: float
+    dx: float
+    inner_columns: int
+    levels: Floats  # the depths of the region's whole nodes, from 0
+    side_cells: int
+    bottom_cells: int
+
+    @staticmethod
+    def covering(left: float, right: float, dx: float, levels: Floats, wavelength: float) -> "Grid":
+        """The grid from `left` to at least `right` that absorbs waves of this length and all shorter ones."""
+        side = _absorbing_cells(dx, wavelength)
+        columns = int(np.ceil((right - left) / dx - 1e-9)) + 1 + 2 * side
+        columns += -columns % 16  # a whole number of vectors, and the same grid, on any processor
+        return Grid(left, dx, columns - 2 * side, levels, side, _absorbing_cells(levels[-1] - levels[-2], wavelength))
+
+    @property
+    def columns(self) -> int:
+        return self.inner_columns + 2 * self.side_cells
+
+    @property
+    def rows(self) -> int:
+        return self.levels.size + self.bottom_cells
+
+    def into_side(self, column: Floats) -> Floats:
+        """How many cells a column lies inside an absorbing side."""
+        return np.maximum(np.abs(column - (self.columns - 1) / 2) - (self.inner_columns - 1) / 2, 0.0)
+
+    def into_bottom(self, row: Floats) -> Floats:
+        return np.maximum(row - (self.levels.size - 1), 0.0)
+
+    def width(self, column: Floats) -> Floats:
+        return self.dx * _stretch(self.into_side(column))
+
+    def column_of(self, x: Floats) -> Floats:
+        return self.side_cells + (x - self.x0) / self.dx
+
+    @cached_property
+    def _depth(self) -> Any:
+        last = self.levels[-1] - self.levels[-2]
+        below = np.cumsum(last * _stretch(np.arange(self.bottom_cells + 2) + 0.5))
+        return CubicSpline(np.arange(self.rows + 2), np.concatenate([self.levels, self.levels[-1] + below]))
+
+    def depth(self, row: Floats) -> Floats:
+        return np.asarray(self._depth(row))
+
+    def height(self, row: Floats) -> Floats:
+        return np.asarray(self._depth(row, 1))
+
+    def row_of(self, depth: Floats) -> Floats:
+        fine = np.arange(0, self.levels.size + 1, 1 / 16)
+        return np.asarray(np.interp(depth, self.depth(fine), fine))
+
+    def cell_edges(self, half: bool) -> Floats:
+        """The depths between which each whole or half row stands for the ground."""
+        return self.depth(np.concatenate([[0.0], np.cumsum(weights(self.rows)[half])]))

@@ -1,0 +1,100 @@
+"""The ground as the grid sees it: each cell holds the medium equivalent to what lies in it."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import nnls
+
+from ..modeling import Ground
+from ..modeling.attenuation import velocity_factor
+from ..records.arrays import Floats, Ints
+from .grid import Grid
+
+RELAXATIONS = np.array([0.2, 1.1, 5.5])  # frequencies of the standard linear solids, over the wavelet's peak
+_STRIPS = 8  # across a cell, where the ground varies along the line
+
+
+class Medium(NamedTuple):
+    """Arrays over rows × distinct columns. The moduli are unrelaxed, in Pa."""
+
+    density_x: Floats
+    density_z: Floats
+    c11: Floats
+    c13: Floats
+    c33: Floats
+    c55: Floats
+    normal_loss: Floats  # one more axis in front: the strength of each relaxation
+    shear_loss: Floats
+    column: Ints  # which distinct column each column of the grid is
+
+    @property
+    def damped(self) -> bool:
+        return bool(self.normal_loss.any() or self.shear_loss.any())
+
+
+def relaxation(damping: float) -> tuple[float, Floats]:
+    """The unrelaxed modulus over ρv², and the strengths y in M(ω) = M_u (1 - Σ y ω_l / (ω_l + iω)).
+
+    They are fitted to constant Q over the wavelet's spectrum, in real and imaginary part.
+    """
+    if damping == 0:
+        return 1.0, np.zeros(RELAXATIONS.size)
+    f = np.geomspace(0.08, 3.5, 60)
+    target = velocity_factor(damping, f, 1.0) ** 2
+    weight = f**2 * np.exp(-(f**2)) + 0.02
+    basis = np.column_stack([np.ones(f.size), -RELAXATIONS / (RELAXATIONS + 1j * f[:, None])]) * weight[:, None]
+    fit, _ = nnls(np.vstack([basis.real, basis.imag]), np.concatenate([target.real * weight, target.imag * weight]))
+    return float(fit[0]), fit[1:] / fit[0]
+
+
+def _shares(interfaces: Floats, edges: Floats) -> list[Floats]:
+    """Each layer's share of each cell: rows × columns × strips."""
+    above = [np.clip((depth - edges[:-1, None, None]) / np.diff(edges)[:, None, None], 0, 1) for depth in interfaces]
+    shape = (edges.size - 1, *interfaces.shape[1:])
+    bounds = [np.zeros(shape), *above, np.ones(shape)]
+    return [lower - upper for upper, lower in zip(bounds, bounds[1:], strict=False)]
+
+
+def build_medium(ground: Ground, grid: Grid) -> Medium:
+    """Average density arithmetically, and the moduli as for fine layers (Backus 1962): down a strip, then across.
+
+    An interface between nodes then acts from where the model puts it. The absorbing cells continue the region's edge.
+    """
+    model, strips = ground.model, 1 if ground.is_flat else _STRIPS
+    across = (np.arange(strips) + 0.5) / strips - 0.5
+    centres = np.arange(grid.columns)[:, None] + np.concatenate([across, across + 0.5]) - grid.side_cells
+    x = grid.x0 + grid.dx * np.clip(centres, 0, grid.inner_columns - 1)
+    depths = ground.depths(x.ravel()).reshape(len(model) - 1, *x.shape)
+    depths = np.where(depths > grid.levels[-1] * (1 + 1e-9), 1e30, depths)
+    _, first, column = np.unique(
+        depths.transpose(1, 0, 2).reshape(grid.columns, -1).round(9), axis=0, return_index=True, return_inverse=True
+    )
+    on_whole, on_half = depths[:, first, :strips], depths[:, first, strips:]
+    unrelaxed, loss = (np.array(values) for values in zip(*map(relaxation, model.damping), strict=True))
+    mu, m = model.density * model.vs**2 * unrelaxed, model.density * model.vp**2 * unrelaxed
+    lam = m - 2 * mu
+
+    def mean(shares: list[Floats], values: Floats) -> Floats:
+        return np.asarray(sum(share * value for share, value in zip(shares, values, strict=True)))
+
+    def losses(shares: list[Floats]) -> Floats:  # strain, and so loss, goes where the ground is soft
+        return np.array([mean(shares, y / mu).mean(-1) for y in loss.T]) / mean(shares, 1 / mu).mean(-1)
+
+    whole, half = grid.cell_edges(half=False), grid.cell_edges(half=True)
+    normal, shear = _shares(on_whole, half), _shares(on_half, whole)
+    c33 = 1 / mean(normal, 1 / m)
+    c13 = c33 * mean(normal, lam / m)
+    c11 = mean(normal, m - lam**2 / m) + c13**2 / c33
+    c11_across = 1 / (1 / c11).mean(-1)
+    c13_across = c11_across * (c13 / c11).mean(-1)
+    return Medium(
+        density_x=mean(_shares(on_half, half), model.density).mean(-1),
+        density_z=mean(_shares(on_whole, whole), model.density).mean(-1),
+        c11=c11_across,
+        c13=c13_across,
+        c33=(c33 - c13**2 / c11).mean(-1) + c13_across**2 / c11_across,
+        c55=1 / mean(shear, 1 / mu).mean(-1),
+        normal_loss=losses(normal),
+        shear_loss=losses(shear),
+        column=column.ravel(),
+    )

@@ -1,0 +1,116 @@
+"""One shot in progress: its fields, stepped in chunks so that memory does not grow with time."""
+
+import threading
+
+import numpy as np
+
+from ..modeling import Impacts, Receivers, ricker
+from ..modeling.wavelets import HALF_LENGTH
+from ..records import InputError
+from ..records.arrays import Floats
+from .absorber import EVERY
+from .kernels import BLOCK, MECHANISMS, VX, VZ, Points, Singles, advance, advance_in_bands
+from .plan import Plan
+from .scheme import aligned, build_scheme, points
+from .simd import LANES
+from .stencil import interpolation
+
+_CELLS_PER_THREAD = 40_000  # with fewer, waiting for each other costs the threads what they gain
+_CHUNK_UPDATES = 100_000_000
+_CHUNK_VALUES = 1_000_000
+_parallel = threading.Lock()  # numba's own thread pool serves one caller at a time
+
+
+def _some(all_points: Points, which: np.ndarray) -> Points:
+    spans = [np.arange(all_points.start[n], all_points.start[n + 1]) for n in which]
+    index = np.concatenate([np.zeros(0, dtype=np.int64), *spans])
+    return Points(np.cumsum([0, *map(len, spans)]), all_points.cell[index], all_points.weight[index])
+
+
+class Run:
+    """Stress and force live at `start + n dt`, and velocity half a step later."""
+
+    def __init__(self, plan: Plan, impacts: Impacts, receivers: Receivers, components: str, threads: int = 1) -> None:
+        grid = plan.grid
+        self.plan, self.impacts, self.receivers = plan, impacts, receivers
+        self.scheme = scheme = build_scheme(grid, plan.medium, plan.dt, impacts.frequency)
+        self.fields = aligned((scheme.rows + 4) * scheme.pitch)
+        self._memory = aligned(3 * MECHANISMS * grid.rows * grid.columns * int(plan.medium.damped))
+        self._bands = max(min(threads, grid.rows * grid.columns // _CELLS_PER_THREAD, grid.rows // 16), 1)
+        self._sources = points(grid, scheme, impacts.x, impacts.depth, "z", plan.medium)
+        taps = [points(grid, scheme, receivers.x, 0 * receivers.x, component) for component in components]
+        starts = np.cumsum(np.concatenate([[0], *(np.diff(tap.start) for tap in taps)]))
+        self._taps = Points(starts, np.concatenate([t.cell for t in taps]), np.concatenate([t.weight for t in taps]))
+        # The fields are kept near 1, far from the limits of float32, whatever the force.
+        self._unit = float(np.abs(impacts.force).max() or 1.0) * 1e-6
+        self.start, self.step = impacts.start, 0
+        self.steps = int((receivers.end - self.start) / plan.dt) + 4
+        self.traces = np.zeros((len(components) * receivers.x.size, receivers.samples))
+        self._recent = np.zeros((3, len(self.traces)), dtype=np.float32)
+        self._filled = max(int(np.ceil((self.start - receivers.t0) / receivers.dt)), 0)  # silence until then
+
+    @property
+    def time(self) -> float:
+        """Of the velocity fields, s."""
+        return self.start + (self.step - 0.5) * self.plan.dt
+
+    def advance(self, until: int) -> None:
+        """Take one chunk of steps towards step `until`, which may be passed by fewer than `EVERY`."""
+        impacts, dt, scheme = self.impacts, self.plan.dt, self.scheme
+        most = min(_CHUNK_UPDATES // (scheme.rows * scheme.columns), _CHUNK_VALUES // len(self.traces))
+        if impacts.x.size > 1:  # short chunks, so that only the few impacts under way are injected
+            most = min(most, int(8 / (impacts.frequency * dt)))
+        count = max(-(-min(most, until - self.step) // EVERY), 1) * EVERY
+        time, half = self.start + dt * (self.step + np.arange(count)), HALF_LENGTH / impacts.frequency
+        active = np.flatnonzero((impacts.time > time[0] - half) & (impacts.time < time[-1] + half))
+        forces = (
+            ricker(time[:, None] - impacts.time[active], impacts.frequency) * impacts.force[active] * dt / self._unit
+        )
+        sampled = np.empty((count, len(self.traces)), dtype=np.float32)
+        arguments = (
+            self.fields,
+            self._memory,
+            scheme,
+            _some(self._sources, active),
+            forces.astype(np.float32),
+            self._taps,
+            sampled,
+        )
+        if self._bands > 1:
+            with _parallel:
+                advance_in_bands(*arguments, self._bands)
+        else:
+            advance(*arguments)
+        self.step += count
+        if not np.abs(sampled[-1]).max() < 1e12:
+            raise InputError(f"the run became unstable at {self.time:.3g} s. Use a time_step below {0.8 * dt:.3g} s.")
+        self._resample(sampled)
+
+    def _resample(self, sampled: Singles) -> None:
+        history, receivers = np.concatenate([self._recent, sampled]), self.receivers
+        self._recent = history[-3:]
+        end = min(int(np.floor((self.time - self.plan.dt - receivers.t0) / receivers.dt)) + 1, receivers.samples)
+        if end > self._filled:
+            time = receivers.t0 + receivers.dt * np.arange(self._filled, end)
+            first, weights = interpolation(len(history) - 1 + (time - self.time) / self.plan.dt, 4, len(history))
+            self.traces[:, self._filled : end] = self._unit * sum(
+                history[first + n].T * weights[:, n] for n in range(4)
+            )
+            self._filled = end
+
+    def velocity(self, component: str) -> Floats:
+        """The whole field, rows × columns, m/s."""
+        scheme, offset = self.scheme, VZ if component == "z" else VX
+        blocks = self.fields.reshape(scheme.rows + 4, -1, BLOCK)[2:-2, :-1, offset : offset + LANES]
+        return self._unit * blocks.reshape(scheme.rows, -1).astype(np.float64)
+
+    def energy(self) -> float:
+        """Kinetic plus elastic energy in the region, J/m."""
+        grid, medium, scheme = self.plan.grid, self.plan.medium, self.scheme
+        fields = self.fields.reshape(scheme.rows + 4, -1, 5, LANES)[2:-2, :-1].transpose(2, 0, 1, 3)
+        inside = np.s_[..., : grid.levels.size, grid.side_cells : -grid.side_cells]
+        vx, vz, xx, zz, xz = self._unit * fields.reshape(5, scheme.rows, -1)[inside].astype(np.float64)
+        rho_x, rho_z, c11, c13, c33, c55 = np.array(medium[:6])[..., medium.column][inside]
+        normal = (c33 * xx**2 - 2 * c13 * xx * zz + c11 * zz**2) / (c11 * c33 - c13**2)
+        whole, half = (np.diff(grid.cell_edges(half))[: grid.levels.size, None] for half in (False, True))
+        return float(grid.dx * np.sum(half * (rho_x * vx**2 + normal) + whole * (rho_z * vz**2 + xz**2 / c55)) / 2)

@@ -1,0 +1,140 @@
+"""Records and wavefields by finite differences."""
+
+import threading
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from typing import NamedTuple
+
+import numba
+import numpy as np
+from scipy.interpolate import RegularGridInterpolator
+
+from ..modeling import Ground, Impacts, LayeredModel, Receivers
+from ..records import Gather, InputError
+from ..records.arrays import Floats
+from ..records.progress import Progress, silent
+from .plan import GridOptions, Plan, make_plan
+from .run import Run
+
+_TASK = "Finite differences"
+
+
+class Wavefield(NamedTuple):
+    """Particle velocity in the region, m/s, as frames × depths × positions."""
+
+    time: Floats
+    x: Floats
+    z: Floats
+    velocity: Floats
+
+
+def _plan(
+    ground: Ground | LayeredModel, shots: Sequence[Impacts], spreads: Sequence[Receivers], options: GridOptions | None
+) -> Plan:
+    return make_plan(ground if isinstance(ground, Ground) else Ground(ground), shots, spreads, options or GridOptions())
+
+
+def _record(
+    plan: Plan,
+    shots: Sequence[Impacts],
+    spreads: Sequence[Receivers],
+    both: bool,
+    threads: int | None,
+    progress: Progress,
+) -> list[Floats]:
+    """Shots share the cores between them. A single shot gets them all."""
+    threads = threads or numba.get_num_threads()
+    shares, cancelled = [0.0] * len(shots), threading.Event()
+
+    def one(n: int) -> Floats:
+        components = "zx" if both else spreads[n].component
+        run = Run(plan, shots[n], spreads[n], components, threads if len(shots) == 1 else 1)
+        while run.step < run.steps and not cancelled.is_set():
+            run.advance(run.steps)
+            shares[n] = min(run.step / run.steps, 1.0)
+            if len(shots) == 1:
+                progress(_TASK, shares[n])
+        return run.traces
+
+    if len(shots) == 1:
+        return [one(0)]
+    with ThreadPoolExecutor(threads) as pool:
+        try:
+            futures = [pool.submit(one, n) for n in range(len(shots))]
+            while wait(futures, timeout=0.2).not_done:
+                progress(_TASK, float(np.mean(shares)))
+            progress(_TASK, 1.0)
+            return [future.result() for future in futures]
+        finally:
+            cancelled.set()
+
+
+def simulate_shots(
+    ground: Ground | LayeredModel,
+    shots: Sequence[Impacts],
+    receivers: Receivers | Sequence[Receivers],
+    options: GridOptions | None = None,
+    threads: int | None = None,
+    progress: Progress = silent,
+) -> list[Gather]:
+    """One record for each shot, on one grid, in parallel. The shots share the receivers, or each has its own."""
+    spreads = [receivers] * len(shots) if isinstance(receivers, Receivers) else receivers
+    if not shots or len(spreads) != len(shots):
+        raise InputError(f"there are {len(shots)} shots and {len(spreads)} spreads. Give one spread, or one to each.")
+    traces = _record(_plan(ground, shots, spreads, options), shots, spreads, False, threads, progress)
+    return [spread.gather(data, shot) for data, shot, spread in zip(traces, shots, spreads, strict=True)]
+
+
+def simulate(
+    ground: Ground | LayeredModel,
+    impacts: Impacts,
+    receivers: Receivers,
+    options: GridOptions | None = None,
+    threads: int | None = None,
+    progress: Progress = silent,
+) -> Gather:
+    """Particle velocity, m/s, under line loads in N/m. All the impacts go into one run."""
+    return simulate_shots(ground, [impacts], receivers, options, threads, progress)[0]
+
+
+def simulate_components(
+    ground: Ground | LayeredModel,
+    impacts: Impacts,
+    receivers: Receivers,
+    options: GridOptions | None = None,
+    threads: int | None = None,
+    progress: Progress = silent,
+) -> tuple[Gather, Gather]:
+    """The vertical and the horizontal record of one run."""
+    (traces,) = _record(_plan(ground, [impacts], [receivers], options), [impacts], [receivers], True, threads, progress)
+    vertical, horizontal = np.split(traces, 2)
+    return receivers.gather(vertical, impacts), receivers.gather(horizontal, impacts)
+
+
+def wavefield(
+    ground: Ground | LayeredModel,
+    impacts: Impacts,
+    receivers: Receivers,
+    frames: int,
+    options: GridOptions | None = None,
+    progress: Progress = silent,
+) -> Wavefield:
+    """Snapshots of the receivers' component, evenly over the record, on an even grid of at most 400 × 160 points."""
+    if not 1 <= frames <= 1000:
+        raise InputError(f"frames is {frames}. Give a number from 1 to 1000.")
+    plan = _plan(ground, [impacts], [receivers], options)
+    grid, shift = plan.grid, 0.5 * (receivers.component == "x")
+    x = grid.x0 + grid.dx * np.linspace(0, grid.inner_columns - 1, min(grid.inner_columns, 400))
+    z = np.linspace(0, grid.levels[-1], min(int(grid.levels[-1] / np.diff(grid.levels).min() + 1.5), 160))
+    where = np.stack(np.meshgrid(grid.row_of(z) - shift, grid.column_of(x) - shift, indexing="ij"), axis=-1)
+    run = Run(plan, impacts, receivers, receivers.component, numba.get_num_threads())
+    times, pictures = [], []
+    for time in np.linspace(max(receivers.t0, impacts.time.min()), receivers.end, frames + 1)[1:]:
+        while run.step < (until := round((time - run.start) / plan.dt)):
+            run.advance(until)
+        nodes = (np.arange(grid.rows), np.arange(grid.columns))
+        field = RegularGridInterpolator(nodes, run.velocity(receivers.component), bounds_error=False, fill_value=None)
+        times.append(run.time)
+        pictures.append(field(where))
+        progress("Wavefield", len(times) / frames)
+    return Wavefield(np.array(times), x, z, np.array(pictures))

@@ -1,0 +1,28 @@
+"""Ground models and their files, modal theory, the exact layered response, wavelets and noise."""
+
+from .ground import Ground
+from .layers import LayeredModel
+from .model_files import read_model, read_models, write_model
+from .noise import add_noise, multiply_noise
+from .response import layered_response
+from .survey import Impacts, Receivers
+from .theory import dispersion_curve, eigenfunction, modal_velocity, sensitivity
+from .wavelets import ricker
+
+__all__ = [
+    "Ground",
+    "Impacts",
+    "LayeredModel",
+    "Receivers",
+    "add_noise",
+    "dispersion_curve",
+    "eigenfunction",
+    "layered_response",
+    "modal_velocity",
+    "multiply_noise",
+    "read_model",
+    "read_models",
+    "ricker",
+    "sensitivity",
+    "write_model",
+]

@@ -1,0 +1,119 @@
+"""What both solvers are given: the forces, and where and when the motion is recorded."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..records import Gather, InputError
+from ..records.arrays import Floats, frozen, frozen_column, require_positive
+from ..records.curve import require_choice
+from ..records.errors import warn
+from ..records.limits import check_record_size
+from .wavelets import HALF_LENGTH
+
+
+def _set_finite(target: object, size: int, **columns: ArrayLike) -> None:
+    for name, values in columns.items():
+        array = frozen_column(values, name, size)
+        if size == 0 or not np.isfinite(array).all():
+            raise InputError(f"{name} must hold at least one value, and only finite numbers.")
+        object.__setattr__(target, name, array)
+
+
+@dataclass(frozen=True, eq=False, init=False)
+class Impacts:
+    """Vertical forces, each a Ricker wavelet. One value may stand for all impacts.
+
+    Attributes:
+        x, y: position, m. Only point loads have a `y`.
+        frequency: the wavelet's peak frequency, Hz.
+        time: of each wavelet's peak, s.
+        force: at the peak, positive down; N/m for a line load, and N for a point load.
+        depth: m.
+    """
+
+    x: Floats
+    frequency: float
+    time: Floats
+    force: Floats
+    depth: Floats
+    y: Floats
+
+    def __init__(
+        self,
+        x: ArrayLike,
+        frequency: float,
+        time: ArrayLike = 0.0,
+        force: ArrayLike = 1.0,
+        depth: ArrayLike = 0.0,
+        y: ArrayLike = 0.0,
+    ) -> None:
+        require_positive(frequency, "frequency")
+        object.__setattr__(self, "frequency", float(frequency))
+        size = max(np.size(values) for values in (x, time, force, depth, y)) if np.size(x) else 0
+        _set_finite(self, size, x=x, time=time, force=force, depth=depth, y=y)
+        if (self.depth < 0).any():
+            raise InputError(f"a source's depth is {self.depth.min():g}, above the surface. Depth is positive down.")
+
+    @property
+    def start(self) -> float:
+        """The time before which the ground is at rest, s."""
+        return float(self.time.min() - HALF_LENGTH / self.frequency)
+
+
+@dataclass(frozen=True, eq=False, init=False)
+class Receivers:
+    """Geophones on the surface, and their sampling.
+
+    Attributes:
+        x, y: position, m.
+        dt: sample interval, s.
+        samples: round(duration / dt).
+        t0: time of the first sample, s.
+        component: "z" (down) or "x".
+    """
+
+    x: Floats
+    dt: float
+    samples: int
+    t0: float
+    y: Floats
+    component: str
+
+    def __init__(
+        self, x: ArrayLike, dt: float, duration: float, t0: float = 0.0, y: ArrayLike = 0.0, component: str = "z"
+    ) -> None:
+        _set_finite(self, frozen(np.atleast_1d(x), "x").size, x=x, y=y)
+        require_positive(dt, "dt")
+        require_positive(duration, "duration")
+        require_choice(component, "component", ("z", "x"))
+        check_record_size(self.x.size, duration / dt)
+        if round(duration / dt) < 2 or not np.isfinite(t0):
+            raise InputError(f"duration = {duration:g} s from t0 = {t0:g} s holds under two samples at dt = {dt:g} s.")
+        given = {"dt": float(dt), "samples": round(duration / dt), "t0": float(t0), "component": component}
+        for name, value in given.items():
+            object.__setattr__(self, name, value)
+
+    @property
+    def end(self) -> float:
+        """The time of the last sample, s."""
+        return self.t0 + (self.samples - 1) * self.dt
+
+    def gather(self, data: Floats, impacts: Impacts) -> Gather:
+        """The record of `data`. It has a source position if all impacts share one."""
+        fixed = not (np.ptp(impacts.x) or np.ptp(impacts.y))
+        source = (float(impacts.x[0]), float(impacts.y[0])) if fixed else (None, 0.0)
+        return Gather(data, self.dt, self.t0, self.x, self.y if self.y.any() else None, *source, timed=fixed)
+
+
+def check_survey(impacts: Impacts, receivers: Receivers, line_load: bool) -> None:
+    if line_load and (impacts.y.any() or receivers.y.any()):
+        raise InputError("a line load has no y. For positions off the line, use the layered solver with a point load.")
+    if receivers.end <= impacts.start:
+        raise InputError(f"the record ends at {receivers.end:g} s, before the first impact. Lengthen the duration.")
+    nyquist, advice = 0.5 / receivers.dt, f"Use dt = {1 / (7 * impacts.frequency):.2g} s or less."
+    if nyquist < 1.5 * impacts.frequency:
+        raise InputError(f"dt = {receivers.dt:g} s cannot sample a wavelet of {impacts.frequency:g} Hz. {advice}")
+    if nyquist < 3 * impacts.frequency:
+        warn(f"The {impacts.frequency:g} Hz wavelet reaches past the Nyquist frequency of {nyquist:g} Hz. {advice}")

@@ -1,0 +1,25 @@
+"""Gathers, dispersion images and curves, the errors, and their files."""
+
+from .curve import NO_MODE, Curve
+from .curve_files import curve_csv, read_curve, write_curve
+from .errors import GroundrollError, GroundrollWarning, InputError, MeasurementError
+from .gather import Gather
+from .gather_files import read_gather, read_gathers, write_gather
+from .image import DispersionImage
+
+__all__ = [
+    "NO_MODE",
+    "Curve",
+    "DispersionImage",
+    "Gather",
+    "GroundrollError",
+    "GroundrollWarning",
+    "InputError",
+    "MeasurementError",
+    "curve_csv",
+    "read_curve",
+    "read_gather",
+    "read_gathers",
+    "write_curve",
+    "write_gather",
+]

@@ -1,0 +1,94 @@
+"""Dispersion points, measured or theoretical."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .arrays import Floats, Ints, frozen, frozen_column, require_positive
+from .errors import InputError, suggestion
+from .limits import MAX_CURVE_POINTS, check_count
+
+NO_MODE = -1
+KINDS = ("phase", "group")
+WAVES = ("rayleigh", "love")
+_FIELDS = ("frequency", "velocity", "std", "mode", "kind", "wave")
+
+
+def require_choice(value: str, name: str, choices: Iterable[str]) -> None:
+    if value not in choices:
+        raise InputError(f"{name} '{value}' is unknown. {suggestion(value, choices)}")
+
+
+@dataclass(frozen=True, eq=False, init=False)
+class Curve:
+    """Read-only dispersion points of any mix of modes, kinds and waves. One value may stand for all points.
+
+    Attributes:
+        frequency: Hz.
+        velocity: m/s.
+        std: one standard deviation of the velocity, m/s; NaN where unknown.
+        mode: 0 for the fundamental; `NO_MODE` for a pick that belongs to no single mode.
+        kind: "phase" or "group".
+        wave: "rayleigh" or "love".
+    """
+
+    frequency: Floats
+    velocity: Floats
+    std: Floats
+    mode: Ints
+    kind: NDArray[np.str_]
+    wave: NDArray[np.str_]
+
+    def __init__(
+        self,
+        frequency: ArrayLike,
+        velocity: ArrayLike,
+        std: ArrayLike = np.nan,
+        mode: ArrayLike = 0,
+        kind: ArrayLike = "phase",
+        wave: ArrayLike = "rayleigh",
+    ) -> None:
+        size = frozen(frequency, "frequency").size
+        check_count(size, MAX_CURVE_POINTS, "curve points", "Thin the curve.")
+        modes = frozen_column(mode, "mode", size)
+        if (bad := modes[(modes != np.round(modes)) | (modes < NO_MODE) | (modes > 1e6)]).size:
+            raise InputError(f"mode is {bad[0]:g}. Modes are whole numbers, from 0 for the fundamental.")
+        dtypes = (np.float64, np.float64, np.float64, np.int64, np.str_, np.str_)
+        for name, values, dtype in zip(_FIELDS, (frequency, velocity, std, modes, kind, wave), dtypes, strict=True):
+            object.__setattr__(self, name, frozen_column(values, name, size, dtype))
+        require_positive(self.frequency, "frequency")
+        require_positive(self.velocity, "velocity")
+        require_positive(self.std[~np.isnan(self.std)], "std")
+        for name, choices in (("kind", KINDS), ("wave", WAVES)):
+            for value in np.unique(getattr(self, name)):
+                require_choice(str(value), name, choices)
+
+    def __len__(self) -> int:
+        return self.frequency.size
+
+    @property
+    def wavelength(self) -> Floats:
+        """Velocity over frequency, m."""
+        return self.velocity / self.frequency
+
+    def select(self, points: ArrayLike) -> "Curve":
+        """The curve of some points, given by index or by mask."""
+        index: NDArray[Any] = np.asarray(points)
+        return Curve(*(getattr(self, name)[index] for name in _FIELDS))
+
+    def branches(self) -> Iterator[tuple[tuple[str, str, int], "Curve"]]:
+        """Each (wave, kind, mode) with its points, in order of frequency."""
+        for wave, kind, mode in sorted(
+            set(zip(self.wave.tolist(), self.kind.tolist(), self.mode.tolist(), strict=True))
+        ):
+            index = np.flatnonzero((self.wave == wave) & (self.kind == kind) & (self.mode == mode))
+            yield (wave, kind, mode), self.select(index[np.argsort(self.frequency[index], kind="stable")])
+
+    @staticmethod
+    def join(curves: Iterable["Curve"]) -> "Curve":
+        """All the points of several curves."""
+        parts = [Curve([], []), *curves]
+        return Curve(*(np.concatenate([getattr(part, name) for part in parts]) for name in _FIELDS))

@@ -1,0 +1,97 @@
+"""Traces with their timing and geometry."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .arrays import Floats, Ints, frozen, frozen_column, require_positive
+from .errors import InputError
+from .limits import check_record_size
+
+
+@dataclass(frozen=True, eq=False)
+class Gather:
+    """A read-only record. Sample `i` is at `t0 + i * dt`, and the shot is at time 0.
+
+    Attributes:
+        data: receivers × samples. Synthetics are particle velocity in m/s, positive down.
+        dt: sample interval, s.
+        t0: time of the first sample, s.
+        x, y: receiver positions, m. `y` is None on a straight line along x.
+        source_x, source_y: source position, m. `source_x` is None where there is no known source.
+        timed: False where the shot time is unknown, so that `t0` is arbitrary.
+        channel: each trace's number in its file, from 1.
+        name: where the record came from, for messages.
+    """
+
+    data: Floats
+    dt: float
+    t0: float
+    x: Floats
+    y: Floats | None = None
+    source_x: float | None = None
+    source_y: float = 0.0
+    timed: bool = True
+    channel: Ints = None  # type: ignore[assignment]
+    name: str = ""
+
+    def __post_init__(self) -> None:
+        data = frozen(self.data, "data (receivers × samples)", ndim=2)
+        count, samples = data.shape
+        check_record_size(count, samples)
+        if count < 1 or samples < 2:
+            raise InputError(f"a record needs at least one trace of two samples, but has {count} of {samples}.")
+        require_positive(self.dt, "dt")
+        channel = np.arange(1, count + 1) if self.channel is None else self.channel
+        fields: dict[str, Any] = {
+            "dt": float(self.dt),
+            "t0": float(self.t0),
+            "x": frozen_column(np.atleast_1d(self.x), "x", count),
+            "y": None if self.y is None else frozen_column(self.y, "y", count),
+            "source_x": None if self.source_x is None else float(self.source_x),
+            "source_y": float(self.source_y),
+            "channel": frozen_column(channel, "channel", count, np.int64),
+        }
+        for key, value in fields.items():
+            if value is not None and not np.isfinite(value).all():
+                raise InputError(f"{key} holds a value that is not a finite number.")
+            object.__setattr__(self, key, value)
+        object.__setattr__(self, "data", data)
+        if not np.isfinite(data).all():
+            trace, sample = np.argwhere(~np.isfinite(data))[0]
+            raise InputError(
+                f"sample {sample + 1} of channel {self.channel[trace]} is {data[trace, sample]}. "
+                "Every sample must be a finite number: repair the trace, or set it to zero."
+            )
+
+    @property
+    def time(self) -> Floats:
+        """The time of each sample, s."""
+        return self.t0 + self.dt * np.arange(self.data.shape[1], dtype=np.float64)
+
+    @property
+    def offset(self) -> Floats:
+        """Each receiver's distance from the source, m."""
+        if self.source_x is None:
+            raise InputError("the source position is unknown. Give its distance from the first receiver with --offset.")
+        return np.asarray(np.hypot(self.x - self.source_x, (0.0 if self.y is None else self.y) - self.source_y))
+
+    def select(self, traces: ArrayLike) -> "Gather":
+        """The gather of some traces, given by index from 0 or by mask."""
+        index: NDArray[Any] = np.asarray(traces)
+        y = None if self.y is None else self.y[index]
+        return replace(self, data=self.data[index], x=self.x[index], y=y, channel=self.channel[index])
+
+    def window(self, start: float | None = None, end: float | None = None) -> "Gather":
+        """The gather from `start` to `end`, s, both included."""
+        time, slack = self.time, 1e-6 * self.dt
+        start, end = time[0] if start is None else start, time[-1] if end is None else end
+        inside = np.flatnonzero((time >= start - slack) & (time <= end + slack))
+        if inside.size < 2:
+            raise InputError(
+                f"the window {start:g} to {end:g} s holds fewer than two samples. "
+                f"The record runs from {time[0]:g} to {time[-1]:g} s."
+            )
+        return replace(self, data=self.data[:, inside[0] : inside[-1] + 1], t0=time[inside[0]])
