@@ -1,6 +1,17 @@
-"""The finite-difference solver: 2-D P-SV velocity and stress on a staggered grid."""
+"""The finite-difference solver (2-D P-SV, on a staggered grid), and moving vehicles."""
 
+from .greens import greens_functions
 from .plan import GridOptions
 from .solver import simulate, simulate_components, simulate_shots, wavefield
+from .vehicles import Vehicle, traffic_impacts
 
-__all__ = ["GridOptions", "simulate", "simulate_components", "simulate_shots", "wavefield"]
+__all__ = [
+    "GridOptions",
+    "Vehicle",
+    "greens_functions",
+    "simulate",
+    "simulate_components",
+    "simulate_shots",
+    "traffic_impacts",
+    "wavefield",
+]

@@ -56,7 +56,7 @@ def _explain(error: ValidationError, root: type[BaseModel]) -> str:
     groups, path, known = [root], "", list(root.model_fields)
     for position, part in enumerate(fault["loc"]):
         if isinstance(part, int):
-            path += f"[{part + 1}]"
+            path += f"[{part}]"
             continue
         fields = [group.model_fields[part] for group in groups if part in group.model_fields]
         if fields or (position == len(fault["loc"]) - 1 and fault["type"] == "extra_forbidden"):

@@ -1,0 +1,61 @@
+"""What a method delivers, and how the curves of several source positions become one."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ..records import NO_MODE, Curve, DispersionImage, Gather
+from ..records.errors import warn
+
+
+@dataclass(frozen=True)
+class Panel:
+    """One source position: the gather as the method saw it, its image if the method makes one, and its picks."""
+
+    gather: Gather
+    image: DispersionImage | None
+    curve: Curve
+    extras: Mapping[str, Any] = field(default_factory=dict)  # arrays particular to the method
+
+
+@dataclass(frozen=True)
+class Measurement:
+    """The combined curve, and the panels that it came from."""
+
+    curve: Curve
+    panels: tuple[Panel, ...]
+
+
+def combine(curves: Sequence[Curve]) -> Curve:
+    """The weighted mean at each frequency. Its std holds the picks' own uncertainty and their scatter."""
+    if len(curves) == 1:
+        return curves[0]
+    parts = []
+    for (wave, kind, mode), branch in Curve.join(curves).branches():
+        if mode == NO_MODE:
+            parts.append(branch)
+            continue
+        rows, split = [], []
+        for frequency in np.unique(branch.frequency):
+            here = branch.frequency == frequency
+            velocity = branch.velocity[here]
+            std = np.where(np.isnan(branch.std[here]), 0.02 * velocity, branch.std[here])
+            agree = np.abs(velocity - np.median(velocity)) < np.maximum(3 * std, 0.08 * velocity)
+            if not agree.all():
+                split.append(frequency)
+            if agree.sum() > velocity.size / 2:
+                velocity, std = velocity[agree], std[agree]
+            weight = std**-2 / np.sum(std**-2)
+            mean = weight @ velocity
+            scatter = np.sum((velocity - mean) ** 2) / max(velocity.size - 1, 1)
+            rows.append((frequency, mean, np.sqrt(scatter + 1 / np.sum(std**-2))))
+        if split:
+            warn(
+                f"Mode {mode} differs by more than 8 % between positions at {len(split)} frequencies from {split[0]:g} "
+                f"to {split[-1]:g} Hz. A clear majority was followed; without one, the std shows the disagreement."
+            )
+        f, v, s = np.array(rows).T
+        parts.append(Curve(f, v, s, mode, kind, wave))
+    return Curve.join(parts)

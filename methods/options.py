@@ -1,0 +1,59 @@
+"""The options that every method shares."""
+
+from typing import Annotated, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from ..records.settings import Count, Index, Number, Positive, Settings
+
+
+def _as_list(value: object) -> object:
+    """Accept 3, [1, 2, 3] and the text "1-3,7"."""
+    if isinstance(value, int):
+        return [value]
+    if not isinstance(value, str):
+        return value
+    try:
+        spans = [[int(end) for end in part.split("-", 1)] for part in value.split(",")]
+        if any(not 0 <= span[-1] - span[0] < 100_000 for span in spans):
+            raise ValueError
+    except ValueError:
+        raise ValueError(f"'{value}' is not a list of whole numbers. Write it like 0,1 or 1-12,15.") from None
+    return [n for span in spans for n in range(span[0], span[-1] + 1)]
+
+
+ModeList = Annotated[tuple[Index, ...], Field(min_length=1), BeforeValidator(_as_list)]
+ChannelList = Annotated[tuple[Count, ...], Field(min_length=1), BeforeValidator(_as_list)]
+
+
+class Limits(Settings):
+    """What to measure, and from which part of the record. Whatever is not given is found from the data."""
+
+    fmin: Positive | None = None
+    """Lowest frequency, Hz."""
+    fmax: Positive | None = None
+    """Highest frequency, Hz."""
+    df: Positive | None = None
+    """Frequency step, Hz."""
+    vmin: Positive | None = None
+    """Lowest velocity, m/s."""
+    vmax: Positive | None = None
+    """Highest velocity, m/s."""
+    dv: Positive | None = None
+    """Velocity step, m/s. When absent, the steps grow with velocity."""
+    modes: ModeList = (0,)
+    """The modes to pick."""
+    channels: ChannelList | None = None
+    """The channels to use, numbered from 1, such as "1-12,15"."""
+    tmin: Number | None = None
+    """Start of the time window, s."""
+    tmax: Number | None = None
+    """End of the time window, s."""
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        for name in "fvt":
+            low, high = getattr(self, f"{name}min"), getattr(self, f"{name}max")
+            if low is not None and high is not None and low >= high:
+                raise ValueError(f"{name}min = {low:g} is not below {name}max = {high:g}. Swap or correct them.")
+        return self

@@ -1,0 +1,86 @@
+"""The methods by name, and `measure`, which runs any of them."""
+
+import inspect
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache, cached_property, partial
+from typing import Any
+
+from pydantic import create_model
+
+from ..records import Gather, InputError
+from ..records.errors import suggestion
+from ..records.progress import Progress, silent
+from ..records.settings import Settings, distribute
+from .imaging import measure_spread
+from .interferometry import Interferometry, virtual_gather
+from .measurement import Measurement
+from .options import Limits
+from .outside import guarded, load_function, registered
+from .phase_shift import phase_shift
+from .shots import chosen
+
+Pipeline = Callable[[Sequence[Gather], Any, Limits, Progress], Measurement]
+
+
+@dataclass(frozen=True)
+class Method:
+    """A function, whose keyword-only arguments are its parameters, and the pipeline that feeds it and picks."""
+
+    function: Callable[..., Any]
+    pipeline: Pipeline = measure_spread
+
+    @cached_property
+    def parameters(self) -> type[Settings]:
+        fields: dict[str, Any] = {
+            name: (Any if p.annotation is p.empty else p.annotation, ... if p.default is p.empty else p.default)
+            for name, p in inspect.signature(self.function, eval_str=True).parameters.items()
+            if p.kind is p.KEYWORD_ONLY
+        }
+        return create_model("Parameters", __base__=Settings, **fields)
+
+    def settings(self, options: Mapping[str, Any]) -> tuple[Limits, Interferometry | None, Settings]:
+        own, shared, noise = distribute(options, self.parameters, Limits, Interferometry)
+        if noise and "interferometry" not in noise:
+            raise InputError(f"{next(iter(noise))} belongs to interferometry, but no kind of it is given. Add one.")
+        if noise and self.pipeline is not measure_spread:
+            raise InputError("interferometry needs a method that images a line of receivers, such as phase-shift.")
+        return Limits(**shared), Interferometry(**noise) if noise else None, self.parameters(**own)
+
+
+METHODS = {
+    "phase-shift": Method(phase_shift),
+}
+
+
+def method_names() -> list[str]:
+    return list(dict.fromkeys([*METHODS, *registered()]))
+
+
+@cache
+def find_method(name: str) -> Method:
+    """A built-in method, one that a package registers, or a function named as `file.py:name` or `module:name`."""
+    if name in METHODS:
+        return METHODS[name]
+    if ":" not in name and name not in registered():
+        raise InputError(f"the method '{name}' is unknown. {suggestion(name, method_names())}")
+    return Method(guarded(load_function(name), name))
+
+
+def measure(
+    gathers: Gather | Iterable[Gather], method: str = "phase-shift", progress: Progress = silent, **options: Any
+) -> Measurement:
+    """Measure dispersion. Repeated blows are stacked, and source positions are combined into one curve.
+
+    `options` are those of `Limits` (fmin, fmax, vmin, vmax, modes, channels, tmin, tmax …), the method's own, and
+    those of `Interferometry`, with which continuous records first become one virtual gather.
+    """
+    found = find_method(method)
+    limits, noise, parameters = found.settings(options)
+    records = [gathers] if isinstance(gathers, Gather) else list(gathers)
+    if not records:
+        raise InputError("there is no record to measure.")
+    if noise:
+        records = [virtual_gather([chosen(record, limits) for record in records], noise, progress)]
+        limits = limits.model_copy(update={"channels": None, "tmin": None, "tmax": None})
+    return found.pipeline(records, partial(found.function, **dict(parameters)), limits, progress)

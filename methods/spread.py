@@ -1,0 +1,37 @@
+"""What a line of receivers can resolve."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..records import Gather, InputError
+from ..records.arrays import Floats
+
+MIN_RECEIVERS = 4
+
+
+@dataclass(frozen=True)
+class Spread:
+    """Wavenumbers are in rad/m."""
+
+    offset: Floats
+    beam: float  # from the peak of the array response to its first null
+    aliased: float  # waves leave the source, so their direction is known, and they alias only at one spacing
+    near_field: float  # below this, the wave is longer than the spread or than 0.72 of the distance to its middle
+
+    @staticmethod
+    def of(gather: Gather) -> "Spread":
+        offset = gather.offset
+        distinct = np.unique(offset.round(6))
+        if distinct.size < MIN_RECEIVERS:
+            raise InputError(
+                f"an image needs working receivers at {MIN_RECEIVERS} or more distances, and there are {distinct.size}."
+            )
+        beam = 2 * np.pi / (np.sqrt(12) * offset.std())
+        aliased = 2 * np.pi / np.quantile(np.diff(distinct), 0.25)
+        k = np.arange(2 * beam, min(aliased, 4 * offset.size * beam), beam / 8)
+        lobes = k[np.abs(np.exp(1j * k[:, None] * offset[:: offset.size // 500 + 1]).mean(axis=1)) > 0.8]
+        if lobes.size and lobes[0] < aliased - beam:  # an uneven line may repeat itself earlier
+            aliased = lobes[0]
+        aliased = min(aliased, 4 * offset.size * beam)
+        return Spread(offset, beam, aliased - beam / 2, 2 * np.pi / min(np.ptp(offset), 0.72 * offset.mean()))
