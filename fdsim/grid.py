@@ -57,7 +57,7 @@ class Grid:
 
     def into_side(self, column: Floats) -> Floats:
         """How many cells a column lies inside an absorbing side."""
-        return np.maximum(np.abs(column - (self.columns - 1) / 2) - (self.inner_columns - 1) / 2, 0.0)
+        return np.asarray(np.maximum(np.abs(column - (self.columns - 1) / 2) - (self.inner_columns - 1) / 2, 0.0))
 
     def into_bottom(self, row: Floats) -> Floats:
         return np.maximum(row - (self.levels.size - 1), 0.0)

@@ -249,7 +249,8 @@ def _advance_in_bands(
     for step in range(forces.shape[0]):
         _inject(f, sources, forces, step)
         for band in numba.prange(bands):
-            sweep(f, memory, s, s.rows * np.int64(band) // bands, s.rows * (np.int64(band) + 1) // bands)
+            n: Any = np.int64(band)  # prange counts unsigned
+            sweep(f, memory, s, s.rows * n // bands, s.rows * (n + 1) // bands)
         for band in range(1, bands):
             stress_seam(f, memory, s, s.rows * band // bands)
         if step % EVERY == EVERY - 1:

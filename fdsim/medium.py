@@ -1,5 +1,6 @@
 """The ground as the grid sees it: each cell holds the medium equivalent to what lies in it."""
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -52,7 +53,7 @@ def _shares(interfaces: Floats, edges: Floats) -> list[Floats]:
     above = [np.clip((depth - edges[:-1, None, None]) / np.diff(edges)[:, None, None], 0, 1) for depth in interfaces]
     shape = (edges.size - 1, *interfaces.shape[1:])
     bounds = [np.zeros(shape), *above, np.ones(shape)]
-    return [lower - upper for upper, lower in zip(bounds, bounds[1:], strict=False)]
+    return [lower - upper for upper, lower in pairwise(bounds)]
 
 
 def build_medium(ground: Ground, grid: Grid) -> Medium:
@@ -78,7 +79,7 @@ def build_medium(ground: Ground, grid: Grid) -> Medium:
         return np.asarray(sum(share * value for share, value in zip(shares, values, strict=True)))
 
     def losses(shares: list[Floats]) -> Floats:  # strain, and so loss, goes where the ground is soft
-        return np.array([mean(shares, y / mu).mean(-1) for y in loss.T]) / mean(shares, 1 / mu).mean(-1)
+        return np.asarray(np.array([mean(shares, y / mu).mean(-1) for y in loss.T]) / mean(shares, 1 / mu).mean(-1))
 
     whole, half = grid.cell_edges(half=False), grid.cell_edges(half=True)
     normal, shear = _shares(on_whole, half), _shares(on_half, whole)

@@ -86,7 +86,7 @@ def _graded_levels(ground: Ground, interfaces: Floats, depth: float, size: float
     contrast = np.minimum(np.abs(np.diff(moduli)).max(axis=0), 1.0)
     thin = np.append(0.5 * cell[0], np.minimum(cell[:-1], cell[1:]) * (1 - 0.35 * contrast))
     top, bottom = np.tile(shallowest, 2), np.concatenate([deepest[1:], [np.inf], deepest])
-    wanted, z, heights = np.concatenate([cell, thin]), 0.0, []
+    wanted, z, heights = np.concatenate([cell, thin]), 0.0, list[float]()
     while z < depth or len(heights) < _MIN_ROWS:
         heights.append(np.min(wanted + _SLOPE * np.maximum(np.maximum(top - z, z - bottom), 0)))
         z += heights[-1]
@@ -126,7 +126,7 @@ def make_plan(ground: Ground, shots: Sequence[Impacts], spreads: Sequence[Receiv
         check_survey(impacts, receivers, line_load=True)
     model, peak = ground.model, max(impacts.frequency for impacts in shots)
     duration = max(r.end - i.time.min() for i, r in zip(shots, spreads, strict=True))
-    left, right = _extent(ground, np.concatenate([part.x for part in (*shots, *spreads)]), peak, options)
+    left, right = _extent(ground, np.concatenate([i.x for i in shots] + [r.x for r in spreads]), peak, options)
     places = np.unique(np.append(np.clip(ground.telling_positions(), left, right), [left, right]))
     interfaces = ground.depths(places)
     depth = _depth(ground, interfaces, max(impacts.depth.max() for impacts in shots), peak, duration, options)
@@ -162,7 +162,8 @@ def make_plan(ground: Ground, shots: Sequence[Impacts], spreads: Sequence[Receiv
     if misfit > _COARSE or wavelength / 2.5 / grid.dx < 3:
         warn(
             f"The grid is too coarse: at a spacing of {grid.dx:.3g} m and a step of {dt:.3g} s, the shortest wave "
-            f"({model.vs.min():g} m/s at {2.5 * peak:g} Hz) has {wavelength / 2.5 / grid.dx:.1f} points per wavelength, "
+            f"({model.vs.min():g} m/s at {2.5 * peak:g} Hz) has {wavelength / 2.5 / grid.dx:.1f} points per "
+            f"wavelength, "
             f"and a misfit of about {100 * misfit:.0f} % is to be expected. Leave out spacing and time_step, or use "
             f"a spacing of {grid.dx * min(0.02 / misfit, 0.5) ** 0.4:.2g} m or less."
         )

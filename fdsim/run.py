@@ -22,7 +22,7 @@ _parallel = threading.Lock()  # numba's own thread pool serves one caller at a t
 
 
 def _some(all_points: Points, which: np.ndarray) -> Points:
-    spans = [np.arange(all_points.start[n], all_points.start[n + 1]) for n in which]
+    spans = [np.arange(all_points.start[n], all_points.start[n + 1]) for n in which.tolist()]
     index = np.concatenate([np.zeros(0, dtype=np.int64), *spans])
     return Points(np.cumsum([0, *map(len, spans)]), all_points.cell[index], all_points.weight[index])
 

@@ -2,5 +2,6 @@
 
 from .inverter import invert
 from .profile import Profile
+from .section import join_profiles
 
-__all__ = ["Profile", "invert"]
+__all__ = ["Profile", "invert", "join_profiles"]

@@ -16,7 +16,7 @@ _LEAST_MOTION = 1e-4  # excitation times ρc² at the surface; a half-space has 
 
 class Prediction(NamedTuple):
     values: Floats  # ln velocity
-    kernels: Floats  # points × (Vp, Vs, density) × layers
+    kernels: Floats  # points × (Vp, Vs, density, thickness) × layers
     mode: Ints
     exists: Bools
     visible: Bools
@@ -25,7 +25,7 @@ class Prediction(NamedTuple):
 def predict(model: LayeredModel, curve: Curve) -> Prediction:
     """Below its cut-off a mode is held at the half-space's Vs, where it left off, so the misfit stays continuous."""
     size = len(curve)
-    values, kernels = np.full(size, np.log(model.vs[-1])), np.zeros((size, 3, len(model)))
+    values, kernels = np.full(size, np.log(model.vs[-1])), np.zeros((size, 4, len(model)))
     kernels[:, 1, -1] = 1.0
     modes, exists, visible = curve.mode.copy(), np.zeros(size, dtype=bool), np.ones(size, dtype=bool)
     frequencies, which = np.unique(curve.frequency, return_inverse=True)

@@ -20,6 +20,7 @@ from .parameters import Parameters
 from .profile import Profile
 from .solve import Problem, Solution
 from .start import centres, guide
+from .strata import stratified
 
 _POOR_FIT = 1.6
 
@@ -47,7 +48,7 @@ def _other_starts(parameters: Parameters, curve: Curve) -> list[Floats]:
     return [parameters.mean + np.pad(change, (0, parameters.mean.size - depth.size)) for change in changes]
 
 
-def _best_fit(problem: Problem) -> Solution:
+def _best_fit(problem: Problem) -> tuple[Problem, Solution]:
     parameters, data = problem.parameters, problem.data
 
     def rank(solution: Solution) -> float:
@@ -63,11 +64,16 @@ def _best_fit(problem: Problem) -> Solution:
             break
         other = problem.solve(m, 0.5)
         best, spent = min(best, other, key=rank), spent + other.iterations
-    for tolerance in (0.5, 0.5, 0.05):
-        best = replace(problem, prior=parameters.covariance(best.m, 0.3)).solve(best.m, tolerance)
-        spent += best.iterations
+    if parameters.movable and (found := stratified(problem, best)):
+        problem, m, more = found
+        best = problem.solve(m)
+        spent += more + best.iterations
+    else:
+        for tolerance in (0.5, 0.5, 0.05):
+            best = replace(problem, prior=parameters.covariance(best.m, 0.3)).solve(best.m, tolerance)
+            spent += best.iterations
     # The simplest model was sought, but its appraisal allows for all the detail that the prior first did.
-    return replace(best, iterations=spent, prior=parameters.covariance(best.m))
+    return problem, replace(best, iterations=spent, prior=problem.parameters.covariance(best.m))
 
 
 def _resolved_depth(tops: Floats, resolution: Floats) -> float:
@@ -147,13 +153,15 @@ def invert(
         )
     if unknown := np.isnan(curve.std).sum():
         warn(
-            f"{unknown} of {len(curve)} picks have no uncertainty, so {100 * settings.default_std:g} % (default_std) was used."
+            f"{unknown} of {len(curve)} picks have no uncertainty, so {100 * settings.default_std:g} % "
+            f"(default_std) was used."
         )
     with threadpool_limits(1):  # the matrices are small, and threads only slow them
         data = prepare(curves, settings.default_std)
         parameters = Parameters(data.curve, start, settings)
         problem = Problem(parameters, data, data.values, parameters.mean, parameters.covariance())
-        best = _best_fit(problem)
+        problem, best = _best_fit(problem)
+        parameters = problem.parameters
         residual = data.values - best.prediction.values
         scale = max(1.0, float(np.mean(residual**2 / np.diag(best.noise))))  # a poor fit widens the intervals
         ensemble = _ensemble(problem, best, scale, progress) if settings.ensemble else None

@@ -22,14 +22,16 @@ _LEAST_VP_OVER_VS = 1.2
 
 
 class Parameters:
-    def __init__(self, curve: Curve, start: LayeredModel | None, options: InversionOptions) -> None:
+    def __init__(
+        self, curve: Curve, start: LayeredModel | None, options: InversionOptions, tops: Floats | None = None
+    ) -> None:
         rule = options.start_rule or ("average" if start is None else "model")
         self.vp_rule = options.vp or (
             "tied" if options.poisson is not None else "estimated" if start is None else "fixed"
         )
         if start is None and (rule == "model" or (self.vp_rule != "estimated" and options.poisson is None)):
             raise InputError("this start_rule or vp takes its values from a starting model. Give one with --start.")
-        self.options, self.tops = options, layer_tops(curve, start, options)
+        self.options, self.tops = options, layer_tops(curve, start, options) if tops is None else tops
         self.count = count = self.tops.size
         middle = centres(self.tops)
         self.wet = middle >= (np.inf if options.water_table is None else options.water_table)
@@ -42,12 +44,16 @@ class Parameters:
             self.density = start.density[inside] if self.density is None else self.density
             ratio = (start.vs / start.vp)[inside] ** 2 if options.poisson is None else ratio
         assert vs is not None
+        # Interfaces may be sought where nothing that the user gave depends on depth.
+        given = (start, options.thickness, options.water_table, options.correlation_length, options.start_rule)
+        self.movable = count > 3 and all(value is None for value in given)
         self.ratio, self.own_layers = ratio, start is not None and np.array_equal(self.tops, start.top)
         parts = [np.log(vs)]
         if self.vp_rule == "estimated":
             parts.append(logit(np.clip(ratio / _MOST_RATIO, 0.01, 0.95)))
         if self.density is None:
             parts.append(np.zeros(count))
+        self.size = count * len(parts)
         self.mean = self.admissible(np.concatenate(parts))
 
     def admissible(self, m: Floats) -> Floats:
@@ -72,8 +78,8 @@ class Parameters:
         return LayeredModel(np.diff(self.tops), vp, vs, density)
 
     def jacobian(self, m: Floats, model: LayeredModel, kernels: Floats) -> Floats:
-        """From derivatives by ln (Vp, Vs, density), points × 3 × layers, to derivatives by the unknowns."""
-        by_vp, by_vs, by_density = kernels.transpose(1, 0, 2)
+        """From derivatives by ln (Vp, Vs, density, thickness), points × 4 × layers, to derivatives by the unknowns."""
+        by_vp, by_vs, by_density, _ = kernels.transpose(1, 0, 2)
         follows = (self.vp_rule != "fixed") & ~(self.wet & (model.vp == self.options.water_vp))
         columns = [by_vs + follows * by_vp + (self.density is None) * _DENSITY_POWER * by_density]
         if self.vp_rule == "estimated":

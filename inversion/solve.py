@@ -25,6 +25,11 @@ class Solution:
     iterations: int
     converged: bool
 
+    @property
+    def surprise(self) -> float:
+        """Minus twice the log of the evidence, but for a constant: the cost, plus a charge for each fitted unknown."""
+        return self.cost + float(np.linalg.slogdet(self.jacobian @ self.prior @ self.jacobian.T + self.noise)[1])
+
 
 @dataclass(frozen=True)
 class Problem:

@@ -13,7 +13,8 @@ _BEYOND = 0.7  # in ln depth, how far the trend at the longest wavelengths is ca
 
 
 def guide(curve: Curve) -> tuple[Floats, Floats]:
-    """Wavelengths, ascending, and phase velocities of about the fundamental Rayleigh mode, from the best data for it."""
+    """Wavelengths, ascending, and phase velocities of about the fundamental Rayleigh mode, from the best data
+    for it."""
     ranked = sorted(
         curve.branches(), key=lambda b: (b[0][2] != 0, b[0][1] != "phase", b[0][2] == NO_MODE, b[0][0] == "love")
     )
@@ -43,16 +44,17 @@ def layer_tops(curve: Curve, start: LayeredModel | None, options: InversionOptio
         else:
             scale = 0.7 * wavelength.min()  # layers are even above this depth, and grow in proportion below it
             tops = scale * np.expm1(np.linspace(0, np.log1p(depth / scale), layers or _LAYERS))
-            for top in () if start is None else start.top[1:]:  # keep the interfaces at which Vp and density change
-                tops = _with_interface(tops, top, start.top)
+        if start is not None and not thickness:  # keep the interfaces at which Vp and density change
+            for top in start.top[1:]:
+                tops = with_interface(tops, top, start.top)
     if options.water_table:
-        tops = _with_interface(
+        tops = with_interface(
             tops, options.water_table, tops if options.thickness or start is not None else np.zeros(1)
         )
     return np.asarray(tops)
 
 
-def _with_interface(tops: Floats, depth: float, fixed: Floats) -> Floats:
+def with_interface(tops: Floats, depth: float, fixed: Floats) -> Floats:
     """Move the nearest interface to `depth`; add one if that is itself fixed, or the half-space's."""
     nearest = int(np.argmin(np.abs(tops - depth)))
     if np.isclose(tops[nearest], depth) or not (np.isclose(fixed, tops[nearest]).any() or depth > tops[-1]):

@@ -1,4 +1,4 @@
-"""Finding dead, clipped and reversed channels."""
+"""Finding dead, clipped, reversed and cut-off channels."""
 
 from dataclasses import replace
 
@@ -60,7 +60,33 @@ def with_polarity_mended(gather: Gather, ridge: Ridge) -> Gather:
     neighbours = np.argsort(np.abs(offset[:, None] - offset), axis=1, kind="stable")[:, 1:7]
     agreement = (flattened * unit_modulus(flattened[:, neighbours].sum(axis=2)).conj()).real.mean(axis=0)
     reversed_ = agreement < -0.55
-    if not reversed_.any():
+    if not reversed_.any() or np.quantile(agreement, 0.3) < 0.5:  # most channels must agree, to judge the rest by
         return gather
     warn(f"{gather.name or 'The record'}: {listed(gather, reversed_)} reversed in polarity, and turned over.")
     return replace(gather, data=np.where(reversed_[:, None], -gather.data, gather.data))
+
+
+def without_cut_off(gather: Gather) -> Gather:
+    """Without the far channels that the main waves had not yet passed when the record ended."""
+    order, parts = np.argsort(gather.offset), 20
+    length = gather.data.shape[1] // parts
+    if length < 4 or order.size < 8:
+        return gather
+    level = gather.data[order, -parts * length :].reshape(order.size, parts, length).std(axis=2)
+    last = level[:, -2:].max(axis=1)
+    ringing = (last > 0.3 * level.max(axis=1)) & (last > 4 * np.quantile(level, 0.1, axis=1))
+    cut = np.flatnonzero(ringing[:-2] & ringing[1:-1] & ringing[2:])
+    if not cut.size:
+        return gather
+    reach, name = gather.offset[order[cut[0]]], gather.name or "The record"
+    if cut[0] < 6:
+        warn(
+            f"{name}: it ends before the waves have passed most receivers, so the picks may be wrong. Record for "
+            f"longer."
+        )
+        return gather
+    warn(
+        f"{name}: it ends before the waves have passed, so the {order.size - cut[0]} channels from {reach:g} m on "
+        f"were left out."
+    )
+    return gather.select(np.sort(order[: cut[0]]))

@@ -6,11 +6,11 @@ import numpy as np
 
 from ..records import Curve, DispersionImage, Gather, InputError, MeasurementError
 from ..records.arrays import Floats
-from ..records.errors import concerning, warn
+from ..records.errors import concerning
 from ..records.limits import check_count
 from ..records.progress import Progress
-from .channels import with_polarity_mended
-from .measurement import Measurement, Panel, combine
+from .channels import with_polarity_mended, without_cut_off
+from .measurement import Measurement, Panel, gathered
 from .options import Limits
 from .picking import pick, scan
 from .ridges import Ridge
@@ -56,7 +56,7 @@ def _axes(found: Sequence[tuple[Gather, list[tuple[int, Ridge]]]], limits: Limit
     nyquist = min(0.5 / gather.dt for gather, _ in found)
     if limits.fmin and limits.fmax and limits.vmin and limits.vmax and not any(ridges for _, ridges in found):
         return frequency_axis(limits, 0, 0, nyquist), velocity_axis(limits, 0, 0)
-    f, k, beams = [], [], []
+    f, k, beams = list[float](), list[float](), list[float]()
     for gather, ridges in found:
         beam, least = Spread.of(gather).beam, 0.3 if limits.modes == (0,) else 0.03
         for mode, ridge in ridges:
@@ -73,7 +73,7 @@ def _axes(found: Sequence[tuple[Gather, list[tuple[int, Ridge]]]], limits: Limit
 
 
 def measure_spread(gathers: Sequence[Gather], method: Imager, limits: Limits, progress: Progress) -> Measurement:
-    clean, found = positions(gathers, limits, least=6), []
+    clean, found = [without_cut_off(gather) for gather in positions(gathers, limits, least=6)], []
     for n, gather in enumerate(clean):
         with concerning(gather.name):
             ridges = scan(gather, limits)
@@ -92,16 +92,3 @@ def measure_spread(gathers: Sequence[Gather], method: Imager, limits: Limits, pr
             panels.append(Panel(gather, result, pick(result, gather, limits.modes)))
         progress("Imaging", (n + 1) / len(found))
     return gathered(panels, limits, f"{_NO_RIDGE}, from {frequency[0]:g} to {frequency[-1]:g} Hz")
-
-
-def gathered(panels: Sequence[Panel], limits: Limits, reason: str) -> Measurement:
-    """The panels' curves as one, with a word on every position and mode that gave nothing."""
-    if not any(len(panel.curve) for panel in panels):
-        raise MeasurementError(f"{panels[0].gather.name or 'the record'}: {reason}. Check the geometry and the limits.")
-    for panel in panels:
-        if not len(panel.curve):
-            warn(f"{panel.gather.name}: {reason}, so it is not in the curve.")
-    curve = combine([panel.curve for panel in panels if len(panel.curve)])
-    for mode in sorted(set(limits.modes) - set(curve.mode.tolist())):
-        warn(f"No ridge could be identified as mode {mode}.")
-    return Measurement(curve, tuple(panels))

@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ..records import NO_MODE, Curve, DispersionImage, Gather
+from ..records import NO_MODE, Curve, DispersionImage, Gather, MeasurementError
 from ..records.errors import warn
+from .options import Limits
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,14 @@ class Measurement:
 
     curve: Curve
     panels: tuple[Panel, ...]
+
+
+class NoPicksError(MeasurementError):
+    """Nothing could be picked. The panels still show what the method saw."""
+
+    def __init__(self, message: str, panels: tuple[Panel, ...] = ()) -> None:
+        super().__init__(message)
+        self.panels = panels
 
 
 def combine(curves: Sequence[Curve]) -> Curve:
@@ -59,3 +68,18 @@ def combine(curves: Sequence[Curve]) -> Curve:
         f, v, s = np.array(rows).T
         parts.append(Curve(f, v, s, mode, kind, wave))
     return Curve.join(parts)
+
+
+def gathered(panels: Sequence[Panel], limits: Limits, reason: str) -> Measurement:
+    """The panels' curves as one, with a word on every position and mode that gave nothing."""
+    if not any(len(panel.curve) for panel in panels):
+        raise NoPicksError(
+            f"{panels[0].gather.name or 'the record'}: {reason}. Check the geometry and the limits.", tuple(panels)
+        )
+    for panel in panels:
+        if not len(panel.curve):
+            warn(f"{panel.gather.name}: {reason}, so it is not in the curve.")
+    curve = combine([panel.curve for panel in panels if len(panel.curve)])
+    for mode in sorted(set(limits.modes) - set(curve.mode.tolist())):
+        warn(f"No ridge could be identified as mode {mode}.")
+    return Measurement(curve, tuple(panels))

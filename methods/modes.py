@@ -59,7 +59,7 @@ def _chain(seed: Ridge, ridges: list[Ridge], beam: float) -> Ridge:
     """Extend `seed` across gaps in both directions, taking the pieces out of `ridges`."""
     ridges.remove(seed)
     for upwards in (True, False):
-        while pieces := [(*piece, r) for r in ridges if (piece := _continuation(seed, r, upwards, beam))]:
+        while pieces := [(*found, r) for r in ridges if (found := _continuation(seed, r, upwards, beam))]:
             _, piece, whole = min(pieces, key=lambda option: option[0])
             ridges.remove(whole)
             seed = Ridge.of(seed.waves() + piece.waves())

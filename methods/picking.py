@@ -30,7 +30,7 @@ def _follow(
 def _audible(gather: Gather, frequency: Floats) -> Bools:
     """Whether each frequency is within the record's dynamic range, and more than leakage from a cut-off wave."""
     size = 2 * gather.data.shape[1]
-    sharp, soft = (np.fft.rfft(tapered(gather, fade), size) for fade in (0.05, 0.15))
+    sharp, soft = (np.fft.rfft(tapered(gather, fade), size) for fade in (0.1, 0.2))
     level, change = np.median(np.abs(sharp), axis=0), np.median(np.abs(sharp - soft), axis=0)
     at = np.fft.rfftfreq(size, gather.dt)
     floor = np.maximum(_DYNAMIC_RANGE * level[4:].max(initial=0), 2.5 * change)

@@ -12,13 +12,28 @@ from ..records import Gather, InputError
 from ..records.errors import suggestion
 from ..records.progress import Progress, silent
 from ..records.settings import Settings, distribute
+from .ambient import measure_array
+from .array_fk import array_fk, capon
+from .arrivals import measure_arrivals
+from .beamformer import beamformer
+from .cwt import cwt
+from .esac import esac
+from .fk import fk
+from .harmonic_wavelet import sasw_wavelet
 from .imaging import measure_spread
 from .interferometry import Interferometry, virtual_gather
 from .measurement import Measurement
+from .mft import mft
+from .music import music
 from .options import Limits
 from .outside import guarded, load_function, registered
+from .pairs import measure_pairs
 from .phase_shift import phase_shift
+from .sasw import sasw
 from .shots import chosen
+from .spac import spac
+from .sparse import sparse
+from .tau_p import tau_p
 
 Pipeline = Callable[[Sequence[Gather], Any, Limits, Progress], Measurement]
 
@@ -29,6 +44,7 @@ class Method:
 
     function: Callable[..., Any]
     pipeline: Pipeline = measure_spread
+    kind: str = "phase"  # of the velocity that it measures
 
     @cached_property
     def parameters(self) -> type[Settings]:
@@ -39,8 +55,11 @@ class Method:
         }
         return create_model("Parameters", __base__=Settings, **fields)
 
-    def settings(self, options: Mapping[str, Any]) -> tuple[Limits, Interferometry | None, Settings]:
-        own, shared, noise = distribute(options, self.parameters, Limits, Interferometry)
+    def settings(
+        self, options: Mapping[str, Any], also: Iterable[str] = ()
+    ) -> tuple[Limits, Interferometry | None, Settings]:
+        """The options, checked and in their groups. `also` are the caller's own keys, to suggest for a misspelt one."""
+        own, shared, noise = distribute(options, self.parameters, Limits, Interferometry, also=also)
         if noise and "interferometry" not in noise:
             raise InputError(f"{next(iter(noise))} belongs to interferometry, but no kind of it is given. Add one.")
         if noise and self.pipeline is not measure_spread:
@@ -50,6 +69,19 @@ class Method:
 
 METHODS = {
     "phase-shift": Method(phase_shift),
+    "tau-p": Method(tau_p),
+    "fk": Method(fk),
+    "beamformer": Method(beamformer),
+    "music": Method(music),
+    "sparse": Method(sparse),
+    "sasw": Method(sasw, measure_pairs),
+    "sasw-wavelet": Method(sasw_wavelet, measure_pairs),
+    "mft": Method(mft, measure_arrivals, "group"),
+    "cwt": Method(cwt, measure_arrivals, "group"),
+    "spac": Method(spac, measure_array),
+    "esac": Method(esac, measure_array),
+    "array-fk": Method(array_fk, measure_array),
+    "capon": Method(capon, measure_array),
 }
 
 

@@ -27,7 +27,7 @@ class Ridge:
     std: Floats
 
     @staticmethod
-    def of(waves: Iterable[Sequence[float]]) -> "Ridge":
+    def of(waves: Iterable[tuple[float, ...]]) -> "Ridge":
         return Ridge(*np.array(sorted(waves)).reshape(-1, 5).T)
 
     def __len__(self) -> int:
@@ -106,7 +106,7 @@ def credible(ridges: Sequence[Ridge], beam: float, duration: float) -> list[Ridg
     kept = []
     for ridge in ridges:
         f, k = ridge.frequency, ridge.k
-        independent = min(np.ptp(f) * duration + 1, len(ridge))
+        independent = min(float(np.ptp(f)) * duration + 1, len(ridge))
         rise = np.polyfit(f, k, 1)[0] * np.ptp(f)
         steady = np.mean(k / f) * np.ptp(f)  # the rise of a wave without dispersion
         plausible = 0.5 * steady - 0.15 * beam < rise < SLOPES[1] * steady + 0.15 * beam

@@ -55,7 +55,8 @@ def _stack(blows: Sequence[Gather], usable: Sequence[Bools]) -> Gather:
             )
         elif first.timed and abs(lag) * first.dt > 0.005:
             warn(
-                f"{blow.name}: its trigger is {1e3 * lag * first.dt:+.0f} ms off the other blows'; it was moved to match."
+                f"{blow.name}: its trigger is {1e3 * lag * first.dt:+.0f} ms off the other blows'; it was moved "
+                f"to match."
             )
     total = sum(v * np.exp(2j * np.pi * fft.rfftfreq(size) * lag) for v, lag in zip(values, lags, strict=True))
     data = fft.irfft(total, size)[:, :samples] / np.maximum(good.sum(axis=0), 1)[:, None]

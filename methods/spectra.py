@@ -28,10 +28,10 @@ def tapered(gather: Gather, fade: float = 0.05) -> Floats:
 
 
 def spectra(gather: Gather, frequency: Floats) -> Complexes:
-    """Σ u(t) exp(-2πi f t) dt: frequencies × receivers."""
+    """Σ u(t) exp(-2πi f t) dt, with the last tenth of the record faded out: frequencies × receivers."""
     count, samples = gather.data.shape
     inner = min(samples, 128 * (int(np.sqrt(samples)) // 32 + 1))  # in blocks, so that few exponentials are needed
-    data = np.pad(tapered(gather), ((0, 0), (0, -samples % inner))).reshape(count, -1, inner)
+    data = np.pad(tapered(gather, 0.1), ((0, 0), (0, -samples % inner))).reshape(count, -1, inner)
     turn = -2j * np.pi * frequency
     within = np.exp(gather.dt * np.arange(inner)[:, None] * turn).view(np.float64)
     out = np.zeros((count, frequency.size), dtype=np.complex128)
@@ -45,26 +45,37 @@ def unit_modulus(values: Complexes) -> Complexes:
     return np.asarray(values / np.where(size > 0, size, 1.0))
 
 
-def _steer(values: Complexes, offset: Floats, frequency: Floats, slowness: Floats) -> Floats:
+def equalised(values: Complexes) -> Complexes:
+    """Spectra with the same energy in every trace."""
+    return np.asarray(values / np.maximum(np.linalg.norm(values, axis=0), 1e-300))
+
+
+@compiled
+def steer(
+    values: Complexes, offset: Floats, frequency: Floats, slowness: Floats, table: Complexes | None = None
+) -> Floats:
+    """|Σ over receivers of values · exp(ikr)|, with k = 2πf · slowness: frequencies × slownesses.
+
+    A `table`, at even steps of 1 / (1 + kr) from 0 to 1, multiplies each term.
+    """
     real, imag = np.zeros((frequency.size, slowness.size)), np.zeros((frequency.size, slowness.size))
     c, s, dc, ds = np.empty(slowness.size), np.empty(slowness.size), np.empty(slowness.size), np.empty(slowness.size)
     for m in range(offset.size):
-        step = 0.0
+        step, delay = 0.0, 2 * np.pi * offset[m] * slowness
         for j in range(frequency.size):
             # From one frequency to the next the phase turns by a fixed angle, so an even axis needs no more sines.
             if j == 0 or abs(frequency[j] - frequency[j - 1] - step) > 1e-11 * frequency[j]:
                 step = frequency[min(j + 1, frequency.size - 1)] - frequency[j]
                 for n in range(slowness.size):
-                    delay = 2 * np.pi * offset[m] * slowness[n]
-                    c[n], s[n] = np.cos(frequency[j] * delay), np.sin(frequency[j] * delay)
-                    dc[n], ds[n] = np.cos(step * delay), np.sin(step * delay)
-            a, b = values[j, m].real, values[j, m].imag
+                    c[n], s[n] = np.cos(frequency[j] * delay[n]), np.sin(frequency[j] * delay[n])
+                    dc[n], ds[n] = np.cos(step * delay[n]), np.sin(step * delay[n])
             for n in range(slowness.size):
-                real[j, n] += a * c[n] - b * s[n]
-                imag[j, n] += a * s[n] + b * c[n]
+                term = values[j, m]
+                if table is not None:
+                    at = (table.size - 1) / (1 + frequency[j] * delay[n] + 1e-9)
+                    below = np.uint64(at)
+                    term *= table[below] + (at - below) * (table[below + np.uint64(1)] - table[below])
+                real[j, n] += term.real * c[n] - term.imag * s[n]
+                imag[j, n] += term.real * s[n] + term.imag * c[n]
                 c[n], s[n] = c[n] * dc[n] - s[n] * ds[n], c[n] * ds[n] + s[n] * dc[n]
     return np.sqrt(real * real + imag * imag)
-
-
-steer = compiled(_steer)
-"""|Σ over receivers of values · exp(2πi f · offset · slowness)|: frequencies × slownesses."""

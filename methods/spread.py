@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..records import Gather, InputError
-from ..records.arrays import Floats
+from ..records.arrays import Floats, Ints
 
 MIN_RECEIVERS = 4
 
@@ -34,4 +34,17 @@ class Spread:
         if lobes.size and lobes[0] < aliased - beam:  # an uneven line may repeat itself earlier
             aliased = lobes[0]
         aliased = min(aliased, 4 * offset.size * beam)
-        return Spread(offset, beam, aliased - beam / 2, 2 * np.pi / min(np.ptp(offset), 0.72 * offset.mean()))
+        return Spread(
+            offset, beam, aliased - beam / 2, 2 * np.pi / min(float(np.ptp(offset)), 0.72 * float(offset.mean()))
+        )
+
+
+def lattice(offset: Floats) -> tuple[float, Ints | None]:
+    """The usual spacing; and each receiver's place on an even line of it, or None if they are not on one."""
+    steps = np.diff(np.sort(offset))
+    if steps.size == 0 or steps.min() <= 0:
+        return 0.0, None
+    node = np.round((offset - offset.min()) / np.median(steps)).astype(np.int64)
+    spacing, start = np.polyfit(node, offset, 1)
+    even = np.abs(start + spacing * node - offset).max() <= 0.03 * spacing and np.unique(node).size == node.size
+    return float(spacing), node if even else None

@@ -66,7 +66,8 @@ def _form(a: Matrix, u1: float, w1: float, u2: float, w2: float) -> Any:
 
 @compiled
 def derivatives(velocity: float, omega: float, layers: Floats, love: bool) -> tuple[Floats, float, float, float]:
-    """d ln c / d ln (Vp, Vs, density) by layer; the group velocity; and the mode's horizontal and vertical excitation.
+    """d ln c / d ln (Vp, Vs, density, thickness) by layer; the group velocity; and the mode's horizontal and
+    vertical excitation.
 
     At a root the stiffness form E = uᵀ K u is zero and stationary in u, so a change of any parameter moves the
     wavenumber by -(∂E/∂parameter) / (∂E/∂k), and each layer's part needs only that layer's matrix. The excitation is
@@ -91,7 +92,9 @@ def derivatives(velocity: float, omega: float, layers: Floats, love: bool) -> tu
             slopes[which, i], slopes[2, i] = energy.imag / _STEP, energy.real
         node += parts[i] if i < count - 1 else 0
     by_k = slopes[3].sum()
-    kernels = slopes[:3] / by_k
+    # Stretching a layer, its velocities and the wavelength alike stretches E alike, which gives the slope by thickness.
+    slopes[3] += slopes[2] - slopes[0] - slopes[1]
+    kernels = slopes / by_k
     residue = omega / velocity / abs(by_k)
     # Scaling all velocities is the same as scaling frequency, which gives c / U.
     return kernels, velocity / kernels[:2].sum(), shape[0, 0] ** 2 * residue, shape[0, 1] ** 2 * residue

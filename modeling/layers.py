@@ -91,7 +91,7 @@ class LayeredModel:
 
     def within(self, depth: float) -> Floats:
         """How much of each layer lies above `depth`, m."""
-        return np.diff(np.minimum(np.append(self.top, np.inf), depth))
+        return np.asarray(np.diff(np.minimum(np.append(self.top, np.inf), depth)))
 
     def average_vs(self, depth: float) -> float:
         """Time-averaged Vs from the surface to `depth`, m/s. At 30 m this is Vs30."""

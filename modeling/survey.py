@@ -103,8 +103,8 @@ class Receivers:
     def gather(self, data: Floats, impacts: Impacts) -> Gather:
         """The record of `data`. It has a source position if all impacts share one."""
         fixed = not (np.ptp(impacts.x) or np.ptp(impacts.y))
-        source = (float(impacts.x[0]), float(impacts.y[0])) if fixed else (None, 0.0)
-        return Gather(data, self.dt, self.t0, self.x, self.y if self.y.any() else None, *source, timed=fixed)
+        x, y = (float(impacts.x[0]), float(impacts.y[0])) if fixed else (None, 0.0)
+        return Gather(data, self.dt, self.t0, self.x, self.y if self.y.any() else None, x, y, timed=fixed)
 
 
 def check_survey(impacts: Impacts, receivers: Receivers, line_load: bool) -> None:

@@ -27,7 +27,7 @@ class Modes(NamedTuple):
     group: Floats  # m/s
     horizontal: Floats  # excitation at the surface, m²/N: a line force F gives a wave of displacement F times this
     vertical: Floats
-    kernels: Floats  # d ln c / d ln m, with two more axes: (Vp, Vs, density) × layers
+    kernels: Floats  # d ln c / d ln m, with two more axes: (Vp, Vs, density, thickness) × layers
 
 
 @compiled
@@ -35,7 +35,7 @@ def _solve(
     frequency: Floats, layers: Floats, exponent: Floats, reference: float, love: bool, count: int, step: float
 ) -> tuple[Floats, Floats]:
     values = np.full((4, count, frequency.size), np.nan)
-    kernels = np.full((count, frequency.size, 3, layers.shape[1]), np.nan)
+    kernels = np.full((count, frequency.size, 4, layers.shape[1]), np.nan)
     for j in range(frequency.size):
         omega, now = 2 * np.pi * frequency[j], layers.copy()
         for i in range(layers.shape[1]):
@@ -47,7 +47,7 @@ def _solve(
                 lag = 0.0  # the materials' own dispersion
                 for i in range(layers.shape[1]):
                     lag += (kernel[0, i] + kernel[1, i]) * exponent[i]
-                    for row in range(3):
+                    for row in range(4):
                         kernels[mode, j, row, i] = kernel[row, i]
                 values[0, mode, j], values[1, mode, j] = velocity, 1 / (1 / group - lag / velocity)
                 values[2, mode, j], values[3, mode, j] = horizontal, vertical

@@ -1,6 +1,7 @@
 """Dispersion curves as CSV."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -27,6 +28,7 @@ _COLUMNS = {
     "std": Column(_SPREAD + " slownessstd", SLOWNESS | VELOCITY | {"pct": 0.01}),
     "lower": Column("clow lower low", VELOCITY),
     "upper": Column("cup upper up", VELOCITY),
+    "x": Column("x", LENGTH),
     "mode": Column("mode modenumber modeno"),
     "kind": Column("kind velocitytype"),
     "wave": Column("wave wavetype"),
@@ -34,11 +36,14 @@ _COLUMNS = {
 _AXES = ("frequency", "period", "wavelength")
 
 
-def curve_csv(curve: Curve) -> str:
-    """The text of a curve file."""
+def curve_csv(curve: Curve, x: float | None = None) -> str:
+    """The text of a curve file. `x` is where along a line it was measured, m."""
     modes = [None if mode == NO_MODE else mode for mode in curve.mode.tolist()]
-    columns = (curve.frequency, curve.velocity, curve.std, modes, curve.kind, curve.wave)
-    return csv_text(("frequency_hz", "velocity_m_s", "std_m_s", "mode", "kind", "wave"), zip(*columns, strict=True))
+    columns = {"frequency_hz": curve.frequency, "velocity_m_s": curve.velocity, "std_m_s": curve.std}
+    table: dict[str, Any] = {**columns, "mode": modes, "kind": curve.kind, "wave": curve.wave}
+    if x is not None:
+        table["x_m"] = [float(x)] * len(curve)
+    return csv_text(list(table), zip(*table.values(), strict=True))
 
 
 def write_curve(curve: Curve, path: PathLike) -> None:
@@ -46,18 +51,31 @@ def write_curve(curve: Curve, path: PathLike) -> None:
     write_files({Path(path): curve_csv(curve).encode()})
 
 
+def _table(path: PathLike) -> Table:
+    text, _ = decode(read_bytes(path, MAX_TABLE_BYTES))
+    table = headed_table(text, _COLUMNS, lambda keys: bool(keys & {*_AXES} and keys & {"velocity", "slowness"}))
+    if table is None:
+        raise InputError(
+            "no line names the columns, and bare numbers could be frequency or period, velocity or slowness. "
+            "Put headings above them, such as: frequency_hz,velocity_m_s"
+        )
+    check_count(len(table.rows), MAX_CURVE_POINTS, "curve points", "Thin the curve.")
+    return table
+
+
 def read_curve(path: PathLike) -> Curve:
     """Read a curve given by frequency, period or wavelength, and by velocity or slowness."""
     with concerning(path):
-        text, _ = decode(read_bytes(path, MAX_TABLE_BYTES))
-        table = headed_table(text, _COLUMNS, lambda keys: bool(keys & {*_AXES} and keys & {"velocity", "slowness"}))
-        if table is None:
-            raise InputError(
-                "no line names the columns, and bare numbers could be frequency or period, velocity or slowness. "
-                "Put headings above them, such as: frequency_hz,velocity_m_s"
-            )
-        check_count(len(table.rows), MAX_CURVE_POINTS, "curve points", "Thin the curve.")
-        return _curve(table, str(path))
+        return _curve(_table(path), str(path))
+
+
+def read_position(path: PathLike) -> float:
+    """Where along a line a curve was measured, m."""
+    with concerning(path):
+        table = _table(path)
+        if "x" not in table or np.ptp(table.numbers("x")):
+            raise InputError("it has no x_m column with one position. Give them all with --set positions=[…].")
+        return float(table.numbers("x")[0])
 
 
 def _positive(table: Table, key: str) -> Floats:

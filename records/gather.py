@@ -24,6 +24,7 @@ class Gather:
         timed: False where the shot time is unknown, so that `t0` is arbitrary.
         channel: each trace's number in its file, from 1.
         name: where the record came from, for messages.
+        gaps: the start and end times, s, of stretches in which some trace has no data, and holds its median.
     """
 
     data: Floats
@@ -36,6 +37,7 @@ class Gather:
     timed: bool = True
     channel: Ints = None  # type: ignore[assignment]
     name: str = ""
+    gaps: tuple[tuple[float, float], ...] = ()
 
     def __post_init__(self) -> None:
         data = frozen(self.data, "data (receivers × samples)", ndim=2)

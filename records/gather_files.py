@@ -4,7 +4,7 @@ import gzip
 import io
 import os
 import zlib
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -80,7 +80,7 @@ def read_gathers(paths: PathLike | Iterable[PathLike], **geometry: Any) -> list[
             seen.add(Path(path).resolve())
             named += [(f"{path}, {one.part}" if one.part else str(path), one) for one in _recordings(path)]
     if len(named) > 1 and all(len(one.data) == 1 and not one.part for _, one in named):
-        name = f"{named[0][0]} and {len(named) - 1} more"
+        name = named[0][0] + (f" and {len(seen) - 1} more" if len(seen) > 1 else "")
         with concerning(name):
             named = [(name, align([one for _, one in named], name))]
     gathers = []
@@ -105,9 +105,18 @@ def gather_writer(path: PathLike) -> Callable[[Gather], bytes]:
     return _WRITERS[suffix]
 
 
+def write_gathers(gathers: Sequence[Gather], path: PathLike) -> list[Path]:
+    """Several gathers go to files numbered from 1, all or none."""
+    encode, whole = gather_writer(path), Path(path)
+    paths = (
+        [whole.with_stem(f"{whole.stem}-{n:03}") for n in range(1, len(gathers) + 1)] if len(gathers) > 1 else [whole]
+    )
+    with concerning(path):
+        contents = {name: encode(gather) for name, gather in zip(paths, gathers, strict=True)}
+    write_files(contents)
+    return paths
+
+
 def write_gather(gather: Gather, path: PathLike) -> None:
     """Write .npz, .su, .sgy, .mseed or .csv. A record that the format cannot hold is refused, never cut."""
-    encode = gather_writer(path)
-    with concerning(path):
-        content = encode(gather)
-    write_files({Path(path): content})
+    write_gathers([gather], path)

@@ -130,10 +130,11 @@ def resolve(recording: Recording, given: Geometry, name: str) -> Gather:
     if source and given.source_y is not None:
         source = (source[0], given.source_y)
     t0 = recording.t0 if given.t0 is None else given.t0
+    start = recording.arbitrary_t0 if t0 is None else t0
     return Gather(
         recording.data,
         dt,
-        recording.arbitrary_t0 if t0 is None else t0,
+        start,
         receivers[:, 0],
         receivers[:, 1] if receivers[:, 1].any() else None,
         source_x=source[0] if source else None,
@@ -141,4 +142,5 @@ def resolve(recording: Recording, given: Geometry, name: str) -> Gather:
         timed=t0 is not None,
         channel=np.array(recording.channel or range(1, count + 1)),
         name=name,
+        gaps=tuple((start + begin, start + end) for begin, end in recording.gaps),
     )

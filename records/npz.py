@@ -19,6 +19,7 @@ def npz_bytes(gather: Gather) -> bytes:
     arrays["source_y"] = gather.source_y or None
     arrays["timed"] = None if gather.timed else False
     arrays["channel"] = None if (gather.channel == np.arange(gather.x.size) + 1).all() else gather.channel
+    arrays["gaps"] = np.array(gather.gaps) - gather.t0 if gather.gaps else None
     out = io.BytesIO()
     np.savez(out, **{key: value for key, value in arrays.items() if value is not None})
     return out.getvalue()
@@ -53,4 +54,6 @@ def read_npz(content: bytes, name: str) -> list[Recording]:
         recording.source = (source_x, scalar("source_y") or 0.0)
     if "channel" in arrays:
         recording.channel = frozen_column(arrays["channel"], "channel", len(data), np.int64).tolist()
+    if "gaps" in arrays:
+        recording.gaps = [(row[0], row[-1]) for row in frozen(arrays["gaps"], "gaps", ndim=2).tolist()]
     return [recording]

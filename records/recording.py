@@ -23,6 +23,8 @@ class Recording:
     clock: float | None = None  # of the first sample, in seconds since 1970
     channel: list[int] | None = None
     arbitrary_t0: float = 0.0  # stands in for `t0` where the shot time is unknown
+    trace_id: str = ""  # network, station, location and channel, where the recording is one named trace
+    gaps: list[tuple[float, float]] = field(default_factory=list)  # in seconds after the first sample
     part: str = ""  # which shot, where the file holds several
 
 

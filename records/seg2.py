@@ -15,7 +15,7 @@ from .recording import Recording, common, trace_block
 
 _SAMPLE_BYTES = {1: 2.0, 2: 4.0, 3: 2.5, 4: 4.0, 5: 8.0}
 _UNITS = LENGTH | {"inches": 0.0254, "centimeters": 0.01, "none": 1.0, "": 1.0}
-_RECORDER_RATES = sorted({base * 2**n for base in (1000, 3000, 1024, 11025) for n in range(8)})
+_RECORDER_RATES: list[int] = sorted({base * 2**n for base in (1000, 3000, 1024, 11025) for n in range(8)})
 
 
 def is_seg2(content: bytes) -> bool:

@@ -98,13 +98,13 @@ def parse_assignments(texts: Iterable[str]) -> dict[str, Any]:
     return values
 
 
-def distribute(values: Mapping[str, Any], *groups: type[Settings]) -> list[dict[str, Any]]:
+def distribute(values: Mapping[str, Any], *groups: type[Settings], also: Iterable[str] = ()) -> list[dict[str, Any]]:
     """Hand each key to the first of `groups` that declares it."""
     shares: list[dict[str, Any]] = [{} for _ in groups]
     for key, value in values.items():
         owner = next((i for i, group in enumerate(groups) if key in group.model_fields), None)
         if owner is None:
             known = dict.fromkeys(name for group in groups for name in group.model_fields)
-            raise InputError(f"unknown key '{key}'. {suggestion(key, known)}")
+            raise InputError(f"unknown key '{key}'. {suggestion(key, [*known, *also])}")
         shares[owner][key] = value
     return shares

@@ -3,13 +3,16 @@
 import io
 import struct
 import warnings
+from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from .errors import InputError, warn
 from .gather import Gather
+from .limits import check_record_size
 from .recording import Recording, common, trace_block
 
 _DAY = 86400.0
@@ -51,24 +54,71 @@ def _station(trace: Any) -> str:
 
 
 def read_miniseed(content: bytes, name: str) -> list[Recording]:
-    traces: dict[str, list[Any]] = {}
+    """One recording if the file has several stations. One station's pieces are left to be joined with other files."""
+    pieces = []
     for trace in _stream(content, "MSEED", "miniSEED"):
-        traces.setdefault(trace.id, []).append(trace)
-    vertical = [key for key in traces if key.upper().endswith("Z")]
-    if 0 < len(vertical) < len(traces):
-        warn(f"{name}: only the vertical channels were read ({', '.join(vertical[:3])}).")
-        traces = {key: traces[key] for key in vertical}
-    singles = []
-    for key, pieces in traces.items():
-        starts = sorted(piece.stats.starttime for piece in pieces)
-        if starts[-1] - starts[0] > pieces[0].stats.delta / 2:  # pieces that start together are unnamed channels
-            raise InputError(f"channel {key} has a gap or an overlap before {starts[1]}. Export one unbroken stretch.")
-        for piece in pieces:
-            data, clock = trace_block([piece.data]), piece.stats.starttime.timestamp
-            # A clock within a day of 1970 is no date: it counts from the shot.
-            t0 = clock if abs(clock) < _DAY else None
-            singles.append(Recording(data, piece.stats.delta, t0, stations=[_station(piece)], clock=clock))
-    return [align(singles, name)]
+        if trace.data.dtype.kind in "iuf" and trace.stats.sampling_rate > 0:  # the rest are logs
+            clock = trace.stats.starttime.timestamp
+            t0 = (
+                clock if abs(clock) < _DAY else None
+            )  # a clock within a day of 1970 is no date: it counts from the shot
+            pieces.append(
+                Recording(
+                    trace_block([trace.data]),
+                    trace.stats.delta,
+                    t0,
+                    stations=[_station(trace)],
+                    clock=clock,
+                    trace_id=trace.id,
+                )
+            )
+    if not pieces:
+        raise InputError("the file holds no seismic traces.")
+    components = {piece.trace_id[:-1] for piece in pieces}
+    alone = len(components) == 1 and len({(piece.trace_id, piece.clock) for piece in pieces}) == len(pieces)
+    return pieces if alone else [align(pieces, name)]
+
+
+def _spliced(pieces: list[Recording]) -> Recording:
+    """One trace from its pieces in time. Gaps hold the median, and are noted."""
+    pieces = sorted(pieces, key=lambda piece: piece.clock or 0.0)
+    first, dt = pieces[0], common([piece.dt or 0.0 for piece in pieces], "sample interval")
+    starts = [round(((piece.clock or 0.0) - (first.clock or 0.0)) / dt) for piece in pieces]
+    length = max(start + piece.data.size for start, piece in zip(starts, pieces, strict=True))
+    if length > 20 * sum(piece.data.size for piece in pieces):
+        raise InputError(f"the pieces of {first.trace_id} lie far apart in time. Give the files of one record.")
+    check_record_size(1, length)
+    data, gaps, end = np.full((1, length), np.median(first.data)), [], 0
+    for start, piece in zip(starts, pieces, strict=True):
+        shared = min(end - start, piece.data.size)
+        if start > end or not np.array_equal(data[:, start : start + shared], piece.data[:, :shared]):
+            gaps.append((min(start, end) * dt, max(start, start + shared) * dt))  # or an overlap that disagrees
+        data[:, start : start + piece.data.size], end = piece.data, max(end, start + piece.data.size)
+    return replace(first, data=data, gaps=gaps)
+
+
+def _verticals(parts: Sequence[Recording], name: str) -> list[Recording]:
+    """Each station's vertical trace, whole. Traces with one name that start together are unnamed channels."""
+    vertical = [part for part in parts if part.trace_id.upper().endswith("Z")]
+    if 0 < len(vertical) < len(parts):
+        if missing := {part.stations[0] for part in parts if part.stations} - {part.stations[0] for part in vertical}:
+            raise InputError(
+                f"station {min(missing)} has no vertical (Z) channel. Add its file, or leave the station out."
+            )
+        warn(f"{name}: only the vertical channels were read.")
+        parts = vertical
+    traces: dict[tuple[str, int], list[Recording]] = {}
+    seen: Counter[tuple[str, float | None]] = Counter()
+    for n, part in enumerate(parts):
+        seen[part.trace_id, part.clock] += 1
+        named = part.trace_id.strip(".") and part.receivers is None
+        traces.setdefault((part.trace_id, seen[part.trace_id, part.clock] if named else -n), []).append(part)
+    joined = [_spliced(pieces) if len(pieces) > 1 else pieces[0] for pieces in traces.values()]
+    if broken := [part.trace_id for part in joined if part.gaps]:
+        warn(
+            f"{name}: there are gaps in {', '.join(broken[:5])}. They hold a constant, and the array methods skip them."
+        )
+    return joined
 
 
 def read_sac(content: bytes, name: str) -> list[Recording]:
@@ -79,7 +129,9 @@ def read_sac(content: bytes, name: str) -> list[Recording]:
         return float(str(np.float32(header[key])))  # the shortest decimal that the 4-byte float stands for
 
     clock = trace.stats.starttime.timestamp
-    recording = Recording(trace_block([trace.data]), decimal("delta"), stations=[_station(trace)], clock=clock)
+    recording = Recording(
+        trace_block([trace.data]), decimal("delta"), stations=[_station(trace)], clock=clock, trace_id=trace.id
+    )
     if "o" in header:
         recording.t0 = decimal("b") - decimal("o")
     if "dist" in header:
@@ -89,6 +141,7 @@ def read_sac(content: bytes, name: str) -> list[Recording]:
 
 def align(parts: Sequence[Recording], name: str) -> Recording:
     """One recording of several stations, over the time that all of them cover."""
+    parts = _verticals(parts, name)
     if len(parts) == 1:
         return parts[0]
     dt = None if any(part.dt is None for part in parts) else common([part.dt or 0 for part in parts], "sample interval")
@@ -121,6 +174,11 @@ def align(parts: Sequence[Recording], name: str) -> Recording:
         source=sources.pop() if len(sources) == 1 else None,
         stations=[station for part in parts for station in part.stations],
         clock=None if timed else starts.max(),
+        gaps=[
+            (a - lag * (dt or 0), b - lag * (dt or 0))
+            for part, lag in zip(parts, lags, strict=True)
+            for a, b in part.gaps
+        ],
     )
 
 

@@ -211,7 +211,7 @@ def _with_units(header: list[str], cells: list[str], columns: Mapping[str, Colum
 def headed_table(text: str, columns: Mapping[str, Column], complete: Callable[[set[str]], bool]) -> Table | None:
     """The table under the line whose headings are `complete`, or None if there is no such line."""
     lines = list(_lines(text))
-    candidates = []
+    candidates: list[tuple[tuple[int, bool, bool, int], str, list[str]]] = []
     for at, (_, line) in enumerate(lines[:_MAX_TITLE_LINES]):
         if candidates and any(is_number(cell) for cell in re.split(r'[\s;|,"]+', line)[:3]):
             break

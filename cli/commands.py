@@ -1,0 +1,226 @@
+"""The six commands. They import the library only when run, so that `--help` answers at once."""
+
+import math
+import os
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from typer import Argument, Option
+
+from .terminal import printable, say, summarise, working
+
+app = typer.Typer(
+    help="A testbench for surface-wave methods: from known ground, or your own records, to a scored Vs profile.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+Set = Annotated[list[str] | None, Option("--set", metavar="KEY=VALUE", help="Any other setting; may be repeated.")]
+Out = Annotated[Path | None, Option(metavar="DIR", help="The folder for the results.  [default: under out/]")]
+
+
+def _settings(assignments: list[str] | None, **flags: Any) -> dict[str, Any]:
+    from ..records.settings import parse_assignments
+
+    return parse_assignments(assignments or ()) | {key: value for key, value in flags.items() if value is not None}
+
+
+def _folder(out: Path | None, name: str) -> Path:
+    from ..records.files import check_writable
+
+    check_writable(folder := out or Path("out") / name)
+    return folder
+
+
+@app.command("list")
+def list_() -> None:
+    """Name the built-in scenarios and the methods."""
+    with working():
+        from ..methods.registry import method_names
+        from ..scenarios import builtin_scenarios
+
+        lines = [f"  {name:<20}{title}" for name, title in builtin_scenarios().items()]
+    print("Scenarios:", *lines, f"\nMethods: {', '.join(method_names())}", sep="\n")
+    print("Interferometry: correlation, whitened, deconvolution, coherence")
+
+
+@app.command()
+def run(
+    scenarios: Annotated[list[str], Argument(metavar="SCENARIO...", help="Built-in names, .toml files, or 'all'.")],
+    out: Out = None,
+    seed: Annotated[int | None, Option(help="In place of the scenario's seed.")] = None,
+    trials: Annotated[int | None, Option(help="In place of the scenario's number of trials.")] = None,
+    set_: Set = None,
+    jobs: Annotated[int | None, Option(help="Worker processes.  [default: one to a core]")] = None,
+    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
+) -> None:
+    """Simulate, measure, invert and score. A rerun computes only what is missing or changed."""
+    with working():
+        from ..report import publish, publish_front_page
+        from ..scenarios import load_scenario, run_scenario
+        from ..scenarios.loading import named_apart
+
+        studies = named_apart(
+            [load_scenario(s, _settings(set_, seed=seed, trials=trials)) for s in _expanded(scenarios)]
+        )
+        root, done = _folder(out, next(iter(studies)) if len(studies) == 1 else "all"), {}
+    for name, study in studies.items():
+        folder = root / name if len(studies) > 1 else root
+        say(f"{name}: {study.case_count:,} case{'s' * (study.case_count > 1)}")
+        with working() as progress:
+            done[name] = run_scenario(study, folder / "cases", jobs, scheduler, progress)
+            report = publish(done[name], folder)
+        summarise(done[name], report)
+    if len(done) > 1:
+        with working():
+            print(printable(f"\nFront page: {publish_front_page(done, root).absolute()}"))
+    raise typer.Exit(0 if all(results.passed for results in done.values()) else 1)
+
+
+def _expanded(scenarios: list[str]) -> list[str]:
+    from ..scenarios import builtin_scenarios
+
+    return list(dict.fromkeys(one for name in scenarios for one in (builtin_scenarios() if name == "all" else [name])))
+
+
+@app.command()
+def simulate(
+    scenario: Annotated[str, Argument(help="A built-in name or a .toml file.")],
+    out: Annotated[
+        Path | None, Option(metavar="FILE", help=".npz, .su, .sgy, .mseed or .csv.  [default: out/NAME.npz]")
+    ] = None,
+    seed: Annotated[int | None, Option(help="In place of the scenario's seed.")] = None,
+    set_: Set = None,
+) -> None:
+    """Write a scenario's record. Several shots or blows go to numbered files."""
+    with working() as progress:
+        from ..records.gather_files import gather_writer, write_gathers
+        from ..scenarios import load_scenario, simulate_scenario
+
+        study = load_scenario(scenario, _settings(set_, seed=seed))
+        path = out or Path("out") / f"{study.name}.npz"
+        gather_writer(path)
+        _folder(path.parent, "")
+        gathers = simulate_scenario(study, progress)
+        paths = write_gathers(gathers, path)
+    for gather, written in zip(gathers, paths, strict=True):
+        print(printable(f"{written}: {gather.x.size} traces of {gather.data.shape[1]} samples at {gather.dt:g} s"))
+
+
+def _frequencies(text: str) -> list[float]:
+    from ..records import InputError
+    from ..records.limits import MAX_CURVE_POINTS, check_count
+
+    try:
+        start, stop, step = map(float, text.split(":") if ":" in text else (text, text, "1"))
+        if not (0 < start <= stop < math.inf and 0 < step < math.inf):
+            raise ValueError
+    except ValueError:
+        raise InputError(
+            f"--frequencies is '{text}'. Give START:STOP:STEP in Hz, above 0 and rising, like 5:50:1."
+        ) from None
+    check_count((stop - start) / step, MAX_CURVE_POINTS, "frequencies", "Use a larger step.")
+    return [start + n * step for n in range(int((stop - start) / step + 1e-9) + 1)]
+
+
+@app.command()
+def theory(
+    model: Annotated[Path, Argument(help="A model file: a table of layers, or Geopsy's text.")],
+    frequencies: Annotated[str, Option(metavar="START:STOP:STEP", help="In Hz; STOP is included.")] = "5:100:1",
+    modes: Annotated[str, Option(metavar="0,1", help="0 is the fundamental.")] = "0",
+    wave: Annotated[str, Option(metavar="rayleigh|love", help="The kind of surface wave.")] = "rayleigh",
+    kind: Annotated[str, Option(metavar="phase|group", help="The kind of velocity.")] = "phase",
+) -> None:
+    """Print a model's dispersion curve as CSV."""
+    with working():
+        from ..methods.options import Limits
+        from ..modeling import dispersion_curve, read_model
+        from ..records import curve_csv
+
+        wanted = Limits(**_settings(None, modes=modes)).modes
+        curve = dispersion_curve(read_model(model), _frequencies(frequencies), wanted, wave.lower(), kind.lower())
+    for mode in sorted(set(wanted) - set(curve.mode.tolist())):
+        say(f"warning: this model has no {wave} mode {mode} at these frequencies.")
+    sys.stdout.write(curve_csv(curve))
+
+
+@app.command()
+def measure(
+    files: Annotated[list[Path], Argument(metavar="FILE...", help="SEG-2, SEG-Y, SU, miniSEED, SAC, .npz or text.")],
+    method: Annotated[str, Option(metavar="NAME", help="See 'groundroll list'.")] = "phase-shift",
+    out: Out = None,
+    fmin: Annotated[float | None, Option(help="Lowest frequency, Hz. All four limits are found from the data.")] = None,
+    fmax: Annotated[float | None, Option(help="Highest frequency, Hz.")] = None,
+    vmin: Annotated[float | None, Option(help="Lowest velocity, m/s.")] = None,
+    vmax: Annotated[float | None, Option(help="Highest velocity, m/s.")] = None,
+    modes: Annotated[str | None, Option(metavar="0,1", help="The modes to pick.  [default: 0]")] = None,
+    interferometry: Annotated[
+        str | None,
+        Option(metavar="KIND", help="For continuous noise: correlation, whitened, deconvolution or coherence."),
+    ] = None,
+    dt: Annotated[
+        float | None, Option(help="Sample interval, s. This and the next three override the headers.")
+    ] = None,
+    spacing: Annotated[float | None, Option(help="Receiver spacing, m.")] = None,
+    offset: Annotated[
+        float | None, Option(help="From the source to the first receiver, m; negative if it lies beyond that.")
+    ] = None,
+    coordinates: Annotated[str | None, Option(metavar="FILE", help="A table of receiver positions.")] = None,
+    channels: Annotated[str | None, Option(metavar="1-12,15", help="The channels to use, from 1.")] = None,
+    tmin: Annotated[float | None, Option(help="Start of the time window, s.")] = None,
+    tmax: Annotated[float | None, Option(help="End of the time window, s.")] = None,
+    set_: Set = None,
+) -> None:
+    """Measure a dispersion curve. Repeated blows are stacked, and source positions are combined."""
+    limits = {
+        "fmin": fmin,
+        "fmax": fmax,
+        "vmin": vmin,
+        "vmax": vmax,
+        "modes": modes,
+        "channels": channels,
+        "tmin": tmin,
+        "tmax": tmax,
+    }
+    geometry = {"dt": dt, "spacing": spacing, "offset": offset, "coordinates": coordinates}
+    with working() as progress:
+        from ..report import publish
+        from ..scenarios import measure_files
+
+        folder, options = _folder(out, "measure"), _settings(set_, interferometry=interferometry, **limits, **geometry)
+        results = measure_files(files, method, options, progress)
+        report = publish(results, folder)
+    summarise(results, report)
+
+
+@app.command()
+def invert(
+    curves: Annotated[list[Path], Argument(metavar="CURVE...", help="Curve files, inverted together.")],
+    out: Out = None,
+    start: Annotated[
+        Path | None,
+        Option(metavar="MODEL", help="Layers, starting Vs, and fixed Vp and density.  [default: from the curve]"),
+    ] = None,
+    set_: Set = None,
+) -> None:
+    """Invert dispersion curves for a Vs profile, with its uncertainty."""
+    with working() as progress:
+        from ..report import publish
+        from ..scenarios import invert_files
+
+        folder = _folder(out, "invert")
+        results = invert_files(curves, start, _settings(set_), progress)
+        report = publish(results, folder)
+    summarise(results, report)
+
+
+def main() -> None:
+    """Run the command line."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):  # a terminal that cannot show a character still gets the message
+            stream.reconfigure(errors="replace")
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the matrices are small; cores go to shots and cases
+    app(prog_name="groundroll")

@@ -1,0 +1,100 @@
+"""What the commands show: progress and messages on standard error, and summaries on standard output."""
+
+import re
+import sys
+import time
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import typer
+
+if TYPE_CHECKING:
+    from ..scenarios import Results
+
+_MOST_NOTES = 12
+
+
+def printable(text: str) -> str:
+    """Without the control characters by which a file's text could command the terminal."""
+    return re.sub("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]", "?", text)
+
+
+def say(text: str) -> None:
+    print(printable(text), file=sys.stderr)
+
+
+@contextmanager
+def _progress_bars() -> Iterator[Callable[[str, float], None]]:
+    if not sys.stderr.isatty():  # a log gets a line now and then
+        last = time.monotonic()
+
+        def log(task: str, share: float) -> None:
+            nonlocal last
+            if time.monotonic() - last > 10:
+                last = time.monotonic()
+                say(f"{task}: {share:.0%}")
+
+        yield log
+        return
+    from rich.console import Console
+    from rich.progress import Progress
+
+    with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bars:
+        tasks = {"": bars.add_task("Starting (the first run compiles its kernels)", total=None)}
+
+        def show(task: str, share: float) -> None:
+            if task not in tasks:
+                tasks[task] = bars.add_task(task, total=1.0)
+            bars.update(tasks[""], visible=share >= 1 and task == "Cases", description="Finishing")
+            bars.update(tasks[task], completed=share, visible=share < 1)
+
+        yield show
+
+
+@contextmanager
+def working() -> Iterator[Callable[[str, float], None]]:
+    """Show progress, print warnings plainly, and turn groundroll's errors into one message and exit status 2."""
+    from ..records import GroundrollError, GroundrollWarning
+
+    def show(message: Warning | str, *_: Any, **__: Any) -> None:
+        say(f"warning: {message}")
+
+    try:
+        with warnings.catch_warnings(), _progress_bars() as progress:
+            warnings.simplefilter("default", GroundrollWarning)
+            warnings.showwarning = show
+            yield progress
+    except GroundrollError as error:
+        say(f"error: {error}")
+        raise typer.Exit(2) from None
+    except MemoryError:
+        say("error: the machine ran out of memory. Use a smaller grid, a shorter record or fewer --jobs.")
+        raise typer.Exit(2) from None
+
+
+def summarise(results: "Results", report: Path) -> None:
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+
+    from ..report.tables import headline, notes, summary_tables
+
+    content, found = results.content, notes(results.content)
+    for note in found[:_MOST_NOTES]:
+        say(f"warning: {note}")
+    if len(found) > _MOST_NOTES:
+        say(f"warning: {len(found) - _MOST_NOTES} more are in the report.")
+    console = Console(markup=False, highlight=False, emoji=False, width=None if sys.stdout.isatty() else 150)
+    console.print(printable(content["title"]), style="bold")
+    for table in summary_tables(content, spread=False):
+        columns = len(table.header) - (table.title == "Claims")  # the evidence is for the report
+        shown = Table(title=table.title, title_justify="left", box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+        for n, name in enumerate(table.header[:columns]):
+            shown.add_column(name, justify="left" if n < table.text_columns else "right", overflow="fold")
+        for row in table.rows[:40]:
+            shown.add_row(*map(printable, row[:columns]))
+        console.print("", shown)
+    print(printable(f"\n{headline(content)}\nReport: {report.absolute()}"))

@@ -1,0 +1,94 @@
+"""How every figure looks, and how it gets into the page."""
+
+import base64
+import io
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, NamedTuple
+
+import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+
+# Okabe and Ito's colours, which all common kinds of colour blindness can tell apart.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999")
+MARKERS = "os^Dv<>P"
+_STYLE: Any = {
+    "text.parse_math": False,  # a user's $ is a dollar
+    "text.usetex": False,
+    "font.size": 9,
+    "axes.titlesize": 9.5,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.formatter.useoffset": False,
+    "axes.formatter.use_mathtext": False,
+    "legend.fontsize": 8,
+    "legend.framealpha": 0.9,
+}
+
+
+class Picture(NamedTuple):
+    source: str  # a data URL
+    caption: str
+
+
+@contextmanager
+def styled() -> Iterator[None]:
+    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # the page's own text shows it
+        yield
+
+
+def panels(
+    count: int, columns: int = 1, size: tuple[float, float] = (5.2, 3.6), **sharing: Any
+) -> tuple[Figure, list[Axes]]:
+    columns = min(columns, count)
+    rows = -(-count // columns)
+    figure = Figure(figsize=(size[0] * columns, size[1] * rows), layout="constrained")
+    axes = list(figure.subplots(rows, columns, squeeze=False, **sharing).flat)
+    for n in range(count, len(axes)):
+        axes[n].remove()
+        axes[n - columns].tick_params(labelbottom=True)
+    return figure, axes[:count]
+
+
+def data_url(content: bytes, kind: str) -> str:
+    return f"data:image/{kind};base64,{base64.b64encode(content).decode()}"
+
+
+def picture(figure: Figure, caption: str) -> Picture:
+    out = io.BytesIO()
+    figure.savefig(out, format="png", dpi=110)
+    return Picture(data_url(out.getvalue(), "png"), caption)
+
+
+def numbers(values: Any) -> np.ndarray:
+    """Saved values as an array, with NaN for null."""
+    return np.array(values, dtype=float)
+
+
+def short(text: str, most: int = 44) -> str:
+    return text if len(text) <= most else "…" + text[1 - most :]
+
+
+def plain_log_ticks(axis: Axis) -> None:
+    low, high = sorted(axis.get_view_interval())
+    axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high > 12 * low else (1, 1.5, 2, 3, 4, 5, 7)))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    axis.set_minor_formatter(NullFormatter())
+
+
+def legend(ax: Axes, **placing: Any) -> None:
+    """Of everything with a label, once each."""
+    handles, labels = ax.get_legend_handles_labels()
+    if unique := dict(zip(labels, handles, strict=True)):
+        ax.legend(unique.values(), unique.keys(), **placing)
+
+
+def label(text: str) -> str:
+    """matplotlib leaves a label that starts with an underscore out of the legend."""
+    return " " + text if text.startswith("_") else short(text)

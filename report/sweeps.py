@@ -1,0 +1,106 @@
+"""Scores along each axis of a sweep."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from ..scenarios.loading import shown
+from ..scenarios.metrics import METRICS
+from ..scenarios.results import Tree
+from .style import COLOURS, MARKERS, Picture, label, panels, picture, short
+
+_USUAL = (
+    "median_error",
+    "accurate_coverage",
+    "smallest_gap",
+    "phase_error",
+    "crosstalk",
+    "separation",
+    "average_vs_error",
+)
+
+
+def _axes(content: Tree) -> dict[str, list[str]]:
+    """The first key of each axis of the sweep, with its values in order."""
+    keys = [joined.split(",")[0].strip() for joined in content["settings"]["sweep"]]
+    return {
+        key: values for key in keys if len(values := list(dict.fromkeys(shown(p[key]) for p in content["points"]))) > 1
+    }
+
+
+def _trends(content: Tree, key: str, metric: str) -> dict[str, dict[str, list[Tree]]]:
+    found: dict[str, dict[str, list[Tree]]] = defaultdict(lambda: defaultdict(list))
+    for row in content["summary"]:
+        if row["metric"] == metric and not row["mode"]:
+            found[row["method"]][shown(content["points"][row["point"]][key])].append(row)
+    return found
+
+
+def _middle(rows: list[Tree], statistic: str) -> float:
+    values = [row[statistic] for row in rows if row["trials"]]
+    return float(np.median(values)) if values else np.nan
+
+
+def sweep_figures(content: Tree) -> list[Picture]:
+    present = {row["metric"] for row in content["summary"] if row["trials"]}
+    metrics, axes_of, pictures = [metric for metric in _USUAL if metric in present][:4], _axes(content), []
+    labels = [method["label"] for method in content["methods"]]
+    for key, values in list(axes_of.items())[:6] if metrics else ():
+        figure, axes = panels(len(metrics), 2 if len(metrics) == 4 else 3, (4.0, 3.0))
+        for ax, metric in zip(axes, metrics, strict=True):
+            scale = 100 if METRICS[metric].unit == "%" else 1
+            for name, trend in _trends(content, key, metric).items():
+                n = labels.index(name)
+                middle, low, high = (
+                    scale * np.array([_middle(trend[v], s) for v in values]) for s in ("median", "p05", "p95")
+                )
+                marker = MARKERS[n % 8] if len(values) < 30 else ""
+                ax.plot(
+                    middle,
+                    marker=marker,
+                    ms=4,
+                    lw=1.2,
+                    ls="-" if n < 8 else "--",
+                    color=COLOURS[n % 8],
+                    label=label(name),
+                )
+                ax.fill_between(range(len(values)), low, high, color=COLOURS[n % 8], alpha=0.1, lw=0)
+            ticks = range(0, len(values), len(values) // 9 + 1)
+            names = [values[t] if len(values[t]) <= 12 else f"no. {t + 1}" for t in ticks]
+            ax.set_xticks(ticks, names)
+            unit = METRICS[metric].unit
+            ax.set(xlabel=short(key), ylabel=METRICS[metric].title + (f" ({unit})" if unit else ""), ylim=(0, None))
+        entries = {name: handle for ax in axes for handle, name in zip(*ax.get_legend_handles_labels(), strict=True)}
+        figure.legend(
+            entries.values(), entries.keys(), loc="outside lower center", ncols=min(len(entries), 4), frameon=False
+        )
+        others = ", and the median over the other swept keys" if len(axes_of) > 1 else ""
+        pictures.append(picture(figure, f"Scores against {key}: the median over trials with its 5–95 % range{others}."))
+    return pictures
+
+
+def crossings(content: Tree) -> list[list[str]]:
+    """For each method and axis, the first value at which the median error passes the report's threshold.
+
+    The other axes are held at their first value.
+    """
+    threshold, rows, axes = content["settings"]["report"]["threshold"], [], _axes(content)
+    for key, values in axes.items() if threshold is not None else ():
+        held = {
+            n for n, p in enumerate(content["points"]) if all(shown(p[k]) == v[0] for k, v in axes.items() if k != key)
+        }
+        for name, trend in _trends(content, key, "median_error").items():
+            errors = [_middle([row for row in trend[value] if row["point"] in held], "median") for value in values]
+            first = next((n for n, error in enumerate(errors) if not error <= threshold), None)
+            if first is None:
+                rows.append([name, key, f"never: at most {100 * max(errors):.1f} %"])
+            else:
+                rows.append(
+                    [
+                        name,
+                        key,
+                        f"at {values[first]}: "
+                        + (f"{100 * errors[first]:.1f} %" if np.isfinite(errors[first]) else "no picks"),
+                    ]
+                )
+    return rows
