@@ -12,6 +12,7 @@ from .background import signal_band
 from .envelopes import require_shot_time
 from .imaging import frequency_axis, velocity_axis
 from .measurement import Measurement, Panel, gathered
+from .mft import mft
 from .options import Limits
 from .shots import positions
 
@@ -47,14 +48,18 @@ def arrivals(image: DispersionImage, row: int) -> Floats:
     return np.array(found).reshape(-1, 3)
 
 
-def _tracks(image: DispersionImage, offset: float) -> list[Floats]:
-    """Rows of frequency, slowness, height and width, linked across frequency by nearness in slowness."""
+def _tracks(image: DispersionImage, narrow: Floats, offset: float) -> list[Floats]:
+    """Rows of frequency, slowness, height and width, linked across frequency by nearness in slowness.
+
+    A wide filter also peaks where other frequencies arrive. A peak counts only if the `narrow` image has energy there.
+    """
     tracks: list[list[Floats]] = []
     step = np.diff(image.frequency).max(initial=0)
     for row, f in enumerate(image.frequency):
         peaks = [
             peak for peak in arrivals(image, row) if f * offset * peak[0] >= _LEAST_CYCLES and peak[2] < 0.6 * peak[0]
         ]
+        peaks = [peak for peak in peaks if np.interp(1 / peak[0], image.velocity, narrow[row]) > 0.5 * peak[1]]
         near = [track for track in tracks if f - track[-1][0] <= max(2.5 * step, 0.06 * f)]
         options = [
             (abs(peak[0] - track[-1][1]) / (0.5 * min(peak[2], track[-1][3]) + peak[0] * (f / track[-1][0] - 1)), t, p)
@@ -113,7 +118,8 @@ def _numbered(tracks: list[Floats]) -> list[tuple[int, Floats]]:
 
 
 def pick_arrivals(image: DispersionImage, gather: Gather, modes: Sequence[int]) -> Curve:
-    tracks, curves = _tracks(image, float(np.average(gather.offset, weights=gather.offset + 1e-12))), []
+    narrow = mft(gather, image.frequency, image.velocity, alpha=18).normalised()
+    tracks, curves = _tracks(image, narrow, float(np.average(gather.offset, weights=gather.offset + 1e-12))), []
     for mode, (f, slowness, height, width) in _numbered(tracks) if tracks else ():
         if mode in modes or (mode == NO_MODE and set(modes) != {0}):
             std = np.hypot(0.18 * width / slowness / np.sqrt(height), 0.01)

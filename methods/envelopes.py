@@ -57,11 +57,10 @@ def group_image(
     size = fft.next_fast_len(2 * gather.data.shape[1])
     bins = fft.rfftfreq(size, gather.dt)
     values = fft.rfft(tapered(gather), size) * gather.dt
+    levelling = np.ones(values.shape)
     if flatten:
-        values *= [
-            _flattening(np.abs(row) ** 2, noise, bins)
-            for row, noise in zip(values, noise_power(gather, bins).T, strict=True)
-        ]
+        noise = noise_power(gather, bins).T
+        levelling = np.array([_flattening(np.abs(row) ** 2, quiet, bins) for row, quiet in zip(values, noise, strict=True)])
     arrival, end = gather.offset[:, None] / u, gather.time[-1]
     image, reach = np.zeros((f.size, u.size)), np.sqrt(2) * cycles(gain)
     for j, centre in enumerate(f):
@@ -70,7 +69,9 @@ def group_image(
         if band.size < 2:
             continue
         length = fft.next_fast_len(12 * band.size)  # the envelope needs only as many samples as the band has
-        envelope = np.abs(fft.ifft(values[:, band] * passed[band], length))
+        # A wide filter must not have its far skirts lifted above its middle.
+        lift = np.minimum(levelling[:, band], 2 * levelling[:, np.argmin(np.abs(bins - centre)), None])
+        envelope = np.abs(fft.ifft(values[:, band] * lift * passed[band], length))
         time = gather.t0 + np.arange(length) * size * gather.dt / length
         seen = np.array([np.interp(t, time, row) for t, row in zip(arrival, envelope, strict=True)])
         weight = gather.offset[:, None] * (arrival >= gather.t0) * np.clip((end - arrival) * centre / reach - 1, 0, 1)

@@ -19,7 +19,11 @@ _RUN = 25  # frequencies that one thread takes in a row, each starting from the 
 
 
 def noise_level(matrix: Complexes, y: Complexes) -> float:
-    """‖noise‖ / ‖y‖, from what a greedy fit of a few columns leaves. It is kept within 0.05 to 0.6."""
+    """‖noise‖ / ‖y‖, from what a greedy fit of a few columns leaves.
+
+    It is kept from 0.4 to 0.6, around the paper's 0.5. The square-root lasso fits whatever correlates with its residual
+    by more than this, so a lower value, however clean the data, splits a wave's spike to fit the noise.
+    """
     count, rest, free = y.size, y, matrix / np.sqrt(y.size)
     taken = min(count // 4, 8)
     for _ in range(taken):
@@ -28,7 +32,7 @@ def noise_level(matrix: Complexes, y: Complexes) -> float:
         unit = free[:, best] / max(float(np.linalg.norm(free[:, best])), 1e-12)
         rest, free = rest - unit * np.vdot(unit, rest), free - np.outer(unit, unit.conj() @ free)
     ratio = np.linalg.norm(rest) / max(float(np.linalg.norm(y)), 1e-300)
-    return float(np.clip(ratio * np.sqrt(count / (count - 2 * taken)), 0.05, 0.6))
+    return float(np.clip(ratio * np.sqrt(count / (count - 2 * taken)), 0.4, 0.6))
 
 
 def sparse(

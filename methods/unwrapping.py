@@ -7,7 +7,7 @@ import numpy as np
 from ..records.arrays import Floats
 
 _USABLE = 0.6  # rad
-_PLAUSIBLE = (0.65, 2.2)  # phase over group velocity at the low end
+_USUAL_RATIO = 1.2  # phase over group velocity at the low end
 
 
 def _trend(f: Floats, lag: Floats, weight: Floats, at: float) -> tuple[float, float]:
@@ -74,9 +74,11 @@ def unwrap(frequency: Floats, phase: Floats, std: Floats, guide: Callable[[Float
     level, slope = _trend(f[:count], lag[:count], weight[:count], middle)
     options = np.round((slope * middle - level) / (2 * np.pi)) + np.arange(-3, 4)
     ratio = slope * middle / np.maximum(level + 2 * np.pi * options, 1e-9)
-    fits = options[(ratio > _PLAUSIBLE[0]) & (ratio < _PLAUSIBLE[1])]
-    if fits.size == 0 and 0 < slope * middle < 2 * np.pi:  # within the first cycle, the near field bends the slope
-        fits = options[(level + 2 * np.pi * options > 0)][:1]
-    if fits.size == 1:
-        out[usable] = lag + 2 * np.pi * fits[0]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        doubt = np.nan_to_num(np.abs(np.log(ratio / _USUAL_RATIO)), nan=np.inf)
+    doubt[ratio < _USUAL_RATIO] *= 1.8  # a velocity that rises with frequency does so only slowly
+    doubt[lag[0] + 2 * np.pi * options < -0.3] = np.inf
+    best, second = np.argsort(doubt)[:2]
+    if doubt[best] < 1.6 and doubt[second] > doubt[best] + 0.35:
+        out[usable] = lag + 2 * np.pi * options[best]
     return out

@@ -33,7 +33,7 @@ def lag_figure(items: Sequence[Working], caption: str) -> Picture:
 def wavelet_figure(gather: Tree, lag: Tree) -> Picture:
     pair = Gather(numbers(gather["data"])[:2], gather["dt"], gather["t0"], gather["x"][:2])
     step = len(lag["frequency"]) // 100 + 1
-    maps = harmonic_wavelet_transform(pair, lag["frequency"][::step], lag["bandwidth"][::step])
+    maps = harmonic_wavelet_transform(pair, lag["frequency"][::step], 0.4 * numbers(lag["frequency"][::step]))
     size = np.abs(maps.coefficients)
     size /= np.maximum(size.max(axis=2, keepdims=True), 1e-300)
     middle, width = np.median(maps.time[size.argmax(axis=2)]), 8 / np.median(maps.frequency)
@@ -51,7 +51,7 @@ def wavelet_figure(gather: Tree, lag: Tree) -> Picture:
                 label=title,
             )
             ax.set(title=f"Receiver at x = {pair.x[n]:g} m", xlabel="Time (s)", ylabel="Frequency (Hz)")
-    return picture(figure, "The harmonic wavelet transform's magnitude and phase maps.")
+    return picture(figure, "The harmonic wavelet transform's magnitude and phase maps, in bands of 0.4 times the frequency.")
 
 
 def spac_figure(items: Sequence[Working], caption: str) -> Picture:
