@@ -60,7 +60,9 @@ def group_image(
     levelling = np.ones(values.shape)
     if flatten:
         noise = noise_power(gather, bins).T
-        levelling = np.array([_flattening(np.abs(row) ** 2, quiet, bins) for row, quiet in zip(values, noise, strict=True)])
+        levelling = np.array(
+            [_flattening(np.abs(row) ** 2, quiet, bins) for row, quiet in zip(values, noise, strict=True)]
+        )
     arrival, end = gather.offset[:, None] / u, gather.time[-1]
     image, reach = np.zeros((f.size, u.size)), np.sqrt(2) * cycles(gain)
     for j, centre in enumerate(f):

@@ -51,7 +51,9 @@ def wavelet_figure(gather: Tree, lag: Tree) -> Picture:
                 label=title,
             )
             ax.set(title=f"Receiver at x = {pair.x[n]:g} m", xlabel="Time (s)", ylabel="Frequency (Hz)")
-    return picture(figure, "The harmonic wavelet transform's magnitude and phase maps, in bands of 0.4 times the frequency.")
+    return picture(
+        figure, "The harmonic wavelet transform's magnitude and phase maps, in bands of 0.4 times the frequency."
+    )
 
 
 def spac_figure(items: Sequence[Working], caption: str) -> Picture:

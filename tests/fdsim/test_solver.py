@@ -57,14 +57,18 @@ def test_lambs_problem(data):
 def test_convergence():
     model, receivers = ground([], [400]), line([20, 40], 0.25)
     exact = layered_response(model, BLOW, receivers).data
-    coarse, fine = (misfit(simulate(model, BLOW, receivers, GridOptions(spacing=h, time_step=5e-5)).data, exact) for h in (0.8, 0.4))
+    coarse, fine = (
+        misfit(simulate(model, BLOW, receivers, GridOptions(spacing=h, time_step=5e-5)).data, exact) for h in (0.8, 0.4)
+    )
     assert np.log2(coarse / fine) > 2.7
 
 
 def test_the_boundaries_return_under_half_a_percent():
     receivers = line(np.arange(5, 60, 5), 0.5)
     small, large = (
-        simulate(TWO_LAYERS, BLOW, receivers, GridOptions(spacing=0.5, time_step=2e-4, x=(-margin, 55 + margin), depth=depth)).data
+        simulate(
+            TWO_LAYERS, BLOW, receivers, GridOptions(spacing=0.5, time_step=2e-4, x=(-margin, 55 + margin), depth=depth)
+        ).data
         for margin, depth in ((2, 20), (320, 320))
     )
     assert (np.abs(small - large).max(axis=1) / np.abs(large).max(axis=1)).max() < 0.005

@@ -51,12 +51,18 @@ def test_an_irregular_array(method):
 def test_a_plane_wave(method, stations):
     result = measure(noise(stations, 600, sector=0, back_azimuth=250), method)
     beams = result.panels[0].extras["beams"]
-    assert np.median(beams["back_azimuth"][np.isin(beams["frequency"], result.curve.frequency)]) == pytest.approx(250, abs=2)
+    assert np.median(beams["back_azimuth"][np.isin(beams["frequency"], result.curve.frequency)]) == pytest.approx(
+        250, abs=2
+    )
     assert np.median(errors(result.curve, MODEL)) < 0.02 and errors(result.curve, MODEL).max() < 0.06
 
 
 def test_a_drifting_field_turns():
-    beams = measure(noise(SCATTERED, 600, sector=0, back_azimuth=100, drift=360), "capon", fmin=4, fmax=6).panels[0].extras["beams"]
+    beams = (
+        measure(noise(SCATTERED, 600, sector=0, back_azimuth=100, drift=360), "capon", fmin=4, fmax=6)
+        .panels[0]
+        .extras["beams"]
+    )
     assert np.median(beams["back_azimuth"], axis=0) == pytest.approx(100 + (beams["time"] + 15) / 10, abs=2)
 
 

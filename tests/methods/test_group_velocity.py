@@ -30,7 +30,10 @@ def test_two_modes_of_equal_strength(method):
 
 
 def test_morlet_is_the_matched_gaussian_filter():
-    a, b = (measure(shot(), channels=20, fmin=15, fmax=60, **options).curve for options in ({"method": "cwt"}, {"method": "mft", "alpha": 18}))
+    a, b = (
+        measure(shot(), channels=20, fmin=15, fmax=60, **options).curve
+        for options in ({"method": "cwt"}, {"method": "mft", "alpha": 18})
+    )
     assert a.velocity == pytest.approx(b.velocity, rel=0.01)
 
 

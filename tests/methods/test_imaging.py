@@ -59,7 +59,10 @@ def test_the_fast_sums_are_the_plain_ones(frequency):
 
 def test_tau_p_is_a_slant_stack():
     record = waves(np.arange(5, 30), 250)
-    stacks = [sum(np.roll(trace, -round(x / c / record.dt)) for trace, x in zip(record.data, record.x, strict=True)) for c in (200, 250, 500)]
+    stacks = [
+        sum(np.roll(trace, -round(x / c / record.dt)) for trace, x in zip(record.data, record.x, strict=True))
+        for c in (200, 250, 500)
+    ]
     plain = np.abs(np.fft.rfft(stacks)[:, 30])
     assert tau_p(record, [30], [200, 250, 500]).normalised()[0] == pytest.approx(plain / plain.max(), abs=1e-4)
 

@@ -23,7 +23,9 @@ def test_the_peak_is_at_the_travel_time(kind):
     assert peaks(lags="acausal", virtual_source=6) == [25, 20, 15, 10, 5]
 
 
-@pytest.mark.parametrize(("kind", "gain"), [("correlation", 6), ("whitened", 1), ("deconvolution", 1.5), ("coherence", 1)])
+@pytest.mark.parametrize(
+    ("kind", "gain"), [("correlation", 6), ("whitened", 1), ("deconvolution", 1.5), ("coherence", 1)]
+)
 def test_each_kind_scales_as_its_formula(kind, gain):
     louder = replace(RIGHTWARD, data=RIGHTWARD.data * np.array([2, 3, 3, 3, 3, 3])[:, None])
     plain, scaled = (virtual_gather(record, Interferometry(interferometry=kind)).data for record in (RIGHTWARD, louder))
@@ -44,7 +46,9 @@ def test_traffic_on_flat_ground_gives_mode_0():
     greens = greens_functions(Ground(TWO_LAYERS), (10, 140), 30, Receivers(40 + np.arange(71), 0.004, 8.6))
     medians = []
     for seed in range(10):
-        impacts = traffic_impacts([Vehicle(speed=20), Vehicle(speed=16, direction="left")], (10, 140), 30, np.random.default_rng(seed))
+        impacts = traffic_impacts(
+            [Vehicle(speed=20), Vehicle(speed=16, direction="left")], (10, 140), 30, np.random.default_rng(seed)
+        )
         curve = measure(greens.record(impacts), interferometry="coherence").curve
         band = curve.select((curve.frequency >= 20) & (curve.frequency <= 60))
         assert np.ptp(band.frequency) > 30

@@ -43,7 +43,9 @@ def test_at_0_db_the_wavelet_keeps_the_curve(top):
         curve = measure(noisy, "sasw-wavelet").curve
         curve = curve.select((curve.frequency >= 120) & (curve.frequency <= 400))
         error = np.abs(curve.velocity / np.interp(curve.frequency, true.frequency, true.velocity) - 1)
-        good.append(np.median(error) < 0.03 and np.max(error * 2 / curve.wavelength) < 0.5 and np.ptp(curve.frequency) > 230)
+        good.append(
+            np.median(error) < 0.03 and np.max(error * 2 / curve.wavelength) < 0.5 and np.ptp(curve.frequency) > 230
+        )
     assert np.sqrt(np.mean(np.square(wavelet))) < 0.6 * np.sqrt(np.mean(np.square(plain)))
     assert np.mean(good) >= 0.9
 
@@ -51,7 +53,10 @@ def test_at_0_db_the_wavelet_keeps_the_curve(top):
 def test_blows_and_a_gate_each_lower_the_error():
     rng, clean = np.random.default_rng(0), sasw([pair(300)], BAND)
     blows = [add_noise(pair(300), 5, rng) for _ in range(9)]
-    one, stacked, gated = (np.median(np.abs(degrees(lag, clean))) for lag in (sasw(blows[:1], BAND), sasw(blows, BAND), sasw(blows[:1], BAND, gate=0.04)))
+    one, stacked, gated = (
+        np.median(np.abs(degrees(lag, clean)))
+        for lag in (sasw(blows[:1], BAND), sasw(blows, BAND), sasw(blows[:1], BAND, gate=0.04))
+    )
     assert stacked < one / 2 and gated < one / 2
 
 

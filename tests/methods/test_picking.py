@@ -66,7 +66,10 @@ def test_dead_clipped_and_reversed_channels():
 
 def test_blows_are_aligned_and_stacked():
     rng = np.random.default_rng(0)
-    blows = [add_noise(replace(shot(), data=np.roll(shot().data, lag, axis=1), timed=False), 0, rng) for lag in (0, 9, -7, 3, 0)]
+    blows = [
+        add_noise(replace(shot(), data=np.roll(shot().data, lag, axis=1), timed=False), 0, rng)
+        for lag in (0, 9, -7, 3, 0)
+    ]
     (panel,) = measure(blows).panels
     assert np.std(panel.gather.data - shot().data) < 0.5 * np.std(blows[0].data - shot().data)
 
@@ -87,7 +90,11 @@ def test_the_scatter_between_positions_is_in_the_std():
 
 def test_channels_and_time_window():
     gather = measure(shot(), channels="2-17,20", tmin=0, tmax=0.7).panels[0].gather
-    assert (gather.channel.tolist(), gather.time[0], gather.time[-1]) == ([*range(2, 18), 20], pytest.approx(0), pytest.approx(0.7))
+    assert (gather.channel.tolist(), gather.time[0], gather.time[-1]) == (
+        [*range(2, 18), 20],
+        pytest.approx(0),
+        pytest.approx(0.7),
+    )
 
 
 @pytest.mark.parametrize("first", [6, 11, 26])
@@ -99,6 +106,8 @@ def test_wghs(data, first):
 
 @pytest.mark.parametrize("offset", [10, 20])
 def test_oysand(data, offset):
-    record = read_gather(data / f"oysand-masw/Oysand_dx_2m_x1_{offset}m_forward.dat", dt=0.001, spacing=2, offset=offset)
+    record = read_gather(
+        data / f"oysand-masw/Oysand_dx_2m_x1_{offset}m_forward.dat", dt=0.001, spacing=2, offset=offset
+    )
     error, coverage = against(measure(record).curve, read_curve(data / "oysand-masw/reference_curve.csv"), 10, 45)
     assert np.median(error) < 0.02 and error.max() < 0.1 and coverage > 0.8

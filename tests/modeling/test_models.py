@@ -53,7 +53,9 @@ def test_a_model_survives_its_file(tmp_path, name):
 def test_models_as_people_write_them(tmp_path, text):
     (tmp_path / "m").write_bytes(text.encode("cp1252"))
     model = read_model(tmp_path / "m")
-    assert [*model.thickness, *model.vp, *model.vs, *model.density] == pytest.approx([2.5, 0, 400, 600, 200, 300, 1800, 2000])
+    assert [*model.thickness, *model.vp, *model.vs, *model.density] == pytest.approx(
+        [2.5, 0, 400, 600, 200, 300, 1800, 2000]
+    )
 
 
 @pytest.mark.parametrize(

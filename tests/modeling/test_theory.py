@@ -48,7 +48,9 @@ def test_no_root_is_wrong_missing_or_invented(name, wave):
     for f, roots in zip(frequency, found.T, strict=True):
         scanned = 1e3 * sign_changes(2 * np.pi * f, trial, rows, 2 if wave == "rayleigh" else 1)[:3]
         np.testing.assert_allclose(roots, np.append(scanned, [np.nan] * 3)[:3], rtol=1.1e-4)
-    np.testing.assert_array_equal(modal_velocity(model, frequency[::-7], 1, wave), found[1, ::-7])  # any band, any order
+    np.testing.assert_array_equal(
+        modal_velocity(model, frequency[::-7], 1, wave), found[1, ::-7]
+    )  # any band, any order
 
 
 def test_no_mode_is_faster_than_the_half_space():
@@ -99,8 +101,13 @@ def test_group_velocity_and_sensitivities_match_central_differences(name, mode, 
         found = sensitivity(model, f, mode, wave, kind)
         for key in ("vp", "vs", "density"):
             for layer, step in enumerate(1e-5 * np.diag(values[key])):
-                up, down = (modal_velocity(LayeredModel(**values | {key: values[key] + s}), f, mode, wave, kind) for s in (step, -step))
-                np.testing.assert_allclose(getattr(found, key)[:, layer], (up - down) / (2 * step[layer]), rtol=3e-3, atol=1e-4)
+                up, down = (
+                    modal_velocity(LayeredModel(**values | {key: values[key] + s}), f, mode, wave, kind)
+                    for s in (step, -step)
+                )
+                np.testing.assert_allclose(
+                    getattr(found, key)[:, layer], (up - down) / (2 * step[layer]), rtol=3e-3, atol=1e-4
+                )
 
 
 def test_eigenfunction_of_a_half_space_cut_into_unequal_layers():

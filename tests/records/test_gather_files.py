@@ -24,14 +24,18 @@ OFFSET = "distance_from_center_of_the_source_point_to_the_center_of_the_receiver
     samples=st.sampled_from([20, 257, 1024]),
     microseconds=st.sampled_from([125, 250, 1000, 4000]),
     delay=st.integers(-500, 100),
-    start=st.integers(-10**6, 10**6),
+    start=st.integers(-(10**6), 10**6),
 )
 def test_round_trip_by_content(tmp_path_factory, suffix, count, samples, microseconds, delay, start):
     data = np.random.default_rng(samples).standard_normal((count, samples)).astype("f4")
-    gather = Gather(data, microseconds / 1e6, delay / 1e3, start / 1e3 + 1.5 * np.arange(count), source_x=start / 1e3 - 5)
+    gather = Gather(
+        data, microseconds / 1e6, delay / 1e3, start / 1e3 + 1.5 * np.arange(count), source_x=start / 1e3 - 5
+    )
     path = tmp_path_factory.getbasetemp() / f"trip.{suffix}"
     write_gather(gather, path)
-    back = read_gather(path.replace(path.with_suffix(".dat")), **({"spacing": 1.5, "offset": 5} if suffix == "mseed" else {}))
+    back = read_gather(
+        path.replace(path.with_suffix(".dat")), **({"spacing": 1.5, "offset": 5} if suffix == "mseed" else {})
+    )
     np.testing.assert_array_equal(back.data, gather.data)
     assert (back.dt, back.t0, back.timed) == pytest.approx((gather.dt, gather.t0, True))
     assert back.offset == pytest.approx(gather.offset)
@@ -91,7 +95,12 @@ def seg2(path, order="<", file_keys=(), **keys):
 @pytest.mark.parametrize("order", "<>")
 def test_seg2_headers(tmp_path, order):
     file_keys = [("UNITS", "FEET"), ("ACQUISITION_DATE", "soon"), ("ACQUISITION_TIME", "noon")]
-    keys = {"DELAY": "-0.05", "DESCALING_FACTOR": "2.5E-1", "RECEIVER_LOCATION": "{x} 0 31", "SOURCE_LOCATION": "-5 0 30"}
+    keys = {
+        "DELAY": "-0.05",
+        "DESCALING_FACTOR": "2.5E-1",
+        "RECEIVER_LOCATION": "{x} 0 31",
+        "SOURCE_LOCATION": "-5 0 30",
+    }
     gather = read_gather(seg2(tmp_path / "1.sg2", order, file_keys, **keys))
     np.testing.assert_array_equal(gather.data, DATA / 4)
     assert gather.t0 == -0.05
@@ -158,7 +167,9 @@ def test_segy_without_positions_and_with_several_shots(tmp_path):
 
 def test_sac_files_make_one_gather(tmp_path):
     for n, row in enumerate(DATA):
-        trace = obspy.Trace(row, {"delta": 0.002, "station": f"S{n}", "sac": {"dist": 0.01 + 0.002 * n, "b": 0.0, "o": 0.1}})
+        trace = obspy.Trace(
+            row, {"delta": 0.002, "station": f"S{n}", "sac": {"dist": 0.01 + 0.002 * n, "b": 0.0, "o": 0.1}}
+        )
         trace.write(str(tmp_path / f"{n}.sac"), format="SAC")
     gather = read_gather(sorted(tmp_path.iterdir()))
     np.testing.assert_array_equal(gather.data, DATA)
@@ -183,9 +194,13 @@ def test_stations_are_aligned_spliced_and_placed_by_name(tmp_path):
     assert gather.gaps[0] == pytest.approx((3.93, 4.43))
 
 
-@pytest.mark.parametrize(("first", "scale", "options"), [("Time (ms)", 2, {}), ("Sample", 1, {"dt": 0.002}), ("", 0, {"dt": 0.002})])
+@pytest.mark.parametrize(
+    ("first", "scale", "options"), [("Time (ms)", 2, {}), ("Sample", 1, {"dt": 0.002}), ("", 0, {"dt": 0.002})]
+)
 def test_a_spreadsheet_export(tmp_path, first, scale, options):
-    rows = [[first, "Ch 1", "Ch 2", "Ch 3"]] + [[str(n * scale), *map(repr, row)] for n, row in enumerate(DATA.T.tolist())]
+    rows = [[first, "Ch 1", "Ch 2", "Ch 3"]] + [
+        [str(n * scale), *map(repr, row)] for n, row in enumerate(DATA.T.tolist())
+    ]
     text = "Site 4\nShot at 10 m\n\n" + "\r\n".join(";".join(row[not first :]).replace(".", ",") for row in rows)
     (tmp_path / "g.txt").write_text(text, encoding="utf-16")
     gather = read_gather(tmp_path / "g.txt", spacing=2, offset=10, **options)
@@ -206,7 +221,9 @@ def test_pickles_and_huge_files_are_refused(tmp_path):
 def test_other_recorders_samples(data):
     for stored in (data / "formats").glob("*.npy"):
         np.testing.assert_array_equal(read_gather(stored.with_suffix("")).data, np.load(stored).reshape(1, -1))
-    assert read_gather(data / "formats/1.su_first_trace").data[0] == pytest.approx(np.load(data / "formats/1.sgy_first_trace.npy").ravel())
+    assert read_gather(data / "formats/1.su_first_trace").data[0] == pytest.approx(
+        np.load(data / "formats/1.sgy_first_trace.npy").ravel()
+    )
     for path in (data / "formats").glob("*.seg2*"):
         with pytest.warns(UserWarning):
             expected = [trace.data * trace.stats.calib for trace in obspy.read(path)]

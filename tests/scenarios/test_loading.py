@@ -38,7 +38,9 @@ def test_a_bad_setting_is_named(settings, cause):
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_saved_forms_of_a_scenario(tmp_path, encoding):
     (tmp_path / "a.toml").write_text(SCENARIO)
-    changed = SCENARIO.replace("vs", "Vs").replace("[source]", "[SOURCE]").replace("hammer", "Hammer").replace("\n", "\r\n")
+    changed = (
+        SCENARIO.replace("vs", "Vs").replace("[source]", "[SOURCE]").replace("hammer", "Hammer").replace("\n", "\r\n")
+    )
     (tmp_path / "b.toml").write_bytes(changed.encode(encoding))
     assert load_scenario(tmp_path / "a.toml").scenario == load_scenario(tmp_path / "b.toml").scenario
 

@@ -10,7 +10,11 @@ from grounds import SCENARIO
 
 from groundroll.scenarios import load_scenario, run_scenario, schedule
 
-SWEEP = 'trials = 3\n' + SCENARIO + '[[method]]\nname = "phase-shift"\n[sweep]\nnoise.snr_db = [20, 5]\nsource.x = [0, -3]\n'
+SWEEP = (
+    "trials = 3\n"
+    + SCENARIO
+    + '[[method]]\nname = "phase-shift"\n[sweep]\nnoise.snr_db = [20, 5]\nsource.x = [0, -3]\n'
+)
 
 
 @pytest.fixture(scope="module")
@@ -32,10 +36,18 @@ def rows(results):
 @pytest.mark.filterwarnings("ignore::groundroll.records.GroundrollWarning")
 @pytest.mark.parametrize(
     ("thickness", "vs"),
-    [([2, 4, 8], [80, 120, 180, 360]), ([5], [150, 350]), ([3, 7], [120, 250, 500]), ([4, 6], [250, 400, 700]), ([12], [150, 450])],
+    [
+        ([2, 4, 8], [80, 120, 180, 360]),
+        ([5], [150, 350]),
+        ([3, 7], [120, 250, 500]),
+        ([4, 6], [250, 400, 700]),
+        ([12], [150, 450]),
+    ],
 )
 def test_the_whole_loop_on_other_ground(thickness, vs):
-    layers = [{"thickness": h, "vs": v, "poisson": 0.33, "density": 1850} for h, v in zip([*thickness, 0], vs, strict=True)]
+    layers = [
+        {"thickness": h, "vs": v, "poisson": 0.33, "density": 1850} for h, v in zip([*thickness, 0], vs, strict=True)
+    ]
     results = run_scenario(load_scenario("hammer", {"model.layers": layers}))
     assert [(e["metric"], e["value"]) for e in results.content["expects"] if not e["passed"]] == []
 
@@ -47,7 +59,9 @@ def test_scores_depend_on_the_seed_alone(sweep, scores):
 
 def test_a_dask_cluster_gives_the_same_bytes(sweep, scores):
     distributed = pytest.importorskip("distributed")
-    with distributed.LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster:
+    with distributed.LocalCluster(
+        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+    ) as cluster:
         assert run_scenario(sweep, scheduler=cluster.scheduler_address).tables["scores.csv"] == scores
 
 
@@ -108,14 +122,38 @@ def test_a_package_registers_a_method(tmp_path):
     (tmp_path / "theirs-1.dist-info").mkdir()
     (tmp_path / "theirs-1.dist-info/METADATA").write_text("Name: theirs\nVersion: 1\n")
     (tmp_path / "theirs-1.dist-info/entry_points.txt").write_text("[groundroll.methods]\ntheir-image = theirs:image\n")
-    listed = subprocess.run([sys.executable, "-m", "groundroll.cli", "list"], cwd=tmp_path, capture_output=True, text=True)
+    listed = subprocess.run(
+        [sys.executable, "-m", "groundroll.cli", "list"], cwd=tmp_path, capture_output=True, text=True
+    )
     assert "capon, their-image" in listed.stdout
 
 
 def test_crosstalk_and_likeness_tell_one_sided_traffic_apart():
     """Vehicles that are all beyond the far end send every wave towards the virtual source."""
-    methods = [{"name": "phase-shift", "label": lags, "interferometry": "coherence", "lags": lags, "fmin": 10, "fmax": 70, "vmin": 200, "vmax": 900} for lags in ("causal", "acausal")]
-    settings = {"trials": 1, "sweep": {}, "claim": [], "expect": [], "method": methods, "source.road": [115, 145], "receivers.duration": 2.2}
-    found = {(row["method"], row["metric"]): row["value"] for row in rows(run_scenario(load_scenario("traffic", settings)))}
+    methods = [
+        {
+            "name": "phase-shift",
+            "label": lags,
+            "interferometry": "coherence",
+            "lags": lags,
+            "fmin": 10,
+            "fmax": 70,
+            "vmin": 200,
+            "vmax": 900,
+        }
+        for lags in ("causal", "acausal")
+    ]
+    settings = {
+        "trials": 1,
+        "sweep": {},
+        "claim": [],
+        "expect": [],
+        "method": methods,
+        "source.road": [115, 145],
+        "receivers.duration": 2.2,
+    }
+    found = {
+        (row["method"], row["metric"]): row["value"] for row in rows(run_scenario(load_scenario("traffic", settings)))
+    }
     assert float(found["acausal", "crosstalk"]) < 0.15 < 0.4 < float(found["causal", "crosstalk"])
     assert float(found["acausal", "likeness"]) > 0.75 > 0.5 > float(found["causal", "likeness"])
