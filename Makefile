@@ -9,7 +9,7 @@ demo: $(READY)
 	$(BIN)/groundroll run hammer --out out/hammer
 
 test: $(READY)
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4
 
 # mypy finds a package by its folder's name, so it is shown the root through a link with that name.
 lint: $(READY)

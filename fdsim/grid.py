@@ -20,8 +20,8 @@ def _stretch(cells_in: Floats) -> Floats:
 
 
 def _absorbing_cells(size: float, wavelength: float) -> int:
-    """So many that the last cell is half of the wavelength."""
-    reach = np.log(max(0.5 * wavelength / size, 12.0)) / _GROWTH + _ONSET
+    """So many that the last cell is two wavelengths, so that the wavelet's lowest frequencies are absorbed too."""
+    reach = np.log(max(2 * wavelength / size, 12.0)) / _GROWTH + _ONSET
     return int(np.ceil(np.sqrt(reach**2 - _ONSET**2)))
 
 

@@ -11,7 +11,7 @@ from threadpoolctl import threadpool_limits
 
 from ..modeling import LayeredModel
 from ..records import Curve, InputError, MeasurementError
-from ..records.arrays import Floats
+from ..records.arrays import Bools, Floats
 from ..records.errors import warn
 from ..records.progress import Progress, silent
 from .data import Data, prepare
@@ -120,8 +120,18 @@ def _gain(solution: Solution, scale: float = 1.0) -> Floats:
     return np.linalg.solve(spread @ solution.jacobian.T + scale * solution.noise, spread).T
 
 
-def _say_what_is_wrong(data: Data, solution: Solution, misfit: float) -> None:
-    z, size = np.abs(_misfit(data, solution)), len(data.curve)
+def _at_cut_off(curve: Curve, exists: Bools) -> Bools:
+    """Picks whose mode the model has at a slightly different frequency. Group velocity leaps there."""
+    same = (curve.mode[:, None] == curve.mode) & (curve.wave[:, None] == curve.wave)
+    near = np.abs(np.log(curve.frequency[:, None] / curve.frequency)) < 0.12
+    return np.asarray(~exists & (same & near & exists).any(axis=1))
+
+
+def _judged(data: Data, solution: Solution) -> float:
+    """The misfit, with a warning of whatever is wrong with the fit."""
+    edge = _at_cut_off(data.curve, solution.prediction.exists)
+    z, size = np.abs(_misfit(data, solution))[~(edge & (data.curve.kind == "group"))], len(data.curve)
+    misfit = float(np.sqrt(np.mean(z**2)))
     if not solution.converged:
         warn(f"The inversion did not converge in {solution.iterations} iterations. Do not rely on this profile.")
     if misfit > _POOR_FIT:
@@ -129,13 +139,14 @@ def _say_what_is_wrong(data: Data, solution: Solution, misfit: float) -> None:
             f"The fit is poor: the residuals are {misfit:.1f} times the picks' uncertainty, and {np.sum(z > 3)} of "
             f"{size} picks are off by more than three times it. Check the mode numbers, the uncertainties and Vp."
         )
-    if lost := np.sum(~solution.prediction.exists):
+    if lost := np.sum(~solution.prediction.exists & ~edge):
         warn(f"{lost} of {size} picks lie where the fitted model has no such mode.")
     if hidden := np.sum(~solution.prediction.visible):
         warn(
             f"{hidden} of {size} picks are fitted by a mode that hardly moves the surface of this model. If they were "
             "measured, their mode number is wrong or this profile is false: leave their mode empty and invert again."
         )
+    return misfit
 
 
 def invert(
@@ -165,8 +176,7 @@ def invert(
         residual = data.values - best.prediction.values
         scale = max(1.0, float(np.mean(residual**2 / np.diag(best.noise))))  # a poor fit widens the intervals
         ensemble = _ensemble(problem, best, scale, progress) if settings.ensemble else None
-    misfit, n = float(np.sqrt(np.mean(_misfit(data, best) ** 2))), parameters.count
-    _say_what_is_wrong(data, best, misfit)
+    misfit, n = _judged(data, best), parameters.count
     resolution = _gain(best, scale) @ best.jacobian
     posterior = (best.prior - resolution @ best.prior)[:n, :n]
     return Profile(

@@ -9,7 +9,7 @@ from ..records.arrays import Floats
 from .options import InversionOptions
 
 _LAYERS = 24
-_BEYOND = 0.7  # in ln depth, how far the trend at the longest wavelengths is carried on
+_BEYOND = 0.7  # in ln depth, how far the trend at each end of the curve is carried on
 
 
 def guide(curve: Curve) -> tuple[Floats, Floats]:
@@ -67,16 +67,22 @@ def centres(tops: Floats) -> Floats:
     return np.append((tops[1:] + tops[:-1]) / 2, 1.25 * tops[-1])
 
 
+def _trend(x: Floats, y: Floats) -> float:
+    """The slope at the last points, within what ground can do."""
+    last = x >= min(x[-1] - 0.25, x[-min(3, x.size)])
+    return float(np.clip(np.polyfit(x[last], y[last], 1)[0], 0, 0.8)) if np.ptp(x[last]) > 1e-3 else 0.0
+
+
 def starting_vs(curve: Curve, tops: Floats, rule: str) -> Floats:
     wavelength, velocity = guide(curve)
     if rule == "jung-lee":
         return np.asarray(1.2 * np.interp(centres(tops), 0.75 * wavelength, velocity))
     # The phase velocity is about 0.92 of the time-averaged Vs down to half a wavelength. Differentiate that.
     ends, values = np.log(0.5 * wavelength), np.log(velocity / 0.92)
-    last = ends >= min(ends[-1] - 0.25, ends[-min(3, ends.size)])
-    trend = np.clip(np.polyfit(ends[last], values[last], 1)[0], 0, 0.8) if np.ptp(ends[last]) > 1e-3 else 0.0
     log_z = np.linspace(ends[0] - 1.5, ends[-1] + _BEYOND, 80)
-    average = np.interp(log_z, np.append(ends, log_z[-1]), np.append(values, values[-1] + _BEYOND * trend))
+    above = values[0] - _BEYOND * _trend(-ends[::-1], -values[::-1])
+    below = values[-1] + _BEYOND * _trend(ends, values)
+    average = np.interp(log_z, [ends[0] - 1.5, *ends, log_z[-1]], [above, *values, below])
     average = gaussian_filter1d(average, 0.15 / (log_z[1] - log_z[0]), mode="nearest")
     local = np.maximum.accumulate(average - np.log(1 - np.clip(np.gradient(average, log_z), 0, 0.55)))
     vs = np.exp(np.interp(np.log(centres(tops) + 1e-9), log_z, local))

@@ -59,8 +59,9 @@ def with_polarity_mended(gather: Gather, ridge: Ridge) -> Gather:
     flattened = unit_modulus(spectra(gather, ridge.frequency)) * np.exp(1j * ridge.k[:, None] * offset)
     neighbours = np.argsort(np.abs(offset[:, None] - offset), axis=1, kind="stable")[:, 1:7]
     agreement = (flattened * unit_modulus(flattened[:, neighbours].sum(axis=2)).conj()).real.mean(axis=0)
-    reversed_ = agreement < -0.55
-    if not reversed_.any() or np.quantile(agreement, 0.3) < 0.5:  # most channels must agree, to judge the rest by
+    # Only channels that agree among themselves can judge one that does not.
+    reversed_ = (agreement < -0.55) & (np.quantile(agreement[neighbours], 0.4, axis=1) > 0.8)
+    if not reversed_.any() or np.quantile(agreement, 0.3) < 0.5:
         return gather
     warn(f"{gather.name or 'The record'}: {listed(gather, reversed_)} reversed in polarity, and turned over.")
     return replace(gather, data=np.where(reversed_[:, None], -gather.data, gather.data))

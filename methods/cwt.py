@@ -16,13 +16,18 @@ _ORDERS = {"morlet": 6.0, "paul": 4.0, "dog": 2.0}
 
 
 def wavelet_gain(wavelet: str, order: float) -> Filter:
-    """A scale s is given the frequency at the centroid of its wavelet's energy, where its group delay is measured."""
+    """The wavelet's spectrum, at the scale whose envelope peaks at the group delay of frequency 1.
+
+    That frequency is the spectrum's mean plus its third central moment over twice its variance. For the skewed
+    wavelets it lies above the Fourier period's, which suits a steady sinusoid and not a dispersed arrival.
+    """
+    mean = np.sqrt(2) * np.exp(gammaln(order / 2 + 1) - gammaln(order / 2 + 0.5))
+    delayed = order + 2 if wavelet == "paul" else mean / (2 * (order + 1 - mean**2))
 
     def gain(ratio: Floats) -> Floats:
         if wavelet == "morlet":
             return np.asarray(np.exp(-0.5 * np.minimum((order * (ratio - 1)) ** 2, 1000)))
-        centroid = order + 0.5 if wavelet == "paul" else np.exp(gammaln(order + 1) - gammaln(order + 0.5))
-        scaled, peak = np.maximum(centroid * ratio, 1e-12), order if wavelet == "paul" else np.sqrt(order)
+        scaled, peak = np.maximum(delayed * ratio, 1e-12), order if wavelet == "paul" else np.sqrt(order)
         fall = scaled - peak if wavelet == "paul" else (scaled**2 - peak**2) / 2
         return np.asarray(np.exp(np.maximum(order * np.log(scaled / peak) - fall, -500)))
 

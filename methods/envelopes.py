@@ -44,6 +44,17 @@ def _flattening(power: Floats, noise: Floats, bins: Floats) -> Floats:
     return np.asarray(np.interp(np.log(np.maximum(bins, bins[1])), grid, smooth**-0.5))
 
 
+def _retuned(gain: Filter, bins: Floats, centre: float, slope: Floats) -> float:
+    """The centre for a filter to measure the delay at `centre`, on a spectrum that is left with this `slope`."""
+    tuned = centre
+    for _ in range(4):
+        weight = gain(bins / tuned) * slope + 1e-300
+        mean = np.average(bins, weights=weight)
+        second, third = (np.average((bins - mean) ** n, weights=weight) for n in (2, 3))
+        tuned *= centre / max(mean + third / (2 * second + bins[1] ** 2), 0.5 * centre)
+    return float(np.clip(tuned, centre / 1.5, 1.5 * centre))
+
+
 def group_image(
     gather: Gather, frequency: ArrayLike, velocity: ArrayLike, gain: Filter, flatten: bool
 ) -> DispersionImage:
@@ -66,14 +77,14 @@ def group_image(
     arrival, end = gather.offset[:, None] / u, gather.time[-1]
     image, reach = np.zeros((f.size, u.size)), np.sqrt(2) * cycles(gain)
     for j, centre in enumerate(f):
-        passed = gain(bins / centre)
+        # A wide filter must not have its far skirts lifted above its middle.
+        lift = np.minimum(levelling, 2 * levelling[:, np.argmin(np.abs(bins - centre)), None])
+        passed = gain(bins / (_retuned(gain, bins, centre, np.mean(lift / levelling, axis=0)) if flatten else centre))
         band = np.flatnonzero(passed > 1e-4 * passed.max())
         if band.size < 2:
             continue
         length = fft.next_fast_len(12 * band.size)  # the envelope needs only as many samples as the band has
-        # A wide filter must not have its far skirts lifted above its middle.
-        lift = np.minimum(levelling[:, band], 2 * levelling[:, np.argmin(np.abs(bins - centre)), None])
-        envelope = np.abs(fft.ifft(values[:, band] * lift * passed[band], length))
+        envelope = np.abs(fft.ifft(values[:, band] * lift[:, band] * passed[band], length))
         time = gather.t0 + np.arange(length) * size * gather.dt / length
         seen = np.array([np.interp(t, time, row) for t, row in zip(arrival, envelope, strict=True)])
         weight = gather.offset[:, None] * (arrival >= gather.t0) * np.clip((end - arrival) * centre / reach - 1, 0, 1)

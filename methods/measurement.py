@@ -10,6 +10,8 @@ from ..records import NO_MODE, Curve, DispersionImage, Gather, MeasurementError
 from ..records.errors import warn
 from .options import Limits
 
+DISAGREEMENT = "differs by more than 8 % between positions"
+
 
 @dataclass(frozen=True)
 class Panel:
@@ -62,7 +64,7 @@ def combine(curves: Sequence[Curve]) -> Curve:
             rows.append((frequency, mean, np.sqrt(scatter + 1 / np.sum(std**-2))))
         if split:
             warn(
-                f"Mode {mode} differs by more than 8 % between positions at {len(split)} frequencies from {split[0]:g} "
+                f"Mode {mode} {DISAGREEMENT} at {len(split)} frequencies from {split[0]:g} "
                 f"to {split[-1]:g} Hz. A clear majority was followed; without one, the std shows the disagreement."
             )
         f, v, s = np.array(rows).T

@@ -97,6 +97,18 @@ def _travelling_part(ridge: Ridge, spread: Spread, decay: Floats) -> Ridge:
     return ridge
 
 
+def _start_of_climb(ridge: Ridge, velocity: Floats, beam: float) -> int:
+    """Where a ridge begins a slow climb that it never comes down from, well clear of the near field; or its length."""
+    far = np.flatnonzero((ridge.k > 4 * beam) & (ridge.share > 0.4))
+    if far.size < 8:
+        return len(ridge)
+    lowest = far[np.argmin(velocity[far])]
+    later = velocity[far[far > lowest]]
+    if later.size < 6 or np.median(later[-later.size // 4 :]) < max(_MOST_RISE * velocity[lowest], 0.98 * later.max()):
+        return len(ridge)
+    return max(int(lowest + np.argmax(velocity[lowest:] > _MOST_STEP * velocity[lowest])), 3)
+
+
 def _sure_part(ridge: Ridge, beam: float) -> np.ndarray:
     """Over a soft layer the energy climbs from mode to mode in steps too small to see, so a rising ridge is left."""
     near = np.abs(ridge.frequency[:, None] / ridge.frequency - 1) < 0.05
@@ -115,7 +127,7 @@ def _sure_part(ridge: Ridge, beam: float) -> np.ndarray:
     lasting = np.flatnonzero(risen[:-2] & risen[1:-1] & risen[2:] & ~returned[:-2])
     ends = [(before[i] + i) // 2 for i in lasting]
     end = next((i for i in ends if i > 2 and _is_substantial(ridge.select(np.s_[:i]), ridge, beam)), len(ridge))
-    return np.asarray(np.arange(len(ridge)) < end)
+    return np.asarray(np.arange(len(ridge)) < min(end, _start_of_climb(ridge, velocity, beam)))
 
 
 def _overtone_number(ridge: Ridge, fundamental: Ridge) -> Floats:
@@ -165,6 +177,18 @@ def _overtones(chains: Sequence[Ridge], fundamental: Ridge, beam: float) -> list
     return numbered
 
 
+def _until_a_leap(numbered: Sequence[tuple[int, Ridge]], beam: float) -> list[tuple[int, Ridge]]:
+    """An overtone does not leap to a higher velocity. Where its picks do, the energy has passed to the next mode."""
+    kept = [(mode, ridge) for mode, ridge in numbered if mode == NO_MODE]
+    for mode in sorted({mode for mode, _ in numbered} - {NO_MODE}):
+        whole = Ridge.of(wave for n, ridge in numbered if n == mode for wave in ridge.waves())
+        velocity = median_filter(whole.velocity, 3, mode="nearest")
+        risen = velocity > np.minimum.accumulate(velocity * (1.02 + 0.1 * beam / whole.k))
+        after = np.cumsum(risen & np.append(risen[1:], False)) > 0
+        kept += [(mode, whole.select(~after)), (NO_MODE, whole.select(after))]
+    return kept
+
+
 def number_modes(ridges: Sequence[Ridge], spread: Spread, decay: Callable[[Floats], Floats]) -> list[tuple[int, Ridge]]:
     """The ridges joined across their gaps, each with its mode or `NO_MODE`. The fundamental comes first.
 
@@ -188,5 +212,5 @@ def number_modes(ridges: Sequence[Ridge], spread: Spread, decay: Callable[[Float
     # Where the fundamental is aliased, it returns as a false fast ridge.
     alias_frequency = whole.frequency[-1] * spread.aliased / whole.k[-1]
     chains = [part for c in chains if len(part := c.select(c.frequency <= alias_frequency)) >= 3]
-    numbered += _overtones(chains, fundamental, beam)
+    numbered += _until_a_leap(_overtones(chains, fundamental, beam), beam)
     return [(mode, ridge) for mode, ridge in numbered if len(ridge)]

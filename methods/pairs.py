@@ -19,6 +19,7 @@ from .unwrapping import unwrap
 
 _MOST_PAIRS = 6
 _LONGEST_WAVE = 2.0  # times the near receiver's offset, and 3 times the spacing
+_BEYOND = 1.6  # a time gate hears further than the whole record's spectrum stands above its noise
 _NOTHING = "no phase lag could be unwrapped clear of noise and of the near field"
 
 
@@ -68,12 +69,12 @@ def measure_pairs(
     if not bands and not (limits.fmin and limits.fmax):
         raise MeasurementError(f"{pairs[0][0].name}: no frequency stands above the noise. Check the record.")
     low, high = min((b[0] for b in bands), default=np.inf), max((b[1] for b in bands), default=0.0)
+    low, high = low / _BEYOND, high * _BEYOND**0.5
     widest = max(float(np.ptp(blows[0].offset)) for blows in pairs)
     frequency = frequency_axis(limits, low, high, min(0.5 / blows[0].dt for blows in pairs), 10 / widest)
     step = frequency[1] - frequency[0] if frequency.size > 1 else frequency[0]
-    below = np.arange(frequency[0] - step, max(min(low, frequency[0]) - step, step / 2), -step)[
-        ::-1
-    ]  # for counting cycles
+    # Cycles are counted from the lowest frequency that is heard, whatever band is asked for.
+    below = np.arange(frequency[0] - step, max(min(low, frequency[0]) - step, step / 2), -step)[::-1]
     every, panels = np.append(below, frequency), list[Panel]()
     for n, blows in enumerate(pairs):
         near, spacing = blows[0].offset[0], float(np.ptp(blows[0].offset))

@@ -15,6 +15,7 @@ from .measurement import Panel, combine
 
 VALID_KR = (1.0, 3.2)  # below, J₀ is too flat and sensor noise decides; above, too flat again, and the ring too sparse
 _BATCHES = 8
+_LOUD = 4.0  # times the median power
 
 
 def coefficients(
@@ -22,10 +23,12 @@ def coefficients(
 ) -> tuple[Complexes, Complexes]:
     """Each pair's coefficient, frequencies × pairs; and the same from separate batches of windows, for its scatter.
 
-    Every window is scaled to the same power, so that a loud minute does not outweigh an hour.
+    The loudest windows are turned down, so that a minute does not outweigh an hour. Scaling every window to the same
+    power would bias the coefficient, as a ratio of two noisy numbers.
     """
     power = np.einsum("fwii->fwi", windows.matrices).real
-    scale = np.maximum(power.mean(axis=2, keepdims=True), 1e-300)
+    level = power.mean(axis=2, keepdims=True)
+    scale = np.maximum(level, _LOUD * np.median(level, axis=1, keepdims=True) + 1e-300)
     cross, power = windows.matrices[..., i, j] / scale, power / scale
 
     def over(parts: int) -> Complexes:

@@ -9,7 +9,7 @@ import numpy as np
 from ..inversion import Profile, invert, join_profiles
 from ..inversion.options import InversionOptions
 from ..methods import Measurement, measure
-from ..methods.measurement import NoPicksError
+from ..methods.measurement import DISAGREEMENT, NoPicksError
 from ..methods.registry import find_method
 from ..modeling import dispersion_curve
 from ..records import NO_MODE, Curve, Gather, GroundrollError
@@ -68,7 +68,8 @@ class _Run:
             )
         out["seconds"] = time.perf_counter() - started
         parts: list[tuple[Gather | None, Curve]] = [(None, measurement.curve)]
-        if self.by_position and measurement.panels:
+        if self.by_position and measurement.panels:  # over ground that varies, the positions should differ
+            out["notes"][:] = [note for note in out["notes"] if DISAGREEMENT not in note]
             parts = [(panel.gather, panel.curve) for panel in measurement.panels]
         trial = Trial(scenario, self.case.trial, self.synthetic, self.truth, entry, band, measurement)
         kind = str(measurement.curve.kind[0]) if len(measurement.curve) else method.kind

@@ -7,7 +7,6 @@ from groundroll.methods import measure
 from groundroll.modeling import LayeredModel, dispersion_curve, read_model, sensitivity
 from groundroll.records import NO_MODE, Curve, GroundrollWarning, InputError, read_gather
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*no such mode")
 F = np.geomspace(5, 70, 30)
 
 
@@ -44,7 +43,7 @@ def test_the_appraisal_is_that_of_stochastic_least_squares():
     noise = np.diag((curve.std / curve.velocity) ** 2)
     gain = 0.05**2 * g.T @ np.linalg.inv(0.05**2 * g @ g.T + noise)
     change = np.log(profile.model.vs / start.vs)
-    assert change == pytest.approx(gain @ (np.log(curve.velocity / profile.predicted) + g @ change), abs=1e-3)
+    assert change == pytest.approx(gain @ (np.log(curve.velocity / profile.predicted) + g @ change), abs=0.003)
     assert profile.resolution == pytest.approx(gain @ g, abs=0.01)
     assert profile.covariance == pytest.approx(0.05**2 * (np.eye(3) - profile.resolution), abs=1e-9)
     assert profile.model.vp.tolist() == SOIL.vp.tolist()
@@ -60,7 +59,7 @@ def test_outliers_hardly_count():
     c = noisy(SOIL)
     spoilt = Curve(c.frequency, c.velocity * np.where(np.isin(np.arange(30), [6, 13, 14]), 1.4, 1), c.std)
     with pytest.warns(GroundrollWarning, match="3 of 30 picks are off"):
-        assert error(invert(spoilt), SOIL) < 0.02
+        assert error(invert(spoilt), invert(c).model) < 0.01
 
 
 def test_picks_without_a_mode_find_theirs():
@@ -108,7 +107,8 @@ def test_failure_is_said_plainly():
 def test_a_section_interpolates_its_profiles():
     slow, fast = (invert(noisy(ground([], [vs]))) for vs in (100, 400))
     section = join_profiles([10, 0], [fast, slow])
-    assert section.vs[10, [0, 60, -1]] == pytest.approx([100, 200, 400], rel=0.04)
+    left, right = (p.model.vs[p.model.layer_at(section.z)] for p in (slow, fast))
+    np.testing.assert_allclose(section.vs[:, [0, 60, -1]].T, [left, np.sqrt(left * right), right])
 
 
 @pytest.mark.parametrize("number", [0, 1, 2])

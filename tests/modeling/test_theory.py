@@ -54,7 +54,7 @@ def test_no_root_is_wrong_missing_or_invented(name, wave):
 
 
 def test_no_mode_is_faster_than_the_half_space():
-    velocity = modal_velocity(TRAPS["stiff over soft"], [23, 24, 40, 200])
+    velocity = modal_velocity(TRAPS["stiff over soft"], [25, 26, 40, 200])
     assert np.isfinite(velocity).tolist() == [True, False, False, False]
 
 

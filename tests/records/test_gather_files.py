@@ -161,7 +161,7 @@ def test_segy_positions(tmp_path, suffix, order, scalar, x, source, offset, expe
 def test_segy_without_positions_and_with_several_shots(tmp_path):
     with pytest.raises(InputError, match="--spacing"):
         read_gather(edited(tmp_path, "su", "<", group_coordinate_x=0, source_coordinate_x=0, **{OFFSET: 0}))
-    shots = read_gathers(edited(tmp_path, "su", "<", source_coordinate_x=[0, 0, 2000]))
+    shots = read_gathers(edited(tmp_path, "su", "<", source_coordinate_x=[0, 0, 2000], **{OFFSET: 0}))
     assert [(shot.x.size, shot.source_x) for shot in shots] == [(2, 0), (1, 20)]
 
 
