@@ -3,7 +3,7 @@ BIN := .venv/bin
 READY := .venv/.ready
 PEERS := .venv-peers
 
-.PHONY: demo test lint bench verify
+.PHONY: demo test lint regress bench scale verify docs
 
 demo: $(READY)
 	$(BIN)/groundroll run hammer --out out/hammer
@@ -18,12 +18,24 @@ lint: $(READY)
 	mkdir -p .venv/typed && ln -sfn ../.. .venv/typed/groundroll
 	cd .venv/typed && ../bin/mypy --config-file groundroll/pyproject.toml -p groundroll
 
+# Every built-in scenario against its limits, with few trials.
+regress: $(READY)
+	$(BIN)/groundroll run all --trials 2 --out out/regress
+
 bench: $(READY) $(PEERS)/.ready
 	$(BIN)/python benchmarks/solver_speed.py --peers $(PEERS)/bin/python
+	$(BIN)/python benchmarks/method_speed.py --peers $(PEERS)/bin/python
+	$(BIN)/python benchmarks/inversion_speed.py --peers $(PEERS)/bin/python
+
+scale: $(READY)
+	$(BIN)/python benchmarks/scale.py
 
 verify: $(READY)
 	$(BIN)/python benchmarks/solver_accuracy.py
 	$(BIN)/python benchmarks/loop_accuracy.py
+
+docs: $(READY)
+	$(BIN)/python docs/make_reference.py
 
 $(READY): pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv

@@ -36,12 +36,17 @@ def _folder(out: Path | None, name: str) -> Path:
 
 
 @app.command("list")
-def list_() -> None:
+def list_(
+    scenario: Annotated[str | None, Argument(help="Print this built-in scenario's file instead, to copy.")] = None,
+) -> None:
     """Name the built-in scenarios and the methods."""
     with working():
         from ..methods.registry import method_names
-        from ..scenarios import builtin_scenarios
+        from ..scenarios.loading import builtin_scenarios, builtin_text
 
+        if scenario:
+            sys.stdout.buffer.write(builtin_text(scenario).encode())  # TOML is UTF-8 on any terminal
+            return
         lines = [f"  {name:<20}{title}" for name, title in builtin_scenarios().items()]
     print("Scenarios:", *lines, f"\nMethods: {', '.join(method_names())}", sep="\n")
     print("Interferometry: correlation, whitened, deconvolution, coherence")

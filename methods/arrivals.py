@@ -118,9 +118,19 @@ def _numbered(tracks: list[Floats]) -> list[tuple[int, Floats]]:
 
 
 def pick_arrivals(image: DispersionImage, gather: Gather, modes: Sequence[int]) -> Curve:
-    narrow = mft(gather, image.frequency, image.velocity, alpha=18).normalised()
-    tracks, curves = _tracks(image, narrow, float(np.average(gather.offset, weights=gather.offset + 1e-12))), []
+    narrow = mft(gather, image.frequency, image.velocity, alpha=18)
+    tracks, curves = (
+        _tracks(image, narrow.normalised(), float(np.average(gather.offset, weights=gather.offset + 1e-12))),
+        [],
+    )
     for mode, (f, slowness, height, width) in _numbered(tracks) if tracks else ():
+        if mode == 1:  # a wide filter's second peak may be mode 0 at other frequencies
+            rows = np.searchsorted(image.frequency, f).tolist()
+            misses = [
+                np.abs(arrivals(narrow, row)[:, 0] / s - 1).min(initial=1)
+                for row, s in zip(rows, slowness, strict=True)
+            ]
+            mode = 1 if np.median(misses) < 0.06 else NO_MODE
         if mode in modes or (mode == NO_MODE and set(modes) != {0}):
             std = np.hypot(0.18 * width / slowness / np.sqrt(height), 0.01)
             curves.append(Curve(f, 1 / slowness, std / slowness, mode, "group"))

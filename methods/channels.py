@@ -61,6 +61,7 @@ def with_polarity_mended(gather: Gather, ridge: Ridge) -> Gather:
     agreement = (flattened * unit_modulus(flattened[:, neighbours].sum(axis=2)).conj()).real.mean(axis=0)
     # Only channels that agree among themselves can judge one that does not.
     reversed_ = (agreement < -0.55) & (np.quantile(agreement[neighbours], 0.4, axis=1) > 0.8)
+    reversed_ &= offset * np.median(ridge.k) > 1.5  # beside the source, the phase is not a travelling wave's
     if not reversed_.any() or np.quantile(agreement, 0.3) < 0.5:
         return gather
     warn(f"{gather.name or 'The record'}: {listed(gather, reversed_)} reversed in polarity, and turned over.")

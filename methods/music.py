@@ -43,7 +43,8 @@ def music(
 
     One shot is one snapshot, so the covariance is averaged over sub-arrays of `subarray` receivers (by default 0.6 of
     the line), forward and backward. `signals` is the number of modes; by default, at each frequency, the number of
-    eigenvalues that stand clear of their median. `spreading` is the power of offset to undo.
+    eigenvalues that stand clear of their median. `spreading` is the power of offset to undo; by default, spreading and
+    damping are fitted.
     """
     f, c = axes(gather, frequency, velocity)
     spacing, members = _sub_arrays(gather.offset, subarray)

@@ -60,7 +60,8 @@ def _velocities(frequency: Floats, value: Floats, error: Floats, distance: Float
     """Solve mean J₀(k r) = value on the first descent of the coefficient, from its highest point to its first
     trough."""
     smooth = gaussian_filter1d(value, 1.0, mode="nearest")
-    top = int(np.argmax(smooth))
+    past = np.cumsum((smooth < 0) & (np.maximum.accumulate(smooth) > 0.45)) > 0  # one direction's cosine returns to 1
+    top = int(np.argmax(np.where(past, -1, smooth)))
     end = top
     while end + 1 < value.size and (smooth[end] > -0.15 or smooth[end + 1] < smooth[end]):
         end += 1

@@ -46,7 +46,8 @@ def sparse(
     """|x| from min ‖y - A x‖₂ + λ ‖x‖₁ at each frequency, with A = exp(-2πi f offset / c) and λ = noise · √receivers.
 
     `noise` is the noise's norm over the data's, estimated at each frequency unless given. `spreading` is the power of
-    offset to undo. A frequency whose solution cannot be certified is NaN, and is reported.
+    offset to undo; by default, spreading and damping are fitted. A frequency whose solution cannot be certified is NaN,
+    and is reported.
     """
     f, c = axes(gather, frequency, velocity)
     offset = gather.offset

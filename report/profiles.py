@@ -83,7 +83,7 @@ def section_figure(section: Tree, boreholes: Sequence[float] = ()) -> list[Pictu
         x,
         section["resolved_depth"],
         z[-1],
-        color="white",
+        facecolor="white",
         alpha=0.65,
         lw=0,
         hatch="//",

@@ -68,8 +68,7 @@ class _Run:
             )
         out["seconds"] = time.perf_counter() - started
         parts: list[tuple[Gather | None, Curve]] = [(None, measurement.curve)]
-        if self.by_position and measurement.panels:  # over ground that varies, the positions should differ
-            out["notes"][:] = [note for note in out["notes"] if DISAGREEMENT not in note]
+        if self.by_position and measurement.panels:
             parts = [(panel.gather, panel.curve) for panel in measurement.panels]
         trial = Trial(scenario, self.case.trial, self.synthetic, self.truth, entry, band, measurement)
         kind = str(measurement.curve.kind[0]) if len(measurement.curve) else method.kind
@@ -165,6 +164,8 @@ def run_case(case: Case, synthetic: Synthetic, progress: Progress = silent) -> T
                 run.measured(entry, out)
             else:
                 run.theoretical(entry, out)
+        if run.by_position:  # over ground that varies, the positions should differ
+            out["notes"] = [note for note in out["notes"] if DISAGREEMENT not in note]
         methods.append(out)
     detail = ground_exhibits(case.scenario, synthetic, run.records, run.truth, progress) if case.drawn else None
     return {"methods": methods, "detail": detail, "seconds": time.perf_counter() - started}

@@ -28,6 +28,12 @@ def builtin_scenarios() -> dict[str, str]:
     return {path.stem: tomllib.loads(path.read_text(encoding="utf-8"))["title"] for path in paths}
 
 
+def builtin_text(name: str) -> str:
+    if name not in (names := builtin_scenarios()):
+        raise InputError(f"'{name}' is no built-in scenario. {suggestion(name, names)}")
+    return (_FOLDER / f"{name}.toml").read_text(encoding="utf-8")
+
+
 @dataclass(frozen=True)
 class Point:
     """One combination of the sweep's values, and the scenario with them set."""

@@ -111,3 +111,20 @@ def test_oysand(data, offset):
     )
     error, coverage = against(measure(record).curve, read_curve(data / "oysand-masw/reference_curve.csv"), 10, 45)
     assert np.median(error) < 0.02 and error.max() < 0.1 and coverage > 0.8
+
+
+def test_a_ridge_that_climbs_slowly_through_the_modes_is_left():
+    model = ground([4.4, 5.8, 6.1], [240, 206, 233, 350], 0.015)
+    record = layered_response(model, Impacts(0, 30), Receivers(6 + np.arange(48), 0.002, 0.7, -0.05), "point")
+    curve = measure(record).curve
+    assert curve.frequency.min() < 12 and 22 < curve.frequency.max() < 36
+
+
+@pytest.mark.parametrize("method", ["music", "sparse"])
+def test_three_modes_on_damped_ground(method):
+    model = ground([0.5, 3, 4], [120, 180, 370, 540], 0.01)
+    record = layered_response(model, Impacts(0, 55), Receivers(6 + 0.6 * np.arange(48), 0.001, 0.5, -0.03), "point")
+    curve = measure(record, method, modes=[0, 1, 2], fmax=110, df=2).curve
+    for mode in range(3):
+        found = errors(curve, model, mode, 55)
+        assert found.size > 15 and np.median(found) < 0.01

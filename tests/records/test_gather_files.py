@@ -1,5 +1,4 @@
 import gzip
-import struct
 
 import numpy as np
 import obspy
@@ -7,6 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from obspy.io.segy.segy import SEGYFile, SUFile
+from seg2_files import seg2
 
 from groundroll.records import Gather, GroundrollWarning, InputError, read_gather, read_gathers, write_gather
 from groundroll.records.limits import MAX_RECORD_BYTES
@@ -74,24 +74,6 @@ def test_what_a_format_cannot_hold_is_refused(tmp_path, suffix, samples, dt, t0)
     assert not list(tmp_path.iterdir())
 
 
-def seg2(path, order="<", file_keys=(), **keys):
-    def strings(pairs):
-        texts = [f"{key} {value}".encode() + b"\0" for key, value in pairs if value is not None]
-        block = b"".join(struct.pack(order + "H", len(text) + 2) + text for text in texts) + b"\0\0"
-        return block + b"\0" * (-len(block) % 4)
-
-    keys = {"SAMPLE_INTERVAL": "0.001", "RECEIVER_LOCATION": "{x}", "SOURCE_LOCATION": "-5"} | keys
-    head, blocks = strings(file_keys), []
-    for n, trace in enumerate(DATA):
-        text = strings((key, value and value.format(x=2 * n)) for key, value in keys.items())
-        start = struct.pack(order + "HHLLB", 0x4422, 32 + len(text), trace.nbytes, trace.size, 4).ljust(32, b"\0")
-        blocks.append(start + text + trace.astype(order + "f4").tobytes())
-    pointers = 32 + 12 + len(head) + np.cumsum([0, *map(len, blocks[:-1])])
-    start = struct.pack(order + "4H", 0x3A55, 1, 12, 3) + b"\1\0\0\1\n\0"
-    path.write_bytes(start.ljust(32, b"\0") + struct.pack(order + "3L", *pointers) + head + b"".join(blocks))
-    return path
-
-
 @pytest.mark.parametrize("order", "<>")
 def test_seg2_headers(tmp_path, order):
     file_keys = [("UNITS", "FEET"), ("ACQUISITION_DATE", "soon"), ("ACQUISITION_TIME", "noon")]
@@ -101,14 +83,14 @@ def test_seg2_headers(tmp_path, order):
         "RECEIVER_LOCATION": "{x} 0 31",
         "SOURCE_LOCATION": "-5 0 30",
     }
-    gather = read_gather(seg2(tmp_path / "1.sg2", order, file_keys, **keys))
+    gather = read_gather(seg2(tmp_path / "1.sg2", DATA, order, file_keys, **keys))
     np.testing.assert_array_equal(gather.data, DATA / 4)
     assert gather.t0 == -0.05
     assert gather.offset == pytest.approx(0.3048 * np.array([5, 7, 9]))
 
 
 def test_seg2_rounded_interval_gzip_and_truncation(tmp_path):
-    path = seg2(tmp_path / "1.dat", SAMPLE_INTERVAL="0.000063")
+    path = seg2(tmp_path / "1.dat", DATA, SAMPLE_INTERVAL="0.000063")
     with pytest.warns(GroundrollWarning, match="1/16000"):
         assert read_gather(path).dt == 62.5e-6
     (tmp_path / "2").write_bytes(gzip.compress(path.read_bytes()))
@@ -119,7 +101,7 @@ def test_seg2_rounded_interval_gzip_and_truncation(tmp_path):
 
 
 def test_geometry_is_supplied_or_asked_for(tmp_path):
-    path = seg2(tmp_path / "1.dat", RECEIVER_LOCATION=None)
+    path = seg2(tmp_path / "1.dat", DATA, RECEIVER_LOCATION=None)
     with pytest.raises(InputError, match="--spacing"):
         read_gather(path)
     assert read_gather(path, spacing=3, offset=-10).offset.tolist() == [10, 7, 4]

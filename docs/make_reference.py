@@ -1,0 +1,102 @@
+"""Writes reference.md from the schema and the methods' signatures. A test holds the page to this."""
+
+import inspect
+import json
+from pathlib import Path
+from typing import Any, Literal, get_args, get_origin
+
+from pydantic import BaseModel
+
+from groundroll.fdsim.vehicles import Flow, Vehicle
+from groundroll.methods import Interferometry
+from groundroll.methods.options import Limits
+from groundroll.methods.registry import METHODS
+from groundroll.records.geometry import Geometry
+from groundroll.scenarios import acquisition, grounds, schema, statements
+from groundroll.scenarios.field import InvertFiles
+from groundroll.scenarios.metrics import METRICS
+
+TABLES: dict[str, dict[str, type[BaseModel]]] = {
+    "Scenario file": {
+        "Top level": schema.Scenario,
+        "`[model]`": grounds.Model,
+        "Each of `model.layers`": grounds.Layer,
+        "`[model.random]`": grounds.RandomGround,
+        "`[source]`: hammer": acquisition.Hammer,
+        "`[source]`: traffic": acquisition.Traffic,
+        "Each of `source.vehicles`": Vehicle,
+        "`[source.flow]`": Flow,
+        "`[source]`: ambient": acquisition.Ambient,
+        "`[receivers]`": acquisition.Line,
+        "Even steps, in place of a list": acquisition.Steps,
+        "`[solver]`": acquisition.Solver,
+        "`[noise]`": acquisition.Noise,
+        "`[[method]]`": schema.MethodEntry,
+        "`[[curve]]`": schema.TheoryEntry,
+        "`[inversion]`, and but for the last two keys, `invert --set`": schema.Inversion,
+        "`[score]`": schema.Score,
+        "`[report]`": schema.Report,
+        "`[[expect]]`": statements.Expect,
+        "`[[claim]]`": statements.Claim,
+        "A claim's `a` and `b`": statements.Side,
+    },
+    "Options for `[[method]]` and `measure --set`": {"Every method": Limits, "Interferometry": Interferometry},
+    "Options for files": {"`measure --set`": Geometry, "`invert --set`": InvertFiles},
+}
+
+
+def _choices(annotation: Any) -> list[str]:
+    if get_origin(annotation) is Literal:
+        return list(get_args(annotation))
+    return [choice for argument in get_args(annotation) for choice in _choices(argument)]
+
+
+def _default(field: Any) -> str:
+    if field.is_required():
+        return "required"
+    value = field.get_default(call_default_factory=True)
+    if value in (None, (), {}, "") or isinstance(value, BaseModel):
+        return ""
+    return f"`{json.dumps(value).replace('Infinity', 'inf')}`"
+
+
+def _text(text: str | None) -> str:
+    return " ".join((text or "").split()).replace("|", "\\|")
+
+
+def _listed(field: Any) -> str:
+    choices = _choices(field.annotation)
+    return " One of " + ", ".join(f"`{choice}`" for choice in choices) + "." if len(choices) > 1 else ""
+
+
+def reference() -> str:
+    lines = [
+        "# Reference: every key and score",
+        "",
+        "`make docs` writes this page from the code. [Scenarios](scenarios.md) explains how the keys work together.",
+    ]
+    for chapter, tables in TABLES.items():
+        lines += ["", f"## {chapter}"]
+        for title, group in tables.items():
+            lines += ["", f"### {title}", ""] + [_text(group.__doc__), ""] * bool(group.__doc__)
+            lines += ["| key | default | meaning |", "| --- | --- | --- |"]
+            lines += [
+                f"| `{key}` | {_default(field)} | {_text(field.description)}{_listed(field)} |"
+                for key, field in group.model_fields.items()
+            ]
+    lines += ["", "## Each method's own options"]
+    for name, method in METHODS.items():
+        lines += ["", f"### `{name}`", "", (inspect.getdoc(method.function) or "").replace("|", "\\|")]
+        options = [
+            f"- `{key}`: {_default(field) or 'optional'}.{_listed(field)}"
+            for key, field in method.parameters.model_fields.items()
+        ]
+        lines += ["", *options] * bool(options)
+    lines += ["", "## Scores", "", "In `scores.csv` and in statements, a share is a fraction: 0.01 is 1 %.", ""]
+    lines += ["| metric | shown in | meaning |", "| --- | --- | --- |"]
+    lines += [f"| `{name}` | {metric.unit} | {metric.meaning} |" for name, metric in METRICS.items()]
+    return "\n".join(lines) + "\n"
+
+
+if __name__ == "__main__":
+    Path(__file__).with_name("reference.md").write_text(reference(), encoding="utf-8")
