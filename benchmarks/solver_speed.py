@@ -32,6 +32,6 @@ if __name__ == "__main__":
             f"  {peer:10} {found['seconds']:6.2f} s, {rate:5.0f} million: {found['seconds'] / ours:.1f} times as long"
         )
     print(f"Two shots on two cores: {2 * ours / timed(STEPS, shots=2, threads=2)[0]:.2f} times the throughput")
-    large, many = timed(STEPS // 5, scale=3.7)
+    large, many = timed(STEPS // 5, scale=3.9)
     print(f"{many / cells:.1f} times the cells: {5 * large / many / (ours / cells):.2f} times the time per cell")
-    print(f"That shot on two cores: {large / timed(STEPS // 5, scale=3.7, threads=2)[0]:.2f} times as fast")
+    print(f"That shot on two cores: {large / timed(STEPS // 5, scale=3.9, threads=2)[0]:.2f} times as fast")

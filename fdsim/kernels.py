@@ -2,8 +2,8 @@
 
 All fields live in one flat array. A row of the grid is a run of blocks, and a block holds one vector of each of the
 five fields, so that a loop along a row reads one stream at constant offsets. A block of zeros parts the rows, and two
-rows of zeros lie above and below the grid. One sweep down the rows updates velocity and, two rows behind, stress, so
-each value passes through the cache once a step.
+rows of zeros lie above and below the grid. One sweep down the rows updates velocity and, two rows behind, stress.
+Several time steps follow each other down the rows, a few rows apart, so each value enters the cache once for them all.
 """
 
 from typing import Any, NamedTuple
@@ -22,6 +22,7 @@ Singles = NDArray[np.float32]
 VX, VZ, TXX, TZZ, TXZ, BLOCK = (n * LANES for n in range(6))  # offsets in a block of fields
 BX, BZ, C11, C13, C33, C55, LOSS = (n * LANES for n in range(7))  # and in a block of coefficients
 MECHANISMS = 3
+_STRIP = 4  # rows from one time step to the next: as far as a step reaches, and all that a receiver reads
 _OUTER = 1 / 27  # the outer taps over the inner ones; the inner 9/8 is in the metrics
 
 
@@ -145,10 +146,8 @@ def _any_stress_row(f: Singles, memory: Singles, s: Scheme, row: int) -> None:
         _stress_row(f, memory, s, row, False, False)
 
 
-def _sweep(f: Singles, memory: Singles, s: Scheme, top: int, bottom: int) -> None:
-    """Step the rows from `top` to `bottom`, except the stress within two rows of another band."""
-    state = flush_denormals()
-    stressed = top + 2 if top else 0
+def _sweep(f: Singles, memory: Singles, s: Scheme, top: int, bottom: int, stressed: int) -> None:
+    """Step velocity from row `top` to `bottom`, and stress from row `stressed` to two rows short of it, or the end."""
     for row in range(top, bottom):
         if row < SURFACE_ROWS:
             _velocity_row(f, s, row, True)
@@ -157,7 +156,6 @@ def _sweep(f: Singles, memory: Singles, s: Scheme, top: int, bottom: int) -> Non
         while row >= SURFACE_TAPS - 1 and stressed <= (row if row == s.rows - 1 else row - 2):
             _any_stress_row(f, memory, s, stressed)
             stressed += 1
-    restore_denormals(state)
 
 
 sweep = compiled(_sweep, _nrt=False)
@@ -196,10 +194,13 @@ absorb = compiled(_absorb, _nrt=False)
 
 
 @inlined
-def _inject(f: Singles, sources: Points, forces: Singles, step: int) -> None:
+def _inject(f: Singles, sources: Points, forces: Singles, step: int, first: int, last: int) -> None:
+    """Into the cells from index `first` up to `last`. A point's cells are in order of rows."""
     for n in range(forces.shape[1]):
-        for j in range(sources.start[n], sources.start[n + 1]):
-            f[sources.cell[j]] += sources.weight[j] * forces[step, n]
+        if sources.cell[sources.start[n]] < last and sources.cell[sources.start[n + 1] - 1] >= first:
+            for j in range(sources.start[n], sources.start[n + 1]):
+                if first <= sources.cell[j] < last:
+                    f[sources.cell[j]] += sources.weight[j] * forces[step, n]
 
 
 @inlined
@@ -217,12 +218,18 @@ def advance(
 ) -> None:
     """Take one step for each row of `forces`, a multiple of `EVERY`, and record the receivers after each."""
     state = flush_denormals()
-    for step in range(forces.shape[0]):
-        _inject(f, sources, forces, step)
-        sweep(f, memory, s, 0, s.rows)
-        if step % EVERY == EVERY - 1:
-            absorb(f, s)
-        _sample(f, receivers, traces, step)
+    strips = -(-s.rows // _STRIP)
+    for first in range(0, forces.shape[0], EVERY):
+        for front in range(strips + EVERY - 1):
+            for behind in range(max(front - strips + 1, 0), min(front + 1, EVERY)):
+                step, top = first + behind, (front - behind) * _STRIP
+                start = s.origin + top * s.pitch
+                _inject(f, sources, forces, step, start, start + _STRIP * s.pitch)
+                sweep(f, memory, s, top, min(top + _STRIP, s.rows), top - 2 if top > _STRIP else 0)
+                if top == 0 and behind < EVERY - 1:
+                    _sample(f, receivers, traces, step)
+        absorb(f, s)
+        _sample(f, receivers, traces, first + EVERY - 1)
     restore_denormals(state)
 
 
@@ -247,10 +254,12 @@ def _advance_in_bands(
     """`advance`, with a band of rows to each thread. The result is the same to the bit."""
     state = flush_denormals()
     for step in range(forces.shape[0]):
-        _inject(f, sources, forces, step)
+        _inject(f, sources, forces, step, 0, f.size)
         for band in numba.prange(bands):
             n: Any = np.int64(band)  # prange counts unsigned
-            sweep(f, memory, s, s.rows * n // bands, s.rows * (n + 1) // bands)
+            top, own = s.rows * n // bands, flush_denormals()
+            sweep(f, memory, s, top, s.rows * (n + 1) // bands, top + 2 if top else 0)
+            restore_denormals(own)
         for band in range(1, bands):
             stress_seam(f, memory, s, s.rows * band // bands)
         if step % EVERY == EVERY - 1:
