@@ -25,6 +25,9 @@ def peers():
 
     def ask(script, *arguments):
         command = [python, "-W", "ignore", Path(__file__).with_name(script), *map(str, arguments)]
-        return json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout.splitlines()[-1])
+        done = subprocess.run(command, capture_output=True, text=True)
+        if done.returncode:
+            raise SystemExit(done.stderr)
+        return json.loads(done.stdout.splitlines()[-1])
 
     return ask

@@ -22,7 +22,8 @@ Singles = NDArray[np.float32]
 VX, VZ, TXX, TZZ, TXZ, BLOCK = (n * LANES for n in range(6))  # offsets in a block of fields
 BX, BZ, C11, C13, C33, C55, LOSS = (n * LANES for n in range(7))  # and in a block of coefficients
 MECHANISMS = 3
-_STRIP = 4  # rows from one time step to the next: as far as a step reaches, and all that a receiver reads
+_STRIP = 16  # rows that a time step takes at once
+_LAG = 4  # rows from one time step to the next: as far as a step reaches, and all that a receiver reads
 _OUTER = 1 / 27  # the outer taps over the inner ones; the inner 9/8 is in the metrics
 
 
@@ -146,8 +147,9 @@ def _any_stress_row(f: Singles, memory: Singles, s: Scheme, row: int) -> None:
         _stress_row(f, memory, s, row, False, False)
 
 
-def _sweep(f: Singles, memory: Singles, s: Scheme, top: int, bottom: int, stressed: int) -> None:
-    """Step velocity from row `top` to `bottom`, and stress from row `stressed` to two rows short of it, or the end."""
+def _sweep(f: Singles, memory: Singles, s: Scheme, top: int, bottom: int) -> None:
+    """Step velocity from row `top` to `bottom`, and stress as far as the new velocities allow."""
+    stressed = top - 2 if top >= SURFACE_TAPS else 0
     for row in range(top, bottom):
         if row < SURFACE_ROWS:
             _velocity_row(f, s, row, True)
@@ -212,36 +214,7 @@ def _sample(f: Singles, receivers: Points, traces: Singles, step: int) -> None:
         traces[step, n] = total
 
 
-@compiled
-def advance(
-    f: Singles, memory: Singles, s: Scheme, sources: Points, forces: Singles, receivers: Points, traces: Singles
-) -> None:
-    """Take one step for each row of `forces`, a multiple of `EVERY`, and record the receivers after each."""
-    state = flush_denormals()
-    strips = -(-s.rows // _STRIP)
-    for first in range(0, forces.shape[0], EVERY):
-        for front in range(strips + EVERY - 1):
-            for behind in range(max(front - strips + 1, 0), min(front + 1, EVERY)):
-                step, top = first + behind, (front - behind) * _STRIP
-                start = s.origin + top * s.pitch
-                _inject(f, sources, forces, step, start, start + _STRIP * s.pitch)
-                sweep(f, memory, s, top, min(top + _STRIP, s.rows), top - 2 if top > _STRIP else 0)
-                if top == 0 and behind < EVERY - 1:
-                    _sample(f, receivers, traces, step)
-        absorb(f, s)
-        _sample(f, receivers, traces, first + EVERY - 1)
-    restore_denormals(state)
-
-
-def _stress_seam(f: Singles, memory: Singles, s: Scheme, seam: int) -> None:
-    for row in range(seam - 2, seam + 2):
-        _any_stress_row(f, memory, s, row)
-
-
-stress_seam = compiled(_stress_seam, _nrt=False)
-
-
-def _advance_in_bands(
+def _stagger(
     f: Singles,
     memory: Singles,
     s: Scheme,
@@ -249,23 +222,64 @@ def _advance_in_bands(
     forces: Singles,
     receivers: Points,
     traces: Singles,
-    bands: int,
+    first: int,
+    last: int,
+    top: int,
 ) -> None:
-    """`advance`, with a band of rows to each thread. The result is the same to the bit."""
+    """Take step `first` on the strip of rows from `top`, and each later one up to `last` on a strip `_LAG` higher."""
     state = flush_denormals()
-    for step in range(forces.shape[0]):
-        _inject(f, sources, forces, step, 0, f.size)
-        for band in numba.prange(bands):
-            n: Any = np.int64(band)  # prange counts unsigned
-            top, own = s.rows * n // bands, flush_denormals()
-            sweep(f, memory, s, top, s.rows * (n + 1) // bands, top + 2 if top else 0)
-            restore_denormals(own)
-        for band in range(1, bands):
-            stress_seam(f, memory, s, s.rows * band // bands)
-        if step % EVERY == EVERY - 1:
-            absorb(f, s)
-        _sample(f, receivers, traces, step)
+    for step in range(first, last):
+        start, end = max(top, 0), min(top + _STRIP, s.rows)
+        if start < end:
+            _inject(f, sources, forces, step, s.origin + start * s.pitch, s.origin + end * s.pitch)
+            sweep(f, memory, s, start, end)
+            if start == 0 and step % EVERY != EVERY - 1:
+                _sample(f, receivers, traces, step)
+        top -= _LAG
     restore_denormals(state)
 
 
-advance_in_bands = compiled(_advance_in_bands, parallel=True)
+stagger = compiled(_stagger, _nrt=False)
+
+
+@inlined
+def _end_pass(f: Singles, s: Scheme, receivers: Points, traces: Singles, first: int) -> None:
+    state = flush_denormals()
+    absorb(f, s)
+    _sample(f, receivers, traces, first + EVERY - 1)
+    restore_denormals(state)
+
+
+@compiled
+def advance(
+    f: Singles, memory: Singles, s: Scheme, sources: Points, forces: Singles, receivers: Points, traces: Singles
+) -> None:
+    """Take one step for each row of `forces`, a multiple of `EVERY`, and record the receivers after each."""
+    for first in range(0, forces.shape[0], EVERY):
+        for top in range(0, s.rows + EVERY * _LAG, _STRIP):
+            stagger(f, memory, s, sources, forces, receivers, traces, first, first + EVERY, top)
+        _end_pass(f, s, receivers, traces, first)
+
+
+def _advance_in_parallel(
+    f: Singles,
+    memory: Singles,
+    s: Scheme,
+    sources: Points,
+    forces: Singles,
+    receivers: Points,
+    traces: Singles,
+    threads: int,
+) -> None:
+    """`advance`, with the steps of a pass shared among threads that keep a strip apart. The bits are the same."""
+    steps = EVERY // threads
+    for first in range(0, forces.shape[0], EVERY):
+        for front in range(0, s.rows + EVERY * _LAG + (threads - 1) * _STRIP, _STRIP):
+            for thread in numba.prange(threads):
+                n: Any = np.int64(thread)  # prange counts unsigned
+                own, top = first + n * steps, front - n * (steps * _LAG + _STRIP)
+                stagger(f, memory, s, sources, forces, receivers, traces, own, own + steps, top)
+        _end_pass(f, s, receivers, traces, first)
+
+
+advance_in_parallel = compiled(_advance_in_parallel, parallel=True)

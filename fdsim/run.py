@@ -9,13 +9,14 @@ from ..modeling.wavelets import HALF_LENGTH
 from ..records import InputError
 from ..records.arrays import Floats
 from .absorber import EVERY
-from .kernels import BLOCK, MECHANISMS, VX, VZ, Points, Singles, advance, advance_in_bands
+from .kernels import BLOCK, MECHANISMS, VX, VZ, Points, Singles, advance, advance_in_parallel
 from .plan import Plan
 from .scheme import aligned, build_scheme, points
 from .simd import LANES
 from .stencil import interpolation
 
 _CELLS_PER_THREAD = 40_000  # with fewer, waiting for each other costs the threads what they gain
+_ROWS_PER_THREAD = 48
 _CHUNK_UPDATES = 100_000_000
 _CHUNK_VALUES = 1_000_000
 _parallel = threading.Lock()  # numba's own thread pool serves one caller at a time
@@ -36,7 +37,8 @@ class Run:
         self.scheme = scheme = build_scheme(grid, plan.medium, plan.dt, impacts.frequency)
         self.fields = aligned((scheme.rows + 4) * scheme.pitch)
         self._memory = aligned(3 * MECHANISMS * grid.rows * grid.columns * int(plan.medium.damped))
-        self._bands = max(min(threads, grid.rows * grid.columns // _CELLS_PER_THREAD, grid.rows // 16), 1)
+        useful = min(threads, grid.rows * grid.columns // _CELLS_PER_THREAD, grid.rows // _ROWS_PER_THREAD)
+        self._threads = max(n for n in range(1, max(useful, 1) + 1) if EVERY % n == 0)
         self._sources = points(grid, scheme, impacts.x, impacts.depth, "z", plan.medium)
         taps = [points(grid, scheme, receivers.x, 0 * receivers.x, component) for component in components]
         starts = np.cumsum(np.concatenate([[0], *(np.diff(tap.start) for tap in taps)]))
@@ -76,9 +78,9 @@ class Run:
             self._taps,
             sampled,
         )
-        if self._bands > 1:
+        if self._threads > 1:
             with _parallel:
-                advance_in_bands(*arguments, self._bands)
+                advance_in_parallel(*arguments, self._threads)
         else:
             advance(*arguments)
         self.step += count

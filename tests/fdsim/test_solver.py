@@ -103,7 +103,6 @@ def test_energy_still_decays_after_half_a_million_steps(damping):
 
 @pytest.mark.parametrize("model", [TWO_LAYERS, ground([10], [400, 650], 0.02)])
 def test_threads_change_no_bit(model):
-    """One thread takes several steps in one pass down the rows, and two take a step at a time."""
     blows = Impacts([0, 3, 6], 30, depth=[0, 0.7, 6.3])
     arguments = (model, blows, line([10], 0.12), GridOptions(spacing=0.2, x=(-10, 70), depth=40))
     np.testing.assert_array_equal(simulate(*arguments, threads=1).data, simulate(*arguments, threads=2).data)
@@ -129,7 +128,7 @@ def test_snapshots_hold_the_record():
 def test_the_kernel_is_vector_code():
     run = Run(make_plan(Ground(TWO_LAYERS), [BLOW], [line([10])], GridOptions()), BLOW, line([10]), "z")
     fresh = numba.njit(kernels.sweep.py_func, _nrt=False)  # a cached function keeps no code to inspect
-    fresh(run.fields, np.zeros(0, np.float32), run.scheme, 0, run.scheme.rows, 0)
+    fresh(run.fields, np.zeros(0, np.float32), run.scheme, 0, run.scheme.rows)
     assert fresh.inspect_llvm(fresh.signatures[0]).count(f"fmul contract <{kernels.LANES} x float>") > 20
 
 
