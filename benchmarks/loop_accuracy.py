@@ -1,7 +1,10 @@
 """Theory, picks and profiles against other people's data, and against known ground, with default options."""
 
+import csv
+import io
 import os
 import warnings
+from collections import defaultdict
 from pathlib import Path
 
 import numpy as np
@@ -107,6 +110,21 @@ def other_grounds():
         print(f"hammer on Vs {vs}:", ", ".join(f"{e['metric']} {e['value']:.2%}" for e in expects))
 
 
+def random_grounds():
+    """The hammer scenario's survey, by the layered solver, on grounds whose Vs rises with depth."""
+    settings = {"model": {"random": {"soft_layer": 0}}, "solver.kind": "layered", "receivers.dt": 0.002, "trials": 60}
+    rows = csv.DictReader(io.StringIO(run_scenario(load_scenario("hammer", settings)).tables["scores.csv"]))
+    scores = defaultdict(list)
+    for row in rows:
+        scores[row["metric"]].append(float(row["value"] or "nan"))
+    error = np.array(scores["average_vs_error"])
+    print(
+        f"hammer on 60 random grounds: mode 0 at worst {np.max(scores['median_error']):.2%}; Vs to 10 m "
+        f"{np.median(error):.1%} in the median, within 5 % in {np.sum(error < 0.05)}, at worst {error.max():.1%}; "
+        f"its interval holds in {np.sum(scores['interval_holds']):.0f}"
+    )
+
+
 def mode_numbers():
     wrong = [[], [], []]
     for seed in range(60):
@@ -138,5 +156,11 @@ if __name__ == "__main__":
     warnings.simplefilter("ignore", GroundrollWarning)
     if not DATA.is_dir():
         print(f"The outside data is not at {DATA}, so its checks are skipped. See docs/verification.md.")
-    for check in (*(lamb, field_records, finite_elements) * DATA.is_dir(), other_grounds, mode_numbers, flat_traffic):
+    for check in (
+        *(lamb, field_records, finite_elements) * DATA.is_dir(),
+        other_grounds,
+        random_grounds,
+        mode_numbers,
+        flat_traffic,
+    ):
         check()

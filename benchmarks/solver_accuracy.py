@@ -1,5 +1,7 @@
 """The finite-difference solver against the exact layered response. Misfit is relative L2, with no rescaling."""
 
+import warnings
+
 import numpy as np
 from timing import fastest
 
@@ -86,5 +88,6 @@ def exact_response():
 
 
 if __name__ == "__main__":
+    warnings.filterwarnings("ignore", "The grid is too coarse")  # the convergence study starts coarse
     for check in (traffic_grid, default_grids, convergence, boundaries, reciprocity, exact_response):
         check()

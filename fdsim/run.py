@@ -3,9 +3,10 @@
 import threading
 
 import numpy as np
+from scipy.ndimage import correlate1d
 
 from ..modeling import Impacts, Receivers, ricker
-from ..modeling.wavelets import HALF_LENGTH
+from ..modeling.wavelets import BANDWIDTH, HALF_LENGTH
 from ..records import InputError
 from ..records.arrays import Floats
 from .absorber import EVERY
@@ -28,6 +29,17 @@ def _some(all_points: Points, which: np.ndarray) -> Points:
     return Points(np.cumsum([0, *map(len, spans)]), all_points.cell[index], all_points.weight[index])
 
 
+def _low_pass(dt: float, frequency: float) -> Floats:
+    """Taps that pass the wavelet, and stop the faint hum that the absorber makes by acting every `EVERY` steps."""
+    passed = BANDWIDTH * frequency * dt
+    gap = 1 / EVERY - 2 * passed  # the hum has the wavelet's band on either side
+    if gap < 0.01:
+        return np.ones(1)
+    half = int(2.6 / gap)  # Kaiser's rule for a ripple of 1e-4
+    taps = np.sinc(np.arange(-half, half + 1) / EVERY) * np.kaiser(2 * half + 1, 7.9)
+    return np.asarray(taps / taps.sum())
+
+
 class Run:
     """Stress and force live at `start + n dt`, and velocity half a step later."""
 
@@ -46,9 +58,10 @@ class Run:
         # The fields are kept near 1, far from the limits of float32, whatever the force.
         self._unit = float(np.abs(impacts.force).max() or 1.0) * 1e-6
         self.start, self.step = impacts.start, 0
-        self.steps = int((receivers.end - self.start) / plan.dt) + 4
+        self._smoothing = _low_pass(plan.dt, impacts.frequency)
+        self.steps = int((receivers.end - self.start) / plan.dt) + 4 + self._smoothing.size // 2
         self.traces = np.zeros((len(components) * receivers.x.size, receivers.samples))
-        self._recent = np.zeros((3, len(self.traces)), dtype=np.float32)
+        self._recent = np.zeros((2 + self._smoothing.size, len(self.traces)), dtype=np.float32)
         self._filled = max(int(np.ceil((self.start - receivers.t0) / receivers.dt)), 0)  # silence until then
 
     @property
@@ -90,11 +103,13 @@ class Run:
 
     def _resample(self, sampled: Singles) -> None:
         history, receivers = np.concatenate([self._recent, sampled]), self.receivers
-        self._recent = history[-3:]
-        end = min(int(np.floor((self.time - self.plan.dt - receivers.t0) / receivers.dt)) + 1, receivers.samples)
+        self._recent, half = history[-len(self._recent) :], self._smoothing.size // 2
+        latest = self.time - half * self.plan.dt  # that the filter has all its samples for
+        end = min(int(np.floor((latest - self.plan.dt - receivers.t0) / receivers.dt)) + 1, receivers.samples)
         if end > self._filled:
+            history = correlate1d(history, self._smoothing, axis=0)[half : len(history) - half]
             time = receivers.t0 + receivers.dt * np.arange(self._filled, end)
-            first, weights = interpolation(len(history) - 1 + (time - self.time) / self.plan.dt, 4, len(history))
+            first, weights = interpolation(len(history) - 1 + (time - latest) / self.plan.dt, 4, len(history))
             self.traces[:, self._filled : end] = self._unit * sum(
                 history[first + n].T * weights[:, n] for n in range(4)
             )

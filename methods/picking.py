@@ -60,13 +60,16 @@ def scan(gather: Gather, limits: Limits) -> list[tuple[int, Ridge]]:
     return _follow(gather, spread, frequency, values, within)
 
 
-def _uncertainty(ridge: Ridge, spread: Spread) -> Floats:
-    """Relative: noise and other waves, the ridge's own roughness, the near field, and a floor for the geometry."""
-    smooth = np.array([ridge.course(f, 0.1 * f, spread.beam)[0] for f in ridge.frequency])
+def _uncertainty(ridge: Ridge, spread: Spread, last_time: float) -> Floats:
+    """Relative: noise and other waves, roughness, the near field, the record's end, and a floor for the geometry."""
+    smooth, slope = np.array([ridge.course(f, 0.1 * f, spread.beam) for f in ridge.frequency]).T
     near = np.abs(ridge.frequency[:, None] / ridge.frequency - 1) < 0.1
     rough = np.sqrt(near @ (ridge.k - smooth) ** 2 / near.sum(axis=1) + 0.5 * (ridge.k - smooth) ** 2)
-    near_field = 0.04 * (spread.near_field / ridge.k) ** 2
-    return np.asarray(np.sqrt((ridge.std**2 + rough**2) / ridge.k**2 + near_field**2 + 0.002**2))
+    near_field = 0.06 * (spread.near_field / ridge.k) ** 2
+    # An Airy phase may not have reached the far receivers when the record ends, and then reads too slow.
+    late = np.maximum(slope / (2 * np.pi) * spread.offset.max() / last_time - 0.7, 0)
+    cut_off = np.minimum(late * spread.beam / ridge.k, 0.08)
+    return np.asarray(np.sqrt((ridge.std**2 + rough**2) / ridge.k**2 + near_field**2 + cut_off**2 + 0.002**2))
 
 
 def pick(image: DispersionImage, gather: Gather, modes: Iterable[int] = (0,)) -> Curve:
@@ -85,9 +88,10 @@ def pick(image: DispersionImage, gather: Gather, modes: Iterable[int] = (0,)) ->
     found = [
         peaks(2 * np.pi * f / image.velocity, row) for f, row in zip(frequency, image.amplitude[usable], strict=True)
     ]
-    curves = []
+    curves, duration = [], gather.dt * gather.data.shape[1]
+    last_time = gather.time[-1] if gather.timed and gather.time[-1] > 0 else duration
     for mode, ridge in _follow(gather, spread, frequency, spectra(gather, frequency), found):
         if mode in wanted or (mode == NO_MODE and wanted != {0}):
-            std = _uncertainty(ridge, spread)
+            std = _uncertainty(ridge, spread, last_time)
             curves.append(Curve(ridge.frequency, ridge.velocity, std * ridge.velocity, mode).select(std < _WORST_STD))
     return Curve.join(curves)

@@ -33,6 +33,7 @@ def test_the_traffic_grid():
 @pytest.mark.parametrize(
     "model",
     [
+        ground([], [300]),
         ground([3.37, 4.21], [180, 290, 480]),
         TRAPS["buried soft layer"],
         TRAPS["stiff over soft"],
@@ -77,7 +78,7 @@ def test_the_boundaries_return_under_half_a_percent():
 
 def test_reciprocity_across_a_step():
     there, back = simulate_shots(STEP, [Impacts(3.3, 30), Impacts(47.1, 30)], [line([47.1]), line([3.3])])
-    assert misfit(there.data, back.data) < 2e-3
+    assert misfit(there.data, back.data) < 1e-4
     assert misfit(there.data, layered_response(STEP.column(0), Impacts(3.3, 30), line([47.1])).data) > 0.2
 
 
