@@ -83,4 +83,5 @@ if __name__ == "__main__":
     for work, hours in ((traffic, 0.25), (traffic, 1), (array, 3), (array, 30)):
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
             print(fresh.submit(work, hours).result())
-    print(f"Two workers give {sweep(100, 1) / sweep(100, 2):.2f} times the throughput of one")
+    print(f"Two workers give {sweep(20, 1) / sweep(20, 2):.2f} times the throughput of one")
+    sweep(100, 2)

@@ -43,9 +43,7 @@ if __name__ == "__main__":
     for name in ("groundroll", "Devito", "Deepwave"):
         seconds, count = best[name]
         rate = count * STEPS / seconds / 1e6
-        print(
-            f"  {name:10} {seconds:5.2f} s (× {seconds / ours:.1f}), {count:,} cells, {rate:.0f} million updates a second"
-        )
+        print(f"  {name:10} {seconds:5.2f} s (× {seconds / ours:.1f}), {count:,} cells, {rate:.0f} M updates/s")
     print(f"Two shots on two cores: {2 * ours / best['two shots'][0]:.2f} times the throughput")
     print(f"{many / cells:.1f} times the cells: {4 * large / many / (ours / cells):.2f} times the time per cell")
     print(f"That shot on two cores: {large / best['large on two'][0]:.2f} times as fast")

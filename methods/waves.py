@@ -4,11 +4,13 @@ An image also has side lobes, products of two waves and noise. At each frequency
 plane waves, the strongest first, and a peak stays only if it explains more of what is left than noise would.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from ..records.arrays import Complexes, Floats
+from ..records.arrays import Complexes, Floats, Ints
+from ..records.compiled import compiled
 from .spread import Spread
 
 _MAX_PEAKS = 10
@@ -48,36 +50,54 @@ def balanced(values: Complexes, offset: Floats) -> Complexes:
     return np.asarray(flat * np.minimum(1, limit / np.maximum(np.abs(flat), 1e-300)))
 
 
+@compiled
+def _greedy(values: Complexes, steering: Complexes, looks: float) -> tuple[Ints, Floats, Floats, float]:
+    """The rows of `steering` that are taken, with their evidence and amplitudes; and the energy that is left."""
+    count, most = values.size, min(_MAX_WAVES, values.size // 3, len(steering))
+    rest, free, energy = values.copy(), steering.copy(), (np.abs(values) ** 2).sum()
+    taken, evidence, left, n = np.zeros(most, dtype=np.int64), np.zeros(most), energy, 0
+    fit, overlap = np.zeros(most, dtype=np.complex128), np.zeros((most, len(steering)), dtype=np.complex128)
+    while n < most:
+        gain, length = 0.0, 1.0
+        for i in range(len(free)):
+            norm, along = 0.0, 0j
+            for m in range(count):
+                norm += free[i, m].real ** 2 + free[i, m].imag ** 2
+                along += free[i, m].conjugate() * rest[m]
+            if norm > 0.1 and abs(along) ** 2 / norm > gain:
+                gain, length, taken[n], fit[n] = abs(along) ** 2 / norm, np.sqrt(norm), i, along / np.sqrt(norm)
+        evidence[n] = -(count - 1 - 1.5 * n) * np.log(max(1 - gain / left, 0.02)) - looks
+        if evidence[n] < -np.log(_FALSE_ALARM) or gain < _LEAST_SHARE * energy:
+            break
+        unit = free[taken[n]] / length
+        for m in range(count):
+            rest[m] -= fit[n] * unit[m]
+        for i in range(len(free)):
+            for m in range(count):
+                overlap[n, i] += unit[m].conjugate() * free[i, m]
+            for m in range(count):
+                free[i, m] -= overlap[n, i] * unit[m]
+        left, n = max(left - gain, 1e-12 * energy), n + 1
+    for a in range(n - 1, -1, -1):  # Gram-Schmidt has left a triangle to solve
+        for b in range(a + 1, n):
+            fit[a] -= overlap[a, taken[b]] * fit[b]
+        fit[a] /= overlap[a, taken[a]]
+    return taken[:n], evidence[:n], np.abs(fit[:n]), left
+
+
 def vet(frequency: float, values: Complexes, candidates: Floats, spread: Spread) -> list[Wave]:
     count, energy = values.size, float(np.vdot(values, values).real)
     candidates = candidates[candidates < spread.aliased + spread.beam / 2]
     if candidates.size == 0 or energy == 0:
         return []
-    steering = np.exp(-1j * candidates[:, None] * spread.offset) / np.sqrt(count)
-    rest, free, left = values, steering, energy
-    taken: list[tuple[int, float]] = []
-    looks = np.log(spread.aliased / spread.beam)
-    for n in range(min(_MAX_WAVES, count // 3, candidates.size)):
-        norm = np.einsum("ij,ij->i", free.conj(), free).real
-        gain = np.where(norm > 0.1, np.abs(free.conj() @ rest) ** 2 / np.maximum(norm, 0.1), 0.0)
-        best = int(np.argmax(gain))
-        evidence = -(count - 1 - 1.5 * n) * np.log(max(1 - gain[best] / left, 0.02)) - looks
-        if evidence < -np.log(_FALSE_ALARM) or gain[best] < _LEAST_SHARE * energy:
-            break
-        unit = free[best] / np.sqrt(norm[best])
-        rest, free = rest - unit * np.vdot(unit, rest), free - np.outer(free @ unit.conj(), unit)
-        left = max(left - gain[best], 1e-12 * energy)
-        taken.append((best, evidence))
-    if not taken:
-        return []
-    chosen = [index for index, _ in taken]
-    size = np.abs(np.linalg.lstsq(steering[chosen].T, values, rcond=None)[0])
-    k, waves = candidates[chosen], []
-    for i, (_, evidence) in enumerate(taken):
-        noise = np.sqrt(left / (2 * (count - 1.5 * len(taken)))) / (size[i] * spread.offset.std())
-        apart = np.maximum(np.abs(np.delete(k, i) - k[i]) / spread.beam, 1.0)
-        pull = 0.1 * spread.beam * np.linalg.norm(np.delete(size, i) / apart) / size[i]  # of the others' side lobes
-        waves.append(
-            Wave(frequency, k[i], min(size[i] ** 2 / energy, 1.0), evidence, float(np.hypot(0.8 * noise, pull)))
-        )
+    steering = np.exp(-1j * candidates[:, None] * spread.offset) / math.sqrt(count)
+    taken, evidence, sizes, left = _greedy(
+        np.ascontiguousarray(values), steering, math.log(spread.aliased / spread.beam)
+    )
+    found, waves = list(zip(candidates[taken].tolist(), sizes.tolist(), strict=True)), []
+    noise = math.sqrt(left / (2 * (count - 1.5 * len(found)))) * math.sqrt(12) / (2 * math.pi)
+    for (k, size), chance in zip(found, evidence.tolist(), strict=True):
+        lobes = [height / max(abs(other - k) / spread.beam, 1.0) for other, height in found if other != k]
+        std = spread.beam * math.hypot(0.8 * noise, 0.1 * math.hypot(*lobes)) / size  # the others' side lobes pull it
+        waves.append(Wave(frequency, k, min(size**2 / energy, 1.0), chance, std))
     return waves

@@ -62,14 +62,14 @@ def test_a_point_loads_far_field_is_the_sum_of_its_modes():
 
 
 def test_damping_is_causal_constant_q():
-    model, f = ground([], [200], 0.02), np.array([15.0, 30.0, 45.0])
-    record = layered_response(model, Impacts(0, 30), Receivers(30 + np.arange(41), 0.001, 0.7, -0.05))
+    model, f = ground([], [200], 0.005), np.array([15.0, 30.0, 40.0])
+    record = layered_response(model, Impacts(0, 30), Receivers(50 + 2 * np.arange(101), 0.002, 1.8, -0.05))
     values = spectra(record, f).T
-    # Along a line, the ripple that the body waves add averages out.
+    # Along a long line, the ripple that the body waves add averages out.
     decay, turn = (np.polyfit(record.x, v, 1)[0] for v in (np.log(np.abs(values)), np.unwrap(np.angle(values), axis=0)))
     k = 2 * np.pi * f / modal_velocity(model, f, reference_frequency=30)
-    assert -turn == pytest.approx(k, rel=0.005)
-    assert -decay == pytest.approx(0.02 * k, rel=0.03)
+    assert -turn == pytest.approx(k, rel=0.0005)
+    assert -decay == pytest.approx(0.005 * k, rel=0.03)
     assert np.abs(record.window(None, 0.02).data).max() < 1e-4 * np.abs(record.data).max()
 
 

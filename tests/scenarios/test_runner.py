@@ -48,7 +48,7 @@ def test_the_whole_loop_on_other_ground(thickness, vs):
     layers = [
         {"thickness": h, "vs": v, "poisson": 0.33, "density": 1850} for h, v in zip([*thickness, 0], vs, strict=True)
     ]
-    results = run_scenario(load_scenario("hammer", {"model.layers": layers}))
+    results = run_scenario(load_scenario("hammer", {"model.layers": layers, "receivers.duration": 1.2}))
     assert [(e["metric"], e["value"]) for e in results.content["expects"] if not e["passed"]] == []
 
 
