@@ -123,6 +123,11 @@ def _model(table: Table) -> LayeredModel:
             raise InputError(f"there is no {' or '.join(keys)} column among: {', '.join(table.header)}. Add one.")
     nothing = np.full(len(table.rows), np.nan)
     thickness = table.numbers("thickness", 0.0, _BOTTOMLESS)
+    for i in np.flatnonzero(thickness[:-1] == 0)[:1]:
+        raise InputError(
+            f"line {table.lines[i]}: the thickness is '{table.text('thickness')[i]}', but only the last layer, the "
+            "half-space, may have none. Give it one."
+        )
     vs = _in_si(table, "vs", 10, "km/s")
     vp = _in_si(table, "vp", 10, "km/s", np.nan) if "vp" in table else nothing.copy()
     poisson = table.numbers("poisson", np.nan) if "poisson" in table else nothing

@@ -19,6 +19,7 @@ _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?")
 _GROUPED_BY = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}([{mark}]\d{{3}})+") for mark in ".,"}
 _SPACED = re.compile(r"(?<=\d)[ \u00a0\u202f\u2009'’](?=\d{3}(\D|$))")
 _BLANKS = {"", "nan", "na", "n/a", "#n/a", "-", "–", "—", "null", "none"}
+_SHEET_ERROR = re.compile(r'(?i:#n/a)|#[A-ZÀ-Þ¡¿/0]+[!?]|#(NV|N/[BD]|#+)"?[,;\t]')  # a cell, not a comment
 _TOKEN = re.compile(r'"([^"]*)"|([^\s(\[]+(?:\s?[(\[][^)\]]*[)\]])?|[(\[][^)\]]*[)\]]|\S+)')
 
 
@@ -63,7 +64,8 @@ def _lines(text: str) -> Iterator[tuple[int, str]]:
 
 
 def _is_comment(line: str) -> bool:
-    return line.lstrip(' \t"').startswith(("#", "%", "//", "!")) and not line.lstrip().lower().startswith("#n/a")
+    start = line.lstrip(' \t"')
+    return start.startswith(("#", "%", "//", "!")) and not _SHEET_ERROR.match(start)
 
 
 @dataclass(frozen=True)
@@ -205,7 +207,13 @@ def _with_units(header: list[str], cells: list[str], columns: Mapping[str, Colum
     if len(cells) > len(header) or any(map(is_number, cells)) or not any(squash(cell) in units for cell in cells):
         return None
     cells = [cell.strip("()[]{}") for cell in cells] + [""] * (len(header) - len(cells))
-    return [f"{name} ({unit})" if unit else name for name, unit in zip(header, cells, strict=True)]
+    joined = []
+    for name, unit in zip(header, cells, strict=True):
+        found = recognise(name, columns)
+        if found and found.unit and squash(unit) and columns[found.key].units.get(squash(unit)) != found.factor:
+            raise InputError(f"the heading '{name}' has one unit, and the row below it says '{unit}'. Keep one.")
+        joined.append(f"{name} ({unit})" if squash(unit) and not (found and found.unit) else name)
+    return joined
 
 
 def headed_table(text: str, columns: Mapping[str, Column], complete: Callable[[set[str]], bool]) -> Table | None:

@@ -65,6 +65,8 @@ def read_text(content: bytes, name: str) -> list[Recording]:
         data = data[:, 1:]
     if data.shape[1] < max(4, width // 4):
         raise InputError(f"{data.shape[1]} rows of {width} columns are no record. Give one column to each channel.")
+    order = sorted(range(width), key=lambda i: recognise(header[i], _LEADING) is None)  # wherever they stand
+    data, header = data[order], [header[i] for i in order]
     recording = Recording(data)
     while len(data) > 1:
         found = recognise(header[0], _LEADING)

@@ -210,3 +210,11 @@ def test_other_recorders_samples(data):
         with pytest.warns(UserWarning):
             expected = [trace.data * trace.stats.calib for trace in obspy.read(path)]
         np.testing.assert_allclose(read_gather(path, spacing=1).data, expected, rtol=1e-6)
+
+
+def test_the_time_column_may_stand_anywhere(tmp_path):
+    rows = np.column_stack([DATA[0], np.arange(200) * 2.0, DATA[1]])
+    np.savetxt(tmp_path / "g.csv", rows, delimiter=",", header="a,Time (ms),b", comments="")
+    gather = read_gather(tmp_path / "g.csv", spacing=1)
+    assert gather.dt == 0.002
+    np.testing.assert_array_equal(gather.data, DATA[:2])

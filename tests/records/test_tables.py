@@ -95,3 +95,15 @@ def test_coordinates(saved, text):
 def test_unclear_coordinates_are_refused(saved, text):
     with pytest.raises(InputError, match="name,x_m,y_m"):
         read_coordinates(saved(text))
+
+
+@pytest.mark.parametrize("cell", ["#DIV/0!", "#VALUE!", "#NAME?", "#N/A", "#NV", "#####"])
+def test_a_spreadsheets_error_is_no_comment(saved, cell):
+    with pytest.raises(InputError, match="line 3"):
+        read_curve(saved(f"f,c\n# picked, roughly\n{cell},200\n20,190\n"))
+
+
+def test_a_row_of_units_must_agree_with_the_headings(saved):
+    assert read_curve(saved("frequency_hz,c (km/s)\nHz,km/s\n10,0.2\n")).velocity.tolist() == [200]
+    with pytest.raises(InputError, match="the row below it says 'm/s'"):
+        read_curve(saved("frequency_hz,c (km/s)\nHz,m/s\n10,0.2\n"))
