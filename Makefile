@@ -36,6 +36,7 @@ verify: $(READY)
 
 docs: $(READY)
 	$(BIN)/python docs/make_reference.py
+	$(BIN)/python docs/make_picture.py
 
 $(READY): pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv

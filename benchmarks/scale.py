@@ -57,7 +57,7 @@ def array(hours):
 
 
 def sweep(trials, jobs):
-    """Seconds for the whole command, report included."""
+    """Prints the whole command's time, and returns that of the sweep alone, without start and report."""
     with tempfile.TemporaryDirectory() as name:
         (scenario := Path(name) / "sweep.toml").write_text(SWEEP)
         command = [sys.executable, "-m", "groundroll.cli", "run", scenario, "--out", name]
@@ -70,18 +70,20 @@ def sweep(trials, jobs):
                 peak = max(peak, sum(process.memory_info().rss for process in [run, *run.children()]))
             time.sleep(0.5)
         seconds = time.perf_counter() - start
-        inside = json.loads((Path(name) / "results.json").read_text())["timings"]["in_cases"] / jobs
+        timings = json.loads((Path(name) / "results.json").read_text())["timings"]
+        inside = timings["in_cases"] / jobs
         size = (Path(name) / "report.html").stat().st_size
     print(
         f"{100 * trials:,} cases on {jobs} worker(s): {seconds:.0f} s, {seconds / inside - 1:.0%} more than the cases' "
         f"own time; {peak / 1e9:.2f} GB in all; a report of {size / 1e6:.1f} MB"
     )
-    return seconds
+    return timings["total"]
 
 
 if __name__ == "__main__":
     for work, hours in ((traffic, 0.25), (traffic, 1), (array, 3), (array, 30)):
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
             print(fresh.submit(work, hours).result())
-    print(f"Two workers give {sweep(20, 1) / sweep(20, 2):.2f} times the throughput of one")
     sweep(100, 2)
+    one, two = map(sum, zip(*[(sweep(10, 1), sweep(10, 2)) for _ in range(3)], strict=True))  # taking turns
+    print(f"Two workers give {one / two:.2f} times the throughput of one")
