@@ -19,4 +19,4 @@ if __name__ == "__main__":
     picture = Image.new("RGB", (sum(figure.width for figure in figures) + 20, 420), "white")
     picture.paste(figures[0])
     picture.paste(figures[1], (figures[0].width + 20, 0))
-    picture.quantize(256, dither=Image.Dither.NONE).save(Path(__file__).with_name("hammer.png"), optimize=True)
+    picture.save(Path(__file__).with_name("hammer.png"), optimize=True)

@@ -90,7 +90,7 @@ def vet(frequency: float, values: Complexes, candidates: Floats, spread: Spread)
     candidates = candidates[candidates < spread.aliased + spread.beam / 2]
     if candidates.size == 0 or energy == 0:
         return []
-    steering = np.exp(-1j * candidates[:, None] * spread.offset) / math.sqrt(count)
+    steering = np.asarray(np.exp(-1j * candidates[:, None] * spread.offset) / math.sqrt(count), dtype=np.complex128)
     taken, evidence, sizes, left = _greedy(
         np.ascontiguousarray(values), steering, math.log(spread.aliased / spread.beam)
     )

@@ -15,7 +15,7 @@ def _draw_profile(ax: Axes, profile: Tree, true: Tree | None, bottom: float) -> 
     (low, depth), (high, _) = staircase(top, profile["low"], bottom), staircase(top, profile["high"], bottom)
     ax.axhspan(profile["resolved_depth"], bottom, color="0.93", label="Not resolved: the prior")
     ax.fill_betweenx(depth, low, high, color=COLOURS[0], alpha=0.25, lw=0, label="90 % interval")
-    ax.plot(*staircase(top, profile["start"]["vs"], bottom), ":", color="0.45", lw=1, label="Start")
+    ax.plot(*staircase(top, profile["start"]["vs"], bottom), ":", color="0.45", lw=1, label="Prior's mean")
     if true:
         ax.plot(*staircase(true["top"], true["vs"], bottom), "--", color="black", lw=1.3, label="Truth")
     ax.plot(*staircase(top, profile["model"]["vs"], bottom), color=COLOURS[0], lw=1.6, label="Inverted")

@@ -38,7 +38,9 @@ def number(value: float | None, metric: str) -> str:
         return "–"
     unit = METRICS[metric].unit
     value = 100 * value if unit == "%" else value
-    return f"{value:.{0 if abs(value) >= 99.95 or value == 0 else 1 if abs(value) >= 10 else 2}f}"
+    size = abs(value)
+    digits = 0 if size >= 99.95 or size == 0 else 1 if size >= 10 else 2 if size >= 0.1 else 3 if size >= 0.01 else 4
+    return f"{value:z.{digits}f}"
 
 
 def quantity(value: float | None, metric: str) -> str:

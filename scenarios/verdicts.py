@@ -15,6 +15,7 @@ from .statements import Claim, Expect, Side
 
 Key = tuple[str, str, int | None]  # method, metric, mode
 _LEAST_PAIRS = 0.8  # of the trials, for a verdict
+_LEAST_ALIKE = 5  # fewer trials that all give one value say nothing of its scatter
 
 
 class Scores:
@@ -109,7 +110,7 @@ def _compare(claim: Claim, a: Floats, b: Floats, exact: bool) -> Tree:
     out: Tree = {"pairs": n, "verdict": "inconclusive"}
     if n:
         out |= {"a": float(a[paired].mean()), "b": float(b[paired].mean()), "difference": float(difference.mean())}
-    if n < _LEAST_PAIRS * a.size or (n < 2 and not exact):
+    if n < _LEAST_PAIRS * a.size or (not exact and (n < 2 or (n < _LEAST_ALIKE and not np.ptp(difference)))):
         return out
     half = float(stdtrit(n - 1, 0.975) * difference.std(ddof=1) / np.sqrt(n)) if n > 1 else 0.0
     low, high, margin = out["difference"] - half, out["difference"] + half, claim.margin
