@@ -28,7 +28,7 @@ class InversionOptions(Settings):
     """The depth below which the ground is saturated, m."""
     water_vp: Positive = 1500.0
     """The least Vp below the water table, m/s."""
-    density: Annotated[Positive, Field(ge=30, le=25_000)] | None = None
+    density: Annotated[Positive, Field(le=25_000)] | None = None
     """Of all layers, kg/m³. When absent, and with no starting model, it is estimated around 1900."""
     prior_std: Annotated[Positive, Field(le=2)] = 0.5
     """The prior's spread in ln Vs."""
@@ -51,6 +51,8 @@ class InversionOptions(Settings):
             raise ValueError("layers, thickness and depth are all given. Two of them fix the third: leave one out.")
         if self.poisson is not None and self.vp in ("estimated", "fixed"):
             raise ValueError(f"poisson ties Vp to Vs, but vp = '{self.vp}'. Leave one out.")
+        if self.density is not None and self.density < 30:
+            raise ValueError(f"density = {self.density:g} looks like g/cm³. Give it in kg/m³.")
         if 0 < self.ensemble < 20:
             raise ValueError(f"ensemble = {self.ensemble} is too few for percentiles. Use 20 or more, or 0.")
         return self

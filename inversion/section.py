@@ -26,7 +26,10 @@ def join_profiles(x: Sequence[float], profiles: Sequence[Profile]) -> Section:
     """
     places, index = np.unique(np.round(x, 3), return_inverse=True)
     if places.size < 2 or len(x) != len(profiles):
-        raise InputError(f"a section needs profiles from two or more spreads, and there are {places.size}.")
+        raise InputError(
+            f"a section needs profiles at two or more places, and these have {places.size}. "
+            "Shots into one spread all belong to its middle."
+        )
     z = np.linspace(0, 1.25 * max(max(p.resolved_depth for p in profiles), 0.1), 121)
     columns, resolved = np.zeros((places.size, z.size)), np.zeros(places.size)
     for n in range(places.size):

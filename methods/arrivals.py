@@ -48,6 +48,12 @@ def arrivals(image: DispersionImage, row: int) -> Floats:
     return np.array(found).reshape(-1, 3)
 
 
+def _miss(last: Floats, frequency: float, peak: Floats) -> float:
+    """How far a peak lies from a track's last point, over how far it may."""
+    stride = peak[0] * (frequency / last[0] - 1)
+    return float(abs(peak[0] - last[1]) / min(0.5 * min(peak[2], last[3]) + stride, 0.03 * peak[0] + 2.5 * stride))
+
+
 def _tracks(image: DispersionImage, narrow: Floats, offset: float) -> list[Floats]:
     """Rows of frequency, slowness, height and width, linked across frequency by nearness in slowness.
 
@@ -61,11 +67,7 @@ def _tracks(image: DispersionImage, narrow: Floats, offset: float) -> list[Float
         ]
         peaks = [peak for peak in peaks if np.interp(1 / peak[0], image.velocity, narrow[row]) > 0.5 * peak[1]]
         near = [track for track in tracks if f - track[-1][0] <= max(2.5 * step, 0.06 * f)]
-        options = [
-            (abs(peak[0] - track[-1][1]) / (0.5 * min(peak[2], track[-1][3]) + peak[0] * (f / track[-1][0] - 1)), t, p)
-            for t, track in enumerate(near)
-            for p, peak in enumerate(peaks)
-        ]
+        options = [(_miss(track[-1], f, peak), t, p) for t, track in enumerate(near) for p, peak in enumerate(peaks)]
         free = set(range(len(peaks)))
         for miss, t, p in sorted(options):
             if miss < 1 and p in free and near[t][-1][0] < f:
@@ -100,8 +102,10 @@ def _numbered(tracks: list[Floats]) -> list[tuple[int, Floats]]:
 
     def continues(track: Floats, other: Floats) -> bool:
         low, high = (track, other) if track[0, 0] < other[0, 0] else (other, track)
+        trend, step = low[1, -1] - np.interp(low[0, -1] / 1.2, *low[:2]), high[1, 0] - low[1, -1]
         return bool(
-            low[0, -1] < high[0, 0] < 1.35 * low[0, -1]
+            (trend * step > 0 or abs(step) < 0.05 * low[1, -1])  # a mode does not turn back with a jump
+            and low[0, -1] < high[0, 0] < 1.35 * low[0, -1]
             and abs(low[1, -1] - high[1, 0]) < 2 * max(low[3, -1], high[3, 0])
         )
 

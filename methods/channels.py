@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..records import Gather
+from ..records import Gather, MeasurementError
 from ..records.arrays import Bools, Floats
 from ..records.errors import warn
 from .ridges import Ridge
@@ -51,7 +51,7 @@ def working(gather: Gather, clipping: bool = True) -> Bools:
 
 
 def with_polarity_mended(gather: Gather, ridge: Ridge) -> Gather:
-    """Turn over the channels that oppose their neighbours all along the clearest part of a ridge."""
+    """Turn over the channels, or runs of them, that oppose their neighbours all along the clearest part of a ridge."""
     ridge = ridge.select(ridge.share >= np.median(ridge.share))
     if gather.x.size < 8 or np.ptp(np.log(ridge.frequency)) < 0.2:
         return gather
@@ -62,7 +62,14 @@ def with_polarity_mended(gather: Gather, ridge: Ridge) -> Gather:
     # Only channels that agree among themselves can judge one that does not.
     reversed_ = (agreement < -0.55) & (np.quantile(agreement[neighbours], 0.4, axis=1) > 0.8)
     reversed_ &= offset * np.median(ridge.k) > 1.5  # beside the source, the phase is not a travelling wave's
-    if not reversed_.any() or np.quantile(agreement, 0.3) < 0.5:
+    reversed_ &= np.quantile(agreement, 0.3) >= 0.5
+    order = np.argsort(offset)
+    mended = (flattened * np.where(reversed_, -1, 1))[:, order]
+    links = (mended[:, 1:] * mended[:, :-1].conj()).real.mean(axis=0)
+    broken = (links < -0.7) & (np.diff(offset[order]) < np.ptp(offset) / 6) & (np.quantile(links, 0.25) > 0.75)
+    run = np.append(0, np.cumsum(broken)) % 2 == 1  # as when one cable is plugged in the wrong way round
+    reversed_[order] ^= run if run.mean() <= 0.5 else ~run
+    if not reversed_.any():
         return gather
     warn(f"{gather.name or 'The record'}: {listed(gather, reversed_)} reversed in polarity, and turned over.")
     return replace(gather, data=np.where(reversed_[:, None], -gather.data, gather.data))
@@ -82,11 +89,9 @@ def without_cut_off(gather: Gather) -> Gather:
         return gather
     reach, name = gather.offset[order[cut[0]]], gather.name or "The record"
     if cut[0] < 6:
-        warn(
-            f"{name}: it ends before the waves have passed most receivers, so the picks may be wrong. Record for "
-            f"longer."
+        raise MeasurementError(
+            f"{name}: it ends before the waves have passed most receivers, so picks would be wrong. Record for longer."
         )
-        return gather
     warn(
         f"{name}: it ends before the waves have passed, so the {order.size - cut[0]} channels from {reach:g} m on "
         f"were left out."

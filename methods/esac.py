@@ -4,11 +4,12 @@ import numpy as np
 from scipy.special import j0, j1
 
 from ..records import Curve, DispersionImage
+from ..records.errors import warn
 from ..records.settings import Positive
 from .ambient import Noise, longest_run
 from .imaging import velocity_axis
 from .measurement import Panel
-from .spac import VALID_KR, coefficients
+from .spac import NEEDS_ISOTROPY, VALID_KR, coefficients, directional_error
 
 
 def esac(noise: Noise, *, window: Positive | None = None, bandwidth: Positive | None = None) -> Panel:
@@ -36,6 +37,7 @@ def esac(noise: Noise, *, window: Positive | None = None, bandwidth: Positive | 
             0 < best < velocity.size - 1
             and VALID_KR[0] * 1.2 / distance.max() <= k[n] <= reach
             and image[n, best] > 0.5
+            and misfit[best] < 1.5 * misfit.min() + 0.05**2  # or the true wave is too short for the array
         ):
             slope = gain[best] * k[n] * distance * j1(k[n] * distance)  # of the model, by ln c
             shifts = (batches[:, n].real - observed) @ slope / (slope @ slope)
@@ -44,6 +46,13 @@ def esac(noise: Noise, *, window: Positive | None = None, bandwidth: Positive | 
             )
             std[n] = np.sqrt(scatter + 0.01**2)
     keep, picked = longest_run(k, std < 0.25, f), 2 * np.pi * f / k
+    std[keep] = np.hypot(std[keep], directional_error(k[keep], vectors, values[keep]))
+    if keep.any() and np.mean(values[keep].imag ** 2) > 0.05 and np.median(image[keep].max(axis=1)) < 0.8:
+        warn(
+            "The noise is one-sided and J₀ fits the pairs poorly, so the picks may be wrong. Compare them with capon's."
+        )
+    if abs(np.mean(np.exp(2j * np.arctan2(*vectors.T)))) > 0.8:
+        warn(f"The stations lie nearly on one line, {NEEDS_ISOTROPY}")
     return Panel(
         noise.records[0], DispersionImage(f, velocity, image), Curve(f[keep], picked[keep], (std * picked)[keep])
     )

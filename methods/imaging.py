@@ -27,10 +27,14 @@ def round_step(most: float) -> float:
     return float(power * max(step for step in (1, 2, 2.5, 5) if step * power <= most * (1 + 1e-9)))
 
 
-def frequency_axis(limits: Limits, low: float, high: float, nyquist: float, step: float = np.inf) -> Floats:
-    """Round frequencies from `low` to `high`, at most `step` apart, unless the limits say otherwise."""
+def _check_band(limits: Limits, nyquist: float) -> None:
     if (asked := limits.fmax or limits.fmin or 0) > nyquist:
         raise InputError(f"{asked:g} Hz is above the record's Nyquist frequency of {nyquist:g} Hz. Lower the band.")
+
+
+def frequency_axis(limits: Limits, low: float, high: float, nyquist: float, step: float = np.inf) -> Floats:
+    """Round frequencies from `low` to `high`, at most `step` apart, unless the limits say otherwise."""
+    _check_band(limits, nyquist)
     low, high = limits.fmin or low, limits.fmax or min(high, nyquist)
     if low >= high:
         raise MeasurementError(
@@ -54,6 +58,7 @@ def velocity_axis(limits: Limits, low: float, high: float, ratio: float = 0.006)
 def _axes(found: Sequence[tuple[Gather, list[tuple[int, Ridge]]]], limits: Limits) -> tuple[Floats, Floats]:
     """One pair of axes for all positions, around the ridges of their scans."""
     nyquist = min(0.5 / gather.dt for gather, _ in found)
+    _check_band(limits, nyquist)
     if limits.fmin and limits.fmax and limits.vmin and limits.vmax and not any(ridges for _, ridges in found):
         return frequency_axis(limits, 0, 0, nyquist), velocity_axis(limits, 0, 0)
     f, k, beams = list[float](), list[float](), list[float]()

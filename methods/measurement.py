@@ -10,7 +10,7 @@ from ..records import NO_MODE, Curve, DispersionImage, Gather, MeasurementError
 from ..records.errors import warn
 from .options import Limits
 
-DISAGREEMENT = "differs by more than 8 % between positions"
+DISAGREEMENT = "differs by more than 8 % between"
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ class NoPicksError(MeasurementError):
         self.panels = panels
 
 
-def combine(curves: Sequence[Curve]) -> Curve:
+def combine(curves: Sequence[Curve], among: str = "positions") -> Curve:
     """The weighted mean at each frequency. Its std holds the picks' own uncertainty and their scatter."""
     if len(curves) == 1:
         return curves[0]
@@ -63,16 +63,17 @@ def combine(curves: Sequence[Curve]) -> Curve:
             scatter = np.sum((velocity - mean) ** 2) / max(velocity.size - 1, 1)
             rows.append((frequency, mean, np.sqrt(scatter + 1 / np.sum(std**-2))))
         if split:
+            where = f"{len(split)} frequencies from {split[0]:.3g} to " * (len(split) > 1) + f"{split[-1]:.3g} Hz"
             warn(
-                f"Mode {mode} {DISAGREEMENT} at {len(split)} frequencies from {split[0]:g} "
-                f"to {split[-1]:g} Hz. A clear majority was followed; without one, the std shows the disagreement."
+                f"Mode {mode} {DISAGREEMENT} {among} at {where}. The curve follows their majority where there is one, "
+                "and otherwise its std shows the disagreement. Compare them in the report."
             )
         f, v, s = np.array(rows).T
         parts.append(Curve(f, v, s, mode, kind, wave))
     return Curve.join(parts)
 
 
-def gathered(panels: Sequence[Panel], limits: Limits, reason: str) -> Measurement:
+def gathered(panels: Sequence[Panel], limits: Limits, reason: str, among: str = "positions") -> Measurement:
     """The panels' curves as one, with a word on every position and mode that gave nothing."""
     if not any(len(panel.curve) for panel in panels):
         raise NoPicksError(
@@ -81,7 +82,7 @@ def gathered(panels: Sequence[Panel], limits: Limits, reason: str) -> Measuremen
     for panel in panels:
         if not len(panel.curve):
             warn(f"{panel.gather.name}: {reason}, so it is not in the curve.")
-    curve = combine([panel.curve for panel in panels if len(panel.curve)])
+    curve = combine([panel.curve for panel in panels if len(panel.curve)], among)
     for mode in sorted(set(limits.modes) - set(curve.mode.tolist())):
         warn(f"No ridge could be identified as mode {mode}.")
     return Measurement(curve, tuple(panels))

@@ -20,8 +20,12 @@ def _is_slower(ridge: Ridge, other: Ridge, beam: float) -> bool:
     """Whether `ridge` shows that `other` is not the fundamental."""
     shared = (ridge.frequency >= other.frequency[0]) & (ridge.frequency <= other.frequency[-1])
     overlap = np.ptp(np.log(ridge.frequency[shared])) / np.ptp(np.log(other.frequency)) if shared.sum() >= 3 else 0.0
-    if overlap > (0.4 if ridge.frequency[0] > other.frequency[0] else 0.1):
+    first = ridge.frequency[0]
+    if overlap > (0.4 if first > other.frequency[0] else 0.1):
         return bool(np.median(ridge.k[shared] - np.interp(ridge.frequency[shared], other.frequency, other.k)) > 0)
+    if other.frequency[0] < first < 1.05 * other.frequency[-1] and ridge.weight(beam) > 0.3 * other.weight(beam):
+        # A strong ridge that begins well below another's end is a lower mode.
+        return bool(np.median(ridge.k[:3] - [other.course(f, 0.1 * f, beam)[0] for f in ridge.frequency[:3]]) > beam)
     if ridge.frequency[0] < other.frequency[0] and ridge.k[-1] > 2.5 * beam:
         # The fundamental does not leap to a higher velocity.
         leap = np.median(other.velocity[:4]) / np.median((ridge.velocity * (1 + 0.3 * beam / ridge.k))[-4:])

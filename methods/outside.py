@@ -5,6 +5,7 @@ import hashlib
 import importlib
 import inspect
 import sys
+import traceback
 from collections.abc import Callable
 from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
@@ -63,7 +64,10 @@ def guarded(function: Callable[..., Any], name: str) -> Callable[..., Dispersion
             if isinstance(result, np.ndarray):
                 result = DispersionImage(frequency, velocity, result)
         except (Exception, SystemExit) as error:
-            raise MeasurementError(f"{Path(name).name} failed with {type(error).__name__}: {error}") from error
+            file = getattr(getattr(function, "__code__", None), "co_filename", "")
+            lines = [f" at line {at.lineno}" for at in traceback.extract_tb(error.__traceback__) if at.filename == file]
+            where = Path(name).name + " failed" + "".join(lines[-1:])
+            raise MeasurementError(f"{where} with {type(error).__name__}: {error}") from error
         if not isinstance(result, DispersionImage | Curve):
             raise MeasurementError(
                 f"{Path(name).name} returned {type(result).__name__}. "

@@ -32,13 +32,23 @@ def _overtone_number(ridge: Ridge, fundamental: Ridge) -> Floats:
     return np.where(known & (ridge.frequency > fundamental.frequency[0]), number, -1.0)
 
 
+def _lies_below(ridge: Ridge, other: Ridge, beam: float) -> bool:
+    """Whether a long and clear ridge is slower than `other` where they meet, which then is not the first overtone."""
+    _, mine, theirs = np.intersect1d(ridge.frequency, other.frequency, return_indices=True)
+    clear = ridge.frequency[-1] > 1.2 * ridge.frequency[0] and np.median(ridge.share) > 0.06
+    return bool(clear and mine.size >= 3 and np.median(ridge.k[mine] - other.k[theirs]) > beam)
+
+
 def _overtones(chains: Sequence[Ridge], fundamental: Ridge, beam: float) -> list[tuple[int, Ridge]]:
     """Split each ridge where its number changes, and number the stretches that are long, strong and clear enough."""
     numbered: list[tuple[int, Ridge]] = []
+    overtones = [chain for chain in chains if np.median(_overtone_number(chain, fundamental)) > 0.4]
     for chain in sorted(chains, key=lambda ridge: -ridge.weight(beam)):
         number = median_filter(_overtone_number(chain, fundamental), 5, mode="nearest")
         mode = np.round(number).astype(int)
         mode[(mode < 1) | (mode > _HIGHEST_MODE) | (np.abs(number - mode) > 0.4) | (chain.share < 0.025)] = NO_MODE
+        if any(_lies_below(other, chain, beam) for other in overtones if other is not chain):
+            mode[mode == 1] = NO_MODE
         for n, taken in numbered:  # a mode has one velocity, and the stronger ridge has it
             if n != NO_MODE:
                 mode[

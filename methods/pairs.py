@@ -29,11 +29,13 @@ def _pairs(line: Gather) -> list[tuple[int, int]]:
     offset, channel = line.offset[order], line.channel[order].tolist()
     wanted = np.geomspace(max(offset[0], 1e-3), max(offset[-1] / 2, offset[0], 1e-3), _MOST_PAIRS)
     found = []
+    if offset.size > 2 and offset[1] > offset[0] > 0:  # the closest pair has the fewest cycles, and guides the others
+        found.append((channel[0], channel[1]))
     for near in dict.fromkeys(np.abs(offset[:-1, None] - wanted).argmin(axis=0).tolist()):
         far = near + 1 + int(np.argmin(np.abs(offset[near + 1 :] - 2 * offset[near])))
         if offset[far] > offset[near] > 0:
             found.append((channel[near], channel[far]))
-    return found
+    return list(dict.fromkeys(found))
 
 
 def _blows_by_pair(gathers: Sequence[Gather], limits: Limits) -> list[list[Gather]]:
@@ -99,7 +101,7 @@ def measure_pairs(
             Panel(blows[0], None, Curve(every[keep], velocity[keep], (std * velocity)[keep]), {"lag": columns})
         )
         progress("Receiver pairs", (n + 1) / len(pairs))
-    curve = gathered(panels, limits, _NOTHING).curve
+    curve = gathered(panels, limits, _NOTHING, "receiver pairs").curve
     thirds = np.array_split(curve.velocity, 3)
     if len(curve) >= 6 and np.median(thirds[2]) > 1.08 * np.median(thirds[0]):
         curve = Curve(curve.frequency, curve.velocity, curve.std, NO_MODE)

@@ -59,6 +59,9 @@ class Method:
         self, options: Mapping[str, Any], also: Iterable[str] = ()
     ) -> tuple[Limits, Interferometry | None, Settings]:
         """The options, checked and in their groups. `also` are the caller's own keys, to suggest for a misspelt one."""
+        declared = inspect.signature(self.function).parameters
+        for key in set(options) & set(list(declared)[3:]) - set(self.parameters.model_fields):
+            raise InputError(f"'{key}' is no option yet. Make it keyword-only: put * before it in the signature.")
         own, shared, noise = distribute(options, self.parameters, Limits, Interferometry, also=also)
         if noise and "interferometry" not in noise:
             raise InputError(f"{next(iter(noise))} belongs to interferometry, but no kind of it is given. Add one.")

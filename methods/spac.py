@@ -14,6 +14,7 @@ from .ambient import Noise, Windows
 from .measurement import Panel, combine
 
 VALID_KR = (1.0, 3.2)  # below, J₀ is too flat and sensor noise decides; above, too flat again, and the ring too sparse
+NEEDS_ISOTROPY = "so the result holds only if the noise comes from all sides."
 _BATCHES = 8
 _LOUD = 4.0  # times the median power
 
@@ -41,6 +42,27 @@ def coefficients(
     return over(records).mean(axis=0), over(_BATCHES)
 
 
+def directional_error(k: Floats, vectors: Floats, values: Complexes) -> Floats:
+    """The relative error of each wavenumber that one-sided noise may cause, which is warned of where it is large.
+
+    It is the error that one plane wave would cause on these pairs, over all its directions, times the imaginary parts
+    of `values` (wavenumbers × pairs) over those of such a wave. Waves from opposite sides leave no imaginary part.
+    """
+    azimuth, errors = np.linspace(0, np.pi, 24, endpoint=False), np.zeros(k.size)
+    along, distance = vectors @ np.array([np.sin(azimuth), np.cos(azimuth)]), np.hypot(*vectors.T)
+    for n, one in enumerate(k):
+        slope = one * distance * j1(one * distance)
+        bias = slope @ (np.cos(one * along) - j0(one * distance)[:, None]) / (slope @ slope)
+        one_sided = min(np.mean(values[n].imag ** 2) / np.mean(np.sin(one * along) ** 2), 1.0)
+        errors[n] = np.sqrt(one_sided * np.mean(bias**2))
+    if k.size and np.median(errors) > 0.05:
+        warn(
+            "The noise is one-sided, and the station pairs do not span the azimuths evenly, so the velocities are "
+            "biased. Their std allows for it. With three or more stations off one line, use capon."
+        )
+    return errors
+
+
 def _rings(vectors: Floats) -> list[np.ndarray]:
     """Pairs of nearly one length. Those that span the azimuths are used, if any do."""
     distance, left, rings = np.hypot(*vectors.T), np.ones(len(vectors), dtype=bool), []
@@ -52,7 +74,7 @@ def _rings(vectors: Floats) -> list[np.ndarray]:
     doubled = np.exp(2j * np.arctan2(*vectors.T))
     spanning = [ring for ring in rings if ring.size >= 3 and abs(doubled[ring].mean()) < 0.4]
     if not spanning:
-        warn("No ring of station pairs spans the azimuths, so the result holds only if the noise comes from all sides.")
+        warn(f"No ring of station pairs spans the azimuths, {NEEDS_ISOTROPY}")
     return sorted(spanning or rings, key=lambda ring: distance[ring].mean())
 
 
@@ -120,22 +142,15 @@ def spac(
             batches[..., ring].real.mean(axis=2),
         )
         error = parts.std(axis=0) / np.sqrt(len(parts) - 1) if len(parts) > 1 else np.full(mean.size, 0.2)
-        curves.append(_velocities(windows.frequency, mean.real, error, distance))
-        # Waves that come equally from opposite sides leave no imaginary part in any pair.
-        imaginary = np.sqrt(np.mean(values[:, ring].imag ** 2, axis=1))
-        rings.append(
-            {"distance": distance, "real": mean.real, "imaginary": mean.imag, "one_sidedness": imaginary, "std": error}
-        )
-        used = np.isin(windows.frequency, curves[-1].frequency)
-        if ring.size < 3 and used.any() and imaginary[used].mean() > 0.15:
-            warn(
-                f"The {distance.mean():.3g} m pair has an imaginary part of {imaginary[used].mean():.2f}: the "
-                f"noise is one-sided, and its velocities are biased."
-            )
+        picks = _velocities(windows.frequency, mean.real, error, distance)
+        used = values[np.isin(windows.frequency, picks.frequency)][:, ring]
+        bias = directional_error(2 * np.pi / picks.wavelength, vectors[ring], used)
+        curves.append(Curve(picks.frequency, picks.velocity, np.hypot(picks.std, bias * picks.velocity)))
+        rings.append({"distance": distance, "real": mean.real, "imaginary": mean.imag, "std": error})
     found = [curve for curve in curves if len(curve)]
     return Panel(
         noise.records[0],
         None,
-        combine(found) if found else Curve([], []),
+        combine(found, "rings") if found else Curve([], []),
         {"spac": {"frequency": windows.frequency, "rings": rings}},
     )

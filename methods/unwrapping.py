@@ -51,7 +51,7 @@ def unwrap(frequency: Floats, phase: Floats, std: Floats, guide: Callable[[Float
     """The whole lag in radians, NaN where it cannot be trusted; all NaN if the number of cycles cannot be told.
 
     The lag is 2πf D / c and its slope 2π D / U, so the right number of cycles is the one that makes the phase and
-    group velocity alike at the low end. Where that leaves a doubt, `guide` gives the lag that a shorter pair predicts.
+    group velocity alike at both ends. Where that leaves a doubt, `guide` gives the lag that a shorter pair predicts.
     """
     out, usable = np.full(frequency.size, np.nan), np.flatnonzero(std < _USABLE)
     if usable.size < 6:
@@ -78,7 +78,12 @@ def unwrap(frequency: Floats, phase: Floats, std: Floats, guide: Callable[[Float
         doubt = np.nan_to_num(np.abs(np.log(ratio / _USUAL_RATIO)), nan=np.inf)
     doubt[ratio < _USUAL_RATIO] *= 1.8  # a velocity that rises with frequency does so only slowly
     doubt[lag[0] + 2 * np.pi * options < -0.3] = np.inf
-    best, second = np.argsort(doubt)[:2]
-    if doubt[best] < 1.6 and doubt[second] > doubt[best] + 0.35:
+    # The two velocities are alike at the high end too, where the top layer alone decides.
+    top = np.s_[-max(f.size // 3, 6) :]
+    middle = float(np.average(f[top], weights=weight[top]))
+    level, slope = _trend(f[top], lag[top], weight[top], middle)
+    both = doubt + 3 * np.abs(np.log(max(slope * middle, 1e-9) / np.maximum(level + 2 * np.pi * options, 1e-9) / 1.03))
+    best, second = np.argsort(both)[:2]
+    if doubt[best] < 1.6 and both[second] > both[best] + 0.35:
         out[usable] = lag + 2 * np.pi * options[best]
     return out

@@ -77,7 +77,10 @@ class Gather:
     def offset(self) -> Floats:
         """Each receiver's distance from the source, m."""
         if self.source_x is None:
-            raise InputError("the source position is unknown. Give its distance from the first receiver with --offset.")
+            raise InputError(
+                "the source position is unknown, or --spacing has moved the receivers that it was placed against. "
+                "Give its distance from the first receiver with --offset; for continuous noise, use --interferometry."
+            )
         return np.asarray(np.hypot(self.x - self.source_x, (0.0 if self.y is None else self.y) - self.source_y))
 
     def select(self, traces: ArrayLike) -> "Gather":

@@ -118,7 +118,7 @@ def resolve(recording: Recording, given: Geometry, name: str) -> Gather:
     elif receivers is None:
         if count > 1:
             raise InputError(
-                "the file does not give the receiver positions. Give --spacing and --offset, or --coordinates."
+                "the file does not give the receiver positions. Give --coordinates, or --spacing and --offset."
             )
         receivers = np.zeros((1, 2))
     if given.offset is not None:

@@ -102,3 +102,11 @@ def test_wghs(data):
     active = measure(read_gathers([data / f"wghs-masw/{n}.dat" for n in range(11, 16)])).curve
     joint = invert([active, passive])
     assert joint.misfit < 1.5 and joint.resolved_depth > 2 * invert(active).resolved_depth
+
+
+def test_esac_on_a_line_says_how_wrong_one_sided_noise_may_make_it():
+    line = (tuple(range(0, 60, 6)), (0,) * 10)
+    with pytest.warns(GroundrollWarning) as caught:
+        curve = measure(noise(line, 600, sector=40, back_azimuth=45), "esac").curve
+    assert any("one-sided" in str(w.message) for w in caught)
+    assert 0.05 < np.median(errors(curve, MODEL)) < 3 * np.median(curve.std / curve.velocity)

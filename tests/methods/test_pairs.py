@@ -86,3 +86,12 @@ def test_the_transform_peaks_at_the_arrival_and_its_bands_add_up():
     assert maps.time[np.abs(maps.coefficients[0, 1]).argmax()] == pytest.approx(0.1)
     np.testing.assert_allclose(maps.coefficients.sum(axis=1).real, record.data, atol=1e-6)
     assert measure(replace(waves([10, 20], 200), timed=False), "sasw").curve.velocity == pytest.approx(200, rel=1e-3)
+
+
+@pytest.mark.filterwarnings("ignore:Mode 0 differs")
+def test_a_steep_low_end_slips_no_cycle():
+    model = ground([3, 5], [110, 220, 380], 0.02)
+    record = layered_response(model, Impacts(0, 30), Receivers(10 + 5 * np.arange(12), 0.002, 1.5, -0.05), "point")
+    assert (
+        np.median(errors(measure(add_noise(record, 25, np.random.default_rng(0)), "sasw").curve, model, 0, 30)) < 0.02
+    )

@@ -128,3 +128,20 @@ def test_three_modes_on_damped_ground(method):
     for mode in range(3):
         found = errors(curve, model, mode, 55)
         assert found.size > 15 and np.median(found) < 0.01
+
+
+def test_a_reversed_cable_is_turned_over():
+    flipped = replace(shot(), data=shot().data * np.where(np.arange(24) < 14, 1, -1)[:, None])
+    with pytest.warns(GroundrollWarning, match="channels 15, 16, .*24 reversed"):
+        assert worst(measure(flipped).curve) < 0.03
+
+
+def test_a_strong_overtone_is_not_taken_for_a_fundamental_that_starts_late():
+    model = ground([1.2, 1.3, 2.1], [99, 178, 290, 525], 0.02)
+    record = layered_response(model, Impacts(0, 25), Receivers(10 + 3 * np.arange(24), 0.002, 1.6, -0.06), "point")
+    assert np.median(errors(measure(record).curve, model, reference=25)) < 0.02
+
+
+def test_a_record_that_ends_before_the_waves_arrive_is_refused():
+    with pytest.raises(MeasurementError, match="Record for longer"):
+        measure(shot().window(None, 0.1))
