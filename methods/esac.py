@@ -47,7 +47,8 @@ def esac(noise: Noise, *, window: Positive | None = None, bandwidth: Positive | 
             std[n] = np.sqrt(scatter + 0.01**2)
     keep, picked = longest_run(k, std < 0.25, f), 2 * np.pi * f / k
     std[keep] = np.hypot(std[keep], directional_error(k[keep], vectors, values[keep]))
-    if keep.any() and np.mean(values[keep].imag ** 2) > 0.05 and np.median(image[keep].max(axis=1)) < 0.8:
+    one_sided = np.quantile(np.mean(values.imag**2, axis=1), 0.9) > 0.1
+    if one_sided and keep.any() and np.median(image[keep].max(axis=1)) < 0.8:
         warn(
             "The noise is one-sided and J₀ fits the pairs poorly, so the picks may be wrong. Compare them with capon's."
         )
