@@ -261,6 +261,7 @@ def advance(
         _end_pass(f, s, receivers, traces, first)
 
 
+# The arguments are spelt out as in `_stagger`, since a prange loop cannot take a tuple that holds `Points`.
 def _advance_in_parallel(
     f: Singles,
     memory: Singles,
