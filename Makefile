@@ -2,14 +2,19 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 PEERS := .venv-peers
+LOWEST := .venv-lowest
 
-.PHONY: demo test lint regress bench scale verify docs
+.PHONY: demo test test-lowest lint regress bench scale verify docs
 
 demo: $(READY)
 	$(BIN)/groundroll run hammer --out out/hammer
 
 test: $(READY)
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4
+
+# The tests again, with each dependency at the lowest version that pyproject.toml allows.
+test-lowest: $(LOWEST)/.ready
+	NUMBA_CACHE_DIR=$(CURDIR)/$(LOWEST)/kernels $(LOWEST)/bin/pytest --numprocesses auto --maxprocesses 4
 
 # mypy finds a package by its folder's name, so it is shown the root through a link with that name.
 lint: $(READY)
@@ -41,6 +46,14 @@ docs: $(READY)
 $(READY): pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable ".[dev,cluster]"
+	touch $@
+
+$(LOWEST)/.ready: pyproject.toml
+	$(PYTHON) -m venv --clear $(LOWEST)
+	grep -oE '"[a-z0-9-]+(\[[a-z]+\])?>=[0-9.]+' pyproject.toml | grep -v setuptools \
+		| sed -E 's/"//; s/\[.*\]//; s/>=/==/' > $(LOWEST)/constraints.txt
+	$(LOWEST)/bin/pip install --quiet --disable-pip-version-check --constraint $(LOWEST)/constraints.txt \
+		--editable ".[dev,cluster]"
 	touch $@
 
 $(PEERS)/.ready: benchmarks/peers.txt

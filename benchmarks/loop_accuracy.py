@@ -24,7 +24,7 @@ from groundroll.modeling import (
 )
 from groundroll.records import GroundrollWarning, read_curve, read_gather, read_gathers
 from groundroll.scenarios import load_scenario, run_scenario
-from groundroll.scenarios.grounds import RandomGround
+from groundroll.scenarios.schema.grounds import RandomGround
 
 DATA = Path(os.environ.get("GROUNDROLL_DATA", Path(__file__).parents[2] / "shared" / "data"))
 IMAGING = ("phase-shift", "tau-p", "fk", "beamformer", "music", "sparse")

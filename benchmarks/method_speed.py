@@ -11,9 +11,9 @@ from threadpoolctl import threadpool_limits
 from timing import fastest, peers
 
 from groundroll.methods import beamformer, phase_shift, sparse, spectra
-from groundroll.methods.lasso import solve_lasso
-from groundroll.methods.sparse import noise_level
-from groundroll.methods.spreading import despread
+from groundroll.methods.line.lasso import solve_lasso
+from groundroll.methods.line.sparse import noise_level
+from groundroll.methods.line.spreading import despread
 from groundroll.modeling import Impacts, LayeredModel, Receivers, add_noise, layered_response
 
 VS = np.array([150, 320, 450, 610])

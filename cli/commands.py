@@ -23,13 +23,13 @@ Out = Annotated[Path | None, Option(metavar="DIR", help="The folder for the resu
 
 
 def _settings(assignments: list[str] | None, **flags: Any) -> dict[str, Any]:
-    from ..records.settings import parse_assignments
+    from ..core.settings import parse_assignments
 
     return parse_assignments(assignments or ()) | {key: value for key, value in flags.items() if value is not None}
 
 
 def _folder(out: Path | None, name: str) -> Path:
-    from ..records.files import check_writable
+    from ..core.files import check_writable
 
     check_writable(folder := out or Path("out") / name)
     return folder
@@ -42,7 +42,7 @@ def list_(
     """Name the built-in scenarios and the methods."""
     with working():
         from ..methods.registry import method_names
-        from ..scenarios.loading import builtin_scenarios, builtin_text
+        from ..scenarios.schema.loading import builtin_scenarios, builtin_text
 
         if scenario:
             sys.stdout.buffer.write(builtin_text(scenario).encode())  # TOML is UTF-8 on any terminal
@@ -66,7 +66,7 @@ def run(
     with working():
         from ..report import publish, publish_front_page
         from ..scenarios import load_scenario, run_scenario
-        from ..scenarios.loading import named_apart
+        from ..scenarios.schema.loading import named_apart
 
         studies = named_apart(
             [load_scenario(s, _settings(set_, seed=seed, trials=trials)) for s in _expanded(scenarios)]
@@ -102,7 +102,7 @@ def simulate(
 ) -> None:
     """Write a scenario's record. Several shots or blows go to numbered files."""
     with working() as progress:
-        from ..records.gather_files import gather_writer, write_gathers
+        from ..records.formats.gather_files import gather_writer, write_gathers
         from ..scenarios import load_scenario, simulate_scenario
 
         study = load_scenario(scenario, _settings(set_, seed=seed))
@@ -116,8 +116,8 @@ def simulate(
 
 
 def _frequencies(text: str) -> list[float]:
-    from ..records import InputError
-    from ..records.limits import MAX_CURVE_POINTS, check_count
+    from ..core.errors import InputError
+    from ..core.limits import MAX_CURVE_POINTS, check_count
 
     try:
         start, stop, step = map(float, text.split(":") if ":" in text else (text, text, "1"))
@@ -192,8 +192,8 @@ def measure(
     }
     geometry = {"dt": dt, "spacing": spacing, "offset": offset, "coordinates": coordinates}
     with working() as progress:
+        from ..field import measure_files
         from ..report import publish
-        from ..scenarios import measure_files
 
         folder, options = _folder(out, "measure"), _settings(set_, interferometry=interferometry, **limits, **geometry)
         results = measure_files(files, method, options, progress)
@@ -213,8 +213,8 @@ def invert(
 ) -> None:
     """Invert dispersion curves for a Vs profile, with its uncertainty."""
     with working() as progress:
+        from ..field import invert_files
         from ..report import publish
-        from ..scenarios import invert_files
 
         folder = _folder(out, "invert")
         results = invert_files(curves, start, _settings(set_), progress)

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 import typer
 
 if TYPE_CHECKING:
-    from ..scenarios import Results
+    from ..results import Results
 
 _MOST_NOTES = 12
 
@@ -57,7 +57,7 @@ def _progress_bars() -> Iterator[Callable[[str, float], None]]:
 @contextmanager
 def working() -> Iterator[Callable[[str, float], None]]:
     """Show progress, print warnings plainly, and turn groundroll's errors into one message and exit status 2."""
-    from ..records import GroundrollError, GroundrollWarning
+    from ..core.errors import GroundrollError, GroundrollWarning
 
     def show(message: Warning | str, *_: Any, **__: Any) -> None:
         say(f"warning: {message}")
@@ -82,14 +82,15 @@ def summarise(results: "Results", report: Path) -> None:
 
     from ..report.tables import headline, notes, summary_tables
 
-    content, found = results.content, notes(results.content)
+    saved = results.typed()
+    found = notes(saved)
     for note in found[:_MOST_NOTES]:
         say(f"warning: {note}")
     if len(found) > _MOST_NOTES:
         say(f"warning: {len(found) - _MOST_NOTES} more are in the report.")
     console = Console(markup=False, highlight=False, emoji=False, width=None if sys.stdout.isatty() else 150)
-    console.print(printable(content["title"]), style="bold")
-    for table in summary_tables(content, spread=False):
+    console.print(printable(saved.title), style="bold")
+    for table in summary_tables(saved, spread=False):
         columns = len(table.header) - (table.title == "Claims")  # the evidence is for the report
         shown = Table(title=table.title, title_justify="left", box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
         for n, name in enumerate(table.header[:columns]):
@@ -97,4 +98,4 @@ def summarise(results: "Results", report: Path) -> None:
         for row in table.rows[:40]:
             shown.add_row(*map(printable, row[:columns]))
         console.print("", shown)
-    print(printable(f"\n{headline(content)}\nReport: {report.absolute()}"))
+    print(printable(f"\n{headline(saved)}\nReport: {report.absolute()}"))

@@ -1,4 +1,4 @@
-"""Writes reference.md from the schema and the methods' signatures. A test holds the page to this."""
+"""Writes reference.md and results.md from the declared types. A test holds the pages to this."""
 
 import inspect
 import json
@@ -7,14 +7,17 @@ from typing import Any, Literal, get_args, get_origin
 
 from pydantic import BaseModel
 
+from groundroll.core.settings import _groups
 from groundroll.fdsim.vehicles import Flow, Vehicle
+from groundroll.field.inverting import InvertFiles
 from groundroll.methods import Interferometry
 from groundroll.methods.options import Limits
 from groundroll.methods.registry import METHODS
-from groundroll.records.geometry import Geometry
-from groundroll.scenarios import acquisition, grounds, schema, statements
-from groundroll.scenarios.field import InvertFiles
-from groundroll.scenarios.metrics import METRICS
+from groundroll.records.formats.geometry import Geometry
+from groundroll.results import InvertResults, MeasureResults, RunResults
+from groundroll.results.metrics import METRICS
+from groundroll.scenarios.schema import acquisition, grounds, statements
+from groundroll.scenarios.schema import scenario as schema
 
 TABLES: dict[str, dict[str, type[BaseModel]]] = {
     "Scenario file": {
@@ -98,5 +101,26 @@ def reference() -> str:
     return "\n".join(lines) + "\n"
 
 
+def results_reference() -> str:
+    lines = [
+        "# Results: every saved field",
+        "",
+        "`make docs` writes this page from the code. Each field is a key of `results.json`, and an attribute of",
+        "`Results.typed()`. An *optional* one is absent from the file, and None in Python, where it does not apply.",
+        "In the file a missing number is null, and an array of over 2,000 numbers is a reference to `arrays.npz`:",
+        '`{"array": NAME}`.',
+    ]
+    groups = [RunResults, MeasureResults, InvertResults]
+    for group in groups:
+        lines += ["", f"## {group.__name__}", "", _text(group.__doc__), "", "| field | meaning |", "| --- | --- |"]
+        for key, field in group.model_fields.items():
+            inner = _groups(field.annotation)
+            groups += [one for one in inner if one not in groups]
+            links = "".join(f" See [{one.__name__}](#{one.__name__.lower()})." for one in inner)
+            lines.append(f"| `{key}` | {'*Optional.* ' * (field.default is None)}{_text(field.description)}{links} |")
+    return "\n".join(lines) + "\n"
+
+
 if __name__ == "__main__":
+    Path(__file__).with_name("results.md").write_text(results_reference(), encoding="utf-8")
     Path(__file__).with_name("reference.md").write_text(reference(), encoding="utf-8")

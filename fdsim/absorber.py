@@ -9,7 +9,7 @@ soft or saturated ground cannot make it blow up; and it adds no work to the upda
 import numpy as np
 from scipy import sparse
 
-from ..records.arrays import Floats
+from ..core.arrays import Floats
 
 EVERY = 8  # time steps between two passes of the filter
 

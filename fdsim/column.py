@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from scipy import linalg, sparse
 
-from ..records.arrays import Floats
+from ..core.arrays import Floats
 from .grid import Grid
 from .medium import Medium
 from .stencil import INTERIOR, differences

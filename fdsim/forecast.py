@@ -9,10 +9,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..core.arrays import Floats
 from ..modeling import Ground, LayeredModel
-from ..modeling.theory import solve_modes
+from ..modeling.modal.theory import solve_modes
 from ..modeling.wavelets import ricker_spectrum
-from ..records.arrays import Floats
 from .column import Column
 from .grid import Grid
 from .medium import build_medium

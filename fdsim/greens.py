@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft
 
+from ..core.arrays import Floats
+from ..core.errors import InputError, warn
+from ..core.limits import check_memory
+from ..core.progress import Progress, silent
 from ..modeling import Ground, Impacts, Receivers, layered_response
 from ..modeling.wavelets import BANDWIDTH, HALF_LENGTH
-from ..records import Gather, InputError
-from ..records.arrays import Floats
-from ..records.errors import warn
-from ..records.limits import check_memory
-from ..records.progress import Progress, silent
+from ..records import Gather
 from .plan import GridOptions
 from .solver import simulate_shots
 from .stencil import interpolation

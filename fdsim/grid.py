@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from ..records.arrays import Floats
+from ..core.arrays import Floats
 from .stencil import weights
 
 _GROWTH = 0.18  # of the size of one absorbing cell over the last, in the logarithm

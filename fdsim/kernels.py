@@ -12,8 +12,8 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from ..records.arrays import Ints
-from ..records.compiled import compiled, inlined
+from ..core.arrays import Ints
+from ..core.compiled import compiled, inlined
 from .absorber import EVERY
 from .simd import LANES, flush_denormals, load, neighbours, restore_denormals, splat, store
 from .stencil import SURFACE_ROWS, SURFACE_TAPS

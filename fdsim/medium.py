@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import nnls
 
+from ..core.arrays import Floats, Ints
 from ..modeling import Ground
-from ..modeling.attenuation import velocity_factor
-from ..records.arrays import Floats, Ints
+from ..modeling.ground.attenuation import velocity_factor
 from .grid import Grid
 
 RELAXATIONS = np.array([0.2, 1.1, 5.5])  # frequencies of the standard linear solids, over the wavelet's peak

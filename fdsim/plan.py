@@ -6,13 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
+from ..core.arrays import Floats
+from ..core.errors import InputError, warn
+from ..core.limits import check_count, check_memory
+from ..core.settings import Number, Positive, Settings
 from ..modeling import Ground, Impacts, Receivers
 from ..modeling.survey import check_survey
-from ..records import InputError
-from ..records.arrays import Floats
-from ..records.errors import warn
-from ..records.limits import check_count, check_memory
-from ..records.settings import Number, Positive, Settings
 from .column import Column
 from .forecast import Waves
 from .grid import Grid

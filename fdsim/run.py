@@ -5,10 +5,10 @@ import threading
 import numpy as np
 from scipy.ndimage import correlate1d
 
+from ..core.arrays import Floats
+from ..core.errors import InputError
 from ..modeling import Impacts, Receivers, ricker
 from ..modeling.wavelets import BANDWIDTH, HALF_LENGTH
-from ..records import InputError
-from ..records.arrays import Floats
 from .absorber import EVERY
 from .kernels import BLOCK, MECHANISMS, VX, VZ, Points, Singles, advance, advance_in_parallel
 from .plan import Plan

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..records.arrays import Floats
+from ..core.arrays import Floats
 from .absorber import EVERY, filter_taps
 from .grid import Grid
 from .kernels import BLOCK, VX, VZ, Points, Scheme, Singles

@@ -9,10 +9,11 @@ import numba
 import numpy as np
 from scipy.interpolate import RegularGridInterpolator
 
+from ..core.arrays import Floats
+from ..core.errors import InputError
+from ..core.progress import Progress, silent
 from ..modeling import Ground, Impacts, LayeredModel, Receivers
-from ..records import Gather, InputError
-from ..records.arrays import Floats
-from ..records.progress import Progress, silent
+from ..records import Gather
 from .plan import GridOptions, Plan, make_plan
 from .run import Run
 

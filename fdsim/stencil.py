@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ..records.arrays import Floats
+from ..core.arrays import Floats
 
 INTERIOR = (1 / 24, -9 / 8, 9 / 8, -1 / 24)
 SURFACE_ROWS = 4  # rows that differ from the interior

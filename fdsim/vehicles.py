@@ -6,10 +6,10 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
+from ..core.errors import InputError
+from ..core.limits import check_count
+from ..core.settings import Count, NonNegative, Number, Positive, Settings
 from ..modeling import Impacts
-from ..records import InputError
-from ..records.limits import check_count
-from ..records.settings import Count, NonNegative, Number, Positive, Settings
 
 
 class Vehicle(Settings):

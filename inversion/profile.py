@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..core.arrays import Floats
 from ..modeling import LayeredModel
-from ..modeling.model_files import model_csv
+from ..modeling.ground.model_files import model_csv
 from ..records import Curve
-from ..records.arrays import Floats
 
 _Z90 = 1.6449
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..records import InputError
-from ..records.arrays import Floats
+from ..core.arrays import Floats
+from ..core.errors import InputError
 from .profile import Profile
 
 

@@ -1,20 +1,20 @@
 """Records in; dispersion images and curves out. Nothing here can see a ground model."""
 
-from .array_fk import beam_power
-from .beamformer import beamformer
-from .cwt import cwt
-from .fk import fk
-from .harmonic_wavelet import harmonic_wavelet_transform
-from .interferometry import Interferometry, virtual_gather
+from .array.array_fk import beam_power
+from .group.cwt import cwt
+from .group.mft import mft
+from .line.beamformer import beamformer
+from .line.fk import fk
+from .line.interferometry import Interferometry, virtual_gather
+from .line.music import music
+from .line.phase_shift import phase_shift
+from .line.sparse import sparse
+from .line.tau_p import tau_p
 from .measurement import Measurement
-from .mft import mft
-from .music import music
-from .phase_shift import phase_shift
-from .picking import pick
+from .pair.harmonic_wavelet import harmonic_wavelet_transform
+from .picking.picker import pick
 from .registry import measure
-from .sparse import sparse
 from .spectra import spectra
-from .tau_p import tau_p
 
 __all__ = [
     "Interferometry",

@@ -5,8 +5,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 from scipy.ndimage import uniform_filter1d
 
+from ..core.arrays import Floats
 from ..records import Gather
-from ..records.arrays import Floats
 
 
 def noise_power(gather: Gather, frequency: Floats) -> Floats:

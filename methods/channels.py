@@ -1,14 +1,10 @@
-"""Finding dead, clipped, reversed and cut-off channels."""
-
-from dataclasses import replace
+"""Finding dead, clipped and cut-off channels."""
 
 import numpy as np
 
-from ..records import Gather, MeasurementError
-from ..records.arrays import Bools, Floats
-from ..records.errors import warn
-from .ridges import Ridge
-from .spectra import spectra, unit_modulus
+from ..core.arrays import Bools, Floats
+from ..core.errors import MeasurementError, warn
+from ..records import Gather
 
 
 def listed(gather: Gather, which: Bools) -> str:
@@ -48,31 +44,6 @@ def working(gather: Gather, clipping: bool = True) -> Bools:
         if which.any():
             warn(f"{gather.name or 'The record'}: {listed(gather, which)} left out as {fault}.")
     return np.asarray(~(dead | clipped))
-
-
-def with_polarity_mended(gather: Gather, ridge: Ridge) -> Gather:
-    """Turn over the channels, or runs of them, that oppose their neighbours all along the clearest part of a ridge."""
-    ridge = ridge.select(ridge.share >= np.median(ridge.share))
-    if gather.x.size < 8 or np.ptp(np.log(ridge.frequency)) < 0.2:
-        return gather
-    offset = gather.offset
-    flattened = unit_modulus(spectra(gather, ridge.frequency)) * np.exp(1j * ridge.k[:, None] * offset)
-    neighbours = np.argsort(np.abs(offset[:, None] - offset), axis=1, kind="stable")[:, 1:7]
-    agreement = (flattened * unit_modulus(flattened[:, neighbours].sum(axis=2)).conj()).real.mean(axis=0)
-    # Only channels that agree among themselves can judge one that does not.
-    reversed_ = (agreement < -0.55) & (np.quantile(agreement[neighbours], 0.4, axis=1) > 0.8)
-    reversed_ &= offset * np.median(ridge.k) > 1.5  # beside the source, the phase is not a travelling wave's
-    reversed_ &= np.quantile(agreement, 0.3) >= 0.5
-    order = np.argsort(offset)
-    mended = (flattened * np.where(reversed_, -1, 1))[:, order]
-    links = (mended[:, 1:] * mended[:, :-1].conj()).real.mean(axis=0)
-    broken = (links < -0.7) & (np.diff(offset[order]) < np.ptp(offset) / 6) & (np.quantile(links, 0.25) > 0.75)
-    run = np.append(0, np.cumsum(broken)) % 2 == 1  # as when one cable is plugged in the wrong way round
-    reversed_[order] ^= run if run.mean() <= 0.5 else ~run
-    if not reversed_.any():
-        return gather
-    warn(f"{gather.name or 'The record'}: {listed(gather, reversed_)} reversed in polarity, and turned over.")
-    return replace(gather, data=np.where(reversed_[:, None], -gather.data, gather.data))
 
 
 def without_cut_off(gather: Gather) -> Gather:

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ..records import NO_MODE, Curve, DispersionImage, Gather, MeasurementError
-from ..records.errors import warn
+from ..core.errors import MeasurementError, warn
+from ..records import NO_MODE, Curve, DispersionImage, Gather
 from .options import Limits
 
 DISAGREEMENT = "differs by more than 8 % between"

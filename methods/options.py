@@ -4,7 +4,7 @@ from typing import Annotated, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from ..records.settings import Count, Index, Number, Positive, Settings
+from ..core.settings import Count, Index, Number, Positive, Settings
 
 
 def _as_list(value: object) -> object:

@@ -13,8 +13,9 @@ from typing import Any
 
 import numpy as np
 
-from ..records import Curve, DispersionImage, Gather, InputError, MeasurementError
-from ..records.arrays import Floats
+from ..core.arrays import Floats
+from ..core.errors import InputError, MeasurementError
+from ..records import Curve, DispersionImage, Gather
 
 
 @functools.cache

@@ -8,32 +8,32 @@ from typing import Any
 
 from pydantic import create_model
 
-from ..records import Gather, InputError
-from ..records.errors import suggestion
-from ..records.progress import Progress, silent
-from ..records.settings import Settings, distribute
-from .ambient import measure_array
-from .array_fk import array_fk, capon
-from .arrivals import measure_arrivals
-from .beamformer import beamformer
-from .cwt import cwt
-from .esac import esac
-from .fk import fk
-from .harmonic_wavelet import sasw_wavelet
-from .imaging import measure_spread
-from .interferometry import Interferometry, virtual_gather
+from ..core.errors import InputError, suggestion
+from ..core.progress import Progress, silent
+from ..core.settings import Settings, distribute
+from ..records import Gather
+from .array.array_fk import array_fk, capon
+from .array.esac import esac
+from .array.pipeline import measure_array
+from .array.spac import spac
+from .group.cwt import cwt
+from .group.mft import mft
+from .group.pipeline import measure_arrivals
+from .line.beamformer import beamformer
+from .line.fk import fk
+from .line.interferometry import Interferometry, virtual_gather
+from .line.music import music
+from .line.phase_shift import phase_shift
+from .line.pipeline import measure_spread
+from .line.sparse import sparse
+from .line.tau_p import tau_p
 from .measurement import Measurement
-from .mft import mft
-from .music import music
 from .options import Limits
 from .outside import guarded, load_function, registered
-from .pairs import measure_pairs
-from .phase_shift import phase_shift
-from .sasw import sasw
+from .pair.harmonic_wavelet import sasw_wavelet
+from .pair.pipeline import measure_pairs
+from .pair.sasw import sasw
 from .shots import chosen
-from .spac import spac
-from .sparse import sparse
-from .tau_p import tau_p
 
 Pipeline = Callable[[Sequence[Gather], Any, Limits, Progress], Measurement]
 

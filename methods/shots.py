@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 from scipy import fft
 
-from ..records import Gather, InputError, MeasurementError
-from ..records.arrays import Bools
-from ..records.errors import concerning, warn
+from ..core.arrays import Bools
+from ..core.errors import InputError, MeasurementError, concerning, warn
+from ..records import Gather
 from .channels import listed, working
 from .options import Limits
 

@@ -3,9 +3,10 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..records import Gather, InputError
-from ..records.arrays import Complexes, Floats, frozen, require_positive
-from ..records.compiled import compiled
+from ..core.arrays import Complexes, Floats, frozen, require_positive
+from ..core.compiled import compiled
+from ..core.errors import InputError
+from ..records import Gather
 
 
 def axes(gather: Gather, frequency: ArrayLike, velocity: ArrayLike) -> tuple[Floats, Floats]:

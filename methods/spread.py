@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..records import Gather, InputError
-from ..records.arrays import Floats, Ints
+from ..core.arrays import Floats, Ints
+from ..core.errors import InputError
+from ..records import Gather
 
 MIN_RECEIVERS = 4
 
@@ -37,6 +38,11 @@ class Spread:
         return Spread(
             offset, beam, aliased - beam / 2, 2 * np.pi / min(float(np.ptp(offset)), 0.72 * float(offset.mean()))
         )
+
+
+def middle(gather: Gather) -> float:
+    """Where along the line a spread's curve belongs, m."""
+    return float(gather.x.min() + gather.x.max()) / 2
 
 
 def lattice(offset: Floats) -> tuple[float, Ints | None]:

@@ -1,13 +1,13 @@
 """Ground models and their files, modal theory, the exact layered response, ambient fields and noise."""
 
-from .ambient import AmbientField, ambient_record
-from .ground import Ground
-from .layers import LayeredModel
-from .model_files import read_model, read_models, write_model
-from .noise import add_noise, multiply_noise
-from .response import layered_response
+from .exact.response import layered_response
+from .ground.lateral import Ground
+from .ground.layers import LayeredModel
+from .ground.model_files import read_model, read_models, write_model
+from .modal.theory import dispersion_curve, eigenfunction, modal_velocity, sensitivity
+from .noise.ambient import AmbientField, ambient_record
+from .noise.white import add_noise, multiply_noise
 from .survey import Impacts, Receivers
-from .theory import dispersion_curve, eigenfunction, modal_velocity, sensitivity
 from .wavelets import ricker
 
 __all__ = [

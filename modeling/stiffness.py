@@ -15,7 +15,7 @@ import numpy as np
 from numba import types
 from numba.extending import overload
 
-from ..records.compiled import compiled
+from ..core.compiled import compiled
 
 Matrix = tuple[Any, Any, Any]
 _HELD = 1e30

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..records import Gather, InputError
-from ..records.arrays import Floats, frozen, frozen_column, require_positive
+from ..core.arrays import Floats, frozen, frozen_column, require_positive
+from ..core.errors import InputError, warn
+from ..core.limits import check_record_size
+from ..records import Gather
 from ..records.curve import require_choice
-from ..records.errors import warn
-from ..records.limits import check_record_size
 from .wavelets import HALF_LENGTH
 
 

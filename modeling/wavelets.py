@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..records.arrays import Complexes, Floats
+from ..core.arrays import Complexes, Floats
 
 HALF_LENGTH = 1.5  # periods of the peak frequency; the wavelet is below 1e-8 beyond it
 BANDWIDTH = 4.3  # times the peak frequency; the spectrum is below 1e-6 of its peak beyond it

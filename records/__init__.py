@@ -1,10 +1,10 @@
 """Gathers, dispersion images and curves, the errors, and their files."""
 
+from ..core.errors import GroundrollError, GroundrollWarning, InputError, MeasurementError
 from .curve import NO_MODE, Curve
-from .curve_files import curve_csv, read_curve, write_curve
-from .errors import GroundrollError, GroundrollWarning, InputError, MeasurementError
+from .formats.curve_files import curve_csv, read_curve, write_curve
+from .formats.gather_files import read_gather, read_gathers, write_gather
 from .gather import Gather
-from .gather_files import read_gather, read_gathers, write_gather
 from .image import DispersionImage
 
 __all__ = [

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .arrays import Floats, Ints, frozen, frozen_column, require_positive
-from .errors import InputError, suggestion
-from .limits import MAX_CURVE_POINTS, check_count
+from ..core.arrays import Floats, Ints, frozen, frozen_column, require_positive
+from ..core.errors import InputError, suggestion
+from ..core.limits import MAX_CURVE_POINTS, check_count
 
 NO_MODE = -1
 KINDS = ("phase", "group")

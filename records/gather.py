@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .arrays import Floats, Ints, frozen, frozen_column, require_positive
-from .errors import InputError
-from .limits import check_record_size
+from ..core.arrays import Floats, Ints, frozen, frozen_column, require_positive
+from ..core.errors import InputError
+from ..core.limits import check_record_size
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .arrays import Floats, frozen, require_positive
-from .errors import InputError
+from ..core.arrays import Floats, frozen, require_positive
+from ..core.errors import InputError
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,75 +1,73 @@
 """Figures of the ground, the survey and the wavefield."""
 
 import io
-from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from PIL import Image
 
-from ..scenarios.results import Tree
-from .style import COLOURS, Picture, data_url, legend, numbers, panels, picture
+from ..core.arrays import Floats
+from ..results.cases import CaseDetail, Interfaces, ModeShapes, Snapshots, Strikes, Survey
+from .style import COLOURS, Picture, data_url, legend, panels, picture
 
 
-def staircase(top: Any, values: Any, bottom: float) -> tuple[np.ndarray, np.ndarray]:
+def staircase(top: Floats, values: Floats, bottom: float) -> tuple[np.ndarray, np.ndarray]:
     """The corners of a layered profile: values, and depths."""
-    edges = np.append(numbers(top), max(bottom, top[-1]))
-    return np.repeat(numbers(values), 2), np.repeat(edges, 2)[1:-1]
+    edges = np.append(top, max(bottom, top[-1]))
+    return np.repeat(values, 2), np.repeat(edges, 2)[1:-1]
 
 
-def _survey(ax: Axes, detail: Tree, bottom: float) -> None:
-    ground, survey = detail["ground"], detail["survey"]
-    x, vs = numbers(ground["x"]), numbers(ground["vs"])
+def _survey(ax: Axes, ground: Interfaces, survey: Survey, bottom: float) -> None:
+    x, vs = ground.x, ground.vs
     z = np.linspace(0, bottom, 300)
-    layer = (z[:, None, None] >= numbers(ground["depths"]).reshape(-1, x.size)).sum(axis=1)
+    layer = (z[:, None, None] >= ground.depths.reshape(-1, x.size)).sum(axis=1)
     shown = ax.imshow(
         vs[layer], extent=(x[0], x[-1], bottom, 0), aspect="auto", cmap="cividis", interpolation="nearest"
     )
     ax.figure.colorbar(shown, ax=ax, label="Vs (m/s)")
     above = -0.025 * bottom
-    ax.plot(survey["x"], np.full(len(survey["x"]), above), "v", ms=4, color=COLOURS[0], label="Receivers")
-    if len(survey["sources"]):
-        ax.plot(survey["sources"], np.full(len(survey["sources"]), above), "*", ms=11, color=COLOURS[1], label="Source")
+    ax.plot(survey.x, np.full(len(survey.x), above), "v", ms=4, color=COLOURS[0], label="Receivers")
+    if len(survey.sources):
+        ax.plot(survey.sources, np.full(len(survey.sources), above), "*", ms=11, color=COLOURS[1], label="Source")
     ax.set(xlabel="x (m)", ylabel="Depth (m)", ylim=(bottom, 3 * above))
     legend(ax, loc="lower right")
 
 
-def model_figure(detail: Tree) -> Picture:
-    model, survey = detail["model"], detail.get("survey")
-    deepest = numbers(detail["ground"]["depths"]).max(initial=0) if survey else model["top"][-1]
+def model_figure(detail: CaseDetail) -> Picture:
+    model, survey, ground = detail.model, detail.survey, detail.ground
+    deepest = ground.depths.max(initial=0) if ground else model.top[-1]
     bottom = max(1.6 * deepest, 1.0) if deepest else 10.0
     figure, axes = panels(1 + bool(survey), 2, (5.2, 3.2), width_ratios=[1, 2.2] if survey else [1])
-    for name, key, colour, line in (("Vs", "vs", COLOURS[0], "-"), ("Vp", "vp", COLOURS[1], "--")):
-        axes[0].plot(*staircase(model["top"], model[key], bottom), line, color=colour, label=name)
+    for name, values, colour, line in (("Vs", model.vs, COLOURS[0], "-"), ("Vp", model.vp, COLOURS[1], "--")):
+        axes[0].plot(*staircase(model.top, values, bottom), line, color=colour, label=name)
     axes[0].set(xlabel="Velocity (m/s)", ylabel="Depth (m)", ylim=(bottom, 0), xlim=(0, None))
     legend(axes[0])
-    if survey and np.ptp(survey["y"]) > 0:
-        axes[1].plot(survey["x"], survey["y"], "v", ms=9, color=COLOURS[0])
+    if survey and np.ptp(survey.y) > 0:
+        axes[1].plot(survey.x, survey.y, "v", ms=9, color=COLOURS[0])
         axes[1].set(xlabel="x, east (m)", ylabel="y, north (m)", title="Stations")
         axes[1].set_aspect("equal", "datalim")
-    elif survey:
-        _survey(axes[1], detail, bottom)
+    elif survey and ground:
+        _survey(axes[1], ground, survey, bottom)
     return picture(
         figure, "The true ground below the middle of the receivers, and the survey." if survey else "The true ground."
     )
 
 
-def impacts_figure(detail: Tree) -> Picture:
+def impacts_figure(impacts: Strikes, survey: Survey) -> Picture:
     figure, (ax,) = panels(1)
-    receivers = detail["survey"]["x"]
-    ax.axvspan(min(receivers), max(receivers), color="0.92", label="Receivers")
-    ax.plot(detail["impacts"]["x"], detail["impacts"]["time"], ".", color=COLOURS[1], label="Impacts")
+    ax.axvspan(survey.x.min(), survey.x.max(), color="0.92", label="Receivers")
+    ax.plot(impacts.x, impacts.time, ".", color=COLOURS[1], label="Impacts")
     ax.set(xlabel="x (m)", ylabel="Time (s)")
     ax.invert_yaxis()
     legend(ax)
     return picture(figure, "Where and when the vehicles strike the road, in the first trial.")
 
 
-def eigenfunction_figure(shapes: Tree) -> Picture:
-    depth, vertical = numbers(shapes["depth"]), numbers(shapes["vertical"])
+def eigenfunction_figure(shapes: ModeShapes) -> Picture:
+    depth, vertical = shapes.depth, shapes.vertical
     figure, axes = panels(len(vertical), 4, (2.6, 3.4))
-    for ax, frequency, modes in zip(axes, shapes["frequency"], vertical, strict=True):
+    for ax, frequency, modes in zip(axes, shapes.frequency, vertical, strict=True):
         reach = depth[1]
         for mode, shape in enumerate(modes):
             if np.isfinite(shape).all():
@@ -85,17 +83,17 @@ def eigenfunction_figure(shapes: Tree) -> Picture:
     return picture(figure, "Vertical eigenfunctions of the true ground.")
 
 
-def animation(wavefield: Tree, detail: Tree) -> Picture:
-    frames, x, z = numbers(wavefield["velocity"]), wavefield["x"], wavefield["z"]
+def animation(wavefield: Snapshots, ground: Interfaces) -> Picture:
+    frames, x, z = wavefield.velocity, wavefield.x, wavefield.z
     figure, (ax,) = panels(1, size=(8.5, 3.0))
     limit = float(np.median(np.sort(np.abs(frames).max(axis=(1, 2)))[-len(frames) // 2 :])) or 1.0
     shown = ax.imshow(frames[0], extent=(x[0], x[-1], z[-1], 0), aspect="auto", cmap="RdBu_r", vmin=-limit, vmax=limit)
-    for depths in numbers(detail["ground"]["depths"]):
-        ax.plot(detail["ground"]["x"], depths, color="0.3", lw=0.7)
+    for depths in ground.depths:
+        ax.plot(ground.x, depths, color="0.3", lw=0.7)
     figure.colorbar(shown, ax=ax, label="Particle velocity (m/s)")
     ax.set(xlabel="x (m)", ylabel="Depth (m)", xlim=(x[0], x[-1]), ylim=(z[-1], 0))
     canvas, images, out = FigureCanvasAgg(figure), [], io.BytesIO()
-    for time, frame in zip(wavefield["time"], frames, strict=True):
+    for time, frame in zip(wavefield.time, frames, strict=True):
         shown.set_data(frame)
         ax.set_title(f"t = {time:.3f} s")
         canvas.draw()  # type: ignore[no-untyped-call]

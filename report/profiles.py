@@ -5,58 +5,52 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 
-from ..scenarios.results import Tree
+from ..results.profiles import SavedModel, SavedProfile, SavedSection
 from .ground import staircase
-from .style import COLOURS, Picture, legend, numbers, panels, picture, short
+from .style import COLOURS, Picture, legend, panels, picture, short
 
 
-def _draw_profile(ax: Axes, profile: Tree, true: Tree | None, bottom: float) -> None:
-    top = profile["model"]["top"]
-    (low, depth), (high, _) = staircase(top, profile["low"], bottom), staircase(top, profile["high"], bottom)
-    ax.axhspan(profile["resolved_depth"], bottom, color="0.93", label="Not resolved: the prior")
+def _draw_profile(ax: Axes, profile: SavedProfile, true: SavedModel | None, bottom: float) -> None:
+    top = profile.model.top
+    (low, depth), (high, _) = staircase(top, profile.low, bottom), staircase(top, profile.high, bottom)
+    ax.axhspan(profile.resolved_depth, bottom, color="0.93", label="Not resolved: the prior")
     ax.fill_betweenx(depth, low, high, color=COLOURS[0], alpha=0.25, lw=0, label="90 % interval")
-    ax.plot(*staircase(top, profile["start"]["vs"], bottom), ":", color="0.45", lw=1, label="Prior's mean")
+    ax.plot(*staircase(top, profile.start.vs, bottom), ":", color="0.45", lw=1, label="Prior's mean")
     if true:
-        ax.plot(*staircase(true["top"], true["vs"], bottom), "--", color="black", lw=1.3, label="Truth")
-    ax.plot(*staircase(top, profile["model"]["vs"], bottom), color=COLOURS[0], lw=1.6, label="Inverted")
+        ax.plot(*staircase(true.top, true.vs, bottom), "--", color="black", lw=1.3, label="Truth")
+    ax.plot(*staircase(top, profile.model.vs, bottom), color=COLOURS[0], lw=1.6, label="Inverted")
     ax.set(xlabel="Vs (m/s)", ylabel="Depth (m)", ylim=(bottom, 0), xlim=(0, 1.05 * np.max(high[depth <= bottom])))
 
 
-def _draw_fit(ax: Axes, profile: Tree) -> None:
-    observed, predicted = profile["observed"], numbers(profile["predicted"])
-    f, v, std = (numbers(observed[key]) for key in ("frequency", "velocity", "std"))
-    keys = list(zip(observed["wave"], observed["kind"], profile["matched_mode"], strict=True))
+def _draw_fit(ax: Axes, profile: SavedProfile) -> None:
+    observed, predicted = profile.observed, profile.predicted
+    f, v, std = observed.frequency, observed.velocity, observed.std
+    keys = list(zip(observed.wave, observed.kind, profile.matched_mode.tolist(), strict=True))
     for n, (wave, kind, mode) in enumerate(sorted(set(keys))):
         here = np.flatnonzero([key == (wave, kind, mode) for key in keys])
         here, name = here[np.argsort(f[here])], f"{wave.capitalize()} {kind}, mode {mode}"
         ax.errorbar(f[here], v[here], std[here], fmt="os^D"[n % 4], ms=2.5, lw=0.7, color=COLOURS[n % 6], label=name)
         ax.plot(f[here], predicted[here], color="black", lw=0.9, label="Fitted", zorder=5)
-    ax.set(xlabel="Frequency (Hz)", ylabel="Velocity (m/s)", title=f"Misfit {profile['misfit']:.2f}")
+    ax.set(xlabel="Frequency (Hz)", ylabel="Velocity (m/s)", title=f"Misfit {profile.misfit:.2f}")
     legend(ax)
 
 
-def _draw_kernels(ax: Axes, profile: Tree, bottom: float) -> None:
-    top, thickness, resolution = (
-        numbers(profile["model"]["top"]),
-        numbers(profile["model"]["thickness"]),
-        numbers(profile["resolution"]),
-    )
-    targets = (
-        np.searchsorted(top, np.array([0.15, 0.4, 0.7, 1.0]) * min(profile["resolved_depth"], top[-1]), "right") - 1
-    )
+def _draw_kernels(ax: Axes, profile: SavedProfile, bottom: float) -> None:
+    top, thickness, resolution = profile.model.top, profile.model.thickness, profile.resolution
+    targets = np.searchsorted(top, np.array([0.15, 0.4, 0.7, 1.0]) * min(profile.resolved_depth, top[-1]), "right") - 1
     for n, row in enumerate(np.unique(np.minimum(targets, top.size - 2)) if top.size > 1 else ()):
         middle = top[:-1] + thickness[:-1] / 2
         line = ("-", "--", "-.", ":")[n]
         ax.plot(resolution[row, :-1] / thickness[:-1], middle, line, color=COLOURS[n], label=f"{middle[row]:.2g} m")
-    ax.axhspan(profile["resolved_depth"], bottom, color="0.93")
+    ax.axhspan(profile.resolved_depth, bottom, color="0.93")
     ax.axvline(0, color="0.7", lw=0.6)
     ax.set(xlabel="Resolution kernel (1/m)", ylabel="Depth (m)", ylim=(bottom, 0))
     legend(ax, title="Estimate at", loc="lower right")
 
 
-def profile_figure(items: Sequence[tuple[str, Tree]], true: Tree | None, caption: str) -> Picture:
+def profile_figure(items: Sequence[tuple[str, SavedProfile]], true: SavedModel | None, caption: str) -> Picture:
     figure, axes = panels(3 * len(items), 3, (3.9, 4.2 if len(items) == 1 else 3.2))
-    bottom = max(max(1.1 * p["model"]["top"][-1], 1.2 * p["resolved_depth"], 1.0) for _, p in items)
+    bottom = max(max(1.1 * p.model.top[-1], 1.2 * p.resolved_depth, 1.0) for _, p in items)
     for n, (name, profile) in enumerate(items):
         _draw_profile(axes[3 * n], profile, true, bottom)
         axes[3 * n].set_title(short(name, 36))
@@ -68,10 +62,10 @@ def profile_figure(items: Sequence[tuple[str, Tree]], true: Tree | None, caption
     )
 
 
-def section_figure(section: Tree, boreholes: Sequence[float] = ()) -> list[Picture]:
-    x, z = numbers(section["x"]), numbers(section["z"])
-    views = {name: numbers(section[key]) for name, key in (("Inverted", "vs"), ("True", "true")) if key in section}
-    resolved = z[:, None] <= numbers(section["resolved_depth"])
+def section_figure(section: SavedSection, boreholes: Sequence[float] = ()) -> list[Picture]:
+    x, z = section.x, section.z
+    views = {"Inverted": section.vs} | ({} if section.true is None else {"True": section.true})
+    resolved = z[:, None] <= section.resolved_depth
     low, high = min(v[resolved].min() for v in views.values()), max(v[resolved].max() for v in views.values())
     figure, axes = panels(len(views), 1, (8.5, 2.9), sharex=True)
     for ax, (name, values) in zip(axes, views.items(), strict=True):
@@ -81,7 +75,7 @@ def section_figure(section: Tree, boreholes: Sequence[float] = ()) -> list[Pictu
         ax.set(title=name, xlabel="x (m)", ylabel="Depth (m)", ylim=(z[-1], 0))
     axes[0].fill_between(
         x,
-        section["resolved_depth"],
+        section.resolved_depth,
         z[-1],
         facecolor="white",
         alpha=0.65,
@@ -91,8 +85,8 @@ def section_figure(section: Tree, boreholes: Sequence[float] = ()) -> list[Pictu
         label="Not resolved",
     )
     axes[0].plot(
-        section["positions"],
-        np.zeros(len(section["positions"])),
+        section.positions,
+        np.zeros(len(section.positions)),
         "v",
         color=COLOURS[1],
         clip_on=False,
@@ -105,7 +99,7 @@ def section_figure(section: Tree, boreholes: Sequence[float] = ()) -> list[Pictu
         figure, axes = panels(len(boreholes), 4, (3.0, 3.4), sharey=True)
         for ax, place in zip(axes, boreholes, strict=True):
             column = int(np.argmin(np.abs(x - place)))
-            ax.axhspan(section["resolved_depth"][column], z[-1], color="0.93")
+            ax.axhspan(section.resolved_depth[column], z[-1], color="0.93")
             for (name, values), colour, line in zip(views.items(), (COLOURS[0], "black"), ("-", "--"), strict=False):
                 ax.plot(values[:, column], z, line, color=colour, label=name)
             ax.set(

@@ -8,11 +8,12 @@ from urllib.parse import quote
 
 from jinja2 import Environment, StrictUndefined
 
-from ..records.files import PathLike, write_files
-from ..scenarios import Results
+from ..core.errors import InputError
+from ..core.files import PathLike, write_files
+from ..results import Results, RunResults
 from .pages import Part, parts_of, scoreboard
 from .style import styled
-from .tables import Table, claim_rows, headline, notes, summary_tables
+from .tables import Table, claim_rows, headline, notes, runs_headline, summary_tables
 
 
 def _page(**values: Any) -> str:
@@ -25,19 +26,19 @@ def _page(**values: Any) -> str:
 
 def render_report(results: Results) -> str:
     """The HTML report, drawn from the results alone, whether fresh or from `load_results`."""
-    content = results.content
+    saved = results.typed()
     with styled():
-        parts = parts_of(content)
+        parts = parts_of(saved)
     return _page(
-        title=content["title"],
-        description=content["settings"].get("description", ""),
-        headline=headline(content),
-        passed=results.passed,
-        summary=summary_tables(content),
-        notes=notes(content),
+        title=saved.title,
+        description=saved.choices.description if isinstance(saved, RunResults) else "",
+        headline=headline(saved),
+        passed=saved.passed,
+        summary=summary_tables(saved),
+        notes=notes(saved),
         parts=parts,
-        settings=json.dumps(content["settings"], indent=1, ensure_ascii=False, default=str),
-        versions=content["versions"],
+        settings=json.dumps(saved.settings, indent=1, ensure_ascii=False, default=str),
+        versions=saved.versions,
     )
 
 
@@ -50,27 +51,23 @@ def publish(results: Results, folder: PathLike) -> Path:
 
 def publish_front_page(runs: Mapping[str, Results], folder: PathLike) -> Path:
     """Every claim's verdict and the scoreboard, for runs published in the subfolders that key them."""
-    contents: list[dict[str, Any]] = [results.content | {"name": name} for name, results in runs.items()]
+    saved = {name: typed for name, results in runs.items() if isinstance(typed := results.typed(), RunResults)}
+    if not saved or len(saved) < len(runs):
+        raise InputError("a front page needs the results of one or more scenarios, and of nothing else.")
     claims = [
-        [row[0], content["name"], *row[1:]]
-        for content in contents
-        for claim in content["claims"]
-        for row in claim_rows(claim)
+        [row[0], name, *row[1:]] for name, run in saved.items() for claim in run.claims for row in claim_rows(claim)
     ]
     table = Table(
         "", ["Verdict", "Scenario", "Claim", "Evidence"], claims, "Judged on paired trials, by 95 % intervals.", 4
     )
-    together: dict[str, Any] = {
-        key: [item for content in contents for item in content[key]] for key in ("expects", "claims", "methods")
-    }
     page = _page(
         title="groundroll: claims and scoreboard",
-        headline=headline(together | {"kind": "run", "cases": sum(content["cases"] for content in contents)}),
-        passed=all(results.passed for results in runs.values()),
-        links=[(quote(f"{c['name']}/report.html"), c["name"], c["title"], headline(c)) for c in contents],
+        headline=runs_headline(list(saved.values())),
+        passed=all(run.passed for run in saved.values()),
+        links=[(quote(f"{name}/report.html"), name, run.title, headline(run)) for name, run in saved.items()],
         summary=[],
-        parts=[Part("Published claims", [], [table])] * bool(claims) + [Part("Methods", [], [scoreboard(contents)])],
-        versions=contents[0]["versions"],
+        parts=[Part("Published claims", [], [table])] * bool(claims) + [Part("Methods", [], [scoreboard(saved)])],
+        versions=next(iter(saved.values())).versions,
     )
     write_files({Path(folder) / "report.html": page.encode(errors="replace")})
     return Path(folder) / "report.html"

@@ -8,7 +8,6 @@ from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import matplotlib
-import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
@@ -64,11 +63,6 @@ def picture(figure: Figure, caption: str) -> Picture:
     out = io.BytesIO()
     figure.savefig(out, format="png", dpi=110)
     return Picture(data_url(out.getvalue(), "png"), caption)
-
-
-def numbers(values: Any) -> np.ndarray:
-    """Saved values as an array, with NaN for null."""
-    return np.array(values, dtype=float)
 
 
 def short(text: str, most: int = 44) -> str:

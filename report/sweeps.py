@@ -1,12 +1,14 @@
 """Scores along each axis of a sweep."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 
 import numpy as np
 
-from ..scenarios.loading import shown
-from ..scenarios.metrics import METRICS
-from ..scenarios.results import Tree
+from ..results import RunResults
+from ..results.judgements import ScoreSummary
+from ..results.metrics import METRICS
+from ..results.points import shown
 from .style import COLOURS, MARKERS, Picture, label, panels, picture, short
 
 _USUAL = (
@@ -20,40 +22,38 @@ _USUAL = (
 )
 
 
-def _axes(content: Tree) -> dict[str, list[str]]:
+def _axes(saved: RunResults) -> dict[str, list[str]]:
     """The first key of each axis of the sweep, with its values in order."""
-    keys = [joined.split(",")[0].strip() for joined in content["settings"]["sweep"]]
-    return {
-        key: values for key in keys if len(values := list(dict.fromkeys(shown(p[key]) for p in content["points"]))) > 1
-    }
+    keys = [joined.split(",")[0].strip() for joined in saved.choices.sweep]
+    return {key: values for key in keys if len(values := list(dict.fromkeys(shown(p[key]) for p in saved.points))) > 1}
 
 
-def _trends(content: Tree, key: str, metric: str) -> dict[str, dict[str, list[Tree]]]:
-    found: dict[str, dict[str, list[Tree]]] = defaultdict(lambda: defaultdict(list))
-    for row in content["summary"]:
-        if row["metric"] == metric and not row["mode"]:
-            found[row["method"]][shown(content["points"][row["point"]][key])].append(row)
+def _trends(saved: RunResults, key: str, metric: str) -> dict[str, dict[str, list[ScoreSummary]]]:
+    found: dict[str, dict[str, list[ScoreSummary]]] = defaultdict(lambda: defaultdict(list))
+    for row in saved.summary:
+        if row.metric == metric and not row.mode:
+            found[row.method][shown(saved.points[row.point][key])].append(row)
     return found
 
 
-def _middle(rows: list[Tree], statistic: str) -> float:
-    values = [row[statistic] for row in rows if row["trials"]]
-    return float(np.median(values)) if values else np.nan
+def _middle(values: Iterable[float | None]) -> float:
+    known = [value for value in values if value is not None]
+    return float(np.median(known)) if known else np.nan
 
 
-def sweep_figures(content: Tree) -> list[Picture]:
-    present = {row["metric"] for row in content["summary"] if row["trials"]}
-    metrics, axes_of, pictures = [metric for metric in _USUAL if metric in present][:4], _axes(content), []
-    labels = [method["label"] for method in content["methods"]]
+def sweep_figures(saved: RunResults) -> list[Picture]:
+    present = {row.metric for row in saved.summary if row.trials}
+    metrics, axes_of, pictures = [metric for metric in _USUAL if metric in present][:4], _axes(saved), []
+    labels = [method.label for method in saved.methods]
     for key, values in list(axes_of.items())[:6] if metrics else ():
         figure, axes = panels(len(metrics), 2 if len(metrics) == 4 else 3, (4.0, 3.0))
         for ax, metric in zip(axes, metrics, strict=True):
             scale = 100 if METRICS[metric].unit == "%" else 1
-            for name, trend in _trends(content, key, metric).items():
+            for name, trend in _trends(saved, key, metric).items():
                 n = labels.index(name)
-                middle, low, high = (
-                    scale * np.array([_middle(trend[v], s) for v in values]) for s in ("median", "p05", "p95")
-                )
+                middle = [scale * _middle(row.median for row in trend[value]) for value in values]
+                low = [scale * _middle(row.p05 for row in trend[value]) for value in values]
+                high = [scale * _middle(row.p95 for row in trend[value]) for value in values]
                 marker = MARKERS[n % 8] if len(values) < 30 else ""
                 ax.plot(
                     middle,
@@ -79,18 +79,18 @@ def sweep_figures(content: Tree) -> list[Picture]:
     return pictures
 
 
-def crossings(content: Tree) -> list[list[str]]:
+def crossings(saved: RunResults) -> list[list[str]]:
     """For each method and axis, the first value at which the median error passes the report's threshold.
 
     The other axes are held at their first value.
     """
-    threshold, rows, axes = content["settings"]["report"]["threshold"], [], _axes(content)
-    for key, values in axes.items() if threshold is not None else ():
-        held = {
-            n for n, p in enumerate(content["points"]) if all(shown(p[k]) == v[0] for k, v in axes.items() if k != key)
-        }
-        for name, trend in _trends(content, key, "median_error").items():
-            errors = [_middle([row for row in trend[value] if row["point"] in held], "median") for value in values]
+    threshold, rows, axes = saved.choices.report.threshold, list[list[str]](), _axes(saved)
+    if threshold is None:
+        return []
+    for key, values in axes.items():
+        held = {n for n, p in enumerate(saved.points) if all(shown(p[k]) == v[0] for k, v in axes.items() if k != key)}
+        for name, trend in _trends(saved, key, "median_error").items():
+            errors = [_middle(row.median for row in trend[value] if row.point in held) for value in values]
             first = next((n for n, error in enumerate(errors) if not error <= threshold), None)
             if first is None:
                 rows.append([name, key, f"never: at most {100 * max(errors):.1f} %"])

@@ -7,20 +7,22 @@ from scipy.special import j0
 
 from ..methods import harmonic_wavelet_transform
 from ..records import Gather
-from ..scenarios.results import Tree
-from .style import COLOURS, Picture, legend, numbers, panels, picture, short
+from ..results.cases import Theory
+from ..results.dispersion import Beams, Lag, SavedGather, Spac, Workings
+from .style import COLOURS, Picture, legend, panels, picture, short
 
-Working = tuple[str, Tree, Tree | None]  # a label, a panel's extras, and the theory if it is known
+_MOST_METHODS = 9
+Working = tuple[str, Workings, Theory | None]  # a label, what the method found, and the theory if it is known
 
 
 def _wrapped(lag: np.ndarray) -> np.ndarray:
     return np.asarray(np.degrees(np.angle(np.exp(1j * lag))))
 
 
-def lag_figure(items: Sequence[Working], caption: str) -> Picture:
+def lag_figure(items: Sequence[tuple[str, Lag]], caption: str) -> Picture:
     figure, axes = panels(len(items), 3, (3.9, 2.5), sharey=True)
-    for ax, (name, extras, _) in zip(axes, items, strict=True):
-        f, phase, whole = (numbers(extras["lag"][key]) for key in ("frequency", "phase", "unwrapped"))
+    for ax, (name, lag) in zip(axes, items, strict=True):
+        f, phase, whole = lag.frequency, lag.phase, lag.unwrapped
         ax.plot(f[np.isnan(whole)], _wrapped(phase[np.isnan(whole)]), "x", ms=3, color=COLOURS[7], label="Masked")
         ax.plot(
             f[np.isfinite(whole)], _wrapped(phase[np.isfinite(whole)]), ".", ms=3, color=COLOURS[0], label="Unwrapped"
@@ -30,10 +32,10 @@ def lag_figure(items: Sequence[Working], caption: str) -> Picture:
     return picture(figure, f"The wrapped phase lag between the two receivers. {caption}")
 
 
-def wavelet_figure(gather: Tree, lag: Tree) -> Picture:
-    pair = Gather(numbers(gather["data"])[:2], gather["dt"], gather["t0"], gather["x"][:2])
-    step = len(lag["frequency"]) // 100 + 1
-    maps = harmonic_wavelet_transform(pair, lag["frequency"][::step], 0.4 * numbers(lag["frequency"][::step]))
+def wavelet_figure(gather: SavedGather, lag: Lag) -> Picture:
+    pair = Gather(gather.data[:2], gather.dt, gather.t0, gather.x[:2])
+    step = len(lag.frequency) // 100 + 1
+    maps = harmonic_wavelet_transform(pair, lag.frequency[::step], 0.4 * lag.frequency[::step])
     size = np.abs(maps.coefficients)
     size /= np.maximum(size.max(axis=2, keepdims=True), 1e-300)
     middle, width = np.median(maps.time[size.argmax(axis=2)]), 8 / np.median(maps.frequency)
@@ -56,21 +58,17 @@ def wavelet_figure(gather: Tree, lag: Tree) -> Picture:
     )
 
 
-def spac_figure(items: Sequence[Working], caption: str) -> Picture:
-    rings = [
-        (name, extras["spac"]["frequency"], ring, theory)
-        for name, extras, theory in items
-        for ring in extras["spac"]["rings"]
-    ][:12]
+def spac_figure(items: Sequence[tuple[str, Spac, Theory | None]], caption: str) -> Picture:
+    rings = [(name, spac.frequency, ring, theory) for name, spac, theory in items for ring in spac.rings][:12]
     figure, axes = panels(len(rings), 3, (3.9, 2.8), sharey=True)
     for ax, (name, f, ring, theory) in zip(axes, rings, strict=True):
-        distance = numbers(ring["distance"])
+        distance = ring.distance
         if theory:
-            at = numbers(theory["frequency"])
-            k = 2 * np.pi * at / numbers(theory["curves"][0]["velocity"][0])
+            at = theory.frequency
+            k = 2 * np.pi * at / theory.curves[0].velocity[0]
             ax.plot(at, j0(k[:, None] * distance).mean(axis=1), color="black", lw=1, label="J₀ of the true velocity")
-        ax.plot(f, ring["real"], ".-", lw=0.7, ms=4, color=COLOURS[0], label="Real part")
-        ax.plot(f, ring["imaginary"], "--", lw=0.9, color=COLOURS[1], label="Imaginary part")
+        ax.plot(f, ring.real, ".-", lw=0.7, ms=4, color=COLOURS[0], label="Real part")
+        ax.plot(f, ring.imaginary, "--", lw=0.9, color=COLOURS[1], label="Imaginary part")
         ax.axhline(0, color="0.8", lw=0.6, zorder=0)
         title = f"{short(name, 24)}: {distance.size} × {distance.mean():.3g} m".lstrip(": ")
         ax.set(title=title, xlabel="Frequency (Hz)", ylabel="SPAC coefficient", ylim=(-1.05, 1.05))
@@ -78,13 +76,12 @@ def spac_figure(items: Sequence[Working], caption: str) -> Picture:
     return picture(figure, f"SPAC coefficients. {caption}")
 
 
-def beams_figure(items: Sequence[Working], caption: str) -> Picture:
+def beams_figure(items: Sequence[tuple[str, Beams, Theory | None]], caption: str) -> Picture:
     figure, axes = panels(3 * len(items), 3, (3.9, 2.9))
-    for n, (name, extras, theory) in enumerate(items):
-        beams = extras["beams"]
-        step = len(beams["time"]) // 200 + 1
-        velocity, azimuth = numbers(beams["velocity"])[:, ::step], numbers(beams["back_azimuth"])[:, ::step]
-        f = np.broadcast_to(numbers(beams["frequency"])[:, None], velocity.shape)
+    for n, (name, beams, theory) in enumerate(items):
+        step = len(beams.time) // 200 + 1
+        velocity, azimuth = beams.velocity[:, ::step], beams.back_azimuth[:, ::step]
+        f = np.broadcast_to(beams.frequency[:, None], velocity.shape)
         views = {"Frequency (Hz)": f, "Back-azimuth (°)": azimuth, "Velocity (m/s)": velocity}
         top = 2.5 * float(np.median(velocity))
         for ax, (x, y) in zip(axes[3 * n :], ((0, 1), (0, 2), (1, 2)), strict=False):
@@ -92,20 +89,18 @@ def beams_figure(items: Sequence[Working], caption: str) -> Picture:
             ax.plot(x_values.ravel(), y_values.ravel(), ".", ms=1.5, alpha=0.25, color=COLOURS[0])
             ax.set(title=short(name, 34), xlabel=x_name, ylabel=y_name, ylim=(0, 360 if y == 1 else top))
         ax, at = axes[3 * n + 1], f[:, 0]
-        for key, line in (("resolution", "--"), ("aliasing", ":")):
-            ax.plot(at, 2 * np.pi * at / beams[key], line, color=COLOURS[1], label=f"Limit of {key}")
+        for limit, k, line in (("resolution", beams.resolution, "--"), ("aliasing", beams.aliasing, ":")):
+            ax.plot(at, 2 * np.pi * at / k, line, color=COLOURS[1], label=f"Limit of {limit}")
         if theory:
-            ax.plot(
-                theory["frequency"], numbers(theory["curves"][0]["velocity"][0]), color="black", lw=1, label="Theory"
-            )
+            ax.plot(theory.frequency, theory.curves[0].velocity[0], color="black", lw=1, label="Theory")
         legend(ax, loc="upper right")
     return picture(figure, f"The strongest wave of every window and band. {caption}")
 
 
 def working_figures(items: Sequence[Working], caption: str = "") -> list[Picture]:
-    drawers = {"lag": lag_figure, "spac": spac_figure, "beams": beams_figure}
-    return [
-        draw(chosen[:9], caption)
-        for key, draw in drawers.items()
-        if (chosen := [item for item in items if key in item[1]])
-    ]
+    lags = [(name, found.lag) for name, found, _ in items if found.lag][:_MOST_METHODS]
+    rings = [(name, found.spac, theory) for name, found, theory in items if found.spac][:_MOST_METHODS]
+    beams = [(name, found.beams, theory) for name, found, theory in items if found.beams][:_MOST_METHODS]
+    pictures = [lag_figure(lags, caption)] if lags else []
+    pictures += [spac_figure(rings, caption)] if rings else []
+    return pictures + ([beams_figure(beams, caption)] if beams else [])

@@ -1,9 +1,12 @@
-"""Scenario files, their runs and their scores; and users' files through the same loop."""
+"""The testbench: scenario files, their records, their runs and their scores. Only here is the true ground known.
 
-from .field import invert_files, measure_files
-from .loading import builtin_scenarios, load_scenario
-from .results import Results, load_results
-from .runner import run_scenario
+It also offers the names of `field` and `results` that belong to a script's whole loop.
+"""
+
+from ..field import invert_files, measure_files
+from ..results import Results, load_results
+from .running.runner import run_scenario
+from .schema.loading import builtin_scenarios, load_scenario
 from .synthesis import simulate_scenario
 
 __all__ = [

@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
+from ..core.errors import InputError, concerning
+from ..core.progress import Progress, silent
 from ..fdsim import greens_functions, simulate_shots, traffic_impacts, wavefield
 from ..fdsim.greens import GreensFunctions
 from ..modeling import Ground, Impacts, Receivers, add_noise, ambient_record, layered_response, multiply_noise
-from ..records import Gather, InputError
-from ..records.errors import concerning
-from ..records.progress import Progress, silent
-from .acquisition import Ambient, Hammer, Traffic, values_of
-from .loading import Study
-from .schema import Scenario
+from ..records import Gather
+from .schema.acquisition import Ambient, Hammer, Traffic, values_of
+from .schema.loading import Study
+from .schema.scenario import Scenario
 
 
 @dataclass(frozen=True)

@@ -12,12 +12,12 @@ from seg2_files import seg2
 from typer.testing import CliRunner
 
 from groundroll.cli.commands import app
+from groundroll.core.settings import _groups
 from groundroll.modeling import add_noise, read_model
 from groundroll.records import read_curve
-from groundroll.records.geometry import read_coordinates
-from groundroll.records.settings import _groups
+from groundroll.records.formats.geometry import read_coordinates
 from groundroll.scenarios import builtin_scenarios
-from groundroll.scenarios.schema import Scenario
+from groundroll.scenarios.schema.scenario import Scenario
 
 ROOT = Path(__file__).parents[1]
 DOCS = ROOT / "docs"
@@ -83,6 +83,7 @@ def test_the_sample_tables_are_read():
 def test_the_reference_is_the_schemas():
     maker = runpy.run_path(str(DOCS / "make_reference.py"))
     assert (DOCS / "reference.md").read_text(encoding="utf-8") == maker["reference"](), "run: make docs"
+    assert (DOCS / "results.md").read_text(encoding="utf-8") == maker["results_reference"](), "run: make docs"
     groups = [Scenario]
     for group in groups:
         groups += {inner for field in group.model_fields.values() for inner in _groups(field.annotation)} - set(groups)
@@ -93,10 +94,12 @@ def test_the_reference_is_the_schemas():
 @pytest.mark.parametrize("name", builtin_scenarios())
 def test_every_scenario_is_described_and_can_be_copied(name):
     assert f"`{name}`" in (DOCS / "scenarios.md").read_text(encoding="utf-8")
-    assert CliRunner().invoke(app, ["list", name]).stdout_bytes == (ROOT / f"scenarios/{name}.toml").read_bytes()
+    assert (
+        CliRunner().invoke(app, ["list", name]).stdout_bytes == (ROOT / f"scenarios/builtin/{name}.toml").read_bytes()
+    )
 
 
 def test_links_lead_somewhere():
-    for page in [ROOT / "README.md", *DOCS.glob("*.md")]:
+    for page in [*ROOT.glob("*.md"), *DOCS.glob("*.md")]:
         for target in re.findall(r"\]\(([^)#]+)", page.read_text(encoding="utf-8")):
             assert (page.parent / target).is_file(), f"{page.name}: {target}"

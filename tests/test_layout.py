@@ -2,42 +2,70 @@ import ast
 import importlib
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import pytest
 
 ROOT = Path(__file__).parents[1]
-BASE = {"records", "modeling", "fdsim", "methods", "inversion"}
-MAY_IMPORT = {
-    "records": set(),
-    "modeling": {"records"},
-    "fdsim": {"records", "modeling"},
-    "methods": {"records"},
-    "inversion": {"records", "modeling"},
-    "scenarios": BASE,
-    "report": BASE | {"scenarios"},
-    "cli": BASE | {"scenarios", "report"},
+ORDER = [
+    "core",
+    "records",
+    "modeling",
+    "fdsim",
+    "methods",
+    "inversion",
+    "results",
+    "field",
+    "scenarios",
+    "report",
+    "cli",
+]
+BARRED = {
+    "methods": {"modeling", "fdsim"},  # so no method sees a true model
+    "inversion": {"fdsim", "methods"},
+    "report": {"fdsim", "field", "scenarios"},  # so a report is drawn from saved results alone
 }
+MAY_IMPORT = {folder: set(ORDER[:n]) - BARRED.get(folder, set()) for n, folder in enumerate(ORDER)}
+PACKAGES = sorted({path.parent for folder in ORDER for path in (ROOT / folder).rglob("*.py")})
+MOST_FILES = 16
 
 
-def imports(folder):
-    for path in (ROOT / folder).rglob("*.py"):
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.Import):
-                yield from (alias.name for alias in node.names)
-            elif isinstance(node, ast.ImportFrom):
-                start = ["", f"groundroll.{folder}.", "groundroll."][node.level] + (node.module or "")
-                yield from (f"{start.rstrip('.')}.{alias.name}" for alias in node.names)
+def imports(path):
+    package = ["groundroll", *path.relative_to(ROOT).parent.parts]
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name.split(".") for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            start = package[: len(package) - node.level + 1] if node.level else []
+            yield from ([*start, *filter(None, (node.module or "").split(".")), alias.name] for alias in node.names)
 
 
 @pytest.mark.parametrize("folder", MAY_IMPORT)
 def test_a_folder_imports_only_what_it_may(folder):
-    names = [name.split(".") for name in imports(folder)]
-    assert {name[1] for name in names if name[0] == "groundroll"} <= MAY_IMPORT[folder] | {folder}
-    assert any(name[0] == "disba" for name in names) == (folder == "modeling")
+    for path in (ROOT / folder).rglob("*.py"):
+        names = list(imports(path))
+        assert {name[1] for name in names if name[0] == "groundroll"} <= MAY_IMPORT[folder] | {folder}, path
+        assert path.parent == ROOT / "modeling/modal" or all(name[0] != "disba" for name in names), path
 
 
-@pytest.mark.parametrize("folder", MAY_IMPORT)
+def test_every_folder_is_small_says_its_job_and_is_installed():
+    assert {path.parent.name for path in ROOT.glob("*/__init__.py")} == set(ORDER)
+    installed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
+    assert set(installed) == {".".join(["groundroll", *path.relative_to(ROOT).parts]) for path in [ROOT, *PACKAGES]}
+    for folder in PACKAGES:
+        assert len(list(folder.glob("*.py"))) <= MOST_FILES, folder
+        assert ast.get_docstring(ast.parse((folder / "__init__.py").read_text(encoding="utf-8"))), folder
+
+
+def test_the_report_reads_no_string_key():
+    for path in (ROOT / "report").rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            keyed = isinstance(node, ast.Subscript) and isinstance(getattr(node.slice, "value", None), str)
+            assert not keyed and getattr(node, "attr", "") != "content", f"{path.name}, line {node.lineno}"
+
+
+@pytest.mark.parametrize("folder", ORDER[1:])
 def test_public_names_are_documented(folder):
     package = importlib.import_module(f"groundroll.{folder}")
     manual = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")

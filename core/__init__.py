@@ -1,0 +1,1 @@
+"""Plumbing with no geophysics: errors, limits, settings, progress, numba's options, arrays and safe writing."""

@@ -1,0 +1,118 @@
+"""Compiled code on disk, kept for as long as every source that went into it is unchanged.
+
+numba's own cache checks only the file that defines a function. But the machine code also holds every kernel that the
+function calls and every constant that it reads, from any file. numba has no public way to change that, so this file
+alone reaches into it.
+"""
+
+import importlib.util
+import logging
+import os
+import stat
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numba
+from numba.core.caching import FunctionCache, IndexDataCacheFile, NullCache
+from numba.core.dispatcher import Dispatcher
+
+from .sources import digest_of, with_imports
+
+# The packages whose code is compiled into our kernels. numba checks its own version.
+_COMPILED_IN = ("disba",)
+_stamps: dict[str, tuple[object, str]] = {}
+
+
+def _folders(package: str) -> list[Path]:
+    spec = importlib.util.find_spec(package) if package in _COMPILED_IN else None
+    return [Path(spec.origin).parents[1]] if spec and spec.origin else []
+
+
+def _stamp(function: Callable[..., Any]) -> str:
+    """Taken once each time that the function's module is imported, so that it describes the code that is running."""
+    file, this_import = function.__code__.co_filename, function.__globals__.get("__spec__")
+    if file not in _stamps or _stamps[file][0] is not this_import or this_import is None:
+        contents = with_imports([Path(file)], _folders)
+        _stamps[file] = this_import, digest_of(contents[path] for path in sorted(contents))[:16]
+    return _stamps[file][1]
+
+
+@cache
+def _say_not_kept() -> None:
+    logging.getLogger("groundroll").warning(
+        "warning: compiled code cannot be saved, so every run compiles it again. "
+        "Set NUMBA_CACHE_DIR to a writable folder with free space."
+    )
+
+
+class _SourceCache(FunctionCache):  # type: ignore[misc]
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        self._stamp = _stamp(function)
+        # The stamp is in the files' names. numba writes an index before the code that it lists, so with unchanged
+        # names a second process could pair the new index with the old code.
+        self._cache_file = IndexDataCacheFile(self.cache_path, f"{self._impl.filename_base}.{self._stamp}", self._stamp)
+
+    def save_overload(self, signature: Any, code: Any) -> None:
+        try:
+            super().save_overload(signature, code)
+        except OSError:
+            _say_not_kept()
+        name, python = self._impl.filename_base.rpartition("-")[0], self._impl.filename_base.rpartition(".")[2]
+        for path in Path(self.cache_path).glob(f"{name}-*.{python}.*nb[ic]"):
+            if self._stamp not in path.name:
+                with suppress(OSError):
+                    path.unlink()
+
+
+class _NoCache(NullCache):  # type: ignore[misc]
+    def save_overload(self, signature: Any, code: Any) -> None:
+        _say_not_kept()
+
+
+def _private_folder() -> Path:
+    """In the temporary folder. Cached code is run when it is loaded, so nobody else may be able to write there."""
+    if not hasattr(os, "getuid"):  # Windows gives each user a temporary folder of their own
+        return Path(tempfile.gettempdir()) / "groundroll"
+    folder = Path(tempfile.gettempdir()) / f"groundroll-{os.getuid()}"
+    folder.mkdir(mode=0o700, exist_ok=True)
+    status = folder.lstat()
+    if not stat.S_ISDIR(status.st_mode) or status.st_uid != os.getuid() or status.st_mode & 0o077:
+        raise PermissionError(f"{folder} is not private")
+    return folder
+
+
+def cache_for(function: Callable[..., Any]) -> Any:
+    """Where numba would keep it: in NUMBA_CACHE_DIR, the install or the home folder. Failing those, in a temporary
+    folder; and failing that, nowhere."""
+    with suppress(RuntimeError):  # numba's word for "no folder is writable"
+        return _SourceCache(function)
+    configured = numba.config.CACHE_DIR
+    try:
+        numba.config.CACHE_DIR = str(_private_folder())
+        return _SourceCache(function)
+    except (RuntimeError, OSError):
+        return _NoCache()
+    finally:
+        numba.config.CACHE_DIR = configured
+
+
+@contextmanager
+def cache_optional() -> Iterator[None]:
+    """For importing a library whose kernels ask for numba's cache, which is an error where no folder is writable."""
+    kernels: Any = Dispatcher
+    insisting = kernels.enable_caching
+
+    def asking(kernel: Any) -> None:
+        with suppress(RuntimeError):
+            insisting(kernel)
+
+    kernels.enable_caching = asking
+    try:
+        yield
+    finally:
+        kernels.enable_caching = insisting

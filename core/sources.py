@@ -1,0 +1,59 @@
+"""Which source files a piece of code depends on, so that nothing made by it outlives an edit."""
+
+import ast
+import hashlib
+from collections.abc import Callable, Iterable, Iterator
+from functools import lru_cache
+from pathlib import Path
+
+Folders = Callable[[str], Iterable[Path]]
+"""From the first name of an absolute import, the folders in which to look for it. None means: do not follow it."""
+
+
+@lru_cache(maxsize=1024)
+def _imports(source: bytes) -> tuple[tuple[int, tuple[str, ...]], ...]:
+    """Each import's number of leading dots, and its dotted name. The last part may be no module."""
+    try:
+        tree = ast.parse(source)
+    except (SyntaxError, ValueError):  # importing it will fail too, with a better message
+        return ()
+    found = []
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Import):
+            found += [(0, tuple(alias.name.split("."))) for alias in node.names]
+        elif isinstance(node, ast.ImportFrom):
+            module = node.module.split(".") if node.module else []
+            found += [(node.level, (*module, alias.name)) for alias in node.names]
+    return tuple(found)
+
+
+def _files_along(folder: Path, name: tuple[str, ...]) -> Iterator[Path]:
+    """The files that importing a dotted name from `folder` runs."""
+    for part in name:
+        folder = folder / part
+        for path in (folder / "__init__.py", folder.with_name(f"{part}.py")):
+            if path.is_file():
+                yield path
+                break
+
+
+def with_imports(paths: Iterable[Path], folders: Folders) -> dict[Path, bytes]:
+    """The content of some files, and of all that they import, directly or not, at the top or within a function."""
+    contents: dict[Path, bytes] = {}
+    waiting = list(paths)
+    while waiting:
+        if (path := waiting.pop()) in contents:
+            continue
+        contents[path] = path.read_bytes()
+        for dots, name in _imports(contents[path]):
+            for folder in path.parents[dots - 1 : dots] if dots else folders(name[0]):
+                along = list(_files_along(folder, name))
+                if dots and not along:  # a name that the package itself defines
+                    along = list(_files_along(folder.parent, (folder.name,)))
+                waiting += along
+    return contents
+
+
+def digest_of(contents: Iterable[bytes]) -> str:
+    """The same for the same contents in the same order, wherever their files lie."""
+    return hashlib.sha256(b"".join(hashlib.sha256(content).digest() for content in contents)).hexdigest()

@@ -1,0 +1,72 @@
+"""Record files to a curve."""
+
+import time
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from ..core.errors import noted_warnings
+from ..core.files import PathLike, csv_text
+from ..core.progress import Progress, silent
+from ..methods import measure
+from ..methods.registry import find_method
+from ..methods.spread import middle
+from ..records import curve_csv, read_gathers
+from ..records.formats.geometry import Geometry
+from ..results import MeasureResults, Results
+from ..results.commands import Timings
+from ..results.dispersion import SavedCurve, SavedPanel, Workings
+from .naming import title_of
+
+
+def _method_tables(workings: Workings) -> dict[str, str]:
+    """What an array method found on the way to its curve."""
+    if beams := workings.beams:
+        columns = np.broadcast_arrays(
+            beams.frequency[:, None], beams.time, beams.velocity, beams.back_azimuth, beams.semblance
+        )
+        header = ("frequency_hz", "time_s", "velocity_m_s", "back_azimuth_deg", "semblance")
+        return {"beams.csv": csv_text(header, np.reshape(columns, (5, -1)).T.tolist(), 7)}
+    if spac := workings.spac:
+        rows = [
+            (ring.distance.mean(), ring.distance.size, *values)
+            for ring in spac.rings
+            for values in zip(spac.frequency, ring.real, ring.imaginary, ring.std, strict=True)
+        ]
+        return {
+            "coefficients.csv": csv_text(("radius_m", "pairs", "frequency_hz", "real", "imaginary", "std"), rows, 6)
+        }
+    return {}
+
+
+def measure_files(
+    paths: Sequence[PathLike],
+    method: str = "phase-shift",
+    options: Mapping[str, Any] | None = None,
+    progress: Progress = silent,
+) -> Results:
+    """Read records and measure them. `options` are those of `read_gathers` and of `measure`."""
+    started, title, found = time.perf_counter(), title_of(paths), find_method(method)
+    own, options = found.parameters.model_fields, dict(options or {})
+    geometry = {key: options.pop(key) for key in list(options) if key in Geometry.model_fields and key not in own}
+    groups = found.settings(options, also=Geometry.model_fields)
+    with noted_warnings() as notes:
+        measurement = measure(read_gathers(paths, **geometry), method, progress, **options)
+    tables, panels = {"curve.csv": curve_csv(measurement.curve)}, [p for p in measurement.panels if len(p.curve)]
+    places = np.round([middle(panel.gather) for panel in panels], 3)
+    if len(panels) > 1:  # each position's own curve, from which `invert` can make a section
+        tables |= {
+            f"positions/curve-{n:03}.csv": curve_csv(p.curve, x)
+            for n, (p, x) in enumerate(zip(panels, places, strict=True), 1)
+        }
+    saved = MeasureResults(
+        title=title,
+        settings={"files": list(map(str, paths)), "method": method, **geometry}
+        | {key: value for group in groups if group for key, value in group.model_dump().items()},
+        notes=notes,
+        curve=SavedCurve.of(measurement.curve),
+        panels=[SavedPanel.of(panel) for panel in measurement.panels],
+        timings=Timings(total=time.perf_counter() - started),
+    )
+    return Results.of(saved, tables | _method_tables(saved.panels[0].extras))

@@ -1,0 +1,91 @@
+"""Layers and a starting Vs from the curve alone."""
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d
+
+from ...core.arrays import Floats
+from ...core.errors import InputError
+from ...modeling import LayeredModel
+from ...records import NO_MODE, Curve
+from .options import InversionOptions
+
+_LAYERS = 24
+_BEYOND = 0.7  # in ln depth, how far the trend at each end of the curve is carried on
+
+
+def guide(curve: Curve) -> tuple[Floats, Floats]:
+    """Wavelengths, ascending, and phase velocities of about the fundamental Rayleigh mode, from the best data
+    for it."""
+    ranked = sorted(
+        curve.branches(), key=lambda b: (b[0][2] != 0, b[0][1] != "phase", b[0][2] == NO_MODE, b[0][0] == "love")
+    )
+    (wave, kind, mode), branch = ranked[0]
+    f, c = branch.frequency, branch.velocity
+    if kind == "group":  # 1/U is dk/dω; at the lowest frequency the two velocities are taken to be near each other
+        cycles = f[0] / (1.15 * c[0]) + np.append(0, np.cumsum(np.diff(f) * (1 / c[1:] + 1 / c[:-1]) / 2))
+        c = f / cycles
+    c = c * (0.92 if wave == "love" else 1.0) / (1.3 if mode > 0 else 1.0)
+    order = np.argsort(c / f)
+    return (c / f)[order], c[order]
+
+
+def layer_tops(curve: Curve, start: LayeredModel | None, options: InversionOptions) -> Floats:
+    layers, thickness, depth = options.layers, options.thickness, options.depth
+    if start is not None and not (layers or thickness or depth) and options.start_rule in (None, "model"):
+        tops = start.top
+    else:
+        wavelength = np.concatenate([guide(curve)[0], curve.wavelength[curve.kind == "phase"]])
+        depth = depth or (thickness * (layers - 1) if thickness and layers else 0.7 * wavelength.max())
+        if thickness:
+            if depth / thickness > 200:
+                raise InputError(
+                    f"thickness = {thickness:g} m makes more than 200 layers down to {depth:.3g} m. Raise it."
+                )
+            tops = thickness * np.arange(round(depth / thickness) + 1)
+        else:
+            scale = 0.7 * wavelength.min()  # layers are even above this depth, and grow in proportion below it
+            tops = scale * np.expm1(np.linspace(0, np.log1p(depth / scale), layers or _LAYERS))
+        if start is not None and not thickness:  # keep the interfaces at which Vp and density change
+            for top in start.top[1:]:
+                tops = with_interface(tops, top, start.top)
+    if options.water_table:
+        tops = with_interface(
+            tops, options.water_table, tops if options.thickness or start is not None else np.zeros(1)
+        )
+    return np.asarray(tops)
+
+
+def with_interface(tops: Floats, depth: float, fixed: Floats) -> Floats:
+    """Move the nearest interface to `depth`; add one if that is itself fixed, or the half-space's."""
+    nearest = int(np.argmin(np.abs(tops - depth)))
+    if np.isclose(tops[nearest], depth) or not (np.isclose(fixed, tops[nearest]).any() or depth > tops[-1]):
+        tops = np.delete(tops, nearest) if nearest else tops
+    return np.union1d(tops, [depth])
+
+
+def centres(tops: Floats) -> Floats:
+    """The middle of each layer; for the half-space, a depth a little inside it."""
+    return np.append((tops[1:] + tops[:-1]) / 2, 1.25 * tops[-1])
+
+
+def _trend(x: Floats, y: Floats) -> float:
+    """The slope at the last points, within what ground can do."""
+    last = x >= min(x[-1] - 0.25, x[-min(3, x.size)])
+    return float(np.clip(np.polyfit(x[last], y[last], 1)[0], 0, 0.8)) if np.ptp(x[last]) > 1e-3 else 0.0
+
+
+def starting_vs(curve: Curve, tops: Floats, rule: str) -> Floats:
+    wavelength, velocity = guide(curve)
+    if rule == "jung-lee":
+        return np.asarray(1.2 * np.interp(centres(tops), 0.75 * wavelength, velocity))
+    # The phase velocity is about 0.92 of the time-averaged Vs down to half a wavelength. Differentiate that.
+    ends, values = np.log(0.5 * wavelength), np.log(velocity / 0.92)
+    log_z = np.linspace(ends[0] - 1.5, ends[-1] + _BEYOND, 80)
+    above = values[0] - _BEYOND * _trend(-ends[::-1], -values[::-1])
+    below = values[-1] + _BEYOND * _trend(ends, values)
+    average = np.interp(log_z, [ends[0] - 1.5, *ends, log_z[-1]], [above, *values, below])
+    average = gaussian_filter1d(average, 0.15 / (log_z[1] - log_z[0]), mode="nearest")
+    local = np.maximum.accumulate(average - np.log(1 - np.clip(np.gradient(average, log_z), 0, 0.55)))
+    vs = np.exp(np.interp(np.log(centres(tops) + 1e-9), log_z, local))
+    vs[-1] = max(vs[-1], 1.08 * curve.velocity.max())  # every pick must be slower than the half-space
+    return np.asarray(np.maximum(vs, 11.0))

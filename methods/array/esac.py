@@ -1,0 +1,59 @@
+"""Extended spatial autocorrelation (Ohori, Nobata & Wakamatsu 2002)."""
+
+import numpy as np
+from scipy.special import j0, j1
+
+from ...core.errors import warn
+from ...core.settings import Positive
+from ...records import Curve, DispersionImage
+from ..axes import velocity_axis
+from ..measurement import Panel
+from .pipeline import Noise, longest_run
+from .spac import NEEDS_ISOTROPY, VALID_KR, coefficients, directional_error
+
+
+def esac(noise: Noise, *, window: Positive | None = None, bandwidth: Positive | None = None) -> Panel:
+    """At each frequency, fit A · J₀(2πf r / c) to the coherency of all station pairs, whatever their distances.
+
+    A, from 0.6 to 1, allows for incoherent noise where the distances are varied enough to tell it from c. The image is
+    the share of the coefficients' power that the fit explains. `window` is in s, and `bandwidth` in Hz.
+    """
+    i, j, vectors = noise.pairs()
+    distance, windows = np.hypot(*vectors.T), noise.windows(window, bandwidth, overlap=0.5)
+    values, batches = coefficients(windows, i, j, False, 1)
+    f, velocity = windows.frequency, velocity_axis(noise.limits, 40.0, 4000.0, 0.004)
+    least = 0.6 if distance.max() > 1.5 * distance.min() else 1.0
+    reach = VALID_KR[1] / distance.min() * (1.6 if np.unique(np.round(np.log(distance) / 0.1)).size > 4 else 1.0)
+    image, k, std = np.zeros((f.size, velocity.size)), np.ones(f.size), np.full(f.size, np.inf)
+    for n, observed in enumerate(values.real):
+        trial = 2 * np.pi * f[n] / velocity
+        model = j0(trial[:, None] * distance)
+        gain = np.clip(model @ observed / np.sum(model**2, axis=1), least, 1)
+        misfit = np.mean((gain[:, None] * model - observed) ** 2, axis=1)
+        image[n] = np.maximum(1 - misfit / max(np.mean(observed**2), 1e-12), 0)
+        best = int(np.argmin(np.where(trial < 1.15 * reach, misfit, np.inf)))
+        k[n] = trial[best]
+        if (
+            0 < best < velocity.size - 1
+            and VALID_KR[0] * 1.2 / distance.max() <= k[n] <= reach
+            and image[n, best] > 0.5
+            and misfit[best] < 1.5 * misfit.min() + 0.05**2  # or the true wave is too short for the array
+        ):
+            slope = gain[best] * k[n] * distance * j1(k[n] * distance)  # of the model, by ln c
+            shifts = (batches[:, n].real - observed) @ slope / (slope @ slope)
+            scatter = shifts.var() / max(shifts.size - 1, 1) + misfit[best] / (slope @ slope) * distance.size / len(
+                noise.positions
+            )
+            std[n] = np.sqrt(scatter + 0.01**2)
+    keep, picked = longest_run(k, std < 0.25, f), 2 * np.pi * f / k
+    std[keep] = np.hypot(std[keep], directional_error(k[keep], vectors, values[keep]))
+    one_sided = np.quantile(np.mean(values.imag**2, axis=1), 0.9) > 0.1
+    if one_sided and keep.any() and np.median(image[keep].max(axis=1)) < 0.8:
+        warn(
+            "The noise is one-sided and J₀ fits the pairs poorly, so the picks may be wrong. Compare them with capon's."
+        )
+    if abs(np.mean(np.exp(2j * np.arctan2(*vectors.T)))) > 0.8:
+        warn(f"The stations lie nearly on one line, {NEEDS_ISOTROPY}")
+    return Panel(
+        noise.records[0], DispersionImage(f, velocity, image), Curve(f[keep], picked[keep], (std * picked)[keep])
+    )

@@ -1,0 +1,189 @@
+"""The path of the array methods: clean windows of noise, and their cross-spectral matrices in bands."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy import fft
+
+from ...core.arrays import Bools, Complexes, Floats
+from ...core.errors import InputError, MeasurementError, concerning, warn
+from ...core.limits import check_count, check_memory
+from ...core.progress import Progress, silent
+from ...records import Gather
+from ..axes import frequency_axis
+from ..channels import working
+from ..measurement import Measurement, Panel, gathered
+from ..options import Limits
+from ..shots import chosen
+
+_TRANSIENT = 4.0  # a window's RMS or peak at any station, over that station's median
+_BLOCK_VALUES = 2_000_000
+
+
+@dataclass(frozen=True)
+class Windows:
+    """`matrices` is frequencies × windows × stations × stations, of U_i conj(U_j); `time` is each window's start."""
+
+    frequency: Floats
+    time: Floats
+    matrices: Complexes
+
+
+@dataclass(frozen=True)
+class Noise:
+    """The records of one array, with only its working stations."""
+
+    records: Sequence[Gather]
+    limits: Limits
+    progress: Progress = silent
+
+    @property
+    def positions(self) -> Floats:
+        first = self.records[0]
+        return np.column_stack([first.x, 0 * first.x if first.y is None else first.y])
+
+    def pairs(self) -> tuple[np.ndarray, np.ndarray, Floats]:
+        """Each pair's two stations, and the vector from the second to the first."""
+        i, j = np.triu_indices(len(self.positions), 1)
+        return i, j, self.positions[i] - self.positions[j]
+
+    def _frequencies(self, window: float) -> Floats:
+        distance, nyquist = np.hypot(*self.pairs()[2].T), 0.5 / self.records[0].dt
+        low, high = max(10 / window, 8 / distance.max()), min(0.8 * nyquist, 1000 / distance.min())
+        axis = frequency_axis(self.limits, low, high, nyquist)
+        if self.limits.df:
+            return axis
+        low, high = self.limits.fmin or low, self.limits.fmax or high
+        return np.geomspace(low, high, max(int(np.log(high / low) / 0.035), 2) + 1).round(4)
+
+    def windows(self, window: float | None, bandwidth: float | None, overlap: float) -> Windows:
+        """`bandwidth` is in Hz; by default it is a tenth of each frequency."""
+        dt, count = self.records[0].dt, len(self.positions)
+        longest = max(record.data.shape[1] for record in self.records)
+        length = round(window / dt) if window else min(round(30 / dt), longest // 6)
+        if not 32 <= length <= longest:
+            raise InputError(
+                f"window = {length * dt:g} s must hold at least 32 samples, and fit in the record of "
+                f"{longest * dt:g} s."
+            )
+        frequency, bins = self._frequencies(length * dt), fft.rfftfreq(length, dt)
+        half = np.maximum(0.05 * frequency if bandwidth is None else bandwidth / 2, 0.75 * bins[1])
+        first, last = (
+            np.maximum(np.searchsorted(bins, frequency - half), 1),
+            np.searchsorted(bins, frequency + half, "right"),
+        )
+        hop, taper = max(round(length * (1 - overlap)), 1), np.sin(np.pi * (np.arange(length) + 0.5) / length) ** 2
+        total = sum(max((record.data.shape[1] - length) // hop + 1, 0) for record in self.records)
+        check_count(count, 200, "stations", "Choose some with --set channels=.")
+        check_memory(
+            32.0 * total * frequency.size * count**2, "The cross-spectra", "Use a longer window or a narrower band."
+        )
+        matrices, time = np.empty((frequency.size, total, count, count), dtype=np.complex128), np.empty(total)
+        size, whole, at = np.empty((2, total, count)), np.empty(total, dtype=bool), 0
+        ramp = np.linspace(-1, 1, length)
+        for record in self.records:
+            if record.data.shape[1] < length:
+                warn(f"{record.name}: it is shorter than one window, and was left out.")
+                continue
+            view = sliding_window_view(record.data, length, axis=1)[:, ::hop]
+            block = max(_BLOCK_VALUES // (count * length), 1)
+            for start in range(0, view.shape[1], block):
+                part = view[:, start : start + block].transpose(1, 0, 2)
+                here = np.s_[at : at + len(part)]
+                time[here] = record.t0 + (start + np.arange(len(part))) * hop * dt
+                whole[here] = _unbroken(part, time[here], length * dt, record)
+                size[0, here] = np.abs(np.diff(part)).max(axis=2)
+                part = part - part.mean(axis=2, keepdims=True) - (part @ ramp / (ramp @ ramp))[..., None] * ramp
+                values = fft.rfft(part * taper)
+                size[1, here] = np.linalg.norm(values[..., first[0] : last[-1]], axis=2)
+                for n in range(frequency.size):
+                    band = values[..., first[n] : last[n]]
+                    matrices[n, here] = band @ band.conj().transpose(0, 2, 1) / max(last[n] - first[n], 1)
+                at += len(part)
+                self.progress("Cross-spectra", at / total)
+        quiet = (
+            whole & (size <= _TRANSIENT * np.median(size[:, whole], axis=1, keepdims=True)).all(axis=(0, 2))
+            if whole.any()
+            else whole
+        )
+        if not quiet.any():
+            raise MeasurementError(f"all {total} windows hold a gap or a transient. Use a shorter window.")
+        if not quiet.all():
+            warn(
+                f"Of {total} windows, {np.sum(~whole)} with a gap and {np.sum(whole & ~quiet)} with a transient "
+                f"were left out."
+            )
+        level = np.median(np.einsum("fwii->fw", matrices).real[:, quiet], axis=1)
+        heard = level > 1e-7 * level.max()  # the rest is leakage from stronger frequencies
+        return Windows(frequency[heard], time[quiet], matrices[np.ix_(heard, quiet)])
+
+
+def _unbroken(part: Floats, start: Floats, duration: float, record: Gather) -> Bools:
+    """Neither a gap that the file declares, nor a stretch that someone filled with a constant."""
+    run = max(part.shape[2] // 50, 16)
+    stretches = part[..., : part.shape[2] // run * run].reshape(*part.shape[:2], -1, run)
+    whole = (np.ptp(stretches, axis=3) > 0).all(axis=(1, 2))
+    for begin, end in record.gaps:
+        whole &= (start > end) | (start + duration < begin)
+    return np.asarray(whole)
+
+
+def noise_of(gathers: Sequence[Gather], limits: Limits, progress: Progress = silent) -> Noise:
+    records = [chosen(gather, limits) for gather in gathers]
+    first = Noise(records[:1], limits)
+    for record in records[1:]:
+        other = Noise([record], limits).positions
+        if (
+            other.shape != first.positions.shape
+            or not np.allclose(other, first.positions, rtol=0, atol=1e-3)
+            or record.dt != records[0].dt
+        ):
+            raise InputError(
+                f"{record.name}: its stations or sampling differ from {records[0].name}'s. Measure them apart."
+            )
+    alive = np.all([working(record, clipping=False) for record in records], axis=0)
+    with concerning(records[0].name):
+        if alive.sum() < 2:
+            raise InputError(f"an array method needs two or more working stations, and there are {alive.sum()}.")
+        noise = Noise([record if alive.all() else record.select(alive) for record in records], limits, progress)
+        if np.hypot(*noise.pairs()[2].T).min() < 1e-3:
+            raise InputError("two stations are at the same place. Check the coordinates, or choose channels.")
+    return noise
+
+
+def measure_array(
+    gathers: Sequence[Gather], method: Callable[[Noise], Panel], limits: Limits, progress: Progress
+) -> Measurement:
+    noise = noise_of(gathers, limits, progress)
+    with concerning(gathers[0].name):
+        panel = method(noise)
+    inside = (panel.curve.velocity >= (limits.vmin or 0)) & (panel.curve.velocity <= (limits.vmax or np.inf))
+    panel = Panel(panel.gather, panel.image, panel.curve.select(inside), panel.extras)
+    return gathered(
+        [panel], limits, "no frequency has a coherent wavefield within the array's limits of resolution and aliasing"
+    )
+
+
+def longest_run(k: Floats, good: Bools, frequency: Floats) -> Bools:
+    """The longest stretch of good picks whose wavenumber rises as a mode's does. Aliased picks fall, or jump."""
+    runs: list[list[int]] = []
+    for n in np.flatnonzero(good).tolist():
+        for run in runs:
+            step, rise = np.log(frequency[n] / frequency[run[-1]]), np.log(k[n] / k[run[-1]])
+            if n - run[-1] <= 4 and 0.6 * step - 0.06 < rise < 4 * step + 0.1 and k[n] > 0.94 * k[run].max():
+                run.append(n)
+                break
+        else:
+            runs.append([n])
+    rising = [
+        run
+        for run in runs
+        if len(run) >= 3 and np.log(k[run[-1]] / k[run[0]]) > 0.6 * np.log(frequency[run[-1]] / frequency[run[0]])
+    ]
+    spans = [np.log(k[run[-1]] / k[run[0]]) * min(len(run) / 8, 1) for run in rising]
+    best = next(
+        (run for run, span in zip(rising, spans, strict=True) if span >= 0.6 * max(spans)), []
+    )  # the lowest that is long
+    return np.isin(np.arange(k.size), best if frequency.size >= 4 else np.flatnonzero(good))

@@ -1,0 +1,1 @@
+"""Group velocity from the envelopes of single traces: the filters, and their pipeline."""

@@ -1,0 +1,120 @@
+"""Virtual shot gathers from continuous noise."""
+
+from collections.abc import Callable, Sequence
+from typing import Annotated, Literal
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from pydantic import Field
+from scipy import fft
+
+from ...core.arrays import Complexes, Floats
+from ...core.errors import InputError, MeasurementError, concerning, warn
+from ...core.progress import Progress, silent
+from ...core.settings import Count, NonNegative, Positive, Settings
+from ...records import Gather
+from ..channels import working
+
+_BLOCK_VALUES = 4_000_000
+_Denominator = Callable[[Floats, Floats, Callable[[Floats], Floats]], Floats]
+
+# From |F_A|, |F_B| and the water level. Each divides F_B conj(F_A).
+_DENOMINATORS: dict[str, _Denominator] = {
+    "correlation": lambda a, b, level: np.ones_like(a),
+    "whitened": lambda a, b, level: level(a) * level(b),
+    "deconvolution": lambda a, b, level: level(a * a),
+    "coherence": lambda a, b, level: level(a * b),
+}
+
+
+class Interferometry(Settings):
+    """How a continuous record becomes a virtual gather."""
+
+    interferometry: Literal["correlation", "whitened", "deconvolution", "coherence"]
+    """The kind."""
+    virtual_source: Count | None = None
+    """Its channel number. The default is the first working channel."""
+    window: Positive | None = None
+    """The length of each window, s. The default is the time to cross the line at 70 m/s, and at least 0.6 s."""
+    overlap: Annotated[NonNegative, Field(le=0.95)] = 0.75
+    """The share of a window that the next one repeats."""
+    lags: Literal["causal", "acausal", "folded"] = "folded"
+    """Waves that leave the virtual source, waves that come towards it (reversed in time), or their mean."""
+    water_level: Positive = 1e-4
+    """The share of its own maximum that is added to each denominator."""
+
+
+def _stacked_spectra(
+    data: Floats, source: int, length: int, options: Interferometry, progress: Progress
+) -> tuple[Complexes, Floats]:
+    """The sum over windows, and for each channel the number of windows in which it and the source were not silent."""
+    windows = sliding_window_view(data, length, axis=1)[:, :: max(round(length * (1 - options.overlap)), 1)]
+    edge = np.minimum(np.arange(length) + 0.5, length - 0.5 - np.arange(length)) / (0.1 * length)
+    taper = np.sin(np.pi / 2 * np.minimum(edge, 1)) ** 2
+    total, counts = np.zeros((len(data), length + 1), dtype=np.complex128), np.zeros(len(data))
+    block = max(_BLOCK_VALUES // (len(data) * length), 1)
+
+    def level(values: Floats) -> Floats:
+        return np.asarray(values + options.water_level * values.max(axis=-1, keepdims=True))
+
+    for first in range(0, windows.shape[1], block):
+        part = windows[:, first : first + block]
+        alive = np.ptp(part, axis=2) > 0
+        alive &= alive[source]
+        spectra = fft.rfft((part - part.mean(axis=2, keepdims=True)) * taper, 2 * length)
+        size = np.abs(spectra)
+        below = _DENOMINATORS[options.interferometry](size[source], size, level)
+        usable = alive[..., None] & (below > 1e-290)
+        total += (spectra * spectra[source].conj() * np.divide(1, below, out=np.zeros_like(size), where=usable)).sum(
+            axis=1
+        )
+        counts += alive.sum(axis=1)
+        progress("Interferometry", min((first + block) / windows.shape[1], 1.0))
+    return total, counts
+
+
+def virtual_gather(records: Gather | Sequence[Gather], options: Interferometry, progress: Progress = silent) -> Gather:
+    """The stack over all windows of all records of one line. The virtual source's position becomes the source's.
+
+    With `lags="folded"` or `"acausal"`, waves that travel towards the source appear to leave it.
+    """
+    records = [records] if isinstance(records, Gather) else records
+    first, usable = records[0], []
+    for record in records:
+        same = record.x.size == first.x.size and np.allclose(record.x, first.x, rtol=0, atol=1e-3)
+        if not (same and np.isclose(record.dt, first.dt, rtol=1e-6, atol=0)):
+            raise InputError(
+                f"{record.name}: its receivers or sampling differ from {first.name}'s. Measure them apart."
+            )
+        usable.append(working(record, clipping=False))
+    with concerning(first.name):
+        alive = np.any(usable, axis=0)
+        number = options.virtual_source or int(first.channel[np.argmax(alive)])
+        if number not in first.channel[alive]:
+            raise InputError(f"the virtual source, channel {number}, is dead or absent. Choose another virtual_source.")
+        source = int(np.flatnonzero(first.channel == number)[0])
+        y = np.zeros_like(first.x) if first.y is None else first.y
+        shortest = min(record.data.shape[1] for record in records)
+        crossing = np.hypot(first.x - first.x[source], y - y[source]).max() / 70
+        length = (
+            round(options.window / first.dt) if options.window else min(round(max(crossing, 0.6) / first.dt), shortest)
+        )
+        if not 16 <= length <= shortest:
+            raise InputError(
+                f"window = {length * first.dt:g} s must hold at least 16 samples, and fit in the record of "
+                f"{shortest * first.dt:g} s."
+            )
+        total, counts = np.zeros((first.x.size, length + 1), dtype=np.complex128), np.zeros(first.x.size)
+        for record, good in zip(records, usable, strict=True):
+            part, number_of = _stacked_spectra(record.data, source, length, options, progress)
+            total, counts = total + part * (good & good[source])[:, None], counts + number_of * (good & good[source])
+        if not counts.any():
+            raise MeasurementError("the virtual source is silent in every window. Choose another, or a longer record.")
+    if (alive & (counts == 0)).any():
+        warn(f"{first.name}: {np.sum(alive & (counts == 0))} channels never record together with the virtual source.")
+    lagged = fft.irfft(total / np.maximum(counts, 1)[:, None], 2 * length)
+    causal, acausal = lagged[:, :length], np.roll(lagged[:, ::-1], 1, axis=1)[:, :length]
+    data = {"causal": causal, "acausal": acausal, "folded": (causal + acausal) / 2}[options.lags]
+    name = f"{first.name}, virtual source at channel {number}".lstrip(", ")
+    gather = Gather(data, first.dt, 0.0, first.x, first.y, first.x[source], y[source], channel=first.channel, name=name)
+    return gather.select((counts > 0) & (gather.offset > 0))

@@ -1,0 +1,78 @@
+"""Sparse reconstruction over trial velocities (Mun & Cha 2018)."""
+
+from concurrent.futures import ThreadPoolExecutor
+
+import numba
+import numpy as np
+from numpy.typing import ArrayLike
+from threadpoolctl import threadpool_limits
+
+from ...core.arrays import Complexes
+from ...core.errors import warn
+from ...core.settings import NonNegative, Positive
+from ...records import DispersionImage, Gather
+from ..spectra import axes, spectra
+from .lasso import solve_lasso
+from .spreading import despread
+
+_RUN = 25  # frequencies that one thread takes in a row, each starting from the last
+
+
+def noise_level(matrix: Complexes, y: Complexes) -> float:
+    """‖noise‖ / ‖y‖, from what a greedy fit of a few columns leaves.
+
+    It is kept from 0.4 to 0.6, around the paper's 0.5. The square-root lasso fits whatever correlates with its residual
+    by more than this, so a lower value, however clean the data, splits a wave's spike to fit the noise.
+    """
+    count, rest, free = y.size, y, matrix / np.sqrt(y.size)
+    taken = min(count // 4, 8)
+    for _ in range(taken):
+        norm = np.maximum(np.sum(np.abs(free) ** 2, axis=0), 1e-3)
+        best = int(np.argmax(np.abs(rest.conj() @ free) ** 2 / norm))
+        unit = free[:, best] / max(float(np.linalg.norm(free[:, best])), 1e-12)
+        rest, free = rest - unit * np.vdot(unit, rest), free - np.outer(unit, unit.conj() @ free)
+    ratio = np.linalg.norm(rest) / max(float(np.linalg.norm(y)), 1e-300)
+    return float(np.clip(ratio * np.sqrt(count / (count - 2 * taken)), 0.4, 0.6))
+
+
+def sparse(
+    gather: Gather,
+    frequency: ArrayLike,
+    velocity: ArrayLike,
+    *,
+    noise: Positive | None = None,
+    spreading: NonNegative | None = None,
+) -> DispersionImage:
+    """|x| from min ‖y - A x‖₂ + λ ‖x‖₁ at each frequency, with A = exp(-2πi f offset / c) and λ = noise · √receivers.
+
+    `noise` is the noise's norm over the data's, estimated at each frequency unless given. `spreading` is the power of
+    offset to undo; by default, spreading and damping are fitted. A frequency whose solution cannot be certified is NaN,
+    and is reported.
+    """
+    f, c = axes(gather, frequency, velocity)
+    offset = gather.offset
+    values, image = despread(spectra(gather, f), offset, f, c, spreading), np.full((f.size, c.size), np.nan)
+
+    def solve_run(first: int) -> None:
+        guess = None
+        for j in range(first, min(first + _RUN, f.size)):
+            matrix = np.exp(-2j * np.pi * f[j] * offset[:, None] / c)
+            solved = solve_lasso(
+                matrix, values[j], (noise or noise_level(matrix, values[j])) * np.sqrt(offset.size), guess
+            )
+            size = np.abs(solved.x)
+            support = np.flatnonzero(size > 0.02 * size.max())
+            guess = np.clip(np.concatenate([support - 1, support, support + 1]), 0, c.size - 1)
+            if solved.certified:
+                image[j] = np.where(
+                    size > 1e-4 * size.max(), size, 0.0
+                )  # an interior-point solver gives no exact zeros
+
+    with threadpool_limits(1, user_api="blas"), ThreadPoolExecutor(numba.get_num_threads()) as pool:
+        list(pool.map(solve_run, range(0, f.size, _RUN)))
+    if (failed := f[np.isnan(image[:, 0])]).size:
+        warn(
+            f"sparse: no optimum was certified at {failed.size} frequencies "
+            f"({', '.join(f'{x:g}' for x in failed[:8])} Hz); they are blank."
+        )
+    return DispersionImage(f, c, image)

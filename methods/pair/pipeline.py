@@ -1,0 +1,109 @@
+"""The path of the two-receiver methods: pairs, their phase lag, unwrapping, masking, and one curve."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from ...core.arrays import Floats
+from ...core.errors import InputError, MeasurementError
+from ...core.progress import Progress
+from ...records import NO_MODE, Curve, Gather
+from ..axes import frequency_axis
+from ..background import signal_band
+from ..measurement import Measurement, Panel, gathered
+from ..options import Limits
+from ..shots import repeated_blows, sides
+from .sasw import Lag
+from .unwrapping import unwrap
+
+_MOST_PAIRS = 6
+_LONGEST_WAVE = 2.0  # times the near receiver's offset, and 3 times the spacing
+_BEYOND = 1.6  # a time gate hears further than the whole record's spectrum stands above its noise
+_NOTHING = "no phase lag could be unwrapped clear of noise and of the near field"
+
+
+def _pairs(line: Gather) -> list[tuple[int, int]]:
+    """Channel numbers. Each far receiver is about twice as far from the source as its near one, as is customary."""
+    order = np.argsort(line.offset)
+    offset, channel = line.offset[order], line.channel[order].tolist()
+    wanted = np.geomspace(max(offset[0], 1e-3), max(offset[-1] / 2, offset[0], 1e-3), _MOST_PAIRS)
+    found = []
+    if offset.size > 2 and offset[1] > offset[0] > 0:  # the closest pair has the fewest cycles, and guides the others
+        found.append((channel[0], channel[1]))
+    for near in dict.fromkeys(np.abs(offset[:-1, None] - wanted).argmin(axis=0).tolist()):
+        far = near + 1 + int(np.argmin(np.abs(offset[near + 1 :] - 2 * offset[near])))
+        if offset[far] > offset[near] > 0:
+            found.append((channel[near], channel[far]))
+    return list(dict.fromkeys(found))
+
+
+def _blows_by_pair(gathers: Sequence[Gather], limits: Limits) -> list[list[Gather]]:
+    out = []
+    for group in repeated_blows(gathers, limits):
+        alive = np.any([good for _, good in group], axis=0)
+        for line in sides(group[0][0].select(alive), 2) if alive.sum() > 1 else ():
+            for pair in _pairs(line) if line.x.size > 1 else ():
+                index = [group[0][0].channel.tolist().index(number) for number in pair]
+                name = f"{group[0][0].name}, channels {pair[0]} and {pair[1]}".lstrip(", ")
+                if blows := [replace(blow.select(index), name=name) for blow, good in group if good[index].all()]:
+                    out.append(blows)
+    if not out:
+        raise InputError(
+            f"{gathers[0].name or 'the record'}: this method needs two working receivers on one side of the source."
+        )
+    return sorted(out, key=lambda blows: np.ptp(blows[0].offset))
+
+
+def _predicted_lag(shorter: Curve, spacing: float, frequency: Floats) -> Floats:
+    return np.asarray(
+        2 * np.pi * frequency * spacing / np.interp(frequency, shorter.frequency, shorter.velocity, np.nan, np.nan)
+    )
+
+
+def measure_pairs(
+    gathers: Sequence[Gather], method: Callable[[Sequence[Gather], Floats], Lag], limits: Limits, progress: Progress
+) -> Measurement:
+    """A pair measures the apparent velocity of all modes together. It is called mode 0 unless it rises with
+    frequency."""
+    pairs = _blows_by_pair(gathers, limits)
+    bands = [band for blows in pairs for blow in blows[:3] if (band := signal_band(blow))]
+    if not bands and not (limits.fmin and limits.fmax):
+        raise MeasurementError(f"{pairs[0][0].name}: no frequency stands above the noise. Check the record.")
+    low, high = min((b[0] for b in bands), default=np.inf), max((b[1] for b in bands), default=0.0)
+    low, high = low / _BEYOND, high * _BEYOND**0.5
+    widest = max(float(np.ptp(blows[0].offset)) for blows in pairs)
+    frequency = frequency_axis(limits, low, high, min(0.5 / blows[0].dt for blows in pairs), 10 / widest)
+    step = frequency[1] - frequency[0] if frequency.size > 1 else frequency[0]
+    # Cycles are counted from the lowest frequency that is heard, whatever band is asked for.
+    below = np.arange(frequency[0] - step, max(min(low, frequency[0]) - step, step / 2), -step)[::-1]
+    every, panels = np.append(below, frequency), list[Panel]()
+    for n, blows in enumerate(pairs):
+        near, spacing = blows[0].offset[0], float(np.ptp(blows[0].offset))
+        lag, shorter = method(blows, every), [panel.curve for panel in panels if len(panel.curve)]
+        audible = (every >= min(low, frequency[0])) & (every <= max(high, frequency[-1]))
+        whole = unwrap(
+            every,
+            lag.phase,
+            np.where(audible, lag.std, np.inf),
+            partial(_predicted_lag, shorter[-1], spacing) if shorter else None,
+        )
+        with np.errstate(invalid="ignore", divide="ignore"):
+            wavelength = 2 * np.pi * spacing / whole
+            velocity = wavelength * every
+            std = np.sqrt((lag.std**2 + 0.05**2) / whole**2 + (0.03 * wavelength / near) ** 2 + 0.005**2)
+        keep = (
+            (whole > 0) & (wavelength < min(_LONGEST_WAVE * near, 3 * spacing)) & (std < 0.15) & (every >= frequency[0])
+        )
+        keep &= (velocity >= (limits.vmin or 0)) & (velocity <= (limits.vmax or np.inf))
+        columns = {"frequency": every, "phase": lag.phase, "std": lag.std, "unwrapped": whole, **lag.extras}
+        panels.append(
+            Panel(blows[0], None, Curve(every[keep], velocity[keep], (std * velocity)[keep]), {"lag": columns})
+        )
+        progress("Receiver pairs", (n + 1) / len(pairs))
+    curve = gathered(panels, limits, _NOTHING, "receiver pairs").curve
+    thirds = np.array_split(curve.velocity, 3)
+    if len(curve) >= 6 and np.median(thirds[2]) > 1.08 * np.median(thirds[0]):
+        curve = Curve(curve.frequency, curve.velocity, curve.std, NO_MODE)
+    return Measurement(curve, tuple(panels))

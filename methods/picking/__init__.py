@@ -1,0 +1,1 @@
+"""From a phase-velocity image to picks with mode numbers and uncertainties."""

@@ -1,0 +1,1 @@
+"""The exact response of flat layers to a load."""

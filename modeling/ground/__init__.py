@@ -1,0 +1,1 @@
+"""Descriptions of ground, flat or varying along the line, and their files. No waves."""

@@ -1,0 +1,99 @@
+"""Flat layers over a half-space."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...core.arrays import Floats, frozen, frozen_column, require_positive
+from ...core.errors import InputError, concerning
+from ...core.limits import MAX_LAYERS, check_count
+
+MAX_DAMPING = 0.25
+
+
+def vp_from_poisson(vs: ArrayLike, poisson: ArrayLike) -> Floats:
+    ratio = np.asarray(poisson, dtype=float)
+    if (bad := ratio[~((ratio > -1) & (ratio < 0.5))]).size:
+        raise InputError(f"poisson is {bad[0]:g}. It must be below 0.5 and above -1; soils lie from 0.2 to 0.499.")
+    return np.asarray(np.asarray(vs) * np.sqrt((2 - 2 * ratio) / (1 - 2 * ratio)))
+
+
+def check_material(vp: float, vs: float, density: float, damping: float = 0.0) -> None:
+    for name, value in (("vs", vs), ("vp", vp), ("density", density)):
+        require_positive(value, name)
+    if vs <= 10:
+        raise InputError(f"vs = {vs:g} looks like km/s. Give velocities in m/s, above 10; fluids are not supported.")
+    if vp <= vs * np.sqrt(4 / 3):
+        raise InputError(
+            f"vs = {vs:g} is too high for vp = {vp:g}: in a solid, Vp is more than 1.155 times Vs. "
+            "Check that the two are not swapped, and that both are in m/s."
+        )
+    if density < 30:
+        raise InputError(f"density = {density:g} looks like g/cm³. Give it in kg/m³, such as 1800.")
+    if vp > 20_000 or density > 25_000:
+        raise InputError(f"vp = {vp:g} with density = {density:g} is beyond any material. Use m/s and kg/m³.")
+    if not 0 <= damping <= MAX_DAMPING:
+        raise InputError(f"damping = {damping:g} is outside 0 to {MAX_DAMPING}. Give the ratio 1/(2Q): 0.02 for 2 %.")
+
+
+@dataclass(frozen=True, eq=False, init=False)
+class LayeredModel:
+    """Read-only layers from the surface down; the last is the half-space.
+
+    Attributes:
+        thickness: m. The half-space's is 0, and may be left out.
+        vp, vs: m/s.
+        density: kg/m³. One value may stand for all layers.
+        damping: the ratio 1/(2Q), the same for P and S. One value may stand for all layers.
+    """
+
+    thickness: Floats
+    vp: Floats
+    vs: Floats
+    density: Floats
+    damping: Floats
+
+    def __init__(
+        self, thickness: ArrayLike, vp: ArrayLike, vs: ArrayLike, density: ArrayLike, damping: ArrayLike = 0.0
+    ) -> None:
+        count = frozen(vs, "vs").size
+        if count == 0:
+            raise InputError("the model has no layers. Give at least the half-space.")
+        check_count(count, MAX_LAYERS, "layers", "Merge thin layers.")
+        if frozen(thickness, "thickness").size == count - 1:
+            thickness = np.append(thickness, 0.0)
+        given = {"thickness": thickness, "vp": vp, "vs": vs, "density": density, "damping": damping}
+        for name, values in given.items():
+            object.__setattr__(self, name, frozen_column(values, name, count))
+        for i in range(count):
+            with concerning(f"layer {i + 1}"):
+                if i < count - 1:
+                    require_positive(self.thickness[i], "thickness")
+                elif self.thickness[i] != 0:
+                    raise InputError(
+                        f"the last layer is the half-space, but its thickness is {self.thickness[i]:g}. "
+                        "Set it to 0, or add the half-space below."
+                    )
+                check_material(self.vp[i], self.vs[i], self.density[i], self.damping[i])
+
+    def __len__(self) -> int:
+        return self.vs.size
+
+    @property
+    def top(self) -> Floats:
+        """The depth of each layer's top, m."""
+        return np.concatenate([[0.0], np.cumsum(self.thickness[:-1])])
+
+    def layer_at(self, depth: ArrayLike) -> np.ndarray:
+        """The index of the layer at each depth; an interface belongs to the layer below."""
+        return np.asarray(np.maximum(np.searchsorted(self.top, depth, side="right") - 1, 0))
+
+    def within(self, depth: float) -> Floats:
+        """How much of each layer lies above `depth`, m."""
+        return np.asarray(np.diff(np.minimum(np.append(self.top, np.inf), depth)))
+
+    def average_vs(self, depth: float) -> float:
+        """Time-averaged Vs from the surface to `depth`, m/s. At 30 m this is Vs30."""
+        require_positive(depth, "depth")
+        return float(depth / np.sum(self.within(depth) / self.vs))

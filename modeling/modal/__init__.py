@@ -1,0 +1,1 @@
+"""Modal theory: roots, mode shapes and what follows from them. The only importer of disba."""

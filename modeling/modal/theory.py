@@ -1,0 +1,188 @@
+"""Modal theory: dispersion curves, sensitivities and eigenfunctions."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...core.arrays import Floats, frozen, require_positive
+from ...core.compiled import compiled
+from ...core.errors import InputError
+from ...core.limits import MAX_CURVE_POINTS, check_count
+from ...records import Curve
+from ...records.curve import KINDS, WAVES, require_choice
+from ..ground.attenuation import dispersion_exponent
+from ..ground.layers import LayeredModel
+from .eigen import derivatives, mode_shape
+from .roots import find_roots
+
+MAX_MODE = 999
+_FINE_STEP = 1.004
+
+
+class Modes(NamedTuple):
+    """Arrays over modes × frequencies, NaN where a mode does not exist."""
+
+    phase: Floats  # m/s
+    group: Floats  # m/s
+    horizontal: Floats  # excitation at the surface, m²/N: a line force F gives a wave of displacement F times this
+    vertical: Floats
+    kernels: Floats  # d ln c / d ln m, with two more axes: (Vp, Vs, density, thickness) × layers
+
+
+@compiled
+def _solve(
+    frequency: Floats, layers: Floats, exponent: Floats, reference: float, love: bool, count: int, step: float
+) -> tuple[Floats, Floats]:
+    values = np.full((4, count, frequency.size), np.nan)
+    kernels = np.full((count, frequency.size, 4, layers.shape[1]), np.nan)
+    for j in range(frequency.size):
+        omega, now = 2 * np.pi * frequency[j], layers.copy()
+        for i in range(layers.shape[1]):
+            now[1, i] *= (frequency[j] / reference) ** exponent[i]
+            now[2, i] *= (frequency[j] / reference) ** exponent[i]
+        for mode, velocity in enumerate(find_roots(omega, now, love, count, step)):
+            if not np.isnan(velocity):
+                kernel, group, horizontal, vertical = derivatives(velocity, omega, now, love)
+                lag = 0.0  # the materials' own dispersion
+                for i in range(layers.shape[1]):
+                    lag += (kernel[0, i] + kernel[1, i]) * exponent[i]
+                    for row in range(4):
+                        kernels[mode, j, row, i] = kernel[row, i]
+                values[0, mode, j], values[1, mode, j] = velocity, 1 / (1 / group - lag / velocity)
+                values[2, mode, j], values[3, mode, j] = horizontal, vertical
+    return values, kernels
+
+
+def layer_rows(model: LayeredModel) -> Floats:
+    return np.array([model.thickness, model.vp, model.vs, model.density])
+
+
+def solve_modes(
+    model: LayeredModel,
+    frequency: ArrayLike,
+    count: int,
+    wave: str = "rayleigh",
+    reference_frequency: float | None = None,
+    step: float = _FINE_STEP,
+) -> Modes:
+    """The first `count` modes. Damping has an effect only with the frequency at which the velocities hold."""
+    frequencies = frozen(np.atleast_1d(frequency), "frequency").copy()
+    require_positive(frequencies, "frequency")
+    require_choice(wave, "wave", WAVES)
+    check_count(count - 1, MAX_MODE, "higher modes", "Ask for lower ones.")
+    check_count(frequencies.size * count * len(model), 50_000_000, "frequencies × modes × layers", "Ask for fewer.")
+    cycles = frequencies.max(initial=0) * np.sum(model.thickness / model.vs)
+    check_count(cycles, 100_000, "wavelengths in the layers", "Check that frequency is in Hz and thickness in m.")
+    exponent = dispersion_exponent(model.damping) * (reference_frequency is not None)
+    reference = float(reference_frequency or 1.0)
+    values, kernels = _solve(frequencies, layer_rows(model), exponent, reference, wave == "love", count, step)
+    return Modes(values[0], values[1], values[2], values[3], kernels)
+
+
+def _mode_list(modes: Iterable[int]) -> list[int]:
+    listed = sorted(set(modes))
+    if not listed or any(mode < 0 or mode != int(mode) for mode in listed):
+        raise InputError(f"modes is {listed}. Give whole numbers, from 0 for the fundamental.")
+    return [int(mode) for mode in listed]
+
+
+def modal_velocity(
+    model: LayeredModel,
+    frequency: ArrayLike,
+    mode: int = 0,
+    wave: str = "rayleigh",
+    kind: str = "phase",
+    reference_frequency: float | None = None,
+) -> Floats:
+    """One mode's velocity at each frequency (Hz), in m/s; NaN where the mode does not exist.
+
+    With `reference_frequency`, the model's velocities hold there and vary with frequency as its damping demands.
+    """
+    require_choice(kind, "kind", KINDS)
+    (mode,) = _mode_list([mode])
+    solved = solve_modes(model, frequency, mode + 1, wave, reference_frequency)
+    return np.asarray((solved.phase if kind == "phase" else solved.group)[mode])
+
+
+def dispersion_curve(
+    model: LayeredModel,
+    frequency: ArrayLike,
+    modes: Iterable[int] = (0,),
+    wave: str = "rayleigh",
+    kind: str = "phase",
+    reference_frequency: float | None = None,
+) -> Curve:
+    """The points of these modes that exist. See `modal_velocity`.
+
+    A backward mode's group velocity is negative; a curve holds its magnitude.
+    """
+    require_choice(kind, "kind", KINDS)
+    listed, frequencies = _mode_list(modes), frozen(np.atleast_1d(frequency), "frequency")
+    check_count(frequencies.size * len(listed), MAX_CURVE_POINTS, "curve points", "Use a larger frequency step.")
+    solved = solve_modes(model, frequencies, listed[-1] + 1, wave, reference_frequency)
+    velocity = np.abs(solved.phase if kind == "phase" else solved.group)[listed]
+    row, column = np.nonzero(np.isfinite(velocity))
+    return Curve(frequencies[column], velocity[row, column], mode=np.array(listed)[row], kind=kind, wave=wave)
+
+
+def group_kernels(model: LayeredModel, frequency: Floats, solved: Modes, wave: str, step: float = _FINE_STEP) -> Floats:
+    """d ln U / d ln m, from how the phase kernels change with frequency, since 1/U = dk/dω."""
+    nudge = 1e-5  # upwards only, so that no mode is lost at its cut-off
+    higher = solve_modes(model, frequency * (1 + nudge), len(solved.phase), wave, step=step)
+    slope = (1 + nudge) * higher.kernels / higher.phase[..., None, None] - solved.kernels / solved.phase[
+        ..., None, None
+    ]
+    return np.asarray(solved.group[..., None, None] * slope / nudge)
+
+
+class Sensitivity(NamedTuple):
+    """Derivatives of a mode's velocity by each layer's parameters: frequencies × layers, in SI."""
+
+    vp: Floats
+    vs: Floats
+    density: Floats
+
+
+def sensitivity(
+    model: LayeredModel, frequency: ArrayLike, mode: int = 0, wave: str = "rayleigh", kind: str = "phase"
+) -> Sensitivity:
+    """How one mode's velocity changes with each layer's Vp, Vs and density; NaN where the mode does not exist."""
+    require_choice(kind, "kind", KINDS)
+    (mode,) = _mode_list([mode])
+    frequencies = frozen(np.atleast_1d(frequency), "frequency")
+    solved = solve_modes(model, frequencies, mode + 1, wave)
+    if kind == "phase":
+        scaled = solved.kernels[mode] * solved.phase[mode, :, None, None]
+    else:
+        scaled = group_kernels(model, frequencies, solved, wave)[mode] * solved.group[mode, :, None, None]
+    return Sensitivity(scaled[:, 0] / model.vp, scaled[:, 1] / model.vs, scaled[:, 2] / model.density)
+
+
+class Eigenfunction(NamedTuple):
+    """Displacement at each depth, scaled so that the vertical (for Love, the horizontal) is 1 at the surface.
+
+    For a Rayleigh wave the two are a quarter cycle apart, and equal signs mean retrograde motion.
+    """
+
+    horizontal: Floats
+    vertical: Floats
+
+
+def eigenfunction(
+    model: LayeredModel, frequency: float, depth: ArrayLike, mode: int = 0, wave: str = "rayleigh"
+) -> Eigenfunction:
+    """A mode's shape at any depths (m); all NaN if the mode does not exist at this frequency (Hz)."""
+    depths = frozen(np.atleast_1d(depth), "depth")
+    if not (np.isfinite(depths) & (depths >= 0)).all():
+        raise InputError("depths must be finite, and not above the surface.")
+    velocity = float(modal_velocity(model, frequency, mode, wave)[0])
+    if np.isnan(velocity):
+        return Eigenfunction(depths * np.nan, depths * np.nan)
+    tops, index = np.unique(np.round(np.concatenate([depths, model.top]), 6), return_inverse=True)
+    layers = layer_rows(model)[:, model.layer_at(tops + 1e-6)].copy()
+    layers[0] = np.append(np.diff(tops), 0.0)
+    shape, parts = mode_shape(velocity, 2 * np.pi * frequency, layers, wave == "love")
+    at = shape[np.concatenate([[0], np.cumsum(parts)])[index[: depths.size]]] / shape[0, int(wave != "love")]
+    return Eigenfunction(at[:, 0], at[:, 1])

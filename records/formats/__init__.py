@@ -1,0 +1,1 @@
+"""Files of records and curves: one reader to a format, and the geometry that completes what a file says."""

@@ -1,0 +1,59 @@
+"""groundroll's own gather file."""
+
+import io
+import zipfile
+import zlib
+from typing import Any
+
+import numpy as np
+
+from ...core.arrays import frozen, frozen_column
+from ...core.errors import InputError
+from ...core.limits import MAX_VALUES, check_count
+from ..gather import Gather
+from .recording import Recording
+
+
+def npz_bytes(gather: Gather) -> bytes:
+    arrays: dict[str, Any] = {key: getattr(gather, key) for key in ("data", "dt", "t0", "x", "y", "source_x")}
+    arrays["source_y"] = gather.source_y or None
+    arrays["timed"] = None if gather.timed else False
+    arrays["channel"] = None if (gather.channel == np.arange(gather.x.size) + 1).all() else gather.channel
+    arrays["gaps"] = np.array(gather.gaps) - gather.t0 if gather.gaps else None
+    out = io.BytesIO()
+    np.savez(out, **{key: value for key, value in arrays.items() if value is not None})
+    return out.getvalue()
+
+
+def read_npz(content: bytes, name: str) -> list[Recording]:
+    try:
+        with np.load(io.BytesIO(content), allow_pickle=False) as archive:
+            if any(key.startswith("xl/") for key in archive.files):
+                raise InputError("this is a workbook. Save the sheet as CSV.")
+            size = sum(entry.file_size for entry in archive.zip.infolist())
+            check_count(size, 8 * MAX_VALUES + 2**20, "bytes of arrays", "Split the record.")
+            arrays = dict(archive)
+    except InputError:
+        raise
+    except (ValueError, OSError, EOFError, MemoryError, zipfile.BadZipFile, zlib.error) as error:
+        raise InputError(f"the .npz file is truncated, damaged or holds pickles ({error}). Save it again.") from None
+    if "data" not in arrays:
+        raise InputError(f"the array 'data' is missing. A gather holds data, dt, t0 and x; this holds {[*arrays]}.")
+    data = frozen(arrays["data"], "data (receivers × samples)", ndim=2)
+
+    def scalar(key: str) -> float | None:
+        return float(frozen_column(np.ravel(arrays[key]), key, 1)[0]) if key in arrays else None
+
+    recording = Recording(data, scalar("dt"), None if scalar("timed") == 0 else scalar("t0"))
+    if scalar("timed") == 0:
+        recording.arbitrary_t0 = scalar("t0") or 0.0
+    if "x" in arrays:
+        x = frozen_column(np.atleast_1d(arrays["x"]), "x (one to each row of data)", len(data))
+        recording.receivers = np.column_stack([x, frozen_column(arrays.get("y", 0.0), "y", len(data))])
+    if (source_x := scalar("source_x")) is not None:
+        recording.source = (source_x, scalar("source_y") or 0.0)
+    if "channel" in arrays:
+        recording.channel = frozen_column(arrays["channel"], "channel", len(data), np.int64).tolist()
+    if "gaps" in arrays:
+        recording.gaps = [(row[0], row[-1]) for row in frozen(arrays["gaps"], "gaps", ndim=2).tolist()]
+    return [recording]

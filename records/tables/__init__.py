@@ -1,0 +1,1 @@
+"""Tables as people save them: delimiters, numbers, headings and units. Nothing here knows a table's subject."""

@@ -1,0 +1,53 @@
+"""The base of every saved type, and the kinds of number that they hold."""
+
+import math
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    PlainSerializer,
+    PlainValidator,
+    SerializerFunctionWrapHandler,
+    model_serializer,
+)
+
+from ..core.arrays import Floats, Ints
+
+
+def _as_floats(values: Any) -> Floats:
+    try:
+        return np.asarray(values, dtype=np.float64)
+    except TypeError:
+        raise ValueError("it should be an array of numbers") from None
+
+
+def _as_ints(values: Any) -> Ints:
+    return _as_floats(values).astype(np.int64)
+
+
+def _as_is(values: Any) -> Any:
+    return values
+
+
+Real = Annotated[float, BeforeValidator(lambda value: math.nan if value is None else value)]
+"""A number. NaN is saved as null."""
+Array = Annotated[Floats, PlainValidator(_as_floats), PlainSerializer(_as_is)]
+"""Numbers. A large array is saved in arrays.npz."""
+IntArray = Annotated[Ints, PlainValidator(_as_ints), PlainSerializer(_as_is)]
+Listed = Annotated[Floats, PlainValidator(_as_floats), PlainSerializer(np.ndarray.tolist)]
+"""Numbers that stay in results.json however many they are."""
+ListedInts = Annotated[Ints, PlainValidator(_as_ints), PlainSerializer(np.ndarray.tolist)]
+
+
+class Saved(BaseModel):
+    """Part of a result. A field with a default is left out of the file when it is None; any other is saved as null."""
+
+    model_config = ConfigDict(frozen=True, use_attribute_docstrings=True, defer_build=True)
+
+    @model_serializer(mode="wrap")
+    def _without_absent(self, serialise: SerializerFunctionWrapHandler) -> Any:
+        fields = type(self).model_fields
+        return {key: value for key, value in serialise(self).items() if value is not None or fields[key].is_required()}

@@ -1,0 +1,152 @@
+"""The whole result of each command."""
+
+import platform
+from functools import cached_property
+from importlib.metadata import version
+from typing import Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from .base import Saved
+from .cases import DrawnCase
+from .dispersion import SavedCurve, SavedPanel
+from .judgements import CheckedLimit, JudgedClaim, MethodSummary, ScoreSummary
+from .profiles import SavedProfile, SavedSection
+
+FORMAT_VERSION = 1
+
+
+def _versions() -> dict[str, str]:
+    packages = ("groundroll", "numpy", "scipy", "numba", "disba", "cvxpy", "obspy")
+    return {name: version(name) for name in packages} | {"python": platform.python_version()}
+
+
+class Timings(Saved):
+    """How long the command took."""
+
+    total: float
+    """s, without the report."""
+    in_cases: float | None = None
+    """For a run, the sum of its cases' own times, s."""
+    cases_reused: int | None = None
+    """For a run, how many cases were kept from an earlier one."""
+
+
+class CommandResults(Saved):
+    """What every results.json holds."""
+
+    format_version: int = FORMAT_VERSION
+    """Of this layout."""
+    kind: str
+    """The command that wrote it."""
+    title: str
+    """Heads the report."""
+    versions: dict[str, str] = Field(default_factory=_versions)
+    """Of the packages that computed it."""
+    settings: dict[str, Any]
+    """Every option, with the defaults filled in."""
+    notes: list[str]
+    """The warnings."""
+    timings: Timings
+    """How long it took."""
+
+    @property
+    def passed(self) -> bool:
+        """Whether every regression limit was met."""
+        return True
+
+
+class ScoreChoices(Saved):
+    depth: float
+    gap_frequency: float | None
+
+
+class ReportChoices(Saved):
+    boreholes: list[float]
+    rank: str | None
+    threshold: float | None
+
+
+class RunChoices(Saved):
+    """The keys of a scenario that bear on how its results are shown."""
+
+    description: str
+    trials: int
+    score: ScoreChoices
+    report: ReportChoices
+    sweep: dict[str, list[Any]]
+
+
+class RunResults(CommandResults):
+    """What `run` saves."""
+
+    kind: Literal["run"] = "run"
+    """The command that wrote it."""
+    name: str
+    """Of the scenario."""
+    cases: int
+    """Sweep points × trials."""
+    points: list[dict[str, Any]]
+    """The swept values at each point."""
+    methods: list[MethodSummary]
+    """Failures, warnings and times."""
+    summary: list[ScoreSummary]
+    """Every score over the trials."""
+    expects: list[CheckedLimit]
+    """The regression limits."""
+    claims: list[JudgedClaim]
+    """The verdicts."""
+    drawn: list[DrawnCase]
+    """The first trial at a few points of the sweep."""
+
+    @property
+    def passed(self) -> bool:
+        return all(expect.passed for expect in self.expects)
+
+    @cached_property
+    def choices(self) -> RunChoices:
+        return RunChoices.model_validate(self.settings)
+
+    @model_validator(mode="after")
+    def _has_choices(self) -> Self:
+        _ = self.choices
+        return self
+
+
+class FileResults(CommandResults):
+    """Of a command that works on users' files."""
+
+    @property
+    def files(self) -> list[str]:
+        """The files that were named."""
+        return [str(name) for name in self.settings["files"]]
+
+
+class MeasureResults(FileResults):
+    """What `measure` saves."""
+
+    kind: Literal["measure"] = "measure"
+    """The command that wrote it."""
+    curve: SavedCurve
+    """Of all positions together."""
+    panels: list[SavedPanel]
+    """Each position's record, image and picks."""
+
+    @property
+    def method(self) -> str:
+        """The method's name."""
+        return str(self.settings["method"])
+
+
+class InvertResults(FileResults):
+    """What `invert` saves."""
+
+    kind: Literal["invert"] = "invert"
+    """The command that wrote it."""
+    profiles: list[SavedProfile]
+    """One; or for a section, one to each file."""
+    section: SavedSection | None = None
+    """If one was asked for."""
+
+
+AnyResults = RunResults | MeasureResults | InvertResults

@@ -1,0 +1,122 @@
+"""What a run's cases add up to: scores over trials, regression limits and verdicts."""
+
+from typing import Any, Literal
+
+from .base import Real, Saved
+
+Verdict = Literal["holds", "does not hold", "inconclusive"]
+
+
+class MethodSummary(Saved):
+    """One method over all cases."""
+
+    label: str
+    """What the scores call it."""
+    name: str
+    """Of the method; `theory` for a `[[curve]]`."""
+    cases: int
+    """In which it was run."""
+    bands: list[tuple[float, float]]
+    """Over which it was scored, Hz."""
+    failed: int
+    """Cases with no result."""
+    failures: list[tuple[str, int]]
+    """The commonest reasons, each with its count."""
+    notes: list[tuple[str, int]]
+    """The commonest warnings, likewise."""
+    seconds: float | None
+    """The median time to measure one case."""
+    inversion_seconds: float | None
+    """And to invert it."""
+
+
+class ScoreSummary(Saved):
+    """One score of one method at one point of the sweep, over the trials that have it."""
+
+    point: int
+    """Its place in `points`."""
+    method: str
+    """The label."""
+    metric: str
+    """The score's name."""
+    mode: int | None
+    """For a metric of curves."""
+    trials: int
+    """How many have a value. With none, the statistics are absent."""
+    median: Real | None = None
+    """Of those values."""
+    mean: Real | None = None
+    """Likewise."""
+    p05: Real | None = None
+    """Their 5th percentile."""
+    p95: Real | None = None
+    """Their 95th."""
+
+
+class CheckedLimit(Saved):
+    """An `[[expect]]`, and how it came out."""
+
+    metric: str
+    """What is limited."""
+    method: list[str]
+    """The labels that it names."""
+    mode: int
+    """For a metric of curves."""
+    where: dict[str, Any]
+    """The swept values that it names."""
+    statistic: str
+    """Over trials."""
+    min: float | None
+    """The lower limit."""
+    max: float | None
+    """The upper limit."""
+    value: float | None
+    """The one nearest to its limit, or furthest beyond it. Null where failures decided it."""
+    at: str
+    """The method and the point that gave that value."""
+    checked: bool
+    """Whether any case of the run matched it."""
+    passed: bool
+    """Whether it was met."""
+
+
+class Comparison(Saved):
+    """One method's score against another's, or against a number."""
+
+    a_name: str
+    """The subject."""
+    b_name: str
+    """What it is compared with; empty for a number."""
+    pairs: int
+    """Trials that have both scores."""
+    verdict: Verdict
+    """On this comparison alone."""
+    a: float | None = None
+    """The subject's mean over those trials."""
+    b: float | None = None
+    """The other's."""
+    difference: float | None = None
+    """The mean of a − factor × b."""
+    low: float | None = None
+    """Of its 95 % interval. Absent where there is too little to give one."""
+    high: float | None = None
+    """Likewise."""
+
+
+class JudgedClaim(Saved):
+    """A `[[claim]]`, and its verdict."""
+
+    text: str
+    """The finding, in words."""
+    metric: str
+    """What is compared."""
+    relation: str
+    """`below`, `above` or `near`."""
+    factor: float
+    """Multiplies b."""
+    margin: float
+    """In the metric's unit."""
+    verdict: Verdict
+    """It holds if every comparison does, and does not if any does not."""
+    comparisons: list[Comparison]
+    """The evidence."""

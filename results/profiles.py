@@ -1,0 +1,129 @@
+"""Models, profiles and sections as they are saved."""
+
+from collections.abc import Iterable, Sequence
+from typing import Self
+
+import numpy as np
+
+from ..core.arrays import Floats
+from ..inversion import Profile
+from ..inversion.section import Section
+from ..modeling import LayeredModel
+from .base import Array, IntArray, Real, Saved
+from .dispersion import SavedCurve
+
+
+class SavedModel(Saved):
+    """Flat layers, from the surface down. The last is the half-space."""
+
+    top: Array
+    """m."""
+    thickness: Array
+    """m."""
+    vp: Array
+    """m/s."""
+    vs: Array
+    """m/s."""
+    density: Array
+    """kg/m³."""
+    damping: Array
+    """The ratio 1/(2Q)."""
+
+    @classmethod
+    def of(cls, model: LayeredModel) -> Self:
+        return cls.model_validate(model, from_attributes=True)
+
+
+class SavedAverage(Saved):
+    """Time-averaged Vs."""
+
+    depth: float
+    """To which it is averaged, m."""
+    vs: Real
+    """m/s."""
+    low: Real
+    """Of its 90 % interval, m/s."""
+    high: Real
+    """Likewise."""
+    resolved: bool
+    """If not, it rests partly on the prior."""
+
+
+class SavedProfile(Saved):
+    """An inverted profile."""
+
+    model: SavedModel
+    """The most probable layers."""
+    start: SavedModel
+    """The prior's mean."""
+    low: Array
+    """Of each layer's 90 % interval for Vs, m/s."""
+    high: Array
+    """Likewise."""
+    intervals: str
+    """How they were found."""
+    averages: list[SavedAverage]
+    """From the shallowest."""
+    observed: SavedCurve
+    """The picks as they were fitted."""
+    predicted: Array
+    """The model's velocity at each, m/s; NaN where the mode does not exist."""
+    matched_mode: IntArray
+    """The mode that each was fitted as."""
+    resolution: Array
+    """Row i shows how the true ln Vs of each layer enters layer i's estimate."""
+    covariance: Array
+    """Of ln Vs."""
+    resolved_depth: float
+    """m."""
+    misfit: Real
+    """The RMS of the residuals over their standard deviations."""
+    converged: bool
+    """Whether the iteration came to rest."""
+    iterations: int
+    """Of all stages."""
+    true_average: float | None = None
+    """In a scenario, the true value of the first average, m/s."""
+
+    @classmethod
+    def of(cls, profile: Profile, depths: Iterable[float], true_average: float | None = None) -> Self:
+        low, high = profile.band()
+        return cls(
+            model=SavedModel.of(profile.model),
+            start=SavedModel.of(profile.start),
+            low=low,
+            high=high,
+            intervals="linearised" if profile.ensemble is None else f"percentiles of {len(profile.ensemble)} solves",
+            averages=[SavedAverage(**profile.average_vs(depth)._asdict()) for depth in sorted(set(depths))],
+            observed=SavedCurve.of(profile.observed),
+            predicted=profile.predicted,
+            matched_mode=profile.matched_mode,
+            resolution=profile.resolution,
+            covariance=profile.covariance,
+            resolved_depth=profile.resolved_depth,
+            misfit=profile.misfit,
+            converged=profile.converged,
+            iterations=profile.iterations,
+            true_average=true_average,
+        )
+
+
+class SavedSection(Saved):
+    """Vs along a line."""
+
+    x: Array
+    """m."""
+    z: Array
+    """Depths, m."""
+    vs: Array
+    """Depths × positions, m/s."""
+    resolved_depth: Array
+    """At each position, m."""
+    true: Array | None = None
+    """In a scenario, the true Vs at the same places."""
+    positions: Array
+    """Of the profiles that it joins, m."""
+
+    @classmethod
+    def of(cls, section: Section, positions: Sequence[float], true: Floats | None = None) -> Self:
+        return cls(**section._asdict(), true=true, positions=np.array(positions))

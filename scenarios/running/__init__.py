@@ -1,0 +1,1 @@
+"""Cases: how each is run, in what order, on which workers, and how finished ones are kept."""

@@ -1,0 +1,81 @@
+"""The order of the work: each synthetic once, then the cases that share it, with few of either in memory."""
+
+from collections import Counter, deque
+from collections.abc import Callable, Sequence
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
+from dataclasses import dataclass
+from typing import Any
+
+from ...core.progress import Progress
+from ...results.cases import Outcome
+from ..synthesis import shared_greens, synthesise
+from .case import Case, run_case
+from .workers import task
+
+
+@dataclass(frozen=True)
+class Job:
+    """A case, and the keys of its outcome, of its records, and of their Green's functions if they have any."""
+
+    case: Case
+    key: str
+    records: str
+    greens: str | None
+
+
+def work_through(
+    jobs: Sequence[Job],
+    executor: Executor,
+    slots: int,
+    threads: int,
+    inner: Progress,
+    finished: Callable[[Job, Outcome], None],
+) -> None:
+    """Call `finished` as each case ends. `inner` is given to the tasks, so it must be `silent` for other processes."""
+    groups: dict[str, list[Job]] = {}
+    for job in sorted(jobs, key=lambda job: job.greens or ""):
+        groups.setdefault(job.records, []).append(job)
+    waiting = deque(groups.values())
+    users = Counter(group[0].greens for group in waiting)
+    greens: dict[str | None, tuple[Any, list[str]] | None] = {None: (None, [])}  # None while it is being computed
+    ready: deque[tuple[Job, Any, list[str]]] = deque()
+    running: dict[Future[Any], tuple[str, Any, list[str]]] = {}
+
+    def submit() -> bool:
+        if ready:
+            job, synthetic, notes = ready.popleft()
+            running[executor.submit(task, threads, run_case, job.case, synthetic, inner)] = ("case", job, notes)
+            return True
+        if not waiting:
+            return False
+        first = waiting[0][0]
+        case = first.case
+        if first.greens not in greens:
+            greens[first.greens] = None
+            running[executor.submit(task, threads, shared_greens, case.scenario, case.trial, inner)] = (
+                "greens",
+                first,
+                [],
+            )
+        elif (shared := greens[first.greens]) is not None:
+            future = executor.submit(task, threads, synthesise, case.scenario, case.trial, shared[0], inner)
+            running[future] = ("records", waiting.popleft(), shared[1])
+            users[first.greens] -= 1
+            if first.greens and not users[first.greens]:
+                del greens[first.greens]
+        else:
+            return False
+        return True
+
+    while waiting or ready or running:
+        while len(running) < (1 if slots == 1 else 2 * slots if ready else slots + 1) and submit():
+            pass
+        done = wait(running, return_when=FIRST_COMPLETED).done
+        for future in sorted(done, key=lambda f: f.exception() is not None):  # keep what finished before any failure
+            (stage, subject, earlier), (result, notes) = running.pop(future), future.result()
+            if stage == "greens":
+                greens[subject.greens] = (result, notes)
+            elif stage == "records":
+                ready.extend((job, result, earlier + notes) for job in subject)
+            else:
+                finished(subject, result.model_copy(update={"notes": earlier + notes}))

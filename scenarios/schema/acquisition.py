@@ -1,0 +1,139 @@
+"""A scenario's `[source]`, `[receivers]`, `[solver]` and `[noise]`."""
+
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
+
+from ...core.arrays import Floats
+from ...core.limits import MAX_CHANNELS
+from ...core.settings import Count, NonNegative, Number, Positive, Settings
+from ...fdsim import GridOptions, Vehicle
+from ...fdsim.vehicles import Flow
+from ...modeling import AmbientField
+from ...modeling.wavelets import HALF_LENGTH
+
+
+class Steps(Settings):
+    start: Number
+    """The first value."""
+    step: Number
+    """From one to the next."""
+    count: Annotated[Count, Field(le=MAX_CHANNELS)]
+    """How many."""
+
+
+def _listed(value: Any) -> Any:
+    return [value] if isinstance(value, int | float | str) else value
+
+
+Numbers = Annotated[tuple[Number, ...], Field(min_length=1, max_length=MAX_CHANNELS), BeforeValidator(_listed)]
+Series = Annotated[
+    Annotated[Steps, Tag("table")] | Annotated[Numbers, Tag("list")],
+    Discriminator(lambda value: "table" if isinstance(value, dict | Steps) else "list"),
+]
+
+
+def values_of(series: Steps | tuple[float, ...]) -> Floats:
+    if isinstance(series, Steps):
+        return np.round(series.start + series.step * np.arange(series.count, dtype=np.float64), 10)
+    return np.array(series)
+
+
+class Hammer(Settings):
+    kind: Literal["hammer"] = "hammer"
+    """A vertical blow."""
+    x: Numbers = (0.0,)
+    """Its position, m; or a list of positions, each a shot of its own."""
+    y: Number = 0.0
+    """Beside the line, m, for a point load."""
+    depth: NonNegative = 0.0
+    """m."""
+    frequency: Positive = 30.0
+    """The Ricker wavelet's peak frequency, Hz."""
+    delay: Number | None = None
+    """How long before the shot the record starts, s. The default holds the whole wavelet."""
+    force: Number = 1.0
+    """At the peak, positive down: N/m for a line load, N for a point load."""
+    blows: Annotated[Count, Field(le=1000)] = 1
+    """Records at each position, each with its own noise."""
+
+    @property
+    def t0(self) -> float:
+        return -(float(np.ceil(1e3 * HALF_LENGTH / self.frequency - 1e-9)) / 1e3 if self.delay is None else self.delay)
+
+
+class Traffic(Settings):
+    kind: Literal["traffic"] = "traffic"
+    """Moving vehicles."""
+    road: tuple[Number, Number]
+    """Its two ends, m."""
+    y: Number = 0.0
+    """How far it lies beside the line, m, for point loads."""
+    frequency: Positive = 30.0
+    """Of each impact's Ricker wavelet, Hz."""
+    vehicles: tuple[Vehicle, ...] = ()
+    """Listed one by one."""
+    flow: Flow | None = None
+    """Arriving at random, besides any that are listed."""
+    route: Literal["auto", "direct", "greens"] = "auto"
+    """One run with all impacts, or Green's functions that all trials share. "auto" takes the cheaper."""
+    response_length: Positive | None = None
+    """Of each Green's function, s. The default is four times the slowest shear wave's longest journey."""
+
+    @model_validator(mode="after")
+    def _not_empty(self) -> Self:
+        if not self.vehicles and not self.flow:
+            raise ValueError("traffic needs vehicles or a flow. Give one.")
+        return self
+
+
+class Ambient(AmbientField):
+    kind: Literal["ambient"] = "ambient"
+    """A random field of Rayleigh waves. It needs no solver."""
+
+
+def _with_kind(value: Any) -> Any:
+    return {"kind": "hammer", **value} if isinstance(value, dict) else value
+
+
+Source = Annotated[Hammer | Traffic | Ambient, Field(discriminator="kind"), BeforeValidator(_with_kind)]
+
+
+class Line(Settings):
+    x: Series
+    """Positions, m: a list, or `{ start, step, count }`."""
+    y: Series = (0.0,)
+    """Their second coordinate, m, for arrays."""
+    dt: Positive
+    """Sample interval, s."""
+    duration: Positive
+    """s."""
+    component: Literal["z", "x"] = "z"
+    """Vertical, or along the line."""
+    shifts: Numbers = (0.0,)
+    """The receivers and hammer positions are used once for each of these distances along the line, m."""
+
+
+class Solver(GridOptions):
+    kind: Literal["fd", "layered"] = "fd"
+    """Finite differences, or the exact response of flat layers."""
+    load: Literal["line", "point"] = "line"
+    """A point load needs the layered solver."""
+
+    @model_validator(mode="after")
+    def _possible(self) -> Self:
+        if self.kind == "fd" and self.load == "point":
+            raise ValueError(
+                'the finite-difference solver is 2-D, so its load is a line. For a point, use kind = "layered".'
+            )
+        return self
+
+
+class Noise(Settings):
+    snr_db: Annotated[float, Field(gt=-200, allow_inf_nan=True)] = float("inf")
+    """Adds white Gaussian noise this far below the signal's mean power, dB. `inf` adds none."""
+    reference: Literal["trace", "record"] = "trace"
+    """Whether that power is each trace's own, or the whole record's."""
+    multiplicative: NonNegative = 0.0
+    """Multiplies each sample by a Gaussian of mean 1 and this standard deviation."""

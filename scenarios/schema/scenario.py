@@ -1,0 +1,169 @@
+"""The scenario file."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from ...core.settings import Count, Index, NonNegative, Number, Positive, Settings
+from ...inversion.curves.options import InversionOptions
+from ...methods.options import ModeList
+from ...methods.registry import find_method
+from .acquisition import Ambient, Line, Noise, Series, Solver, Source
+from .every_method import with_shared_options
+from .grounds import Model
+from .statements import Claim, Expect, Metric, flattened
+
+MAX_CASES = 100_000
+
+
+class MethodEntry(Settings):
+    """Any other key is an option of the method, as `measure` takes them."""
+
+    model_config = Settings.model_config | {"extra": "allow"}
+
+    name: str
+    """A method's name, or `file.py:function` or `module:function`, which runs that code."""
+    label: str = ""
+    """What the scores and the report call it. The default is the name."""
+    invert: bool = True
+    """Whether its curve is inverted, where there is an `[inversion]`."""
+    band: tuple[Positive, Positive] | None = None
+    """The band to score it over, in place of `score.band`."""
+
+    @property
+    def title(self) -> str:
+        return self.label or self.name.rpartition(":")[2]
+
+    @property
+    def options(self) -> dict[str, Any]:
+        return dict(self.model_extra or {})
+
+    @model_validator(mode="after")
+    def _known(self) -> Self:
+        find_method(self.name).settings(self.options, also=type(self).model_fields)
+        return self
+
+
+class TheoryEntry(Settings):
+    """A theoretical curve with noise, in place of a measured one: what perfect picking could tell."""
+
+    label: str
+    """What the scores and the report call it."""
+    frequencies: Series
+    """Hz: a list, or `{ start, step, count }`."""
+    modes: ModeList = (0,)
+    """The modes."""
+    kind: Literal["phase", "group"] = "phase"
+    """Of velocity."""
+    wave: Literal["rayleigh", "love"] = "rayleigh"
+    """The wave."""
+    noise: Annotated[Positive, Field(le=0.2)] = 0.01
+    """The relative standard deviation of each point."""
+
+
+class Inversion(InversionOptions):
+    start: Model | None = None
+    """A starting model, written like `[model]`."""
+    section: bool = False
+    """Invert each source position on its own, and join the profiles into a section."""
+
+
+class Score(Settings):
+    band: tuple[Positive, Positive] | None = None
+    """Hz. The default is the part of the source's band whose wavelengths the receivers can measure."""
+    depth: Positive = 10.0
+    """Of time-averaged Vs, m."""
+    gap_frequency: Positive | None = None
+    """Measure `smallest_gap` at this frequency, Hz, and draw the images' slices there."""
+
+
+class Report(Settings):
+    animation: bool = False
+    """Add an animation of the wavefield. It needs the finite-difference solver."""
+    eigenfunctions: tuple[Positive, ...] = ()
+    """Draw the modes' shapes at these frequencies, Hz."""
+    boreholes: tuple[Number, ...] = ()
+    """Compare a section with the truth at these positions, m."""
+    points: Annotated[Count, Field(le=12)] = 4
+    """How many points of the sweep get figures."""
+    rank: Metric | None = None
+    """List the points of the sweep with the best value of this metric."""
+    threshold: NonNegative | None = None
+    """Say where along each sweep the median error first passes this fraction."""
+
+
+def with_default_method(values: dict[str, Any]) -> dict[str, Any]:
+    if values.get("method") or values.get("curve") or not isinstance(values.get("source"), dict):
+        return values
+    suited = {"traffic": {"name": "phase-shift", "interferometry": "coherence"}, "ambient": {"name": "esac"}}
+    return (
+        {"inversion": {}}
+        | values
+        | {"method": [suited.get(str(values["source"].get("kind")), {"name": "phase-shift"})]}
+    )
+
+
+class Scenario(Settings):
+    title: str = ""
+    """Heads the report."""
+    description: str = ""
+    """What is replayed or assumed, and whom to credit."""
+    seed: Index = 1
+    """Of every random draw."""
+    trials: Annotated[Count, Field(le=MAX_CASES)] = 1
+    """Repeats with fresh random draws."""
+    model: Model
+    """The true ground."""
+    source: Source | None = None
+    """Needed unless there are only `[[curve]]` entries."""
+    receivers: Line | None = None
+    """Likewise."""
+    solver: Solver = Solver()
+    """How the records are made."""
+    noise: Noise = Noise()
+    """What is put on them."""
+    every_method: dict[str, Any] = Field(default_factory=dict, exclude=True)
+    """Keys for every `[[method]]` that does not give them itself, or list them under its key `except`."""
+    method: tuple[MethodEntry, ...] = ()
+    """With no `[[method]]` and no `[[curve]]`, a method that suits the source is run and inverted."""
+    curve: tuple[TheoryEntry, ...] = ()
+    """Theoretical curves to invert."""
+    inversion: Inversion | None = None
+    """Present, even if empty, to invert the curves."""
+    score: Score = Score()
+    """How they are scored."""
+    report: Report = Report()
+    """Additions to the report."""
+    sweep: Annotated[dict[str, Annotated[tuple[Any, ...], Field(min_length=1)]], BeforeValidator(flattened)] = Field(
+        default_factory=dict
+    )
+    """Keys, each with a list of values; every combination is run. Keys joined by commas vary together."""
+    expect: tuple[Expect, ...] = ()
+    """Regression limits."""
+    claim: tuple[Claim, ...] = ()
+    """Published findings to judge."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _with_method(cls, values: dict[str, Any]) -> dict[str, Any]:
+        return with_shared_options(with_default_method(values))
+
+    @property
+    def labels(self) -> list[str]:
+        return [entry.title for entry in self.method] + [entry.label for entry in self.curve]
+
+    @model_validator(mode="after")
+    def _coherent(self) -> Self:
+        for name in ("source", "receivers"):
+            if getattr(self, name) is None and (self.method or not self.curve):
+                raise ValueError(f"the table [{name}] is missing. Add it.")
+        if twice := [label for label in self.labels if self.labels.count(label) > 1]:
+            raise ValueError(f"two methods are labelled '{twice[0]}'. Give each its own label.")
+        for band in (self.score.band, *(entry.band for entry in self.method)):
+            if band and band[0] >= band[1]:
+                raise ValueError(f"band = {list(band)} is empty. Give its low end, then its high end.")
+        if self.report.animation and (
+            self.solver.kind != "fd" or self.source is None or isinstance(self.source, Ambient)
+        ):
+            raise ValueError('report.animation needs a hammer or traffic, and solver.kind = "fd".')
+        return self
