@@ -10,6 +10,14 @@ Folders = Callable[[str], Iterable[Path]]
 """From the first name of an absolute import, the folders in which to look for it. None means: do not follow it."""
 
 
+def _statements(node: ast.AST) -> Iterator[ast.AST]:
+    """Like `ast.walk`, but several times as fast, since it skips expressions."""
+    yield node
+    for block in ("body", "orelse", "handlers", "finalbody", "cases"):
+        for inner in getattr(node, block, ()):
+            yield from _statements(inner)
+
+
 @lru_cache(maxsize=1024)
 def _imports(source: bytes) -> tuple[tuple[int, tuple[str, ...]], ...]:
     """Each import's number of leading dots, and its dotted name. The last part may be no module."""
@@ -18,7 +26,7 @@ def _imports(source: bytes) -> tuple[tuple[int, tuple[str, ...]], ...]:
     except (SyntaxError, ValueError):  # importing it will fail too, with a better message
         return ()
     found = []
-    for node in ast.walk(tree):
+    for node in _statements(tree):
         if isinstance(node, ast.Import):
             found += [(0, tuple(alias.name.split("."))) for alias in node.names]
         elif isinstance(node, ast.ImportFrom):
