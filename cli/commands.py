@@ -3,6 +3,7 @@
 import math
 import os
 import sys
+import traceback
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -61,6 +62,7 @@ def run(
     set_: Set = None,
     jobs: Annotated[int | None, Option(help="Worker processes.  [default: one to a core]")] = None,
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
+    wait: Annotated[float, Option(metavar="SECONDS", help="How long that cluster may have no workers.")] = 20,
 ) -> None:
     """Simulate, measure, invert and score. A rerun computes only what is missing or changed."""
     with working():
@@ -76,7 +78,7 @@ def run(
         folder = root / name if len(studies) > 1 else root
         say(f"{name}: {study.case_count:,} case{'s' * (study.case_count > 1)}")
         with working() as progress:
-            done[name] = run_scenario(study, folder / "cases", jobs, scheduler, progress)
+            done[name] = run_scenario(study, folder / "cases", jobs, scheduler, progress, wait)
             report = publish(done[name], folder)
         summarise(done[name], report)
     if len(done) > 1:
@@ -228,4 +230,9 @@ def main() -> None:
         if hasattr(stream, "reconfigure"):  # a terminal that cannot show a character still gets the message
             stream.reconfigure(errors="replace")
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the matrices are small; cores go to shots and cases
-    app(prog_name="groundroll")
+    try:
+        app(prog_name="groundroll")
+    except Exception:
+        traceback.print_exc()
+        say("error: this is a fault in groundroll. Please report it, with the lines above.")
+        sys.exit(3)  # Python's own 1 would read as a missed limit

@@ -80,7 +80,8 @@ def summarise(results: "Results", report: Path) -> None:
     from rich.console import Console
     from rich.table import Table
 
-    from ..report.tables import headline, notes, summary_tables
+    from ..report.pages import summary_tables
+    from ..report.tables import headline, notes
 
     saved = results.typed()
     found = notes(saved)

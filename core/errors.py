@@ -18,6 +18,14 @@ class MeasurementError(GroundrollError):
     """The input was valid, but a method could get no result from it."""
 
 
+class PassingError(GroundrollError):
+    """A failure that another try, or another machine, might not repeat. No result that rests on one is kept."""
+
+
+class TooLargeError(InputError, PassingError):
+    """The work would not fit in this machine's memory."""
+
+
 class GroundrollWarning(UserWarning):
     """The work went on, but the user should know what was assumed or left out."""
 

@@ -1,13 +1,12 @@
 """Bytes and text in, and whole files out."""
 
 import codecs
-import csv
-import io
 import math
 import os
 import uuid
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
+from itertools import chain
 from pathlib import Path
 
 from .errors import InputError
@@ -93,18 +92,22 @@ def write_files(contents: Mapping[Path, bytes]) -> None:
                 temporary.unlink()
 
 
+def _text_cell(text: str) -> str:
+    if text.lstrip().startswith(("=", "+", "-", "@")) or text[:1] in ("\t", "\r"):
+        text = "'" + text  # keeps a spreadsheet from running it as a formula
+    if text.isprintable() and not any(mark in text for mark in ',;"'):
+        return text
+    return '"' + text.replace('"', '""') + '"'  # whatever any reader may take for the end of a cell or of a row
+
+
 def _cell(value: object, digits: int) -> str:
     if isinstance(value, float):
         return "" if math.isnan(value) else f"{value:.{digits}g}"
-    if isinstance(value, str):  # a leading apostrophe keeps a spreadsheet from running text as a formula
-        return "'" + value if value.lstrip().startswith(("=", "+", "-", "@")) or value[:1] in ("\t", "\r") else value
+    if isinstance(value, str):
+        return _text_cell(value)
     return "" if value is None else str(value)
 
 
 def csv_text(header: Sequence[str], rows: Iterable[Sequence[object]], digits: int = 10) -> str:
-    """CSV in which NaN and None are empty cells, and text stays text in a spreadsheet."""
-    out = io.StringIO()
-    writer = csv.writer(out, lineterminator="\n")
-    writer.writerow(_cell(name, digits) for name in header)
-    writer.writerows([_cell(value, digits) for value in row] for row in rows)
-    return out.getvalue()
+    """CSV in which NaN and None are empty cells, and text stays text, in one cell, in a spreadsheet."""
+    return "".join(",".join(_cell(value, digits) for value in row) + "\n" for row in chain([header], rows))

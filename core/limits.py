@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-from .errors import InputError
+from .errors import InputError, TooLargeError
 
 MAX_RECORD_BYTES = 2 * 2**30
 MAX_TEXT_RECORD_BYTES = 256 * 2**20
@@ -31,7 +31,7 @@ def check_memory(needed: float, what: str, remedy: str) -> None:
     if os.access(container, os.R_OK) and (text := container.read_text().strip()).isdigit():
         total = min(total, float(text))
     if needed > total / 2:
-        raise InputError(
+        raise TooLargeError(
             f"{what} would need {needed / 1e9:,.1f} GB of memory, and this machine can spare "
             f"{total / 2e9:,.1f} GB. {remedy}"
         )

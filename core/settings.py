@@ -1,7 +1,8 @@
 """The base of every group of options, and plain-language messages for what it rejects."""
 
 import tomllib
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Annotated, Any, get_args
 
@@ -42,6 +43,16 @@ class Settings(BaseModel):
             raise InputError(_explain(error, type(self))) from None
         finally:
             _nested.reset(token)
+
+
+@contextmanager
+def outermost() -> Iterator[None]:
+    """For a validator that builds other settings, whose errors are then explained by their own keys."""
+    token = _nested.set(False)
+    try:
+        yield
+    finally:
+        _nested.reset(token)
 
 
 def _groups(annotation: Any) -> list[type[BaseModel]]:

@@ -2,12 +2,20 @@
 
 import ast
 import hashlib
+import time
 from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache
 from pathlib import Path
 
 Folders = Callable[[str], Iterable[Path]]
 """From the first name of an absolute import, the folders in which to look for it. None means: do not follow it."""
+_STARTED = time.time()
+
+
+def changed_since_start(paths: Iterable[Path]) -> bool:
+    """Whether any was written after groundroll was imported. A time in the future is only another machine's clock."""
+    now = time.time()
+    return any(_STARTED < when <= now for path in paths for when in (path.stat().st_mtime, path.stat().st_ctime))
 
 
 def _statements(node: ast.AST) -> Iterator[ast.AST]:
@@ -35,7 +43,7 @@ def _imports(source: bytes) -> tuple[tuple[int, tuple[str, ...]], ...]:
     return tuple(found)
 
 
-def _files_along(folder: Path, name: tuple[str, ...]) -> Iterator[Path]:
+def files_along(folder: Path, name: tuple[str, ...]) -> Iterator[Path]:
     """The files that importing a dotted name from `folder` runs."""
     for part in name:
         folder = folder / part
@@ -55,9 +63,9 @@ def with_imports(paths: Iterable[Path], folders: Folders) -> dict[Path, bytes]:
         contents[path] = path.read_bytes()
         for dots, name in _imports(contents[path]):
             for folder in path.parents[dots - 1 : dots] if dots else folders(name[0]):
-                along = list(_files_along(folder, name))
+                along = list(files_along(folder, name))
                 if dots and not along:  # a name that the package itself defines
-                    along = list(_files_along(folder.parent, (folder.name,)))
+                    along = list(files_along(folder.parent, (folder.name,)))
                 waiting += along
     return contents
 

@@ -11,6 +11,14 @@ from ..modeling.ground.model_files import model_csv
 from ..records import Curve
 
 _Z90 = 1.6449
+# The half-space's own resolution. On deeper grids, the resolved depth stayed put where this was below a half, and
+# grew where it was above.
+_SEEN_BELOW_GRID = 0.5
+
+
+def reaches_bottom(resolution: Floats) -> bool:
+    """Whether the data see below the last layer, so that the resolved depth is only a lower bound."""
+    return bool(resolution[-1, -1] >= _SEEN_BELOW_GRID)
 
 
 class Average(NamedTuple):
@@ -33,6 +41,7 @@ class Profile:
         covariance: the posterior covariance of ln Vs.
         resolution: row i shows how the true ln Vs of each layer enters layer i's estimate.
         resolved_depth: m. Below it the data hold less than one independent number, and the result is the prior.
+            With `resolved_to_bottom` it is only a lower bound.
         observed: the picks as they were fitted, after thinning.
         predicted: the model's velocity at each of them, m/s; NaN where the mode does not exist.
         matched_mode: the mode that each was fitted as.
@@ -54,6 +63,11 @@ class Profile:
     converged: bool
     iterations: int
     ensemble: Floats | None = None
+
+    @property
+    def resolved_to_bottom(self) -> bool:
+        """Whether it is the layers' end that limits `resolved_depth`, and not the data."""
+        return reaches_bottom(self.resolution)
 
     def band(self) -> tuple[Floats, Floats]:
         """Each layer's 90 % interval for Vs, m/s."""

@@ -3,7 +3,7 @@
 import inspect
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property, partial
+from functools import cached_property, lru_cache, partial
 from typing import Any
 
 from pydantic import create_model
@@ -23,16 +23,18 @@ from .line.beamformer import beamformer
 from .line.fk import fk
 from .line.interferometry import Interferometry, virtual_gather
 from .line.music import music
+from .line.null import null
 from .line.phase_shift import phase_shift
 from .line.pipeline import measure_spread
 from .line.sparse import sparse
 from .line.tau_p import tau_p
 from .measurement import Measurement
 from .options import Limits
-from .outside import guarded, load_function, registered
 from .pair.harmonic_wavelet import sasw_wavelet
 from .pair.pipeline import measure_pairs
 from .pair.sasw import sasw
+from .plugins.guard import guarded
+from .plugins.loading import Plugin, load_plugin, registered
 from .shots import chosen
 
 Pipeline = Callable[[Sequence[Gather], Any, Limits, Progress], Measurement]
@@ -54,6 +56,10 @@ class Method:
             if p.kind is p.KEYWORD_ONLY
         }
         return create_model("Parameters", __base__=Settings, **fields)
+
+    @property
+    def option_names(self) -> list[str]:
+        return [name for group in (self.parameters, Limits, Interferometry) for name in group.model_fields]
 
     def settings(
         self, options: Mapping[str, Any], also: Iterable[str] = ()
@@ -77,6 +83,7 @@ METHODS = {
     "beamformer": Method(beamformer),
     "music": Method(music),
     "sparse": Method(sparse),
+    "null": Method(null),
     "sasw": Method(sasw, measure_pairs),
     "sasw-wavelet": Method(sasw_wavelet, measure_pairs),
     "mft": Method(mft, measure_arrivals, "group"),
@@ -92,14 +99,18 @@ def method_names() -> list[str]:
     return list(dict.fromkeys([*METHODS, *registered()]))
 
 
-@cache
+@lru_cache(maxsize=64)
+def _outside(plugin: Plugin) -> Method:
+    return Method(guarded(plugin))
+
+
 def find_method(name: str) -> Method:
     """A built-in method, one that a package registers, or a function named as `file.py:name` or `module:name`."""
     if name in METHODS:
         return METHODS[name]
     if ":" not in name and name not in registered():
         raise InputError(f"the method '{name}' is unknown. {suggestion(name, method_names())}")
-    return Method(guarded(load_function(name), name))
+    return _outside(load_plugin(name))
 
 
 def measure(

@@ -1,9 +1,6 @@
 """What each kind of report holds, in order."""
 
-from collections.abc import Mapping
 from typing import NamedTuple
-
-import numpy as np
 
 from ..results import InvertResults, MeasureResults, RunResults
 from ..results.base import Saved
@@ -12,8 +9,9 @@ from ..results.commands import AnyResults
 from ..results.metrics import METRICS
 from . import dispersion, ground, profiles, sweeps, workings
 from .dispersion import Shown
+from .scoreboard import scoreboard
 from .style import Picture
-from .tables import Table, score_tables
+from .tables import Table, average_table, claim_table, curve_table, expect_table, ranking, score_tables
 
 _MOST_POSITIONS = 24
 
@@ -41,9 +39,8 @@ def _measure(saved: MeasureResults) -> list[Part]:
 def _invert(saved: InvertResults) -> list[Part]:
     found, names = saved.profiles, saved.files
     if saved.section:
-        shown = [
-            profiles.profile_figure([item], None, "") for item in list(zip(names, found, strict=True))[:_MOST_POSITIONS]
-        ]
+        named = list(zip(names, found, strict=True))[:_MOST_POSITIONS]
+        shown = [profiles.profile_figure([(name, profile, None)], "") for name, profile in named]
         return [Part("Section", profiles.section_figure(saved.section), []), Part("Profiles", shown, [])]
     (profile,) = found
     model = profile.model
@@ -55,7 +52,7 @@ def _invert(saved: InvertResults) -> list[Part]:
     table = Table(
         "", ["Top (m)", "Resolved", "Vs (m/s)", "5 %", "95 %", "Vp (m/s)", "Density (kg/m³)"], rows, text_columns=0
     )
-    return [Part("Profile", [profiles.profile_figure([("", profile)], None, "")], []), Part("Layers", [], [table])]
+    return [Part("Profile", [profiles.profile_figure([("", profile, None)], "")], []), Part("Layers", [], [table])]
 
 
 def _same(a: Saved | None, b: Saved | None) -> bool:
@@ -93,13 +90,15 @@ def _curve_figures(case: DrawnCase, slice_at: float | None, first: bool) -> list
 
 def _profile_figures(case: DrawnCase, boreholes: list[float]) -> list[Picture]:
     details, pictures = [(method.label, method.detail) for method in case.methods if method.detail], []
-    inverted = [(label, detail.profile) for label, detail in details if detail.profile]
+    inverted = [(label, d.profile, d.model or case.detail.model) for label, d in details if d.profile]
     for at in range(0, len(inverted), 4):
         group = inverted[at : at + 4]
-        averages = [profile.averages[0] for _, profile in group]
+        averages = [profile.averages[0] for _, profile, _ in group]
         found = ", ".join(f"{average.vs:.0f} ({average.low:.0f} to {average.high:.0f})" for average in averages)
-        caption = f"True Vs to {averages[0].depth:g} m: {group[0][1].true_average:.0f} m/s; inverted: {found}."
-        pictures.append(profiles.profile_figure(group, case.detail.model, caption))
+        true = [f"{profile.true_average:.0f}" for _, profile, _ in group]
+        truths = ", ".join(true if len(set(true)) > 1 else true[:1])
+        caption = f"True Vs to {averages[0].depth:g} m: {truths} m/s; inverted: {found}."
+        pictures.append(profiles.profile_figure(group, caption))
     for _, detail in details:
         if detail.section:
             pictures += profiles.section_figure(detail.section, boreholes)
@@ -145,26 +144,17 @@ def parts_of(saved: AnyResults) -> list[Part]:
     return _measure(saved) if isinstance(saved, MeasureResults) else _invert(saved)
 
 
-def scoreboard(runs: Mapping[str, RunResults]) -> Table:
-    rows = []
-    for name, saved in runs.items():
-        for method in saved.methods:
-            own = [row for row in saved.summary if row.method == method.label and not row.mode and row.trials]
-            scores = [
-                [row.median for row in own if row.metric == metric and row.median is not None]
-                for metric in ("median_error", "coverage", "average_vs_error")
-            ]
-            cells = [
-                f"{100 * np.median(values):.{digits}f}" if values else "–"
-                for values, digits in zip(scores, (2, 0, 1), strict=True)
-            ]
-            seconds = "–" if method.seconds is None else f"{method.seconds:.2f}"
-            rows.append([name, method.label, *cells, f"{method.failed} of {method.cases}", seconds])
-    header = ["Scenario", "Method", "Median error (%)", "Coverage (%)", "Average Vs error (%)", "Failed", "Time (s)"]
-    return Table(
-        "Scoreboard",
-        header,
-        rows,
-        "Mode 0. Medians over trials, then over each scenario's sweep. Time is for measuring one case.",
-        2,
-    )
+def summary_tables(saved: AnyResults, spread: bool = True) -> list[Table]:
+    """What leads the report."""
+    if isinstance(saved, MeasureResults):
+        return [curve_table(saved.curve)]
+    if isinstance(saved, InvertResults):
+        return [average_table(saved.profiles, saved.files[: len(saved.profiles)])]
+    tables = [
+        claim_table(saved),
+        ranking(saved),
+        *([scoreboard({saved.name: saved})] if len(saved.methods) > 1 else []),
+        *score_tables(saved, by_point=False, spread=spread),
+        expect_table(saved),
+    ]
+    return [table for table in tables if table.rows]

@@ -13,7 +13,8 @@ from .style import COLOURS, Picture, legend, panels, picture, short
 def _draw_profile(ax: Axes, profile: SavedProfile, true: SavedModel | None, bottom: float) -> None:
     top = profile.model.top
     (low, depth), (high, _) = staircase(top, profile.low, bottom), staircase(top, profile.high, bottom)
-    ax.axhspan(profile.resolved_depth, bottom, color="0.93", label="Not resolved: the prior")
+    beyond = "Near or below the last layer" if profile.depth_is_bound else "Not resolved: the prior"
+    ax.axhspan(profile.resolved_depth, bottom, color="0.93", label=beyond)
     ax.fill_betweenx(depth, low, high, color=COLOURS[0], alpha=0.25, lw=0, label="90 % interval")
     ax.plot(*staircase(top, profile.start.vs, bottom), ":", color="0.45", lw=1, label="Prior's mean")
     if true:
@@ -48,10 +49,11 @@ def _draw_kernels(ax: Axes, profile: SavedProfile, bottom: float) -> None:
     legend(ax, title="Estimate at", loc="lower right")
 
 
-def profile_figure(items: Sequence[tuple[str, SavedProfile]], true: SavedModel | None, caption: str) -> Picture:
+def profile_figure(items: Sequence[tuple[str, SavedProfile, SavedModel | None]], caption: str) -> Picture:
+    """Each item is a name, a profile, and its true model if there is one."""
     figure, axes = panels(3 * len(items), 3, (3.9, 4.2 if len(items) == 1 else 3.2))
-    bottom = max(max(1.1 * p.model.top[-1], 1.2 * p.resolved_depth, 1.0) for _, p in items)
-    for n, (name, profile) in enumerate(items):
+    bottom = max(max(1.1 * p.model.top[-1], 1.2 * p.resolved_depth, 1.0) for _, p, _ in items)
+    for n, (name, profile, true) in enumerate(items):
         _draw_profile(axes[3 * n], profile, true, bottom)
         axes[3 * n].set_title(short(name, 36))
         _draw_fit(axes[3 * n + 1], profile)

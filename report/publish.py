@@ -9,11 +9,14 @@ from urllib.parse import quote
 from jinja2 import Environment, StrictUndefined
 
 from ..core.errors import InputError
-from ..core.files import PathLike, write_files
+from ..core.files import PathLike
+from ..core.outputs import read_ledger, write_outputs
 from ..results import Results, RunResults
-from .pages import Part, parts_of, scoreboard
+from ..results.leftovers import table_names, unlisted_outputs
+from .pages import Part, parts_of, summary_tables
+from .scoreboard import scoreboard
 from .style import styled
-from .tables import Table, claim_rows, headline, notes, runs_headline, summary_tables
+from .tables import Table, claim_rows, headline, notes, runs_headline
 
 
 def _page(**values: Any) -> str:
@@ -43,9 +46,16 @@ def render_report(results: Results) -> str:
 
 
 def publish(results: Results, folder: PathLike) -> Path:
-    """Write the CSV files, results.json, arrays.npz and report.html, all or none. Returns the report's path."""
+    """Write the CSV files, results.json, arrays.npz and report.html, all or none. Returns the report's path.
+
+    Files that the same command wrote there before, and does not write again, are removed, unless they were edited.
+    """
+    saved, root = results.typed(), Path(folder)
     files = results.files() | {"report.html": render_report(results).encode(errors="replace")}
-    write_files({Path(folder) / name: content for name, content in files.items()})
+    earlier = read_ledger(root).get(saved.kind) or unlisted_outputs(root, saved.kind)
+    # Results from `load_results` come without their tables, which are then still theirs.
+    tables = {name: earlier[name] for name in table_names(saved) if name in earlier and name not in files}
+    write_outputs(root, saved.kind, files, saved.inputs, tables, earlier)
     return Path(folder) / "report.html"
 
 
@@ -69,5 +79,10 @@ def publish_front_page(runs: Mapping[str, Results], folder: PathLike) -> Path:
         parts=[Part("Published claims", [], [table])] * bool(claims) + [Part("Methods", [], [scoreboard(saved)])],
         versions=next(iter(saved.values())).versions,
     )
-    write_files({Path(folder) / "report.html": page.encode(errors="replace")})
+    root = Path(folder)
+    below = {
+        f"{name}/{file}": digest for name in runs for file, digest in read_ledger(root / name).get("run", {}).items()
+    }
+    front = {"report.html": page.encode(errors="replace")}
+    write_outputs(root, "run", front, (), below, unlisted_outputs(root, "run"))
     return Path(folder) / "report.html"

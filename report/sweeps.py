@@ -10,6 +10,7 @@ from ..results.judgements import ScoreSummary
 from ..results.metrics import METRICS
 from ..results.points import shown
 from .style import COLOURS, MARKERS, Picture, label, panels, picture, short
+from .tables import overall
 
 _USUAL = (
     "median_error",
@@ -41,6 +42,10 @@ def _middle(values: Iterable[float | None]) -> float:
     return float(np.median(known)) if known else np.nan
 
 
+def _figure(rows: list[ScoreSummary], metric: str) -> float:
+    return np.nan if (value := overall(rows, metric)) is None else value
+
+
 def sweep_figures(saved: RunResults) -> list[Picture]:
     present = {row.metric for row in saved.summary if row.trials}
     metrics, axes_of, pictures = [metric for metric in _USUAL if metric in present][:4], _axes(saved), []
@@ -51,9 +56,10 @@ def sweep_figures(saved: RunResults) -> list[Picture]:
             scale = 100 if METRICS[metric].unit == "%" else 1
             for name, trend in _trends(saved, key, metric).items():
                 n = labels.index(name)
-                middle = [scale * _middle(row.median for row in trend[value]) for value in values]
+                middle = [scale * _figure(trend[value], metric) for value in values]
                 low = [scale * _middle(row.p05 for row in trend[value]) for value in values]
                 high = [scale * _middle(row.p95 for row in trend[value]) for value in values]
+                low, high = (np.where(np.isnan(middle), np.nan, edge).tolist() for edge in (low, high))
                 marker = MARKERS[n % 8] if len(values) < 30 else ""
                 ax.plot(
                     middle,
@@ -75,7 +81,11 @@ def sweep_figures(saved: RunResults) -> list[Picture]:
             entries.values(), entries.keys(), loc="outside lower center", ncols=min(len(entries), 4), frameon=False
         )
         others = ", and the median over the other swept keys" if len(axes_of) > 1 else ""
-        pictures.append(picture(figure, f"Scores against {key}: the median over trials with its 5–95 % range{others}."))
+        caption = (
+            f"Scores against {key}: the median over trials with its 5–95 % range{others}. "
+            "A line breaks where half of the trials or more have no score that counts."
+        )
+        pictures.append(picture(figure, caption))
     return pictures
 
 
@@ -90,7 +100,7 @@ def crossings(saved: RunResults) -> list[list[str]]:
     for key, values in axes.items():
         held = {n for n, p in enumerate(saved.points) if all(shown(p[k]) == v[0] for k, v in axes.items() if k != key)}
         for name, trend in _trends(saved, key, "median_error").items():
-            errors = [_middle(row.median for row in trend[value] if row.point in held) for value in values]
+            errors = [_figure([row for row in trend[v] if row.point in held], "median_error") for v in values]
             first = next((n for n, error in enumerate(errors) if not error <= threshold), None)
             if first is None:
                 rows.append([name, key, f"never: at most {100 * max(errors):.1f} %"])
@@ -100,7 +110,7 @@ def crossings(saved: RunResults) -> list[list[str]]:
                         name,
                         key,
                         f"at {values[first]}: "
-                        + (f"{100 * errors[first]:.1f} %" if np.isfinite(errors[first]) else "no picks"),
+                        + (f"{100 * errors[first]:.1f} %" if np.isfinite(errors[first]) else "too few picks"),
                     ]
                 )
     return rows

@@ -11,22 +11,14 @@ from ..results import InvertResults, MeasureResults, RunResults
 from ..results.commands import AnyResults
 from ..results.dispersion import SavedCurve
 from ..results.judgements import JudgedClaim, ScoreSummary
-from ..results.metrics import HIGHER_IS_BETTER, METRICS
+from ..results.metrics import HIGHER_IS_BETTER, METRICS, OF_IMAGES, OF_PROFILES, YES_OR_NO, typical
 from ..results.points import describe
 from ..results.profiles import SavedProfile
 
 _MOST_ROWS = 150
-_CURVE = ("median_error", "rms_error", "bias", "coverage", "accurate_coverage", "wrong_mode")
-_PROFILE = (
-    "average_vs_error",
-    "resolved_vs_error",
-    "log_vs_rms",
-    "interval_holds",
-    "interval_width",
-    "resolved_depth",
-    "misfit",
-)
-_YES_OR_NO = ("interval_holds", "cycle_slip")  # whose mean is a rate
+MISSING_NOTE = '"2 of 3" cases have a score that counts; the rest are taken as the worst'
+_CURVE = ("curve_skill", "median_error", "rms_error", "bias", "coverage", "accurate_coverage", "wrong_mode")
+_PROFILE = tuple(metric for metric in OF_PROFILES if metric != "resolved_to_bottom")  # which shows as "≥"
 
 
 class Table(NamedTuple):
@@ -51,25 +43,34 @@ def quantity(value: float | None, metric: str) -> str:
     return f"{number(value, metric)} {METRICS[metric].unit}".rstrip() if value is not None else "no value"
 
 
-def _cell(rows: Sequence[ScoreSummary], metric: str, spread: bool, trials: int) -> str:
-    known = [row for row in rows if row.trials]
-    if not known:
+def overall(rows: Sequence[ScoreSummary], metric: str) -> float | None:
+    """Over points of a sweep. One with no figure counts as the worst."""
+    figures = [row.figure for row in rows]
+    if metric in YES_OR_NO and any(figure is not None for figure in figures):
+        return float(np.mean([metric not in HIGHER_IS_BETTER if figure is None else figure for figure in figures]))
+    return typical(figures, metric)
+
+
+def score_cell(rows: Sequence[ScoreSummary], metric: str, trials: int, spread: bool = False) -> str:
+    """The figure; and the cases behind it, if they are not all."""
+    if not rows:
         return "–"
-    if metric in _YES_OR_NO:
-        return number(float(np.mean([row.mean for row in known if row.mean is not None])), metric)
-    text, row = number(float(np.median([row.median for row in known if row.median is not None])), metric), known[0]
-    if spread and len(rows) == 1 and row.p05 != row.p95:
+    value, row = overall(rows, metric), rows[0]
+    text = "≥ " * any(row.at_least is True for row in rows) + number(value, metric)
+    if spread and value is not None and len(rows) == 1 and row.p05 != row.p95 and metric not in YES_OR_NO:
         text += f"\n{number(row.p05, metric)} to {number(row.p95, metric)}"
-    return text + (f"\nin {row.trials} trials" if spread and len(rows) == 1 and row.trials < trials else "")
+    behind, cases = sum(row.support for row in rows), trials * len(rows)
+    return text + f"\n{behind} of {cases}" * (behind < cases)
 
 
 def score_tables(saved: RunResults, by_point: bool, spread: bool = True) -> list[Table]:
     """A row for each method and mode; with `by_point`, for each point of the sweep too."""
     settings, tables = saved.choices, []
-    others = tuple(metric for metric in METRICS if metric not in _CURVE + _PROFILE and not METRICS[metric].by_mode)
+    others = tuple(metric for metric in METRICS if metric not in _CURVE + OF_PROFILES and not METRICS[metric].by_mode)
     bands = {method.label: method.bands for method in saved.methods}
     for title, wanted in (
         ("Dispersion curves", _CURVE),
+        ("Images", OF_IMAGES),
         (f"Profiles (Vs averaged to {settings.score.depth:g} m)", _PROFILE),
         ("Diagnostics", others),
     ):
@@ -82,16 +83,24 @@ def score_tables(saved: RunResults, by_point: bool, spread: bool = True) -> list
         rows = []
         for (point, name, mode), cell in list(cells.items())[:_MOST_ROWS]:
             lead = [describe(saved.points[point])] * by_point + [name]
+            lead += [str(mode)] * (mode is not None)
             if wanted is _CURVE:
-                lead += [str(mode), "{:g}–{:g}".format(*bands[name][0]) if len(bands[name]) == 1 else "varies"]
-            rows.append(lead + [_cell(cell[metric], metric, spread, settings.trials) for metric in metrics])
-        header = ["Sweep"] * by_point + ["Method"] + ["Mode", "Band (Hz)"] * (wanted is _CURVE)
+                lead.append("{:g}–{:g}".format(*bands[name][0]) if len(bands[name]) == 1 else "varies")
+            rows.append(lead + [score_cell(cell[metric], metric, settings.trials, spread) for metric in metrics])
+        header = (
+            ["Sweep"] * by_point
+            + ["Method"]
+            + ["Mode"] * METRICS[metrics[0]].by_mode
+            + ["Band (Hz)"] * (wanted is _CURVE)
+        )
         header += [METRICS[m].title + (f" ({METRICS[m].unit})" if METRICS[m].unit else "") for m in metrics]
         note = f"Medians of {settings.trials} trials" if settings.trials > 1 else ""
         if len(saved.points) > 1 and not by_point:
             note += f", then of the {len(saved.points)} points of the sweep" if note else "Medians over the sweep"
         elif note and spread:
             note += ", with their 5–95 % range"
+        if any(" of " in cell for row in rows for cell in row[-len(metrics) :]):
+            note += f". {MISSING_NOTE}"
         if len(cells) > _MOST_ROWS:
             note += f". The first {_MOST_ROWS} of {len(cells):,} rows; scores.csv has them all"
         tables.append(Table(title, header, rows, note.lstrip(". ") + "." * bool(note), 1 + by_point))
@@ -100,12 +109,20 @@ def score_tables(saved: RunResults, by_point: bool, spread: bool = True) -> list
 
 def ranking(saved: RunResults) -> Table:
     metric = saved.choices.report.rank or ""
-    found = [row for row in saved.summary if row.metric == metric and not row.mode and row.trials]
-    found.sort(key=lambda row: (-row.trials, -(row.mean or 0) if metric in HIGHER_IS_BETTER else abs(row.mean or 0)))
-    rows = [[describe(saved.points[row.point]), row.method, quantity(row.mean, metric)] for row in found[:8]]
+    found = [row for row in saved.summary if row.metric == metric and not row.mode and row.support]
+    found.sort(key=lambda row: (-row.support, -(row.mean or 0) if metric in HIGHER_IS_BETTER else abs(row.mean or 0)))
+    rows = [
+        [
+            describe(saved.points[row.point]),
+            row.method,
+            "≥ " * bool(row.at_least) + quantity(row.mean, metric),
+            f"{row.support} of {saved.choices.trials}",
+        ]
+        for row in found[:8]
+    ]
     return Table(
         "The best of the sweep",
-        ["Settings", "Method", METRICS[metric].title if metric else ""],
+        ["Settings", "Method", METRICS[metric].title if metric else "", "Trials"],
         rows,
         "Means over trials.",
         2,
@@ -124,7 +141,8 @@ def expect_table(saved: RunResults) -> Table:
         verdict = "not checked" if not expect.checked else "met" if expect.passed else "missed"
         name = METRICS[metric].title + (f", mode {expect.mode}" if METRICS[metric].by_mode else "")
         name += f" ({expect.statistic})" if saved.choices.trials > 1 else ""
-        rows.append([verdict, name, expect.at, quantity(expect.value, metric), " and ".join(limits)])
+        place = expect.at + f" ({expect.remark})" * bool(expect.remark)
+        rows.append([verdict, name, place, quantity(expect.value, metric), " and ".join(limits)])
     return Table("Regression limits", ["Verdict", "Score", "Worst at", "Value", "Limit"], rows, text_columns=3)
 
 
@@ -137,8 +155,9 @@ def claim_rows(claim: JudgedClaim) -> list[list[str]]:
         line += f"{one.b_name}: " * bool(one.b_name) + quantity(one.b, metric) + margin + "."
         if one.low is not None and one.pairs > 1:
             line += f" Difference {number(one.low, metric)} to {number(one.high, metric)} over {one.pairs} trials."
-        elif one.low is None:
+        elif one.low is None and not one.remark:
             line += f" Too few trials with both scores ({one.pairs})."
+        line += f" No verdict: {one.remark}." * bool(one.remark)
         lines.append(line + f" [{one.verdict}]" * (len(claim.comparisons) > 1))
     return [[claim.verdict, claim.text, "\n".join([METRICS[metric].title, *lines])]]
 
@@ -177,13 +196,16 @@ def curve_table(curve: SavedCurve) -> Table:
     return Table("Measured curve", header, rows)
 
 
+def _resolved(profile: SavedProfile) -> str:
+    depth = f"{profile.resolved_depth:.3g} m"
+    return f"at least {depth} (the layers end first)" if profile.depth_is_bound else depth
+
+
 def average_table(profiles: Sequence[SavedProfile], names: Sequence[str]) -> Table:
     rows = []
     for name, profile in zip(names, profiles, strict=True):
         for average in profile.averages:
-            state = (
-                "resolved" if average.resolved else f"partly the prior: resolved to {profile.resolved_depth:.3g} m only"
-            )
+            state = "resolved" if average.resolved else f"partly the prior: resolved to {_resolved(profile)}"
             lead = [name] * (len(profiles) > 1) + [f"Vs{average.depth:g}", state]
             rows.append([*lead, f"{average.vs:.0f}", f"{average.low:.0f} to {average.high:.0f}"])
     header = ["Profile"] * (len(profiles) > 1) + ["Average", "Support", "Vs (m/s)", "90 % interval"]
@@ -198,10 +220,8 @@ def headline(saved: AnyResults) -> str:
     if isinstance(saved, InvertResults):
         profiles = saved.profiles
         state = "Converged" if all(p.converged for p in profiles) else "NOT CONVERGED"
-        depth, misfit = min(p.resolved_depth for p in profiles), max(p.misfit for p in profiles)
-        return (
-            f"{state}, with a misfit of {misfit:.2f} (1 is a fit to within the uncertainty). Resolved to {depth:.3g} m."
-        )
+        depth, misfit = _resolved(min(profiles, key=lambda p: p.resolved_depth)), max(p.misfit for p in profiles)
+        return f"{state}, with a misfit of {misfit:.2f} (1 is a fit to within the uncertainty). Resolved to {depth}."
     return runs_headline([saved])
 
 
@@ -210,6 +230,8 @@ def runs_headline(runs: Sequence[RunResults]) -> str:
     parts = [f"{cases:,} case{'s' * (cases > 1)}."]
     if checked := [expect.passed for run in runs for expect in run.expects if expect.checked]:
         parts.append(f"{sum(checked)} of {len(checked)} regression limits met.")
+    if unchecked := sum(not expect.checked for run in runs for expect in run.expects):
+        parts.append(f"{unchecked} not checked.")
     if verdicts := [claim.verdict for run in runs for claim in run.claims]:
         counts = [verdicts.count(word) for word in ("holds", "does not hold", "inconclusive")]
         parts.append("Claims: {} hold, {} do not hold, {} inconclusive.".format(*counts))
@@ -227,18 +249,3 @@ def notes(saved: AnyResults) -> list[str]:
                 for text, count in found
             ]
     return lines
-
-
-def summary_tables(saved: AnyResults, spread: bool = True) -> list[Table]:
-    """What leads the report."""
-    if isinstance(saved, MeasureResults):
-        return [curve_table(saved.curve)]
-    if isinstance(saved, InvertResults):
-        return [average_table(saved.profiles, saved.files[: len(saved.profiles)])]
-    tables = [
-        claim_table(saved),
-        ranking(saved),
-        *score_tables(saved, by_point=False, spread=spread),
-        expect_table(saved),
-    ]
-    return [table for table in tables if table.rows]

@@ -42,6 +42,8 @@ class MethodDetail(Saved):
     """If the curve was inverted."""
     section: SavedSection | None = None
     """If each position was."""
+    model: SavedModel | None = None
+    """The true ground that its profile is scored against, below its own receivers."""
 
 
 class Score(NamedTuple):

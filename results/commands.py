@@ -55,6 +55,12 @@ class CommandResults(Saved):
         """Whether every regression limit was met."""
         return True
 
+    @property
+    def inputs(self) -> list[str]:
+        """The files that the command line named, which are never removed as earlier outputs."""
+        named = [*self.settings.get("files", ()), self.settings.get("start"), self.settings.get("coordinates")]
+        return [name for name in named if isinstance(name, str)]
+
 
 class ScoreChoices(Saved):
     depth: float

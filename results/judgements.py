@@ -3,6 +3,7 @@
 from typing import Any, Literal
 
 from .base import Real, Saved
+from .metrics import YES_OR_NO
 
 Verdict = Literal["holds", "does not hold", "inconclusive"]
 
@@ -31,7 +32,8 @@ class MethodSummary(Saved):
 
 
 class ScoreSummary(Saved):
-    """One score of one method at one point of the sweep, over the trials that have it."""
+    """One score of one method at one point of the sweep. `overall` allows for the trials that lack it; the other
+    statistics are of the survivors alone."""
 
     point: int
     """Its place in `points`."""
@@ -51,6 +53,25 @@ class ScoreSummary(Saved):
     """Their 5th percentile."""
     p95: Real | None = None
     """Their 95th."""
+    counted: int | None = None
+    """How many trials have a value that counts. An error of picks needs `score.least_coverage`."""
+    overall: Real | None = None
+    """The median of all trials, or for a yes-or-no score their mean, with the rest at the bad end. Absent where those
+    decide it."""
+    at_least: bool | None = None
+    """Present and true where some of the values are lower bounds."""
+
+    @property
+    def support(self) -> int:
+        """The trials behind `figure`."""
+        return self.trials if self.counted is None else self.counted
+
+    @property
+    def figure(self) -> float | None:
+        """What reports show. Results that were saved without `overall` have only the survivors' statistics."""
+        if self.counted is not None:
+            return self.overall
+        return self.mean if self.metric in YES_OR_NO else self.median
 
 
 class CheckedLimit(Saved):
@@ -78,6 +99,8 @@ class CheckedLimit(Saved):
     """Whether any case of the run matched it."""
     passed: bool
     """Whether it was met."""
+    remark: str | None = None
+    """What the value leaves unsaid: missing trials, a lower bound, or points that `--set` took out."""
 
 
 class Comparison(Saved):
@@ -92,7 +115,7 @@ class Comparison(Saved):
     verdict: Verdict
     """On this comparison alone."""
     a: float | None = None
-    """The subject's mean over those trials."""
+    """The subject's mean over those trials. Two errors of picks are taken over the frequencies that both have."""
     b: float | None = None
     """The other's."""
     difference: float | None = None
@@ -101,6 +124,8 @@ class Comparison(Saved):
     """Of its 95 % interval. Absent where there is too little to give one."""
     high: float | None = None
     """Likewise."""
+    remark: str | None = None
+    """Why no verdict could be given, whatever the interval."""
 
 
 class JudgedClaim(Saved):

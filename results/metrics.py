@@ -1,5 +1,8 @@
 """Every score's name, meaning and unit."""
 
+import math
+import statistics
+from collections.abc import Iterable
 from typing import NamedTuple
 
 
@@ -11,21 +14,61 @@ class Metric(NamedTuple):
 
 
 HIGHER_IS_BETTER = {
+    "curve_skill",
     "coverage",
     "accurate_coverage",
     "dominant_coverage",
+    "ridge_contrast",
     "resolved_depth",
     "likeness",
     "separation",
     "between",
     "interval_holds",
 }
+NO_BETTER_END = {"bias", "directionality", "resolved_to_bottom"}  # for the rest, lower is better
+YES_OR_NO = {"interval_holds", "cycle_slip", "resolved_to_bottom"}  # whose mean is a rate
+OF_PICKS = {"median_error", "rms_error", "bias", "wrong_mode", "between"}  # which fewer picks can improve
+OF_PROFILES = (
+    "average_vs_error",
+    "resolved_vs_error",
+    "log_vs_rms",
+    "log_vs_rms_fixed",
+    "interval_holds",
+    "interval_width",
+    "interval_score",
+    "resolved_depth",
+    "resolved_to_bottom",
+    "misfit",
+)
+OF_IMAGES = ("ridge_error", "ridge_width", "ridge_contrast")
+COUNTERWEIGHTS = {
+    "coverage": "accurate_coverage",
+    "dominant_coverage": "accurate_coverage",
+    "ridge_width": "ridge_error",
+    "ridge_contrast": "ridge_error",
+    "resolved_vs_error": "log_vs_rms_fixed",
+    "log_vs_rms": "log_vs_rms_fixed",
+    "section_log_vs_rms": "log_vs_rms_fixed",
+    "interval_holds": "interval_score",
+    "interval_width": "interval_score",
+    "resolved_depth": "interval_score",
+    "misfit": "interval_score",
+}
+"""Scores that a method can buy by guessing, or by misstating its uncertainty; each with the score that then suffers."""
 METRICS = {
+    "curve_skill": Metric(
+        "Skill",
+        "%",
+        "Mean over the band of 1 − 2 × the picks' interval score, and of 0 where that is negative or there is no pick.",
+        True,
+    ),
     "median_error": Metric("Median error", "%", "Median of the picks' absolute relative error, within the band.", True),
     "rms_error": Metric("RMS error", "%", "Root mean square of the same.", True),
     "bias": Metric("Bias", "%", "Mean of the signed relative error.", True),
     "coverage": Metric("Coverage", "%", "Share of the band, where the mode exists, that has a pick nearby.", True),
-    "accurate_coverage": Metric("Within 3 %", "%", "The same, counting only picks within 3 % of the truth.", True),
+    "accurate_coverage": Metric(
+        "Within 3 %", "%", "The same, for picks within 3 % of the truth, not lost among wrong ones.", True
+    ),
     "wrong_mode": Metric("Wrong mode", "%", "Share of picks over 1 % from their mode and nearer to another.", True),
     "dominant_coverage": Metric(
         "Dominant band", "%", "Coverage of the part of the band where this mode is the strongest.", True
@@ -35,14 +78,31 @@ METRICS = {
     "between": Metric(
         "Between", "%", "Share of picks between the curves of the slowest and fastest ground under the line.", True
     ),
+    "ridge_error": Metric(
+        "Ridge error", "%", "Median over the band of the error of the image's highest peak around this mode.", True
+    ),
+    "ridge_width": Metric("Ridge width", "%", "Median of that peak's full width at half its height.", True),
+    "ridge_contrast": Metric(
+        "Contrast",
+        "",
+        "Mean over the band of (on − off) / (on + off): the image within 3 % of this mode, and of no mode.",
+        True,
+    ),
     "average_vs_error": Metric("Average Vs error", "%", "Absolute error of time-averaged Vs to the score's depth."),
     "resolved_vs_error": Metric("To resolved depth", "%", "The same, to the resolved depth."),
     "log_vs_rms": Metric("RMS ln Vs", "%", "RMS error of ln Vs above the resolved depth."),
+    "log_vs_rms_fixed": Metric("Fixed-depth RMS", "%", "RMS error of ln Vs above the score's depth."),
     "interval_holds": Metric(
         "Interval holds", "%", "1 if the 90 % interval of time-averaged Vs holds the truth, else 0."
     ),
     "interval_width": Metric("Interval width", "%", "That interval's width over the true value."),
+    "interval_score": Metric(
+        "Interval score", "%", "That width plus 20 times the distance by which it misses the truth. Lower is better."
+    ),
     "resolved_depth": Metric("Resolved depth", "m", "The depth below which the profile is the prior."),
+    "resolved_to_bottom": Metric(
+        "To the bottom", "%", "1 if the inversion's layers end first, so that the resolved depth is a lower bound."
+    ),
     "misfit": Metric("Misfit", "", "RMS of the inversion's residuals over their uncertainty."),
     "section_log_vs_rms": Metric("Section RMS ln Vs", "%", "RMS error of ln Vs over the resolved part of the section."),
     "crosstalk": Metric(
@@ -78,3 +138,14 @@ METRICS = {
         "Directionality", "", "Length of the mean unit vector of an f-k method's back-azimuths: 0 if isotropic."
     ),
 }
+
+
+def typical(values: Iterable[float | None], metric: str) -> float | None:
+    """The median, with each missing value at the metric's bad end. None where those decide it."""
+    given = [math.nan if value is None else value for value in values]
+    known = [value for value in given if math.isfinite(value)]
+    if not known:
+        return None
+    low_is_bad = metric in HIGHER_IS_BETTER or (metric == "bias" and statistics.median(known) < 0)
+    middle = statistics.median(known + [-math.inf if low_is_bad else math.inf] * (len(given) - len(known)))
+    return middle if math.isfinite(middle) else None

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..core.arrays import Floats
 from ..inversion import Profile
+from ..inversion.profile import reaches_bottom
 from ..inversion.section import Section
 from ..modeling import LayeredModel
 from .base import Array, IntArray, Real, Saved
@@ -75,7 +76,9 @@ class SavedProfile(Saved):
     covariance: Array
     """Of ln Vs."""
     resolved_depth: float
-    """m."""
+    """m. With `resolved_to_bottom`, at least this."""
+    resolved_to_bottom: bool | None = None
+    """Whether the data see below the inversion's last layer."""
     misfit: Real
     """The RMS of the residuals over their standard deviations."""
     converged: bool
@@ -84,6 +87,11 @@ class SavedProfile(Saved):
     """Of all stages."""
     true_average: float | None = None
     """In a scenario, the true value of the first average, m/s."""
+
+    @property
+    def depth_is_bound(self) -> bool:
+        """As `resolved_to_bottom`, for results that were saved without it too."""
+        return reaches_bottom(self.resolution)
 
     @classmethod
     def of(cls, profile: Profile, depths: Iterable[float], true_average: float | None = None) -> Self:
@@ -101,6 +109,7 @@ class SavedProfile(Saved):
             resolution=profile.resolution,
             covariance=profile.covariance,
             resolved_depth=profile.resolved_depth,
+            resolved_to_bottom=profile.resolved_to_bottom,
             misfit=profile.misfit,
             converged=profile.converged,
             iterations=profile.iterations,

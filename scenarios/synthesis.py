@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..core.errors import InputError, concerning
+from ..core.limits import check_memory
 from ..core.progress import Progress, silent
 from ..fdsim import greens_functions, simulate_shots, traffic_impacts, wavefield
 from ..fdsim.greens import GreensFunctions
@@ -43,9 +44,18 @@ def receivers_of(scenario: Scenario, shift: float = 0.0) -> Receivers:
         )
 
 
-def is_random(scenario: Scenario) -> bool:
-    """Whether the noise-free records differ from trial to trial."""
-    return scenario.model.random is not None or isinstance(scenario.source, Traffic | Ambient)
+def check_records_fit(scenario: Scenario) -> None:
+    """A case holds every shot, and every blow of it with its own noise. Stacking takes four times one shot's blows."""
+    source, line = scenario.source, scenario.receivers
+    if not isinstance(source, Hammer) or line is None or not scenario.method:
+        return
+    shots, channels, samples = len(source.x) * len(line.shifts), values_of(line.x).size, line.duration / line.dt
+    records = shots * (1 + source.blows) + 4 * source.blows * (source.blows > 1)
+    check_memory(
+        8.0 * records * channels * samples,
+        f"{source.blows:,} blows × {shots:,} shots × {channels:,} receivers × {samples:,.0f} samples",
+        "Use fewer of them.",
+    )
 
 
 def solve(
@@ -116,6 +126,7 @@ def synthesise(
     if source is None or scenario.receivers is None or not scenario.method:
         return Synthetic(ground)
     if isinstance(source, Hammer):
+        check_records_fit(scenario)
         return Synthetic(ground, tuple(solve(scenario, ground, *_blows(scenario, source), progress)))
     if scenario.receivers.shifts != (0.0,):
         raise InputError("receivers.shifts is for hammer shots. Leave it out.")

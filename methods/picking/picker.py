@@ -11,6 +11,7 @@ from ..options import Limits
 from ..spectra import spectra, tapered, unit_modulus
 from ..spread import Spread
 from .modes import number_modes
+from .ownership import outranked, own_ridges
 from .ridges import Ridge, credible, link
 from .waves import balanced, peaks, vet
 
@@ -19,11 +20,15 @@ _WORST_STD = 0.1
 
 
 def _follow(
-    gather: Gather, spread: Spread, frequency: Floats, values: Complexes, candidates: Sequence[Floats]
+    gather: Gather, spread: Spread, frequency: Floats, values: Complexes, candidates: Sequence[Floats], own: bool
 ) -> list[tuple[int, Ridge]]:
+    """With `own`, the candidates are a method's, and only the ridges that it ranks as the record does are kept."""
     flat = balanced(values, spread.offset)
     slices = [vet(f, row, k, spread) for f, row, k in zip(frequency, flat, candidates, strict=True)]
     ridges = credible(link(slices, spread.beam), spread.beam, gather.dt * gather.data.shape[1])
+    if own:
+        beaten = {point for at in zip(slices, candidates, flat, strict=True) for point in outranked(*at, spread)}
+        ridges = own_ridges(ridges, beaten, spread.beam)
     decay = np.polyfit(np.log(spread.offset + 1e-3), np.log(np.abs(values.T) + 1e-300), 1)[0]
     return number_modes(ridges, spread, lambda f: np.interp(f, frequency, decay))
 
@@ -58,7 +63,7 @@ def scan(gather: Gather, limits: Limits) -> list[tuple[int, Ridge]]:
     within = [
         p[(2 * np.pi * f / p >= vmin) & (2 * np.pi * f / p <= vmax)] for f, p in zip(frequency, found, strict=True)
     ]
-    return _follow(gather, spread, frequency, values, within)
+    return _follow(gather, spread, frequency, values, within, own=False)
 
 
 def _uncertainty(ridge: Ridge, spread: Spread, last_time: float) -> Floats:
@@ -76,7 +81,8 @@ def _uncertainty(ridge: Ridge, spread: Spread, last_time: float) -> Floats:
 def pick(image: DispersionImage, gather: Gather, modes: Iterable[int] = (0,)) -> Curve:
     """Follow the ridges of a phase-velocity image of `gather`, and number their modes.
 
-    Picks that are aliased, in the near field or in noise are dropped. When higher modes are asked for, ridges whose
+    Picks that are aliased, in the near field or in noise are dropped, as are ridges under the image's false peaks.
+    When higher modes are asked for, ridges whose
     mode cannot be told come too, as `NO_MODE`. The curve is empty if there is no ridge.
     """
     if image.kind != "phase":
@@ -91,7 +97,7 @@ def pick(image: DispersionImage, gather: Gather, modes: Iterable[int] = (0,)) ->
     ]
     curves, duration = [], gather.dt * gather.data.shape[1]
     last_time = gather.time[-1] if gather.timed and gather.time[-1] > 0 else duration
-    for mode, ridge in _follow(gather, spread, frequency, spectra(gather, frequency), found):
+    for mode, ridge in _follow(gather, spread, frequency, spectra(gather, frequency), found, own=True):
         if mode in wanted or (mode == NO_MODE and wanted != {0}):
             std = _uncertainty(ridge, spread, last_time)
             curves.append(Curve(ridge.frequency, ridge.velocity, std * ridge.velocity, mode).select(std < _WORST_STD))

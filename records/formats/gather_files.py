@@ -8,9 +8,10 @@ from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
-from ...core.errors import InputError, concerning
+from ...core.errors import InputError, concerning, warn
 from ...core.files import PathLike, read_bytes, text_encoding, write_files
 from ...core.limits import MAX_RECORD_BYTES, check_count
+from ...core.outputs import read_ledger, write_outputs
 from ..gather import Gather
 from .geometry import Geometry, resolve
 from .npz import npz_bytes, read_npz
@@ -106,17 +107,26 @@ def gather_writer(path: PathLike) -> Callable[[Gather], bytes]:
 
 
 def write_gathers(gathers: Sequence[Gather], path: PathLike) -> list[Path]:
-    """Several gathers go to files numbered from 1, all or none."""
+    """Several gathers go to files numbered from 1, all or none, in place of those that an earlier call numbered."""
     encode, whole = gather_writer(path), Path(path)
     paths = (
         [whole.with_stem(f"{whole.stem}-{n:03}") for n in range(1, len(gathers) + 1)] if len(gathers) > 1 else [whole]
     )
+    command = f"simulate {whole.name}"
+    if len(paths) == 1 and command not in read_ledger(whole.parent):  # a lone file needs no list beside it
+        write_gather(gathers[0], whole)
+        return paths
     with concerning(path):
-        contents = {name: encode(gather) for name, gather in zip(paths, gathers, strict=True)}
-    write_files(contents)
+        contents = {name.name: encode(gather) for name, gather in zip(paths, gathers, strict=True)}
+    write_outputs(whole.parent, command, contents)
+    if whole not in paths and whole.exists():
+        warn(f"{whole} is older, and no part of these {len(paths)} records.")
     return paths
 
 
 def write_gather(gather: Gather, path: PathLike) -> None:
     """Write .npz, .su, .sgy, .mseed or .csv. A record that the format cannot hold is refused, never cut."""
-    write_gathers([gather], path)
+    encode = gather_writer(path)
+    with concerning(path):
+        content = encode(gather)
+    write_files({Path(path): content})

@@ -1,31 +1,41 @@
 """One case: a trial at one point of the sweep, through every method and the inversion, and scored."""
 
 import time
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...core.errors import GroundrollError, noted_warnings
+from ...core.errors import GroundrollError, PassingError, noted_warnings
 from ...core.progress import Progress, silent
 from ...inversion import Profile, invert, join_profiles
 from ...inversion.curves.options import InversionOptions
 from ...methods import Measurement, measure
-from ...methods.measurement import DISAGREEMENT, NoPicksError
+from ...methods.group.pipeline import measure_arrivals
+from ...methods.line.pipeline import measure_spread
+from ...methods.measurement import DISAGREEMENT, NoPicksError, Panel
 from ...methods.registry import find_method
-from ...methods.spread import middle
-from ...modeling import dispersion_curve
+from ...methods.spread import Spread, middle
+from ...modeling import LayeredModel, dispersion_curve
 from ...records import NO_MODE, Curve, Gather
 from ...results.cases import MethodDetail, MethodOutcome, Outcome, Score
 from ...results.dispersion import SavedCurve, SavedPanel
-from ...results.profiles import SavedProfile, SavedSection
+from ...results.metrics import OF_IMAGES, OF_PROFILES
+from ...results.profiles import SavedModel, SavedProfile, SavedSection
 from ..schema.acquisition import values_of
 from ..schema.scenario import MethodEntry, Scenario, TheoryEntry
+from ..scoring.curves import Band, PickErrors, curve_scores, modal_scores
 from ..scoring.diagnostics import Trial, diagnose, pair_truth
-from ..scoring.errors import Band, curve_scores, modal_scores, profile_scores, section_error, true_vs
-from ..scoring.truth import Truth, default_band, extremes
+from ..scoring.images import image_scores
+from ..scoring.profiles import profile_scores, section_error, true_vs
+from ..scoring.sites import Site, chosen_channels
+from ..scoring.table import INVERSION_FAILED, Finished
+from ..scoring.truth import MODES, default_band
 from ..synthesis import Synthetic, random_stream, with_noise
 from .exhibits import ground_exhibits, theory_of
+
+_MOST_PANELS = 8  # that a drawn case keeps
 
 
 @dataclass(frozen=True)
@@ -33,6 +43,14 @@ class Case:
     scenario: Scenario
     trial: int
     drawn: bool  # whether to keep what the figures need
+
+
+class _Part(NamedTuple):
+    """A curve that is scored and inverted on its own: a method's whole curve, or in a section one position's."""
+
+    curve: Curve
+    site: Site
+    place: float | None = None
 
 
 @dataclass
@@ -50,7 +68,7 @@ class _Findings:
         self.scores += [Score(metric, mode, value) for metric, value in scores.items()]
 
 
-def _mean_scores(parts: list[dict[str, float]]) -> dict[str, float]:
+def _mean_scores(parts: Sequence[dict[str, float]]) -> dict[str, float]:
     means = {}
     for metric in dict.fromkeys(metric for part in parts for metric in part):
         values = [part[metric] for part in parts if np.isfinite(part.get(metric, np.nan))]
@@ -62,66 +80,70 @@ class _Run:
     def __init__(self, case: Case, synthetic: Synthetic, progress: Progress) -> None:
         self.case, self.scenario, self.synthetic, self.progress = case, case.scenario, synthetic, progress
         self.records = with_noise(case.scenario, case.trial, synthetic.gathers)
-        self.line = synthetic.gathers[0] if synthetic.gathers else None
         self.by_position = bool(self.scenario.inversion and self.scenario.inversion.section)
-        places = np.concatenate([gather.x for gather in synthetic.gathers] or [np.zeros(1)])
-        self.truth = Truth.at(self.scenario, synthetic.ground, places.min(), places.max())
+        self.whole_line = self.site(synthetic.gathers)
+        self.picks: dict[str, dict[int, PickErrors]] = {}
+        self.errors: list[GroundrollError] = []
 
-    def truth_for(self, gather: Gather | None) -> Truth:
-        if gather is None or not self.by_position:
-            return self.truth
-        return Truth.at(self.scenario, self.synthetic.ground, gather.x.min(), gather.x.max())
+    def site(self, gathers: Sequence[Gather], kind: str = "phase") -> Site:
+        return Site.under(self.scenario, self.synthetic.ground, gathers, from_source=kind == "group")
 
-    def measured(self, entry: MethodEntry, out: _Findings) -> None:
-        assert self.line is not None
-        scenario, method = self.scenario, find_method(entry.name)
-        band = out.band = entry.band or scenario.score.band or default_band(scenario, self.truth, self.line)
+    def _measurement(self, entry: MethodEntry, out: _Findings) -> Measurement:
         started = time.perf_counter()
         try:
-            measurement = measure(self.records, entry.name, self.progress, **entry.options)
+            return measure(self.records, entry.name, self.progress, **entry.options)
         except GroundrollError as error:
-            measurement, out.failure = (
-                Measurement(Curve([], []), error.panels if isinstance(error, NoPicksError) else ()),
-                str(error),
-            )
-        out.seconds = time.perf_counter() - started
-        parts: list[tuple[Gather | None, Curve]] = [(None, measurement.curve)]
-        if self.by_position and measurement.panels:
-            parts = [(panel.gather, panel.curve) for panel in measurement.panels]
-        trial = Trial(scenario, self.case.trial, self.synthetic, self.truth, entry, band, measurement)
+            out.failure = str(error)
+            self.errors.append(error)
+            return Measurement(Curve([], []), error.panels if isinstance(error, NoPicksError) else ())
+        finally:
+            out.seconds = time.perf_counter() - started
+
+    def measured(self, entry: MethodEntry, out: _Findings) -> None:
+        scenario, method = self.scenario, find_method(entry.name)
+        limits, measurement = method.settings(entry.options)[0], self._measurement(entry, out)
         kind = str(measurement.curve.kind[0]) if len(measurement.curve) else method.kind
-        own_truth = pair_truth(trial)
-        for mode in method.settings(entry.options)[0].modes if own_truth is None else (0,):
-            if own_truth is None:
-                scores = _mean_scores(
-                    [self._modal(curve, band, gather, mode, kind, "rayleigh") for gather, curve in parts]
-                )
-            else:
-                scores = curve_scores(measurement.curve, band, own_truth, 0)
-                del scores["wrong_mode"]
-            out.add(scores, mode)
+        clean = chosen_channels(self.synthetic.gathers, limits.channels)
+        site = self.site(clean, kind)
+        band = out.band = entry.band or scenario.score.band or default_band(scenario, site.truth, clean[0])
+        parts = [_Part(measurement.curve, site)]
+        if self.by_position and measurement.panels:
+            parts = [_Part(p.curve, self.site([p.gather], kind), middle(p.gather)) for p in measurement.panels]
+        ground, number = self.synthetic.ground, self.case.trial
+        trial = Trial(scenario, number, ground, clean, site.truth, entry, band, measurement, self.errors)
+        picks = self.picks[entry.title] = {}
+        if own_truth := pair_truth(trial):
+            scores, picks[0] = curve_scores(measurement.curve, band, own_truth, 0)
+            del scores["wrong_mode"]
+            out.add(scores, 0)
+        for mode in () if own_truth else limits.modes:
+            found = [modal_scores(part.curve, band, part.site.truth, part.site.sides, mode, kind) for part in parts]
+            out.add(_mean_scores([scores for scores, _ in found]), mode)
+            picks[mode] = PickErrors.joined([each for _, each in found])
+            if method.pipeline in (measure_spread, measure_arrivals):
+                images = [self._image_scores(panel, site, band, mode) for panel in measurement.panels]
+                out.add(_mean_scores(images or [dict.fromkeys(OF_IMAGES, np.nan)]), mode)
         out.add(diagnose(trial))
         if self.case.drawn:
             virtual = "interferometry" in entry.options
-            sides = extremes(scenario, self.synthetic.ground, self.line)
             out.detail = MethodDetail(
-                panels=[SavedPanel.of(panel, virtual, panel.gather.name) for panel in measurement.panels[:8]],
+                panels=[SavedPanel.of(p, virtual, p.gather.name) for p in measurement.panels[:_MOST_PANELS]],
                 curve=SavedCurve.of(measurement.curve),
-                theory=theory_of(self.truth, sides, measurement, band, kind, own_truth),
+                theory=theory_of(site.truth, site.sides, measurement, band, kind, own_truth),
             )
-        if scenario.inversion and entry.invert and not out.failure:
-            self.inverted([(gather, curve) for gather, curve in parts if len(curve)], out)
+        if scenario.inversion and entry.invert:
+            self.inverted(parts, out)
 
-    def _modal(
-        self, curve: Curve, band: Band, gather: Gather | None, mode: int, kind: str, wave: str
-    ) -> dict[str, float]:
-        spread = gather or self.line
-        sides = extremes(self.scenario, self.synthetic.ground, spread) if spread else []
-        return modal_scores(curve, band, self.truth_for(gather), sides, mode, kind, wave)
+    def _image_scores(self, panel: Panel, site: Site, band: Band, mode: int) -> dict[str, float]:
+        if (image := panel.image) is None:
+            return {}
+        truth = (self.site([panel.gather], image.kind) if self.by_position else site).truth
+        aliased = Spread.of(panel.gather).aliased if image.kind == "phase" else np.inf
+        return image_scores(image, band, lambda f: truth.velocity(f, image.kind, max(MODES, mode + 3)), mode, aliased)
 
     def theoretical(self, entry: TheoryEntry, out: _Findings) -> None:
         frequency = values_of(entry.frequencies)
-        exact = dispersion_curve(self.truth.model, frequency, entry.modes, entry.wave, entry.kind)
+        exact = dispersion_curve(self.whole_line.truth.model, frequency, entry.modes, entry.wave, entry.kind)
         # A point's noise depends on its mode and not on the entry, so entries that share a mode share its data.
         draws = {
             m: random_stream(self.scenario, self.case.trial, f"{entry.wave} {entry.kind} {m}").standard_normal(
@@ -135,39 +157,52 @@ class _Run:
         out.band = (frequency.min(), frequency.max())
         if self.case.drawn:
             out.detail = MethodDetail(panels=[], curve=SavedCurve.of(curve))
-        self.inverted([(None, curve)], out)
+        self.inverted([_Part(curve, self.whole_line)], out)
 
-    def inverted(self, parts: list[tuple[Gather | None, Curve]], out: _Findings) -> None:
-        settings, depth = self.scenario.inversion, self.scenario.score.depth
+    def _profiles(self, parts: Sequence[_Part]) -> list[Profile]:
+        settings = self.scenario.inversion
         options: dict[str, Any] = settings.model_dump(include=set(InversionOptions.model_fields)) if settings else {}
         rng = random_stream(self.scenario, self.case.trial, "inversion")
         options["seed"] = options.get("seed", 0) + int(rng.integers(2**31))
         start = settings.start.ground(rng).column(0.0) if settings and settings.start else None
-        started, profiles = time.perf_counter(), list[Profile]()
-        try:
-            for _, curve in parts:
-                profiles.append(invert(curve.select(curve.mode != NO_MODE), start, self.progress, **options))
-            places = [middle(gather) for gather, _ in parts if gather]
-            section = join_profiles(places, profiles) if places else None
-        except GroundrollError as error:
-            out.failure = f"inversion: {error}"
-            return
-        finally:
+        return [invert(p.curve.select(p.curve.mode != NO_MODE), start, self.progress, **options) for p in parts]
+
+    def _true_model(self, part: _Part) -> LayeredModel:
+        return part.site.truth.model if part.place is None else self.synthetic.ground.column(part.place)
+
+    def inverted(self, parts: Sequence[_Part], out: _Findings) -> None:
+        """A method that fails has every score that it would have had, with no value, so that no limit overlooks it."""
+        picked = [part for part in parts if len(part.curve) or part.place is None]
+        places, depth = [part.place for part in picked if part.place is not None], self.scenario.score.depth
+        if not out.failure:
+            started = time.perf_counter()
+            try:
+                profiles = self._profiles(picked)
+                section = join_profiles(places, profiles) if places else None
+            except GroundrollError as error:
+                out.failure = f"{INVERSION_FAILED}{error}"
+                self.errors.append(error)
             out.inversion_seconds = time.perf_counter() - started
-        truths = [self.truth_for(gather).model for gather, _ in parts]
-        scores = _mean_scores([profile_scores(p, true, depth) for p, true in zip(profiles, truths, strict=True)])
+        if out.failure:
+            out.add(dict.fromkeys([*OF_PROFILES, *["section_log_vs_rms"] * self.by_position], np.nan))
+            return
+        scored = list(zip(profiles, picked, strict=True))
+        for part in parts:  # a position with no picks is left with its neighbour's profile, and is scored on that
+            if part.place is not None and not len(part.curve):
+                scored.append((profiles[np.abs(np.array(places) - part.place).argmin()], part))
+        out.add(_mean_scores([profile_scores(profile, self._true_model(part), depth) for profile, part in scored]))
         if section:
-            scores["section_log_vs_rms"] = section_error(section, self.synthetic.ground)
-        out.add(scores)
+            out.add({"section_log_vs_rms": section_error(section, self.synthetic.ground)})
         if out.detail and section:
             true = true_vs(self.synthetic.ground, section.x, section.z)
             out.detail = out.detail.model_copy(update={"section": SavedSection.of(section, places, true)})
         elif out.detail:
-            saved = SavedProfile.of(profiles[0], (depth,), truths[0].average_vs(depth))
-            out.detail = out.detail.model_copy(update={"profile": saved})
+            model = self._true_model(picked[0])
+            saved = SavedProfile.of(profiles[0], (depth,), model.average_vs(depth))
+            out.detail = out.detail.model_copy(update={"profile": saved, "model": SavedModel.of(model)})
 
 
-def run_case(case: Case, synthetic: Synthetic, progress: Progress = silent) -> Outcome:
+def run_case(case: Case, synthetic: Synthetic, progress: Progress = silent) -> Finished:
     """Each method's scores, time, notes and any failure; and for a drawn case, what its figures need."""
     started, run, methods = time.perf_counter(), _Run(case, synthetic, progress), []
     entries: list[MethodEntry | TheoryEntry] = [*case.scenario.method, *case.scenario.curve]
@@ -181,5 +216,10 @@ def run_case(case: Case, synthetic: Synthetic, progress: Progress = silent) -> O
         if run.by_position:  # over ground that varies, the positions should differ
             notes = [note for note in notes if DISAGREEMENT not in note]
         methods.append(MethodOutcome(label=label, notes=notes, **vars(out)))
-    detail = ground_exhibits(case.scenario, synthetic, run.records, run.truth, progress) if case.drawn else None
-    return Outcome(methods=methods, detail=detail, seconds=time.perf_counter() - started, notes=[])
+    truth = run.whole_line.truth
+    detail = ground_exhibits(case.scenario, synthetic, run.records, truth, progress) if case.drawn else None
+    return Finished(
+        outcome=Outcome(methods=methods, detail=detail, seconds=time.perf_counter() - started, notes=[]),
+        picks=run.picks,
+        lasting=not any(isinstance(error, PassingError) for error in run.errors),
+    )

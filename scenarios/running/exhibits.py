@@ -13,7 +13,7 @@ from ...results.cases import CaseDetail, Interfaces, ModeShapes, Snapshots, Stri
 from ...results.dispersion import SavedGather
 from ...results.profiles import SavedModel
 from ..schema.scenario import Scenario
-from ..scoring.errors import Band
+from ..scoring.curves import Band
 from ..scoring.truth import Truth
 from ..synthesis import Synthetic, snapshots
 

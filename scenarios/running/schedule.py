@@ -2,15 +2,18 @@
 
 from collections import Counter, deque
 from collections.abc import Callable, Sequence
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
+from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import dataclass
 from typing import Any
 
 from ...core.progress import Progress
-from ...results.cases import Outcome
+from ..scoring.table import Finished
 from ..synthesis import shared_greens, synthesise
 from .case import Case, run_case
-from .workers import task
+from .identity import CODE, Inputs
+from .workers import Terms, Workers, task
+
+_WATCH_SECONDS = 1.0
 
 
 @dataclass(frozen=True)
@@ -21,15 +24,15 @@ class Job:
     key: str
     records: str
     greens: str | None
+    inputs: Inputs
 
 
 def work_through(
     jobs: Sequence[Job],
-    executor: Executor,
-    slots: int,
+    workers: Workers,
     threads: int,
     inner: Progress,
-    finished: Callable[[Job, Outcome], None],
+    finished: Callable[[Job, Finished], None],
 ) -> None:
     """Call `finished` as each case ends. `inner` is given to the tasks, so it must be `silent` for other processes."""
     groups: dict[str, list[Job]] = {}
@@ -41,10 +44,16 @@ def work_through(
     ready: deque[tuple[Job, Any, list[str]]] = deque()
     running: dict[Future[Any], tuple[str, Any, list[str]]] = {}
 
+    slots = workers.slots
+
+    def start(job: Job, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
+        terms = Terms(threads, CODE, job.case.scenario, job.inputs)
+        return workers.executor.submit(task, terms, function, *arguments, inner)
+
     def submit() -> bool:
         if ready:
             job, synthetic, notes = ready.popleft()
-            running[executor.submit(task, threads, run_case, job.case, synthetic, inner)] = ("case", job, notes)
+            running[start(job, run_case, job.case, synthetic)] = ("case", job, notes)
             return True
         if not waiting:
             return False
@@ -52,13 +61,9 @@ def work_through(
         case = first.case
         if first.greens not in greens:
             greens[first.greens] = None
-            running[executor.submit(task, threads, shared_greens, case.scenario, case.trial, inner)] = (
-                "greens",
-                first,
-                [],
-            )
+            running[start(first, shared_greens, case.scenario, case.trial)] = ("greens", first, [])
         elif (shared := greens[first.greens]) is not None:
-            future = executor.submit(task, threads, synthesise, case.scenario, case.trial, shared[0], inner)
+            future = start(first, synthesise, case.scenario, case.trial, shared[0])
             running[future] = ("records", waiting.popleft(), shared[1])
             users[first.greens] -= 1
             if first.greens and not users[first.greens]:
@@ -70,12 +75,14 @@ def work_through(
     while waiting or ready or running:
         while len(running) < (1 if slots == 1 else 2 * slots if ready else slots + 1) and submit():
             pass
-        done = wait(running, return_when=FIRST_COMPLETED).done
-        for future in sorted(done, key=lambda f: f.exception() is not None):  # keep what finished before any failure
+        while not (done := wait(running, _WATCH_SECONDS, FIRST_COMPLETED).done):
+            workers.watch()
+        for future in sorted(done, key=lambda f: f.cancelled() or f.exception() is not None):  # failures last
             (stage, subject, earlier), (result, notes) = running.pop(future), future.result()
             if stage == "greens":
                 greens[subject.greens] = (result, notes)
             elif stage == "records":
                 ready.extend((job, result, earlier + notes) for job in subject)
             else:
-                finished(subject, result.model_copy(update={"notes": earlier + notes}))
+                outcome = result.outcome.model_copy(update={"notes": earlier + notes})
+                finished(subject, result.model_copy(update={"outcome": outcome}))

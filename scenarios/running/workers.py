@@ -7,32 +7,53 @@ import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, Future, ProcessPoolExecutor
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, NamedTuple
 
 import numba
 from threadpoolctl import ThreadpoolController
 
-from ...core.errors import InputError, noted_warnings
+from ...core.errors import noted_warnings
+from ..schema.scenario import Scenario
+from .cluster import cluster
+from .identity import CODE, Inputs, check_code, check_inputs
 
 _one_task = threading.Lock()
 _libraries: list[Any] = []
 
 
-def task(threads: int, function: Callable[..., Any], *arguments: Any) -> tuple[Any, list[str]]:
+class Terms(NamedTuple):
+    """What a task runs under: its threads, and the code and files that its result will be kept for."""
+
+    threads: int
+    code: dict[str, str]
+    scenario: Scenario
+    inputs: Inputs
+
+
+class Workers(NamedTuple):
+    executor: Executor
+    slots: int  # tasks at a time
+    watch: Callable[[], None] = lambda: None  # raises if no task can ever finish
+
+
+def task(terms: Terms, function: Callable[..., Any], *arguments: Any) -> tuple[Any, list[str]]:
     """Run with one BLAS thread, so that sums are the same everywhere, and return the result with its warnings.
 
     Warnings and thread limits belong to the whole process, so a process takes one task at a time.
     """
     with _one_task:
+        check_code("a worker", CODE, terms.code)
+        check_inputs(terms.scenario, terms.inputs)
         if not _libraries:
             _libraries.append(ThreadpoolController())
         before = numba.get_num_threads()
-        numba.set_num_threads(min(threads, before))
+        numba.set_num_threads(min(terms.threads, before))
         try:
             with _libraries[0].limit(limits=1, user_api="blas"), noted_warnings() as notes:
                 result = function(*arguments)
         finally:
             numba.set_num_threads(before)
+        check_inputs(terms.scenario, terms.inputs)
     return result, notes
 
 
@@ -56,27 +77,16 @@ def _start_worker() -> None:
 
 
 @contextmanager
-def workers(jobs: int, scheduler: str | None) -> Iterator[tuple[Executor, int]]:
-    """An executor, and how many tasks it runs at a time."""
+def workers(jobs: int, scheduler: str | None, wait: float) -> Iterator[Workers]:
     if scheduler:
-        try:
-            from distributed import Client
-        except ImportError:
-            raise InputError(
-                "--scheduler needs Dask. Install groundroll with its extra: pip install '.[cluster]'"
-            ) from None
-        try:
-            client = Client(scheduler, timeout=10, set_as_default=False)
-        except (OSError, ValueError) as error:
-            raise InputError(f"no Dask scheduler answers at {scheduler} ({error}). Check the address.") from None
-        with client:
-            yield client.get_executor(pure=False), max(len(client.nthreads()), jobs)
+        with cluster(scheduler, wait) as (executor, count, watch):
+            yield Workers(executor, max(count, jobs), watch)
     elif jobs == 1:
-        yield _Here(), 1
+        yield Workers(_Here(), 1)
     else:
         pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), initializer=_start_worker)
         try:
-            yield pool, jobs
+            yield Workers(pool, jobs)
         except BaseException:
             for process in list((pool._processes or {}).values()):  # do not wait for the cases under way
                 process.kill()

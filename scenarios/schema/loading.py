@@ -1,11 +1,9 @@
-"""Reading a scenario, applying `--set`, and expanding the sweep."""
+"""Reading a scenario, with `--set` applied, and checking every point of its sweep."""
 
-import copy
-import itertools
 import math
 import re
 import tomllib
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -14,9 +12,12 @@ from typing import Any
 from ...core.errors import InputError, concerning, suggestion, warn
 from ...core.files import PathLike, decode, read_bytes
 from ...core.limits import check_count
-from ...results.points import describe, shown
-from .scenario import MAX_CASES, Scenario, with_default_method
+from ...results.points import describe
+from .keys import folded_key, with_settings
+from .scenario import MAX_CASES, Scenario
 from .statements import Expect, Side, flattened
+from .sweep import axes_of, check_sweep, combinations, with_fixed
+from .where import Axes, Where, left_out, matches
 
 _FOLDER = Path(__file__).parents[1] / "builtin"
 _MAX_BYTES = 2**20
@@ -44,12 +45,20 @@ class Point:
 
 @dataclass(frozen=True)
 class Study:
-    """A validated scenario file. `raw` is its content with the overrides applied."""
+    """A validated scenario file. `raw` is its content with the overrides applied; `written` is its sweep without."""
 
     name: str
     origin: str
     raw: dict[str, Any]
     scenario: Scenario
+    written: Axes = ()
+
+    def points_at(self, where: Where) -> list[int]:
+        return [n for n, point in enumerate(self.points) if matches(point.values, where)]
+
+    def left_out(self, where: Where) -> str:
+        """The values in `where` that the overrides took out of the sweep."""
+        return left_out(where, axes_of(self.scenario.sweep), self.written)
 
     @property
     def case_count(self) -> int:
@@ -59,7 +68,7 @@ class Study:
     def points(self) -> list[Point]:
         points = []
         fixed = {key: value for key, value in self.raw.items() if key not in ("sweep", "expect", "claim")}
-        for values in _combinations(self.scenario.sweep):
+        for values in combinations(self.scenario.sweep):
             with concerning(self.origin + (f": sweep at {describe(values)}" if values else "")):
                 points.append(Point(values, Scenario(**with_settings(fixed, values))))
         return points
@@ -77,63 +86,10 @@ def named_apart(studies: Sequence[Study]) -> dict[str, Study]:
     return named
 
 
-def _combinations(sweep: Mapping[str, tuple[Any, ...]]) -> Iterator[dict[str, Any]]:
-    axes = []
-    for joined, values in sweep.items():
-        keys = [key.strip() for key in joined.split(",")]
-        if barred := {"seed", "trials", "sweep", "expect", "claim"} & {key.split(".")[0] for key in keys}:
-            raise InputError(f"sweep: '{barred.pop()}' cannot be swept. For repeats, use trials.")
-        if len(keys) > 1 and any(not isinstance(value, list) or len(value) != len(keys) for value in values):
-            raise InputError(f"sweep: each value of '{joined}' must be a list of {len(keys)}, one for each key.")
-        axes.append([dict(zip(keys, value if len(keys) > 1 else [value], strict=True)) for value in values])
-    for parts in itertools.product(*axes):
-        yield {key: value for part in parts for key, value in part.items()}
-
-
-def _assign(node: Any, path: list[str], value: Any, key: str) -> None:
-    head, rest = path[0], path[1:]
-    if isinstance(node, list):
-        named = [
-            i
-            for i, item in enumerate(node)
-            if isinstance(item, dict) and head == (item.get("label") or item.get("name"))
-        ]
-        if not named and not head.isdecimal() and node and all(isinstance(item, dict) for item in node):
-            for item in node:  # a key with no index is set in every entry
-                _assign(item, path, value, key)
-            return
-        index = named[0] if named else int(head) if head.isdecimal() else len(node)
-        if index >= len(node):
-            raise InputError(f"'{key}': there is no entry '{head}' among {len(node)}. Entries count from 0.")
-        if rest:
-            _assign(node[index], rest, value, key)
-        else:
-            node[index] = copy.deepcopy(value)
-    elif not isinstance(node, dict):
-        raise InputError(f"'{key}': {shown(node)} is a value, and has no key '{head}'.")
-    elif rest:
-        _assign(node.setdefault(head.lower(), {}), rest, value, key)
-    else:
-        node[head.lower()] = copy.deepcopy(value)
-
-
-def with_settings(raw: dict[str, Any], settings: Mapping[str, Any]) -> dict[str, Any]:
-    """A copy with values set at dotted keys, such as `model.layers.0.vs` or `method.LABEL.fmax`."""
-    raw = copy.deepcopy(raw)
-    for key, value in settings.items():
-        path = re.sub(r"\[(\d+)\]", r".\1", key).split(".")
-        if path[0] == "sweep" and len(path) > 1:
-            path = ["sweep", ".".join(path[1:]).strip("\"'")]
-        if path[0] == "method" and len(path) > 1 and "method" not in raw:
-            raw = with_default_method(raw)
-        _assign(raw, path, value, key)
-    return raw
-
-
 def _folded(node: Any, key: str = "") -> Any:
     """Keys and choices in lower case. Free text, and the labels inside sweep keys, stay as written."""
     if isinstance(node, dict):
-        names = [name if name.lower().startswith("method.") else name.lower() for name in node]
+        names = [folded_key(name) for name in node]
         if len(set(names)) < len(names):
             raise InputError(f"a key is given twice, in different letter case, among: {', '.join(node)}. Keep one.")
         return {name: _folded(value, name) for name, value in zip(names, node.values(), strict=True)}
@@ -167,6 +123,14 @@ def _anchor(node: Any, folder: Path, key: str = "") -> Any:
     """Make the paths of model files and method files absolute."""
     if isinstance(node, dict):
         return {name: _anchor(value, folder, name) for name, value in node.items()}
+    keys = [name.strip() for name in key.split(",")]
+    if isinstance(node, list) and len(keys) > 1:  # the rows of a joined sweep
+        return [
+            [_anchor(value, folder, name) for name, value in zip(keys, row, strict=True)]
+            if isinstance(row, list) and len(row) == len(keys)
+            else row
+            for row in node
+        ]
     if isinstance(node, list | tuple):
         return [_anchor(value, folder, key) for value in node]
     last = key.split(".")[-1]
@@ -191,10 +155,28 @@ def _check_statements(study: Study) -> None:
                 raise InputError(f"say which method is meant: {', '.join(labels)}.")
             for label in set(side.method) - set(labels):
                 raise InputError(f"no method is labelled '{label}'. {suggestion(label, labels)}")
-            for key in set(side.where) - set(study.points[0].values):
-                raise InputError(
-                    f"'{key}' is not swept. The sweep's keys are: {', '.join(study.points[0].values) or 'none'}."
-                )
+            if absent := study.left_out(side.where):
+                warn(f"{study.origin}: {name} cannot be checked at {absent}, which the settings took out of the sweep.")
+                continue
+            present = {label for n in study.points_at(side.where) for label in study.points[n].scenario.labels}
+            for label in set(side.method) - present:
+                raise InputError(f"the method '{label}' is not run where {describe(side.where)}. Correct it.")
+
+
+def _sweep_of(raw: dict[str, Any]) -> dict[str, Any]:
+    """Empty if it is malformed, which the schema then says."""
+    sweep = flattened(raw.get("sweep"))
+    whole = isinstance(sweep, dict) and all(isinstance(values, list | tuple) and values for values in sweep.values())
+    return dict(sweep) if whole else {}
+
+
+def _overridden(raw: dict[str, Any], settings: Mapping[str, Any]) -> dict[str, Any]:
+    """Setting a swept key fixes it."""
+    raw = with_settings(raw | {"sweep": flattened(raw["sweep"])} if "sweep" in raw else raw, settings)
+    if sweep := _sweep_of(raw):
+        check_sweep(raw, sweep)
+        raw["sweep"] = with_fixed(raw, sweep, settings)
+    return raw
 
 
 def load_scenario(scenario: PathLike, settings: Mapping[str, Any] | None = None) -> Study:
@@ -208,13 +190,8 @@ def load_scenario(scenario: PathLike, settings: Mapping[str, Any] | None = None)
         raise InputError(f"'{origin}' is no built-in scenario and no file. {suggestion(origin, sorted(names))}")
     with concerning(origin):
         raw = _anchor(_parse(path, origin), path.parent.absolute())
-        if isinstance(raw.get("sweep"), dict):
-            raw["sweep"] = flattened(raw["sweep"])
-            for key, value in (settings or {}).items():  # setting a swept key fixes it
-                if key in raw["sweep"]:
-                    raw["sweep"][key] = [value]
-        raw = with_settings(raw, _anchor(dict(settings or {}), Path.cwd()))
-        study = Study(path.stem, origin, raw, Scenario(**raw))
+        written, raw = axes_of(_sweep_of(raw)), _overridden(raw, _anchor(dict(settings or {}), Path.cwd()))
+        study = Study(path.stem, origin, raw, Scenario(**raw), written)
         check_count(study.case_count, MAX_CASES, "cases (sweep points × trials)", "Split the sweep.")
     _ = study.points
     with concerning(origin):

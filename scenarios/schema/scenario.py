@@ -1,15 +1,16 @@
 """The scenario file."""
 
+import math
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from ...core.settings import Count, Index, NonNegative, Number, Positive, Settings
+from ...core.settings import Count, Index, NonNegative, Number, Positive, Settings, outermost
 from ...inversion.curves.options import InversionOptions
 from ...methods.options import ModeList
 from ...methods.registry import find_method
-from .acquisition import Ambient, Line, Noise, Series, Solver, Source
-from .every_method import with_shared_options
+from .acquisition import Ambient, Line, Noise, Series, Solver, Source, Traffic
+from .every_method import EXCEPT, with_shared_options
 from .grounds import Model
 from .statements import Claim, Expect, Metric, flattened
 
@@ -17,7 +18,7 @@ MAX_CASES = 100_000
 
 
 class MethodEntry(Settings):
-    """Any other key is an option of the method, as `measure` takes them."""
+    """`except` lists keys of `[every_method]` to do without. Any other key is an option of the method."""
 
     model_config = Settings.model_config | {"extra": "allow"}
 
@@ -40,7 +41,8 @@ class MethodEntry(Settings):
 
     @model_validator(mode="after")
     def _known(self) -> Self:
-        find_method(self.name).settings(self.options, also=type(self).model_fields)
+        with outermost():
+            find_method(self.name).settings(self.options, also=[*type(self).model_fields, EXCEPT])
         return self
 
 
@@ -72,7 +74,9 @@ class Score(Settings):
     band: tuple[Positive, Positive] | None = None
     """Hz. The default is the part of the source's band whose wavelengths the receivers can measure."""
     depth: Positive = 10.0
-    """Of time-averaged Vs, m."""
+    """Of time-averaged Vs and of `log_vs_rms_fixed`, m."""
+    least_coverage: Annotated[NonNegative, Field(le=1)] = 0.25
+    """An error of picks counts in summaries, limits and claims only where they cover this share of the band."""
     gap_frequency: Positive | None = None
     """Measure `smallest_gap` at this frequency, Hz, and draw the images' slices there."""
 
@@ -146,11 +150,20 @@ class Scenario(Settings):
     @model_validator(mode="before")
     @classmethod
     def _with_method(cls, values: dict[str, Any]) -> dict[str, Any]:
-        return with_shared_options(with_default_method(values))
+        return with_shared_options(with_default_method(values), MethodEntry.model_fields)
 
     @property
     def labels(self) -> list[str]:
         return [entry.title for entry in self.method] + [entry.label for entry in self.curve]
+
+    @property
+    def has_random_waves(self) -> bool:
+        """Whether the noise-free records differ from trial to trial."""
+        return self.model.random is not None or isinstance(self.source, Traffic | Ambient)
+
+    @property
+    def has_random_records(self) -> bool:
+        return self.has_random_waves or bool(self.noise.multiplicative) or math.isfinite(self.noise.snr_db)
 
     @model_validator(mode="after")
     def _coherent(self) -> Self:

@@ -42,7 +42,7 @@ class Expect(Settings):
     where: Where = Field(default_factory=dict)
     """Sweep keys, each with a value or a list of values."""
     statistic: Literal["median", "mean", "p95", "worst"] = "median"
-    """Over trials. A trial that failed counts as beyond any limit."""
+    """Over trials. A trial that failed, or has no value that counts, is beyond any limit."""
     min: Number | None = None
     """The lower limit."""
     max: Number | None = None

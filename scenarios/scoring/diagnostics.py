@@ -9,22 +9,23 @@ from scipy.ndimage import uniform_filter1d
 from scipy.special import j0
 
 from ...core.arrays import Floats
-from ...core.errors import GroundrollError
+from ...core.errors import GroundrollError, warn
 from ...methods import Measurement, spectra
 from ...methods.group.pipeline import arrivals
 from ...methods.line.pipeline import measure_spread
 from ...methods.pair.pipeline import measure_pairs
 from ...methods.picking.waves import peaks
 from ...methods.registry import find_method
-from ...modeling import Impacts, Receivers
+from ...modeling import Ground, Impacts, Receivers
 from ...modeling.wavelets import ricker_spectrum
 from ...records import DispersionImage, Gather
 from ...results.dispersion import Workings
+from ..running.identity import model_inputs
 from ..running.store import fingerprint
 from ..schema.acquisition import Hammer, Traffic
 from ..schema.scenario import MethodEntry, Scenario
-from ..synthesis import Synthetic, random_stream, solve, with_noise
-from .errors import Band
+from ..synthesis import random_stream, solve, with_noise
+from .curves import Band
 from .truth import Truth
 
 _GAPS = (1.0, 0.7, 0.5, 0.35, 0.25, 0.18, 0.13, 0.1, 0.075, 0.055, 0.04, 0.03, 0.02, 0.015)
@@ -37,11 +38,13 @@ class Trial:
 
     scenario: Scenario
     number: int
-    synthetic: Synthetic
+    ground: Ground
+    clean: tuple[Gather, ...]  # the noise-free records of the method's own channels
     truth: Truth
     entry: MethodEntry
     band: Band
     measurement: Measurement
+    errors: list[GroundrollError]  # takes any that the method raises while it is being scored
 
     def within(self, frequency: Floats) -> np.ndarray:
         return (frequency >= self.band[0]) & (frequency <= self.band[1])
@@ -49,7 +52,7 @@ class Trial:
 
 def pair_truth(trial: Trial) -> Callable[[Floats], Floats] | None:
     """For a survey of one receiver pair, the truth is the noise-free pair's own curve, which need not be a mode."""
-    clean, source = trial.synthetic.gathers, trial.scenario.source
+    clean, source = trial.clean, trial.scenario.source
     if (
         find_method(trial.entry.name).pipeline is not measure_pairs
         or len(clean) > 1
@@ -88,7 +91,7 @@ def _true_response(trial: Trial, virtual: Gather, source: Traffic) -> Gather:
     """What a blow at the virtual source would have recorded."""
     random = trial.scenario.model.random and (trial.scenario.seed, trial.number)
     key = (
-        fingerprint(trial.scenario, {"model", "solver", "source"}),
+        fingerprint(trial.scenario, {"model", "solver", "source"}, model_inputs(trial.scenario)),
         random,
         virtual.source_x,
         virtual.x.tobytes(),
@@ -101,14 +104,16 @@ def _true_response(trial: Trial, virtual: Gather, source: Traffic) -> Gather:
         lead, y = 1.5 / source.frequency, 0.0 if virtual.y is None else virtual.y
         receivers = Receivers(virtual.x, virtual.dt, virtual.data.shape[1] * virtual.dt + lead, -lead, y)
         blow = Impacts(virtual.source_x or 0.0, source.frequency, y=virtual.source_y)
-        (_responses[key],) = solve(trial.scenario, trial.synthetic.ground, [blow], [receivers])
+        (_responses[key],) = solve(trial.scenario, trial.ground, [blow], [receivers])
     return _responses[key]
 
 
 def _virtual(trial: Trial) -> dict[str, float]:
     source = trial.scenario.source
-    if "interferometry" not in trial.entry.options or not isinstance(source, Traffic) or not trial.measurement.panels:
+    if "interferometry" not in trial.entry.options or not isinstance(source, Traffic):
         return {}
+    if not trial.measurement.panels:
+        return {"crosstalk": np.nan, "likeness": np.nan}
     gather, f = trial.measurement.panels[0].gather, np.linspace(*trial.band, 80)
     values, true = spectra(gather, f), spectra(_true_response(trial, gather, source), f)
     alike = np.abs(np.sum(values * true.conj(), axis=1)) / np.maximum(
@@ -130,7 +135,7 @@ def _smallest_gap(trial: Trial) -> dict[str, float]:
     f, source, method = trial.scenario.score.gap_frequency, trial.scenario.source, find_method(trial.entry.name)
     if f is None or not isinstance(source, Hammer) or method.pipeline is not measure_spread:
         return {}
-    line, slow = trial.synthetic.gathers[0], float(trial.truth.velocity(np.array([f]), count=1)[0, 0])
+    line, slow = trial.clean[0], float(trial.truth.velocity(np.array([f]), count=1)[0, 0])
     if np.isnan(slow):
         return {"smallest_gap": np.nan}
     bins, parameters = fft.rfftfreq(line.data.shape[1], line.dt), dict(method.settings(trial.entry.options)[2])
@@ -149,7 +154,9 @@ def _smallest_gap(trial: Trial) -> dict[str, float]:
                 velocity,
                 **parameters,
             )
-        except GroundrollError:
+        except GroundrollError as error:
+            warn(f"There is no smallest_gap: {error}")
+            trial.errors.append(error)
             return {"smallest_gap": np.nan}
         if not isinstance(image, DispersionImage):
             return {}
@@ -162,9 +169,11 @@ def _smallest_gap(trial: Trial) -> dict[str, float]:
 
 def _separation(trial: Trial) -> dict[str, float]:
     """Each mode must have a peak of its own, nearer to it than a third of the way to the other, and within 15 %."""
-    image = trial.measurement.panels[0].image if trial.measurement.panels else None
-    if image is None or image.kind != "group":
+    if find_method(trial.entry.name).kind != "group":
         return {}
+    image = trial.measurement.panels[0].image if trial.measurement.panels else None
+    if image is None:
+        return {"separation": np.nan}
     true, found = 1 / trial.truth.velocity(image.frequency, "group", 2), []
     for row in np.flatnonzero(trial.within(image.frequency) & np.isfinite(true).all(axis=0)).tolist():
         miss = np.abs(arrivals(image, row)[:, :1] - true[:, row]).min(axis=0, initial=np.inf)
@@ -173,18 +182,22 @@ def _separation(trial: Trial) -> dict[str, float]:
 
 
 def _beams(trial: Trial) -> dict[str, float]:
+    if trial.entry.name not in ("array-fk", "capon"):
+        return {}
     beams = Workings.of(trial.measurement.panels[0]).beams if trial.measurement.panels else None
     if not beams or (inside := trial.within(beams.frequency)).sum() < 2:
-        return {}
+        return {"velocity_scatter": np.nan, "directionality": np.nan}
     logs, arrows = np.log(beams.velocity[inside]), np.exp(1j * np.radians(beams.back_azimuth[inside]))
     scatter = np.median(np.abs(logs - np.median(logs, axis=1, keepdims=True)), axis=1) / 0.6745
     return {"velocity_scatter": float(np.median(scatter)), "directionality": float(np.abs(arrows.mean()))}
 
 
 def _spac(trial: Trial) -> dict[str, float]:
+    if trial.entry.name != "spac":
+        return {}
     spac = Workings.of(trial.measurement.panels[0]).spac if trial.measurement.panels else None
     if not spac or (inside := trial.within(spac.frequency)).sum() < 2:
-        return {}
+        return {"j0_rms": np.nan, "roughness": np.nan}
     f = spac.frequency
     k = 2 * np.pi * f / trial.truth.velocity(f, count=1)[0]
     error = np.array([ring.real - j0(k[:, None] * ring.distance).mean(axis=1) for ring in spac.rings])
@@ -193,6 +206,7 @@ def _spac(trial: Trial) -> dict[str, float]:
 
 
 def diagnose(trial: Trial) -> dict[str, float]:
+    """Every score of the method's family, with NaN for any that it gave nothing for."""
     return {
         name: value
         for family in (_virtual, _smallest_gap, _pair, _separation, _beams, _spac)

@@ -53,9 +53,9 @@ def _modes(model: LayeredModel, frequency: Floats, count: int, wave: str, refere
     return _solved(rows, np.asarray(frequency, dtype=np.float64).tobytes(), count, wave, reference)
 
 
-def extremes(scenario: Scenario, ground: Ground, gather: Gather) -> list[Truth]:
-    """The slowest and the fastest column under a spread; none where the ground there is flat."""
-    x = np.unique(np.clip(np.append(ground.telling_positions(), gather.x[[0, -1]]), gather.x.min(), gather.x.max()))
+def extremes(scenario: Scenario, ground: Ground, left: float, right: float) -> list[Truth]:
+    """The slowest and the fastest column between two places; none where the ground there is flat."""
+    x = np.unique(np.clip(np.append(ground.telling_positions(), [left, right]), left, right))
     depths = ground.depths(x)
     if not np.ptp(depths, axis=1).any():
         return []

@@ -1,152 +1,147 @@
-"""Scores over trials: their spread, the regression limits, and the verdicts on claims."""
-
-import itertools
-from collections.abc import Mapping, Sequence
-from typing import Any
+"""The verdict on a claim, and the reasons for withholding one."""
 
 import numpy as np
-from scipy.special import stdtrit
 
 from ...core.arrays import Floats
-from ...results.cases import Outcome
-from ...results.judgements import CheckedLimit, Comparison, JudgedClaim, ScoreSummary
-from ...results.metrics import METRICS
-from ...results.points import describe
-from ..schema.loading import Study
-from ..schema.statements import Claim, Expect, Side
+from ...results.judgements import Comparison, JudgedClaim, Verdict
+from ...results.metrics import COUNTERWEIGHTS, HIGHER_IS_BETTER, METRICS, NO_BETTER_END, YES_OR_NO
+from ..schema.statements import Claim, Side
+from .intervals import Interval, binomial, paired_binomial, student
+from .sides import Subject, paired_values
+from .table import Scores
 
-Key = tuple[str, str, int | None]  # method, metric, mode
-_LEAST_PAIRS = 0.8  # of the trials, for a verdict
-_LEAST_ALIKE = 5  # fewer trials that all give one value say nothing of its scatter
-
-
-class Scores:
-    """For each sweep point and (method, metric, mode), the value in each trial; NaN where there is none."""
-
-    def __init__(self, study: Study, outcomes: Sequence[Outcome]) -> None:
-        self.study, trials = study, study.scenario.trials
-        self.values: list[dict[Key, Floats]] = [{} for _ in study.points]
-        for case, outcome in enumerate(outcomes):
-            table = self.values[case // trials]
-            for method in outcome.methods:
-                for metric, mode, value in method.scores:
-                    key = (method.label, metric, mode)
-                    if key not in table:
-                        table[key] = np.full(trials, np.nan)
-                    table[key][case % trials] = value
-
-    def points(self, where: Mapping[str, Any]) -> list[int]:
-        def matches(value: Any, wanted: Any) -> bool:
-            return bool(value == wanted or (isinstance(wanted, list) and value in wanted))
-
-        return [n for n, p in enumerate(self.study.points) if all(matches(p.values[k], v) for k, v in where.items())]
-
-    def of(self, point: int, label: str, metric: str, mode: int) -> Floats | None:
-        return self.values[point].get((label, metric, mode if METRICS[metric].by_mode else None))
-
-    def summary(self) -> list[ScoreSummary]:
-        rows = []
-        for point, table in enumerate(self.values):
-            for (label, metric, mode), values in table.items():
-                known = np.sort(values[np.isfinite(values)])
-                row = {"point": point, "method": label, "metric": metric, "mode": mode, "trials": known.size}
-                if known.size:
-                    low, median, high = np.interp(
-                        np.array([0.05, 0.5, 0.95]) * (known.size - 1), np.arange(known.size), known
-                    ).tolist()
-                    row |= {"median": median, "mean": float(known.sum()) / known.size, "p05": low, "p95": high}
-                rows.append(ScoreSummary.model_validate(row))
-        return rows
+_LEAST_SCORED = 0.8  # of the trials
+# Scores are often lumpy: a mode is found or it is not. Two equal methods then differ in the same way in two trials
+# one time in 16, and a score that takes few values gives one difference throughout four trials as often.
+_LEAST_PAIRS = 3
+_LEAST_ALIKE = 5
+_COUNTERWEIGHT_SLACK = 0.1  # how much worse the winner's may be
 
 
-def _statistic(values: Floats, name: str, upper: bool) -> float:
-    """With the failed trials at the bad end."""
-    signed = np.sort(np.nan_to_num(values if upper else -values, nan=np.inf, posinf=np.inf))
-    if name == "mean":
-        result = signed.mean()
-    else:
-        at = {"median": 0.5, "p95": 0.95, "worst": 1.0}[name] * (signed.size - 1)
-        result = (
-            signed[int(at)] / 2 + signed[int(np.ceil(at))] / 2
-            if name == "median"
-            else signed[int(np.ceil(0.95 * signed.size)) - 1 if name == "p95" else -1]
-        )
-    return float(result if upper else -result)
+def _interval(claim: Claim, a: Floats, b: Floats, exact: bool, yes_or_no: bool) -> Interval | None:
+    """For the mean of a − factor × b, at 95 %. None where the trials are too few."""
+    difference, against_number = a - claim.factor * b, not isinstance(claim.b, Side)
+    if exact:
+        return float(difference.mean()), float(difference.mean())
+    if yes_or_no and against_number:
+        low, high = binomial(a)
+        return low - claim.factor * b[0], high - claim.factor * b[0]
+    if yes_or_no:
+        return paired_binomial(a, b, claim.factor)
+    alike = np.ptp(difference) <= 1e-9 * max(np.abs(a).max(), np.abs(b).max())
+    return student(difference) if a.size >= (_LEAST_ALIKE if alike else 2 if against_number else _LEAST_PAIRS) else None
 
 
-def check_expect(expect: Expect, scores: Scores) -> CheckedLimit:
-    """The value that is shown is the one nearest to, or furthest beyond, its limit."""
-    points, found = scores.points(expect.where), []
-    every = dict.fromkeys(label for point in points for label in scores.study.points[point].scenario.labels)
-    scored = [
-        label for label in every if any(scores.of(p, label, expect.metric, expect.mode) is not None for p in points)
-    ]
-    for point, label in itertools.product(points, expect.method or scored or every):
-        values = scores.of(point, label, expect.metric, expect.mode)
-        if label in scores.study.points[point].scenario.labels:
-            for limit, upper in ((expect.max, True), (expect.min, False)):
-                if limit is not None:
-                    value = _statistic(np.array([np.nan]) if values is None else values, expect.statistic, upper)
-                    place = ", ".join(filter(None, [label, describe(scores.study.points[point].values)]))
-                    found.append((value - limit if upper else limit - value, value, place))
-    excess, value, place = max(found, default=(0.0, np.nan, "no case of this run matches"))
-    result = {
-        "value": value if np.isfinite(value) else None,
-        "at": place,
-        "checked": bool(found),
-        "passed": bool(excess <= 0),
-    }
-    return CheckedLimit.model_validate(expect.model_dump() | result)
-
-
-def _per_trial(side: Side, label: str, metric: str, scores: Scores) -> Floats:
-    columns = [scores.of(point, label, side.metric or metric, side.mode) for point in scores.points(side.where)]
-    nothing = np.full(scores.study.scenario.trials, np.nan)
-    return np.asarray(np.mean([nothing if column is None else column for column in columns or [None]], axis=0))
-
-
-def _compare(claim: Claim, a: Floats, b: Floats, exact: bool) -> dict[str, Any]:
-    """A 95 % Student interval for the mean of the paired differences."""
-    paired = np.isfinite(a) & np.isfinite(b)
-    difference, n = (a - claim.factor * b)[paired], int(paired.sum())
-    out: dict[str, Any] = {"pairs": n, "verdict": "inconclusive"}
-    if n:
-        out |= {"a": float(a[paired].mean()), "b": float(b[paired].mean()), "difference": float(difference.mean())}
-    if n < _LEAST_PAIRS * a.size or (not exact and (n < 2 or (n < _LEAST_ALIKE and not np.ptp(difference)))):
-        return out
-    half = float(stdtrit(n - 1, 0.975) * difference.std(ddof=1) / np.sqrt(n)) if n > 1 else 0.0
-    low, high, margin = out["difference"] - half, out["difference"] + half, claim.margin
+def _verdict(claim: Claim, low: float, high: float) -> Verdict:
+    margin = claim.margin
     holds, fails = {
         "below": (high < -margin, low >= -margin),
         "above": (low > margin, high <= margin),
         "near": (-margin <= low and high <= margin, low > margin or high < -margin),
     }[claim.relation]
-    return out | {
-        "low": low,
-        "high": high,
-        "verdict": "holds" if holds else "does not hold" if fails else "inconclusive",
-    }
+    return "holds" if holds else "does not hold" if fails else "inconclusive"
 
 
-def judge_claim(claim: Claim, scores: Scores, exact: bool) -> JudgedClaim:
-    """It holds if every comparison does, and does not if any does not. `exact` says that nothing was random."""
-    only = scores.study.points[0].scenario.labels[:1]
+def compare(claim: Claim, a: Floats, b: Floats, exact: bool = False, yes_or_no: bool = False) -> Comparison:
+    """From each trial's two values, of which NaN is none. A missing yes or no counts as the worse answer."""
+    paired = np.isfinite(a) & np.isfinite(b)
+    found = Comparison(a_name="", b_name="", pairs=int(paired.sum()), verdict="inconclusive")
+    if not paired.any():
+        return found
+    enough = paired.mean() >= _LEAST_SCORED
+    if yes_or_no and enough:
+        a, b = (np.nan_to_num(values, nan=claim.metric not in HIGHER_IS_BETTER) for values in (a, b))
+    else:
+        a, b = a[paired], b[paired]
+    means = {"a": float(a.mean()), "b": float(b.mean()), "difference": float((a - claim.factor * b).mean())}
+    if not enough or (interval := _interval(claim, a, b, exact, yes_or_no)) is None:
+        return found.model_copy(update=means)
+    low, high = map(float, interval)
+    return found.model_copy(update=means | {"low": low, "high": high, "verdict": _verdict(claim, low, high)})
 
-    def sides(side: Side | float) -> list[tuple[str, Floats]]:
-        if not isinstance(side, Side):
-            return [("", np.full(scores.study.scenario.trials, side))]
-        notes = [
-            METRICS[side.metric].title.lower() if side.metric else "",
-            f"mode {side.mode}" if side.mode else "",
-            describe(side.where),
+
+def _favoured(claim: Claim, found: Comparison, metric: str) -> tuple[bool, bool]:
+    """Whether the verdict speaks well of a, and of b. To be near the other speaks well of both."""
+    holds = found.verdict == "holds"
+    if metric in NO_BETTER_END or (claim.relation == "near" and holds):
+        return True, True
+    a_is_lower = (found.difference or 0) < 0 if claim.relation == "near" else (claim.relation == "below") == holds
+    a_is_better = a_is_lower != (metric in HIGHER_IS_BETTER)
+    return a_is_better, not a_is_better
+
+
+def _survivor_bias(subject: Subject, other: Subject | None) -> str:
+    """The trials that a method fails are its hard ones, so the rest flatter it."""
+    lacking, theirs = (int(np.isnan(one.values()).sum()) if one else 0 for one in (subject, other))
+    if lacking <= theirs or subject.metric in YES_OR_NO:
+        return ""
+    return f"{subject.label} has no score in {lacking} of {subject.scores.trials} trials, and the rest would flatter it"
+
+
+def _bought(subject: Subject, other: Subject) -> str:
+    """A lead over another method does not count if it was paid for in the metric's counterweight."""
+    metric = COUNTERWEIGHTS.get(subject.metric)
+    if metric is None or subject.metric != other.metric or subject.label == other.label:
+        return ""
+    values = np.array([subject.values(metric), other.values(metric)])
+    known = np.isfinite(values)
+    if known.all(axis=0).any():
+        own, theirs = values[:, known.all(axis=0)].mean(axis=1)
+        shortfall = theirs - own if metric in HIGHER_IS_BETTER else own - theirs
+        if shortfall <= _COUNTERWEIGHT_SLACK * theirs:
+            return ""
+    elif not known[1].any():
+        return ""
+    return f"{subject.label} leads only with a worse `{metric}`"
+
+
+def _objection(claim: Claim, found: Comparison, a: Subject, b: Subject | None) -> str:
+    """Why there can be no verdict, whatever the interval; empty if there can."""
+    for one in filter(None, (a, b)):
+        if absent := one.scores.study.left_out(one.side.where):
+            return f"{absent} was not run"
+        if one.has_bounds:
+            return f"{one.label}'s {METRICS[one.metric].title.lower()} is at least this: its layers end first"
+    if found.verdict == "inconclusive" or found.low is None or found.high is None:
+        return ""
+    leads = not found.low <= 0 <= found.high and not (claim.relation == "near" and found.verdict == "holds")
+    objections = []
+    for subject, other, favoured in zip((a, b), (b, a), _favoured(claim, found, a.metric), strict=True):
+        if subject and favoured:
+            objections.append(_survivor_bias(subject, other))
+            ahead = ((found.difference or 0) > 0) == (subject is a)
+            if other and leads and ahead == (subject.metric in HIGHER_IS_BETTER):
+                objections.append(_bought(subject, other))
+    return next(filter(None, objections), "")
+
+
+def _comparison(claim: Claim, a: Subject, b: Subject | float) -> Comparison:
+    other = b if isinstance(b, Subject) else None
+    subjects = [a, other] if other else [a]
+    first, second = paired_values(a, other) if other else (a.values(), np.full(a.scores.trials, b))
+    yes_or_no = all(subject.metric in YES_OR_NO for subject in subjects)
+    own_claim = claim.model_copy(update={"metric": a.metric})
+    found = compare(own_claim, first, second, all(subject.is_exact for subject in subjects), yes_or_no)
+    found = found.model_copy(update={"a_name": a.name, "b_name": other.name if other else ""})
+    remark = _objection(claim, found, a, other)
+    return found.model_copy(update={"verdict": "inconclusive", "remark": remark}) if remark else found
+
+
+def judge_claim(claim: Claim, scores: Scores) -> JudgedClaim:
+    """It holds if every comparison does, and does not if any does not."""
+
+    def subjects(side: Side) -> list[Subject]:
+        labels, points = side.method or scores.study.points[0].scenario.labels[:1], scores.study.points_at(side.where)
+        return [Subject(scores, side, label, side.metric or claim.metric, points) for label in labels]
+
+    if not isinstance(claim.b, Side):
+        comparisons = [_comparison(claim, a, claim.b) for a in subjects(claim.a)]
+    elif claim.a.method == claim.b.method and claim.a != claim.b:  # each method against itself
+        comparisons = [_comparison(claim, *pair) for pair in zip(subjects(claim.a), subjects(claim.b), strict=True)]
+    else:
+        comparisons = [
+            _comparison(claim, a, b) for a in subjects(claim.a) for b in subjects(claim.b) if a.name != b.name
         ]
-        suffix = f" ({', '.join(filter(None, notes))})" if any(notes) else ""
-        return [(label + suffix, _per_trial(side, label, claim.metric, scores)) for label in side.method or only]
-
-    pairs = [(a, b) for a in sides(claim.a) for b in sides(claim.b) if a[0] != b[0]]
-    if isinstance(claim.b, Side) and claim.a.method == claim.b.method and claim.a != claim.b:
-        pairs = list(zip(sides(claim.a), sides(claim.b), strict=True))  # each method against itself
-    comparisons = [Comparison(a_name=a[0], b_name=b[0], **_compare(claim, a[1], b[1], exact)) for a, b in pairs]
     verdicts = {comparison.verdict for comparison in comparisons}
     verdict = "does not hold" if "does not hold" in verdicts else "holds" if verdicts == {"holds"} else "inconclusive"
     return JudgedClaim.model_validate(claim.model_dump() | {"verdict": verdict, "comparisons": comparisons})

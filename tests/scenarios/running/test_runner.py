@@ -1,5 +1,3 @@
-import csv
-import io
 import multiprocessing
 import subprocess
 import sys
@@ -7,6 +5,7 @@ import time
 
 import pytest
 from grounds import SCENARIO
+from studies import rows
 
 from groundroll.scenarios import load_scenario, run_scenario
 from groundroll.scenarios.running import schedule
@@ -28,10 +27,6 @@ def sweep(tmp_path_factory):
 @pytest.fixture(scope="module")
 def scores(sweep):
     return run_scenario(sweep).tables["scores.csv"]
-
-
-def rows(results):
-    return list(csv.DictReader(io.StringIO(results.tables["scores.csv"])))
 
 
 @pytest.mark.filterwarnings("ignore::groundroll.records.GroundrollWarning")

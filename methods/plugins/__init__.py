@@ -1,0 +1,1 @@
+"""Methods from the user's own file, module or package: finding their sources, loading them, and calling them."""

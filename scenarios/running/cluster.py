@@ -1,0 +1,86 @@
+"""A Dask cluster as an executor: only with workers that run this code, and never waiting for ever."""
+
+import pkgutil
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor
+from contextlib import contextmanager, suppress
+from typing import Any
+
+from ...core.errors import GroundrollError, InputError, warn
+from . import identity
+
+_CONNECT_SECONDS = 10
+_KEPT = "Finished cases are kept"
+
+
+def _connect(address: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError(
+            "--scheduler needs Dask. Install groundroll with its extra: pip install '.[cluster]'"
+        ) from None
+    try:
+        return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"no Dask scheduler answers at {address} ({error}). Check the address.") from None
+
+
+def _check_workers(client: Any) -> None:
+    """It asks through a function of Python's own, which a worker with any groundroll, or none, can run."""
+    answers = client.run(pkgutil.resolve_name, f"{identity.__name__}:CODE", on_error="return")
+    for address, answer in answers.items():
+        if isinstance(answer, ImportError | AttributeError):
+            raise InputError(
+                f"the Dask worker at {address} runs different code: another groundroll, or none ({answer}). "
+                "Install this one there, and start the worker again."
+            )
+        if isinstance(answer, dict):  # if not, it has just died, and each task checks its successor
+            identity.check_code(f"the Dask worker at {address}", answer, identity.CODE)
+
+
+def _watcher(client: Any, address: str, wait: float) -> Callable[[], None]:
+    empty_since: float | None = None
+
+    def watch() -> None:
+        nonlocal empty_since
+        if client.nthreads():
+            empty_since = None
+        elif empty_since is None:
+            empty_since = time.monotonic()
+            warn(f"The Dask scheduler at {address} has no workers. Waiting {wait:g} s for one.")
+        elif time.monotonic() - empty_since >= wait:
+            raise GroundrollError(
+                f"the Dask scheduler at {address} has had no workers for {wait:g} s: none was started, or a task "
+                f"killed them. {_KEPT}: start workers and run again, or give a longer --wait."
+            )
+
+    return watch
+
+
+@contextmanager
+def cluster(address: str, wait: float) -> Iterator[tuple[Executor, int, Callable[[], None]]]:
+    """An executor, its number of workers, and a function to call while waiting, which raises if that is in vain."""
+    with _connect(address) as client:
+        from distributed import KilledWorker
+
+        try:
+            _check_workers(client)
+            yield client.get_executor(pure=False), len(client.nthreads()), _watcher(client, address, wait)
+        except (GroundrollError, MemoryError):
+            raise
+        except KilledWorker:
+            raise GroundrollError(
+                f"a task killed every Dask worker that tried it, perhaps for lack of memory. {_KEPT}: "
+                "see the workers' logs, and run again."
+            ) from None
+        except Exception as error:
+            if client.status == "running":
+                with suppress(OSError):
+                    _check_workers(client)  # one that joined late
+            reason = f"{type(error).__name__}: {error}".splitlines()[0].rstrip(": ")
+            raise GroundrollError(
+                f"the Dask cluster at {address} failed ({reason}). {_KEPT}: check that the scheduler is running and "
+                "has this groundroll, and run again."
+            ) from error

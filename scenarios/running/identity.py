@@ -1,0 +1,69 @@
+"""The code and the files that a case's result depends on, so that none is kept under another's name."""
+
+import hashlib
+from importlib.metadata import version
+from pathlib import Path
+
+from ...core.errors import InputError, concerning
+from ...core.files import read_bytes
+from ...core.limits import MAX_TABLE_BYTES
+from ...core.sources import changed_since_start, digest_of
+from ...methods.plugins.loading import load_plugin
+from ...methods.registry import METHODS
+from ..schema.scenario import Scenario
+
+_FOLDERS = ("core", "records", "modeling", "fdsim", "methods", "inversion", "results", "scenarios")
+_LIBRARIES = ("numpy", "scipy", "numba", "disba", "cvxpy", "clarabel")
+
+
+def _code_on_disk() -> dict[str, str]:
+    """It is the same for a wheel and a checkout, whatever their line ends."""
+    root = Path(__file__).parents[2]
+    paths = sorted((path for folder in _FOLDERS for path in (root / folder).rglob("*.py")), key=Path.as_posix)
+    ours = digest_of(path.read_bytes().replace(b"\r\n", b"\n") for path in paths)[:16]
+    edited = " (edited after it was imported)" * changed_since_start(paths)
+    return {"groundroll": ours + edited} | {name: version(name) for name in _LIBRARIES}
+
+
+CODE = _code_on_disk()
+"""What this process runs: a digest of groundroll's sources, and the libraries' versions."""
+
+Inputs = dict[str, str | None]
+"""The digest of each model file and plug-in, by name; None for a plug-in whose source is unknown."""
+
+
+def code_is_current() -> bool:
+    """If not, this process may hold a mixture of old and new modules."""
+    return "edited" not in CODE["groundroll"] and _code_on_disk() == CODE
+
+
+def model_inputs(scenario: Scenario) -> Inputs:
+    found: Inputs = {}
+    for model in (scenario.model, scenario.inversion and scenario.inversion.start):
+        if model and model.file:
+            with concerning(model.file):
+                found[model.file] = hashlib.sha256(read_bytes(model.file, MAX_TABLE_BYTES)).hexdigest()
+    return found
+
+
+def inputs_of(scenario: Scenario) -> Inputs:
+    plugins = [entry.name for entry in scenario.method if entry.name not in METHODS]
+    return model_inputs(scenario) | {name: load_plugin(name).digest for name in plugins}
+
+
+def check_code(worker: str, theirs: dict[str, str], ours: dict[str, str]) -> None:
+    for name, wanted in ours.items():
+        if theirs.get(name) != wanted:
+            raise InputError(
+                f"{worker} runs different code: its {name} is {theirs.get(name)}, and this run's is {wanted}. "
+                "Install the same versions everywhere, and start the workers and this program again."
+            )
+
+
+def check_inputs(scenario: Scenario, expected: Inputs) -> None:
+    for name, found in inputs_of(scenario).items():
+        if expected[name] not in (None, found):
+            raise InputError(
+                f"{name}, or a file that it imports, changed during the run, or a worker has another copy of it. "
+                "Finished cases are kept: run again."
+            )

@@ -1,0 +1,116 @@
+"""A run's scores by point, method and trial, and their summary."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...core.arrays import Bools, Floats
+from ...results.base import Saved
+from ...results.cases import MethodOutcome, Outcome
+from ...results.judgements import ScoreSummary
+from ...results.metrics import HIGHER_IS_BETTER, METRICS, OF_PICKS, OF_PROFILES, YES_OR_NO, typical
+from ..schema.loading import Study
+from .curves import PickErrors
+
+Key = tuple[str, str, int | None]  # method, metric, mode
+INVERSION_FAILED = "inversion: "
+
+
+class Finished(Saved):
+    """A case's outcome, with what only the runner and the claims need."""
+
+    outcome: Outcome
+    picks: dict[str, dict[int, PickErrors]]  # by method and mode
+    lasting: bool  # whether another try would give the same
+
+
+def too_few_picks(method: MethodOutcome, least_coverage: float) -> set[int | None]:
+    """The modes whose errors do not count."""
+    return {mode for metric, mode, value in method.scores if metric == "coverage" and value < least_coverage}
+
+
+class Scores:
+    """`repeats` are a second trial at each point, where a run of one trial must show that it can be repeated."""
+
+    def __init__(self, study: Study, cases: Sequence[Finished], repeats: Sequence[Finished] = ()) -> None:
+        self.study, self.cases, self.trials = study, cases, study.scenario.trials
+        self.repeats = repeats
+        self._raw: list[dict[Key, Floats]] = [{} for _ in study.points]
+        self._counted: list[dict[Key, Floats]] = [{} for _ in study.points]
+        self._failed: list[dict[str, Bools]] = [{} for _ in study.points]
+        for case, finished in enumerate(cases):
+            for method in finished.outcome.methods:
+                self._add(*divmod(case, self.trials), method)
+
+    def _add(self, point: int, trial: int, method: MethodOutcome) -> None:
+        raw, counted = self._raw[point], self._counted[point]
+        if method.label not in self._failed[point]:
+            self._failed[point][method.label] = np.zeros(self.trials, dtype=bool)
+        self._failed[point][method.label][trial] = method.failure and not method.failure.startswith(INVERSION_FAILED)
+        thin = too_few_picks(method, self.study.points[point].scenario.score.least_coverage)
+        for metric, mode, value in method.scores:
+            if (key := (method.label, metric, mode)) not in raw:
+                raw[key], counted[key] = np.full((2, self.trials), np.nan)
+            raw[key][trial] = value
+            counted[key][trial] = np.nan if metric in OF_PICKS and mode in thin else value
+
+    def has(self, point: int, label: str, metric: str, mode: int) -> bool:
+        return (label, metric, mode if METRICS[metric].by_mode else None) in self._raw[point]
+
+    def of(self, point: int, label: str, metric: str, mode: int) -> Floats:
+        """The value in each trial; NaN where there is none that counts."""
+        key = (label, metric, mode if METRICS[metric].by_mode else None)
+        return self._counted[point].get(key, np.full(self.trials, np.nan))
+
+    def failed(self, point: int, label: str) -> Bools:
+        """The trials in which it measured nothing."""
+        return self._failed[point][label]
+
+    def at_least(self, point: int, label: str, metric: str) -> Bools:
+        """The trials whose value is only a lower bound."""
+        return np.asarray((self.of(point, label, "resolved_to_bottom", 0) > 0) & (metric == "resolved_depth"))
+
+    def picks(self, point: int, trial: int, label: str, mode: int) -> PickErrors | None:
+        return self.cases[point * self.trials + trial].picks.get(label, {}).get(mode)
+
+    def is_exact(self, point: int, label: str, metric: str, mode: int) -> bool:
+        """Whether every trial must give one value: nothing in it is drawn at random."""
+        scenario = self.study.points[point].scenario
+        inversion = scenario.inversion
+        drawn = inversion is not None and bool(inversion.ensemble or (inversion.start and inversion.start.random))
+        of_profiles = metric in OF_PROFILES or metric == "section_log_vs_rms"
+        theoretical = any(entry.label == label for entry in scenario.curve)
+        if scenario.has_random_records or theoretical or metric == "smallest_gap" or (drawn and of_profiles):
+            return False
+        values = self.of(point, label, metric, mode)
+        again = [
+            score.value
+            for finished in self.repeats[point : point + 1]
+            for method in finished.outcome.methods
+            for score in method.scores
+            if method.label == label and score.metric == metric and score.mode in (mode, None)
+        ]
+        return bool(np.allclose([*values, *again], values[0], rtol=1e-9, atol=0))
+
+    def _overall(self, values: Floats, metric: str) -> float | None:
+        if metric in YES_OR_NO:
+            return float(np.nan_to_num(values, nan=metric not in HIGHER_IS_BETTER).mean())
+        return typical(values.tolist(), metric)
+
+    def summary(self) -> list[ScoreSummary]:
+        rows = []
+        for point, table in enumerate(self._raw):
+            for (label, metric, mode), values in table.items():
+                known, counted = np.sort(values[np.isfinite(values)]), self._counted[point][label, metric, mode]
+                row = {"point": point, "method": label, "metric": metric, "mode": mode, "trials": known.size}
+                row["counted"] = int(np.isfinite(counted).sum())
+                if known.size:
+                    low, median, high = np.interp(
+                        np.array([0.05, 0.5, 0.95]) * (known.size - 1), np.arange(known.size), known
+                    ).tolist()
+                    row |= {"median": median, "mean": float(known.sum()) / known.size, "p05": low, "p95": high}
+                    row["overall"] = self._overall(counted, metric)
+                if metric == "resolved_depth" and self.at_least(point, label, metric).any():
+                    row["at_least"] = True
+                rows.append(ScoreSummary.model_validate(row))
+        return rows
