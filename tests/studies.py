@@ -49,6 +49,7 @@ def verdicts(results):
 def html_rows(page, title):
     """The cells of the table that follows a title."""
     table = page[page.index(title) :].partition("</table>")[0]
+    table = table.replace("<small>", " ").replace("</small>", "")
     return [re.findall(r"<t[dh][^>]*>(.*?)</t[dh]>", row, re.S) for row in table.split("<tr")[1:]]
 
 

@@ -8,27 +8,26 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...core.arrays import Complexes, Floats
+from ...core.arrays import Floats
 from ...core.errors import warn
 from ..spread import Spread
 from .ridges import Ridge
 from .waves import Wave
 
 
-def outranked(waves: Sequence[Wave], peaks: Floats, values: Complexes, spread: Spread) -> set[tuple[float, float]]:
+def outranked(waves: Sequence[Wave], peaks: Floats, spread: Spread) -> set[tuple[float, float]]:
     """The frequency and wavenumber of each wave over which the image puts a false peak. `peaks` go from the highest.
 
-    A peak is false if it is no wave, and matches the record less than the wave does. The side lobe of a stronger wave
-    matches it more, so a weak mode may lie under side lobes.
+    The strongest wave must top every false peak. A weaker one need top only those within a beam of it, since a true
+    image has the strongest one's side lobes and products too.
     """
     peaks = peaks[peaks < spread.aliased + spread.beam / 2]
-    match = np.abs(np.exp(1j * peaks[:, None] * spread.offset) @ values)
-    is_wave = np.isin(peaks, [wave.k for wave in waves])
-    return {
-        (waves[0].frequency, float(peaks[rank]))
-        for rank in np.flatnonzero(is_wave)
-        if (~is_wave[:rank] & (match[:rank] < match[rank])).any()
-    }
+    false, beaten = ~np.isin(peaks, [wave.k for wave in waves]), set()
+    for wave in waves:
+        rivals = false & ((np.abs(peaks - wave.k) < spread.beam) | (wave is waves[0]))
+        if rivals[: np.argmax(peaks == wave.k)].any():
+            beaten.add((wave.frequency, wave.k))
+    return beaten
 
 
 def own_ridges(ridges: Sequence[Ridge], beaten: set[tuple[float, float]], beam: float) -> list[Ridge]:

@@ -27,7 +27,7 @@ def _follow(
     slices = [vet(f, row, k, spread) for f, row, k in zip(frequency, flat, candidates, strict=True)]
     ridges = credible(link(slices, spread.beam), spread.beam, gather.dt * gather.data.shape[1])
     if own:
-        beaten = {point for at in zip(slices, candidates, flat, strict=True) for point in outranked(*at, spread)}
+        beaten = {point for at in zip(slices, candidates, strict=True) for point in outranked(*at, spread)}
         ridges = own_ridges(ridges, beaten, spread.beam)
     decay = np.polyfit(np.log(spread.offset + 1e-3), np.log(np.abs(values.T) + 1e-300), 1)[0]
     return number_modes(ridges, spread, lambda f: np.interp(f, frequency, decay))

@@ -30,7 +30,7 @@ PLUGINS = {
     "own path": (
         "mine.py:flat",
         {
-            "mine.py": "import sys, os\nsys.path.insert(0, os.path.dirname(__file__) + '/lib')\nfrom gr_far import flat",
+            "mine.py": "import sys\nsys.path.insert(0, __file__[:-7] + 'lib')\nfrom gr_far import flat",
             "lib/gr_far.py": FLAT,
         },
     ),

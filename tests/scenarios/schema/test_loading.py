@@ -61,7 +61,7 @@ def test_options_are_stated_once_for_every_method():
     ]
     for settings, cause in [
         ({"method.1.except": ["vmn"]}, r"method\[1\].except: 'vmn'.*Did you mean 'vmin'"),
-        ({"every_method.fmaxx": 1}, "'fmaxx'. Did you mean 'fmax'"),
+        ({"every_method.fmaxx": 1}, "fmaxx is no option .* Did you mean 'fmax'"),
         ({"every_method.label": "a"}, "cannot be shared"),
         ({"every_method": 3}, "should be a table"),
     ]:

@@ -72,7 +72,7 @@ def test_records_that_cannot_fit_in_memory_are_refused_at_once(work, tmp_path, m
     monkeypatch.setattr("groundroll.scenarios.synthesis.solve", lambda *_: pytest.fail("it started"))
     monkeypatch.setattr("os.sysconf", lambda name: 2**18)  # a machine of 69 GB
     huge = {"source.blows": 1000, "source.x": [0, 1, 2, 3, 4, 5], "receivers.x.count": 500, "receivers.dt": 0.0002}
-    with pytest.raises(InputError, match="1,000 blows × 6 shots × 500 receivers.* GB of memory"):
+    with pytest.raises(InputError, match=r"1,000 blows × 6 shots × 500 receivers.* GB of memory"):
         work(load_scenario(write(tmp_path), huge | {"receivers.duration": 0.8}))
 
 

@@ -2,10 +2,13 @@
 
 import numpy as np
 import pytest
+from grounds import waves
 from studies import claim, html_rows, method, rows, run, values, verdicts, write
 
 from groundroll.inversion import invert
+from groundroll.methods import phase_shift, pick
 from groundroll.modeling import LayeredModel, dispersion_curve
+from groundroll.records import DispersionImage
 from groundroll.report import publish_front_page, render_report
 from groundroll.scenarios import run_scenario
 
@@ -99,15 +102,11 @@ def test_a_better_method_still_wins(folder):
         "from groundroll.methods import phase_shift, pick\nfrom groundroll.records import Curve\n"
         "def biased(g, f, v):\n p = pick(phase_shift(g, f, v), g)\n return Curve(p.frequency, 1.05 * p.velocity, p.std)"
     )
-    claims = [
-        claim(metric, "phase-shift", "below", "biased") for metric in ("rms_error", "log_vs_rms", "interval_score")
-    ]
-    tables = (
-        method("biased.py:biased"),
-        method("phase-shift"),
-        "[noise]\nsnr_db = 20\n[inversion]\n[score]\ndepth = 4\n",
+    claims = claim("rms_error", "phase-shift", "below", "biased") + claim(
+        "curve_skill", "phase-shift", "above", "biased"
     )
-    assert verdicts(run(folder, *tables, claims[0], claims[2], trials=4)) == ["holds"] * 2
+    tables = (method("biased.py:biased"), method("phase-shift"), "[noise]\nsnr_db = 20\n")
+    assert verdicts(run(folder, *tables, claims, trials=4)) == ["holds"] * 2
 
 
 @pytest.mark.parametrize(
@@ -156,17 +155,28 @@ def test_one_trial_settles_only_what_nothing_random_went_into(folder):
 def test_resolving_less_does_not_score_better(folder):
     curves = [
         f'[[curve]]\nlabel = "{label}"\nfrequencies = {{ start = {start}, step = 4, count = {count} }}\n'
-        for label, start, count in (("short", 70, 6), ("whole", 10, 21))
+        for label, start, count in (("short", 50, 16), ("whole", 10, 26))
     ]
     claims = claim("log_vs_rms", "short", "below", "whole") + claim("log_vs_rms_fixed", "whole", "below", "short")
-    results = run(folder, *curves, "[inversion]\n", claims, trials=4)
-    assert max(values(results, "short", "log_vs_rms")) < min(values(results, "whole", "log_vs_rms"))
+    results = run(folder, *curves, "[inversion]\n", claims, trials=16)
+    assert results.content["claims"][0]["comparisons"][0]["high"] < 0
     assert verdicts(results) == ["inconclusive", "holds"]
 
 
 def test_a_random_image_gets_no_picks_from_the_record(folder):
     results = run(folder, method("cheats.py:random_image"), "[noise]\nsnr_db = 20\n", NARROW, trials=4)
     assert max(values(results, "random_image", "accurate_coverage")) < 0.1
+
+
+def test_a_true_ridge_on_a_random_floor_gets_no_second_wave_from_the_record():
+    gather, f, v = waves(np.arange(5, 53), 200, 290), np.arange(25, 60, 0.5), np.geomspace(185, 320, 300)
+    ridge = 2 * np.exp(-(((v - 200) / 4) ** 2)) * np.ones((f.size, 1))
+    floor = np.random.default_rng(0).random(ridge.shape) * (v > 260)
+    honest, forged = (
+        pick(im, gather, (0, 1)) for im in (phase_shift(gather, f, v), DispersionImage(f, v, ridge + floor))
+    )
+    assert np.sum(honest.velocity > 250) > 0.5 * f.size
+    assert np.sum(forged.velocity > 250) < 0.1 * f.size < 0.9 * f.size < np.sum(forged.mode == 0)
 
 
 def test_the_image_itself_is_scored_beside_the_null_method(folder):
