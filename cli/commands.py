@@ -1,4 +1,4 @@
-"""The six commands. They import the library only when run, so that `--help` answers at once."""
+"""The commands. They import the library only when run, so that `--help` answers at once."""
 
 import math
 import os
@@ -78,7 +78,7 @@ def run(
         folder = root / name if len(studies) > 1 else root
         say(f"{name}: {study.case_count:,} case{'s' * (study.case_count > 1)}")
         with working() as progress:
-            done[name] = run_scenario(study, folder / "cases", jobs, scheduler, progress, wait)
+            done[name] = run_scenario(study, folder / "cases", jobs, scheduler, progress, wait, isolate=True)
             report = publish(done[name], folder)
         summarise(done[name], report)
     if len(done) > 1:
@@ -135,20 +135,29 @@ def _frequencies(text: str) -> list[float]:
 
 @app.command()
 def theory(
-    model: Annotated[Path, Argument(help="A model file: a table of layers, or Geopsy's text.")],
+    model: Annotated[Path, Argument(help="A model file: a table of layers, Geopsy's text, or model96.")],
     frequencies: Annotated[str, Option(metavar="START:STOP:STEP", help="In Hz; STOP is included.")] = "5:100:1",
     modes: Annotated[str, Option(metavar="0,1", help="0 is the fundamental.")] = "0",
     wave: Annotated[str, Option(metavar="rayleigh|love", help="The kind of surface wave.")] = "rayleigh",
     kind: Annotated[str, Option(metavar="phase|group", help="The kind of velocity.")] = "phase",
+    reference_frequency: Annotated[
+        float | None, Option(help="Allow for the damping, with the model's velocities holding at this frequency, Hz.")
+    ] = None,
 ) -> None:
     """Print a model's dispersion curve as CSV."""
     with working():
+        from ..core.arrays import require_positive
         from ..methods.options import Limits
         from ..modeling import dispersion_curve, read_model
         from ..records import curve_csv
 
         wanted = Limits(**_settings(None, modes=modes)).modes
-        curve = dispersion_curve(read_model(model), _frequencies(frequencies), wanted, wave.lower(), kind.lower())
+        ground, band = read_model(model), _frequencies(frequencies)
+        if reference_frequency is not None:
+            require_positive(reference_frequency, "--reference-frequency")
+        curve = dispersion_curve(ground, band, wanted, wave.lower(), kind.lower(), reference_frequency)
+    if ground.damping.any() and reference_frequency is None:
+        say("warning: the model's damping was left out. To allow for it, give --reference-frequency.")
     for mode in sorted(set(wanted) - set(curve.mode.tolist())):
         say(f"warning: this model has no {wave} mode {mode} at these frequencies.")
     sys.stdout.write(curve_csv(curve))
@@ -156,7 +165,9 @@ def theory(
 
 @app.command()
 def measure(
-    files: Annotated[list[Path], Argument(metavar="FILE...", help="SEG-2, SEG-Y, SU, miniSEED, SAC, .npz or text.")],
+    files: Annotated[
+        list[Path], Argument(metavar="FILE...", help="SEG-2, SEG-Y, SU, miniSEED, SAC, .npz, .xlsx or text.")
+    ],
     method: Annotated[str, Option(metavar="NAME", help="See 'groundroll list'.")] = "phase-shift",
     out: Out = None,
     fmin: Annotated[float | None, Option(help="Lowest frequency, Hz. All four limits are found from the data.")] = None,
@@ -167,6 +178,9 @@ def measure(
     interferometry: Annotated[
         str | None,
         Option(metavar="KIND", help="For continuous noise: correlation, whitened, deconvolution or coherence."),
+    ] = None,
+    road_distance: Annotated[
+        float | None, Option(help="With --interferometry: how far the road runs beside the line, m; 0 if along it.")
     ] = None,
     dt: Annotated[
         float | None, Option(help="Sample interval, s. This and the next three override the headers.")
@@ -197,7 +211,8 @@ def measure(
         from ..field import measure_files
         from ..report import publish
 
-        folder, options = _folder(out, "measure"), _settings(set_, interferometry=interferometry, **limits, **geometry)
+        noise = {"interferometry": interferometry, "road_distance": road_distance}
+        folder, options = _folder(out, "measure"), _settings(set_, **noise, **limits, **geometry)
         results = measure_files(files, method, options, progress)
         report = publish(results, folder)
     summarise(results, report)
@@ -222,6 +237,22 @@ def invert(
         results = invert_files(curves, start, _settings(set_), progress)
         report = publish(results, folder)
     summarise(results, report)
+
+
+@app.command()
+def convert(
+    file: Annotated[Path, Argument(help="A curve or a model.")],
+    out: Annotated[
+        Path,
+        Option(metavar="FILE", help="For a curve .target (Dinver) or .dsp (CPS); for a model .txt or .m96; or .csv."),
+    ],
+) -> None:
+    """Write a curve or a model in another program's format."""
+    with working():
+        from ..field.converting import convert_file
+
+        what = convert_file(file, out)
+    print(printable(f"{out}: {what}"))
 
 
 def main() -> None:

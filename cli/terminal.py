@@ -81,7 +81,7 @@ def summarise(results: "Results", report: Path) -> None:
     from rich.table import Table
 
     from ..report.pages import summary_tables
-    from ..report.tables import headline, notes
+    from ..report.tables import headline, notes, what_was_read
 
     saved = results.typed()
     found = notes(saved)
@@ -91,6 +91,8 @@ def summarise(results: "Results", report: Path) -> None:
         say(f"warning: {len(found) - _MOST_NOTES} more are in the report.")
     console = Console(markup=False, highlight=False, emoji=False, width=None if sys.stdout.isatty() else 150)
     console.print(printable(saved.title), style="bold")
+    for line in what_was_read(saved):
+        print(printable(line))
     for table in summary_tables(saved, spread=False):
         columns = len(table.header) - (table.title == "Claims")  # the evidence is for the report
         shown = Table(title=table.title, title_justify="left", box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)

@@ -1,15 +1,18 @@
 """Bytes and text in, and whole files out."""
 
-import codecs
+import gzip
+import io
 import math
 import os
 import uuid
+import zlib
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from itertools import chain
 from pathlib import Path
 
 from .errors import InputError
+from .limits import check_count
 
 PathLike = str | os.PathLike[str]
 
@@ -30,36 +33,20 @@ def read_bytes(path: PathLike, limit: int) -> bytes:
     return content
 
 
-def text_encoding(content: bytes) -> str | None:
-    """The Unicode encoding that the first bytes point to, or None if they are not text."""
-    head = content[:4096]
-    if head.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        return "utf-32"
-    if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return "utf-16"
-    for encoding, high, low in (("utf-16-le", head[1::2], head[::2]), ("utf-16-be", head[::2], head[1::2])):
-        if high.count(0) > 0.8 * len(high) and low.count(0) < 0.02 * len(low):
-            return encoding
-    return None if any(byte < 9 for byte in head) else "utf-8-sig"
-
-
-def decode(content: bytes) -> tuple[str, bool]:
-    """The text with plain line ends, and whether it was in a legacy code page.
-
-    Numbers and keys are ASCII in every such page, so only free text depends on which one it was.
-    """
-    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise InputError("this is a workbook or an archive, not text. Save the sheet as CSV.")
-    encoding = text_encoding(content)
-    if encoding is None:
-        raise InputError("this is a binary file, where text is needed.")
+def read_unzipped(path: PathLike, limit: int) -> bytes:
+    """The same whether the file is gzipped or not."""
+    content = read_bytes(path, limit)
+    if not content.startswith(b"\x1f\x8b\x08"):
+        return content
+    blocks: list[bytes] = []
     try:
-        text, legacy = content.decode(encoding), False
-    except UnicodeDecodeError:
-        if encoding != "utf-8-sig":
-            raise InputError(f"the {encoding} text is damaged or truncated. Save it again.") from None
-        text, legacy = content.decode("cp1252", errors="replace"), True
-    return text.replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "").rstrip("\x1a"), legacy
+        with gzip.open(io.BytesIO(content)) as stream:
+            while block := stream.read(2**24):
+                blocks.append(block)
+                check_count(sum(map(len, blocks)), limit, "unpacked bytes", "Split the file.")
+    except (OSError, EOFError, zlib.error):
+        raise InputError("the gzip file is truncated or damaged. Copy it again.") from None
+    return b"".join(blocks)
 
 
 def check_writable(folder: PathLike) -> None:

@@ -4,7 +4,9 @@ import time
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from ..core.errors import InputError, concerning, noted_warnings
+import numpy as np
+
+from ..core.errors import InputError, concerning, warn
 from ..core.files import PathLike, csv_text
 from ..core.progress import Progress, silent
 from ..core.settings import Number, Positive, Settings, distribute
@@ -12,19 +14,22 @@ from ..inversion import invert, join_profiles
 from ..inversion.curves.options import InversionOptions
 from ..inversion.section import Section
 from ..modeling import read_model
-from ..records import read_curve
-from ..records.formats.curve_files import read_position
+from ..records.formats.curves.files import read_curve_file
+from ..records.formats.curves.table import CurveFile
 from ..results import InvertResults, Results
 from ..results.commands import Timings
 from ..results.profiles import SavedProfile, SavedSection
 from .naming import title_of
+from .summaries import curves_read, notes_for_results, saying_read
+
+_ALONG_X = 0.1  # the most slope at which x stands for distance along a line, to half a percent
 
 
 class InvertFiles(Settings):
     section: bool = False
     """Invert each curve on its own, and join the profiles into a section."""
     positions: tuple[Number, ...] | None = None
-    """Where along the line each curve belongs, m. The default is each file's `x_m` column, which `measure` writes."""
+    """Where along the line each curve belongs, m. The default is from the `x_m` and `y_m` that `measure` writes."""
     average_depths: tuple[Positive, ...] = (10.0, 30.0)
     """The depths of the time-averaged Vs to report, m."""
 
@@ -38,6 +43,17 @@ def _section_csv(section: Section) -> str:
     return csv_text(("x_m", "depth_m", "vs_m_s", "resolved"), rows, 6)
 
 
+def _along_line(paths: Sequence[PathLike], files: Sequence[CurveFile]) -> list[float]:
+    """Their x; or on a line that does not run along x, their distance from the first."""
+    for path in [path for path, file in zip(paths, files, strict=True) if file.place is None][:1]:
+        raise InputError(f"{path}: it has no x_m column with one position. Give them all with --set positions=[…].")
+    places = np.array([file.place for file in files])
+    apart = places - places[0]
+    furthest = apart[np.argmax(np.hypot(*apart.T))]
+    along_x = np.ptp(places[:, 1]) <= _ALONG_X * np.ptp(places[:, 0])
+    return list(map(float, places[:, 0] if along_x else (apart @ furthest / np.hypot(*furthest)).round(3)))
+
+
 def invert_files(
     paths: Sequence[PathLike],
     start: PathLike | None = None,
@@ -48,10 +64,13 @@ def invert_files(
     started, title = time.perf_counter(), title_of(paths)
     own, rest = distribute(options or {}, InvertFiles, InversionOptions)
     how, settings, saved_section = InvertFiles(**own), InversionOptions(**rest), None
-    with noted_warnings() as notes:
-        curves, model = [read_curve(path) for path in paths], None if start is None else read_model(start)
+    with notes_for_results() as notes:
+        files, model = [read_curve_file(path) for path in paths], None if start is None else read_model(start)
+        curves, read = [file.curve for file in files], curves_read(files)
+        if model is not None and model.damping.any():
+            warn(f"{start}: its damping was not used, since the inversion is elastic.")
         if how.section or how.positions:
-            x = how.positions or [read_position(path) for path in paths]
+            x = how.positions or _along_line(paths, files)
             if len(x) != len(paths):
                 raise InputError(f"there are {len(paths)} curves and {len(x)} positions. Give one to each.")
             profiles = []
@@ -63,7 +82,7 @@ def invert_files(
             tables = {f"positions/profile-{n:03}.csv": profile.csv() for n, profile in enumerate(profiles, 1)}
             tables["section.csv"], saved_section = _section_csv(section), SavedSection.of(section, x)
         else:
-            with concerning(title):
+            with concerning(title), saying_read(read):
                 profiles = [invert(curves, model, progress, **rest)]
             tables = {"profile.csv": profiles[0].csv()}
     named = {"files": list(map(str, paths)), "start": start and str(start)}
@@ -71,6 +90,7 @@ def invert_files(
         title=title,
         settings=named | how.model_dump() | settings.model_dump(),
         notes=notes,
+        read=read,
         profiles=[SavedProfile.of(profile, how.average_depths) for profile in profiles],
         section=saved_section,
         timings=Timings(total=time.perf_counter() - started),

@@ -6,18 +6,26 @@ from typing import Any
 
 import numpy as np
 
-from ..core.errors import noted_warnings
 from ..core.files import PathLike, csv_text
 from ..core.progress import Progress, silent
 from ..methods import measure
 from ..methods.registry import find_method
-from ..methods.spread import middle
-from ..records import curve_csv, read_gathers
+from ..methods.shots import chosen
+from ..methods.spread import middle, middle_y
+from ..records import Curve, curve_csv
+from ..records.formats.gather_files import read_records
 from ..records.formats.geometry import Geometry
 from ..results import MeasureResults, Results
 from ..results.commands import Timings
 from ..results.dispersion import SavedCurve, SavedPanel, Workings
 from .naming import title_of
+from .summaries import notes_for_results, records_read, saying_read
+
+_SAME_PLACE = 0.01  # m
+
+
+def _placed_csv(curve: Curve, x: float, y: float) -> str:
+    return curve_csv(curve, round(x, 3), round(y, 3) or None)
 
 
 def _method_tables(workings: Workings) -> dict[str, str]:
@@ -51,20 +59,28 @@ def measure_files(
     own, options = found.parameters.model_fields, dict(options or {})
     geometry = {key: options.pop(key) for key in list(options) if key in Geometry.model_fields and key not in own}
     groups = found.settings(options, also=Geometry.model_fields)
-    with noted_warnings() as notes:
-        measurement = measure(read_gathers(paths, **geometry), method, progress, **options)
-    tables, panels = {"curve.csv": curve_csv(measurement.curve)}, [p for p in measurement.panels if len(p.curve)]
-    places = np.round([middle(panel.gather) for panel in panels], 3)
+    with notes_for_results() as notes:
+        records = read_records(paths, **geometry)
+        read = records_read(records)
+        with saying_read(read):
+            measurement = measure([record.gather for record in records], method, progress, **options)
+    spreads = [
+        np.array([middle(one), middle_y(one)]) for one in (chosen(record.gather, groups[0]) for record in records)
+    ]
+    panels = [panel for panel in measurement.panels if len(panel.curve)]
+    one_place = np.ptp(spreads, axis=0).max() < _SAME_PLACE
+    tables = {"curve.csv": _placed_csv(measurement.curve, *spreads[0]) if one_place else curve_csv(measurement.curve)}
     if len(panels) > 1:  # each position's own curve, from which `invert` can make a section
         tables |= {
-            f"positions/curve-{n:03}.csv": curve_csv(p.curve, x)
-            for n, (p, x) in enumerate(zip(panels, places, strict=True), 1)
+            f"positions/curve-{n:03}.csv": _placed_csv(p.curve, middle(p.gather), middle_y(p.gather))
+            for n, p in enumerate(panels, 1)
         }
     saved = MeasureResults(
         title=title,
         settings={"files": list(map(str, paths)), "method": method, **geometry}
         | {key: value for group in groups if group for key, value in group.model_dump().items()},
         notes=notes,
+        read=read,
         curve=SavedCurve.of(measurement.curve),
         panels=[SavedPanel.of(panel) for panel in measurement.panels],
         timings=Timings(total=time.perf_counter() - started),

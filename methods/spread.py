@@ -45,6 +45,10 @@ def middle(gather: Gather) -> float:
     return float(gather.x.min() + gather.x.max()) / 2
 
 
+def middle_y(gather: Gather) -> float:
+    return 0.0 if gather.y is None else float(gather.y.min() + gather.y.max()) / 2
+
+
 def lattice(offset: Floats) -> tuple[float, Ints | None]:
     """The usual spacing; and each receiver's place on an even line of it, or None if they are not on one."""
     steps = np.diff(np.sort(offset))

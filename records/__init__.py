@@ -2,7 +2,8 @@
 
 from ..core.errors import GroundrollError, GroundrollWarning, InputError, MeasurementError
 from .curve import NO_MODE, Curve
-from .formats.curve_files import curve_csv, read_curve, write_curve
+from .formats.curves.files import read_curve, write_curve
+from .formats.curves.table import curve_csv
 from .formats.gather_files import read_gather, read_gathers, write_gather
 from .gather import Gather
 from .image import DispersionImage

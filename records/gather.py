@@ -1,6 +1,7 @@
 """Traces with their timing and geometry."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -25,6 +26,7 @@ class Gather:
         channel: each trace's number in its file, from 1.
         name: where the record came from, for messages.
         gaps: the start and end times, s, of stretches in which some trace has no data, and holds its median.
+        stations: their names by channel number, where the file has any.
     """
 
     data: Floats
@@ -38,6 +40,7 @@ class Gather:
     channel: Ints = None  # type: ignore[assignment]
     name: str = ""
     gaps: tuple[tuple[float, float], ...] = ()
+    stations: Mapping[int, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         data = frozen(self.data, "data (receivers × samples)", ndim=2)
@@ -78,7 +81,7 @@ class Gather:
         """Each receiver's distance from the source, m."""
         if self.source_x is None:
             raise InputError(
-                "the source position is unknown, or --spacing has moved the receivers that it was placed against. "
+                "the source position is unknown, or the receivers that it was placed against were given other places. "
                 "Give its distance from the first receiver with --offset; for continuous noise, use --interferometry."
             )
         return np.asarray(np.hypot(self.x - self.source_x, (0.0 if self.y is None else self.y) - self.source_y))

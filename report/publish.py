@@ -16,7 +16,7 @@ from ..results.leftovers import table_names, unlisted_outputs
 from .pages import Part, parts_of, summary_tables
 from .scoreboard import scoreboard
 from .style import styled
-from .tables import Table, claim_rows, headline, notes, runs_headline
+from .tables import Table, claim_rows, headline, notes, runs_headline, what_was_read
 
 
 def _page(**values: Any) -> str:
@@ -34,7 +34,7 @@ def render_report(results: Results) -> str:
         parts = parts_of(saved)
     return _page(
         title=saved.title,
-        description=saved.choices.description if isinstance(saved, RunResults) else "",
+        description=saved.choices.description if isinstance(saved, RunResults) else " ".join(what_was_read(saved)),
         headline=headline(saved),
         passed=saved.passed,
         summary=summary_tables(saved),

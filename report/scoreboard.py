@@ -1,6 +1,6 @@
 """The methods of each scenario, from the best down."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 
 from ..results import RunResults
@@ -22,12 +22,17 @@ def _rows(saved: RunResults) -> Iterator[list[str]]:
         if not row.mode:
             summaries[row.method, row.metric].append(row)
     skills = {method.label: _skill(summaries[method.label, "curve_skill"]) for method in saved.methods}
-    known = [skill for skill in skills.values() if skill is not None]
-    for method in sorted(saved.methods, key=lambda m: (skills[m.label] is None, -(skills[m.label] or 0))):
+    bands = Counter(tuple(method.bands) for method in saved.methods if skills[method.label] is not None)
+    usual = max(bands, key=lambda some: (bands[some], sum(high - low for low, high in some)), default=())
+    ranked = {
+        m.label: skill for m in saved.methods if (skill := skills[m.label]) is not None and tuple(m.bands) == usual
+    }
+    for method in sorted(saved.methods, key=lambda m: (m.label not in ranked, -(skills[m.label] or 0))):
         skill = skills[method.label]
+        unranked = "–" if skill is None else "other band"
         yield [
             method.label,
-            "–" if skill is None else str(1 + sum(other > skill for other in known)),
+            str(1 + sum(other > (skill or 0) for other in ranked.values())) if method.label in ranked else unranked,
             number(skill, "curve_skill"),
             *(score_cell(summaries[method.label, metric], metric, saved.choices.trials) for metric in _COLUMNS),
             f"{method.failed} of {method.cases}",

@@ -240,6 +240,10 @@ def runs_headline(runs: Sequence[RunResults]) -> str:
     return " ".join(parts)
 
 
+def what_was_read(saved: AnyResults) -> list[str]:
+    return [] if isinstance(saved, RunResults) else saved.read or []
+
+
 def notes(saved: AnyResults) -> list[str]:
     lines = list(saved.notes)
     for method in saved.methods if isinstance(saved, RunResults) else ():

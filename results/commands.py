@@ -122,6 +122,9 @@ class RunResults(CommandResults):
 class FileResults(CommandResults):
     """Of a command that works on users' files."""
 
+    read: list[str] | None = None
+    """What was taken from the files, in a line or two."""
+
     @property
     def files(self) -> list[str]:
         """The files that were named."""

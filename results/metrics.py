@@ -41,20 +41,21 @@ OF_PROFILES = (
     "misfit",
 )
 OF_IMAGES = ("ridge_error", "ridge_width", "ridge_contrast")
-COUNTERWEIGHTS = {
-    "coverage": "accurate_coverage",
-    "dominant_coverage": "accurate_coverage",
-    "ridge_width": "ridge_error",
-    "ridge_contrast": "ridge_error",
-    "resolved_vs_error": "log_vs_rms_fixed",
-    "log_vs_rms": "log_vs_rms_fixed",
-    "section_log_vs_rms": "log_vs_rms_fixed",
-    "interval_holds": "interval_score",
-    "interval_width": "interval_score",
-    "resolved_depth": "interval_score",
-    "misfit": "interval_score",
+# How much worse a leader's counterweight may be. Twice as bad an interval is no accident of a few trials.
+_SLIGHTLY, _TWICE = 0.1, 1.0
+_TO_OWN_DEPTH = {"log_vs_rms_fixed": _SLIGHTLY, "resolved_depth": _SLIGHTLY}
+COUNTERWEIGHTS: dict[str, dict[str, float]] = {
+    metric: weights
+    for metrics, weights in (
+        (("coverage", "dominant_coverage"), {"accurate_coverage": _SLIGHTLY}),
+        (("ridge_width", "ridge_contrast"), {"ridge_error": _SLIGHTLY}),
+        (("resolved_vs_error", "log_vs_rms", "section_log_vs_rms"), _TO_OWN_DEPTH),
+        (("interval_holds", "interval_width", "resolved_depth", "misfit"), {"interval_score": _SLIGHTLY}),
+        (("average_vs_error", "log_vs_rms_fixed"), {"interval_score": _TWICE}),
+    )
+    for metric in metrics
 }
-"""Scores that a method can buy by guessing, or by misstating its uncertainty; each with the score that then suffers."""
+"""Scores that a method can buy by guessing, or by misstating its uncertainty; each with those that then suffer."""
 METRICS = {
     "curve_skill": Metric(
         "Skill",

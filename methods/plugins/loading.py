@@ -18,6 +18,8 @@ from ...core.sources import changed_since_start, digest_of
 from .sources import module_files, read_sources
 from .surroundings import Surroundings
 
+_GROUNDROLL = __name__.partition(".")[0]
+
 
 @functools.cache
 def registered() -> dict[str, EntryPoint]:
@@ -30,7 +32,7 @@ def _forget(paths: Collection[Path]) -> None:
     for name, module in list(sys.modules.items()):
         file = inspect.getattr_static(module, "__file__", None)
         ours = isinstance(file, str) and Path(file).name in names and Path(file).absolute() in paths
-        if ours and module is not sys.modules.get("__main__"):
+        if ours and module is not sys.modules.get("__main__") and name.partition(".")[0] != _GROUNDROLL:
             del sys.modules[name]
             parent, _, child = name.rpartition(".")
             if getattr(sys.modules.get(parent), child, None) is module:  # or `from parent import child` finds it
@@ -81,7 +83,7 @@ class Plugin:
 
     def _read(self) -> dict[Path, bytes]:
         package = self.module.partition(".")[0]
-        if package == __name__.partition(".")[0]:
+        if package == _GROUNDROLL:
             return {}
         with self.in_place():
             return read_sources([self.file] if self.file else module_files(self.module), package)
@@ -107,7 +109,7 @@ class Plugin:
         that was edited after it began."""
         if self.module == "__main__" and changed_since_start(self.sources):
             return None
-        if not self.sources and self.module.partition(".")[0] != __name__.partition(".")[0]:
+        if not self.sources and self.module.partition(".")[0] != _GROUNDROLL:
             return None
         return digest_of(self.sources[path] for path in sorted(self.sources))
 

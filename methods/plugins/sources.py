@@ -2,6 +2,7 @@
 
 import ast
 import importlib.util
+import re
 import sys
 import sysconfig
 from collections.abc import Iterable
@@ -11,6 +12,7 @@ from pathlib import Path
 from ...core.sources import files_along, with_imports
 
 _OURS = __name__.partition(".")[0]
+_LOADERS = re.compile(rb"import_module|__import__|spec_from_|SourceFileLoader|runpy|resolve_name|(?<![.\w])exec\(")
 
 
 def homes(package: str) -> list[Path]:
@@ -40,15 +42,23 @@ def module_files(name: str) -> list[Path]:
 
 
 @lru_cache(maxsize=1024)
-def _quoted_names(source: bytes) -> frozenset[str]:
-    """The Python files that a source may name in a string, as `import_module("helper")` does."""
+def _quoted_words(source: bytes) -> frozenset[str]:
     try:
         nodes = ast.walk(ast.parse(source))
     except (SyntaxError, ValueError):
         return frozenset()
     texts = [node.value for node in nodes if isinstance(node, ast.Constant) and isinstance(node.value, str)]
-    stems = [text.removesuffix(".py").replace(".", "/") for text in texts]
-    return frozenset(f"{stem}.py" for stem in stems if len(stem) < 200 and all(map(str.isidentifier, stem.split("/"))))
+    return frozenset(
+        word for text in texts for word in re.split(r"[./]", text) if word.isidentifier() and len(word) < 99
+    )
+
+
+def _within_reach(path: Path, source: bytes) -> set[Path]:
+    """Code that loads files by a name that it works out may load any beside it, or in a folder that it names."""
+    if not _LOADERS.search(source):
+        return set()
+    folders = [folder for word in _quoted_words(source) if (folder := path.parent / word).is_dir()]
+    return {*path.parent.glob("*.py"), *(file for folder in folders for file in folder.rglob("*.py"))}
 
 
 def read_sources(roots: Iterable[Path], own_package: str) -> dict[Path, bytes]:
@@ -63,6 +73,6 @@ def read_sources(roots: Iterable[Path], own_package: str) -> dict[Path, bytes]:
     waiting = sorted(roots)
     while waiting:
         contents |= with_imports(waiting, folders)
-        named = {path.parent / name for path, source in contents.items() for name in _quoted_names(source)}
+        named = {file for path, source in contents.items() for file in _within_reach(path, source)}
         waiting = sorted(path for path in named - contents.keys() if path.is_file())
     return contents

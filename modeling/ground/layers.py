@@ -20,6 +20,8 @@ def vp_from_poisson(vs: ArrayLike, poisson: ArrayLike) -> Floats:
 
 
 def check_material(vp: float, vs: float, density: float, damping: float = 0.0) -> None:
+    if vs == 0:
+        raise InputError("vs = 0 is a layer of water, and those are not supported. Start the model at the sea bed.")
     for name, value in (("vs", vs), ("vp", vp), ("density", density)):
         require_positive(value, name)
     if vs <= 10:

@@ -1,28 +1,35 @@
 """Gathers from any supported file, recognised by content; and to a file, by extension."""
 
-import gzip
-import io
 import os
-import zlib
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from ...core.errors import InputError, concerning, warn
-from ...core.files import PathLike, read_bytes, text_encoding, write_files
-from ...core.limits import MAX_RECORD_BYTES, check_count
+from ...core.files import PathLike, read_unzipped, write_files
+from ...core.limits import MAX_RECORD_BYTES, check_memory
 from ...core.outputs import read_ledger, write_outputs
+from ...core.text import text_encoding
 from ..gather import Gather
+from ..tables.workbook import is_workbook
+from .arrays import MOST_PER_STATION, joined
+from .coordinates import read_coordinates
 from .geometry import Geometry, resolve
 from .npz import npz_bytes, read_npz
 from .recording import Recording
 from .seg2 import is_seg2, read_seg2
-from .segy import read_segy, read_su, segy_bytes, segy_order, su_bytes, su_order
-from .stations import align, is_miniseed, is_sac, miniseed_bytes, read_miniseed, read_sac
+from .segy.shots import read_segy, read_su
+from .segy.traces import segy_order, su_order
+from .segy.writing import segy_bytes, su_bytes
+from .stations import is_miniseed, is_sac, miniseed_bytes, read_miniseed, read_sac
 from .text_gather import read_text, text_bytes
 
 # Formats with a signature come before those known only by their structure.
 _READERS: list[tuple[Callable[[bytes], object], Callable[[bytes, str], list[Recording]]]] = [
+    (is_workbook, read_text),
     (lambda content: content.startswith(b"PK\x03\x04"), read_npz),
     (is_seg2, read_seg2),
     (is_miniseed, read_miniseed),
@@ -42,53 +49,84 @@ _WRITERS = {
 }
 
 
+class Record(NamedTuple):
+    """A gather, with what else its file says."""
+
+    gather: Gather
+    form: str  # the format and its units
+    unused: list[str]  # title lines
+
+
 def _recordings(path: PathLike) -> list[Recording]:
-    content = read_bytes(path, MAX_RECORD_BYTES)
-    if content.startswith(b"\x1f\x8b\x08"):
-        blocks: list[bytes] = []
-        try:
-            with gzip.open(io.BytesIO(content)) as stream:
-                while block := stream.read(2**24):
-                    blocks.append(block)
-                    check_count(sum(map(len, blocks)), MAX_RECORD_BYTES, "unpacked bytes", "Split the record.")
-        except (OSError, EOFError, zlib.error):
-            raise InputError("the gzip file is truncated or damaged. Copy it again.") from None
-        content = b"".join(blocks)
+    content = read_unzipped(path, MAX_RECORD_BYTES)
     for recognises, read in _READERS:
         if recognises(content):
             return read(content, str(path))
     raise InputError(
-        "the content is not SEG-2, SEG-Y, SU, miniSEED, SAC, .npz or delimited text, or it is truncated in its header. "
-        "Export the record in one of these formats."
+        "the content is not SEG-2, SEG-Y, SU, miniSEED, SAC, .npz, .xlsx or delimited text, or it is truncated in its "
+        "header. Export the record in one of these formats."
     )
+
+
+def _files(paths: Iterable[PathLike]) -> dict[str, list[Recording]]:
+    files, seen, size = {}, set(), 0
+    for path in paths:
+        with concerning(path):
+            if Path(path).resolve() in seen:
+                raise InputError("the file is named twice. Name it once.")
+            seen.add(Path(path).resolve())
+            files[str(path)] = _recordings(path)
+        size += sum(one.data.nbytes for one in files[str(path)])
+        check_memory(2 * size, f"The first {len(files):,} files", "Measure fewer at a time.")
+    return files
+
+
+def _is_one_station(parts: Sequence[Recording]) -> bool:
+    """Whether they are one trace, or the pieces and components of one named station."""
+    stations = {station for part in parts for station in part.stations}
+    starts = Counter((part.trace_id, part.clock) for part in parts)
+    few = len({part.trace_id for part in parts}) <= MOST_PER_STATION and max(starts.values()) <= 2
+    return all(len(part.data) == 1 and not part.part for part in parts) and len(stations) <= 1 and few
+
+
+def _named(files: dict[str, list[Recording]], given: Geometry) -> list[tuple[str, Recording]]:
+    """Files of one station each are one record together. Any other file holds its own."""
+    groups = {path: [path] for path in files}
+    if len(files) > 1 and all(map(_is_one_station, files.values())):
+        groups = {f"{next(iter(files))} and {len(files) - 1} more": list(files)}
+    named = []
+    for name, paths in groups.items():
+        parts = [part for path in paths for part in files[path]]
+        if len(paths) > 1 or parts[0].trace_id:
+            with concerning(name):
+                parts = [joined(parts, [Path(path).stem for path in paths], given.channel_code, given.dt, name)]
+        elif given.channel_code:
+            raise InputError(f"{name}: channel_code is for miniSEED and SAC. Choose traces with --channels.")
+        named += [(f"{name}, {part.part}" if part.part else name, part) for part in parts]
+    return named
+
+
+def read_records(paths: PathLike | Iterable[PathLike], **geometry: Any) -> list[Record]:
+    if geometry.get("coordinates") is not None:
+        geometry["coordinates"] = os.fspath(geometry["coordinates"])
+    given, records = Geometry(**geometry), []
+    with np.errstate(all="ignore"):  # a number that overflows is refused by name
+        named = _named(_files([paths] if isinstance(paths, str | os.PathLike) else paths), given)
+        listed = read_coordinates(given.coordinates) if given.coordinates else None
+        for name, recording in named:
+            with concerning(name):
+                gather, placed = resolve(recording, given, listed, name)
+            records.append(Record(gather, placed.form, placed.unused))
+    return records
 
 
 def read_gathers(paths: PathLike | Iterable[PathLike], **geometry: Any) -> list[Gather]:
     """Read every shot in the files. Files of one trace each are joined into one gather, in the order given.
 
-    `geometry` supplies or overrides the headers: `dt`, `t0`, `spacing`, `offset`, `source_x`, `source_y` and
-    `coordinates`, as `Geometry` describes them.
+    `geometry` supplies or overrides the headers: `dt`, `t0`, `spacing`, `offset`, `source_x`, `source_y`,
+    `coordinates` and `channel_code`, as `Geometry` describes them.
     """
-    if geometry.get("coordinates") is not None:
-        geometry["coordinates"] = os.fspath(geometry["coordinates"])
-    given = Geometry(**geometry)
-    named: list[tuple[str, Recording]] = []
-    seen: set[Path] = set()
-    for path in [paths] if isinstance(paths, str | os.PathLike) else paths:
-        with concerning(path):
-            if Path(path).resolve() in seen:
-                raise InputError("the file is named twice. Name it once.")
-            seen.add(Path(path).resolve())
-            named += [(f"{path}, {one.part}" if one.part else str(path), one) for one in _recordings(path)]
-    if len(named) > 1 and all(len(one.data) == 1 and not one.part for _, one in named):
-        name = named[0][0] + (f" and {len(seen) - 1} more" if len(seen) > 1 else "")
-        with concerning(name):
-            named = [(name, align([one for _, one in named], name))]
-    gathers = []
-    for name, recording in named:
-        with concerning(name):
-            gathers.append(resolve(recording, given, name))
-    return gathers
+    return [record.gather for record in read_records(paths, **geometry)]
 
 
 def read_gather(path: PathLike | Iterable[PathLike], **geometry: Any) -> Gather:

@@ -1,24 +1,24 @@
 """Timing and positions that the user gives, to supply or override a file's own."""
 
-from dataclasses import dataclass
+from dataclasses import replace
 
 import numpy as np
 
 from ...core.arrays import Floats
-from ...core.errors import InputError, concerning
-from ...core.files import PathLike, decode, read_bytes
-from ...core.limits import MAX_TABLE_BYTES
+from ...core.errors import InputError, warn
 from ...core.settings import Number, Positive, Settings
 from ..gather import Gather
-from ..tables.headings import LENGTH, Column, squash
-from ..tables.table import headed_table, is_number, numeric_table
+from .coordinates import Coordinates, rows_for
+from .labels import along_line
 from .recording import Recording
 
-_COLUMNS = {
-    "name": Column("name station stationname stationid sta id code receiver geophone sensor channel ch no"),
-    "x": Column("x easting east e position distance xcoord xcoordinate receiverx", LENGTH),
-    "y": Column("y northing north n ycoord ycoordinate receivery", LENGTH),
-}
+Point = tuple[float, float]
+_FLAGS = {"dt": "--dt", "t0": "--set t0=…", "receivers": "--spacing or --coordinates", "source": "--offset"}
+_SAME_SHAPE = 0.02  # of a spread's length: how far a surveyed receiver may lie from its planned place
+_HARMLESS_SLOPE = 0.01  # by how much the ground may be longer than its plan
+# Beyond these, a header is damaged or in another unit.
+_INTERVALS = (1e-9, 1e3)
+_FURTHEST, _LATEST, _LOUDEST = 1e12, 1e10, 1e100
 
 
 class Geometry(Settings):
@@ -29,7 +29,7 @@ class Geometry(Settings):
     t0: Number | None = None
     """Time of the first sample after the shot, s."""
     spacing: Positive | None = None
-    """Distance between neighbouring receivers, m."""
+    """Distance between neighbouring receivers, m. A channel that is missing from their numbering leaves a gap."""
     offset: Number | None = None
     """How far the source lies before the first receiver, m. Negative puts it inside or beyond the spread."""
     source_x: Number | None = None
@@ -38,53 +38,8 @@ class Geometry(Settings):
     """Its second coordinate, m."""
     coordinates: str | None = None
     """A file of receiver positions."""
-
-
-@dataclass(frozen=True)
-class Coordinates:
-    names: list[str]
-    positions: Floats
-
-
-def read_coordinates(path: PathLike) -> Coordinates:
-    with concerning(path):
-        text, _ = decode(read_bytes(path, MAX_TABLE_BYTES))
-        if table := headed_table(text, _COLUMNS, lambda keys: "x" in keys):
-            x = table.numbers("x")
-            y = table.numbers("y") if "y" in table else 0 * x
-            return Coordinates(table.text("name") if "name" in table else [], np.column_stack([x, y]))
-        table = numeric_table(text, labelled=True)
-        remedy = "Put headings above them, such as: name,x_m,y_m"
-        if any(squash(cell).startswith(("lat", "lon")) for cell in table.header):
-            raise InputError(f"latitude and longitude must be projected to metres first. {remedy}")
-        named = not all(is_number(row[0]) for row in table.rows)
-        columns = [table.column(index) for index in range(named, len(table.rows[0]))]
-        counted = not named and len(columns) > 1 and (np.diff(columns[0]) == 1).all() and columns[1].any()
-        if table.header or counted or not 1 <= len(columns) <= 2 + named:
-            raise InputError(f"it is not clear which columns are x and y. {remedy}")
-        names = [row[0] for row in table.rows] if named else []
-        return Coordinates(names, np.column_stack([*columns, 0 * columns[0]][:2]))
-
-
-def _listed_positions(recording: Recording, path: str) -> Floats:
-    """By station name where both files have names, and otherwise in order."""
-    listed, count = read_coordinates(path), len(recording.data)
-    names = [squash(name).lstrip("0") for name in listed.names]
-    if all(recording.stations) and len(set(recording.stations)) == count and names:
-        rows = []
-        for station in recording.stations:
-            spellings = (squash(station), squash(station.split(".")[-1]).lstrip("0"))
-            rows.append([row for row, name in enumerate(names) if name in spellings])
-        if all(len(found) == 1 for found in rows):
-            return listed.positions[[found[0] for found in rows]]
-        if any(rows) or not (all(map(is_number, listed.names)) or recording.stations[0].startswith("XX.0")):
-            station = next(s for s, found in zip(recording.stations, rows, strict=True) if len(found) != 1)
-            raise InputError(f"station {station} must stand exactly once in {path}. Correct the names there.")
-    if len(listed.positions) != count:
-        raise InputError(f"there are {count} channels, but {path} lists {len(listed.positions)}. Give one row to each.")
-    if names and all(name.isdigit() or not name for name in names):  # channel numbers, in any order
-        return listed.positions[np.argsort([int(name or 0) for name in names], kind="stable")]
-    return listed.positions
+    channel_code: str | None = None
+    """In miniSEED and SAC, the end of the name of each station's vertical trace, such as `HH1` or `10.EHZ`."""
 
 
 def _direction(receivers: Floats | None) -> Floats:
@@ -93,45 +48,126 @@ def _direction(receivers: Floats | None) -> Floats:
     return np.asarray(span / np.hypot(*span))
 
 
-def resolve(recording: Recording, given: Geometry, name: str) -> Gather:
-    """The gather, from what the file says and what the user gave."""
-    if given.spacing and given.coordinates:
-        raise InputError("both --spacing and --coordinates are given. Keep one.")
-    if given.offset is not None and given.source_x is not None:
-        raise InputError("both --offset and source_x are given. Keep one.")
-    dt = given.dt or recording.dt
-    if dt is None:
-        raise InputError("the file does not give the sample interval. Give it in seconds with --dt.")
-    count, receivers, source = len(recording.data), recording.receivers, recording.source
-    if receivers is not None and count > 1 and not np.ptp(receivers, axis=0).any():
-        receivers = source = None  # the recorder's placeholders
-    if given.coordinates:
-        receivers = _listed_positions(recording, given.coordinates)
-    elif given.spacing:
-        start, direction = np.zeros(2) if receivers is None else receivers[0], _direction(receivers)
-        spaced = start + given.spacing * np.arange(count)[:, None] * direction
-        if receivers is None or (
-            source and np.dot(source - start, direction) > 0 and not np.allclose(spaced, receivers)
-        ):
-            source = None  # it was placed against receivers that have now moved
-        receivers = spaced
-    elif receivers is None:
-        if count > 1:
-            raise InputError(
-                "the file does not give the receiver positions. Give --coordinates, or --spacing and --offset."
-            )
-        receivers = np.zeros((1, 2))
+def _moved_with(source: Point, old: Floats, new: Floats) -> Point | None:
+    """Where it lies once the receivers are at `new`; None unless they have kept their shape."""
+    if np.mean(np.hypot(*(new - old).T) < 1e-3) > 0.5:
+        return source
+    left, _, right = np.linalg.svd((old - old.mean(axis=0)).T @ (new - new.mean(axis=0)))
+    moved = (np.vstack([old, source]) - old.mean(axis=0)) @ left @ right + new.mean(axis=0)
+    length = np.hypot(*np.ptp(old, axis=0))
+    same = length > 0 and np.hypot(*(moved[:-1] - new).T).max() <= _SAME_SHAPE * length
+    return (moved[-1, 0], moved[-1, 1]) if same else None
+
+
+def _at_coordinates(recording: Recording, listed: Coordinates, path: str, name: str) -> Recording:
+    rows = rows_for(recording, listed, path, name)
+    receivers, source, doubts = listed.positions[rows], recording.source, dict(recording.doubts)
+    if listed.source:
+        source = listed.source
+    elif source and recording.receivers is not None:
+        source = _moved_with(source, recording.receivers, receivers)
+    elif source:
+        nearest = np.hypot(*(receivers - source).T).min()
+        source = source if nearest < 10 * np.hypot(*np.ptp(receivers, axis=0)) else None
+        doubts["source"] = (
+            f"its source was taken to be in the frame of {path}, {nearest:.4g} m from the nearest receiver."
+        )
+    elevation = None if listed.elevation is None else listed.elevation[rows]
+    form = f"{recording.form}, placed by {path}" + f" in {listed.form}" * bool(listed.form)
+    return replace(recording, receivers=receivers, source=source, elevation=elevation, form=form, doubts=doubts)
+
+
+def _spaced(recording: Recording, spacing: float, name: str) -> Recording:
+    recording, steps = along_line(recording, name)
+    old, source = recording.receivers, recording.source
+    start, direction = np.zeros(2) if old is None else old[0], _direction(old)
+    receivers = start + spacing * steps[:, None] * direction
+    if old is None or (
+        source and np.dot(source - start, direction) > 0 and not np.allclose(receivers - start, old - start)
+    ):
+        source = None  # it was placed against receivers that have now moved
+    return replace(recording, receivers=receivers, source=source, elevation=None)
+
+
+def _placed(recording: Recording, given: Geometry, listed: Coordinates | None, name: str) -> Recording:
+    count = len(recording.data)
+    if recording.receivers is not None and count > 1 and not np.ptp(recording.receivers, axis=0).any():
+        recording = replace(recording, receivers=None, source=None)  # the recorder's placeholders
+    if listed:
+        return _at_coordinates(recording, listed, str(given.coordinates), name)
+    if given.spacing:
+        return _spaced(recording, given.spacing, name)
+    if recording.receivers is None and count > 1:
+        raise InputError(
+            "the file does not give the receiver positions. Give --coordinates, or --spacing and --offset."
+        )
+    return recording if recording.receivers is not None else replace(recording, receivers=np.zeros((1, 2)))
+
+
+def _source(source: Point | None, receivers: Floats, given: Geometry) -> Point | None:
     if given.offset is not None:
         source = tuple(receivers[0] - given.offset * _direction(receivers))
     elif given.source_x is not None:
         if given.source_y is None and np.ptp(receivers[:, 1]):
             raise InputError("the receivers do not lie along x, so source_x needs source_y too.")
         source = (given.source_x, receivers[0, 1])
-    if source and given.source_y is not None:
-        source = (source[0], given.source_y)
+    return (source[0], given.source_y) if source and given.source_y is not None else source
+
+
+def _overridden(given: Geometry, listed: Coordinates | None) -> set[str]:
+    flags = {
+        "dt": given.dt is not None,
+        "t0": given.t0 is not None,
+        "receivers": bool(given.spacing or listed),
+        "source": given.offset is not None or given.source_x is not None or bool(listed and listed.source),
+    }
+    return {key for key, is_given in flags.items() if is_given}
+
+
+def _check_slope(receivers: Floats, elevation: Floats | None, name: str) -> None:
+    if elevation is None or len(receivers) < 2 or not np.isfinite(elevation).all():
+        return
+    level = np.hypot(*np.diff(receivers, axis=0).T)
+    if (longer := np.hypot(level, np.diff(elevation)).sum() / max(level.sum(), 1e-9) - 1) > _HARMLESS_SLOPE:
+        warn(f"{name}: the elevations were not used, and by them the ground is {longer:.0%} longer than its plan.")
+
+
+def _check_possible(data: Floats, dt: float, t0: float, places: Floats) -> None:
+    if not _INTERVALS[0] <= dt <= _INTERVALS[1]:
+        raise InputError(f"a sample interval of {dt:g} s cannot be. Give it in seconds with --dt.")
+    if not abs(t0) <= _LATEST:
+        raise InputError(f"a start time of {t0:g} s cannot be. Give it with --set t0=…")
+    if not np.abs(places).max() <= _FURTHEST:
+        raise InputError(f"a position of {np.abs(places).max():g} m cannot be. Give --spacing and --offset.")
+    if (loudest := max(data.max(initial=0), -data.min(initial=0))) > _LOUDEST and np.isfinite(loudest):
+        raise InputError(f"a sample of {loudest:g} cannot be. The file may be damaged.")
+
+
+def resolve(recording: Recording, given: Geometry, listed: Coordinates | None, name: str) -> tuple[Gather, Recording]:
+    """The gather, from what the file says and what the user gave; and the recording as it was placed."""
+    if given.spacing and given.coordinates:
+        raise InputError("both --spacing and --coordinates are given. Keep one.")
+    if given.offset is not None and given.source_x is not None:
+        raise InputError("both --offset and source_x are given. Keep one.")
+    overridden = _overridden(given, listed)
+    for key in [key for key in recording.faults if key not in overridden][:1]:
+        raise InputError(f"{recording.faults[key]} To override it, give {_FLAGS[key]}.")
+    if (dt := given.dt or recording.dt) is None:
+        raise InputError("the file does not give the sample interval. Give it in seconds with --dt.")
     t0 = recording.t0 if given.t0 is None else given.t0
     start = recording.arbitrary_t0 if t0 is None else t0
-    return Gather(
+    if not overridden >= {"receivers", "source"} and recording.receivers is not None:
+        _check_possible(np.zeros(1), dt, start, np.vstack([recording.receivers, recording.source or (0, 0)]))
+    recording = _placed(recording, given, listed, name)
+    receivers = recording.receivers
+    assert receivers is not None
+    source = _source(recording.source, receivers, given)
+    _check_possible(recording.data, dt, start, np.vstack([receivers, source or (0, 0)]))
+    _check_slope(receivers, recording.elevation, name)
+    for key in [key for key in recording.doubts if key not in overridden and (source or key != "source")]:
+        warn(f"{name}: {recording.doubts[key]}")
+    channel = recording.channel or list(range(1, len(recording.data) + 1))
+    gather = Gather(
         recording.data,
         dt,
         start,
@@ -140,7 +176,9 @@ def resolve(recording: Recording, given: Geometry, name: str) -> Gather:
         source_x=source[0] if source else None,
         source_y=source[1] if source else 0.0,
         timed=t0 is not None,
-        channel=np.array(recording.channel or range(1, count + 1)),
+        channel=np.array(channel),
         name=name,
         gaps=tuple((start + begin, start + end) for begin, end in recording.gaps),
+        stations={n: station for n, station in zip(channel, recording.stations, strict=False) if station},
     )
+    return gather, recording

@@ -1,17 +1,17 @@
 """groundroll's own gather file."""
 
 import io
-import zipfile
-import zlib
 from typing import Any
 
 import numpy as np
 
 from ...core.arrays import frozen, frozen_column
-from ...core.errors import InputError
+from ...core.errors import InputError, warn
 from ...core.limits import MAX_VALUES, check_count
 from ..gather import Gather
 from .recording import Recording
+
+_KEYS = {"data", "dt", "t0", "x", "y", "source_x", "source_y", "timed", "channel", "gaps"}
 
 
 def npz_bytes(gather: Gather) -> bytes:
@@ -28,14 +28,16 @@ def npz_bytes(gather: Gather) -> bytes:
 def read_npz(content: bytes, name: str) -> list[Recording]:
     try:
         with np.load(io.BytesIO(content), allow_pickle=False) as archive:
-            if any(key.startswith("xl/") for key in archive.files):
-                raise InputError("this is a workbook. Save the sheet as CSV.")
+            if not any(name.endswith(".npy") for name in archive.zip.namelist()):
+                raise InputError("this is a zip archive of other files. Unpack it.")
             size = sum(entry.file_size for entry in archive.zip.infolist())
             check_count(size, 8 * MAX_VALUES + 2**20, "bytes of arrays", "Split the record.")
             arrays = dict(archive)
     except InputError:
         raise
-    except (ValueError, OSError, EOFError, MemoryError, zipfile.BadZipFile, zlib.error) as error:
+    except MemoryError:
+        raise
+    except Exception as error:  # of zip or numpy
         raise InputError(f"the .npz file is truncated, damaged or holds pickles ({error}). Save it again.") from None
     if "data" not in arrays:
         raise InputError(f"the array 'data' is missing. A gather holds data, dt, t0 and x; this holds {[*arrays]}.")
@@ -45,6 +47,9 @@ def read_npz(content: bytes, name: str) -> list[Recording]:
         return float(frozen_column(np.ravel(arrays[key]), key, 1)[0]) if key in arrays else None
 
     recording = Recording(data, scalar("dt"), None if scalar("timed") == 0 else scalar("t0"))
+    recording.form = ".npz"
+    if unused := sorted(set(arrays) - _KEYS):
+        warn(f"{name}: these arrays are not part of a record, and were not used: {', '.join(unused)}.")
     if scalar("timed") == 0:
         recording.arbitrary_t0 = scalar("t0") or 0.0
     if "x" in arrays:
@@ -54,6 +59,7 @@ def read_npz(content: bytes, name: str) -> list[Recording]:
         recording.source = (source_x, scalar("source_y") or 0.0)
     if "channel" in arrays:
         recording.channel = frozen_column(arrays["channel"], "channel", len(data), np.int64).tolist()
+        recording.labels = [float(number) for number in recording.channel]
     if "gaps" in arrays:
         recording.gaps = [(row[0], row[-1]) for row in frozen(arrays["gaps"], "gaps", ndim=2).tolist()]
     return [recording]

@@ -1,13 +1,18 @@
 """What a file says of its traces, which may be less than a gather needs."""
 
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ...core.arrays import Floats
-from ...core.errors import InputError
+from ...core.errors import InputError, warn
 from ...core.limits import check_record_size
+
+_RECORDER_RATES: list[int] = sorted({base * 2**n for base in (1000, 3000, 1024, 11025) for n in range(8)})
 
 
 @dataclass
@@ -19,16 +24,44 @@ class Recording:
     t0: float | None = None
     receivers: Floats | None = None
     source: tuple[float, float] | None = None
+    elevation: Floats | None = None  # of the receivers
     stations: list[str] = field(default_factory=list)
     clock: float | None = None  # of the first sample, in seconds since 1970
     channel: list[int] | None = None
+    labels: list[float] | None = None  # the number in each trace's name or header, which shows order and gaps
     arbitrary_t0: float = 0.0  # stands in for `t0` where the shot time is unknown
     trace_id: str = ""  # network, station, location and channel, where the recording is one named trace
     gaps: list[tuple[float, float]] = field(default_factory=list)  # in seconds after the first sample
     part: str = ""  # which shot, where the file holds several
+    form: str = ""  # the format, and any unit but the metre
+    unused: list[str] = field(default_factory=list)  # its title lines
+    # By `dt`, `t0`, `receivers` or `source`: what is wrong with a header, or was assumed of it. A flag overrides both.
+    faults: dict[str, str] = field(default_factory=dict)
+    doubts: dict[str, str] = field(default_factory=dict)
+
+    @contextmanager
+    def reading(self, *keys: str) -> Iterator[None]:
+        """An error from the block is raised later, and only if no flag takes the place of these headers."""
+        try:
+            yield
+        except InputError as error:
+            self.faults = dict.fromkeys(keys, str(error)) | self.faults
+
+    def traces(self, index: ArrayLike) -> Self:
+        """Some of them, which keep their channel numbers."""
+        rows = np.arange(len(self.data))[np.asarray(index)].tolist()
+        return replace(
+            self,
+            data=self.data[rows],
+            receivers=None if self.receivers is None else self.receivers[rows],
+            elevation=None if self.elevation is None else self.elevation[rows],
+            stations=[self.stations[row] for row in rows if self.stations],
+            channel=[self.channel[row] if self.channel else row + 1 for row in rows],
+            labels=self.labels and [self.labels[row] for row in rows],
+        )
 
 
-def trace_block(traces: list[ArrayLike]) -> Floats:
+def trace_block(traces: Sequence[ArrayLike]) -> Floats:
     """Traces of one length as one array."""
     if not traces:
         raise InputError("the file holds no seismic traces.")
@@ -48,7 +81,38 @@ def common(values: ArrayLike, what: str) -> float:
     array = np.asarray(values, dtype=float)
     for i in np.flatnonzero(~np.isclose(array, array[0], rtol=1e-7, atol=1e-12))[:1]:
         raise InputError(
-            f"the {what} is {array[0]:g} in trace 1 but {array[i]:g} in trace {i + 1}. "
+            f"the {what} is {array[0]:.10g} in trace 1 but {array[i]:.10g} in trace {i + 1}. "
             "Export the traces that belong together as one file."
         )
     return float(array[0])
+
+
+def set_interval(recording: Recording, written: float, slack: float) -> None:
+    """Headers give 1/16000 s as 0.000063 or 62 µs, which would move every velocity by 0.8 %. So an interval that is
+    no whole rate, but is within `slack` of a recorder's, is taken for that."""
+    if not 0 < written < np.inf:
+        raise InputError(f"the sample interval is {written:g} s.")
+    rate = min(_RECORDER_RATES, key=lambda r: abs(r * written - 1))
+    rounded = not (1 / written).is_integer() and abs(1 / rate - written) <= min(slack, 0.045 * written)
+    recording.dt = 1 / rate if rounded else written
+    if rounded and abs(rate * written - 1) > 1e-4:
+        recording.doubts["dt"] = (
+            f"the sample interval {written:g} s was read as 1/{rate} s, of which it is the rounding. --dt overrides it."
+        )
+
+
+def with_verticals(recording: Recording, components: Sequence[str], name: str) -> Recording:
+    """`components` are `vertical`, another word, or empty where the file does not say."""
+    vertical = np.array([component == "vertical" for component in components])
+    others = sorted(set(components) - {"vertical", ""})
+    if not others:
+        return recording
+    if not vertical.any() and "" in components:  # only the horizontals are marked
+        vertical = np.array([not component for component in components])
+    if vertical.sum() > 1:
+        warn(
+            f"{name}: only its {vertical.sum()} vertical traces were read, and not those marked {' or '.join(others)}."
+        )
+        return recording.traces(vertical)
+    warn(f"{name}: traces are marked {' and '.join(others)}, but all are taken as vertical motion of Rayleigh waves.")
+    return recording

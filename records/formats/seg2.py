@@ -1,30 +1,34 @@
-"""SEG-2, through ObsPy."""
+"""SEG-2: its samples through ObsPy, and its headers as text, so that no odd value in them stops the reading."""
 
 import io
+import math
+import re
 import struct
-import warnings
 from decimal import Decimal
 from typing import Any
 
 import numpy as np
 
+from ...core.arrays import Floats
 from ...core.errors import InputError, warn
 from ...core.limits import check_record_size
-from ..tables.headings import LENGTH
-from .recording import Recording, common, trace_block
+from ..tables.units import FOOT, LENGTH, TIME, unit_key
+from .recording import Recording, common, set_interval, trace_block, with_verticals
 
+Header = dict[str, str]
 _SAMPLE_BYTES = {1: 2.0, 2: 4.0, 3: 2.5, 4: 4.0, 5: 8.0}
-_UNITS = LENGTH | {"inches": 0.0254, "centimeters": 0.01, "none": 1.0, "": 1.0}
-_RECORDER_RATES: list[int] = sorted({base * 2**n for base in (1000, 3000, 1024, 11025) for n in range(8)})
+_UNITS = LENGTH | {"": 1.0, "none": 1.0, "metric": 1.0, "si": 1.0, "english": FOOT, "imperial": FOOT}
+_COMPONENT_KEYS = ("REGISTRATION_DIRECTION", "COMPONENT", "RECEIVER_COMPONENT", "RECEIVER")
+_NOT_SEISMIC = ("TEST_DATA", "UPHOLE", "RADAR_DATA", "AUX", "AUXILIARY", "TIME_BREAK")
+_HARMLESS_SKEW = 0.1  # of a sample
 
 
 def is_seg2(content: bytes) -> bool:
     return content[:2] in (b"\x55\x3a", b"\x3a\x55") and 0 in content[2:4]
 
 
-def _check_whole(content: bytes) -> None:
+def _check_whole(content: bytes, order: str) -> None:
     """ObsPy returns a short last trace without a word, so hold the size against the file's own pointers."""
-    order = "<" if content[0] == 0x55 else ">"
     try:
         (count,) = struct.unpack_from(order + "H", content, 6)
         for number, pointer in enumerate(struct.unpack_from(f"{order}{count}L", content, 32), 1):
@@ -36,63 +40,131 @@ def _check_whole(content: bytes) -> None:
         raise InputError("the SEG-2 file is truncated: its header points past its end. Copy it again.") from None
 
 
-def _numbers(header: Any, key: str) -> list[float]:
-    text = str(header.get(key, ""))
+def _strings(block: bytes, order: str, terminator: bytes) -> Header:
+    found, at = {}, 0
+    while at + 2 < len(block) and (size := struct.unpack_from(order + "H", block, at)[0]):
+        text = block[at + 2 : at + size].partition(terminator)[0].decode("latin-1").strip("\0")
+        key, *value = re.split(r"[\s=:]+", text.strip(), maxsplit=1)
+        found[key.upper()], at = "".join(value), at + size
+    return found
+
+
+def _traces(content: bytes) -> tuple[Floats, list[Header]]:
+    from obspy.io.seg2.seg2 import SEG2
+
+    order, blocks = "<" if content[0] == 0x55 else ">", []
+    _check_whole(content, order)
+
+    class Reader(SEG2):  # type: ignore[misc]
+        def parse_free_form(self, block: bytes, header: Any) -> None:
+            blocks.append(_strings(block, order, self.string_terminator))
+            header.SAMPLE_INTERVAL = "1"  # the one key that ObsPy insists on
+
     try:
-        return [float(word.rstrip(",").replace(",", ".")) for word in text.split()]
+        stream = Reader().read_file(io.BytesIO(content))
+    except MemoryError:
+        raise
+    except Exception as error:  # ObsPy raises whatever its parsing runs into
+        raise InputError(f"the SEG-2 file is damaged ({type(error).__name__}: {error}). Copy it again.") from None
+    return trace_block([trace.data for trace in stream]), [blocks[0] | block for block in blocks[1:]]
+
+
+def _numbers(header: Header, key: str) -> list[float]:
+    text = header.get(key, "")
+    words = re.split(r"[\s,;]+" if "." in text else r",?\s+|;\s*", text)
+    try:
+        values = [float(word.replace(",", ".")) for word in words if word]
+        if all(map(math.isfinite, values)):
+            return values
     except ValueError:
-        raise InputError(f"the SEG-2 header {key} is '{text}', which is not a number. Correct it.") from None
+        pass
+    raise InputError(f"the SEG-2 header {key} is '{text:.40}', which is not a number.")
 
 
-def _interval(text: str, name: str) -> float:
-    """Headers print 1/16000 s as 0.000063, which would make every velocity 0.8 % low."""
-    written = float(text)
-    if not written > 0 or abs(1 / written - round(1 / written)) < 1e-6:
-        return written
-    rate = min(_RECORDER_RATES, key=lambda r: abs(r * written - 1))
-    last_digit = 10.0 ** int(Decimal(text).as_tuple().exponent)
-    if abs(1 / rate - written) > min(0.51 * last_digit, 0.02 * written):
-        return written
-    if abs(rate * written - 1) > 1e-4:
-        warn(f"{name}: SAMPLE_INTERVAL {text} was read as 1/{rate} s, of which it is the rounding. --dt overrides it.")
-    return 1 / rate
+def _each(headers: list[Header], key: str, default: float) -> Floats:
+    return np.array([(_numbers(header, key) or [default])[0] for header in headers])
+
+
+def _read_interval(recording: Recording, headers: list[Header]) -> None:
+    key = "SAMPLE_INTERVAL"
+    if stated := [header for header in headers if header.get(key)]:
+        text, _, unit = " ".join(stated[0][key].split()).partition(" ")
+        if unit and unit_key(unit) not in TIME:
+            raise InputError(f"the SEG-2 header {key} is '{stated[0][key]:.40}', which is not a time.")
+        factor = TIME.get(unit_key(unit), 1.0)
+        written = common(_each([{key: header[key].split()[0]} for header in stated], key, 0), "sample interval")
+        last_digit = 10.0 ** min(int(Decimal(text.replace(",", ".").strip(".;") or "0").as_tuple().exponent), 0)
+        set_interval(recording, factor * written, 0.51 * factor * last_digit)
+
+
+def _locations(headers: list[Header], key: str) -> Floats | None:
+    """x, y and z in metres, with NaN for those that are not given."""
+    found = [_numbers(header, key) for header in headers]
+    if not all(found):
+        return None
+    if unit_key(unit := headers[0].get("UNITS", "")) not in _UNITS:
+        raise InputError(f"the SEG-2 header UNITS is '{unit:.40}', and not METERS, FEET, INCHES or CENTIMETERS.")
+    return np.asarray(np.array([[*numbers, np.nan, np.nan][:3] for numbers in found]) * _UNITS[unit_key(unit)])
+
+
+def _source(sources: Floats, receivers: Floats | None) -> tuple[float, float]:
+    """One with no y lies on the line."""
+    x = common(sources[:, 0], "source x")
+    if not np.isnan(sources[:, 1]).all():
+        return x, common(np.nan_to_num(sources[:, 1]), "source y")
+    if receivers is None or not np.ptp(receivers[:, 1]):
+        return x, 0.0 if receivers is None else float(receivers[0, 1])
+    raise InputError("SOURCE_LOCATION is one number, and the receivers do not lie along x.")
+
+
+def _component(header: Header) -> str:
+    for key in _COMPONENT_KEYS:
+        word = header.get(key, "").upper()
+        if word in ("Z", "V") or "VERTICAL" in word:
+            return "vertical"
+        if word in ("X", "Y", "N", "E", "R", "T", "L", "H") or re.search("HORIZONTAL|RADIAL|TRANSVERSE", word):
+            return word.split()[0]
+    return ""
+
+
+def _apply_gains(data: Floats, headers: list[Header], name: str) -> None:
+    factors = _each(headers, "DESCALING_FACTOR", 1.0)
+    data *= np.where(factors == 0, 1.0, factors)[:, None]
+    data[[header.get("TRACE_TYPE", "").upper() == "DEAD" for header in headers]] = 0.0
+    turned = np.array([header.get("POLARITY", "").strip() == "-1" for header in headers])
+    if 0 < turned.sum() < turned.size:
+        warn(f"{name}: the headers give {turned.sum()} channels a reversed polarity, so they were turned over.")
+        data[turned] *= -1
 
 
 def read_seg2(content: bytes, name: str) -> list[Recording]:
-    from obspy.io.seg2.seg2 import SEG2
-
-    _check_whole(content)
-
-    class Reader(SEG2):  # type: ignore[misc]
-        def parse_free_form(self, text: bytes, header: Any) -> None:
-            super().parse_free_form(text, header)
-            header.pop("ACQUISITION_DATE", None)  # not needed, and ObsPy fails on the forms that it does not know
-
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about DELAY, which is applied below
-            stream = Reader().read_file(io.BytesIO(content))
-    except Exception as error:  # ObsPy raises whatever its parsing runs into
-        raise InputError(f"the SEG-2 file is damaged ({type(error).__name__}: {error}). Copy it again.") from None
-    headers = [trace.stats.seg2 for trace in stream]
-    data = trace_block([trace.data for trace in stream])
-    data *= np.array([(_numbers(header, "DESCALING_FACTOR") or [1.0])[0] or 1.0 for header in headers])[:, None]
-    common([trace.stats.delta for trace in stream], "sample interval")
-    unit = str(headers[0].get("UNITS", "")).lower()
-    if unit not in _UNITS:
-        raise InputError(f"the SEG-2 header UNITS is '{unit}'. It should be METERS, FEET, INCHES or CENTIMETERS.")
-
-    def positions(key: str) -> Any:
-        found = [_numbers(header, key) for header in headers]
-        return np.array([[*numbers, 0.0][:2] for numbers in found]) * _UNITS[unit] if all(found) else None
-
-    sources = positions("SOURCE_LOCATION")
-    return [
-        Recording(
-            data,
-            dt=_interval(headers[0]["SAMPLE_INTERVAL"], name),
-            t0=common([(_numbers(header, "DELAY") or [0.0])[0] for header in headers], "DELAY"),
-            receivers=positions("RECEIVER_LOCATION"),
-            source=None if sources is None else (common(sources[:, 0], "source x"), common(sources[:, 1], "source y")),
-        )
-    ]
+    data, headers = _traces(content)
+    _apply_gains(data, headers, name)
+    unit = headers[0].get("UNITS", "").lower()
+    recording = Recording(data, form="SEG-2" + f" in {unit}" * bool(unit))
+    with recording.reading("dt"):
+        _read_interval(recording, headers)
+    with recording.reading("t0"):
+        recording.t0 = common(_each(headers, "DELAY", 0.0), "DELAY")
+        if np.ptp(_each(headers, "SKEW", 0.0)) > _HARMLESS_SKEW * (recording.dt or np.inf):
+            warn(f"{name}: the header SKEW differs between the channels, and was not applied.")
+    with recording.reading("receivers"):
+        if (places := _locations(headers, "RECEIVER_LOCATION")) is not None:
+            recording.receivers, recording.elevation = np.nan_to_num(places[:, :2]), np.nan_to_num(places[:, 2])
+    with recording.reading("source"):
+        if (sources := _locations(headers, "SOURCE_LOCATION")) is not None:
+            recording.source = _source(sources, recording.receivers)
+            if (
+                recording.source[1]
+                and not np.isnan(sources[0, 1])
+                and not any(len(header.get("RECEIVER_LOCATION", "").split()) > 1 for header in headers)
+            ):
+                recording.doubts["source"] = "only the source has a y, so it was put that far beside the line."
+    numbers = [header.get("CHANNEL_NUMBER", "").strip() for header in headers]
+    recording.labels = [float(number) for number in numbers] if all(map(str.isdecimal, numbers)) else None
+    seismic = np.array([header.get("TRACE_TYPE", "").upper() not in _NOT_SEISMIC for header in headers])
+    components = [_component(header) for header in headers]
+    if seismic.any() and not seismic.all():
+        warn(f"{name}: {np.sum(~seismic)} traces are marked as auxiliary, and were left out.")
+        recording, components = recording.traces(seismic), np.array(components)[seismic].tolist()
+    return [with_verticals(recording, components, name)]

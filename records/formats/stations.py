@@ -3,26 +3,27 @@
 import io
 import struct
 import warnings
-from collections import Counter
-from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from ...core.arrays import Floats
 from ...core.errors import InputError, warn
-from ...core.limits import check_record_size
 from ..gather import Gather
-from .recording import Recording, common, trace_block
+from .recording import Recording, trace_block
+from .resampling import sampled
 
 _DAY = 86400.0
+_TICK = 1e-4  # s, of a record's time stamp
+_JITTER = 0.02  # of a sample; stamps that stray less are not worth resampling for
+_VERSION_3 = b"MS\x03"
 
 
 def is_miniseed(content: bytes) -> bool:
     head = content[:8]
-    return (
-        len(content) >= 48 and all(b in b"0123456789 \0" for b in head[:6]) and head[6] in b"DRQM" and 0 in content[:64]
-    )
+    numbered = len(content) >= 48 and all(b in b"0123456789 \0" for b in head[:6])
+    return (numbered and head[6] in b"DRQM" and 0 in content[:64]) or head.startswith(_VERSION_3)
 
 
 def is_sac(content: bytes) -> bool:
@@ -40,6 +41,8 @@ def _stream(content: bytes, code: str, kind: str) -> Any:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
             stream = obspy.read(io.BytesIO(content), format=code)
+    except MemoryError:
+        raise
     except Exception as error:  # ObsPy raises whatever its parsing runs into
         reason = " ".join(str(error).split())
         raise InputError(f"the {kind} file is truncated or damaged ({reason:.200}). Copy it again.") from None
@@ -53,72 +56,58 @@ def _station(trace: Any) -> str:
     return ".".join(part for part in (trace.stats.network, trace.stats.station) if part)
 
 
+def _stamps(content: bytes, length: int) -> dict[str, Floats]:
+    """For each trace's name, its records' start times and sample counts. Empty unless all records are of one length."""
+    heads = np.frombuffer(content, np.uint8).reshape(-1, length)[:, :48].copy()
+    big_endian = 1900 <= int.from_bytes(heads[0, 20:22].tobytes()) <= 2100
+    fields = "S6,S1,u1,S5,S2,S3,S2,u2,u2,u1,u1,u1,u1,u2,u2,i2,i2,u1,u1,u1,u1,i4,u2,u2"
+    records = heads.view(np.dtype(fields).newbyteorder(">" if big_endian else "<")).ravel()
+    if not np.isin(records["f1"], (b"D", b"R", b"Q", b"M")).all():
+        return {}
+    year, day, hour, minute, second, ticks, count, flags, correction = (
+        records[f"f{n}"].astype(np.int64) for n in (7, 8, 9, 10, 11, 13, 14, 17, 21)
+    )
+    days = (year - 1970).astype("datetime64[Y]").astype("datetime64[D]").astype(np.int64) + day - 1
+    start = days * _DAY + hour * 3600 + minute * 60 + second + _TICK * (ticks + np.where(flags & 2, 0, correction))
+    names, which = np.unique(records[["f6", "f3", "f4", "f5"]], return_inverse=True)
+    return {
+        ".".join(part.decode("latin-1").strip() for part in name): np.array([start, count])[:, which == n]
+        for n, name in enumerate(names.tolist())
+    }
+
+
+def _by_its_stamps(trace: Any, stamps: Floats | None) -> Floats:
+    """ObsPy joins records that are under half a sample apart as if none were. Put the samples where they belong."""
+    data, dt = trace_block([trace.data]), trace.stats.delta
+    if stamps is None:
+        return data
+    place = (stamps[0] - trace.stats.starttime.timestamp) / dt
+    first = int(np.argmin(np.abs(place)))
+    index = np.append(0, np.cumsum(stamps[1, first:]))
+    if (count := int(np.searchsorted(index, data.size))) == index.size or index[count] != data.size:
+        return data
+    late = place[first : first + count] - place[first] - index[:count]
+    if np.abs(late).max() < max(_JITTER, 2 * _TICK / dt) or np.abs(np.diff(late)).max() > 0.5:
+        return data
+    times = np.arange(data.size) + np.repeat(late, stamps[1, first : first + count].astype(int))
+    return sampled(data[0], np.interp(np.arange(round(times[-1]) + 1), times, np.arange(data.size)))[None]
+
+
 def read_miniseed(content: bytes, name: str) -> list[Recording]:
-    """One recording if the file has several stations. One station's pieces are left to be joined with other files."""
-    pieces = []
-    for trace in _stream(content, "MSEED", "miniSEED"):
-        if trace.data.dtype.kind in "iuf" and trace.stats.sampling_rate > 0:  # the rest are logs
-            clock = trace.stats.starttime.timestamp
-            t0 = (
-                clock if abs(clock) < _DAY else None
-            )  # a clock within a day of 1970 is no date: it counts from the shot
-            pieces.append(
-                Recording(
-                    trace_block([trace.data]),
-                    trace.stats.delta,
-                    t0,
-                    stations=[_station(trace)],
-                    clock=clock,
-                    trace_id=trace.id,
-                )
-            )
+    """Each unbroken piece of each trace."""
+    if content.startswith(_VERSION_3):
+        raise InputError("this is miniSEED 3, which cannot be read. Convert it to miniSEED 2.")
+    stream, pieces = _stream(content, "MSEED", "miniSEED"), []
+    stamps = _stamps(content, min(trace.stats.mseed.record_length for trace in stream))
+    for trace in stream:
+        if trace.data.dtype.kind in "iuf" and trace.data.size and trace.stats.sampling_rate > 0:  # the rest are logs
+            clock, data = trace.stats.starttime.timestamp, _by_its_stamps(trace, stamps.get(trace.id))
+            piece = Recording(data, trace.stats.delta, stations=[_station(trace)], clock=clock, trace_id=trace.id)
+            # A clock within a day of 1970 is no date: it counts from the shot.
+            pieces.append(replace(piece, t0=clock if abs(clock) < _DAY else None, form="miniSEED"))
     if not pieces:
         raise InputError("the file holds no seismic traces.")
-    components = {piece.trace_id[:-1] for piece in pieces}
-    alone = len(components) == 1 and len({(piece.trace_id, piece.clock) for piece in pieces}) == len(pieces)
-    return pieces if alone else [align(pieces, name)]
-
-
-def _spliced(pieces: list[Recording]) -> Recording:
-    """One trace from its pieces in time. Gaps hold the median, and are noted."""
-    pieces = sorted(pieces, key=lambda piece: piece.clock or 0.0)
-    first, dt = pieces[0], common([piece.dt or 0.0 for piece in pieces], "sample interval")
-    starts = [round(((piece.clock or 0.0) - (first.clock or 0.0)) / dt) for piece in pieces]
-    length = max(start + piece.data.size for start, piece in zip(starts, pieces, strict=True))
-    if length > 20 * sum(piece.data.size for piece in pieces):
-        raise InputError(f"the pieces of {first.trace_id} lie far apart in time. Give the files of one record.")
-    check_record_size(1, length)
-    data, gaps, end = np.full((1, length), np.median(first.data)), [], 0
-    for start, piece in zip(starts, pieces, strict=True):
-        shared = min(end - start, piece.data.size)
-        if start > end or not np.array_equal(data[:, start : start + shared], piece.data[:, :shared]):
-            gaps.append((min(start, end) * dt, max(start, start + shared) * dt))  # or an overlap that disagrees
-        data[:, start : start + piece.data.size], end = piece.data, max(end, start + piece.data.size)
-    return replace(first, data=data, gaps=gaps)
-
-
-def _verticals(parts: Sequence[Recording], name: str) -> list[Recording]:
-    """Each station's vertical trace, whole. Traces with one name that start together are unnamed channels."""
-    vertical = [part for part in parts if part.trace_id.upper().endswith("Z")]
-    if 0 < len(vertical) < len(parts):
-        if missing := {part.stations[0] for part in parts if part.stations} - {part.stations[0] for part in vertical}:
-            raise InputError(
-                f"station {min(missing)} has no vertical (Z) channel. Add its file, or leave the station out."
-            )
-        warn(f"{name}: only the vertical channels were read.")
-        parts = vertical
-    traces: dict[tuple[str, int], list[Recording]] = {}
-    seen: Counter[tuple[str, float | None]] = Counter()
-    for n, part in enumerate(parts):
-        seen[part.trace_id, part.clock] += 1
-        named = part.trace_id.strip(".") and part.receivers is None
-        traces.setdefault((part.trace_id, seen[part.trace_id, part.clock] if named else -n), []).append(part)
-    joined = [_spliced(pieces) if len(pieces) > 1 else pieces[0] for pieces in traces.values()]
-    if broken := [part.trace_id for part in joined if part.gaps]:
-        warn(
-            f"{name}: there are gaps in {', '.join(broken[:5])}. They hold a constant, and the array methods skip them."
-        )
-    return joined
+    return pieces
 
 
 def read_sac(content: bytes, name: str) -> list[Recording]:
@@ -132,54 +121,15 @@ def read_sac(content: bytes, name: str) -> list[Recording]:
     recording = Recording(
         trace_block([trace.data]), decimal("delta"), stations=[_station(trace)], clock=clock, trace_id=trace.id
     )
-    if "o" in header:
+    recording.form = "SAC"
+    if header.get("cmpinc") == 90 and not trace.id.upper().endswith(("N", "E", "R", "T", "1", "2")):
+        recording.trace_id += "??E"  # it lies level, whatever its name
+    if "o" in header and "b" in header:
         recording.t0 = decimal("b") - decimal("o")
     if "dist" in header:
+        recording.form += ", with distances in km"
         recording.receivers, recording.source = np.array([[1e3 * decimal("dist"), 0.0]]), (0.0, 0.0)
     return [recording]
-
-
-def align(parts: Sequence[Recording], name: str) -> Recording:
-    """One recording of several stations, over the time that all of them cover."""
-    parts = _verticals(parts, name)
-    if len(parts) == 1:
-        return parts[0]
-    dt = None if any(part.dt is None for part in parts) else common([part.dt or 0 for part in parts], "sample interval")
-    timed = all(part.t0 is not None for part in parts)
-    starts = np.array([(part.t0 if timed else part.clock) or 0.0 for part in parts])
-    lags = (starts.max() - starts) / dt if dt else 0 * starts
-    skips = np.round(lags).astype(int)
-    length = min(part.data.shape[1] - skip for part, skip in zip(parts, skips, strict=True))
-    if length < 2:
-        raise InputError("the traces have no stretch of time in common. Give the files of one record.")
-    if (lost := max(part.data.shape[1] for part in parts) - length) > 0:
-        warn(f"{name}: the traces cover different times, so up to {lost} samples outside the common stretch were cut.")
-    blocks = []
-    for part, skip, lag in zip(parts, skips, lags, strict=True):
-        block = part.data
-        if abs(lag - skip) > 1e-3:  # the clocks do not tick together: shift by the part of a sample
-            size = block.shape[1]
-            turn = np.exp(2j * np.pi * np.fft.rfftfreq(2 * size) * (lag - skip))
-            block = np.fft.irfft(np.fft.rfft(np.hstack([block, block[:, ::-1]])) * turn)[:, :size]
-        blocks.append(block[:, skip : skip + length])
-    places = [part.receivers for part in parts if part.receivers is not None]
-    sources = {part.source for part in parts}
-    if len(sources - {None}) > 1:
-        raise InputError("the single-trace files have different source positions. Give the files of one shot.")
-    return Recording(
-        np.vstack(blocks),
-        dt,
-        t0=starts.max() if timed else None,
-        receivers=np.vstack(places) if len(places) == len(parts) else None,
-        source=sources.pop() if len(sources) == 1 else None,
-        stations=[station for part in parts for station in part.stations],
-        clock=None if timed else starts.max(),
-        gaps=[
-            (a - lag * (dt or 0), b - lag * (dt or 0))
-            for part, lag in zip(parts, lags, strict=True)
-            for a, b in part.gaps
-        ],
-    )
 
 
 def miniseed_bytes(gather: Gather) -> bytes:

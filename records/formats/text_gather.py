@@ -1,23 +1,30 @@
 """Records as delimited text: one column to a channel, and one row to a sample."""
 
-import re
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from ...core.arrays import Floats
 from ...core.errors import InputError, warn
-from ...core.files import csv_text, decode
+from ...core.files import csv_text
 from ...core.limits import MAX_TEXT_RECORD_BYTES, check_count, check_record_size
 from ..gather import Gather
-from ..tables.headings import TIME, Column, recognise
-from ..tables.table import Table, numeric_table
-from .recording import Recording, common
+from ..tables.finding import numeric_table
+from ..tables.headings import Column, Heading, recognise
+from ..tables.lines import Line
+from ..tables.sources import parsed
+from ..tables.table import Table, names_foreign_unit
+from ..tables.units import TIME
+from .labels import steps_of
+from .recording import Recording
+from .text_headings import with_headings_read
 
 _LEADING = {
     "time": Column("time t times recordtime", TIME),
-    "count": Column("sample samples index no n row sampleno samplenumber"),
+    "count": Column("sample samples index no n row number"),
 }
-_PLACE = re.compile(r"(?:^|_)(x|y|sx|sy)=([-+]?[\d.]+(?:e[-+]?\d+)?)", re.IGNORECASE)
+_NO_CHANCE = 8  # columns; fewer whole numbers in another order might be samples
 
 
 def text_bytes(gather: Gather) -> bytes:
@@ -53,39 +60,56 @@ def _timing(time: Floats, table: Table) -> float:
     return float(f"{dt:.12g}")
 
 
-def read_text(content: bytes, name: str) -> list[Recording]:
-    check_count(len(content), MAX_TEXT_RECORD_BYTES, "bytes of text", "Use a binary format.")
-    table = numeric_table(decode(content)[0])
+def _with_numbers_as_headings(table: Table, name: str) -> Table:
+    """A first row that counts evenly across the columns holds their headings, and no samples."""
+    if table.header or len(table.rows[0]) < 4:
+        return table
+    first = np.array([replace(table, rows=table.rows[:1]).column(n)[0] for n in range(len(table.rows[0]))])
+    for values in (first, first[1:]):  # the first may head the time
+        rising = (np.diff(values) > 0).all()
+        if (rising and _is_ramp(values)) or (values.size >= _NO_CHANCE and steps_of(values.tolist()) is not None):
+            warn(f"{name}: line {table.lines[0]} counts across the columns, so it was taken as their headings.")
+            return replace(table, header=table.rows[0], rows=table.rows[1:], lines=table.lines[1:])
+    return table
+
+
+def _read_time(recording: Recording, values: Floats, heading: Heading, title: str, table: Table) -> None:
+    with recording.reading("dt"):
+        if heading.factor is None and (heading.unit or _timing(values, table) >= 0.02):
+            raise InputError(f"the unit of the column '{title}' is unclear. Head it time (s) or time (ms).")
+        recording.dt = _timing(values * (heading.factor or 1.0), table)
+        recording.t0 = None if "recordtime" in heading.parts else float(values[0] * (heading.factor or 1.0))
+
+
+def _recording(lines: Sequence[Line], name: str) -> Recording:
+    table = numeric_table(lines)
     width = len(table.rows[0])
     check_record_size(width, len(table.rows))
-    data = np.array([table.column(index) for index in range(width)])
+    if len(table.rows) <= max(4, width // 4):
+        raise InputError(f"{len(table.rows)} rows of {width} columns are no record. Give one column to each channel.")
+    table = _with_numbers_as_headings(table, name)
     header = table.header or [""] * width
-    if width > 3 and not table.header and _is_ramp(data[:, 0]) and (np.diff(data[:, 0]) > 0).all():
-        warn(f"{name}: line {table.lines[0]} rises evenly across the columns, so it was taken as their headings.")
-        data = data[:, 1:]
-    if data.shape[1] < max(4, width // 4):
-        raise InputError(f"{data.shape[1]} rows of {width} columns are no record. Give one column to each channel.")
     order = sorted(range(width), key=lambda i: recognise(header[i], _LEADING) is None)  # wherever they stand
-    data, header = data[order], [header[i] for i in order]
-    recording = Recording(data)
-    while len(data) > 1:
-        found = recognise(header[0], _LEADING)
+    recording = Recording(np.array([table.column(index) for index in order]), form="text")
+    header = [header[i] for i in order]
+    while len(header) > 1:
+        found, values = recognise(header[0], _LEADING), recording.data[0]
         if found and found.key == "time":
-            if found.factor is None and (found.unit or _timing(data[0], table) >= 0.02):
-                raise InputError(f"the unit of the column '{header[0]}' is unclear. Head it time (s) or time (ms).")
-            time = data[0] * (found.factor or 1.0)
-            recording.dt = _timing(time, table)
-            recording.t0 = None if found.name == "recordtime" else float(time[0])
-        elif _is_ramp(data[0]):
-            if not found:
-                warn(f"{name}: a leading column rises evenly, so it is no channel. To use it, head it time (s).")
-        else:
+            _read_time(recording, values, found, header[0], table)
+        elif not _is_ramp(values):
             break
-        data, header = data[1:], header[1:]
-    recording.data = data
-    places = [{key.lower(): float(value) for key, value in _PLACE.findall(cell)} for cell in header]
-    if all("x" in place for place in places):
-        recording.receivers = np.array([[place["x"], place.get("y", 0.0)] for place in places])
-        if all("sx" in place for place in places):
-            recording.source = (common([place["sx"] for place in places], "source x"), places[0].get("sy", 0.0))
-    return [recording]
+        elif not found and not np.array_equal(values - values[0], np.arange(values.size)):
+            warn(f"{name}: a leading column rises evenly, so it is no channel. To use it, head it time (s).")
+        recording.data, header = recording.data[1:], header[1:]
+    recording.unused = [str(line).rstrip(",") for line in table.remarks if line.number]
+    for line in [line for line in table.remarks if table.lines[0] < line.number < table.lines[-1]][:1]:
+        warn(f"{name}: {line} stands among the samples, which were read as if it did not.")
+    for line in [line for line in table.remarks if names_foreign_unit(line)][:1]:
+        recording.doubts["receivers"] = f"{line} names a unit, but positions that have none were taken in metres."
+    return with_headings_read(recording, header, name)
+
+
+def read_text(content: bytes, name: str) -> list[Recording]:
+    """Or a workbook."""
+    check_count(len(content), MAX_TEXT_RECORD_BYTES, "bytes of text", "Use a binary format.")
+    return [parsed(content, name, _recording)]

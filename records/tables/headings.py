@@ -1,47 +1,42 @@
 """Column headings as people write them: what each names, and in which unit."""
 
-import math
 import re
-import unicodedata
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
-FOOT = 0.3048
-
-# Factors to SI, under spellings that `squash` has reduced to letters and digits.
-LENGTH = {
-    **dict.fromkeys(("m", "meter", "meters", "metre", "metres"), 1.0),
-    **dict.fromkeys(("ft", "foot", "feet"), FOOT),
-    "km": 1e3,
-    "cm": 1e-2,
-    "mm": 1e-3,
-}
-TIME = {
-    **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 1.0),
-    **dict.fromkeys(("ms", "msec", "milliseconds"), 1e-3),
-    **dict.fromkeys(("us", "μs", "usec"), 1e-6),
-}
-VELOCITY = {
-    length + per: factor for length, factor in LENGTH.items() for per in ("s", "sec", "s1", "ps", "pers", "persecond")
-} | {"fps": FOOT}
-SLOWNESS = {time + length: TIME[time] / LENGTH[length] for time in TIME for length in LENGTH} | {"sm1": 1.0}
-FREQUENCY = {"hz": 1.0, "1s": 1.0, "khz": 1e3, "rads": 1 / (2 * math.pi)}
-DENSITY = {
-    **dict.fromkeys(("kgm3", "kgm", "kgperm3"), 1.0),  # a legacy code page may have lost the exponent
-    **dict.fromkeys(("gcm3", "gcm", "gcc", "gmcc", "gml", "tm3", "mgm3", "kgl", "kgdm3"), 1e3),
-    **dict.fromkeys(("pcf", "lbft3"), 16.018463),
-}
-RATIO = {"1": 1.0, "ratio": 1.0, "pct": 0.01, "percent": 0.01}
+from .units import unit_key
+from .words import is_known_script, words_of
 
 _BRACKETED = re.compile(r"(.*?)[(\[{]([^(\[{]*)[)\]}]\s*")
+_LONGEST = 100  # characters of a heading
+_SHORTEST_PART = 3  # letters of a word that may be run together with others; `cv` is not `c` and `v`
 
 
 @dataclass(frozen=True)
 class Column:
-    """A quantity's accepted names, and the factor to SI of each accepted unit."""
+    """A quantity. Its heading has one or more of its `names`, any of its `qualifiers`, and perhaps a unit."""
 
-    names: str  # squashed spellings, separated by spaces
+    names: str  # separated by spaces; one of several words has them run together
     units: Mapping[str, float] = field(default_factory=dict)
+    qualifiers: str = ""
+    repeatable: bool = False  # whether a table may have several
+
+    @cached_property
+    def vocabulary(self) -> frozenset[str]:
+        return frozenset(f"{self.names} {self.qualifiers}".split())
+
+    def parts_of(self, words: Sequence[str]) -> tuple[str, ...] | None:
+        """The names and qualifiers that make up these words; None unless all are used, and one is a name."""
+        text, edges = "".join(words), {len("".join(words[:n])) for n in range(len(words) + 1)}
+        reached: dict[int, tuple[str, ...]] = {0: ()}
+        for start in range(len(text)):
+            for end in range(start + 1, len(text) + 1) if start in reached else ():
+                whole = end - start >= _SHORTEST_PART or {start, end} <= edges
+                if whole and text[start:end] in self.vocabulary:
+                    reached.setdefault(end, (*reached[start], text[start:end]))
+        parts = reached.get(len(text), ())
+        return parts if set(parts) & set(self.names.split()) else None
 
 
 @dataclass(frozen=True)
@@ -49,32 +44,33 @@ class Heading:
     """A recognised heading. `factor` is None where the unit is absent, or present but unknown."""
 
     key: str
-    name: str
+    parts: tuple[str, ...]
     unit: str
     factor: float | None
+    ignored: str = ""  # words in a script that is not known
 
 
-def squash(text: str) -> str:
-    """Lower-case letters and digits only, so that `Vs (m/s)`, `vs_m_s` and `V_S [m/s]` are alike."""
-    text = unicodedata.normalize("NFKC", text).lower().replace("%", "pct")
-    return "".join(c for c in text if c.isalnum() and (c.isascii() or c in "ρνλσμ"))
+def _readings(text: str) -> Iterator[tuple[str, str, bool]]:
+    """Ways to part a name from a unit; and whether that is a unit even if it is unknown."""
+    bracketed = _BRACKETED.fullmatch(text)
+    if bracketed and not all(map(is_known_script, words_of(bracketed[2]))):
+        yield bracketed[1], bracketed[2], True
+    yield text, "", False
+    if bracketed:
+        yield bracketed[1], bracketed[2], True
+    # The unit follows a separator, so that `vsm` is not Vs in metres; the longest name wins.
+    for separator in reversed(list(re.finditer(r"[\s_,/(\[.-]+(?:in\s+)?", text))):
+        yield text[: separator.start()], text[separator.end() :], False
 
 
 def recognise(text: str, columns: Mapping[str, Column]) -> Heading | None:
-    whole = squash(text)
-    bracketed = _BRACKETED.fullmatch(text)
-    for key, column in columns.items():
-        if whole in column.names.split():
-            return Heading(key, whole, "", None)
-    if bracketed:
-        stem, unit = squash(bracketed[1]), squash(bracketed[2])
+    if len(text) > _LONGEST or not any(map(str.isalpha, text)):
+        return None
+    for name, unit, surely_a_unit in _readings(text):
+        words, spelt = words_of(name), unit_key(unit)
+        known = [word for word in words if is_known_script(word)]
         for key, column in columns.items():
-            if stem in column.names.split():
-                return Heading(key, stem, bracketed[2].strip() if unit else "", column.units.get(unit))
-    # The unit follows a separator, so that `vsm` is not Vs in metres; the longest name wins.
-    for separator in reversed(list(re.finditer(r"[\s_,/(\[.-]+(?:in\s+)?", text))):
-        stem, unit = squash(text[: separator.start()]), squash(text[separator.end() :])
-        for key, column in columns.items():
-            if stem in column.names.split() and unit in column.units:
-                return Heading(key, stem, unit, column.units[unit])
+            if (surely_a_unit or not spelt or spelt in column.units) and (parts := column.parts_of(known)):
+                ignored = " ".join(word for word in words if word not in known)
+                return Heading(key, parts, unit.strip() if spelt else "", column.units.get(spelt), ignored)
     return None

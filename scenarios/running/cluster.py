@@ -1,5 +1,6 @@
 """A Dask cluster as an executor: only with workers that run this code, and never waiting for ever."""
 
+import logging
 import pkgutil
 import time
 from collections.abc import Callable, Iterator
@@ -12,6 +13,20 @@ from . import identity
 
 _CONNECT_SECONDS = 10
 _KEPT = "Finished cases are kept"
+
+
+@contextmanager
+def _quiet() -> Iterator[None]:
+    """Dask logs a traceback when it loses its scheduler, which the error here says in a line."""
+    loggers = [logging.getLogger(name) for name in ("distributed.client", "distributed.utils", "tornado.application")]
+    before = [logger.disabled for logger in loggers]
+    for logger in loggers:
+        logger.disabled = True
+    try:
+        yield
+    finally:
+        for logger, disabled in zip(loggers, before, strict=True):
+            logger.disabled = disabled
 
 
 def _connect(address: str) -> Any:
@@ -62,7 +77,7 @@ def _watcher(client: Any, address: str, wait: float) -> Callable[[], None]:
 @contextmanager
 def cluster(address: str, wait: float) -> Iterator[tuple[Executor, int, Callable[[], None]]]:
     """An executor, its number of workers, and a function to call while waiting, which raises if that is in vain."""
-    with _connect(address) as client:
+    with _quiet(), _connect(address) as client:
         from distributed import KilledWorker
 
         try:

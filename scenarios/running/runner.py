@@ -42,6 +42,7 @@ class _Spread(NamedTuple):
     jobs: int
     scheduler: str | None
     wait: float
+    apart: bool  # whether even one worker is a process of its own
 
 
 def _jobs(study: Study, trials: Sequence[int]) -> list[Job]:
@@ -101,16 +102,16 @@ def _compute(
             break
         progress("Cases", len(cases) / len(unique))
         try:
-            with workers(min(spread.jobs, len(missing)), spread.scheduler, spread.wait) as pool:
+            with workers(min(spread.jobs, len(missing)), spread.scheduler, spread.wait, spread.apart) as pool:
                 alone = pool.slots == 1 and not spread.scheduler
                 threads = numba.get_num_threads() if alone else 1
-                work_through(missing, pool, threads, progress if alone else silent, finished)
+                work_through(missing, pool, threads, progress if alone and not spread.apart else silent, finished)
         except BrokenProcessPool:
             if attempt == _RESTARTS:
                 raise GroundrollError(
-                    f"worker processes died {_RESTARTS + 1} times, perhaps for lack of memory. Finished cases are "
-                    f"kept: "
-                    "run again with fewer --jobs. From a script, call this under `if __name__ == '__main__':`."
+                    f"worker processes died {_RESTARTS + 1} times: memory ran out, or a plug-in ended them. Finished "
+                    "cases are kept: run again with fewer --jobs. From a script, call this under "
+                    "`if __name__ == '__main__':`."
                 ) from None
             warn("A worker process died. Its unfinished cases were started again.")
     return [cases[job.key] for job in jobs], reused
@@ -130,19 +131,22 @@ def run_scenario(
     scheduler: str | None = None,
     progress: Progress = silent,
     wait: float = 20.0,
+    isolate: bool = False,
 ) -> Results:
     """Run every case of a scenario, and judge its limits and claims.
 
     Each finished case is kept in the folder `keep`, and is not computed again. `jobs` is the number of local worker
     processes; None takes every core where there are cases enough. `scheduler` is a Dask scheduler's address, and
-    `wait` is how long it may have no workers, s.
+    `wait` is how long it may have no workers, s. With `isolate`, no plug-in runs in this process, which compiled
+    code could end as if all were well.
     """
     study, started = study if isinstance(study, Study) else load_scenario(study), time.perf_counter()
     if jobs is not None and jobs < 1:
         raise InputError(f"--jobs is {jobs}. Give 1 or more.")
     if not wait >= 0:
         raise InputError(f"--wait is {wait:g}. Give 0 seconds or more.")
-    spread = _Spread(jobs or (numba.get_num_threads() if study.case_count >= 4 else 1), scheduler, wait)
+    apart = isolate and any(entry.name not in METHODS for point in study.points for entry in point.scenario.method)
+    spread = _Spread(jobs or (numba.get_num_threads() if study.case_count >= 4 else 1), scheduler, wait, apart)
     scenario = study.scenario
     with_picks = any((claim.a.metric or claim.metric) in OF_PICKS for claim in scenario.claim)
     with concerning(study.origin):

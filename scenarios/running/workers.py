@@ -77,11 +77,11 @@ def _start_worker() -> None:
 
 
 @contextmanager
-def workers(jobs: int, scheduler: str | None, wait: float) -> Iterator[Workers]:
+def workers(jobs: int, scheduler: str | None, wait: float, apart: bool) -> Iterator[Workers]:
     if scheduler:
         with cluster(scheduler, wait) as (executor, count, watch):
             yield Workers(executor, max(count, jobs), watch)
-    elif jobs == 1:
+    elif jobs == 1 and not apart:
         yield Workers(_Here(), 1)
     else:
         pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), initializer=_start_worker)

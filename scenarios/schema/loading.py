@@ -10,8 +10,10 @@ from pathlib import Path
 from typing import Any
 
 from ...core.errors import InputError, concerning, suggestion, warn
-from ...core.files import PathLike, decode, read_bytes
+from ...core.files import PathLike, read_bytes
 from ...core.limits import check_count
+from ...core.text import decode
+from ...records.tables.words import familiarity
 from ...results.points import describe
 from .keys import folded_key, with_settings
 from .scenario import MAX_CASES, Scenario
@@ -100,10 +102,21 @@ def _folded(node: Any, key: str = "") -> Any:
     return node
 
 
+def _merit(text: str) -> float:
+    """A reading that is valid TOML comes before any that is not."""
+    try:
+        tomllib.loads(text)
+    except (tomllib.TOMLDecodeError, RecursionError):
+        return -1.0
+    return familiarity(text)
+
+
 def _parse(path: Path, origin: str) -> dict[str, Any]:
-    text, legacy = decode(read_bytes(path, _MAX_BYTES))
+    text, legacy = decode(read_bytes(path, _MAX_BYTES), _merit)
     if legacy:
-        warn(f"{origin}: the file is not UTF-8, so its text was read as Windows-1252. Check its titles and labels.")
+        warn(
+            f"{origin}: the file is not UTF-8, so its text was read as {legacy}. Check its titles, or save it as UTF-8."
+        )
     try:
         return dict(_folded(tomllib.loads(text)))
     except RecursionError:

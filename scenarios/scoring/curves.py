@@ -17,6 +17,7 @@ _ACCURATE_SHARE = 0.25  # of the picks near a frequency; a scatter of guesses ha
 _OFF_MODE = 0.01  # nearer than this to its own mode, a pick is never called another's
 _ASSUMED_STD = 0.02  # of a pick that states none, as in the inversion
 _USELESS = 0.5  # the interval score that is worth no more than having no pick: ±25 %, or a miss by 2.5 %
+_MOST_CROWDED = 3  # times the picks that a sparse part of the band has; even steps of ln f stay within it
 _BETWEEN_SLACK = 0.005  # the solver's own error
 
 
@@ -34,6 +35,22 @@ def _near(band: Band, picked: Floats) -> Bools:
     """Grid × picks."""
     grid = grid_of(band)
     return np.asarray(np.abs(grid[:, None] - picked) <= reach_of(grid, band)[:, None])
+
+
+def _evenly(groups: np.ndarray, wanted: Callable[[int], int]) -> np.ndarray:
+    """Indices: from each group, as many members as `wanted` gives for its size, at even steps through it."""
+    order = np.argsort(groups, kind="stable")
+    members = np.split(order, np.flatnonzero(np.diff(groups[order])) + 1) if groups.size else []
+    chosen = [one[((np.arange(n) + 0.5) * one.size / n).astype(int)] for one in members for n in [wanted(one.size)]]
+    return np.sort(np.concatenate([order[:0], *chosen]))
+
+
+def _scored(picks: Curve, band: Band) -> Curve:
+    """Those in the band, thinned where they crowd, so that repeating a good pick gains nothing."""
+    picks = picks.select((picks.frequency >= band[0]) & (picks.frequency <= band[1]))
+    cells = np.searchsorted(grid_of(band), picks.frequency)
+    most = _MOST_CROWDED * int(np.quantile(np.unique(cells, return_counts=True)[1], 0.25)) if len(picks) else 0
+    return picks.select(_evenly(cells, lambda size: min(size, most)))
 
 
 def _mean(values: np.ndarray) -> float:
@@ -61,8 +78,10 @@ class PickErrors(Saved):
         }
 
     def at(self, frequency: Floats) -> Self:
-        """Those at some of its frequencies, with the coverage that is then left."""
-        keep = np.isin(self.frequency, frequency)
+        """Those at some of its frequencies, each frequency weighing alike, with the coverage that is then left."""
+        keep = np.flatnonzero(np.isin(self.frequency, frequency))
+        most = int(np.unique(self.frequency[keep], return_counts=True)[1].max(initial=0))
+        keep = keep[_evenly(self.frequency[keep], lambda size: most)]
         before, after = (_near(self.band, f).any(axis=1).sum() for f in (self.frequency, self.frequency[keep]))
         arrays = {name: value[keep] for name, value in self if isinstance(value, np.ndarray)}
         return self.model_copy(update=arrays | {"coverage": self.coverage * after / max(before, 1)})
@@ -99,7 +118,7 @@ def curve_scores(
 ) -> tuple[dict[str, float], PickErrors]:
     """`picks` are of one mode; `true` gives modes × frequencies. A pick where its mode does not exist is a
     wrong one."""
-    picks = picks.select((picks.frequency >= band[0]) & (picks.frequency <= band[1]))
+    picks = _scored(picks, band)
     exists, velocity = np.isfinite(true(grid_of(band))[mode]), true(picks.frequency)
     errors, near = picks.velocity / velocity - 1, _near(band, picks.frequency)
     distance = np.nan_to_num(np.abs(errors), nan=np.inf)
@@ -135,7 +154,7 @@ def modal_scores(
     if strongest.any():
         scores["dominant_coverage"] = float(_near(band, picks.frequency)[strongest].any(axis=1).mean())
     if sides:
-        velocity = picks.velocity[(picks.frequency >= band[0]) & (picks.frequency <= band[1])]
+        velocity = _scored(picks, band).velocity
         a, b = (side.velocity(each.frequency, kind, count)[mode] for side in sides)
         between = (velocity >= (1 - _BETWEEN_SLACK) * np.fmin(a, b)) & (
             velocity <= (1 + _BETWEEN_SLACK) * np.fmax(a, b)

@@ -39,6 +39,16 @@ class Subject:
         return np.mean(columns, axis=0) if columns else np.full(self.scores.trials, np.nan)
 
     @property
+    def band(self) -> tuple[float, float]:
+        """Over which it was scored; the median, where that varies."""
+        trials, cases = self.scores.trials, self.scores.cases
+        outcomes = [case.outcome for point in self.points for case in cases[point * trials : (point + 1) * trials]]
+        low, high = np.median(
+            [m.band for outcome in outcomes for m in outcome.methods if m.label == self.label], axis=0
+        )
+        return float(low), float(high)
+
+    @property
     def is_exact(self) -> bool:
         return all(self.scores.is_exact(point, self.label, self.metric, self.side.mode) for point in self.points)
 

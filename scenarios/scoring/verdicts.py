@@ -4,7 +4,15 @@ import numpy as np
 
 from ...core.arrays import Floats
 from ...results.judgements import Comparison, JudgedClaim, Verdict
-from ...results.metrics import COUNTERWEIGHTS, HIGHER_IS_BETTER, METRICS, NO_BETTER_END, YES_OR_NO
+from ...results.metrics import (
+    COUNTERWEIGHTS,
+    HIGHER_IS_BETTER,
+    METRICS,
+    NO_BETTER_END,
+    OF_PICKS,
+    OF_PROFILES,
+    YES_OR_NO,
+)
 from ..schema.statements import Claim, Side
 from .intervals import Interval, binomial, paired_binomial, student
 from .sides import Subject, paired_values
@@ -15,7 +23,7 @@ _LEAST_SCORED = 0.8  # of the trials
 # one time in 16, and a score that takes few values gives one difference throughout four trials as often.
 _LEAST_PAIRS = 3
 _LEAST_ALIKE = 5
-_COUNTERWEIGHT_SLACK = 0.1  # how much worse the winner's may be
+_OF_NO_BAND = {*OF_PROFILES, "section_log_vs_rms", "smallest_gap"}
 
 
 def _interval(claim: Claim, a: Floats, b: Floats, exact: bool, yes_or_no: bool) -> Interval | None:
@@ -78,21 +86,28 @@ def _survivor_bias(subject: Subject, other: Subject | None) -> str:
     return f"{subject.label} has no score in {lacking} of {subject.scores.trials} trials, and the rest would flatter it"
 
 
-def _bought(subject: Subject, other: Subject) -> str:
-    """A lead over another method does not count if it was paid for in the metric's counterweight."""
-    metric = COUNTERWEIGHTS.get(subject.metric)
-    if metric is None or subject.metric != other.metric or subject.label == other.label:
-        return ""
+def _falls_short(subject: Subject, other: Subject, metric: str, slack: float) -> bool:
     values = np.array([subject.values(metric), other.values(metric)])
     known = np.isfinite(values)
-    if known.all(axis=0).any():
-        own, theirs = values[:, known.all(axis=0)].mean(axis=1)
-        shortfall = theirs - own if metric in HIGHER_IS_BETTER else own - theirs
-        if shortfall <= _COUNTERWEIGHT_SLACK * theirs:
-            return ""
-    elif not known[1].any():
+    if not known.all(axis=0).any():
+        return bool(known[1].any())
+    own, theirs = values[:, known.all(axis=0)].mean(axis=1)
+    return bool((theirs - own if metric in HIGHER_IS_BETTER else own - theirs) > slack * theirs)
+
+
+def _bought(subject: Subject, other: Subject) -> str:
+    """A lead over another method does not count if it came of an easier band, or was paid for in a counterweight."""
+    if subject.metric != other.metric or subject.label == other.label:
         return ""
-    return f"{subject.label} leads only with a worse `{metric}`"
+    (low, high), (their_low, their_high) = subject.band, other.band
+    if subject.metric not in _OF_NO_BAND | OF_PICKS and (low > their_low or high < their_high):
+        return (
+            f"{subject.label} is scored over {low:g}–{high:g} Hz, and {other.label} over {their_low:g}–{their_high:g}"
+        )
+    for metric, slack in COUNTERWEIGHTS.get(subject.metric, {}).items():
+        if _falls_short(subject, other, metric, slack):
+            return f"{subject.label} leads only with a worse {METRICS[metric].title.lower()} ({metric})"
+    return ""
 
 
 def _objection(claim: Claim, found: Comparison, a: Subject, b: Subject | None) -> str:

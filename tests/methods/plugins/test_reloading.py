@@ -34,9 +34,12 @@ PLUGINS = {
             "lib/gr_far.py": FLAT,
         },
     ),
-    "named in text": (
+    "computed name": (
         "mine.py:flat",
-        {"mine.py": "import importlib\ndef flat(*a): return importlib.import_module('gr_b').flat(*a)", "gr_b.py": FLAT},
+        {
+            "mine.py": "import importlib\ndef flat(*a): return importlib.import_module('gr' + '_b').flat(*a)",
+            "gr_b.py": FLAT,
+        },
     ),
     "module": ("gr_module:flat", {"gr_module.py": FLAT}),
     "package": ("gr_package:flat", {"gr_package/__init__.py": "from .inner import flat", "gr_package/inner.py": FLAT}),

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from groundroll.records import NO_MODE, Curve, GroundrollWarning, InputError, read_curve, write_curve
-from groundroll.records.formats.geometry import read_coordinates
+from groundroll.records.formats.coordinates import read_coordinates
 
 
 @pytest.fixture(scope="module")
@@ -91,7 +91,7 @@ def test_coordinates(saved, text):
     assert read_coordinates(saved(text)).positions.tolist() == [[1.5, 2], [4, 8]]
 
 
-@pytest.mark.parametrize("text", ["1 10 20\n2 12 20", "1 10\n2 12\n3 14", "name,lat,lon\nA,41.2,174.1"])
+@pytest.mark.parametrize("text", ["1 10 20\n2 12 20", "1 10\n2 12\n3 14", "A 41.2 174.1\nB 41.2003 174.1"])
 def test_unclear_coordinates_are_refused(saved, text):
     with pytest.raises(InputError, match="name,x_m,y_m"):
         read_coordinates(saved(text))

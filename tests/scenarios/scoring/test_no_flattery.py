@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from grounds import waves
-from studies import claim, html_rows, method, rows, run, values, verdicts, write
+from studies import claim, command, html_rows, method, rows, run, values, verdicts, write
 
 from groundroll.inversion import invert
 from groundroll.methods import phase_shift, pick
@@ -44,10 +44,16 @@ def huge_interval(g, f, v):
 def scatter_gun(g, f, v):
     return Curve(np.repeat(f[::3], 20), np.tile(np.geomspace(130, 330, 20), f[::3].size))
 
+def padded(g, f, v):
+    picks = _picks(g, f, v)
+    good = np.abs(picks.frequency - 40).argmin()
+    more = picks.frequency[good] + 1e-6 * np.arange(2000)
+    return Curve.join([Curve(picks.frequency, 1.3 * picks.velocity), Curve(more, picks.velocity[good])])
+
 def raises(g, f, v):
     raise ValueError("never works")
 """
-NAMES = ["random_image", "one_pick", "easy_band", "easy_cases", "huge_interval", "scatter_gun"]
+NAMES = ["random_image", "one_pick", "easy_band", "easy_cases", "huge_interval", "scatter_gun", "padded"]
 LOWER = ["median_error", "rms_error", "wrong_mode", "low_band_error", "high_band_error", "ridge_error", "ridge_width"]
 LOWER += ["resolved_vs_error", "log_vs_rms", "log_vs_rms_fixed", "interval_width", "interval_score", "misfit"]
 HIGHER = ["curve_skill", "coverage", "accurate_coverage", "ridge_contrast", "interval_holds", "resolved_depth"]
@@ -95,6 +101,27 @@ def test_errors_are_compared_on_the_picks_that_both_have(folder):
     results = run(folder, *tables, claim("rms_error", "easy_band", "below", "phase-shift"), trials=5)
     assert max(values(results, "easy_band", "rms_error")) < min(values(results, "phase-shift", "rms_error"))
     assert verdicts(results) == ["does not hold"]
+
+
+def test_a_repeated_pick_meets_no_limit(folder):
+    assert not run(folder, method("cheats.py:padded"), '[[expect]]\nmetric = "median_error"\nmax = 0.1\n').passed
+
+
+def test_an_easier_band_earns_no_rank_and_no_verdict(folder):
+    tables = (method("phase-shift", label="easy", band=[32, 42]), method("phase-shift"))
+    results = run(folder, *tables, claim("curve_skill", "easy", "above", "phase-shift"))
+    assert values(results, "easy", "curve_skill") > values(results, "phase-shift", "curve_skill")
+    assert verdicts(results) == ["inconclusive"]
+    assert [row[:2] for row in html_rows(render_report(results), "Scoreboard")[1:]] == [
+        ["phase-shift", "1"],
+        ["easy", "other band"],
+    ]
+
+
+def test_a_plug_in_that_ends_its_process_is_no_pass(folder):
+    (folder / "stop.py").write_text("import os\ndef stop(g, f, v): os._exit(0)")
+    done = command("run", write(folder, method("stop.py:stop")), "--jobs", 1, cwd=folder)
+    assert done.returncode == 2 and "a plug-in ended them" in done.stderr
 
 
 def test_a_better_method_still_wins(folder):

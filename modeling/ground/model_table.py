@@ -1,0 +1,141 @@
+"""A table of layers, by thickness or by depth."""
+
+import numpy as np
+
+from ...core.arrays import Floats
+from ...core.errors import InputError, concerning, warn
+from ...core.limits import MAX_LAYERS, check_count
+from ...records.tables.headings import Column
+from ...records.tables.table import Table
+from ...records.tables.units import DENSITY, LENGTH, RATIO, VELOCITY
+from ...records.tables.words import words_of
+from .layers import LayeredModel, vp_from_poisson
+
+_OF_VELOCITY = "velocity speed wave layer"
+COLUMNS = {
+    "thickness": Column("thickness thick thk h dz", LENGTH, "layer"),
+    "top": Column("top from", LENGTH, "depth layer z to"),
+    "bottom": Column("bottom base bot to", LENGTH, "depth layer z"),
+    "depth": Column("depth z", LENGTH),
+    "vp": Column("vp velocityp pvelocity pwave wavep wavesp compressional", VELOCITY, _OF_VELOCITY),
+    "vs": Column("vs velocitys svelocity swave velocitywaves shear", VELOCITY, _OF_VELOCITY),
+    "density": Column("density rho ρ dens den unitweight", DENSITY, "mass bulk layer"),
+    "poisson": Column("poisson poissons nu ν pr", RATIO, "ratio"),
+    "damping": Column("damping", RATIO, "ratio"),
+    "q": Column("qs q qualityfactor"),
+    "qp": Column("qp"),
+    "label": Column(
+        "layer number no name description lithology soil material resolved vsp05ms vsp95ms", {}, "type", repeatable=True
+    ),
+}
+_DEPTHS = ("top", "bottom", "depth")
+_BOTTOMLESS = ("inf", "infinity", "infinite", "halfspace", "hs")
+
+
+def _endless(cell: str) -> float | None:
+    return np.inf if cell == "∞" or "".join(words_of(cell)) in _BOTTOMLESS else None
+
+
+def _in_si(table: Table, key: str, below: float, unit: str, blank: float | None = None) -> Floats:
+    values = table.numbers(key, blank)
+    if table.heading(key).factor is None:
+        for i in np.flatnonzero((values > 0) & (values < below))[:1]:
+            raise InputError(
+                f"line {table.lines[i]}: {key} {table.text(key)[i]} looks like {unit}, and no unit is given. "
+                f"Use SI, or put the unit in the heading: {key} ({unit})"
+            )
+    return values
+
+
+def _tops_by_depth(table: Table, name: str, materials: Floats) -> tuple[Floats, np.ndarray]:
+    """The layers' tops, and the rows that hold them."""
+    key = next(key for key in _DEPTHS if key in table)
+    depth, rows = table.numbers(key, np.inf, _endless), np.arange(len(table.rows))
+    for i in np.flatnonzero((np.diff(depth, prepend=0) < 0) | np.append(np.isinf(depth[:-1]), False))[:1]:
+        raise InputError(f"line {table.lines[i]}: '{table.title(key)}' must grow downwards from 0, row by row.")
+    if key == "top" and depth[0] != 0:
+        raise InputError(f"line {table.lines[0]}: the first layer's top is at {depth[0]:g} m. Start at the surface, 0.")
+    if key != "bottom" and depth[0] == 0:
+        if (np.diff(depth) > 0).all() and np.isfinite(depth).all():
+            return depth, rows
+        # The corners of a plotted staircase: each layer at its top, and again at its bottom.
+        paired = materials[:-1:2].shape == materials[1::2].shape and (materials[:-1:2] == materials[1::2]).all()
+        if paired and (depth[1:-1:2] == depth[2::2]).all():
+            return depth[::2], rows[::2]
+        raise InputError(f"'{table.title(key)}' gives neither each layer's top, nor its top and then its bottom.")
+    if key == "depth" and np.isfinite(depth[-1]):
+        warn(f"{name}: '{table.title(key)}' does not start at 0, so it was read as each layer's bottom.")
+    return np.append(0.0, depth[:-1]), rows
+
+
+def _thickness(table: Table, name: str, materials: Floats) -> tuple[Floats, np.ndarray]:
+    """With the rows that are layers. Any other column of depths must agree."""
+    if "thickness" in table:
+        source, rows = "thickness", np.arange(len(table.rows))
+        thickness = np.nan_to_num(table.numbers("thickness", 0.0, _endless), posinf=0.0)
+    else:
+        source = next(key for key in _DEPTHS if key in table)
+        tops, rows = _tops_by_depth(table, name, materials)
+        thickness = np.append(np.diff(tops), 0.0)
+    for i in rows[np.flatnonzero(thickness[:-1] == 0)[:1]]:
+        raise InputError(
+            f"line {table.lines[i]}: the {source} is '{table.text(source)[i]}', but only the last layer, the "
+            "half-space, may have no thickness. Give it one."
+        )
+    bottoms = np.append(np.cumsum(thickness[:-1]), np.nan)
+    for key in [key for key in _DEPTHS if key in table and key != source and rows.size == len(table.rows)]:
+        try:
+            found = table.numbers(key, np.nan, _endless)
+        except InputError:
+            warn(f"{name}: '{table.title(key)}' is not all numbers, and was not used.")
+            continue
+        from_top = key == "top" or (key == "depth" and found[0] == 0)
+        table.check_agrees(name, key, found, np.append(0.0, bottoms[:-1]) if from_top else bottoms, f"the {source}")
+    return thickness, rows
+
+
+def _vp(table: Table, name: str, vs: Floats) -> Floats:
+    nothing = np.full(vs.size, np.nan)
+    vp = _in_si(table, "vp", 10, "km/s", np.nan) if "vp" in table else nothing.copy()
+    poisson = table.numbers("poisson", np.nan) if "poisson" in table else nothing
+    for i in np.flatnonzero(np.isnan(vp)):
+        with concerning(f"line {table.lines[i]}"):
+            if np.isnan(poisson[i]):
+                raise InputError("the layer has neither Vp nor Poisson's ratio. Give one.")
+            vp[i] = vp_from_poisson(vs[i], poisson[i])
+    if "poisson" in table:
+        table.check_agrees(name, "poisson", poisson, (vp**2 - 2 * vs**2) / (2 * (vp**2 - vs**2)), "Vp and Vs")
+    return vp
+
+
+def _damping(table: Table, name: str) -> Floats:
+    def of_quality(key: str) -> Floats:
+        quality = table.numbers(key, 0.0, _endless)
+        for i in np.flatnonzero((quality > 0) & (quality < 1))[:1]:
+            raise InputError(f"line {table.lines[i]}: '{table.title(key)}' is {quality[i]:g}, like 1/Q. Give Q itself.")
+        return np.divide(0.5, quality, out=np.zeros_like(quality), where=quality != 0)
+
+    damping = table.numbers("damping", 0.0) if "damping" in table else np.zeros(len(table.rows))
+    if "q" in table and "damping" in table:
+        table.check_agrees(name, "q", of_quality("q"), damping, "the damping")
+    elif "q" in table:
+        damping = of_quality("q")
+    if "qp" in table:
+        table.check_agrees(name, "qp", of_quality("qp"), damping, "the damping of S waves, which P waves share here")
+    return damping
+
+
+def model_of(table: Table, name: str) -> LayeredModel:
+    check_count(len(table.rows), 2 * MAX_LAYERS, "rows of layers", "Merge thin layers.")
+    for keys in (("thickness", *_DEPTHS), ("density",), ("vp", "poisson")):
+        if not any(key in table for key in keys):
+            wanted = " or ".join(key for key in keys if key not in ("top", "bottom"))
+            raise InputError(f"there is no {wanted} column among: {', '.join(table.header)}. Add one.")
+    vs = _in_si(table, "vs", 10, "km/s")
+    materials = np.column_stack(
+        [_vp(table, name, vs), vs, _in_si(table, "density", 30, "g/cm3"), _damping(table, name)]
+    )
+    thickness, rows = _thickness(table, name, materials)
+    model = LayeredModel(thickness, *materials[rows].T)
+    table.review(name, "a model", (next(key for key in ("thickness", *_DEPTHS) if key in table), "vp", "vs"))
+    return model

@@ -1,0 +1,168 @@
+"""Named, time-stamped traces joined into one record: one vertical trace to a station, over the time that all cover."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ...core.errors import InputError, warn
+from .labels import numbers_in
+from .recording import Recording
+from .resampling import ON_GRID, sampled, spliced
+
+_SAME_RATE = 1e-3  # a clock that is off by more was set to another rate
+MOST_PER_STATION = 6  # two sensors of three components; more traces are a line's channels
+_ACCELEROMETER = "N"  # the middle letter of its channels' names
+
+
+def _station(part: Recording) -> str:
+    return part.stations[0] if part.stations else ""
+
+
+def _code(part: Recording) -> str:
+    """Location and channel."""
+    return ".".join(part.trace_id.upper().split(".")[2:]).lstrip(".")
+
+
+def _codes(parts: Sequence[Recording]) -> dict[str, list[str]]:
+    found = defaultdict(set)
+    for part in parts:
+        found[_station(part)].add(_code(part))
+    return {station: sorted(codes) for station, codes in found.items()}
+
+
+def _only(parts: Sequence[Recording], kept: list[Recording], what: str) -> list[Recording]:
+    if missing := sorted(_codes(parts).keys() - _codes(kept).keys()):
+        has = ", ".join(_codes(parts)[missing[0]])
+        raise InputError(f"station {missing[0]} has no {what} channel, only {has}. Add it, or leave the station out.")
+    return kept
+
+
+def _verticals(parts: Sequence[Recording], code: str | None, name: str) -> Sequence[Recording]:
+    if code:
+        return _only(parts, [part for part in parts if _code(part).endswith(code.upper())], code)
+    if 0 < len(vertical := [part for part in parts if _code(part).endswith("Z")]) < len(parts):
+        parts = _only(parts, vertical, "vertical (Z)")
+        warn(f"{name}: only the vertical channels were read.")
+    seismometers = [part for part in parts if _code(part)[-2:-1] != _ACCELEROMETER]
+    if len(seismometers) < len(parts) and _codes(seismometers).keys() == _codes(parts).keys():
+        warn(f"{name}: each station's seismometer was read, and not its accelerometer. --set channel_code= chooses.")
+        parts = seismometers
+    elif 0 < len(seismometers) < len(parts):
+        warn(f"{name}: it mixes accelerometers with seismometers, whose phases differ by a quarter of a cycle.")
+    codes = _codes(parts)
+    for station, own in codes.items():
+        if 1 < len(own) <= MOST_PER_STATION and len(codes) > 1:
+            raise InputError(
+                f"station {station} has the channels {', '.join(own)}, and nothing says which is the vertical one to "
+                f"use. Choose it, such as with --set channel_code={own[0]}."
+            )
+    if not vertical and any(len(own[0]) > 2 and own[0][-1] in "NERT" for own in codes.values()):
+        warn(f"{name}: its channels are named as horizontal, but all are taken as vertical motion of Rayleigh waves.")
+    return parts
+
+
+def _is_repeat(part: Recording, other: Recording) -> bool:
+    size = min(part.data.size, other.data.size)
+    return part.data.size != other.data.size or np.array_equal(part.data[:, :size], other.data[:, :size])
+
+
+def _pieces(parts: Sequence[Recording]) -> list[list[Recording]]:
+    """By trace. Those of one name that start together, and are no copies of each other, are unnamed channels."""
+    traces: dict[tuple[str, int], list[Recording]] = {}
+    together: dict[tuple[str, float | None], list[Recording]] = defaultdict(list)
+    for n, part in enumerate(parts):
+        earlier = together[part.trace_id, part.clock]
+        copy = bool(earlier) and _is_repeat(part, earlier[0]) and part.data.any()
+        named = part.trace_id.strip(".") and part.receivers is None
+        traces.setdefault((part.trace_id, (0 if copy else len(earlier)) if named else -n - 1), []).append(part)
+        earlier.append(part)
+    return list(traces.values())
+
+
+def _interval(parts: Sequence[Recording], name: str) -> float | None:
+    """The commonest."""
+    if any(part.dt is None for part in parts):
+        return None
+    dt = Counter(part.dt or 0.0 for part in parts).most_common(1)[0][0]
+    drifting = []
+    for number, part in enumerate(parts, 1):
+        off, who = abs((part.dt or 0) / dt - 1), part.trace_id or f"trace {number}"
+        if not off <= _SAME_RATE:
+            raise InputError(
+                f"{who} has a sample interval of {part.dt:.10g} s, and most others {dt:.10g} s. "
+                "Resample it, or leave it out."
+            )
+        drifting += [who] * (off * part.data.size > 10 * ON_GRID)
+    if drifting:
+        warn(f"{name}: {', '.join(sorted(set(drifting))[:5])} resampled, for a slightly different rate.")
+    return dt
+
+
+def _whole_traces(parts: Sequence[Recording], dt: float | None, name: str) -> list[Recording]:
+    joined = [
+        spliced(pieces, dt) if dt and (len(pieces) > 1 or pieces[0].dt != dt) else pieces[0]
+        for pieces in _pieces(parts)
+    ]
+    if broken := [part.trace_id for part in joined if part.gaps]:
+        warn(
+            f"{name}: there are gaps in {', '.join(broken[:5])}. They hold a constant, and the array methods skip them."
+        )
+    return joined
+
+
+def _labels(parts: Sequence[Recording], files: Sequence[str]) -> list[float] | None:
+    """From the stations' names, or else the files', or else the traces' own headers."""
+    own = [part.labels[0] for part in parts if part.labels]
+    by_file = numbers_in(files) if len(files) == len(parts) else None
+    return numbers_in([_station(part) for part in parts]) or by_file or (own if len(own) == len(parts) else None)
+
+
+def joined(
+    parts: Sequence[Recording], files: Sequence[str], code: str | None, given_dt: float | None, name: str
+) -> Recording:
+    """`parts` are single traces or pieces of them, from `files`. `given_dt` overrides intervals that disagree."""
+    parts = _verticals(parts, code, name)
+    try:
+        dt = _interval(parts, name) or given_dt
+    except InputError:
+        if given_dt is None:
+            raise
+        parts, dt = [replace(part, dt=given_dt) for part in parts], given_dt
+    parts = _whole_traces(parts, dt, name)
+    if len(parts) == 1:
+        return parts[0]
+    timed = all(part.t0 is not None for part in parts)
+    starts = np.array([(part.t0 if timed else part.clock) or 0.0 for part in parts])
+    lags = (starts.max() - starts).round(9 if timed else 6) / dt if dt else 0 * starts
+    length = min(part.data.shape[1] - lag for part, lag in zip(parts, lags.round(), strict=True))
+    if not length >= 2:
+        late = parts[int(np.argmax(np.abs(starts - np.median(starts))))].trace_id or "one"
+        raise InputError(
+            f"the traces have no stretch of time in common: {late} starts furthest from the rest. "
+            "Check its clock, or give the files of one record."
+        )
+    if (lost := max(part.data.shape[1] for part in parts) - int(length)) > 0:
+        warn(f"{name}: the traces cover different times, so up to {lost} samples outside the common stretch were cut.")
+    places = [part.receivers for part in parts if part.receivers is not None]
+    sources = {part.source for part in parts}
+    whole = Recording(
+        np.array([sampled(part.data[0], lag + np.arange(length)) for part, lag in zip(parts, lags, strict=True)]),
+        dt,
+        t0=starts.max() if timed else None,
+        receivers=np.vstack(places) if len(places) == len(parts) else None,
+        source=next(iter(sources)) if len(sources) == 1 else None,
+        stations=[station for part in parts for station in part.stations],
+        clock=None if timed else starts.max(),
+        labels=_labels(parts, files),
+        gaps=[
+            (a - lag * (dt or 0), b - lag * (dt or 0)) for p, lag in zip(parts, lags, strict=True) for a, b in p.gaps
+        ],
+        form=parts[0].form,
+        faults={key: fault for part in parts for key, fault in part.faults.items()},
+        doubts=parts[0].doubts,
+    )
+    if len(sources - {None}) > 1:
+        whole.faults["source"] = "the single-trace files have different source positions. Give the files of one shot."
+    return whole

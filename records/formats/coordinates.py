@@ -1,0 +1,177 @@
+"""A list of receiver positions, and which trace each belongs to."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...core.arrays import Floats
+from ...core.errors import InputError, concerning, warn
+from ...core.files import PathLike, read_unzipped
+from ...core.limits import MAX_TABLE_BYTES
+from ..tables.cells import is_number
+from ..tables.finding import headed_table, not_understood, numeric_table
+from ..tables.headings import Column
+from ..tables.lines import Line
+from ..tables.sources import parsed
+from ..tables.table import Table, names_foreign_unit
+from ..tables.units import DEGREES, LENGTH
+from ..tables.words import squash, words_of
+from .degrees import degrees_of, projected
+from .labels import numbers_in
+from .recording import Recording
+
+_OF_PLACES = "coordinate coord position pos receiver station utm local grid"
+_COLUMNS = {
+    "label": Column(
+        "name station sta id code receiver geophone sensor channel ch no number point pt site label", repeatable=True
+    ),
+    "latitude": Column("latitude lat", DEGREES, "n north wgs 84 gps"),
+    "longitude": Column("longitude lon long lng", DEGREES, "e east wgs 84 gps"),
+    # Surveyors in much of Asia and Europe call the northing X, so a compass word comes before the letter.
+    "east": Column("easting east e", LENGTH, f"x y {_OF_PLACES}"),
+    "north": Column("northing north n", LENGTH, f"x y {_OF_PLACES}"),
+    "x": Column("x distance chainage", LENGTH, _OF_PLACES),
+    "y": Column("y", LENGTH, _OF_PLACES),
+    "along": Column("position", LENGTH, "receiver"),
+    "elevation": Column("z elevation elev height altitude alt", LENGTH, _OF_PLACES),
+}
+_AXES = (
+    ("east", "north"),
+    ("x", "y"),
+    ("x", "north"),
+    ("east", "y"),
+    ("longitude", "latitude"),
+    ("x",),
+    ("along",),
+    ("east",),
+)
+_SOURCE = {"source", "src", "shot", "shotpoint", "hammer"}
+_REMEDY = "Put headings above them, such as: name,x_m,y_m"
+_DEGREES_ACROSS = 0.05  # an array that spans less, far from the origin, is not in metres
+
+
+@dataclass(frozen=True)
+class Coordinates:
+    names: list[list[str]]  # each column that might hold them
+    positions: Floats
+    elevation: Floats | None = None
+    source: tuple[float, float] | None = None  # from a row with that name
+    form: str = ""
+
+
+def _northing_first(positions: Floats) -> bool:
+    """By the ranges that UTM gives the two."""
+    first, second = positions.T
+    return bool(((first > 1e6) & (first < 1e7) & (second > 1e5) & (second < 9e5)).all())
+
+
+def _check_metres(positions: Floats) -> None:
+    size = np.abs(positions).max(axis=0)
+    if 1 < size.max() <= 360 and size.min() <= 90 and 0 < np.ptp(positions, axis=0).max() < _DEGREES_ACROSS:
+        raise InputError("the positions look like degrees. Head them latitude and longitude, or else name,x_m,y_m")
+
+
+def _headed(table: Table, name: str) -> Coordinates:
+    axes = next(keys for keys in _AXES if all(key in table for key in keys))
+    others = [index for index in range(len(table.header)) if index not in {i for i, _ in table.headings.values()}]
+    if axes[0] == "longitude":
+        latitude = table.numbers("latitude", None, lambda cell: degrees_of(cell, "NS"))
+        positions = projected(latitude, table.numbers("longitude", None, lambda cell: degrees_of(cell, "EW")))
+    else:
+        positions = np.column_stack([*map(table.numbers, axes), np.zeros(len(table.rows))][:2])
+        if table.heading(axes[0]).factor is None:
+            _check_metres(positions)
+        if axes == ("x", "y") and _northing_first(positions):
+            warn(f"{name}: '{table.title('x')}' looks like a northing, but was taken as east. That mirrors azimuths.")
+    if len(axes) == 1 and any(is_number(table.rows[0][index]) and table.header[index] for index in others):
+        unknown = ", ".join(repr(table.header[index]) for index in others)
+        warn(f"{name}: there is no y column, so the receivers are on a line. If one of {unknown} is y, head it so.")
+    if spare := [
+        table.title(key)
+        for key in ("east", "north", "x", "y", "along", "latitude", "longitude")
+        if key in table and key not in axes
+    ]:
+        warn(f"{name}: the positions are from {' and '.join(map(table.title, axes))}, and not {', '.join(spare)}.")
+    labels = [index for index, heading in table.headings.values() if heading.key == "label"]
+    texts = [index for index in others if not all(is_number(row[index]) for row in table.rows)]
+    table.review(name, "a list of positions", () if axes[0] == "longitude" else axes)
+    names = [[row[index] for row in table.rows] for index in labels + texts]
+    elevation = table.numbers("elevation", np.nan) if "elevation" in table else None
+    return Coordinates(names, positions, elevation, form="degrees" if axes[0] == "longitude" else table.units())
+
+
+def _bare(lines: Sequence[Line], name: str) -> Coordinates:
+    table = numeric_table(lines, labelled=True)
+    named = not all(is_number(row[0]) for row in table.rows)
+    if table.header:
+        raise InputError(f"it is not clear which columns are x and y.{not_understood(lines, _COLUMNS)} {_REMEDY}")
+    columns = [table.column(index) for index in range(named, len(table.rows[0]))]
+    counted = not named and len(columns) > 1 and (np.diff(columns[0]) == 1).all() and columns[1].any()
+    if counted or not 1 <= len(columns) <= 2 + named:
+        raise InputError(f"it is not clear which columns are x and y. {_REMEDY}")
+    positions = np.column_stack([*columns, 0 * columns[0]][:2])
+    _check_metres(positions)
+    if _northing_first(positions):
+        warn(f"{name}: it has no headings, and its first number was taken as the northing, which it looks like.")
+        positions = positions[:, ::-1]
+    for line in [line for line in table.remarks if names_foreign_unit(line)][:1]:
+        warn(f"{name}: {line} names a unit, but metres were assumed. {_REMEDY}")
+    return Coordinates([[row[0] for row in table.rows]] * named, positions, columns[2] if len(columns) > 2 else None)
+
+
+def _listed(lines: Sequence[Line], name: str) -> Coordinates:
+    table = headed_table(lines, _COLUMNS, lambda keys: any(keys.issuperset(axes) for axes in _AXES))
+    found = _headed(table, name) if table else _bare(lines, name)
+    is_source = np.array([["".join(words_of(cell)) in _SOURCE for cell in cells] for cells in found.names]).any(axis=0)
+    if np.sum(is_source) != 1:
+        return found
+    x, y = found.positions[is_source][0]
+    elevation = None if found.elevation is None else found.elevation[~is_source]
+    names = [np.array(cells)[~is_source].tolist() for cells in found.names]
+    return Coordinates(names, found.positions[~is_source], elevation, (x, y), found.form)
+
+
+def read_coordinates(path: PathLike) -> Coordinates:
+    with concerning(path), np.errstate(all="ignore"):
+        return parsed(read_unzipped(path, MAX_TABLE_BYTES), str(path), _listed)
+
+
+def _spelling(name: str) -> str:
+    """`S01` and `s-1` are one name."""
+    return re.sub(r"(?<!\d)0+(?=\d)", "", squash(name))
+
+
+def _by_station(stations: Sequence[str], names: Sequence[str]) -> list[list[int]]:
+    """For each station, the rows that name it, with or without its network."""
+    spelt = [_spelling(name) for name in names]
+    own = [(_spelling(station), _spelling(station.split(".")[-1])) for station in stations]
+    return [[row for row, name in enumerate(spelt) if name in spellings] for spellings in own]
+
+
+def rows_for(recording: Recording, listed: Coordinates, path: str, name: str) -> list[int]:
+    """Each trace's row: by station name where both files have names, or else by number, or else in order."""
+    count, stations = len(recording.data), recording.stations
+    named = bool(stations) and all(stations) and len(set(stations)) == count
+    numbers = next(filter(None, map(numbers_in, listed.names)), None)
+    if named and listed.names:
+        rows = max((_by_station(stations, names) for names in listed.names), key=lambda rows: sum(map(bool, rows)))
+        if all(len(found) == 1 for found in rows):
+            return [found[0] for found in rows]
+        plain = any(all(map(is_number, names)) for names in listed.names) or stations[0].startswith("XX.0")
+        if any(rows) or not plain:
+            station = next(s for s, found in zip(stations, rows, strict=True) if len(found) != 1)
+            raise InputError(f"station {station} must stand exactly once in {path}. Correct the names there.")
+    labels = recording.labels if recording.labels and len(set(recording.labels)) == count else None
+    if numbers and labels and set(labels) <= set(numbers):
+        return [numbers.index(label) for label in labels]
+    if len(listed.positions) != count:
+        raise InputError(f"there are {count} channels, but {path} lists {len(listed.positions)}. Give one row to each.")
+    rows_in_order = np.argsort(numbers, kind="stable").tolist() if numbers else list(range(count))
+    if (named and not stations[0].startswith("XX.0")) or (labels and labels != sorted(labels)):
+        order = ", ".join((stations if named else [f"{label:g}" for label in labels or ()])[:4])
+        warn(f"{name}: {path} does not name its channels, so its rows were given to them in the order {order} …")
+    elif rows_in_order != sorted(rows_in_order) and not all(map(is_number, listed.names[0])):
+        warn(f"{name}: the rows of {path} were given to the channels by the numbers in their names, not in order.")
+    return rows_in_order

@@ -1,0 +1,1 @@
+"""Dispersion curves in files: tables, Dinver's targets, and surf96."""

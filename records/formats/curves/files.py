@@ -1,0 +1,48 @@
+"""Curves from any supported file, recognised by content; and to a file, by extension."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from ....core.errors import InputError, concerning, warn
+from ....core.files import PathLike, read_unzipped, write_files
+from ....core.limits import MAX_TABLE_BYTES
+from ...curve import NO_MODE, Curve
+from ...tables.lines import Line
+from ...tables.sources import parsed
+from .dinver import is_target, read_target, target_bytes
+from .surf96 import is_surf96, read_surf96, surf96_bytes
+from .table import CurveFile, curve_csv, read_table
+
+OTHER_PROGRAMS = {".target": target_bytes, ".dsp": surf96_bytes, ".surf96": surf96_bytes}
+
+
+def _read_lines(lines: Sequence[Line], name: str) -> CurveFile:
+    return (read_surf96 if is_surf96(lines) else read_table)(lines, name)
+
+
+def read_curve_file(path: PathLike) -> CurveFile:
+    with concerning(path), np.errstate(all="ignore"):  # a number that overflows is refused by name
+        content = read_unzipped(path, MAX_TABLE_BYTES)
+        return read_target(content, str(path)) if is_target(content) else parsed(content, str(path), _read_lines)
+
+
+def read_curve(path: PathLike) -> Curve:
+    """Read a table of frequency, period or wavelength, and velocity or slowness; a Dinver target; or surf96."""
+    return read_curve_file(path).curve
+
+
+def write_curve(curve: Curve, path: PathLike) -> None:
+    """Write a Dinver target (.target), surf96 (.dsp, .surf96), or for any other extension CSV."""
+    if (encode := OTHER_PROGRAMS.get(Path(path).suffix.lower())) is None:
+        write_files({Path(path): curve_csv(curve).encode()})
+        return
+    numbered = curve.select(curve.mode != NO_MODE)
+    with concerning(path):
+        if not len(numbered):
+            raise InputError("this format needs mode numbers, and no pick has one. Write .csv instead.")
+        content = encode(numbered)
+    write_files({Path(path): content})
+    if len(numbered) < len(curve):
+        warn(f"{path}: this format needs mode numbers, so {len(curve) - len(numbered)} picks with none were left out.")

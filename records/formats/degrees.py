@@ -1,0 +1,39 @@
+"""Latitude and longitude: as people write them, and as metres east and north."""
+
+import re
+
+import numpy as np
+
+from ...core.arrays import Floats
+from ...core.errors import InputError
+
+_PART = r"(\d+(?:[.,]\d+)?)"
+_ANGLE = re.compile(
+    rf"([NSEW+-]?)\s*{_PART}(?:[\s°º˚:D도度]+{_PART}(?:[\s'′’:M분分]+{_PART})?)?[\s°º˚'′’\"″”도度분分초秒]*([NSEW]?)"
+)
+
+
+def degrees_of(cell: str, hemispheres: str) -> float | None:
+    """Such as `41.25 S`, or `174°46'30"E`. `hemispheres` are the positive one and the negative one."""
+    found = _ANGLE.fullmatch(cell.upper().replace("−", "-").strip())
+    if not found:
+        return None
+    before, *parts, after = found.groups("")
+    degrees, minutes, seconds = (float(part.replace(",", ".") or 0) for part in parts)
+    sign = before + after
+    if sign not in ("", "+", "-", *hemispheres) or minutes >= 60 or seconds >= 60:
+        return None
+    return (degrees + minutes / 60 + seconds / 3600) * (-1 if sign in ("-", hemispheres[1]) else 1)
+
+
+def projected(latitude: Floats, longitude: Floats) -> Floats:
+    """Metres east and north on WGS 84, from the tenth of a degree that is nearest to the first point.
+
+    So distances are true, as a map grid's are not, and the files of one site share an origin.
+    """
+    from pyproj import Proj
+
+    if not ((np.abs(latitude) <= 90).all() and (np.abs(longitude) <= 360).all()):
+        raise InputError("a latitude is beyond 90° or a longitude beyond 360°. Check that the two are not swapped.")
+    plane = Proj(proj="aeqd", lat_0=round(float(latitude[0]), 1), lon_0=round(float(longitude[0]), 1), ellps="WGS84")
+    return np.column_stack(plane(longitude, latitude))

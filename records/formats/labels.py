@@ -1,0 +1,74 @@
+"""The numbers in channels' names, which show the order of a line and any channel that is missing from it."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...core.arrays import Floats
+from ...core.errors import InputError, warn
+from ..tables.words import squash
+from .recording import Recording
+
+_COMPONENTS = 3
+
+
+def numbers_in(names: Sequence[str]) -> list[float] | None:
+    """Of names that differ in one number alone, such as G1, G2 and G10."""
+    parts = [re.fullmatch(r"(\D*)(\d{1,9})(\D*)", name) for name in names]
+    found = [part for part in parts if part]
+    alike = len(found) == len(names) and len({(squash(part[1]), squash(part[3])) for part in found}) == 1
+    return [float(part[2]) for part in found] if alike and len({int(part[2]) for part in found}) == len(names) else None
+
+
+def steps_of(labels: Sequence[float]) -> Floats | None:
+    """Each label's place on an even line. None unless they fill over half of one, as serial numbers do not."""
+    apart = np.diff(np.sort(labels))
+    if not apart.size or not apart.min() > 0:
+        return None
+    steps = (np.array(labels) - min(labels)) / apart.min()
+    even = np.abs(steps - steps.round()).max() < 0.05 and steps.max() < 2 * len(labels) - 1
+    return steps.round() if even else None
+
+
+def _shared_steps(receivers: Floats | None) -> Floats | None:
+    """Where the header puts three channels at each place, they are one geophone's components."""
+    if receivers is None:
+        return None
+    _, first, place, counts = np.unique(receivers, axis=0, return_index=True, return_inverse=True, return_counts=True)
+    shared = counts.size > 1 and (counts == _COMPONENTS).all()
+    return np.argsort(np.argsort(first))[place.ravel()].astype(float) if shared else None
+
+
+def _few(labels: Sequence[float]) -> str:
+    return ", ".join(f"{label:g}" for label in labels[:6]) + " …" * (len(labels) > 6)
+
+
+def along_line(recording: Recording, name: str) -> tuple[Recording, Floats]:
+    """For `--spacing`: the traces in their order on the line, and how many spacings each is from the first."""
+    labels, counted = recording.labels, np.arange(len(recording.data), dtype=float)
+    if (shared := _shared_steps(recording.receivers)) is not None:
+        return recording, shared
+    if not labels or len(set(labels)) < max(len(labels), 2):
+        return recording, counted
+    if (steps := steps_of(labels)) is None:
+        if any(not label.is_integer() for label in labels):
+            raise InputError(f"the channels are headed {_few(labels)}, which no one spacing fits. Give --coordinates.")
+        warn(f"{name}: the channels' numbers, {_few(labels)}, are not in step. They were spaced evenly, in that order.")
+        return recording, counted
+    if (np.diff(steps) < 0).all():
+        warn(f"{name}: the channels run down from {labels[0]:g} to {labels[-1]:g}, and --offset is to {labels[0]:g}.")
+        steps = steps.max() - steps
+    elif (np.diff(steps) < 0).any():
+        warn(f"{name}: the channels came in the order {_few(labels)}, and were put in the order of their numbers.")
+        recording, steps = recording.traces(np.argsort(steps)), np.sort(steps)
+    if steps.max() >= steps.size:
+        first, last = (recording.labels or labels)[0], (recording.labels or labels)[-1]
+        missing = first + np.setdiff1d(np.arange(steps.max()), steps) * (last - first) / steps.max()
+        warn(f"{name}: there is no channel {_few(missing.tolist())}, so a gap was left in the line for it.")
+    if not np.array_equal(steps, counted) or recording.labels != labels:  # then only its label names a channel
+        own = recording.labels or labels
+        recording.channel = (
+            [int(n) for n in own] if min(own) >= 1 and not np.any(np.mod(own, 1)) else [int(n) + 1 for n in steps]
+        )
+    return recording, steps

@@ -1,0 +1,95 @@
+"""Numbers as people type them: with either decimal mark, grouped digits, and perhaps a unit."""
+
+import math
+import re
+from collections.abc import Iterable, Sequence
+
+from ...core.errors import InputError
+
+BLANKS = {"", "nan", "na", "n/a", "#n/a", "-", "–", "—", "null", "none"}
+_PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?")
+_ANY_NUMBER = r"[+-]?[.,]?\d[\d.,]*(?:e[+-]?\d+)?"
+_WITH_UNIT = re.compile(r"([-+−.,\d](?:[.,\d\s'’]|[eEdD][-+]?\d)*?)\s*(?![eEdD][-+]?\d)((?:[^\W\d_]|%).{0,12})")
+_GROUPED_BY = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}([{mark}]\d{{3}})+") for mark in ".,"}
+_SPACED = re.compile(r"(?<=\d)[ \u00a0\u202f\u2009'’](?=\d{3}(\D|$))")
+_OTHER = {".": ",", ",": "."}
+_REMEDY = "Save the file with decimal points and no thousands separators."
+
+
+def _tidy(cell: str) -> str:
+    cell = _SPACED.sub("", cell.lower().replace("−", "-").lstrip("'"))
+    return re.sub(r"(?<=[\d.])d(?=[+-]?\d+$)", "e", cell)  # Fortran's exponent
+
+
+def is_number(cell: str) -> bool:
+    """Whether the cell is a number under either decimal mark."""
+    return re.fullmatch(_ANY_NUMBER, _tidy(cell)) is not None
+
+
+def looks_grouped(cell: str, mark: str = ".") -> bool:
+    """Whether the mark could be parting thousands, as in `1.200`."""
+    return _GROUPED_BY[mark].fullmatch(_tidy(cell)) is not None
+
+
+def split_unit(cell: str) -> tuple[str, str]:
+    """`180 m/s` as its number and what follows; any other cell as it is."""
+    found = _WITH_UNIT.fullmatch(cell) if len(cell) < 60 else None
+    return (found[1], found[2]) if found and is_number(found[1]) else (cell, "")
+
+
+def number(cell: str, decimal_mark: str) -> float | None:
+    cell, grouping = _tidy(cell), _OTHER[decimal_mark]
+    whole, mark, fraction = cell.partition(decimal_mark)
+    if _GROUPED_BY[grouping].fullmatch(whole):
+        whole = whole.replace(grouping, "")
+    elif grouping in cell:
+        return None
+    cell = whole + "." * len(mark) + fraction
+    return float(cell) if _PLAIN.fullmatch(cell) and math.isfinite(float(cell)) else None
+
+
+def ambiguous(line: int, cell: str) -> InputError:
+    mark = "comma" if "," in cell else "point"
+    return InputError(f"line {line}: '{cell}' is ambiguous, since its {mark} may mark decimals or thousands. {_REMEDY}")
+
+
+def _check_points(columns: Iterable[Sequence[str]], lines: Sequence[int]) -> None:
+    """`1.004` above `853` is more likely a thousand and four."""
+    for cells in columns:
+        if any(len(cell) == 3 and cell.isdecimal() for cell in cells):
+            for line, cell in zip(lines, cells, strict=True):
+                if looks_grouped(cell) and cell.index(".") < 3:
+                    raise ambiguous(line, cell)
+
+
+def decimal_mark(rows: Sequence[Sequence[str]], lines: Sequence[int], delimiter: str) -> str:
+    """Decided once for a table, since `1,200` alone may be twelve hundred or one and a fifth."""
+    sure: dict[str, tuple[int, str]] = {}
+    doubtful: dict[str, tuple[int, str]] = {}
+    for line, row in zip(lines, rows, strict=True):
+        for cell in row:
+            last = max(cell.rfind("."), cell.rfind(","))
+            if last < 0 or (len(row) >= 50 and cell[last] in sure) or not is_number(cell):
+                continue
+            mark = cell[last]
+            if not looks_grouped(cell, mark):
+                if cell.count(mark) == 1:
+                    sure.setdefault(mark, (line, cell))
+            elif cell.count(mark) > 1:
+                sure.setdefault(_OTHER[mark], (line, cell))
+            else:
+                doubtful.setdefault(mark, (line, cell))
+    if len(sure) == 2:
+        raise InputError(
+            f"line {sure['.'][0]} is written for a decimal point ('{sure['.'][1]}') and line {sure[','][0]} for a "
+            f"decimal comma ('{sure[','][1]}'). Use one of them throughout."
+        )
+    if sure:
+        return next(iter(sure))
+    if "," not in doubtful:
+        if doubtful and delimiter != ",":
+            _check_points(zip(*rows, strict=True), lines)
+        return "."
+    if delimiter == ";" and "." not in doubtful:
+        return ","  # spreadsheets choose semicolons because the comma is their decimal mark
+    raise ambiguous(*doubtful[","])
