@@ -8,8 +8,8 @@ from ..records import Gather
 
 
 def listed(gather: Gather, which: Bools) -> str:
-    numbers = gather.channel[which].tolist()
-    return f"channel{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers))}"
+    names = [f"{n} ({gather.stations[n]})" if n in gather.stations else str(n) for n in gather.channel[which].tolist()]
+    return f"channel{'s' * (len(names) > 1)} {', '.join(names)}"
 
 
 def _dead(gather: Gather) -> Bools:
@@ -36,8 +36,21 @@ def _is_clipped(trace: Floats) -> bool:
     return False
 
 
+def check_places(gather: Gather) -> None:
+    """Several channels at each place are likely one geophone's components, of which a file may not say which is up."""
+    place = (gather.x + 1j * (0 if gather.y is None else gather.y)).round(3)
+    _, first, counts = np.unique(place, return_index=True, return_counts=True)
+    if counts.size > 1 and np.median(counts) > 1:
+        one_each = ",".join(map(str, np.sort(gather.channel[first]).tolist()))
+        warn(
+            f"{gather.name or 'The record'}: its {place.size} channels share {counts.size} positions, and all were "
+            f"used. If they are components, choose the vertical ones, such as with --channels {one_each}"
+        )
+
+
 def working(gather: Gather, clipping: bool = True) -> Bools:
     """Which channels are neither dead nor clipped. The others are reported."""
+    check_places(gather)
     dead = _dead(gather)
     clipped = ~dead & np.array([clipping and _is_clipped(trace) for trace in gather.data])
     for which, fault in ((dead, "dead"), (clipped, "clipped")):

@@ -9,7 +9,7 @@ from ...records import Curve, DispersionImage
 from ..axes import velocity_axis
 from ..measurement import Panel
 from .pipeline import Noise, longest_run
-from .spac import NEEDS_ISOTROPY, VALID_KR, coefficients, directional_error
+from .spac import FROM_THE_SIDE, NEEDS_ISOTROPY, ONE_LINE, VALID_KR, coefficients, directional_error
 
 
 def esac(noise: Noise, *, window: Positive | None = None, bandwidth: Positive | None = None) -> Panel:
@@ -52,8 +52,8 @@ def esac(noise: Noise, *, window: Positive | None = None, bandwidth: Positive | 
         warn(
             "The noise is one-sided and J₀ fits the pairs poorly, so the picks may be wrong. Compare them with capon's."
         )
-    if abs(np.mean(np.exp(2j * np.arctan2(*vectors.T)))) > 0.8:
-        warn(f"The stations lie nearly on one line, {NEEDS_ISOTROPY}")
+    if abs(np.mean(np.exp(2j * np.arctan2(*vectors.T)))) > ONE_LINE:
+        warn(f"The stations lie nearly on one line, {NEEDS_ISOTROPY} {FROM_THE_SIDE}")
     return Panel(
         noise.records[0], DispersionImage(f, velocity, image), Curve(f[keep], picked[keep], (std * picked)[keep])
     )

@@ -17,8 +17,10 @@ from ..channels import working
 from ..measurement import Measurement, Panel, gathered
 from ..options import Limits
 from ..shots import chosen
+from .stations import checked
 
 _TRANSIENT = 4.0  # a window's RMS or peak at any station, over that station's median
+_MOST_STATIONS = 200
 _BLOCK_VALUES = 2_000_000
 
 
@@ -76,7 +78,6 @@ class Noise:
         )
         hop, taper = max(round(length * (1 - overlap)), 1), np.sin(np.pi * (np.arange(length) + 0.5) / length) ** 2
         total = sum(max((record.data.shape[1] - length) // hop + 1, 0) for record in self.records)
-        check_count(count, 200, "stations", "Choose some with --set channels=.")
         check_memory(
             32.0 * total * frequency.size * count**2, "The cross-spectra", "Use a longer window or a narrower band."
         )
@@ -150,7 +151,11 @@ def noise_of(gathers: Sequence[Gather], limits: Limits, progress: Progress = sil
         noise = Noise([record if alive.all() else record.select(alive) for record in records], limits, progress)
         if np.hypot(*noise.pairs()[2].T).min() < 1e-3:
             raise InputError("two stations are at the same place. Check the coordinates, or choose channels.")
-    return noise
+        check_count(alive.sum(), _MOST_STATIONS, "stations", "Choose some with --set channels=.")
+        mended, timely = zip(*map(checked, noise.records), strict=True)
+        if (good := np.all(timely, axis=0)).sum() < 2:
+            raise MeasurementError("no two stations keep the same time. Correct their clocks.")
+    return Noise([record if good.all() else record.select(good) for record in mended], limits, progress)
 
 
 def measure_array(

@@ -15,6 +15,8 @@ from .pipeline import Noise, Windows
 
 VALID_KR = (1.0, 3.2)  # below, J₀ is too flat and sensor noise decides; above, too flat again, and the ring too sparse
 NEEDS_ISOTROPY = "so the result holds only if the noise comes from all sides."
+FROM_THE_SIDE = "If it comes from beside the line, the velocities are an upper bound."
+ONE_LINE = 0.8  # the length of the pairs' mean direction
 _BATCHES = 8
 _LOUD = 4.0  # times the median power
 
@@ -74,7 +76,8 @@ def _rings(vectors: Floats) -> list[np.ndarray]:
     doubled = np.exp(2j * np.arctan2(*vectors.T))
     spanning = [ring for ring in rings if ring.size >= 3 and abs(doubled[ring].mean()) < 0.4]
     if not spanning:
-        warn(f"No ring of station pairs spans the azimuths, {NEEDS_ISOTROPY}")
+        on_a_line = bool(abs(doubled.mean()) > ONE_LINE)
+        warn(f"No ring of station pairs spans the azimuths, {NEEDS_ISOTROPY}" + f" {FROM_THE_SIDE}" * on_a_line)
     return sorted(spanning or rings, key=lambda ring: distance[ring].mean())
 
 

@@ -1,11 +1,11 @@
 """Virtual shot gathers from continuous noise."""
 
 from collections.abc import Callable, Sequence
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from pydantic import Field
+from pydantic import Field, model_validator
 from scipy import fft
 
 from ...core.arrays import Complexes, Floats
@@ -14,7 +14,12 @@ from ...core.progress import Progress, silent
 from ...core.settings import Count, NonNegative, Positive, Settings
 from ...records import Gather
 from ..channels import working
+from .roadside import roadside_gather
 
+UPPER_BOUND = (
+    "a line cannot tell where noise comes from, and any that crosses it at an angle looks too fast, so the velocities "
+    "are an upper bound. For traffic on a road parallel to the line, give --road-distance; 0 if it runs along it."
+)
 _BLOCK_VALUES = 4_000_000
 _Denominator = Callable[[Floats, Floats, Callable[[Floats], Floats]], Floats]
 
@@ -42,6 +47,20 @@ class Interferometry(Settings):
     """Waves that leave the virtual source, waves that come towards it (reversed in time), or their mean."""
     water_level: Positive = 1e-4
     """The share of its own maximum that is added to each denominator."""
+    road_distance: NonNegative | None = None
+    """How far the road runs beside the line, parallel to it, m. With 0, the noise travels along the line."""
+
+    @model_validator(mode="after")
+    def _one_geometry(self) -> Self:
+        if self.road_distance and (self.virtual_source or self.lags != "folded"):
+            raise ValueError("with road_distance the vehicles are the sources. Leave virtual_source and lags out.")
+        return self
+
+    def denominator(self, source: Floats, receivers: Floats) -> Floats:
+        def level(values: Floats) -> Floats:
+            return np.asarray(values + self.water_level * values.max(axis=-1, keepdims=True))
+
+        return _DENOMINATORS[self.interferometry](source, receivers, level)
 
 
 def _stacked_spectra(
@@ -53,17 +72,13 @@ def _stacked_spectra(
     taper = np.sin(np.pi / 2 * np.minimum(edge, 1)) ** 2
     total, counts = np.zeros((len(data), length + 1), dtype=np.complex128), np.zeros(len(data))
     block = max(_BLOCK_VALUES // (len(data) * length), 1)
-
-    def level(values: Floats) -> Floats:
-        return np.asarray(values + options.water_level * values.max(axis=-1, keepdims=True))
-
     for first in range(0, windows.shape[1], block):
         part = windows[:, first : first + block]
         alive = np.ptp(part, axis=2) > 0
         alive &= alive[source]
         spectra = fft.rfft((part - part.mean(axis=2, keepdims=True)) * taper, 2 * length)
         size = np.abs(spectra)
-        below = _DENOMINATORS[options.interferometry](size[source], size, level)
+        below = options.denominator(size[source], size)
         usable = alive[..., None] & (below > 1e-290)
         total += (spectra * spectra[source].conj() * np.divide(1, below, out=np.zeros_like(size), where=usable)).sum(
             axis=1
@@ -104,12 +119,18 @@ def virtual_gather(records: Gather | Sequence[Gather], options: Interferometry, 
                 f"window = {length * first.dt:g} s must hold at least 16 samples, and fit in the record of "
                 f"{shortest * first.dt:g} s."
             )
+        if options.road_distance:
+            whole = [record.select(np.all(usable, axis=0)) for record in records]
+            hop = max(round(length * (1 - options.overlap)), 1)
+            return roadside_gather(whole, options.road_distance, length, hop, options.denominator, progress)
         total, counts = np.zeros((first.x.size, length + 1), dtype=np.complex128), np.zeros(first.x.size)
         for record, good in zip(records, usable, strict=True):
             part, number_of = _stacked_spectra(record.data, source, length, options, progress)
             total, counts = total + part * (good & good[source])[:, None], counts + number_of * (good & good[source])
         if not counts.any():
             raise MeasurementError("the virtual source is silent in every window. Choose another, or a longer record.")
+    if options.road_distance is None:
+        warn(f"{first.name or 'The record'}: {UPPER_BOUND}")
     if (alive & (counts == 0)).any():
         warn(f"{first.name}: {np.sum(alive & (counts == 0))} channels never record together with the virtual source.")
     lagged = fft.irfft(total / np.maximum(counts, 1)[:, None], 2 * length)

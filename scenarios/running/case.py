@@ -13,6 +13,7 @@ from ...inversion import Profile, invert, join_profiles
 from ...inversion.curves.options import InversionOptions
 from ...methods import Measurement, measure
 from ...methods.group.pipeline import measure_arrivals
+from ...methods.line.interferometry import UPPER_BOUND
 from ...methods.line.pipeline import measure_spread
 from ...methods.measurement import DISAGREEMENT, NoPicksError, Panel
 from ...methods.registry import find_method
@@ -23,7 +24,7 @@ from ...results.cases import MethodDetail, MethodOutcome, Outcome, Score
 from ...results.dispersion import SavedCurve, SavedPanel
 from ...results.metrics import OF_IMAGES, OF_PROFILES
 from ...results.profiles import SavedModel, SavedProfile, SavedSection
-from ..schema.acquisition import values_of
+from ..schema.acquisition import Traffic, values_of
 from ..schema.scenario import MethodEntry, Scenario, TheoryEntry
 from ..scoring.curves import Band, PickErrors, curve_scores, modal_scores
 from ..scoring.diagnostics import Trial, diagnose, pair_truth
@@ -215,6 +216,8 @@ def run_case(case: Case, synthetic: Synthetic, progress: Progress = silent) -> F
                 run.theoretical(entry, out)
         if run.by_position:  # over ground that varies, the positions should differ
             notes = [note for note in notes if DISAGREEMENT not in note]
+        if isinstance(source := case.scenario.source, Traffic) and not source.y:  # known to be along the line
+            notes = [note for note in notes if UPPER_BOUND not in note]
         methods.append(MethodOutcome(label=label, notes=notes, **vars(out)))
     truth = run.whole_line.truth
     detail = ground_exhibits(case.scenario, synthetic, run.records, truth, progress) if case.drawn else None
