@@ -1,6 +1,7 @@
 """Bytes to text, in whatever encoding they were saved."""
 
 import codecs
+import re
 from collections.abc import Callable
 from contextlib import suppress
 
@@ -30,6 +31,9 @@ def _legacy_encoding(content: bytes, merit: Callable[[str], float]) -> str:
 
     sample = b"\n".join([line[:2000] for line in content.splitlines() if not line.isascii()][:_SAMPLE_LINES])
     likely = [codecs.lookup(match.encoding).name for match in from_bytes(sample, cp_isolation=list(_LEGACY))]
+    runs = re.findall(rb"[\x80-\xff]+", sample)
+    if 2 * sum(len(run) == 1 for run in runs) > len(runs):  # lone accents, as in a western word
+        likely.insert(0, _LEGACY[0])
     merits = {}
     for encoding in dict.fromkeys([*likely, *_LEGACY]):
         with suppress(UnicodeDecodeError):

@@ -61,12 +61,11 @@ def measure_files(
     groups = found.settings(options, also=Geometry.model_fields)
     with notes_for_results() as notes:
         records = read_records(paths, **geometry)
-        read = records_read(records)
+        used = [record._replace(gather=chosen(record.gather, groups[0])) for record in records]
+        read = records_read(used)
         with saying_read(read):
             measurement = measure([record.gather for record in records], method, progress, **options)
-    spreads = [
-        np.array([middle(one), middle_y(one)]) for one in (chosen(record.gather, groups[0]) for record in records)
-    ]
+    spreads = np.array([(middle(record.gather), middle_y(record.gather)) for record in used])
     panels = [panel for panel in measurement.panels if len(panel.curve)]
     one_place = np.ptp(spreads, axis=0).max() < _SAME_PLACE
     tables = {"curve.csv": _placed_csv(measurement.curve, *spreads[0]) if one_place else curve_csv(measurement.curve)}

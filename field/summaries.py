@@ -44,7 +44,7 @@ def _layout(gathers: Sequence[Gather]) -> str:
         steps += np.diff(np.sort(x)).round(3).tolist()
         if gather.source_x is not None and gather.x.size > 1:
             aside.append(abs((np.array([gather.source_x, gather.source_y]) - centre) @ across))
-    beside = f", with a source {max(aside):.3g} m beside the line" * (max(aside) > min(steps, default=0) / 2 + 0.01)
+    beside = f", with a source {max(aside):.3g} m beside the line" * bool(max(aside) > min(steps, default=0) / 2 + 0.01)
     return f", {_range(steps, 'm')} apart{beside}" if steps else ""
 
 
@@ -72,7 +72,7 @@ def picks_read(curve: Curve) -> str:
         for (wave, kind, mode), count in sorted(counts.items())
     ]
     band = f"{_range(curve.frequency, 'Hz')} and {_range(curve.velocity, 'm/s')}"
-    return f"{len(curve)} picks, {band}: {'; '.join(branches[:12])}"
+    return f"{len(curve)} pick{'s' * (len(curve) != 1)}, {band}: {'; '.join(branches[:12])}"
 
 
 def curves_read(files: Sequence[CurveFile]) -> list[str]:

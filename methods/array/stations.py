@@ -30,6 +30,7 @@ _RING = 3  # stations, at the least, and nearly all of its neighbours
 _EXPLAINED = 0.9  # of a station's coherency with the plane, by a reversal or a delay
 _BETTER = 0.02  # by which a reversal must explain more than a delay, where a delay may come with it
 _LEAST_TURN = 0.3  # rad; uneven ground turns the phase of long waves by less
+_UNEVEN = 0.1  # of a wave's travel time, likewise
 _SIGNIFICANT = 6.0  # standard errors
 _CLEAR_PEAK = 8.0  # standard deviations of a correlation
 
@@ -39,6 +40,15 @@ class _Fault(NamedTuple):
     delay: float | None  # s; None for a reversal
     rest: float  # how far the others lie from their own plane
     bands: int  # in which they make one
+
+
+class _Match(NamedTuple):
+    """A station against its neighbours' plane, in the bands where the waves are long."""
+
+    frequency: Floats
+    coherency: Complexes
+    rest: float
+    slowness: float  # of the plane, s/m
 
 
 def _whitened(trace: Floats, size: int) -> Complexes:
@@ -112,8 +122,7 @@ class _Field:
         joined = (trust > 0).sum(axis=1) >= min(i.size, stations.size)
         return gradient, np.where(joined, scatter, np.inf)
 
-    def against(self, station: int, others: Ints) -> tuple[Floats, Complexes, float]:
-        """Where the waves are long: the frequencies, its coherency with the others' plane, and how flat that is."""
+    def against(self, station: int, others: Ints) -> _Match:
         gradient, scatter = self.plane(others)
         apart, values = self.positions[station] - self.positions[others], self.coherency[:, station, others]
         trust = np.abs(values) > _COHERENT
@@ -129,7 +138,7 @@ class _Field:
         planar = usable & ~ringed
         slowness = np.hypot(*gradient[planar].T) / (2 * np.pi * self.frequency[planar])
         rest = np.mean(scatter[planar] + slowness) if planar.any() else _PLANE / 2  # of equals, the fastest
-        return self.frequency[usable], match[usable], float(rest)
+        return _Match(self.frequency[usable], match[usable], float(rest), float(slowness.max(initial=0)))
 
 
 def _first_run(usable: Bools, short: Bools) -> Bools:
@@ -140,8 +149,11 @@ def _first_run(usable: Bools, short: Bools) -> Bools:
     return np.asarray(begun & (np.cumsum((begun & lapse) | too_short) == 0))
 
 
-def _judged(frequency: Floats, match: Complexes, unseen: float) -> tuple[bool, float | None]:
-    """Whether it is at fault, and its delay if that is the fault. `unseen` is a delay that a wave could make."""
+def _judged(frequency: Floats, match: Complexes, unseen: float, natural: float) -> tuple[bool, float | None]:
+    """Whether it is at fault, and its delay if that is the fault.
+
+    `unseen` is a delay that a wave across collinear neighbours could make, and `natural` one that uneven ground could.
+    """
     omega, size = 2 * np.pi * frequency, np.abs(match).sum()
     longest = min(0.5 / np.diff(frequency).min(), 2 / frequency[0])
     delays = np.arange(-longest, longest, 0.02 / omega[-1])
@@ -152,7 +164,7 @@ def _judged(frequency: Floats, match: Complexes, unseen: float) -> tuple[bool, f
         return True, None
     left = np.angle(match * np.exp(1j * omega * delay))
     error = np.sqrt(np.sum(left**2) / (left.size - 1) / np.sum(omega**2))
-    turned = abs(delay) * omega[-1] > _LEAST_TURN and abs(delay) > max(unseen, _SIGNIFICANT * error)
+    turned = abs(delay) * omega[-1] > _LEAST_TURN and abs(delay) > max(unseen, natural, _SIGNIFICANT * error)
     return bool(turned and fit.max() > _EXPLAINED), delay
 
 
@@ -160,18 +172,21 @@ def _fault(field: _Field, station: int, working: Ints) -> _Fault | None:
     """One of its neighbours may be at fault too, so each is left out in turn, and the flattest plane decides."""
     distance = np.hypot(*(field.positions[working] - field.positions[station]).T)
     near = working[np.argsort(distance)[1 : _NEIGHBOURS + 1]]
-    frequency, match, rest = field.against(station, near)
-    if frequency.size < _LEAST_BANDS or rest > _PLANE / 2:
+    match = field.against(station, near)
+    if match.frequency.size < _LEAST_BANDS or match.rest > _PLANE / 2:
         fewer = [field.against(station, np.delete(near, n)) for n in range(near.size if near.size > 4 else 0)]
-        usable = [one for one in [(frequency, match, rest), *fewer] if one[0].size >= _LEAST_BANDS]
-        if not usable:
+        if not (usable := [one for one in [match, *fewer] if one.frequency.size >= _LEAST_BANDS]):
             return None
-        frequency, match, rest = min(usable, key=lambda one: one[2])
-    centred = field.positions[near] - field.positions[near].mean(axis=0)
-    _, extent, axes = np.linalg.svd(centred)
-    across = abs((field.positions[station] - field.positions[near].mean(axis=0)) @ axes[1])
-    faulty, delay = _judged(frequency, match, across / _SLOWEST if extent[1] < 0.1 * extent[0] else 0.0)
-    return _Fault(station, delay, rest, frequency.size) if faulty else None
+        match = min(usable, key=lambda one: one.rest)
+    middle, bands = field.positions[near].mean(axis=0), match.frequency.size
+    _, extent, axes = np.linalg.svd(field.positions[near] - middle)
+    unseen = abs((field.positions[station] - middle) @ axes[1]) / _SLOWEST if extent[1] < 0.1 * extent[0] else 0.0
+    natural = _UNEVEN * match.slowness * np.mean(np.sort(distance)[1 : near.size + 1])
+    for count in (bands, max(2 * bands // 3, _LEAST_BANDS)):  # the plane is least sure in its highest bands
+        faulty, delay = _judged(match.frequency[:count], match.coherency[:count], unseen, natural)
+        if faulty:
+            return _Fault(station, delay, match.rest, bands)
+    return None
 
 
 def _faults(record: Gather) -> dict[int, float | None]:

@@ -76,9 +76,9 @@ def header_splits(line: str) -> Iterator[tuple[str, list[str]]]:
     for delimiter in DELIMITERS:
         yield delimiter, split(line, delimiter)
     # Over rows that are aligned with spaces, where a heading may have several words.
-    yield " ", re.split(r"\s{2,}", line.strip())
-    yield " ", re.split(r"\s{2,}|(?<=[)\]])\s", line.strip())
-    yield " ", re.split(r"(?<=[\d)\]])\s+(?=[^\W\d])", line.strip())
     for delimiter in DELIMITERS[:-1]:
         if delimiter in line:
             yield " ", split(line.strip().removeprefix("|"), delimiter)
+    yield " ", re.split(r"\s{2,}", line.strip())
+    yield " ", re.split(r"\s{2,}|(?<=[)\]])\s", line.strip())
+    yield " ", re.split(r"(?<=[\d)\]])\s+(?=[^\W\d])", line.strip())

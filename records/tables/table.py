@@ -79,7 +79,9 @@ class Table:
 
     def units(self) -> str:
         """Those that are stated, for saying what was read."""
-        return ", ".join(dict.fromkeys(heading.unit for _, heading in self.headings.values() if heading.unit))
+        return ", ".join(
+            dict.fromkeys(heading.unit.replace("_", "/") for _, heading in self.headings.values() if heading.unit)
+        )
 
     def check_agrees(self, name: str, key: str, found: Floats, expected: Floats, instead: str) -> None:
         """For a column that only repeats what others say. `found` is NaN where it is blank."""

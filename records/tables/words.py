@@ -123,6 +123,6 @@ def familiarity(text: str) -> float:
     """How much of a text's non-ASCII part makes sense in a table. It tells the right code page from wrong ones."""
     sample = "\n".join(line for line in text[:200_000].split("\n") if not line.isascii())[:5000]
     terms = [term for term in _ASIAN_TERM.findall(sample) if len(term) > 1]
-    terms += [word for word in re.findall(r"\w+", sample) if not word.isascii() and _folded(word) in _EUROPEAN]
+    terms += [word for word in re.findall(r"\w{2,}", sample) if not word.isascii() and _folded(word) in _EUROPEAN]
     marks = re.findall(rf"[\uff01-\uff5e{_SYMBOLS}]|m[²³]|\d°|µs", sample)
     return 2 * len("".join(terms)) + len(marks)

@@ -21,7 +21,7 @@ _OVERTONE = "(?:higher(?: mode)?|mode higher|overtone)"
 # "The first mode" is not among these, since it is the fundamental to some and the first overtone to others.
 _NUMBERED = re.compile(rf"mode (\d+)|(\d+) {_OVERTONE}|{_OVERTONE} (\d+)|(0) mode")
 _COUNT = re.compile(r"\d+ (potential descriptions|(rayleigh|love) dispersion mode s)")
-_PROGRAMS = re.compile(r"cpu time|swprepost v|layered model \d|\d+ .* report$|sheet \d*$")  # what they print besides
+_PROGRAMS = re.compile(r"cpu time|swprepost v|layered model \d|\d+ .* report$|sheet( \d+)?$")  # what they print besides
 _OF_MODES = {"mode", "modes", "overtone", "overtones", "higher", "harmonic"}
 
 

@@ -1,0 +1,66 @@
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+import pytest
+from grounds import ground
+from user_files import said
+
+from groundroll.methods import measure
+from groundroll.modeling import AmbientField, Receivers, add_noise, ambient_record
+from groundroll.records import read_gather
+
+GROUND = ground([3, 6], [160, 240, 380])
+PLACES = np.array([0, 10j, 8.66 - 5j, -8.66 - 5j, 21.65 + 12.5j, -25j, -21.65 + 12.5j])
+
+
+@cache
+def array(sector):
+    rng, field = np.random.default_rng(sector), AmbientField(band=(2, 18), sector=sector, back_azimuth=70)
+    return add_noise(ambient_record(GROUND, field, Receivers(PLACES.real, 0.02, 300, 0, PLACES.imag), rng), 20, rng)
+
+
+def spoilt(gather, station, sign=1, delay=0.0):
+    data, f = gather.data.copy(), np.fft.rfftfreq(gather.data.shape[1], gather.dt)
+    data[station] = sign * np.fft.irfft(np.fft.rfft(data[station]) * np.exp(-2j * np.pi * f * delay), data.shape[1])
+    return replace(gather, data=data)
+
+
+def measured(gather, method="capon"):
+    with said() as notes:
+        curve = measure(gather, method).curve
+    return curve, [note for note in notes if "polarity" in note or "clock" in note]
+
+
+@pytest.mark.parametrize("method", ["capon", "spac", "esac"])
+def test_a_reversed_station_is_named_and_turned_over(method):
+    sound, silence = measured(array(360), method)
+    mended, (note,) = measured(spoilt(array(360), 2, -1), method)
+    assert not silence and "channel 3 reversed in polarity" in note
+    assert mended.velocity == pytest.approx(sound.velocity)
+
+
+@pytest.mark.parametrize("sector", [360, 40])
+@pytest.mark.parametrize(("station", "delay"), [(0, 0.04), (4, -0.15), (2, 18)])
+def test_a_station_whose_clock_is_off_is_named_and_left_out(sector, station, delay):
+    curve, (note,) = measured(spoilt(array(sector), station, delay=delay))
+    assert f"channel {station + 1} left out" in note and ("ahead" if delay > 0 else "behind") in note
+    assert float(note.partition("about ")[2].split()[0]) == pytest.approx(abs(delay), rel=0.15)
+    others = measure(array(sector), "capon", channels=[n + 1 for n in range(7) if n != station]).curve
+    assert curve.velocity == pytest.approx(others.velocity)
+
+
+def test_two_faults_at_once():
+    notes = measured(spoilt(spoilt(array(360), 1, -1), 5, delay=0.1))[1]
+    assert [("channel 2 reversed" in note, "channel 6 left" in note) for note in notes] == [
+        (True, False),
+        (False, True),
+    ]
+
+
+def test_a_real_array_is_sound_until_a_station_is_turned(data):
+    folder = data / "wghs-microtremor"
+    with said():
+        gather = read_gather(sorted(folder.glob("*.miniseed")), coordinates=folder / "nz_wghs_c50.txt")
+    assert measured(gather, "esac")[1] == []
+    assert "(UT.STN14) reversed" in measured(spoilt(gather, 2, -1), "esac")[1][0]
