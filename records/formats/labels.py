@@ -7,6 +7,7 @@ import numpy as np
 
 from ...core.arrays import Floats
 from ...core.errors import InputError, warn
+from ..tables.cells import steps_of
 from ..tables.words import squash
 from .recording import Recording
 
@@ -19,16 +20,6 @@ def numbers_in(names: Sequence[str]) -> list[float] | None:
     found = [part for part in parts if part]
     alike = len(found) == len(names) and len({(squash(part[1]), squash(part[3])) for part in found}) == 1
     return [float(part[2]) for part in found] if alike and len({int(part[2]) for part in found}) == len(names) else None
-
-
-def steps_of(labels: Sequence[float]) -> Floats | None:
-    """Each label's place on an even line. None unless they fill over half of one, as serial numbers do not."""
-    apart = np.diff(np.sort(labels))
-    if not apart.size or not apart.min() > 0:
-        return None
-    steps = (np.array(labels) - min(labels)) / apart.min()
-    even = np.abs(steps - steps.round()).max() < 0.05 and steps.max() < 2 * len(labels) - 1
-    return steps.round() if even else None
 
 
 def _shared_steps(receivers: Floats | None) -> Floats | None:

@@ -10,13 +10,13 @@ from ...core.errors import InputError, warn
 from ...core.files import csv_text
 from ...core.limits import MAX_TEXT_RECORD_BYTES, check_count, check_record_size
 from ..gather import Gather
+from ..tables.cells import is_number, steps_of
 from ..tables.finding import numeric_table
 from ..tables.headings import Column, Heading, recognise
 from ..tables.lines import Line
 from ..tables.sources import parsed
 from ..tables.table import Table, names_foreign_unit
 from ..tables.units import TIME
-from .labels import steps_of
 from .recording import Recording
 from .text_headings import with_headings_read
 
@@ -89,7 +89,11 @@ def _recording(lines: Sequence[Line], name: str) -> Recording:
         raise InputError(f"{len(table.rows)} rows of {width} columns are no record. Give one column to each channel.")
     table = _with_numbers_as_headings(table, name)
     header = table.header or [""] * width
-    order = sorted(range(width), key=lambda i: recognise(header[i], _LEADING) is None)  # wherever they stand
+    numeric = [n for n in range(width) if not header[n] or any(is_number(row[n]) for row in table.rows)]
+    if len(numeric) < width:
+        empty = ", ".join(repr(title) for n, title in enumerate(header) if n not in numeric)
+        warn(f"{name}: these columns hold no number, and were left out: {empty}.")
+    order = sorted(numeric, key=lambda i: recognise(header[i], _LEADING) is None)  # wherever they stand
     recording = Recording(np.array([table.column(index) for index in order]), form="text")
     header = [header[i] for i in order]
     while len(header) > 1:

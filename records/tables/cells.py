@@ -4,6 +4,9 @@ import math
 import re
 from collections.abc import Iterable, Sequence
 
+import numpy as np
+
+from ...core.arrays import Floats
 from ...core.errors import InputError
 
 BLANKS = {"", "nan", "na", "n/a", "#n/a", "-", "–", "—", "null", "none"}
@@ -46,6 +49,16 @@ def number(cell: str, decimal_mark: str) -> float | None:
         return None
     cell = whole + "." * len(mark) + fraction
     return float(cell) if _PLAIN.fullmatch(cell) and math.isfinite(float(cell)) else None
+
+
+def steps_of(labels: Sequence[float]) -> Floats | None:
+    """Each label's place on an even line. None unless they fill over half of one, as serial numbers do not."""
+    apart = np.diff(np.sort(labels))
+    if not apart.size or not apart.min() > 0:
+        return None
+    steps = (np.array(labels) - min(labels)) / apart.min()
+    even = np.abs(steps - steps.round()).max() < 0.05 and steps.max() < 2 * len(labels) - 1
+    return steps.round() if even else None
 
 
 def ambiguous(line: int, cell: str) -> InputError:

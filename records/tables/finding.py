@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...core.errors import InputError
-from .cells import is_number, split_unit
+from .cells import is_number, number, split_unit, steps_of
 from .headings import Column, Heading, recognise
 from .lines import DELIMITERS, Line, header_splits, is_comment, split
 from .table import Table
@@ -191,6 +191,26 @@ def _header_above(lines: Sequence[Line], delimiter: str, width: int) -> tuple[li
     return header, int(bool(header))
 
 
+def _first_row(lines: Sequence[Line], start: int, delimiter: str, width: int) -> int:
+    """Numbers may head the columns, if they count across them. Any other line of numbers is a row, however spoilt."""
+
+    def numbers(at: int) -> list[float]:
+        cells = split(lines[at].text, delimiter)
+        found = [number(cell, ".") if "," not in cell else number(cell, ",") for cell in cells]
+        return [value for value in found if value is not None] if len(cells) == width else []
+
+    def counts(values: list[float]) -> bool:
+        return steps_of(values) is not None or (len(values) > 3 and bool((np.diff(values) > 0).all()))
+
+    if not is_number(split(lines[start].text, delimiter)[0]) and counts(numbers(start)):
+        return start + 1
+    while start and not is_comment(lines[start - 1].text) and len(values := numbers(start - 1)) > max(1, width // 4):
+        if counts(values):
+            break
+        start -= 1
+    return start
+
+
 def numeric_table(lines: Sequence[Line], labelled: bool = False) -> Table:
     """The block of numbers below any title lines. With `labelled`, the first cell of a row may be a name."""
 
@@ -209,7 +229,10 @@ def numeric_table(lines: Sequence[Line], labelled: bool = False) -> Table:
     widths = [n for line in sample if (n := numeric(line, delimiter))]
     width = max(widths, key=widths.count)
     start = next(i for i, (_, line) in enumerate(lines) if not is_comment(line) and numeric(line, delimiter) >= width)
-    if not labelled and not is_number(split(lines[start].text, delimiter)[0]):
-        start += 1  # numbers may head the other columns
+    if not labelled:
+        start = _first_row(lines, start, delimiter, width)
+    named = split(lines[start - 1].text, delimiter) if start and delimiter != " " else []
+    if len(named) > width > 2 and all(named) and lines[start].text.count(delimiter) == len(named) - 1:
+        width = len(named)  # its last columns are empty
     header, taken = _header_above(lines[:start], delimiter, width)
     return _body(lines[start:], delimiter, header, width, list(lines[: start - taken]))

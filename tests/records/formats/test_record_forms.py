@@ -70,6 +70,18 @@ def test_numbers_as_headings(tmp_path, header, flags):
     assert not notes
 
 
+def test_a_spoilt_first_row_is_no_heading_and_an_empty_column_is_a_gap(tmp_path):
+    text = columns(["time", *(f"ch{n + 1}" for n in range(12))], DATA)
+    with pytest.raises(InputError, match="line 2: time is 'NaN'"):
+        read_gather(saved(tmp_path, text.replace("\n0,", "\nNaN,")), dt=0.002, **FLAGS)
+    for empty in (4, 12):
+        head, *rows = [line.split(",") for line in text.split("\n")]
+        lines = [head, *([*row[:empty], "", *row[empty + 1 :]] for row in rows)]
+        gather, notes = read(saved(tmp_path, "\n".join(map(",".join, lines))), **FLAGS)
+        assert_is(gather, np.delete(np.arange(12), empty - 1))
+        assert f"'ch{empty}'" in notes
+
+
 def test_a_record_in_a_workbook(tmp_path):
     rows = [
         ["Line 1"],
