@@ -13,6 +13,9 @@ from groundroll.field.inverting import InvertFiles
 from groundroll.methods import Interferometry
 from groundroll.methods.options import Limits
 from groundroll.methods.registry import METHODS
+from groundroll.modeling.ground.texture import Inclusion
+from groundroll.modeling.noise import site
+from groundroll.modeling.noise.instruments import Instruments
 from groundroll.records.formats.geometry import Geometry
 from groundroll.results import InvertResults, MeasureResults, RunResults
 from groundroll.results.metrics import METRICS
@@ -25,6 +28,8 @@ TABLES: dict[str, dict[str, type[BaseModel]]] = {
         "`[model]`": grounds.Model,
         "Each of `model.layers`": grounds.Layer,
         "`[model.random]`": grounds.RandomGround,
+        "`[model.lateral]`": grounds.Lateral,
+        "Each of `model.inclusions`": Inclusion,
         "`[source]`: hammer": acquisition.Hammer,
         "`[source]`: traffic": acquisition.Traffic,
         "Each of `source.vehicles`": Vehicle,
@@ -34,6 +39,11 @@ TABLES: dict[str, dict[str, type[BaseModel]]] = {
         "Even steps, in place of a list": acquisition.Steps,
         "`[solver]`": acquisition.Solver,
         "`[noise]`": acquisition.Noise,
+        "`[noise.coloured]`": site.Coloured,
+        "`[noise.coherent]`": site.Coherent,
+        "`[noise.hum]`": site.Hum,
+        "`[noise.air]`": site.AirWave,
+        "`[instruments]`": Instruments,
         "`[[method]]`": schema.MethodEntry,
         "`[[curve]]`": schema.TheoryEntry,
         "`[inversion]`, and but for the last two keys, `invert --set`": schema.Inversion,

@@ -9,6 +9,7 @@ from scipy.optimize import nnls
 from ..core.arrays import Floats, Ints
 from ..modeling import Ground
 from ..modeling.ground.attenuation import velocity_factor
+from ..modeling.ground.texture import Texture
 from .grid import Grid
 
 RELAXATIONS = np.array([0.2, 1.1, 5.5])  # frequencies of the standard linear solids, over the wavelet's peak
@@ -88,7 +89,7 @@ def build_medium(ground: Ground, grid: Grid) -> Medium:
     c11 = mean(normal, m - lam**2 / m) + c13**2 / c33
     c11_across = 1 / (1 / c11).mean(-1)
     c13_across = c11_across * (c13 / c11).mean(-1)
-    return Medium(
+    medium = Medium(
         density_x=mean(_shares(on_half, half), model.density).mean(-1),
         density_z=mean(_shares(on_whole, whole), model.density).mean(-1),
         c11=c11_across,
@@ -99,3 +100,21 @@ def build_medium(ground: Ground, grid: Grid) -> Medium:
         shear_loss=losses(shear),
         column=column.ravel(),
     )
+    return medium if ground.texture is None else _textured(medium, ground.texture, x.reshape(-1, 2, strips), grid)
+
+
+def _textured(medium: Medium, texture: Texture, x: Floats, grid: Grid) -> Medium:
+    """Every column is then distinct. `x` are the strips of each column's whole cell and of its half cell."""
+
+    def stiffening(across: Floats, edges: Floats) -> tuple[Floats, Floats]:
+        """Of the moduli, averaged down each strip harmonically and arithmetically, and then harmonically across."""
+        z = edges[:-1, None] + np.diff(edges)[:, None] * (np.arange(2 * _STRIPS) + 0.5) / (2 * _STRIPS)
+        factor = texture.factor(across.ravel(), np.minimum(z, grid.levels[-1]).ravel())
+        squared = factor.reshape(*z.shape, *across.shape) ** 2
+        return 1 / np.mean(1 / squared, axis=(1, 3)), 1 / np.mean(1 / squared.mean(axis=1), axis=2)
+
+    normal, along = stiffening(x[:, 0], grid.cell_edges(half=True))
+    shear, _ = stiffening(x[:, 1], grid.cell_edges(half=False))
+    every = Medium._make([*(part[..., medium.column] for part in medium[:-1]), np.arange(grid.columns)])
+    c11 = (every.c11 - every.c13**2 / every.c33) * along + every.c13**2 / every.c33 * normal
+    return every._replace(c11=c11, c13=every.c13 * normal, c33=every.c33 * normal, c55=every.c55 * shear)

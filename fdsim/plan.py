@@ -11,6 +11,7 @@ from ..core.errors import InputError, warn
 from ..core.limits import check_count, check_memory
 from ..core.settings import Number, Positive, Settings
 from ..modeling import Ground, Impacts, Receivers
+from ..modeling.ground.texture import Inclusion
 from ..modeling.survey import check_survey
 from .column import Column
 from .forecast import Waves
@@ -44,6 +45,10 @@ class Plan:
     misfit: float  # the forecast
 
 
+def _inclusions(ground: Ground) -> tuple[Inclusion, ...]:
+    return ground.texture.inclusions if ground.texture else ()
+
+
 def _extent(ground: Ground, x: Floats, peak: float, options: GridOptions) -> tuple[float, float]:
     if options.x:
         left, right = options.x
@@ -56,7 +61,10 @@ def _extent(ground: Ground, x: Floats, peak: float, options: GridOptions) -> tup
     margin = 0.3 * ground.model.vs.min() / peak
     if not ground.is_flat:  # nearby structure sends waves back
         reach = max(np.ptp(x) / 2, 2 * ground.model.vs.max() / peak)
-        x = np.concatenate([x, np.clip(ground.telling_positions(), x.min() - reach, x.max() + reach)])
+        bodies = [one.x + side * one.width for one in _inclusions(ground) for side in (-0.5, 0.5)]
+        x = np.concatenate(
+            [x, np.clip(np.append(ground.telling_positions(), bodies), x.min() - reach, x.max() + reach)]
+        )
     return x.min() - margin, x.max() + margin
 
 
@@ -68,7 +76,8 @@ def _depth(
         # An interface from which no echo returns within the record is left out.
         down = np.cumsum(np.diff(interfaces, axis=0, prepend=0.0) / model.vp[:-1, None], axis=0)
         heard = int((2 * down.min(axis=1) < duration + 2 / peak + buried / model.vp.min()).sum())
-        return float(max(interfaces[:heard].max(initial=0.0), buried) + 0.6 * model.vs[heard] / peak)
+        textured = ground.texture.bottom if ground.texture else 0.0
+        return float(max(interfaces[:heard].max(initial=0.0), buried, textured) + 0.6 * model.vs[heard] / peak)
     if buried > options.depth:
         raise InputError(f"a source at {buried:g} m lies below the solver's depth = {options.depth:g}. Deepen it.")
     if (deepest := interfaces.max(initial=0.0)) > options.depth:
@@ -86,6 +95,9 @@ def _graded_levels(ground: Ground, interfaces: Floats, depth: float, size: float
     thin = np.append(0.5 * cell[0], np.minimum(cell[:-1], cell[1:]) * (1 - 0.35 * contrast))
     top, bottom = np.tile(shallowest, 2), np.concatenate([deepest[1:], [np.inf], deepest])
     wanted, z, heights = np.concatenate([cell, thin]), 0.0, list[float]()
+    for one in _inclusions(ground):  # rows to suit the slowest ground that it could hold
+        top, bottom = np.append(top, one.depth - one.height / 2), np.append(bottom, one.depth + one.height / 2)
+        wanted = np.append(wanted, min(size * min(one.factor, 1.0), one.height / 4))
     while z < depth or len(heights) < _MIN_ROWS:
         heights.append(np.min(wanted + _SLOPE * np.maximum(np.maximum(top - z, z - bottom), 0)))
         z += heights[-1]
@@ -96,6 +108,7 @@ def _graded_levels(ground: Ground, interfaces: Floats, depth: float, size: float
 def _check_size(ground: Ground, width: float, dx: float, rows: float) -> None:
     columns = width / dx + 100
     per_cell = 20 + 36 * ground.model.damping.any() + (0 if ground.is_flat else 400 + 150 * len(ground.model))
+    per_cell += 4000 * bool(ground.texture)
     check_memory(
         columns * (rows + 40) * per_cell,
         f"A grid of {columns:,.0f} × {rows + 40:,.0f} cells at a spacing of {dx:.3g} m",
@@ -103,11 +116,13 @@ def _check_size(ground: Ground, width: float, dx: float, rows: float) -> None:
     )
 
 
-def _time_step(grid: Grid, medium: Medium, waves: list[Waves], options: GridOptions) -> float:
+def _time_step(grid: Grid, medium: Medium, waves: list[Waves], options: GridOptions, textured: bool) -> float:
     fastest = np.argsort(
         np.max(medium.c33 / medium.density_z / grid.height(np.arange(grid.rows) + 0.0)[:, None] ** 2, axis=0)
     )
     tried = np.union1d(fastest[-2:], np.linspace(0, fastest.size - 1, 4).astype(int))
+    if textured:  # its fastest cell may be in none of those
+        tried = np.union1d(tried, np.argmax(medium.c11 / medium.density_x, axis=1)[:: max(grid.rows // 8, 1)])
     limit = 0.99 * min(Column(grid, medium, which).stable_step() for which in tried)
     if options.time_step is None:
         return min(0.96 * limit, *(w.time_step_for(_BUDGET) for w in waves))
@@ -140,7 +155,10 @@ def make_plan(ground: Ground, shots: Sequence[Impacts], spreads: Sequence[Receiv
     offsets = np.maximum(np.quantile(distances, np.linspace(0, 1, 9)), wavelength)
     samples = np.concatenate([places[:: places.size // 8 + 1], np.linspace(left, right, 7)])
     _, distinct = np.unique(np.vstack([ground.depths(samples), 0 * samples]).round(4), axis=1, return_index=True)
-    waves = [Waves.of(ground.column(x), peak, offsets, max(duration, 1 / peak)) for x in samples[distinct]]
+    chosen = samples[distinct]
+    if ground.texture:
+        chosen = np.append(np.linspace(left, right, 5), np.clip([one.x for one in _inclusions(ground)], left, right))
+    waves = [Waves.of(ground.column(x), peak, offsets, max(duration, 1 / peak)) for x in chosen]
 
     if options.spacing:
         levels = options.spacing * np.arange(max(np.ceil(depth / options.spacing - 1e-9), _MIN_ROWS) + 1)
@@ -154,7 +172,7 @@ def make_plan(ground: Ground, shots: Sequence[Impacts], spreads: Sequence[Receiv
                 break
         _check_size(ground, right - left, dx, grid.rows)
     medium = build_medium(ground, grid)
-    dt = _time_step(grid, medium, waves, options)
+    dt = _time_step(grid, medium, waves, options, ground.texture is not None)
     remedy = "Use a larger spacing or time step, a shorter record, or the layered solver."
     check_count(grid.rows * grid.columns * duration / dt, 10**14, "cell updates", remedy)
     misfit = float(np.sqrt(np.mean([w.misfit(grid, dt) ** 2 for w in waves])))

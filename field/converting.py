@@ -4,40 +4,39 @@ from pathlib import Path
 
 from ..core.errors import InputError
 from ..core.files import PathLike
-from ..modeling import read_model, write_model
+from ..modeling import LayeredModel, read_model, write_model
 from ..modeling.ground import model_files
-from ..records import read_curve, write_curve
+from ..records import NO_MODE, Curve, read_curve, write_curve
 from ..records.formats.curves import files as curve_files
 from .summaries import picks_read
 
 
-def _curve(path: PathLike, out: PathLike) -> str:
-    write_curve(curve := read_curve(path), out)
-    return picks_read(curve)
-
-
-def _model(path: PathLike, out: PathLike) -> str:
-    write_model(model := read_model(path), out)
-    return f"{len(model) - 1} layers to {model.top[-1]:g} m, over a half-space"
+def _read(path: PathLike, likely_model: bool) -> Curve | LayeredModel:
+    readers = (read_model, read_curve) if likely_model else (read_curve, read_model)
+    try:
+        return readers[0](path)
+    except InputError as error:
+        try:
+            return readers[1](path)
+        except InputError as other:
+            # A reader that found its headings knows more of what is wrong than one that did not.
+            raise (other if "no line names the columns" in str(error) else error) from None
 
 
 def convert_file(path: PathLike, out: PathLike) -> str:
-    """The extension of `out` names the format. Returns what was read, in words."""
+    """The extension of `out` names the format. Returns what was written, in words."""
     suffix = Path(out).suffix.lower()
     if Path(out).resolve() == Path(path).resolve():
         raise InputError(f"{out} is the file to convert. Choose another --out.")
-    if suffix in curve_files.OTHER_PROGRAMS:
-        return _curve(path, out)
-    if suffix in model_files.OTHER_PROGRAMS:
-        return _model(path, out)
-    if suffix != ".csv":
-        known = ", ".join([".csv", *curve_files.OTHER_PROGRAMS, *model_files.OTHER_PROGRAMS])
-        raise InputError(f"{out}: the extension names no format. Choose from: {known}.")
-    try:
-        return _curve(path, out)
-    except InputError as as_curve:
-        try:
-            return _model(path, out)
-        except InputError as as_model:
-            both = f"As a curve, {as_curve} As a model, {as_model}"
-            raise InputError(str(as_curve) if str(as_curve) == str(as_model) else both) from None
+    of_curves, of_models = [".csv", *curve_files.OTHER_PROGRAMS], [".csv", *model_files.OTHER_PROGRAMS]
+    found = _read(path, suffix in model_files.OTHER_PROGRAMS)
+    what, known = ("curve", of_curves) if isinstance(found, Curve) else ("model", of_models)
+    if suffix not in known:
+        raise InputError(
+            f"{out}: {path} is a {what}, and '{suffix}' is no format of one. Choose from: {', '.join(known)}."
+        )
+    if isinstance(found, Curve):
+        write_curve(found, out)
+        return picks_read(found if suffix == ".csv" else found.select(found.mode != NO_MODE))
+    write_model(found, out)
+    return f"{len(found) - 1} layers to {found.top[-1]:g} m, over a half-space"

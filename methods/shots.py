@@ -17,11 +17,14 @@ def chosen(gather: Gather, limits: Limits) -> Gather:
     """The channels and the time window that were asked for."""
     with concerning(gather.name):
         if limits.channels is not None:
-            if absent := sorted(set(limits.channels) - set(gather.channel.tolist())):
+            wanted = np.isin(gather.channel, limits.channels)  # a range may span a gap in the numbering
+            if absent := [
+                n for n in limits.channels if not (wanted.any() and gather.channel.min() <= n <= gather.channel.max())
+            ]:
                 raise InputError(
                     f"there is no channel {absent[0]}. Choose from {gather.channel.min()} to {gather.channel.max()}."
                 )
-            gather = gather.select(np.isin(gather.channel, limits.channels))
+            gather = gather.select(wanted)
         return gather if limits.tmin is None and limits.tmax is None else gather.window(limits.tmin, limits.tmax)
 
 

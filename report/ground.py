@@ -22,9 +22,10 @@ def _survey(ax: Axes, ground: Interfaces, survey: Survey, bottom: float) -> None
     x, vs = ground.x, ground.vs
     z = np.linspace(0, bottom, 300)
     layer = (z[:, None, None] >= ground.depths.reshape(-1, x.size)).sum(axis=1)
-    shown = ax.imshow(
-        vs[layer], extent=(x[0], x[-1], bottom, 0), aspect="auto", cmap="cividis", interpolation="nearest"
-    )
+    section = vs[layer]
+    if ground.z is not None and ground.factor is not None:
+        section = section * ground.factor[np.minimum(np.searchsorted(ground.z, z), ground.z.size - 1)]
+    shown = ax.imshow(section, extent=(x[0], x[-1], bottom, 0), aspect="auto", cmap="cividis", interpolation="nearest")
     ax.figure.colorbar(shown, ax=ax, label="Vs (m/s)")
     above = -0.025 * bottom
     ax.plot(survey.x, np.full(len(survey.x), above), "v", ms=4, color=COLOURS[0], label="Receivers")
@@ -37,6 +38,7 @@ def _survey(ax: Axes, ground: Interfaces, survey: Survey, bottom: float) -> None
 def model_figure(detail: CaseDetail) -> Picture:
     model, survey, ground = detail.model, detail.survey, detail.ground
     deepest = ground.depths.max(initial=0) if ground else model.top[-1]
+    deepest = max(deepest, ground.z[-1] / 1.5) if ground and ground.z is not None else deepest
     bottom = max(1.6 * deepest, 1.0) if deepest else 10.0
     figure, axes = panels(1 + bool(survey), 2, (5.2, 3.2), width_ratios=[1, 2.2] if survey else [1])
     for name, values, colour, line in (("Vs", model.vs, COLOURS[0], "-"), ("Vp", model.vp, COLOURS[1], "--")):

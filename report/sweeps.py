@@ -7,13 +7,14 @@ import numpy as np
 
 from ..results import RunResults
 from ..results.judgements import ScoreSummary
-from ..results.metrics import METRICS
+from ..results.metrics import METRICS, YES_OR_NO
 from ..results.points import shown
 from .style import COLOURS, MARKERS, Picture, label, panels, picture, short
 from .tables import overall
 
 _USUAL = (
     "median_error",
+    "silent_curve",
     "accurate_coverage",
     "smallest_gap",
     "phase_error",
@@ -51,7 +52,8 @@ def sweep_figures(saved: RunResults) -> list[Picture]:
     metrics, axes_of, pictures = [metric for metric in _USUAL if metric in present][:4], _axes(saved), []
     labels = [method.label for method in saved.methods]
     for key, values in list(axes_of.items())[:6] if metrics else ():
-        figure, axes = panels(len(metrics), 2 if len(metrics) == 4 else 3, (4.0, 3.0))
+        named = len(values) < 30 and all(isinstance(point[key], str) for point in saved.points)  # and so in no order
+        figure, axes = panels(len(metrics), 2 if len(metrics) == 4 else 3, (5.2, 3.8) if named else (4.0, 3.0))
         for ax, metric in zip(axes, metrics, strict=True):
             scale = 100 if METRICS[metric].unit == "%" else 1
             for name, trend in _trends(saved, key, metric).items():
@@ -66,16 +68,23 @@ def sweep_figures(saved: RunResults) -> list[Picture]:
                     marker=marker,
                     ms=4,
                     lw=1.2,
-                    ls="-" if n < 8 else "--",
+                    ls="" if named else "-" if n < 8 else "--",
                     color=COLOURS[n % 8],
                     label=label(name),
                 )
-                ax.fill_between(range(len(values)), low, high, color=COLOURS[n % 8], alpha=0.1, lw=0)
-            ticks = range(0, len(values), len(values) // 9 + 1)
-            names = [values[t] if len(values[t]) <= 12 else f"no. {t + 1}" for t in ticks]
-            ax.set_xticks(ticks, names)
+                if metric not in YES_OR_NO and named:
+                    ax.vlines(range(len(values)), low, high, color=COLOURS[n % 8], alpha=0.25, lw=3)
+                elif metric not in YES_OR_NO:
+                    ax.fill_between(range(len(values)), low, high, color=COLOURS[n % 8], alpha=0.1, lw=0)
+            ticks = range(0, len(values), 1 if named else len(values) // 9 + 1)
+            names = [label(values[t]) if len(values[t]) <= 12 + 8 * named else f"no. {t + 1}" for t in ticks]
+            ax.set_xticks(ticks, names, rotation=50 * named, ha="right" if named else "center", rotation_mode="anchor")
             unit = METRICS[metric].unit
-            ax.set(xlabel=short(key), ylabel=METRICS[metric].title + (f" ({unit})" if unit else ""), ylim=(0, None))
+            ax.set(
+                xlabel=short(key) * (key != "title"),
+                ylabel=METRICS[metric].title + (f" ({unit})" if unit else ""),
+                ylim=(0, None),
+            )
         entries = {name: handle for ax in axes for handle, name in zip(*ax.get_legend_handles_labels(), strict=True)}
         figure.legend(
             entries.values(), entries.keys(), loc="outside lower center", ncols=min(len(entries), 4), frameon=False

@@ -93,6 +93,10 @@ class Interfaces(Saved):
     """Interfaces × positions, m."""
     vs: Array
     """Of each layer, m/s."""
+    z: Array | None = None
+    """Where the layers are not uniform, depths, m."""
+    factor: Array | None = None
+    """And what multiplies Vs, as those depths × positions."""
 
 
 class Strikes(Saved):

@@ -24,9 +24,18 @@ HIGHER_IS_BETTER = {
     "separation",
     "between",
     "interval_holds",
+    "deep_holds",
 }
 NO_BETTER_END = {"bias", "directionality", "resolved_to_bottom"}  # for the rest, lower is better
-YES_OR_NO = {"interval_holds", "cycle_slip", "resolved_to_bottom"}  # whose mean is a rate
+YES_OR_NO = {
+    "interval_holds",
+    "cycle_slip",
+    "resolved_to_bottom",
+    "deep_holds",
+    "silent_curve",
+    "silent_profile",
+    "doubted",
+}  # whose mean is a rate
 OF_PICKS = {"median_error", "rms_error", "bias", "wrong_mode", "between"}  # which fewer picks can improve
 OF_PROFILES = (
     "average_vs_error",
@@ -40,6 +49,7 @@ OF_PROFILES = (
     "resolved_to_bottom",
     "misfit",
 )
+OF_DEEP_PROFILES = ("deep_vs_error", "deep_holds")
 OF_IMAGES = ("ridge_error", "ridge_width", "ridge_contrast")
 # How much worse a leader's counterweight may be. Twice as bad an interval is no accident of a few trials.
 _SLIGHTLY, _TWICE = 0.1, 1.0
@@ -50,8 +60,10 @@ COUNTERWEIGHTS: dict[str, dict[str, float]] = {
         (("coverage", "dominant_coverage"), {"accurate_coverage": _SLIGHTLY}),
         (("ridge_width", "ridge_contrast"), {"ridge_error": _SLIGHTLY}),
         (("resolved_vs_error", "log_vs_rms", "section_log_vs_rms"), _TO_OWN_DEPTH),
-        (("interval_holds", "interval_width", "resolved_depth", "misfit"), {"interval_score": _SLIGHTLY}),
-        (("average_vs_error", "log_vs_rms_fixed"), {"interval_score": _TWICE}),
+        (("silent_curve", "silent_profile"), {"doubted": _SLIGHTLY}),
+        (("doubted",), {"silent_curve": _SLIGHTLY, "silent_profile": _SLIGHTLY}),
+        (("interval_holds", "deep_holds", "interval_width", "resolved_depth", "misfit"), {"interval_score": _SLIGHTLY}),
+        (("average_vs_error", "deep_vs_error", "log_vs_rms_fixed"), {"interval_score": _TWICE}),
     )
     for metric in metrics
 }
@@ -105,6 +117,19 @@ METRICS = {
         "To the bottom", "%", "1 if the inversion's layers end first, so that the resolved depth is a lower bound."
     ),
     "misfit": Metric("Misfit", "", "RMS of the inversion's residuals over their uncertainty."),
+    "deep_vs_error": Metric("Deep Vs error", "%", "Absolute error of time-averaged Vs to `deep_depth`."),
+    "deep_holds": Metric("Deep holds", "%", "1 if its 90 % interval holds the truth, else 0."),
+    "silent_curve": Metric(
+        "Wrong curve, no warning",
+        "%",
+        "1 if over a fifth of all mode 0 picks are off by `tolerance`, and no warning doubts it.",
+    ),
+    "silent_profile": Metric(
+        "Wrong Vs, no warning",
+        "%",
+        "1 if time-averaged Vs is off by `tolerance` and outside its interval, and no warning doubts it.",
+    ),
+    "doubted": Metric("Doubted", "%", "1 if the method failed, or a warning doubts its result; else 0."),
     "section_log_vs_rms": Metric("Section RMS ln Vs", "%", "RMS error of ln Vs over the resolved part of the section."),
     "crosstalk": Metric(
         "Crosstalk", "%", "Share of a virtual gather's energy, within the band, whose lag shrinks with offset."

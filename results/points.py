@@ -5,6 +5,10 @@ from typing import Any
 
 
 def describe(values: Mapping[str, Any]) -> str:
+    """Where a sweep gives each point a `title`, that stands for any tables that it sets."""
+    if "title" in values:
+        rest = {key: value for key, value in values.items() if key != "title" and not isinstance(value, dict)}
+        return ", ".join(filter(None, [str(values["title"]), describe(rest)]))
     return ", ".join(f"{key} = {shown(value)}" for key, value in values.items())
 
 

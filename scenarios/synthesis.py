@@ -1,7 +1,6 @@
 """A scenario's records."""
 
-import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,11 +10,15 @@ from ..core.limits import check_memory
 from ..core.progress import Progress, silent
 from ..fdsim import greens_functions, simulate_shots, traffic_impacts, wavefield
 from ..fdsim.greens import GreensFunctions
-from ..modeling import Ground, Impacts, Receivers, add_noise, ambient_record, layered_response, multiply_noise
+from ..modeling import Ground, Impacts, Receivers, ambient_record, layered_response
+from ..modeling.spreading import line_to_point
 from ..records import Gather
+from .faults import with_noise
 from .schema.acquisition import Ambient, Hammer, Traffic, values_of
 from .schema.loading import Study
 from .schema.scenario import Scenario
+
+_LEAST_MARGIN = 50.0  # m of undulating ground on either side of the survey
 
 
 @dataclass(frozen=True)
@@ -27,10 +30,13 @@ class Synthetic:
     impacts: Impacts | None = None  # of traffic
 
 
-def random_stream(scenario: Scenario, trial: int, purpose: str) -> np.random.Generator:
-    """Draws that depend on the seed, the trial and their purpose alone. Every point of a sweep gets the same ones,
-    which is what lets points be compared trial by trial."""
-    return np.random.default_rng([scenario.seed, trial, int.from_bytes(hashlib.sha256(purpose.encode()).digest()[:8])])
+def ground_of(scenario: Scenario, trial: int) -> Ground:
+    source, line, places = scenario.source, scenario.receivers, [0.0]
+    if line:
+        sources = source.x if isinstance(source, Hammer) else source.road if isinstance(source, Traffic) else ()
+        places = [x + shift for x in (*values_of(line.x), *sources) for shift in line.shifts]
+    margin = max(np.ptp(places), _LEAST_MARGIN)
+    return scenario.model.ground(scenario.random_stream(trial, "ground"), (min(places) - margin, max(places) + margin))
 
 
 def receivers_of(scenario: Scenario, shift: float = 0.0) -> Receivers:
@@ -42,6 +48,25 @@ def receivers_of(scenario: Scenario, shift: float = 0.0) -> Receivers:
         return Receivers(
             values_of(line.x) + shift, line.dt, line.duration, t0, y if y.size > 1 else y[0], line.component
         )
+
+
+def _sensing(scenario: Scenario, trial: int, nominal: Receivers) -> Receivers:
+    """Where the motion is really sensed: off the planned places, and for a fibre at both ends of each gauge."""
+    line = scenario.receivers
+    assert line is not None
+    errors = line.position_error * scenario.random_stream(trial, "positions").standard_normal((2, nominal.x.size))
+    x, y, component = nominal.x + errors[0], nominal.y + errors[1] * bool(np.ptp(nominal.y)), nominal.component
+    if line.gauge_length:
+        x, y, component = np.append(x - line.gauge_length / 2, x + line.gauge_length / 2), np.tile(y, 2), "x"
+    return Receivers(x, nominal.dt, nominal.samples * nominal.dt, nominal.t0, y, component)
+
+
+def _as_planned(scenario: Scenario, sensed: Gather, nominal: Receivers) -> Gather:
+    """The mean strain rate over a gauge is the difference of the velocities at its ends, over its length."""
+    gauge, count = scenario.receivers and scenario.receivers.gauge_length, nominal.x.size
+    data = (sensed.data[count:] - sensed.data[:count]) / gauge if gauge else sensed.data
+    y = None if sensed.y is None else nominal.y
+    return replace(sensed, data=data, x=nominal.x, y=y, channel=sensed.channel[:count])
 
 
 def check_records_fit(scenario: Scenario) -> None:
@@ -58,11 +83,20 @@ def check_records_fit(scenario: Scenario) -> None:
     )
 
 
+def _by_differences(scenario: Scenario, ground: Ground) -> bool:
+    return scenario.solver.kind == "fd" or (scenario.solver.kind == "auto" and not ground.is_flat)
+
+
 def solve(
     scenario: Scenario, ground: Ground, shots: list[Impacts], spreads: list[Receivers], progress: Progress = silent
 ) -> list[Gather]:
-    if scenario.solver.kind == "fd":
-        return simulate_shots(ground, shots, spreads, scenario.solver, progress=progress)
+    solver = scenario.solver
+    if _by_differences(scenario, ground) and solver.line_to_point:
+        corrections = [line_to_point(ground, *pair) for pair in zip(shots, spreads, strict=True)]
+        lines = simulate_shots(ground, shots, [one.listeners for one in corrections], solver, progress=progress)
+        return [one.applied(line, shot) for one, line, shot in zip(corrections, lines, shots, strict=True)]
+    if _by_differences(scenario, ground):
+        return simulate_shots(ground, shots, spreads, solver, progress=progress)
     model = _flat(ground, "the layered solver")
     return [layered_response(model, *pair, scenario.solver.load, progress) for pair in zip(shots, spreads, strict=True)]
 
@@ -70,7 +104,7 @@ def solve(
 def _flat(ground: Ground, what: str) -> Any:
     if not ground.is_flat:
         raise InputError(
-            f'{what} needs flat layers, and a bottom varies along the line. Use thicknesses, or solver.kind = "fd".'
+            f'{what} needs flat layers, and this ground varies along the line. Use thicknesses, or solver.kind = "fd".'
         )
     return ground.column(0.0)
 
@@ -83,7 +117,7 @@ def _blows(scenario: Scenario, source: Hammer) -> tuple[list[Impacts], list[Rece
 
 
 def _impacts(scenario: Scenario, source: Traffic, trial: int) -> Impacts:
-    rng, receivers = random_stream(scenario, trial, "traffic"), receivers_of(scenario)
+    rng, receivers = scenario.random_stream(trial, "traffic"), receivers_of(scenario)
     vehicles = list(source.vehicles)
     if source.flow:
         vehicles += source.flow.vehicles(abs(source.road[1] - source.road[0]), receivers.end, rng)
@@ -97,7 +131,7 @@ def uses_greens(scenario: Scenario) -> bool:
     source = scenario.source
     if not isinstance(source, Traffic) or not scenario.method:
         return False
-    receivers, ground = receivers_of(scenario), scenario.model.ground(random_stream(scenario, 0, "ground"))
+    receivers, ground = _sensing(scenario, 0, receivers_of(scenario)), ground_of(scenario, 0)
     if source.route != "auto" or receivers.component != "z" or np.ptp(receivers.y):
         return source.route == "greens"
     crossing = 4 * np.ptp(np.append(receivers.x, source.road)) / ground.model.vs.min()
@@ -105,14 +139,14 @@ def uses_greens(scenario: Scenario) -> bool:
 
 
 def shared_greens(scenario: Scenario, trial: int, progress: Progress = silent) -> GreensFunctions:
-    source, solver = scenario.source, scenario.solver
+    source, solver, ground = scenario.source, scenario.solver, ground_of(scenario, trial)
     assert isinstance(source, Traffic)
     return greens_functions(
-        scenario.model.ground(random_stream(scenario, trial, "ground")),
+        ground,
         source.road,
         source.frequency,
-        receivers_of(scenario),
-        solver if solver.kind == "fd" else solver.load,
+        _sensing(scenario, trial, receivers_of(scenario)),
+        solver if _by_differences(scenario, ground) else solver.load,
         source.y,
         source.response_length,
         progress=progress,
@@ -122,41 +156,28 @@ def shared_greens(scenario: Scenario, trial: int, progress: Progress = silent) -
 def synthesise(
     scenario: Scenario, trial: int, greens: GreensFunctions | None = None, progress: Progress = silent
 ) -> Synthetic:
-    ground, source = scenario.model.ground(random_stream(scenario, trial, "ground")), scenario.source
+    ground, source = ground_of(scenario, trial), scenario.source
     if source is None or scenario.receivers is None or not scenario.method:
         return Synthetic(ground)
     if isinstance(source, Hammer):
         check_records_fit(scenario)
-        return Synthetic(ground, tuple(solve(scenario, ground, *_blows(scenario, source), progress)))
+        shots, spreads = _blows(scenario, source)
+        sensed = solve(scenario, ground, shots, [_sensing(scenario, trial, spread) for spread in spreads], progress)
+        return Synthetic(ground, tuple(_as_planned(scenario, *pair) for pair in zip(sensed, spreads, strict=True)))
     if scenario.receivers.shifts != (0.0,):
         raise InputError("receivers.shifts is for hammer shots. Leave it out.")
-    receivers = receivers_of(scenario)
+    nominal = receivers_of(scenario)
+    receivers = _sensing(scenario, trial, nominal)
     if isinstance(source, Ambient):
-        rng = random_stream(scenario, trial, "ambient")
-        return Synthetic(ground, (ambient_record(_flat(ground, "an ambient field"), source, receivers, rng, progress),))
+        rng = scenario.random_stream(trial, "ambient")
+        gather = ambient_record(_flat(ground, "an ambient field"), source, receivers, rng, progress)
+        return Synthetic(ground, (_as_planned(scenario, gather, nominal),))
     impacts = _impacts(scenario, source, trial)
     if uses_greens(scenario):
         gather = (greens or shared_greens(scenario, trial, progress)).record(impacts, progress)
     else:
         (gather,) = solve(scenario, ground, [impacts], [receivers], progress)
-    return Synthetic(ground, (gather,), impacts)
-
-
-def with_noise(scenario: Scenario, trial: int, gathers: tuple[Gather, ...]) -> list[Gather]:
-    """Every blow of every shot, each with its own noise."""
-    noise, out = scenario.noise, []
-    for shot, clean in enumerate(gathers):
-        for blow in range(scenario.source.blows if isinstance(scenario.source, Hammer) else 1):
-            gather = clean
-            if noise.multiplicative:
-                gather = multiply_noise(
-                    gather, noise.multiplicative, random_stream(scenario, trial, f"gain {shot} {blow}")
-                )
-            if np.isfinite(noise.snr_db):
-                rng = random_stream(scenario, trial, f"noise {shot} {blow}")
-                gather = add_noise(gather, noise.snr_db, rng, noise.reference == "trace")
-            out.append(gather)
-    return out
+    return Synthetic(ground, (_as_planned(scenario, gather, nominal),), impacts)
 
 
 def snapshots(scenario: Scenario, synthetic: Synthetic, progress: Progress = silent) -> dict[str, Any]:

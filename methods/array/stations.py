@@ -6,6 +6,7 @@ half a cycle off at every frequency. If its clock is off, it is off in proportio
 """
 
 from dataclasses import dataclass, replace
+from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -55,23 +56,39 @@ def _whitened(trace: Floats, size: int) -> Complexes:
     trace = trace - np.median(trace)
     loud = 4 * np.quantile(np.abs(trace), 0.7) or np.inf
     spectrum = fft.rfft(np.clip(trace, -loud, loud) * np.hanning(trace.size) ** 0.1, size)
-    return np.asarray(spectrum / (np.abs(spectrum) + 1e-4 * np.abs(spectrum).mean() + 1e-300))
+    return np.asarray(spectrum / (np.abs(spectrum) + 1e-4 * np.abs(spectrum).mean() + 1e-300), dtype=np.complex64)
 
 
 def _far_off(record: Gather, distance: Floats) -> dict[int, float]:
-    """The stations that match their neighbours only at one lag, which is longer than any wave takes."""
-    size, found = fft.next_fast_len(2 * record.data.shape[1], real=True), {}
-    lags = fft.fftfreq(size, 1 / size) * record.dt
-    for station, trace in enumerate(record.data):
-        own, delays = _whitened(trace, size), []
-        for other in np.argsort(distance[station])[1:4]:
-            match = np.abs(fft.irfft(own * _whitened(record.data[other], size).conj(), size))
-            slack = distance[station, other] / _SLOWEST + 2 * record.dt
-            if match.max() > max(_CLEAR_PEAK * np.sqrt(2 * np.mean(match**2)), 2 * match[np.abs(lags) <= slack].max()):
-                delays.append((float(lags[match.argmax()]), slack))
-        for delay, slack in delays:
-            if len(agreeing := [one for one, other in delays if abs(one - delay) <= slack + other]) >= 2:
-                found[station] = float(np.median(agreeing))
+    """The stations that match most of their neighbours only at one lag, which is longer than any wave takes."""
+    size = fft.next_fast_len(2 * record.data.shape[1], real=True)
+    lags, spectra = fft.fftfreq(size, 1 / size) * record.dt, [_whitened(trace, size) for trace in record.data]
+    slack = distance / _SLOWEST + 2 * record.dt
+
+    @cache
+    def lag(first: int, second: int) -> float | None:
+        """0 if they match as they should, and None if they do not match at all."""
+        if first > second:
+            return (back := lag(second, first)) and -back
+        match = np.abs(fft.irfft(spectra[first] * spectra[second].conj(), size))
+        if match.max() < _CLEAR_PEAK * np.sqrt(2 * np.mean(match**2)):
+            return None
+        return (
+            float(lags[match.argmax()]) if match.max() > 2 * match[np.abs(lags) <= slack[first, second]].max() else 0.0
+        )
+
+    def support(station: int, timely: list[int]) -> tuple[int, float]:
+        """By how many neighbours its likeliest lag leads having none; and that lag."""
+        near = sorted(timely, key=lambda other: distance[station, other])[1 : _NEIGHBOURS + 1]
+        seen = [(found, slack[station, other]) for other in near if (found := lag(station, other)) is not None]
+        groups = [[b for b, wide in seen if b and abs(a - b) <= wide + width] for a, width in seen if a]
+        best = max(groups, key=len, default=[])
+        return (len(best) - sum(not found for found, _ in seen), float(np.median(best))) if len(best) >= 2 else (0, 0.0)
+
+    found, timely = {}, list(range(len(spectra)))
+    while (worst := max((*support(station, timely), station) for station in timely))[0] > 0:
+        found[worst[2]] = worst[1]
+        timely.remove(worst[2])
     return found
 
 
@@ -158,7 +175,9 @@ def _judged(frequency: Floats, match: Complexes, unseen: float, natural: float) 
     longest = min(0.5 / np.diff(frequency).min(), 2 / frequency[0])
     delays = np.arange(-longest, longest, 0.02 / omega[-1])
     fit = (np.exp(1j * delays[:, None] * omega) @ match).real / size
-    delay = float(delays[fit.argmax()])
+    # In a narrow band, a further whole cycle fits nearly as well. The shortest of such delays is the likeliest.
+    good = np.flatnonzero((fit >= np.roll(fit, 1)) & (fit >= np.roll(fit, -1)) & (fit > _EXPLAINED * fit.max()))
+    delay = float(min(delays[good], key=abs, default=0.0))
     reversal = -np.append(fit[np.abs(delays) <= unseen], match.real.sum() / size).min()
     if reversal > max(_EXPLAINED, fit.max() + _BETTER * bool(unseen)):
         return True, None
@@ -227,7 +246,7 @@ def checked(record: Gather) -> tuple[Gather, Bools]:
             # Any three stations make a plane, so of four, another's clock would explain a small delay as well.
             small = abs(delay) < np.hypot(np.ptp(record.x), 0 if record.y is None else np.ptp(record.y)) / _SLOWEST
             doubt = " With four stations it is doubtful whose: check them all." * bool(count == 4 and small)
-            way = f"{abs(delay):.2g} s {'ahead of' if delay > 0 else 'behind'} the others'"
+            way = f"{abs(delay):.3g} s {'ahead of' if delay > 0 else 'behind'} the others'"
             warn(f"{name}: {listed(record, index == station)} left out, since its clock is about {way}.{doubt}")
     turned = np.isin(index, [station for station, delay in faults.items() if delay is None])
     mended = replace(record, data=np.where(turned[:, None], -record.data, record.data)) if turned.any() else record

@@ -9,6 +9,9 @@ from numpy.typing import ArrayLike
 from ...core.arrays import Floats, frozen
 from ...core.errors import InputError, concerning
 from .layers import LayeredModel
+from .texture import Texture
+
+_SLICES = 12  # of a heterogeneous column
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -19,12 +22,16 @@ class Ground:
         model: the layers. A layer with no entry in `bottoms` has its thickness from here.
         bottoms: for each layer above the half-space, None or the (x, depth) corners of its lower interface, m. The
             interface is straight between corners and level beyond them; two corners at one x make a step.
+        texture: what varies within the layers, if anything does.
     """
 
     model: LayeredModel
     bottoms: tuple[Floats | None, ...]
+    texture: Texture | None
 
-    def __init__(self, model: LayeredModel, bottoms: Sequence[ArrayLike | None] | None = None) -> None:
+    def __init__(
+        self, model: LayeredModel, bottoms: Sequence[ArrayLike | None] | None = None, texture: Texture | None = None
+    ) -> None:
         bottoms = [None] * (len(model) - 1) if bottoms is None else bottoms
         if len(bottoms) != len(model) - 1:
             raise InputError(f"{len(bottoms)} interfaces were given for {len(model) - 1} layers over the half-space.")
@@ -39,6 +46,7 @@ class Ground:
             corners.append(points)
         object.__setattr__(self, "model", model)
         object.__setattr__(self, "bottoms", tuple(corners))
+        object.__setattr__(self, "texture", texture)
         x = self.telling_positions()
         thickness = np.diff(self.depths(x), axis=0, prepend=0.0)
         for layer, at in np.argwhere(thickness < -1e-5)[:1]:
@@ -54,7 +62,7 @@ class Ground:
 
     @property
     def is_flat(self) -> bool:
-        return not np.ptp(self.depths(self.telling_positions()), axis=1).any()
+        return self.texture is None and not np.ptp(self.depths(self.telling_positions()), axis=1).any()
 
     def depths(self, x: ArrayLike) -> Floats:
         """The depth of each interface at each position: interfaces × positions, m."""
@@ -68,4 +76,16 @@ class Ground:
         """The flat model that has this ground's layers at one position."""
         thickness = np.append(np.diff(self.depths(x)[:, 0], prepend=0.0), 0.0)
         keep, m = np.append(thickness[:-1] > 1e-5, True), self.model
-        return LayeredModel(thickness[keep], m.vp[keep], m.vs[keep], m.density[keep], m.damping[keep])
+        m = LayeredModel(thickness[keep], m.vp[keep], m.vs[keep], m.density[keep], m.damping[keep])
+        if self.texture is None:
+            return m
+        tops = np.unique(np.append(m.top, self.texture.levels(x, _SLICES)).round(4))
+        within = tops[:-1, None] + np.diff(tops)[:, None] * (np.arange(4) + 0.5) / 4
+        factor = np.append(1 / np.mean(1 / self.texture.factor(x, within.ravel()).reshape(-1, 4), axis=1), 1.0)
+        at = m.layer_at(tops + 1e-4)
+        return LayeredModel(np.diff(tops), factor * m.vp[at], factor * m.vs[at], m.density[at], m.damping[at])
+
+    def vs_at(self, x: Floats, z: Floats) -> Floats:
+        """Depths × positions, m/s."""
+        vs = self.model.vs[(z[:, None, None] >= self.depths(x)).sum(axis=1)]
+        return np.asarray(vs if self.texture is None else vs * self.texture.factor(x, z))

@@ -137,5 +137,14 @@ def model_of(table: Table, name: str) -> LayeredModel:
     )
     thickness, rows = _thickness(table, name, materials)
     model = LayeredModel(thickness, *materials[rows].T)
+    for index, heading in table.headings.values():
+        cells = [row[index] for row in table.rows]
+        numbered = (
+            heading.key == "label"
+            and {"layer", "number", "no"} >= set(heading.parts)
+            and all(map(str.isdecimal, cells))
+        )
+        if numbered and cells != sorted(cells, key=float):
+            warn(f"{name}: '{table.header[index]}' does not count downwards. The layers were read in the file's order.")
     table.review(name, "a model", (next(key for key in ("thickness", *_DEPTHS) if key in table), "vp", "vs"))
     return model

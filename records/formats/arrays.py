@@ -112,11 +112,21 @@ def _whole_traces(parts: Sequence[Recording], dt: float | None, name: str) -> li
     return joined
 
 
+def _one_way_up(parts: list[Recording], name: str) -> list[Recording]:
+    if len(quantities := sorted({part.quantity for part in parts} - {""})) > 1:
+        warn(f"{name}: it mixes traces of {' and '.join(quantities)}, whose phases differ. Convert them to one.")
+    if not 0 < (turned := sum(part.upside_down for part in parts)) < len(parts):
+        return parts
+    warn(f"{name}: the headers give {turned} channels a reversed polarity, so they were turned over.")
+    return [replace(part, data=-part.data) if part.upside_down else part for part in parts]
+
+
 def _labels(parts: Sequence[Recording], files: Sequence[str]) -> list[float] | None:
     """From the stations' names, or else the files', or else the traces' own headers."""
     own = [part.labels[0] for part in parts if part.labels]
     by_file = numbers_in(files) if len(files) == len(parts) else None
-    return numbers_in([_station(part) for part in parts]) or by_file or (own if len(own) == len(parts) else None)
+    by_name = numbers_in([_station(part) for part in parts]) or numbers_in([part.trace_id for part in parts])
+    return by_name or by_file or (own if len(own) == len(parts) else None)
 
 
 def joined(
@@ -130,7 +140,7 @@ def joined(
         if given_dt is None:
             raise
         parts, dt = [replace(part, dt=given_dt) for part in parts], given_dt
-    parts = _whole_traces(parts, dt, name)
+    parts = _one_way_up(_whole_traces(parts, dt, name), name)
     if len(parts) == 1:
         return parts[0]
     timed = all(part.t0 is not None for part in parts)

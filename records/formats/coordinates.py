@@ -25,7 +25,7 @@ from .recording import Recording
 _OF_PLACES = "coordinate coord position pos receiver station utm local grid"
 _COLUMNS = {
     "label": Column(
-        "name station sta id code receiver geophone sensor channel ch no number point pt site label", repeatable=True
+        "name station sta id code receiver geophone sensor channel ch no nr number point pt site label", repeatable=True
     ),
     "latitude": Column("latitude lat", DEGREES, "n north wgs 84 gps"),
     "longitude": Column("longitude lon long lng", DEGREES, "e east wgs 84 gps"),
@@ -124,6 +124,11 @@ def _bare(lines: Sequence[Line], name: str) -> Coordinates:
 def _listed(lines: Sequence[Line], name: str) -> Coordinates:
     table = headed_table(lines, _COLUMNS, lambda keys: any(keys.issuperset(axes) for axes in _AXES))
     found = _headed(table, name) if table else _bare(lines, name)
+    for line in [line for line in lines[:50] if re.search("mercator|EPSG.?(3857|900913)", line.text, re.IGNORECASE)][
+        :1
+    ]:
+        if "transverse" not in line.text.lower():
+            warn(f"{name}: {line} names a map whose metres are not true. Give latitude and longitude instead.")
     is_source = np.array([["".join(words_of(cell)) in _SOURCE for cell in cells] for cells in found.names]).any(axis=0)
     if np.sum(is_source) != 1:
         return found

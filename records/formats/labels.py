@@ -14,12 +14,19 @@ from .recording import Recording
 _COMPONENTS = 3
 
 
+def varying(numbers: Sequence[tuple[int, ...]]) -> list[float] | None:
+    """Of the several numbers in each name, as in `L1-07 (4.5 Hz)`, the one that differs; None unless just one does."""
+    columns = [column for column in zip(*numbers, strict=True) if len(set(column)) > 1 or len(numbers[0]) == 1]
+    return [float(value) for value in columns[0]] if len(columns) == 1 else None
+
+
 def numbers_in(names: Sequence[str]) -> list[float] | None:
     """Of names that differ in one number alone, such as G1, G2 and G10."""
-    parts = [re.fullmatch(r"(\D*)(\d{1,9})(\D*)", name) for name in names]
-    found = [part for part in parts if part]
-    alike = len(found) == len(names) and len({(squash(part[1]), squash(part[3])) for part in found}) == 1
-    return [float(part[2]) for part in found] if alike and len({int(part[2]) for part in found}) == len(names) else None
+    parts = [re.split(r"(\d{1,9})", name) for name in names]
+    if len({tuple(map(squash, part[::2])) for part in parts}) != 1:
+        return None
+    found = varying([tuple(map(int, part[1::2])) for part in parts])
+    return found if found and len(set(found)) == len(names) else None
 
 
 def _shared_steps(receivers: Floats | None) -> Floats | None:

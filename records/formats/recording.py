@@ -33,6 +33,8 @@ class Recording:
     trace_id: str = ""  # network, station, location and channel, where the recording is one named trace
     gaps: list[tuple[float, float]] = field(default_factory=list)  # in seconds after the first sample
     part: str = ""  # which shot, where the file holds several
+    quantity: str = ""  # that a single trace measures, if its file says
+    upside_down: bool = False
     form: str = ""  # the format, and any unit but the metre
     unused: list[str] = field(default_factory=list)  # its title lines
     # By `dt`, `t0`, `receivers` or `source`: what is wrong with a header, or was assumed of it. A flag overrides both.

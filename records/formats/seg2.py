@@ -120,9 +120,11 @@ def _source(sources: Floats, receivers: Floats | None) -> tuple[float, float]:
 def _component(header: Header) -> str:
     for key in _COMPONENT_KEYS:
         word = header.get(key, "").upper()
-        if word in ("Z", "V") or "VERTICAL" in word:
+        if word in ("Z", "V", "VG") or "VERTICAL" in word:
             return "vertical"
-        if word in ("X", "Y", "N", "E", "R", "T", "L", "H") or re.search("HORIZONTAL|RADIAL|TRANSVERSE", word):
+        if word in ("X", "Y", "N", "E", "R", "T", "L", "H", "HG", "SH", "SV") or re.search(
+            "HORIZONTAL|RADIAL|TRANSVERSE", word
+        ):
             return word.split()[0]
     return ""
 
@@ -148,6 +150,8 @@ def read_seg2(content: bytes, name: str) -> list[Recording]:
         recording.t0 = common(_each(headers, "DELAY", 0.0), "DELAY")
         if np.ptp(_each(headers, "SKEW", 0.0)) > _HARMLESS_SKEW * (recording.dt or np.inf):
             warn(f"{name}: the header SKEW differs between the channels, and was not applied.")
+    if len({header.get("STATIC_CORRECTIONS") for header in headers}) > 1:
+        warn(f"{name}: the header STATIC_CORRECTIONS differs between the channels, and was not applied.")
     with recording.reading("receivers"):
         if (places := _locations(headers, "RECEIVER_LOCATION")) is not None:
             recording.receivers, recording.elevation = np.nan_to_num(places[:, :2]), np.nan_to_num(places[:, 2])

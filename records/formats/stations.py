@@ -17,6 +17,7 @@ from .resampling import sampled
 _DAY = 86400.0
 _TICK = 1e-4  # s, of a record's time stamp
 _JITTER = 0.02  # of a sample; stamps that stray less are not worth resampling for
+_QUANTITIES = {6: "displacement", 7: "velocity", 8: "acceleration"}  # by SAC's idep
 _VERSION_3 = b"MS\x03"
 
 
@@ -121,7 +122,12 @@ def read_sac(content: bytes, name: str) -> list[Recording]:
     recording = Recording(
         trace_block([trace.data]), decimal("delta"), stations=[_station(trace)], clock=clock, trace_id=trace.id
     )
-    recording.form = "SAC"
+    recording.form, recording.upside_down = "SAC", header.get("cmpinc") == 180
+    recording.quantity = _QUANTITIES.get(header.get("idep"), "")
+    if "dist" not in header and "stla" in header:
+        recording.faults["receivers"] = (
+            "its latitudes and longitudes are 4-byte floats, which are true only to a metre."
+        )
     if header.get("cmpinc") == 90 and not trace.id.upper().endswith(("N", "E", "R", "T", "1", "2")):
         recording.trace_id += "??E"  # it lies level, whatever its name
     if "o" in header and "b" in header:

@@ -10,7 +10,7 @@ from ...core.errors import InputError, warn
 from ...core.files import csv_text
 from ...core.limits import MAX_TEXT_RECORD_BYTES, check_count, check_record_size
 from ..gather import Gather
-from ..tables.cells import is_number, steps_of
+from ..tables.cells import is_number, number, steps_of
 from ..tables.finding import numeric_table
 from ..tables.headings import Column, Heading, recognise
 from ..tables.lines import Line
@@ -62,14 +62,12 @@ def _timing(time: Floats, table: Table) -> float:
 
 def _with_numbers_as_headings(table: Table, name: str) -> Table:
     """A first row that counts evenly across the columns holds their headings, and no samples."""
-    if table.header or len(table.rows[0]) < 4:
-        return table
-    first = np.array([replace(table, rows=table.rows[:1]).column(n)[0] for n in range(len(table.rows[0]))])
-    for values in (first, first[1:]):  # the first may head the time
-        rising = (np.diff(values) > 0).all()
-        if (rising and _is_ramp(values)) or (values.size >= _NO_CHANCE and steps_of(values.tolist()) is not None):
+    first = np.array([number(cell, table.decimal_mark) for cell in table.rows[0]], dtype=float)
+    for values in (first, first[1:]) if first.size >= 4 else ():  # the first may head the time
+        rising = (np.diff(values) > 0).all() and _is_ramp(values) and (not table.header or values.size >= _NO_CHANCE)
+        if rising or (values.size >= _NO_CHANCE and steps_of(values.tolist()) is not None):
             warn(f"{name}: line {table.lines[0]} counts across the columns, so it was taken as their headings.")
-            return replace(table, header=table.rows[0], rows=table.rows[1:], lines=table.lines[1:])
+            return replace(table, header=table.header or table.rows[0], rows=table.rows[1:], lines=table.lines[1:])
     return table
 
 

@@ -2,13 +2,16 @@
 
 import re
 from collections import Counter
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from ...core.errors import InputError, warn
-from ..tables.cells import is_number, split_unit
+from ..tables.cells import number, split_unit
 from ..tables.units import LENGTH, unit_key
 from ..tables.words import words_of
+from .labels import varying
 from .recording import Recording, common, with_verticals
 
 _PLACE = re.compile(r"(?:^|[_\s,])(x|y|sx|sy|offset)\s*=\s*(.*?)(?=[_\s,]+\w+\s*=|_|$)", re.IGNORECASE)
@@ -19,18 +22,18 @@ _MOST_STRAYS = 0.25  # of the columns; with more, the headings have no pattern f
 
 
 def _length(text: str, heading: str) -> float:
-    number, unit = split_unit(text.replace("(", " ").replace("[", " ").strip(" )]"))
+    digits, unit = split_unit(text.replace("(", " ").replace("[", " ").strip(" )]"))
     try:
-        return float(number.replace(",", ".")) * (LENGTH[unit_key(unit)] if unit else 1.0)
+        return float(digits.replace(",", ".")) * (LENGTH[unit_key(unit)] if unit else 1.0)
     except (ValueError, KeyError):
         raise InputError(f"the heading '{heading:.40}' gives no position. Write it like x=10.5, or x=30 ft.") from None
 
 
 def _place(heading: str) -> dict[str, float]:
     """From `x=10_sx=0`, `offset=6 m`, or a length alone."""
-    number, unit = split_unit(re.sub(r"[()\[\]]", " ", heading).strip())
+    digits, unit = split_unit(re.sub(r"[()\[\]]", " ", heading).strip())
     if unit_key(unit) in LENGTH:
-        return {"x": _length(f"{number} {unit}", heading)}
+        return {"x": _length(f"{digits} {unit}", heading)}
     place = {key.lower(): _length(text, heading) for key, text in _PLACE.findall(heading)}
     return {"x": place["offset"], "sx": 0.0} if "offset" in place and "x" not in place else place
 
@@ -48,19 +51,18 @@ def _read_places(recording: Recording, header: list[str]) -> None:
             recording.source = (common(x, "source x"), common(y, "source y"))
 
 
-def _label(heading: str) -> tuple[tuple[str, ...], float | None, str]:
-    """Its words, its one number if it has just one, and any component that ends or begins it."""
-    if is_number(heading) and heading.count(".") + heading.count(",") < 2:
-        return (), float(heading.replace(",", ".").replace("−", "-").replace(" ", "")), ""
+class _Label(NamedTuple):
+    pattern: tuple[str, ...]  # its words, with # for each number
+    numbers: tuple[int, ...]
+    component: str
+
+
+def _label(heading: str) -> _Label:
     words = list(words_of(heading))
-    numbers = [word for word in words if word.isdecimal() and len(word) < 10]
     ends = [n for n in (-1, 0) if len(words) > 1 and words[n] in _COMPONENTS]
     component = _COMPONENTS[words.pop(ends[0])] if ends else ""
-    return (
-        tuple(word for word in words if word not in numbers),
-        float(numbers[0]) if len(numbers) == 1 else None,
-        component,
-    )
+    numbers = tuple(int(word[:9]) for word in words if word.isdecimal())
+    return _Label(tuple("#" if word.isdecimal() else word for word in words), numbers, component)
 
 
 def with_headings_read(recording: Recording, header: list[str], name: str) -> Recording:
@@ -68,19 +70,20 @@ def with_headings_read(recording: Recording, header: list[str], name: str) -> Re
         _read_places(recording, header)
     if recording.receivers is not None or recording.faults.get("receivers") or not any(header):
         return recording
+    if None not in (bare := [number(cell, "," if "," in cell else ".") for cell in header]):
+        return replace(recording, labels=[value or 0.0 for value in bare])
     labels = [_label(cell) for cell in header]
-    patterns = Counter(words for words, number, _ in labels if number is not None)
-    usual, count = next(iter(patterns.most_common()), ((), 0))
-    if count < (1 - _MOST_STRAYS) * len(header):
+    usual, count = next(iter(Counter(label.pattern for label in labels if label.numbers).most_common()), ((), 0))
+    channels = [label for label in labels if label.pattern == usual]
+    numbers = varying([label.numbers for label in channels]) if count >= (1 - _MOST_STRAYS) * len(header) else None
+    if numbers is None:
         if count:
             warn(f"{name}: its headings ({', '.join(header[:4])} …) have no one pattern. All were read, in order.")
         return recording
-    channels = np.array([words == usual and number is not None for words, number, _ in labels])
-    recording.labels = [number or 0.0 for _, number, _ in labels]
-    if not channels.all():
-        strays = ", ".join(repr(cell) for cell, kept in zip(header, channels, strict=True) if not kept)
+    if count < len(header):
+        strays = ", ".join(repr(cell) for cell, label in zip(header, labels, strict=True) if label.pattern != usual)
         warn(f"{name}: these columns are not named like the channels, and were left out: {strays}.")
-        recording = recording.traces(channels)
-    components = [component for (_, _, component), kept in zip(labels, channels, strict=True) if kept]
-    # One letter throughout, as in R1, R2 and so on, is only a name.
-    return with_verticals(recording, components, name) if len(set(components)) > 1 else recording
+        recording = recording.traces([label.pattern == usual for label in labels])
+    components = [label.component for label in channels]
+    only_a_name = len(set(components)) == 1 and len(components[0]) == 1  # as in R1, R2 and so on
+    return with_verticals(replace(recording, labels=numbers), [] if only_a_name else components, name)

@@ -15,7 +15,22 @@ from .words import words_of
 
 _SAMPLE_ROWS = 5000
 _SAME = 0.02  # two columns that say one thing agree this well, however they were rounded
-_FOREIGN_UNITS = {"ft", "feet", "foot", "fps", "km", "cm", "mm", "inch", "inches", "khz", "pcf", "imperial"}
+_FOREIGN_UNITS = {
+    "ft",
+    "feet",
+    "foot",
+    "fps",
+    "km",
+    "cm",
+    "mm",
+    "inch",
+    "inches",
+    "khz",
+    "pcf",
+    "imperial",
+    "english",
+    "customary",
+}
 
 
 @dataclass(frozen=True)
@@ -112,6 +127,9 @@ class Table:
             if heading.factor not in (None, 1.0) and "pct" not in words_of(heading.unit)
         ]
         others += [f"{line} names another" for line in self.remarks if names_foreign_unit(line)]
+        for index, title in enumerate(self.header):
+            if index not in known and title and not any(row[index] for row in self.rows):
+                warn(f"{name}: '{title}' stands beside the headings, with nothing below it, and was not used.")
         if bare and others:
             warn(
                 f"{name}: no unit is given for {' and '.join(bare)}, so SI was assumed, although {others[0]}. "

@@ -1,6 +1,7 @@
 """The sheets of an .xlsx workbook as lines of text, through openpyxl."""
 
 import io
+import re
 import warnings
 import zipfile
 from typing import Any
@@ -9,6 +10,7 @@ from ...core.errors import InputError, warn
 from ...core.limits import check_count
 from .cells import looks_grouped
 from .lines import Line
+from .units import ANY_UNIT, unit_key
 
 _MAX_UNPACKED = 128 * 2**20  # openpyxl holds several times this in memory
 _MAX_CELLS = 5_000_000
@@ -41,7 +43,9 @@ def _text(cell: Any, formula: Any) -> str:
         return " ".join(str(value).replace('"', "″").split())
     if "%" in cell.number_format and '"%"' not in cell.number_format and "\\%" not in cell.number_format:
         return f"{100 * value:.15g}%"
-    return f"{value!r}0" if looks_grouped(repr(value)) else repr(value)  # its point is surely a decimal one
+    digits = f"{value!r}0" if looks_grouped(repr(value)) else repr(value)  # its point is surely a decimal one
+    shown = "".join(re.findall(r'"([^"]*)"', cell.number_format.partition(";")[0])).strip()
+    return f"{digits} {shown}" if unit_key(shown) in ANY_UNIT else digits
 
 
 def sheets(content: bytes, name: str) -> dict[str, list[Line]]:
@@ -54,6 +58,8 @@ def sheets(content: bytes, name: str) -> dict[str, list[Line]]:
         lines = [Line(n, "\t".join(row[i] for i in filled)) for n, row in enumerate(rows, 1) if any(row)]
         if lines:
             found[sheet.title] = lines
+        for cell in [cell for row in sheet.iter_rows() for cell in row if cell.comment][:3]:
+            warn(f"{name}: the note on {cell.coordinate}, '{' '.join(cell.comment.text.split()):.60}', was not used.")
         if hidden := [n for n, _ in lines if sheet.row_dimensions[n].hidden]:
             warn(
                 f"{name}: {len(hidden)} hidden rows of '{sheet.title}', from row {hidden[0]}, were read like the rest."

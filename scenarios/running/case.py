@@ -22,18 +22,20 @@ from ...modeling import LayeredModel, dispersion_curve
 from ...records import NO_MODE, Curve, Gather
 from ...results.cases import MethodDetail, MethodOutcome, Outcome, Score
 from ...results.dispersion import SavedCurve, SavedPanel
-from ...results.metrics import OF_IMAGES, OF_PROFILES
+from ...results.metrics import OF_DEEP_PROFILES, OF_IMAGES, OF_PROFILES
 from ...results.profiles import SavedModel, SavedProfile, SavedSection
+from ..faults import with_noise
 from ..schema.acquisition import Traffic, values_of
 from ..schema.scenario import MethodEntry, Scenario, TheoryEntry
 from ..scoring.curves import Band, PickErrors, curve_scores, modal_scores
 from ..scoring.diagnostics import Trial, diagnose, pair_truth
 from ..scoring.images import image_scores
-from ..scoring.profiles import profile_scores, section_error, true_vs
+from ..scoring.profiles import deep_scores, profile_scores, section_error
+from ..scoring.silence import curve_is_wrong, is_doubted
 from ..scoring.sites import Site, chosen_channels
 from ..scoring.table import INVERSION_FAILED, Finished
 from ..scoring.truth import MODES, default_band
-from ..synthesis import Synthetic, random_stream, with_noise
+from ..synthesis import Synthetic
 from .exhibits import ground_exhibits, theory_of
 
 _MOST_PANELS = 8  # that a drawn case keeps
@@ -64,6 +66,7 @@ class _Findings:
     seconds: float | None = None
     inversion_seconds: float | None = None
     detail: MethodDetail | None = None
+    wrong: dict[str, bool] = field(default_factory=dict)  # by the score that it counts in, if nothing doubts it
 
     def add(self, scores: dict[str, float], mode: int | None = None) -> None:
         self.scores += [Score(metric, mode, value) for metric, value in scores.items()]
@@ -125,6 +128,8 @@ class _Run:
                 images = [self._image_scores(panel, site, band, mode) for panel in measurement.panels]
                 out.add(_mean_scores(images or [dict.fromkeys(OF_IMAGES, np.nan)]), mode)
         out.add(diagnose(trial))
+        if tolerance := scenario.score.tolerance:
+            out.wrong["silent_curve"] = any(curve_is_wrong(p.curve, p.site.truth, kind, tolerance) for p in parts)
         if self.case.drawn:
             virtual = "interferometry" in entry.options
             out.detail = MethodDetail(
@@ -147,7 +152,7 @@ class _Run:
         exact = dispersion_curve(self.whole_line.truth.model, frequency, entry.modes, entry.wave, entry.kind)
         # A point's noise depends on its mode and not on the entry, so entries that share a mode share its data.
         draws = {
-            m: random_stream(self.scenario, self.case.trial, f"{entry.wave} {entry.kind} {m}").standard_normal(
+            m: self.scenario.random_stream(self.case.trial, f"{entry.wave} {entry.kind} {m}").standard_normal(
                 frequency.size
             )
             for m in entry.modes
@@ -163,7 +168,7 @@ class _Run:
     def _profiles(self, parts: Sequence[_Part]) -> list[Profile]:
         settings = self.scenario.inversion
         options: dict[str, Any] = settings.model_dump(include=set(InversionOptions.model_fields)) if settings else {}
-        rng = random_stream(self.scenario, self.case.trial, "inversion")
+        rng = self.scenario.random_stream(self.case.trial, "inversion")
         options["seed"] = options.get("seed", 0) + int(rng.integers(2**31))
         start = settings.start.ground(rng).column(0.0) if settings and settings.start else None
         return [invert(p.curve.select(p.curve.mode != NO_MODE), start, self.progress, **options) for p in parts]
@@ -175,6 +180,8 @@ class _Run:
         """A method that fails has every score that it would have had, with no value, so that no limit overlooks it."""
         picked = [part for part in parts if len(part.curve) or part.place is None]
         places, depth = [part.place for part in picked if part.place is not None], self.scenario.score.depth
+        deep, tolerance = self.scenario.score.deep_depth, self.scenario.score.tolerance
+        out.wrong["silent_profile"] = False
         if not out.failure:
             started = time.perf_counter()
             try:
@@ -185,17 +192,24 @@ class _Run:
                 self.errors.append(error)
             out.inversion_seconds = time.perf_counter() - started
         if out.failure:
-            out.add(dict.fromkeys([*OF_PROFILES, *["section_log_vs_rms"] * self.by_position], np.nan))
+            others = ["section_log_vs_rms"] * self.by_position + list(OF_DEEP_PROFILES) * bool(deep)
+            out.add(dict.fromkeys([*OF_PROFILES, *others], np.nan))
             return
         scored = list(zip(profiles, picked, strict=True))
         for part in parts:  # a position with no picks is left with its neighbour's profile, and is scored on that
             if part.place is not None and not len(part.curve):
                 scored.append((profiles[np.abs(np.array(places) - part.place).argmin()], part))
-        out.add(_mean_scores([profile_scores(profile, self._true_model(part), depth) for profile, part in scored]))
+        each = [profile_scores(profile, self._true_model(part), depth) for profile, part in scored]
+        out.add(_mean_scores(each))
+        out.wrong["silent_profile"] = any(
+            s["average_vs_error"] > (tolerance or 0) and not s["interval_holds"] for s in each
+        )
+        if deep:
+            out.add(_mean_scores([deep_scores(profile, self._true_model(part), deep) for profile, part in scored]))
         if section:
             out.add({"section_log_vs_rms": section_error(section, self.synthetic.ground)})
         if out.detail and section:
-            true = true_vs(self.synthetic.ground, section.x, section.z)
+            true = self.synthetic.ground.vs_at(section.x, section.z)
             out.detail = out.detail.model_copy(update={"section": SavedSection.of(section, places, true)})
         elif out.detail:
             model = self._true_model(picked[0])
@@ -218,7 +232,12 @@ def run_case(case: Case, synthetic: Synthetic, progress: Progress = silent) -> F
             notes = [note for note in notes if DISAGREEMENT not in note]
         if isinstance(source := case.scenario.source, Traffic) and not source.y:  # known to be along the line
             notes = [note for note in notes if UPPER_BOUND not in note]
-        methods.append(MethodOutcome(label=label, notes=notes, **vars(out)))
+        if case.scenario.score.tolerance:
+            doubted = is_doubted(notes)
+            out.add({metric: float(wrong and not doubted) for metric, wrong in out.wrong.items()})
+            out.add({"doubted": float(doubted or bool(out.failure))})
+        found = {key: value for key, value in vars(out).items() if key != "wrong"}
+        methods.append(MethodOutcome(label=label, notes=notes, **found))
     truth = run.whole_line.truth
     detail = ground_exhibits(case.scenario, synthetic, run.records, truth, progress) if case.drawn else None
     return Finished(

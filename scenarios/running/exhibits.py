@@ -47,7 +47,11 @@ def _survey(gathers: Sequence[Gather]) -> Survey:
 
 def _interfaces(ground: Ground, reach: Floats) -> Interfaces:
     x = np.linspace(reach.min() - 0.05 * np.ptp(reach) - 1, reach.max() + 0.05 * np.ptp(reach) + 1, 400)
-    return Interfaces(x=x, depths=ground.depths(x), vs=ground.model.vs)
+    layers = Interfaces(x=x, depths=ground.depths(x), vs=ground.model.vs)
+    if ground.texture is None:
+        return layers
+    z = np.linspace(0, 1.02 * ground.texture.bottom, 100)
+    return layers.model_copy(update={"z": z, "factor": ground.texture.factor(x, z)})
 
 
 def _mode_shapes(model: LayeredModel, frequencies: Sequence[float]) -> ModeShapes:

@@ -40,9 +40,9 @@ def code_is_current() -> bool:
 def model_inputs(scenario: Scenario) -> Inputs:
     found: Inputs = {}
     for model in (scenario.model, scenario.inversion and scenario.inversion.start):
-        if model and model.file:
-            with concerning(model.file):
-                found[model.file] = hashlib.sha256(read_bytes(model.file, MAX_TABLE_BYTES)).hexdigest()
+        for file in model.files if model else ():
+            with concerning(file):
+                found[file] = hashlib.sha256(read_bytes(file, MAX_TABLE_BYTES)).hexdigest()
     return found
 
 
@@ -62,7 +62,7 @@ def check_code(worker: str, theirs: dict[str, str], ours: dict[str, str]) -> Non
 
 def check_inputs(scenario: Scenario, expected: Inputs) -> None:
     for name, found in inputs_of(scenario).items():
-        if expected[name] not in (None, found):
+        if expected.get(name, "") not in (None, found):
             raise InputError(
                 f"{name}, or a file that it imports, changed during the run, or a worker has another copy of it. "
                 "Finished cases are kept: run again."

@@ -31,8 +31,8 @@ from .store import Store, digest, fingerprint
 from .tallies import method_summaries, scores_csv
 from .workers import workers
 
-_RECORD_TABLES = {"model", "source", "receivers", "solver"}
-_CASE_TABLES = _RECORD_TABLES | {"seed", "noise", "method", "curve", "inversion", "score"}
+_RECORD_TABLES = {"seed", "series", "model", "source", "receivers", "solver"}
+_CASE_TABLES = _RECORD_TABLES | {"noise", "instruments", "method", "curve", "inversion", "score"}
 _RESTARTS = 3
 
 
@@ -54,7 +54,7 @@ def _jobs(study: Study, trials: Sequence[int]) -> list[Job]:
         whole, by_greens = fingerprint(scenario, _CASE_TABLES, inputs), uses_greens(scenario)
         for trial in trials:
             case = Case(scenario, trial, trial == 0 and n in drawn)
-            greens = digest(records, scenario.model.random and trial) if by_greens else None
+            greens = digest(records, scenario.has_random_paths and trial) if by_greens else None
             key = digest(whole, trial, case.drawn and scenario.report.model_dump())
             shared = digest(records, bool(scenario.method), scenario.has_random_waves and trial)
             jobs.append(Job(case, key, shared, greens, inputs))

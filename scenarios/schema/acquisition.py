@@ -11,6 +11,7 @@ from ...core.settings import Count, NonNegative, Number, Positive, Settings
 from ...fdsim import GridOptions, Vehicle
 from ...fdsim.vehicles import Flow
 from ...modeling import AmbientField
+from ...modeling.noise.site import AirWave, Coherent, Coloured, Hum
 from ...modeling.wavelets import HALF_LENGTH
 
 
@@ -113,19 +114,28 @@ class Line(Settings):
     """Vertical, or along the line."""
     shifts: Numbers = (0.0,)
     """The receivers and hammer positions are used once for each of these distances along the line, m."""
+    position_error: NonNegative = 0.0
+    """The standard deviation of where each really stands, m, along x, and in an array y. Records do not show it."""
+    gauge_length: Positive | None = None
+    """Record as a fibre (DAS) does: the strain rate along x, in 1/s, averaged over this length, m."""
 
 
 class Solver(GridOptions):
-    kind: Literal["fd", "layered"] = "fd"
-    """Finite differences, or the exact response of flat layers."""
+    kind: Literal["fd", "layered", "auto"] = "fd"
+    """Finite differences, or the exact response of flat layers. "auto" takes the second where the ground is flat."""
     load: Literal["line", "point"] = "line"
-    """A point load needs the layered solver."""
+    """A point load needs the layered solver, or `line_to_point`."""
+    line_to_point: bool = False
+    """Make a hammer's point load from the finite-difference solver's line load, by the inverse Abel transform."""
 
     @model_validator(mode="after")
     def _possible(self) -> Self:
-        if self.kind == "fd" and self.load == "point":
+        if self.line_to_point and (self.load != "point" or self.kind == "layered"):
+            raise ValueError('line_to_point is for load = "point", with kind = "fd" or "auto".')
+        if self.kind != "layered" and self.load == "point" and not self.line_to_point:
             raise ValueError(
-                'the finite-difference solver is 2-D, so its load is a line. For a point, use kind = "layered".'
+                'the finite-difference solver is 2-D, so its load is a line. For a point, use kind = "layered", '
+                "or line_to_point = true."
             )
         return self
 
@@ -137,3 +147,11 @@ class Noise(Settings):
     """Whether that power is each trace's own, or the whole record's."""
     multiplicative: NonNegative = 0.0
     """Multiplies each sample by a Gaussian of mean 1 and this standard deviation."""
+    coloured: Coloured | None = None
+    """Strongest at low frequencies."""
+    coherent: Coherent | None = None
+    """From one direction."""
+    hum: Hum | None = None
+    """From the mains."""
+    air: AirWave | None = None
+    """The sound of a hammer."""

@@ -1,14 +1,19 @@
-"""A scenario's `[model]`: listed layers, a model file, or random grounds."""
+"""A scenario's `[model]`: listed layers, model files or random grounds, and what makes them less plain."""
 
+from pathlib import Path
 from typing import Annotated, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
+from ...core.arrays import Floats
 from ...core.errors import concerning
 from ...core.settings import Count, NonNegative, Number, Positive, Settings
 from ...modeling import Ground, LayeredModel, read_model
+from ...modeling.ground.families import Family, draw_site
 from ...modeling.ground.layers import vp_from_poisson
+from ...modeling.ground.shaping import graded, saturated, undulated
+from ...modeling.ground.texture import Inclusion, RandomField, Texture
 
 Share = Annotated[NonNegative, Field(le=1)]
 
@@ -24,6 +29,8 @@ class Layer(Settings):
     """In place of `vp`."""
     vs: Positive
     """m/s."""
+    vs_bottom: Positive | None = None
+    """For a gradient: Vs at its bottom, m/s. `vs` is then that at its top, and Vp keeps its ratio to Vs."""
     density: Positive
     """kg/m³."""
     damping: NonNegative = 0.0
@@ -39,7 +46,10 @@ class Layer(Settings):
 
 
 class RandomGround(Settings):
-    """A new ground in every trial. Vs rises with depth, but for a buried soft layer in some."""
+    """A new ground in every trial. With no `family`, Vs rises with depth, but for a buried soft layer in some."""
+
+    family: Family | None = None
+    """A kind of site, with its own ranges and damping. Of the other keys, only `saturated` then applies."""
 
     layers: tuple[Count, Annotated[Count, Field(le=50)]] = (2, 4)
     """The fewest and the most layers above the half-space."""
@@ -54,7 +64,14 @@ class RandomGround(Settings):
     soft_layer: Share = 0.3
     """The share of grounds whose slowest layer lies under one that is 1.15 to 1.6 times as fast."""
     saturated: Share = 0.25
-    """The share of grounds with a Vp of at least 1500 m/s below one of their interfaces."""
+    """The share of grounds with a Vp of at least 1500 m/s below one of their interfaces; or in a family, below 1.5
+    to 10 m."""
+
+    @model_validator(mode="after")
+    def _one_kind(self) -> Self:
+        if self.family and (others := sorted(self.model_fields_set - {"family", "saturated"})):
+            raise ValueError(f"a family has its own ranges, so {others[0]} would not be used. Leave it out.")
+        return self
 
     def draw(self, rng: np.random.Generator) -> LayeredModel:
         count = int(rng.integers(min(self.layers), max(self.layers) + 1))
@@ -71,29 +88,103 @@ class RandomGround(Settings):
         return LayeredModel(thickness, vp, vs, np.sort(rng.uniform(1700, 2100, count + 1)))
 
 
+class Lateral(Settings):
+    """Random variation along the line, new in every trial. It needs the finite-difference solver."""
+
+    undulation: Annotated[NonNegative, Field(le=1)] = 0.0
+    """The standard deviation of the logarithm of each layer's thickness."""
+    heterogeneity: Annotated[NonNegative, Field(le=0.5)] = 0.0
+    """That of the logarithm of Vp and Vs, within the layers."""
+    length: Annotated[Positive, Field(ge=0.1)] = 15.0
+    """Their correlation is exp(−(Δx / length)² − (Δz / height)²), in m."""
+    height: Positive = 2.5
+    """m."""
+    depth: Positive = 15.0
+    """The heterogeneity fades out over the quarter above this depth, m."""
+    share: Share = 1.0
+    """Of the trials whose ground varies. The others' is flat."""
+
+
 class Model(Settings):
     layers: Annotated[tuple[Layer, ...], Field(min_length=1)] | None = None
     """From the surface down."""
     file: str | None = None
-    """In place of `layers`: a model file, relative to the scenario."""
+    """In place of `layers`: a model file, such as a measured log, relative to the scenario."""
+    logs: str | None = None
+    """In place of `layers`: a folder of model files (*.csv), from which each trial draws one."""
     random: RandomGround | None = None
     """In place of `layers`: random grounds."""
+    damping: NonNegative | None = None
+    """Of every layer, in place of its own. Logs seldom give one."""
+    water_table: NonNegative | None = None
+    """The depth below which the ground is saturated, m."""
+    water_vp: Positive = 1500.0
+    """The least Vp there, m/s."""
+    lateral: Lateral | None = None
+    """Undulating interfaces and heterogeneity."""
+    inclusions: tuple[Inclusion, ...] = ()
+    """Soft or stiff bodies. They need the finite-difference solver."""
 
     @model_validator(mode="after")
     def _valid(self) -> Self:
-        if sum(part is not None for part in (self.layers, self.file, self.random)) != 1:
-            raise ValueError("give exactly one of layers, file and random.")
+        if sum(part is not None for part in (self.layers, self.file, self.logs, self.random)) != 1:
+            raise ValueError("give exactly one of layers, file, logs and random.")
+        if self.layers and self.layers[-1].vs_bottom:
+            raise ValueError(
+                "the half-space has no bottom, and so no vs_bottom. Put a layer with the gradient above it."
+            )
+        if self.logs is not None and not self.files:
+            raise ValueError(f"there is no *.csv file in {self.logs}. Check the path.")
         self.ground(np.random.default_rng(0))
         return self
 
-    def ground(self, rng: np.random.Generator) -> Ground:
-        if self.random:
-            return Ground(self.random.draw(rng))
-        if self.layers is None:
-            return Ground(read_model(str(self.file)))
+    @property
+    def files(self) -> list[str]:
+        return sorted(map(str, Path(self.logs).glob("*.csv"))) if self.logs else [self.file] if self.file else []
+
+    @property
+    def is_random(self) -> bool:
+        return bool(self.random or self.logs or self.lateral)
+
+    def ground(self, rng: np.random.Generator, reach: tuple[float, float] = (0.0, 0.0)) -> Ground:
+        """Undulations are drawn over `reach`, m, and are level beyond it."""
+        ground, vs_bottom, water = self._plain(rng)
+        if self.damping is not None:
+            m = ground.model
+            ground = Ground(LayeredModel(m.thickness, m.vp, m.vs, m.density, self.damping), ground.bottoms)
+        lateral = self.lateral if self.lateral and rng.random() < self.lateral.share else None
+        shapes, grains = rng.spawn(2) if lateral else (rng, rng)
+        if lateral and lateral.undulation:
+            ground = undulated(ground, reach, lateral.undulation, lateral.length, shapes)
+        if (vs_bottom != ground.model.vs[:-1]).any():
+            ground = graded(ground, vs_bottom)
+        if (water := water if self.water_table is None else self.water_table) is not None:
+            ground = saturated(ground, water, self.water_vp)
+        texture = Texture(inclusions=self.inclusions)
+        if lateral and lateral.heterogeneity:
+            field = RandomField.draw(grains, lateral.length, lateral.height)
+            texture = Texture(field, lateral.heterogeneity, lateral.depth, self.inclusions)
+        return Ground(ground.model, ground.bottoms, texture) if texture.bottom else ground
+
+    def _plain(self, rng: np.random.Generator) -> tuple[Ground, Floats, float | None]:
+        """The layers, the Vs at the bottom of each, and any water table that comes with them."""
+        if self.random and self.random.family:
+            site, wet, depth = draw_site(self.random.family, rng), rng.random(), rng.uniform(1.5, 10.0)
+            return Ground(site.model), site.vs_bottom, depth if wet < self.random.saturated else None
+        if self.layers:
+            return self._listed(self.layers), np.array([one.vs_bottom or one.vs for one in self.layers[:-1]]), None
+        model = (
+            self.random.draw(rng)
+            if self.random
+            else read_model(rng.choice(self.files) if self.logs else str(self.file))
+        )
+        return Ground(model), model.vs[:-1], None
+
+    @staticmethod
+    def _listed(layers: tuple[Layer, ...]) -> Ground:
         rows = []
-        for number, layer in enumerate(self.layers, 1):
-            last = number == len(self.layers)
+        for number, layer in enumerate(layers, 1):
+            last = number == len(layers)
             if (last and layer.bottom) or not (last or layer.bottom or layer.thickness is not None):
                 raise ValueError(
                     f"layer {number}: every layer but the last, the half-space, needs a thickness or a bottom."
@@ -101,4 +192,4 @@ class Model(Settings):
             with concerning(f"layer {number}"):
                 vp = layer.vp or float(vp_from_poisson(layer.vs, layer.poisson or 0.0))
             rows.append((1.0 if layer.bottom else layer.thickness or 0.0, vp, layer.vs, layer.density, layer.damping))
-        return Ground(LayeredModel(*np.array(rows).T), [layer.bottom for layer in self.layers[:-1]])
+        return Ground(LayeredModel(*np.array(rows).T), [layer.bottom for layer in layers[:-1]])

@@ -147,7 +147,9 @@ def _anchor(node: Any, folder: Path, key: str = "") -> Any:
     if isinstance(node, list | tuple):
         return [_anchor(value, folder, key) for value in node]
     last = key.split(".")[-1]
-    if isinstance(node, str) and (last == "file" or (last == "name" and node.rpartition(":")[0].endswith(".py"))):
+    if isinstance(node, str) and (
+        last in ("file", "logs") or (last == "name" and node.rpartition(":")[0].endswith(".py"))
+    ):
         return str(folder / node)
     return node
 

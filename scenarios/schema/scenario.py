@@ -1,15 +1,17 @@
 """The scenario file."""
 
-import math
+import hashlib
 from typing import Annotated, Any, Literal, Self
 
+import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
 from ...core.settings import Count, Index, NonNegative, Number, Positive, Settings, outermost
 from ...inversion.curves.options import InversionOptions
 from ...methods.options import ModeList
 from ...methods.registry import find_method
-from .acquisition import Ambient, Line, Noise, Series, Solver, Source, Traffic
+from ...modeling.noise.instruments import Instruments
+from .acquisition import Ambient, Hammer, Line, Noise, Series, Solver, Source, Traffic
 from .every_method import EXCEPT, with_shared_options
 from .grounds import Model
 from .statements import Claim, Expect, Metric, flattened
@@ -75,6 +77,10 @@ class Score(Settings):
     """Hz. The default is the part of the source's band whose wavelengths the receivers can measure."""
     depth: Positive = 10.0
     """Of time-averaged Vs and of `log_vs_rms_fixed`, m."""
+    deep_depth: Positive | None = None
+    """A second depth of time-averaged Vs, m."""
+    tolerance: Annotated[Positive, Field(lt=1)] | None = None
+    """Count the results that are off by more than this fraction with no warning of doubt."""
     least_coverage: Annotated[NonNegative, Field(le=1)] = 0.25
     """An error of picks counts in summaries, limits and claims only where they cover this share of the band."""
     gap_frequency: Positive | None = None
@@ -114,6 +120,8 @@ class Scenario(Settings):
     """What is replayed or assumed, and whom to credit."""
     seed: Index = 1
     """Of every random draw."""
+    series: Index = 0
+    """Points of a sweep share each trial's draws, unless they differ in this number or in their family of sites."""
     trials: Annotated[Count, Field(le=MAX_CASES)] = 1
     """Repeats with fresh random draws."""
     model: Model
@@ -126,6 +134,8 @@ class Scenario(Settings):
     """How the records are made."""
     noise: Noise = Noise()
     """What is put on them."""
+    instruments: Instruments = Instruments()
+    """What records them. By default, perfectly."""
     every_method: dict[str, Any] = Field(default_factory=dict, exclude=True)
     """Keys for every `[[method]]` that does not give them itself, or list them under its key `except`."""
     method: tuple[MethodEntry, ...] = ()
@@ -156,14 +166,27 @@ class Scenario(Settings):
     def labels(self) -> list[str]:
         return [entry.title for entry in self.method] + [entry.label for entry in self.curve]
 
+    def random_stream(self, trial: int, purpose: str) -> np.random.Generator:
+        """Draws that depend on the seed, the trial and their purpose alone. Every point of a series gets the same
+        ones, which is what lets points be compared trial by trial."""
+        family = self.model.random and self.model.random.family
+        purpose += f" in series {self.series} of {family}" if self.series or family else ""
+        return np.random.default_rng([self.seed, trial, int.from_bytes(hashlib.sha256(purpose.encode()).digest()[:8])])
+
+    @property
+    def has_random_paths(self) -> bool:
+        """Whether the ground or the receivers' places differ from trial to trial."""
+        return self.model.is_random or bool(self.receivers and self.receivers.position_error)
+
     @property
     def has_random_waves(self) -> bool:
         """Whether the noise-free records differ from trial to trial."""
-        return self.model.random is not None or isinstance(self.source, Traffic | Ambient)
+        return self.has_random_paths or isinstance(self.source, Traffic | Ambient)
 
     @property
     def has_random_records(self) -> bool:
-        return self.has_random_waves or bool(self.noise.multiplicative) or math.isfinite(self.noise.snr_db)
+        noisy = self.noise != Noise(reference=self.noise.reference)
+        return self.has_random_waves or noisy or self.instruments != Instruments()
 
     @model_validator(mode="after")
     def _coherent(self) -> Self:
@@ -175,6 +198,10 @@ class Scenario(Settings):
         for band in (self.score.band, *(entry.band for entry in self.method)):
             if band and band[0] >= band[1]:
                 raise ValueError(f"band = {list(band)} is empty. Give its low end, then its high end.")
+        if not isinstance(self.source, Hammer) and (self.noise.air or self.solver.line_to_point):
+            raise ValueError("noise.air and solver.line_to_point are for a hammer. Leave them out.")
+        if isinstance(self.source, Ambient) and self.receivers and self.receivers.gauge_length:
+            raise ValueError("an ambient field has only vertical motion, which a fibre does not record.")
         if self.report.animation and (
             self.solver.kind != "fd" or self.source is None or isinstance(self.source, Ambient)
         ):

@@ -20,11 +20,12 @@ from ...modeling import Ground, Impacts, Receivers
 from ...modeling.wavelets import ricker_spectrum
 from ...records import DispersionImage, Gather
 from ...results.dispersion import Workings
+from ..faults import with_noise
 from ..running.identity import model_inputs
 from ..running.store import fingerprint
 from ..schema.acquisition import Hammer, Traffic
 from ..schema.scenario import MethodEntry, Scenario
-from ..synthesis import random_stream, solve, with_noise
+from ..synthesis import solve
 from .curves import Band
 from .truth import Truth
 
@@ -89,7 +90,7 @@ def _pair(trial: Trial) -> dict[str, float]:
 
 def _true_response(trial: Trial, virtual: Gather, source: Traffic) -> Gather:
     """What a blow at the virtual source would have recorded."""
-    random = trial.scenario.model.random and (trial.scenario.seed, trial.number)
+    random = trial.scenario.model.is_random and (trial.scenario.seed, trial.scenario.series, trial.number)
     key = (
         fingerprint(trial.scenario, {"model", "solver", "source"}, model_inputs(trial.scenario)),
         random,
@@ -139,7 +140,7 @@ def _smallest_gap(trial: Trial) -> dict[str, float]:
     if np.isnan(slow):
         return {"smallest_gap": np.nan}
     bins, parameters = fft.rfftfreq(line.data.shape[1], line.dt), dict(method.settings(trial.entry.options)[2])
-    turned = np.exp(2j * np.pi * random_stream(trial.scenario, trial.number, "gap").random())
+    turned = np.exp(2j * np.pi * trial.scenario.random_stream(trial.number, "gap").random())
     spreading = np.maximum(line.offset[:, None], 1e-3) ** (-0.5 * (trial.scenario.solver.load == "point"))
     velocity, smallest = slow * np.geomspace(0.7, 2.6, 400), 1.0
     for gap in _GAPS:

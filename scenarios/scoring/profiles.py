@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from ...core.arrays import Floats
 from ...inversion import Profile
 from ...inversion.section import Section
 from ...modeling import Ground, LayeredModel
@@ -30,11 +29,11 @@ def profile_scores(profile: Profile, true: LayeredModel, depth: float) -> dict[s
     }
 
 
-def true_vs(ground: Ground, x: Floats, z: Floats) -> Floats:
-    """Depths × positions."""
-    return np.asarray(ground.model.vs[(z[:, None, None] >= ground.depths(x)).sum(axis=1)])
+def deep_scores(profile: Profile, true: LayeredModel, depth: float) -> dict[str, float]:
+    average, wanted = profile.average_vs(depth), true.average_vs(depth)
+    return {"deep_vs_error": abs(average.vs / wanted - 1), "deep_holds": float(average.low <= wanted <= average.high)}
 
 
 def section_error(section: Section, ground: Ground) -> float:
-    error = np.log(section.vs / true_vs(ground, section.x, section.z))
+    error = np.log(section.vs / ground.vs_at(section.x, section.z))
     return float(np.sqrt(np.mean(error[section.z[:, None] <= section.resolved_depth] ** 2)))

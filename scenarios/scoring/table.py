@@ -8,7 +8,7 @@ from ...core.arrays import Bools, Floats
 from ...results.base import Saved
 from ...results.cases import MethodOutcome, Outcome
 from ...results.judgements import ScoreSummary
-from ...results.metrics import HIGHER_IS_BETTER, METRICS, OF_PICKS, OF_PROFILES, YES_OR_NO, typical
+from ...results.metrics import HIGHER_IS_BETTER, METRICS, OF_DEEP_PROFILES, OF_PICKS, OF_PROFILES, YES_OR_NO, typical
 from ..schema.loading import Study
 from .curves import PickErrors
 
@@ -77,8 +77,8 @@ class Scores:
         """Whether every trial must give one value: nothing in it is drawn at random."""
         scenario = self.study.points[point].scenario
         inversion = scenario.inversion
-        drawn = inversion is not None and bool(inversion.ensemble or (inversion.start and inversion.start.random))
-        of_profiles = metric in OF_PROFILES or metric == "section_log_vs_rms"
+        drawn = inversion is not None and bool(inversion.ensemble or (inversion.start and inversion.start.is_random))
+        of_profiles = metric in (*OF_PROFILES, *OF_DEEP_PROFILES, "section_log_vs_rms", "silent_profile", "doubted")
         theoretical = any(entry.label == label for entry in scenario.curve)
         if scenario.has_random_records or theoretical or metric == "smallest_gap" or (drawn and of_profiles):
             return False

@@ -57,9 +57,12 @@ def extremes(scenario: Scenario, ground: Ground, left: float, right: float) -> l
     """The slowest and the fastest column between two places; none where the ground there is flat."""
     x = np.unique(np.clip(np.append(ground.telling_positions(), [left, right]), left, right))
     depths = ground.depths(x)
-    if not np.ptp(depths, axis=1).any():
+    deepest = depths.max(initial=0.0)
+    if ground.texture:
+        x, deepest = np.union1d(x, np.linspace(left, right, 21)), max(deepest, ground.texture.bottom)
+    elif not np.ptp(depths, axis=1).any():
         return []
-    speed = [ground.column(at).average_vs(depths.max() + 1) for at in x]
+    speed = [ground.column(at).average_vs(deepest + 1) for at in x]
     return [Truth.at(scenario, ground, x[i], x[i]) for i in (np.argmin(speed), np.argmax(speed))]
 
 

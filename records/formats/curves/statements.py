@@ -22,7 +22,21 @@ _OVERTONE = "(?:higher(?: mode)?|mode higher|overtone)"
 _NUMBERED = re.compile(rf"mode (\d+)|(\d+) {_OVERTONE}|{_OVERTONE} (\d+)|(0) mode")
 _COUNT = re.compile(r"\d+ (potential descriptions|(rayleigh|love) dispersion mode s)")
 _PROGRAMS = re.compile(r"cpu time|swprepost v|layered model \d|\d+ .* report$|sheet( \d+)?$")  # what they print besides
-_OF_MODES = {"mode", "modes", "overtone", "overtones", "higher", "harmonic"}
+_OF_MODES = {
+    "mode",
+    "modes",
+    "overtone",
+    "overtones",
+    "higher",
+    "harmonic",
+    "harmonique",
+    "armonico",
+    "m1",
+    "m2",
+    "r1",
+    "r2",
+}
+_OTHER_WAVES = {"sh", "scholte", "lamb", "ellipticity"}
 
 
 def statement(text: str) -> Statement | None:
@@ -82,10 +96,11 @@ def unused_remarks(name: str, remarks: Sequence[Line], rows: Sequence[int], curv
         if _PROGRAMS.match(" ".join(words)) or (all(map(is_number, cells[:2])) and line.number):  # or a row left out
             continue
         unused.append(line)
-        other_words = {*WAVES, *KINDS} - {*curve.wave.tolist(), *curve.kind.tolist()}
+        other_words = {*WAVES, *KINDS, *_OTHER_WAVES} - {*curve.wave.tolist(), *curve.kind.tolist()}
         fundamental = "fundamental" in words or "mode 0" in " ".join(words)
         other_mode = not _OF_MODES.isdisjoint(words) and not fundamental and not curve.mode.any()
-        if other_mode or other_words.intersection(words) or rows[0] < line.number < rows[-1]:
+        counted_from_one = fundamental and "1" in words and "0" not in words and curve.mode.min() == 1
+        if other_mode or counted_from_one or other_words.intersection(words) or rows[0] < line.number < rows[-1]:
             warn(
                 f"{name}: {line} was not used. If it says that these are Love waves, group velocities or an overtone, "
                 "add a column for the wave, kind or mode."

@@ -6,6 +6,7 @@ from ....core.arrays import Floats
 from ....core.errors import InputError, warn
 from ...tables.table import Table
 from ...tables.units import RATIO, VELOCITY, unit_key
+from ...tables.words import words_of
 
 
 def from_factor(factor: Floats) -> Floats:
@@ -44,6 +45,9 @@ def std_of(table: Table, name: str, speed: str, velocity: Floats) -> Floats:
         key, values = "upper", (table.numbers("upper", np.nan) - table.numbers("lower", np.nan)) / 2
     else:
         return np.full(velocity.size, np.nan)
+    of_percent = [line for line in table.remarks if {"pct", "percent"} & set(words_of(line.text.lstrip("% ")[:500]))]
+    if of_percent and table.heading(key).factor is None:
+        warn(f"{name}: {of_percent[0]} speaks of percent, but '{table.title(key)}' has no unit, and was not read so.")
     std, known = _in_velocity(table, key, values, speed, velocity), values > 0
     logarithmic = bool({"log", "factor"} & set(table.heading(key).parts))
     if known.any() and (logarithmic or np.median(std[known] / velocity[known]) > 1):

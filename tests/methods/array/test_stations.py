@@ -50,6 +50,18 @@ def test_a_station_whose_clock_is_off_is_named_and_left_out(sector, station, del
     assert curve.velocity == pytest.approx(others.velocity)
 
 
+def test_stations_that_share_a_wrong_clock_are_all_named():
+    notes = measured(spoilt(spoilt(array(360), 1, delay=18), 4, delay=18))[1]
+    assert [note.partition("channel ")[2][:10] for note in notes] == ["2 left out", "5 left out"]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_sound_array_with_no_long_waves_draws_no_warning(seed):
+    rng, places = np.random.default_rng(seed), Receivers([0, 5, 15, 40, 0, 0, 0], 0.02, 400, 0, [0, 0, 0, 0, 5, 15, 40])
+    record = ambient_record(ground([20], [220, 600]), AmbientField(band=(5, 20)), places, rng)
+    assert measured(add_noise(record, 15, rng), "esac")[1] == []
+
+
 def test_two_faults_at_once():
     notes = measured(spoilt(spoilt(array(360), 1, -1), 5, delay=0.1))[1]
     assert [("channel 2 reversed" in note, "channel 6 left" in note) for note in notes] == [

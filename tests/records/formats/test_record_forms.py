@@ -25,7 +25,7 @@ def assert_is(gather, rows=np.s_[:], dt=0.002):
     assert [gather.dt, *gather.offset] == pytest.approx([dt, *OFFSETS[rows]])
 
 
-@pytest.mark.parametrize("name", ["ch{}", "Channel {}", "G{:02} (mV)", "{}번 채널", "{}"])
+@pytest.mark.parametrize("name", ["ch{}", "Channel {}", "G{:02} (mV)", "{}번 채널", "{}", "L1-{} (4.5 Hz)"])
 def test_channel_numbers_give_the_order_and_the_gaps(tmp_path, name):
     kept = [n for n in range(12) if n != 5]
     for rows, named in (
@@ -80,6 +80,24 @@ def test_a_spoilt_first_row_is_no_heading_and_an_empty_column_is_a_gap(tmp_path)
         gather, notes = read(saved(tmp_path, "\n".join(map(",".join, lines))), **FLAGS)
         assert_is(gather, np.delete(np.arange(12), empty - 1))
         assert f"'ch{empty}'" in notes
+
+
+@pytest.mark.parametrize("above", ["", ",".join(f"ch{n + 1}" for n in range(12)) + "\n"])
+@pytest.mark.parametrize("counted", ["", ",".join(map(str, OFFSETS)) + "\n"])
+def test_bare_columns_with_or_without_headings(tmp_path, above, counted):
+    text = above + counted + "\n".join(",".join(map(repr, row)) for row in DATA.T.tolist())
+    gather, notes = read(saved(tmp_path, text), dt=0.002, **FLAGS)
+    assert_is(gather)
+    assert bool(notes) == bool(counted)
+
+
+def test_sac_traces_are_put_one_way_up_and_mixed_quantities_are_named(tmp_path):
+    for n, row in enumerate(DATA):
+        header = {"delta": 0.002, "sac": {"cmpinc": 180 * (n % 2), "idep": 7 + (n > 8)}}
+        obspy.Trace(row * (-1) ** n, header).write(str(tmp_path / f"{n + 1:02}.sac"), "SAC")
+    gather, notes = read(sorted(tmp_path.iterdir()), **FLAGS)
+    assert_is(gather)
+    assert "acceleration and velocity" in notes
 
 
 def test_a_record_in_a_workbook(tmp_path):

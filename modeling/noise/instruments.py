@@ -1,0 +1,117 @@
+"""What geophones and a recorder do to the ground's motion."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+from scipy import fft
+
+from ...core.arrays import Bools, Complexes, Floats
+from ...core.errors import InputError
+from ...core.settings import Count, Index, NonNegative, Number, Positive, Settings
+from ...records import Gather
+
+_COUPLING_SCATTER = 0.3  # in the logarithm, from one planting to the next
+_COUPLING_DAMPING = 0.25
+_DEAD_LEVEL = 1e-3  # of the median trace: an open circuit still picks up something
+_WRAP = 1e-4  # what is left of a ringing that passes the end of the transform
+
+Channels = Index | tuple[Count, ...]
+
+
+class Instruments(Settings):
+    """The channels keep their faults through all blows of a trial."""
+
+    natural_frequency: Positive | None = None
+    """Of the geophones, Hz. Their response is s² / (s² + 2 h ω₀ s + ω₀²), with s = iω."""
+    damping: Positive = 0.7
+    """Their h."""
+    scatter: Annotated[NonNegative, Field(le=0.5)] = 0.0
+    """The relative standard deviation of both, from one geophone to the next."""
+    coupling: Positive | None = None
+    """The median frequency at which a geophone resonates on its spike, Hz. It scatters by 30 %, with a damping of
+    0.25; the response is (2 h ω₀ s + ω₀²) / (s² + 2 h ω₀ s + ω₀²)."""
+    gain: Annotated[NonNegative, Field(le=2)] = 0.0
+    """The standard deviation of the logarithm of each channel's gain."""
+    delay: Number = 0.0
+    """How late the trigger fires, s. Every wave then seems that much earlier."""
+    jitter: NonNegative = 0.0
+    """The standard deviation of that, from blow to blow, s."""
+    clip: Annotated[Positive, Field(le=1)] | None = None
+    """The recorder's range, as a share of the record's highest sample."""
+    dead: Channels = 0
+    """How many channels, chosen at random, hold only faint noise; or a list of them, from 1."""
+    reversed: Channels = 0
+    """Likewise, that are wired the wrong way round."""
+
+
+def filtered(gather: Gather, response: Callable[[Complexes], Complexes]) -> Gather:
+    """`response` is a function of s = iω, for all channels or for each. Nothing wraps around the record's ends."""
+    samples = gather.data.shape[1]
+    size = fft.next_fast_len(3 * samples, real=True)
+    decay = -np.log(_WRAP) / (size * gather.dt)
+    fade, s = np.exp(-decay * gather.dt * np.arange(samples)), decay + 2j * np.pi * fft.rfftfreq(size, gather.dt)
+    return replace(gather, data=fft.irfft(fft.rfft(gather.data * fade, size) * response(s), size)[:, :samples] / fade)
+
+
+def triggered(gather: Gather, instruments: Instruments, rng: np.random.Generator) -> Gather:
+    late = instruments.delay + instruments.jitter * rng.standard_normal()
+    if not late:
+        return gather
+    samples = gather.data.shape[1]
+    if abs(late) >= samples * gather.dt:
+        raise InputError(f"a trigger {late:g} s late leaves nothing of the record. Give delay and jitter in seconds.")
+    size = fft.next_fast_len(2 * samples, real=True)
+    turn = np.exp(2j * np.pi * fft.rfftfreq(size, gather.dt) * late)
+    return replace(gather, data=fft.irfft(fft.rfft(gather.data, size) * turn, size)[:, :samples])
+
+
+def _chosen(which: Channels, order: np.ndarray, key: str) -> Bools:
+    if (which if isinstance(which, int) else max(which, default=0)) > order.size:
+        raise InputError(f"instruments.{key} = {which} is more than the {order.size} channels.")
+    return np.isin(np.arange(order.size), order[:which] if isinstance(which, int) else np.array(which) - 1)
+
+
+@dataclass(frozen=True)
+class Spread:
+    """One trial's channels. Each fault has its own draws, so switching one on leaves the others as they were."""
+
+    instruments: Instruments
+    draws: Floats  # standard normal: 4 × channels
+    dead: Bools
+    turned: Bools
+
+    @staticmethod
+    def draw(instruments: Instruments, count: int, rng: np.random.Generator) -> "Spread":
+        draws, order = rng.standard_normal((4, count)), rng.permutation(count)
+        dead, turned = _chosen(instruments.dead, order, "dead"), _chosen(instruments.reversed, order[::-1], "reversed")
+        return Spread(instruments, draws, dead, turned)
+
+    def response(self, s: Complexes) -> Complexes:
+        """Channels × frequencies."""
+        given, (of_frequency, of_damping, of_coupling, _) = self.instruments, self.draws[:, :, None]
+        response = np.ones((self.dead.size, s.size), dtype=np.complex128)
+        if given.natural_frequency:
+            omega = 2 * np.pi * given.natural_frequency * np.exp(given.scatter * of_frequency)
+            response *= s**2 / (s**2 + 2 * given.damping * np.exp(given.scatter * of_damping) * omega * s + omega**2)
+        if given.coupling:
+            omega = 2 * np.pi * given.coupling * np.exp(_COUPLING_SCATTER * of_coupling)
+            spring = 2 * _COUPLING_DAMPING * omega * s + omega**2
+            response *= spring / (s**2 + spring)
+        return response
+
+    def sensed(self, gather: Gather) -> Gather:
+        given = self.instruments
+        gather = filtered(gather, self.response) if given.natural_frequency or given.coupling else gather
+        gain = np.exp(given.gain * self.draws[3]) * np.where(self.turned, -1, 1)
+        return replace(gather, data=gain[:, None] * gather.data) if (gain != 1).any() else gather
+
+    def recorded(self, gather: Gather, rng: np.random.Generator) -> Gather:
+        if not self.dead.any() and self.instruments.clip is None:
+            return gather
+        faint = _DEAD_LEVEL * np.median(gather.data.std(axis=1)) * rng.standard_normal(gather.data.shape)
+        data = np.where(self.dead[:, None], faint, gather.data)
+        highest = (self.instruments.clip or 1.0) * np.abs(data).max()
+        return replace(gather, data=np.clip(data, -highest, highest))

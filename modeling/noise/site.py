@@ -1,0 +1,126 @@
+"""The noise of a real site: coloured, coherent from one direction, mains hum, and the hammer's sound in air.
+
+Such noise does not fade along the line as the signal does. So each level is in dB below the mean power of the record's
+median trace, and the far channels suffer most.
+"""
+
+from typing import Annotated, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+from scipy import fft
+
+from ...core.arrays import Complexes, Floats
+from ...core.errors import InputError
+from ...core.settings import Count, Number, Positive, Settings
+from ...records import Gather
+from ..wavelets import ricker_spectrum
+
+Decibels = Annotated[Number, Field(ge=-200, le=400)]
+Level = Decibels | tuple[Decibels, Decibels]
+_HUM_SCATTER = 0.7  # in the logarithm, of how much each channel picks up
+_HUM_PHASE = 0.3  # rad, likewise
+
+
+class _Added(Settings):
+    below_db: Level
+    """How far below the signal it is, dB; or the range from which each trial draws that."""
+
+    def amplitude(self, share: float) -> float:
+        """Over the signal's. `share`, from 0 to 1, is this trial's place in the range."""
+        low, high = self.below_db if isinstance(self.below_db, tuple) else (self.below_db, self.below_db)
+        return float(10 ** (-(low + share * (high - low)) / 20))
+
+    def shape(self, gather: Gather, lasting: np.random.Generator, fresh: np.random.Generator) -> Floats:
+        """At any level. `lasting` gives the same draws for every blow, and `fresh` new ones."""
+        raise NotImplementedError
+
+    def scaled(self, noise: Floats, gather: Gather) -> Floats:
+        return np.asarray(noise * np.sqrt(np.median(np.mean(gather.data**2, axis=1)) / np.mean(noise**2)))
+
+    def samples(self, gather: Gather, lasting: np.random.Generator, fresh: np.random.Generator) -> Floats:
+        return self.amplitude(lasting.random()) * self.scaled(self.shape(gather, lasting, fresh), gather)
+
+
+def _random_spectra(count: int, frequency: Floats, rng: np.random.Generator) -> Complexes:
+    real, imaginary = rng.standard_normal((2, count, frequency.size))
+    return np.asarray(real + 1j * imaginary)
+
+
+class Coloured(_Added):
+    """Independent at each receiver, with a power of 1 / (1 + (f / corner)^slope)."""
+
+    corner: Positive = 10.0
+    """Hz."""
+    slope: Annotated[Number, Field(ge=-8, le=8)] = 2.0
+    """Below 0, the power rises with frequency instead."""
+
+    def shape(self, gather: Gather, lasting: np.random.Generator, fresh: np.random.Generator) -> Floats:
+        count, samples = gather.data.shape
+        f = fft.rfftfreq(2 * samples, gather.dt)
+        size = np.append(0.0, (1 + (f[1:] / self.corner) ** self.slope) ** -0.5)
+        return np.asarray(fft.irfft(size * _random_spectra(count, f, fresh))[:, :samples])
+
+
+class Coherent(_Added):
+    """A plane wave from a distant source, such as a road or a pump."""
+
+    back_azimuth: Number | None = None
+    """Where it comes from, degrees clockwise from +y: 90 is from larger x. When absent, each trial draws one."""
+    velocity: Positive = 300.0
+    """m/s."""
+    band: tuple[Positive, Positive] = (5.0, 25.0)
+    """Hz. Its spectrum is flat within this, and falls as the fourth power outside."""
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if self.band[0] >= self.band[1]:
+            raise ValueError(f"band = {list(self.band)} is empty. Give its low end, then its high end.")
+        return self
+
+    def shape(self, gather: Gather, lasting: np.random.Generator, fresh: np.random.Generator) -> Floats:
+        azimuth = np.radians(lasting.uniform(0, 360) if self.back_azimuth is None else self.back_azimuth)
+        delay = -(gather.x * np.sin(azimuth) + (0 if gather.y is None else gather.y) * np.cos(azimuth)) / self.velocity
+        samples = gather.data.shape[1]
+        f = fft.rfftfreq(2 * (samples + int(np.ptp(delay) / gather.dt)), gather.dt)
+        size = np.minimum(np.minimum(f / self.band[0], self.band[1] / np.maximum(f, self.band[1])), 1) ** 4
+        spectra = size * _random_spectra(1, f, fresh) * np.exp(-2j * np.pi * f * (delay - delay.min())[:, None])
+        return np.asarray(fft.irfft(spectra)[:, :samples])
+
+
+class Hum(_Added):
+    """Nearly in phase on all channels, each of which picks up its own amount."""
+
+    frequency: Positive = 50.0
+    """Of the mains, Hz."""
+    harmonics: Annotated[Count, Field(le=50)] = 3
+    """How many multiples of it there are. The amplitude of the nth is 1/n; any past the Nyquist frequency is cut."""
+
+    def shape(self, gather: Gather, lasting: np.random.Generator, fresh: np.random.Generator) -> Floats:
+        orders = [n for n in range(1, self.harmonics + 1) if n * self.frequency < 0.5 / gather.dt]
+        if not orders:
+            raise InputError(f"hum at {self.frequency:g} Hz is past the record's Nyquist frequency. Leave it out.")
+        size, phase = lasting.standard_normal((2, gather.x.size, 1))
+        angle = 2 * np.pi * (self.frequency * gather.time + fresh.random())
+        return np.asarray(np.exp(_HUM_SCATTER * size) * sum(np.cos(n * angle + _HUM_PHASE * phase) / n for n in orders))
+
+
+class AirWave(_Added):
+    """The blow's sound: a Ricker wavelet that falls as 1 / distance. Its level is that of its peak, against the
+    signal's peak, at the median receiver."""
+
+    frequency: Positive = 120.0
+    """Its peak frequency, Hz."""
+    velocity: Positive = 343.0
+    """m/s."""
+
+    def shape(self, gather: Gather, lasting: np.random.Generator, fresh: np.random.Generator) -> Floats:
+        samples, arrival = gather.data.shape[1], gather.offset / self.velocity - gather.t0
+        f = fft.rfftfreq(2 * (samples + int(np.abs(arrival).max() / gather.dt)), gather.dt)
+        spectra = ricker_spectrum(f, self.frequency) * np.exp(-2j * np.pi * f * arrival[:, None])
+        nearest = self.velocity / self.frequency / 4  # within which it no longer grows
+        return np.asarray(fft.irfft(spectra)[:, :samples] / np.maximum(gather.offset, nearest)[:, None])
+
+    def scaled(self, noise: Floats, gather: Gather) -> Floats:
+        signal, sound = (np.median(np.abs(values).max(axis=1)) for values in (gather.data, noise))
+        return np.asarray(noise * signal / sound)

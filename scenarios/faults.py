@@ -1,0 +1,44 @@
+"""Clean records as a crew would bring them home: with the site's noise, through the instruments."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..modeling import add_noise, multiply_noise
+from ..modeling.noise.instruments import Spread, triggered
+from ..records import Gather
+from .schema.acquisition import Hammer
+from .schema.scenario import Scenario
+
+
+def _blow(scenario: Scenario, trial: int, clean: Gather, spread: Spread, which: str) -> Gather:
+    noise = scenario.noise
+
+    def stream(purpose: str) -> np.random.Generator:
+        return scenario.random_stream(trial, f"{purpose} {which}")
+
+    def with_added(gather: Gather, *keys: str) -> Gather:
+        for key in keys:
+            if kind := getattr(noise, key):
+                added = kind.samples(clean, scenario.random_stream(trial, key), stream(key))
+                gather = replace(gather, data=gather.data + added)
+        return gather
+
+    gather = triggered(with_added(clean, "air"), scenario.instruments, stream("trigger"))
+    gather = with_added(spread.sensed(with_added(gather, "coloured", "coherent")), "hum")
+    if noise.multiplicative:
+        gather = multiply_noise(gather, noise.multiplicative, stream("gain"))
+    if np.isfinite(noise.snr_db):
+        gather = add_noise(gather, noise.snr_db, stream("noise"), noise.reference == "trace")
+    return spread.recorded(gather, stream("dead"))
+
+
+def with_noise(scenario: Scenario, trial: int, gathers: tuple[Gather, ...]) -> list[Gather]:
+    """Every blow of every shot, each with its own noise."""
+    if not gathers:
+        return []
+    spread = Spread.draw(scenario.instruments, gathers[0].x.size, scenario.random_stream(trial, "instruments"))
+    blows = range(scenario.source.blows if isinstance(scenario.source, Hammer) else 1)
+    return [
+        _blow(scenario, trial, clean, spread, f"{shot} {blow}") for shot, clean in enumerate(gathers) for blow in blows
+    ]
