@@ -42,6 +42,7 @@ verify: $(READY)
 docs: $(READY)
 	$(BIN)/python docs/make_reference.py
 	$(BIN)/python docs/make_picture.py
+	$(BIN)/python docs/make_field_picture.py
 
 $(READY): pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv

@@ -37,7 +37,9 @@ def draw(figure, column, title, gathers, model):
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
     scenario = load_scenario("field-trial", SITE).points[0].scenario
-    clean = synthesise(scenario.model_copy(update={"receivers": scenario.receivers.model_copy(update={"position_error": 0})}), 0)
+    clean = synthesise(
+        scenario.model_copy(update={"receivers": scenario.receivers.model_copy(update={"position_error": 0})}), 0
+    )
     model, figure = clean.ground.column(clean.gathers[0].x.mean()), Figure((11, 7.5), layout="constrained")
     draw(figure, 1, "Clean", clean.gathers, model)
     draw(figure, 2, "As in field-trial (one blow)", with_noise(scenario, 0, synthesise(scenario, 0).gathers), model)

@@ -54,6 +54,7 @@ def elsewhere(tmp_path, monkeypatch):
     ("page", "product"),
     [
         ("python.md", "out/softer/report.html"),
+        ("field-trial.md", "rough.sgy"),
         ("scenarios.md", "shot.sgy"),
         ("adding-a-method.md", "rivals/scores.csv"),
     ],

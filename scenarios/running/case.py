@@ -66,6 +66,7 @@ class _Findings:
     seconds: float | None = None
     inversion_seconds: float | None = None
     detail: MethodDetail | None = None
+    notes: list[str] = field(default_factory=list)  # of the measurement alone
     wrong: dict[str, bool] = field(default_factory=dict)  # by the score that it counts in, if nothing doubts it
 
     def add(self, scores: dict[str, float], mode: int | None = None) -> None:
@@ -105,7 +106,8 @@ class _Run:
 
     def measured(self, entry: MethodEntry, out: _Findings) -> None:
         scenario, method = self.scenario, find_method(entry.name)
-        limits, measurement = method.settings(entry.options)[0], self._measurement(entry, out)
+        with noted_warnings() as out.notes:
+            limits, measurement = method.settings(entry.options)[0], self._measurement(entry, out)
         kind = str(measurement.curve.kind[0]) if len(measurement.curve) else method.kind
         clean = chosen_channels(self.synthetic.gathers, limits.channels)
         site = self.site(clean, kind)
@@ -216,6 +218,21 @@ class _Run:
             saved = SavedProfile.of(profiles[0], (depth,), model.average_vs(depth))
             out.detail = out.detail.model_copy(update={"profile": saved, "model": SavedModel.of(model)})
 
+    def _is_expected(self, note: str) -> bool:
+        """The positions of a section should differ, and traffic on the line is known to travel along it."""
+        source = self.scenario.source
+        along_line = isinstance(source, Traffic) and not source.y
+        return (self.by_position and DISAGREEMENT in note) or (along_line and UPPER_BOUND in note)
+
+    def outcome(self, label: str, out: _Findings, later_notes: list[str]) -> MethodOutcome:
+        of_curve = [note for note in out.notes if not self._is_expected(note)]
+        notes = list(dict.fromkeys([*of_curve, *later_notes]))
+        if self.scenario.score.tolerance:
+            doubted = {"silent_curve": is_doubted(of_curve), "silent_profile": is_doubted(notes)}
+            out.add({metric: float(wrong and not doubted[metric]) for metric, wrong in out.wrong.items()})
+            out.add({"doubted": float(is_doubted(notes) or bool(out.failure))})
+        return MethodOutcome.model_validate(vars(out) | {"label": label, "notes": notes})
+
 
 def run_case(case: Case, synthetic: Synthetic, progress: Progress = silent) -> Finished:
     """Each method's scores, time, notes and any failure; and for a drawn case, what its figures need."""
@@ -223,21 +240,12 @@ def run_case(case: Case, synthetic: Synthetic, progress: Progress = silent) -> F
     entries: list[MethodEntry | TheoryEntry] = [*case.scenario.method, *case.scenario.curve]
     for label, entry in zip(case.scenario.labels, entries, strict=True):
         out = _Findings()
-        with noted_warnings() as notes:
+        with noted_warnings() as later:
             if isinstance(entry, MethodEntry):
                 run.measured(entry, out)
             else:
                 run.theoretical(entry, out)
-        if run.by_position:  # over ground that varies, the positions should differ
-            notes = [note for note in notes if DISAGREEMENT not in note]
-        if isinstance(source := case.scenario.source, Traffic) and not source.y:  # known to be along the line
-            notes = [note for note in notes if UPPER_BOUND not in note]
-        if case.scenario.score.tolerance:
-            doubted = is_doubted(notes)
-            out.add({metric: float(wrong and not doubted) for metric, wrong in out.wrong.items()})
-            out.add({"doubted": float(doubted or bool(out.failure))})
-        found = {key: value for key, value in vars(out).items() if key != "wrong"}
-        methods.append(MethodOutcome(label=label, notes=notes, **found))
+        methods.append(run.outcome(label, out, later))
     truth = run.whole_line.truth
     detail = ground_exhibits(case.scenario, synthetic, run.records, truth, progress) if case.drawn else None
     return Finished(

@@ -140,12 +140,12 @@ def test_a_wrong_result_counts_as_silent_unless_a_warning_doubts_it(tmp_path):
     (tmp_path / "mine.py").write_text(
         "import warnings\nfrom groundroll.methods import phase_shift, pick\n"
         "from groundroll.records import Curve, GroundrollWarning\n"
-        "def fast(g, f, v, *, say: str = ''):\n p = pick(phase_shift(g, f, v), g)\n"
+        "def fast(g, f, v, *, say: str = ''):\n p = pick(phase_shift(g, f, v), g)\n p = p.select(p.frequency > 20)\n"
         " if say: warnings.warn(say, GroundrollWarning)\n return Curve(p.frequency, 1.3 * p.velocity, p.std)"
     )
     said = {"quiet": "", "other": "A channel was left out.", "honest": "These picks are doubtful."}
     methods = [method("mine.py:fast", label=label, say=text) for label, text in said.items()] + [method("fk")]
-    results = run(tmp_path, *methods, "[inversion]\n[score]\ntolerance = 0.1\ndepth = 4\ndeep_depth = 6\n")
+    results = run(tmp_path, *methods, "[inversion]\n[score]\ntolerance = 0.1\ndepth = 4\ndeep_depth = 2\n")
     for metric, expected in (
         ("silent_curve", [1, 1, 0, 0]),
         ("silent_profile", [1, 1, 0, 0]),
@@ -153,3 +153,13 @@ def test_a_wrong_result_counts_as_silent_unless_a_warning_doubts_it(tmp_path):
     ):
         assert [values(results, label, metric)[0] for label in (*said, "fk")] == expected, metric
     assert values(results, "quiet", "deep_vs_error") == pytest.approx([0.3], abs=0.08)
+
+
+def test_heterogeneity_that_hardly_varies_along_the_line_is_its_own_column():
+    rough, shot = drawn(lateral={"heterogeneity": 0.12, "length": 1e5, "height": 4, "depth": 8}), Impacts(0, 15)
+    line = Receivers([10, 20], 0.002, 0.45, -0.1)
+    assert misfit(simulate(rough, shot, line).data, layered_response(rough.column(10), shot, line).data) < 0.03
+    assert (
+        misfit(layered_response(drawn().model, shot, line).data, layered_response(rough.column(10), shot, line).data)
+        > 0.3
+    )
