@@ -21,6 +21,7 @@ from .medium import Medium, build_medium
 _BUDGET = 0.004  # the misfit allowed to each of: spacing along the line, spacing in depth, time step
 _COARSE = 0.05  # the forecast misfit at which to warn
 _SLOPE = 0.1  # how fast rows may grow with distance from where they must be thin
+_LEAKY = 1.8  # a layer's Vs over the half-space's; at 2 the default grid was 6 % off, and at 3, 14 %
 _MIN_ROWS = 12
 
 
@@ -183,5 +184,10 @@ def make_plan(ground: Ground, shots: Sequence[Impacts], spreads: Sequence[Receiv
             f"wavelength, "
             f"and a misfit of about {100 * misfit:.0f} % is to be expected. Leave out spacing and time_step, or use "
             f"a spacing of {grid.dx * min(0.02 / misfit, 0.5) ** 0.4:.2g} m or less."
+        )
+    if options.spacing is None and model.vs.max() > _LEAKY * model.vs[-1]:
+        warn(
+            "Over so soft a half-space the waves leak, and the grid cannot be chosen from their modes: far traces may "
+            f"be over 10 % off. Give the solver a spacing of {wavelength / 30:.2g} m or less."
         )
     return Plan(grid, medium, dt, misfit)

@@ -50,6 +50,8 @@ def _inverse_abel(offsets: Floats, x: Floats, fade_from: float, radial: bool) ->
 def line_to_point(ground: Ground, impacts: Impacts, receivers: Receivers) -> LineToPoint:
     if np.ptp(impacts.x):
         raise InputError("the line-to-point correction is for one source position. For traffic, use flat layers.")
+    if impacts.y.any() or receivers.y.any():
+        raise InputError("the line-to-point correction has no y. For positions off the line, use the layered solver.")
     source, model, peak = float(impacts.x[0]), ground.model, impacts.frequency
     step = model.vs.min() / peak / _PER_WAVELENGTH
     if np.abs(receivers.x - source).min() < 2 * step:

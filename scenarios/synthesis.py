@@ -91,7 +91,7 @@ def solve(
     scenario: Scenario, ground: Ground, shots: list[Impacts], spreads: list[Receivers], progress: Progress = silent
 ) -> list[Gather]:
     solver = scenario.solver
-    if _by_differences(scenario, ground) and solver.line_to_point:
+    if _by_differences(scenario, ground) and solver.load == "point":
         corrections = [line_to_point(ground, *pair) for pair in zip(shots, spreads, strict=True)]
         lines = simulate_shots(ground, shots, [one.listeners for one in corrections], solver, progress=progress)
         return [one.applied(line, shot) for one, line, shot in zip(corrections, lines, shots, strict=True)]
@@ -141,6 +141,8 @@ def uses_greens(scenario: Scenario) -> bool:
 def shared_greens(scenario: Scenario, trial: int, progress: Progress = silent) -> GreensFunctions:
     source, solver, ground = scenario.source, scenario.solver, ground_of(scenario, trial)
     assert isinstance(source, Traffic)
+    if solver.load == "point":
+        _flat(ground, "traffic as point loads")
     return greens_functions(
         ground,
         source.road,

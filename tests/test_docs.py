@@ -15,7 +15,7 @@ from groundroll.cli.commands import app
 from groundroll.core.settings import _groups
 from groundroll.modeling import add_noise, read_model
 from groundroll.records import read_curve
-from groundroll.records.formats.geometry import read_coordinates
+from groundroll.records.formats.coordinates import read_coordinates
 from groundroll.scenarios import builtin_scenarios
 from groundroll.scenarios.schema.scenario import Scenario
 

@@ -47,7 +47,7 @@ class Inclusion(Settings):
     height: Positive
     """m."""
     factor: Positive
-    """Multiplies Vp and Vs within it: below 1 is soft."""
+    """Multiplies Vp and Vs within it, below a water table too: below 1 is soft."""
 
     def half_height(self, x: Floats) -> Floats:
         return np.asarray(self.height / 2 * np.sqrt(np.maximum(1 - (2 * (x - self.x) / self.width) ** 2, 0)))

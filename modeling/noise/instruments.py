@@ -2,20 +2,21 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Annotated
+from typing import Annotated, Self
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, model_validator
 from scipy import fft
 
 from ...core.arrays import Bools, Complexes, Floats
-from ...core.errors import InputError
+from ...core.errors import InputError, warn
 from ...core.settings import Count, Index, NonNegative, Number, Positive, Settings
 from ...records import Gather
 
 _COUPLING_SCATTER = 0.3  # in the logarithm, from one planting to the next
 _COUPLING_DAMPING = 0.25
 _DEAD_LEVEL = 1e-3  # of the median trace: an open circuit still picks up something
+_QUIET = 0.1  # of a trace's peak
 _WRAP = 1e-4  # what is left of a ringing that passes the end of the transform
 
 Channels = Index | tuple[Count, ...]
@@ -46,6 +47,12 @@ class Instruments(Settings):
     reversed: Channels = 0
     """Likewise, that are wired the wrong way round."""
 
+    @model_validator(mode="after")
+    def _of_a_geophone(self) -> Self:
+        if not self.natural_frequency and (given := sorted(self.model_fields_set & {"damping", "scatter"})):
+            raise ValueError(f"{given[0]} is a geophone's. Give its natural_frequency too.")
+        return self
+
 
 def filtered(gather: Gather, response: Callable[[Complexes], Complexes]) -> Gather:
     """`response` is a function of s = iω, for all channels or for each. Nothing wraps around the record's ends."""
@@ -63,6 +70,9 @@ def triggered(gather: Gather, instruments: Instruments, rng: np.random.Generator
     samples = gather.data.shape[1]
     if abs(late) >= samples * gather.dt:
         raise InputError(f"a trigger {late:g} s late leaves nothing of the record. Give delay and jitter in seconds.")
+    edge = np.abs(gather.data[:, -1 if late > 0 else 0]) / np.maximum(np.abs(gather.data).max(axis=1), 1e-300)
+    if edge.max() > _QUIET:
+        warn("The trigger moves a record whose waves reach its edge, so silence stands in for them there. Lengthen it.")
     size = fft.next_fast_len(2 * samples, real=True)
     turn = np.exp(2j * np.pi * fft.rfftfreq(size, gather.dt) * late)
     return replace(gather, data=fft.irfft(fft.rfft(gather.data, size) * turn, size)[:, :samples])
@@ -70,7 +80,7 @@ def triggered(gather: Gather, instruments: Instruments, rng: np.random.Generator
 
 def _chosen(which: Channels, order: np.ndarray, key: str) -> Bools:
     if (which if isinstance(which, int) else max(which, default=0)) > order.size:
-        raise InputError(f"instruments.{key} = {which} is more than the {order.size} channels.")
+        raise InputError(f"instruments.{key} asks for more than the {order.size} channels.")
     return np.isin(np.arange(order.size), order[:which] if isinstance(which, int) else np.array(which) - 1)
 
 

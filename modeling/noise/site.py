@@ -16,7 +16,7 @@ from ...core.settings import Count, Number, Positive, Settings
 from ...records import Gather
 from ..wavelets import ricker_spectrum
 
-Decibels = Annotated[Number, Field(ge=-200, le=400)]
+Decibels = Annotated[Number, Field(ge=-200, allow_inf_nan=True)]
 Level = Decibels | tuple[Decibels, Decibels]
 _HUM_SCATTER = 0.7  # in the logarithm, of how much each channel picks up
 _HUM_PHASE = 0.3  # rad, likewise
@@ -24,12 +24,12 @@ _HUM_PHASE = 0.3  # rad, likewise
 
 class _Added(Settings):
     below_db: Level
-    """How far below the signal it is, dB; or the range from which each trial draws that."""
+    """How far below the record's median trace, dB; or the range from which each trial draws that. `inf` is off."""
 
     def amplitude(self, share: float) -> float:
         """Over the signal's. `share`, from 0 to 1, is this trial's place in the range."""
         low, high = self.below_db if isinstance(self.below_db, tuple) else (self.below_db, self.below_db)
-        return float(10 ** (-(low + share * (high - low)) / 20))
+        return float(10 ** (-((1 - share) * low + share * high) / 20))
 
     def shape(self, gather: Gather, lasting: np.random.Generator, fresh: np.random.Generator) -> Floats:
         """At any level. `lasting` gives the same draws for every blow, and `fresh` new ones."""
@@ -115,6 +115,8 @@ class AirWave(_Added):
     """m/s."""
 
     def shape(self, gather: Gather, lasting: np.random.Generator, fresh: np.random.Generator) -> Floats:
+        if self.frequency > 0.5 / gather.dt / 1.5:
+            raise InputError(f"dt = {gather.dt:g} s cannot sample an air wave of {self.frequency:g} Hz. Lower either.")
         samples, arrival = gather.data.shape[1], gather.offset / self.velocity - gather.t0
         f = fft.rfftfreq(2 * (samples + int(np.abs(arrival).max() / gather.dt)), gather.dt)
         spectra = ricker_spectrum(f, self.frequency) * np.exp(-2j * np.pi * f * arrival[:, None])

@@ -126,13 +126,14 @@ class Solver(GridOptions):
     load: Literal["line", "point"] = "line"
     """A point load needs the layered solver, or `line_to_point`."""
     line_to_point: bool = False
-    """Make a hammer's point load from the finite-difference solver's line load, by the inverse Abel transform."""
+    """Make a hammer's point load from the finite-difference solver's line load, by the inverse Abel transform.
+    "auto" does so without being asked."""
 
     @model_validator(mode="after")
     def _possible(self) -> Self:
         if self.line_to_point and (self.load != "point" or self.kind == "layered"):
             raise ValueError('line_to_point is for load = "point", with kind = "fd" or "auto".')
-        if self.kind != "layered" and self.load == "point" and not self.line_to_point:
+        if self.kind == "fd" and self.load == "point" and not self.line_to_point:
             raise ValueError(
                 'the finite-difference solver is 2-D, so its load is a line. For a point, use kind = "layered", '
                 "or line_to_point = true."

@@ -111,7 +111,7 @@ class Model(Settings):
     file: str | None = None
     """In place of `layers`: a model file, such as a measured log, relative to the scenario."""
     logs: str | None = None
-    """In place of `layers`: a folder of model files (*.csv), from which each trial draws one."""
+    """In place of `layers`: a folder of model files (*.csv), from which each trial draws one, with replacement."""
     random: RandomGround | None = None
     """In place of `layers`: random grounds."""
     damping: NonNegative | None = None
@@ -133,6 +133,12 @@ class Model(Settings):
             raise ValueError(
                 "the half-space has no bottom, and so no vs_bottom. Put a layer with the gradient above it."
             )
+        if (
+            "water_vp" in self.model_fields_set
+            and self.water_table is None
+            and not (self.random and self.random.family)
+        ):
+            raise ValueError("water_vp is that below a water_table. Give one.")
         if self.logs is not None and not self.files:
             raise ValueError(f"there is no *.csv file in {self.logs}. Check the path.")
         self.ground(np.random.default_rng(0))

@@ -200,10 +200,15 @@ class Scenario(Settings):
                 raise ValueError(f"band = {list(band)} is empty. Give its low end, then its high end.")
         if not isinstance(self.source, Hammer) and (self.noise.air or self.solver.line_to_point):
             raise ValueError("noise.air and solver.line_to_point are for a hammer. Leave them out.")
-        if isinstance(self.source, Ambient) and self.receivers and self.receivers.gauge_length:
-            raise ValueError("an ambient field has only vertical motion, which a fibre does not record.")
+        if not isinstance(self.source, Hammer) and (self.instruments.delay or self.instruments.jitter):
+            raise ValueError("only a hammer has a trigger. Leave instruments.delay and jitter out.")
+        if (line := self.receivers) and line.gauge_length:
+            if isinstance(self.source, Ambient) or ("component" in line.model_fields_set and line.component == "z"):
+                raise ValueError("a fibre does not record vertical motion, which is all that this survey has.")
+            if self.instruments.natural_frequency or self.instruments.coupling:
+                raise ValueError("a fibre has no geophones. Leave instruments.natural_frequency and coupling out.")
         if self.report.animation and (
-            self.solver.kind != "fd" or self.source is None or isinstance(self.source, Ambient)
+            self.solver.kind == "layered" or self.source is None or isinstance(self.source, Ambient)
         ):
             raise ValueError('report.animation needs a hammer or traffic, and solver.kind = "fd".')
         return self

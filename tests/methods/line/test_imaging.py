@@ -14,7 +14,7 @@ from groundroll.methods.registry import METHODS
 from groundroll.modeling import add_noise, modal_velocity, read_model
 from groundroll.records import GroundrollWarning, InputError, read_curve, read_gather
 
-IMAGING = [name for name, method in METHODS.items() if method.pipeline is measure_spread]
+IMAGING = [name for name, method in METHODS.items() if method.pipeline is measure_spread and name != "null"]
 PAPER_SPREAD, VELOCITY = 0.2 * np.arange(1, 145), np.linspace(100, 700, 301)
 
 

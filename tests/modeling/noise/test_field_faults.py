@@ -37,6 +37,7 @@ def ratio(found, clean, frequency):
 
 def test_with_every_key_off_a_record_is_untouched(through):
     np.testing.assert_array_equal(through(SHOT, {"instruments": {}, "noise": {}})[0].data, SHOT.data)
+    np.testing.assert_array_equal(through(SHOT, {"noise.hum.below_db": np.inf})[0].data, SHOT.data)
 
 
 def test_a_geophone_follows_its_equation_of_motion(through):
@@ -85,8 +86,23 @@ def test_clipped_dead_and_reversed_channels(through):
     assert [np.sum(gain == value) for value in (0, -1, 1)] == [3, 2, 19]
     gain = ratio(through(SHOT, {"instruments": {"dead": [2], "reversed": [1, 24]}})[0], SHOT, 30).real.round(2)
     assert gain.tolist() == [-1, 0, *[1] * 21, -1]
-    with pytest.raises(InputError, match="more than the 24 channels"):
+    with pytest.raises(InputError, match="for more than the 24 channels"):
         through(SHOT, {"instruments.dead": [25]})
+
+
+@pytest.mark.parametrize(
+    ("keys", "cause"),
+    [
+        ({"instruments.scatter": 0.1}, "natural_frequency too"),
+        ({"model.water_vp": 1600}, "water_table"),
+        ({"receivers.gauge_length": 4, "instruments.coupling": 100}, "no geophones"),
+        ({"receivers.y": 8, "solver": {"kind": "fd", "load": "point", "line_to_point": True}}, "has no y"),
+        ({"noise.air": {"below_db": 0, "frequency": 300}}, "cannot sample"),
+    ],
+)
+def test_a_key_that_could_not_act_is_refused(tmp_path, keys, cause):
+    with pytest.raises(InputError, match=cause):
+        simulate_scenario(load_scenario(write(tmp_path), keys))
 
 
 def added(through, keys, gather=LONG):
