@@ -16,7 +16,7 @@ from ...core.settings import Count, Number, Positive, Settings
 from ...records import Gather
 from ..wavelets import ricker_spectrum
 
-Decibels = Annotated[Number, Field(ge=-200, allow_inf_nan=True)]
+Decibels = Annotated[float, Field(ge=-200, allow_inf_nan=True)]
 Level = Decibels | tuple[Decibels, Decibels]
 _HUM_SCATTER = 0.7  # in the logarithm, of how much each channel picks up
 _HUM_PHASE = 0.3  # rad, likewise
