@@ -21,6 +21,7 @@ from ..channels import listed
 _SLOWEST = 50.0  # m/s; no wave takes longer between two stations
 _NEIGHBOURS = 6
 _WINDOW, _LEAST_WINDOWS = 30.0, 8  # s
+_ENOUGH = 1800.0  # s, from the middle of a longer record
 _BAND = 0.04  # of each frequency
 _LEAST_SPECTRA = 40  # in a band's mean, so that chance gives a coherency of about 0.15
 _COHERENT = 0.5  # above the 0.4 of J₀'s negative lobe, which is no fault
@@ -237,7 +238,12 @@ def _faults(record: Gather) -> dict[int, float | None]:
 def checked(record: Gather) -> tuple[Gather, Bools]:
     """With its reversed stations turned over; and which stations keep good time. Both are reported."""
     count, samples = record.data.shape
-    faults = _faults(record) if count >= 3 and samples >= 32 * _LEAST_WINDOWS else {}
+    middle = record.t0 + samples * record.dt / 2
+    faults = (
+        _faults(record.window(middle - _ENOUGH / 2, middle + _ENOUGH / 2))
+        if count >= 3 and samples >= 32 * _LEAST_WINDOWS
+        else {}
+    )
     index, name = np.arange(count), record.name or "The record"
     for station, delay in sorted(faults.items()):
         if delay is None:
