@@ -38,6 +38,7 @@ scale: $(READY)
 verify: $(READY)
 	$(BIN)/python benchmarks/solver_accuracy.py
 	$(BIN)/python benchmarks/loop_accuracy.py
+	$(BIN)/python benchmarks/picker_accuracy.py
 
 docs: $(READY)
 	$(BIN)/python docs/make_reference.py

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Mapping, Sequence
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -9,23 +10,41 @@ import numpy as np
 from ..core.files import PathLike, csv_text
 from ..core.progress import Progress, silent
 from ..methods import measure
+from ..methods.line.overview import overviews
+from ..methods.line.pipeline import measure_spread
+from ..methods.measurement import Panel
 from ..methods.registry import find_method
 from ..methods.shots import chosen
 from ..methods.spread import middle, middle_y
-from ..records import Curve, curve_csv
+from ..records import Curve, DispersionImage, Gather, curve_csv
 from ..records.formats.gather_files import read_records
 from ..records.formats.geometry import Geometry
 from ..results import MeasureResults, Results
 from ..results.commands import Timings
-from ..results.dispersion import SavedCurve, SavedPanel, Workings
+from ..results.dispersion import SavedCheck, SavedCurve, SavedImage, SavedPanel, SavedRidge, Workings
 from .naming import title_of
 from .summaries import notes_for_results, records_read, saying_read
 
 _SAME_PLACE = 0.01  # m
 
 
-def _placed_csv(curve: Curve, x: float, y: float) -> str:
-    return curve_csv(curve, round(x, 3), round(y, 3) or None)
+def _middle(gather: Gather) -> list[float]:
+    return [round(middle(gather), 3), round(middle_y(gather), 3)]
+
+
+def _placed_csv(curve: Curve, place: list[float] | None) -> str:
+    return curve_csv(curve, place[0], place[1] or None) if place else curve_csv(curve)
+
+
+def _saved_panel(panel: Panel, overview: DispersionImage | None) -> SavedPanel:
+    """With what the report needs for correcting its picks."""
+    return SavedPanel.of(panel).model_copy(
+        update={
+            "rejected": [SavedRidge(**ridge._asdict()) for ridge in panel.rejected] or None,
+            "overview": SavedImage.of(overview) if overview else None,
+            "middle": _middle(panel.gather),
+        }
+    )
 
 
 def _method_tables(workings: Workings) -> dict[str, str]:
@@ -65,15 +84,15 @@ def measure_files(
         read = records_read(used)
         with saying_read(read):
             measurement = measure([record.gather for record in records], method, progress, **options)
-    spreads = np.array([(middle(record.gather), middle_y(record.gather)) for record in used])
+    spreads = [_middle(record.gather) for record in used]
     panels = [panel for panel in measurement.panels if len(panel.curve)]
-    one_place = np.ptp(spreads, axis=0).max() < _SAME_PLACE
-    tables = {"curve.csv": _placed_csv(measurement.curve, *spreads[0]) if one_place else curve_csv(measurement.curve)}
+    place = spreads[0] if np.ptp(spreads, axis=0).max() < _SAME_PLACE else None
+    tables = {"curve.csv": _placed_csv(measurement.curve, place)}
     if len(panels) > 1:  # each position's own curve, from which `invert` can make a section
         tables |= {
-            f"positions/curve-{n:03}.csv": _placed_csv(p.curve, middle(p.gather), middle_y(p.gather))
-            for n, p in enumerate(panels, 1)
+            f"positions/curve-{n:03}.csv": _placed_csv(p.curve, _middle(p.gather)) for n, p in enumerate(panels, 1)
         }
+    images = overviews(measurement.panels) if found.pipeline is measure_spread else []
     saved = MeasureResults(
         title=title,
         settings={"files": list(map(str, paths)), "method": method, **geometry}
@@ -81,7 +100,9 @@ def measure_files(
         notes=notes,
         read=read,
         curve=SavedCurve.of(measurement.curve),
-        panels=[SavedPanel.of(panel) for panel in measurement.panels],
+        panels=[_saved_panel(panel, image) for panel, image in zip_longest(measurement.panels, images)],
+        checks=SavedCheck.of(measurement.checks),
+        middle=place,
         timings=Timings(total=time.perf_counter() - started),
     )
     return Results.of(saved, tables | _method_tables(saved.panels[0].extras))

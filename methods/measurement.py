@@ -2,15 +2,39 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..core.arrays import Floats
 from ..core.errors import MeasurementError, warn
 from ..records import NO_MODE, Curve, DispersionImage, Gather
 from .options import Limits
 
 DISAGREEMENT = "differs by more than 8 % between"
+_AGREEMENT = 0.08  # as that says
+_MOST_SPLIT = 0.2  # of the fundamental's frequencies, at which positions may disagree before the curve is doubtful
+
+
+class Check(NamedTuple):
+    """One test of a curve. A curve that fails any is doubtful."""
+
+    name: str
+    passed: bool
+    finding: str
+
+
+class RejectedRidge(NamedTuple):
+    """A ridge of the record that gave no picks."""
+
+    reason: str
+    frequency: Floats
+    velocity: Floats
+
+
+def report_doubts(name: str, checks: Sequence[Check]) -> None:
+    if failed := [f"{check.finding} ({check.name})" for check in checks if not check.passed]:
+        warn(f"{name or 'The record'}: the curve is doubtful: {'; '.join(failed)}. Look at its image in the report.")
 
 
 @dataclass(frozen=True)
@@ -21,6 +45,8 @@ class Panel:
     image: DispersionImage | None
     curve: Curve
     extras: Mapping[str, Any] = field(default_factory=dict)  # arrays particular to the method
+    checks: tuple[Check, ...] = ()
+    rejected: tuple[RejectedRidge, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -29,6 +55,13 @@ class Measurement:
 
     curve: Curve
     panels: tuple[Panel, ...]
+    checks: tuple[Check, ...] = ()  # of the panels against each other; each has its own too
+
+    @property
+    def doubtful(self) -> bool:
+        """Whether the curve, or that of any of its panels, failed a check."""
+        checks = [*self.checks, *(check for panel in self.panels for check in panel.checks)]
+        return not all(check.passed for check in checks)
 
 
 class NoPicksError(MeasurementError):
@@ -53,7 +86,8 @@ def combine(curves: Sequence[Curve], among: str = "positions") -> Curve:
             here = branch.frequency == frequency
             velocity = branch.velocity[here]
             std = np.where(np.isnan(branch.std[here]), 0.02 * velocity, branch.std[here])
-            agree = np.abs(velocity - np.median(velocity)) < np.maximum(3 * std, 0.08 * velocity)
+            agree = np.abs(velocity - np.median(velocity)) < np.maximum(3 * std, _AGREEMENT * velocity)
+            confidence = np.mean(branch.confidence[here] * agree)
             if not agree.all():
                 split.append(frequency)
             if agree.sum() > velocity.size / 2:
@@ -61,16 +95,27 @@ def combine(curves: Sequence[Curve], among: str = "positions") -> Curve:
             weight = std**-2 / np.sum(std**-2)
             mean = weight @ velocity
             scatter = np.sum((velocity - mean) ** 2) / max(velocity.size - 1, 1)
-            rows.append((frequency, mean, np.sqrt(scatter + 1 / np.sum(std**-2))))
+            rows.append((frequency, mean, np.sqrt(scatter + 1 / np.sum(std**-2)), confidence))
         if split:
             where = f"{len(split)} frequencies from {split[0]:.3g} to " * (len(split) > 1) + f"{split[-1]:.3g} Hz"
             warn(
                 f"Mode {mode} {DISAGREEMENT} {among} at {where}. The curve follows their majority where there is one, "
                 "and otherwise its std shows the disagreement. Compare them in the report."
             )
-        f, v, s = np.array(rows).T
-        parts.append(Curve(f, v, s, mode, kind, wave))
+        f, v, s, sure = np.array(rows).T
+        parts.append(Curve(f, v, s, mode, kind, wave, sure.round(3)))
     return Curve.join(parts)
+
+
+def _agreement(curves: Sequence[Curve]) -> tuple[Check, ...]:
+    """Whether the positions give one mode 0 where they overlap."""
+    picks = Curve.join(curve.select(curve.mode == 0) for curve in curves)
+    shared = [picks.velocity[here] for f in np.unique(picks.frequency) if (here := picks.frequency == f).sum() > 1]
+    if not shared:
+        return ()
+    split = np.mean([np.abs(velocity / np.median(velocity) - 1).max() > _AGREEMENT for velocity in shared])
+    finding = f"mode 0 {DISAGREEMENT} positions at {100 * split:.0f} % of the frequencies that they share"
+    return (Check("positions agree", bool(split <= _MOST_SPLIT), finding),)
 
 
 def gathered(panels: Sequence[Panel], limits: Limits, reason: str, among: str = "positions") -> Measurement:
@@ -85,4 +130,6 @@ def gathered(panels: Sequence[Panel], limits: Limits, reason: str, among: str = 
     curve = combine([panel.curve for panel in panels if len(panel.curve)], among)
     for mode in sorted(set(limits.modes) - set(curve.mode.tolist())):
         warn(f"No ridge could be identified as mode {mode}.")
-    return Measurement(curve, tuple(panels))
+    checks = _agreement([panel.curve for panel in panels if panel.checks])
+    report_doubts("The positions together", checks)
+    return Measurement(curve, tuple(panels), checks)

@@ -1,5 +1,6 @@
 """The options that every method shares."""
 
+import math
 from typing import Annotated, Self
 
 from pydantic import BeforeValidator, Field, model_validator
@@ -49,6 +50,14 @@ class Limits(Settings):
     """Start of the time window, s."""
     tmax: Number | None = None
     """End of the time window, s."""
+
+    @property
+    def band(self) -> tuple[float, float]:
+        return self.fmin or 0.0, self.fmax or math.inf
+
+    @property
+    def speeds(self) -> tuple[float, float]:
+        return self.vmin or 0.0, self.vmax or math.inf
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:

@@ -58,12 +58,14 @@ def _stack(blows: Sequence[Gather], usable: Sequence[Bools]) -> Gather:
             )
         elif first.timed and abs(lag) * first.dt > 0.005:
             warn(
-                f"{blow.name}: its trigger is {1e3 * lag * first.dt:+.0f} ms off the other blows'; it was moved "
-                f"to match."
+                f"{blow.name or 'A blow'}: its trigger is {1e3 * lag * first.dt:+.0f} ms off the other blows'; "
+                "it was moved to match."
             )
     total = sum(v * np.exp(2j * np.pi * fft.rfftfreq(size) * lag) for v, lag in zip(values, lags, strict=True))
     data = fft.irfft(total, size)[:, :samples] / np.maximum(good.sum(axis=0), 1)[:, None]
-    return replace(first, data=data, name=f"{first.name} and {len(blows) - 1} more").select(good.any(axis=0))
+    return replace(first, data=data, name=first.name and f"{first.name} and {len(blows) - 1} more").select(
+        good.any(axis=0)
+    )
 
 
 def repeated_blows(gathers: Sequence[Gather], limits: Limits) -> list[list[tuple[Gather, Bools]]]:

@@ -14,7 +14,7 @@ from ..core.limits import MAX_CURVE_POINTS, check_count
 NO_MODE = -1
 KINDS = ("phase", "group")
 WAVES = ("rayleigh", "love")
-_FIELDS = ("frequency", "velocity", "std", "mode", "kind", "wave")
+_FIELDS = ("frequency", "velocity", "std", "mode", "kind", "wave", "confidence")
 
 
 def require_choice(value: str, name: str, choices: Iterable[str]) -> None:
@@ -33,6 +33,7 @@ class Curve:
         mode: 0 for the fundamental; `NO_MODE` for a pick that belongs to no single mode.
         kind: "phase" or "group".
         wave: "rayleigh" or "love".
+        confidence: from 0 to 1, that the pick is a wave of the ground and has the right mode; NaN where unknown.
     """
 
     frequency: Floats
@@ -41,6 +42,7 @@ class Curve:
     mode: Ints
     kind: NDArray[np.str_]
     wave: NDArray[np.str_]
+    confidence: Floats
 
     def __init__(
         self,
@@ -50,18 +52,22 @@ class Curve:
         mode: ArrayLike = 0,
         kind: ArrayLike = "phase",
         wave: ArrayLike = "rayleigh",
+        confidence: ArrayLike = np.nan,
     ) -> None:
         size = frozen(frequency, "frequency").size
         check_count(size, MAX_CURVE_POINTS, "curve points", "Thin the curve.")
         modes = frozen_column(mode, "mode", size)
         if (bad := modes[(modes != np.round(modes)) | (modes < NO_MODE) | (modes > 1e6)]).size:
             raise InputError(f"mode is {bad[0]:g}. Modes are whole numbers, from 0 for the fundamental.")
-        dtypes = (np.float64, np.float64, np.float64, np.int64, np.str_, np.str_)
-        for name, values, dtype in zip(_FIELDS, (frequency, velocity, std, modes, kind, wave), dtypes, strict=True):
+        dtypes = (np.float64, np.float64, np.float64, np.int64, np.str_, np.str_, np.float64)
+        columns = (frequency, velocity, std, modes, kind, wave, confidence)
+        for name, values, dtype in zip(_FIELDS, columns, dtypes, strict=True):
             object.__setattr__(self, name, frozen_column(values, name, size, dtype))
         require_positive(self.frequency, "frequency")
         require_positive(self.velocity, "velocity")
         require_positive(self.std[~np.isnan(self.std)], "std")
+        if (bad := self.confidence[(self.confidence < 0) | (self.confidence > 1)]).size:
+            raise InputError(f"confidence is {bad[0]:g}. It is a chance, from 0 to 1.")
         for name, choices in (("kind", KINDS), ("wave", WAVES)):
             for value in np.unique(getattr(self, name)):
                 require_choice(str(value), name, choices)

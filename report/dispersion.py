@@ -12,7 +12,7 @@ from ..results.cases import MethodOutcome, Theory
 from ..results.dispersion import SavedCurve, SavedGather, SavedImage, SavedPanel
 from .style import COLOURS, MARKERS, Picture, label, legend, panels, picture, plain_log_ticks, short
 
-_PICKS = {0: ("#D55E00", "o"), 1: ("#56B4E9", "s"), 2: ("#CC79A7", "^"), 3: ("#009E73", "D"), NO_MODE: ("#999999", "x")}
+PICKS = {0: ("#D55E00", "o"), 1: ("#56B4E9", "s"), 2: ("#CC79A7", "^"), 3: ("#009E73", "D"), NO_MODE: ("#999999", "x")}
 _OUTLINE = [withStroke(linewidth=2.2, foreground="black")]
 
 
@@ -50,7 +50,7 @@ def record_figure(gather: SavedGather, caption: str) -> Picture:
 def draw_picks(ax: Axes, curve: SavedCurve, bars: bool) -> None:
     f, v, std, modes = curve.frequency, curve.velocity, curve.std, curve.mode
     for mode in np.unique(modes).tolist():
-        colour, marker = _PICKS.get(mode, (COLOURS[4], "v"))
+        colour, marker = PICKS.get(mode, (COLOURS[4], "v"))
         here, name = modes == mode, "Picks, no mode" if mode == NO_MODE else f"Picks, mode {mode}"
         if bars:
             ax.vlines(f[here], (v - std)[here], (v + std)[here], color=colour, lw=0.6, alpha=0.7)

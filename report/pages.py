@@ -9,9 +9,10 @@ from ..results.commands import AnyResults
 from ..results.metrics import METRICS
 from . import dispersion, ground, profiles, sweeps, workings
 from .dispersion import Shown
+from .editor import Editor, curve_editor, position_editor
 from .scoreboard import scoreboard
 from .style import Picture
-from .tables import Table, average_table, claim_table, curve_table, expect_table, ranking, score_tables
+from .tables import Table, average_table, check_table, claim_table, curve_table, expect_table, ranking, score_tables
 
 _MOST_POSITIONS = 24
 
@@ -21,6 +22,7 @@ class Part(NamedTuple):
     pictures: list[Picture]
     tables: list[Table]
     folded: bool = False
+    editor: Editor | None = None
 
 
 def _measure(saved: MeasureResults) -> list[Part]:
@@ -33,7 +35,17 @@ def _measure(saved: MeasureResults) -> list[Part]:
     if (lag := panels[0].extras.lag) and lag.bandwidth is not None:
         shown.append(workings.wavelet_figure(records[0][0], lag))
     heading = "Records" + (f" (the first {_MOST_POSITIONS} of {len(panels)})" if len(panels) > _MOST_POSITIONS else "")
-    return [Part("Curve", [dispersion.curve_figure(saved.curve, panels)], []), Part(heading, shown, [])]
+    checks = [check_table(saved)] if saved.checks or any(panel.checks for panel in panels) else []
+    parts = [
+        Part("Picks", [], checks, editor=curve_editor(saved)),
+        Part("Curve", [dispersion.curve_figure(saved.curve, panels)], []),
+        Part(heading, shown, []),
+    ]
+    return parts + [
+        Part(f"Picks of {panel.gather.name}", [], [], editor=position_editor(saved, n))
+        for n, panel in enumerate(panels[:_MOST_POSITIONS] if len(panels) > 1 else ())
+        if panel.gather and (panel.overview or panel.image)
+    ]
 
 
 def _invert(saved: InvertResults) -> list[Part]:

@@ -11,7 +11,7 @@ from jinja2 import Environment, StrictUndefined
 from ..core.errors import InputError
 from ..core.files import PathLike
 from ..core.outputs import read_ledger, write_outputs
-from ..results import Results, RunResults
+from ..results import MeasureResults, Results, RunResults
 from ..results.leftovers import table_names, unlisted_outputs
 from .pages import Part, parts_of, summary_tables
 from .scoreboard import scoreboard
@@ -20,10 +20,10 @@ from .tables import Table, claim_rows, headline, notes, runs_headline, what_was_
 
 
 def _page(**values: Any) -> str:
-    template = Path(__file__).with_name("page.html").read_text(encoding="utf-8")
+    template, script = (Path(__file__).with_name(name).read_text("utf-8") for name in ("page.html", "editor.js"))
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
     return environment.from_string(template).render(
-        {"links": [], "notes": [], "settings": "", "description": ""} | values
+        {"links": [], "notes": [], "settings": "", "description": "", "script": script} | values
     )
 
 
@@ -36,7 +36,7 @@ def render_report(results: Results) -> str:
         title=saved.title,
         description=saved.choices.description if isinstance(saved, RunResults) else " ".join(what_was_read(saved)),
         headline=headline(saved),
-        passed=saved.passed,
+        passed=not saved.failed_checks if isinstance(saved, MeasureResults) else saved.passed,
         summary=summary_tables(saved),
         notes=notes(saved),
         parts=parts,

@@ -196,6 +196,22 @@ def curve_table(curve: SavedCurve) -> Table:
     return Table("Measured curve", header, rows)
 
 
+def check_table(saved: MeasureResults) -> Table:
+    """For several positions, a check that all of them pass takes one row."""
+    panels, rows = [panel for panel in saved.panels if panel.checks], []
+    named = [(panel.gather.name if panel.gather else "", check) for panel in panels for check in panel.checks or ()]
+    for name in dict.fromkeys(check.name for _, check in named):
+        found = [(where, check) for where, check in named if check.name == name]
+        if len(panels) == 1:
+            rows += [["passed" if check.passed else "failed", name, check.finding] for _, check in found]
+        else:
+            failed = [["failed", name, f"{where}: {check.finding}"] for where, check in found if not check.passed]
+            rows += failed or [["passed", name, f"at all {len(found)} positions"]]
+    rows += [["passed" if check.passed else "failed", check.name, check.finding] for check in saved.checks or ()]
+    note = "Of the automatic picks of mode 0. A curve that fails any is doubtful."
+    return Table("Checks", ["Verdict", "Check", "Finding"], rows, note, 3)
+
+
 def _resolved(profile: SavedProfile) -> str:
     depth = f"{profile.resolved_depth:.3g} m"
     return f"at least {depth} (the layers end first)" if profile.depth_is_bound else depth
@@ -216,7 +232,9 @@ def headline(saved: AnyResults) -> str:
     """The verdict in one line."""
     if isinstance(saved, MeasureResults):
         f = saved.curve.frequency
-        return f"{len(f)} automatic picks from {min(f):.3g} to {max(f):.3g} Hz, by {saved.method}."
+        failed = ", ".join(dict.fromkeys(check.name for check in saved.failed_checks))
+        doubt = f" The curve is doubtful. Failed checks: {failed}." if failed else ""
+        return f"{len(f)} automatic picks from {min(f):.4g} to {max(f):.4g} Hz, by {saved.method}.{doubt}"
     if isinstance(saved, InvertResults):
         profiles = saved.profiles
         state = "Converged" if all(p.converged for p in profiles) else "NOT CONVERGED"

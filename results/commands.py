@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 
 from .base import Saved
 from .cases import DrawnCase
-from .dispersion import SavedCurve, SavedPanel
+from .dispersion import SavedCheck, SavedCurve, SavedPanel
 from .judgements import CheckedLimit, JudgedClaim, MethodSummary, ScoreSummary
 from .profiles import SavedProfile, SavedSection
 
@@ -140,6 +140,16 @@ class MeasureResults(FileResults):
     """Of all positions together."""
     panels: list[SavedPanel]
     """Each position's record, image and picks."""
+    checks: list[SavedCheck] | None = None
+    """Of the positions against each other."""
+    middle: list[float] | None = None
+    """The x and y of the middle of the receivers, m, if they are the same for all records."""
+
+    @property
+    def failed_checks(self) -> list[SavedCheck]:
+        """The curve is doubtful if there are any."""
+        checks = [*(self.checks or ()), *(check for panel in self.panels for check in panel.checks or ())]
+        return [check for check in checks if not check.passed]
 
     @property
     def method(self) -> str:

@@ -1,10 +1,11 @@
 """Gathers, images and curves as they are saved, with what a method found on the way."""
 
+from collections.abc import Sequence
 from typing import Self
 
 import numpy as np
 
-from ..methods.measurement import Panel
+from ..methods.measurement import Check, Panel
 from ..records import Curve, DispersionImage, Gather
 from .base import Array, IntArray, Listed, ListedInts, Saved
 
@@ -26,6 +27,8 @@ class SavedCurve(Saved):
     """Each point's: `phase` or `group`."""
     wave: list[str]
     """Each point's: `rayleigh` or `love`."""
+    confidence: Listed | None = None
+    """From 0 to 1, that a point is a wave of the ground with the right mode, if the method says."""
 
     @classmethod
     def of(cls, curve: Curve) -> Self:
@@ -36,6 +39,7 @@ class SavedCurve(Saved):
             mode=curve.mode,
             kind=curve.kind.tolist(),
             wave=curve.wave.tolist(),
+            confidence=curve.confidence if np.isfinite(curve.confidence).any() else None,
         )
 
 
@@ -175,6 +179,32 @@ class Workings(Saved):
         return cls.model_validate(panel.extras)
 
 
+class SavedCheck(Saved):
+    """One test of a curve. A curve that fails any is doubtful."""
+
+    name: str
+    """As in the manual's page on the picker."""
+    passed: bool
+    """Whether the curve passed."""
+    finding: str
+    """What was found, in words."""
+
+    @classmethod
+    def of(cls, checks: Sequence[Check]) -> list[Self] | None:
+        return [cls(**check._asdict()) for check in checks] or None
+
+
+class SavedRidge(Saved):
+    """A ridge of the record that gave no picks."""
+
+    reason: str
+    """Why not."""
+    frequency: Array
+    """Hz."""
+    velocity: Array
+    """m/s."""
+
+
 class SavedPanel(Saved):
     """One source position, receiver pair or array."""
 
@@ -188,6 +218,14 @@ class SavedPanel(Saved):
     """What else the method found."""
     place: str | None = None
     """In a scenario, the gather's name."""
+    checks: list[SavedCheck] | None = None
+    """Of its picks, if the method has any."""
+    rejected: list[SavedRidge] | None = None
+    """From `measure`, the ridges that the picker passed over."""
+    overview: SavedImage | None = None
+    """From `measure`, a line's phase-shift image over the whole plausible band."""
+    middle: list[float] | None = None
+    """From `measure`, the x and y of the middle of its receivers, m."""
 
     @classmethod
     def of(cls, panel: Panel, with_gather: bool = True, place: str | None = None) -> Self:
@@ -197,4 +235,5 @@ class SavedPanel(Saved):
             curve=SavedCurve.of(panel.curve),
             extras=Workings.of(panel),
             place=place,
+            checks=SavedCheck.of(panel.checks),
         )

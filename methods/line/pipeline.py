@@ -5,62 +5,84 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from ...core.arrays import Floats
-from ...core.errors import MeasurementError, concerning
+from ...core.errors import MeasurementError, concerning, noted_warnings
 from ...core.progress import Progress
 from ...records import Curve, DispersionImage, Gather
 from ..axes import check_band, frequency_axis, velocity_axis
 from ..channels import without_cut_off
 from ..measurement import Measurement, Panel, gathered
 from ..options import Limits
-from ..picking.picker import pick, scan
+from ..picking.picker import limited, picked
+from ..picking.reading import Reading
 from ..picking.ridges import Ridge
 from ..shots import positions
-from ..spread import Spread
-from .polarity import with_polarity_mended
+from .faulty import with_polarity_mended, without_noise_channels
 
 Imager = Callable[[Gather, Floats, Floats], DispersionImage | Curve]
 _NO_RIDGE = "no coherent surface wave was found clear of the near field and of aliasing"
+_STRONG, _FAINT = 0.3, 0.03  # of the fundamental: the overtones that the axes hold, unasked and when asked for
 
 
-def _axes(found: Sequence[tuple[Gather, list[tuple[int, Ridge]]]], limits: Limits) -> tuple[Floats, Floats]:
-    """One pair of axes for all positions, around the ridges of their scans."""
-    nyquist = min(0.5 / gather.dt for gather, _ in found)
+def _axes(readings: Sequence[Reading], limits: Limits) -> tuple[Floats, Floats]:
+    """One pair of axes for all positions, around their ridges."""
+    gathers = [reading.record.gather for reading in readings]
+    nyquist, least = min(0.5 / gather.dt for gather in gathers), _STRONG if limits.modes == (0,) else _FAINT
     check_band(limits, nyquist)
-    if limits.fmin and limits.fmax and limits.vmin and limits.vmax and not any(ridges for _, ridges in found):
-        return frequency_axis(limits, 0, 0, nyquist), velocity_axis(limits, 0, 0)
-    f, k, beams = list[float](), list[float](), list[float]()
-    for gather, ridges in found:
-        beam, least = Spread.of(gather).beam, 0.3 if limits.modes == (0,) else 0.03
-        for mode, ridge in ridges:
-            if mode == 0 or ridge.weight(beam) > least * ridges[0][1].weight(beam):
-                f, k = [*f, *ridge.frequency], [*k, *ridge.k]
-                beams += [beam] * len(ridge)
-    if not f:
-        names = "; ".join(gather.name for gather, _ in found if gather.name) or "the record"
-        raise MeasurementError(f"{names}: {_NO_RIDGE}. Check the geometry, the sample interval and any limits given.")
-    velocity, resolution = 2 * np.pi * np.array(f) / k, np.array(beams) / k
-    frequency = frequency_axis(limits, 0.75 * min(f), 1.1 * max(f), nyquist, np.min(0.5 * resolution * f))
-    high = max(1.3 * velocity.max(), 2.2 * np.median(velocity))
+    found = Ridge.joined(
+        [
+            ridge.inside(limits.band, limits.speeds)
+            for reading in readings
+            for mode, ridge in reading.modes
+            if mode == 0 or ridge.support.sum() > least * reading.fundamental.support.sum()
+        ]
+    )
+    if not len(found):
+        if limits.fmin and limits.fmax and limits.vmin and limits.vmax:
+            return frequency_axis(limits, 0, 0, nyquist), velocity_axis(limits, 0, 0)
+        names = "; ".join(gather.name for gather in gathers if gather.name) or "the record"
+        advice = "Check the geometry, the sample interval and any limits given."
+        raise MeasurementError(f"{names}: {_NO_RIDGE}.{readings[0].instead()} {advice}")
+    f, velocity = found.frequency, found.velocity
+    resolution = min(reading.record.spread.beam for reading in readings) / found.k
+    frequency = frequency_axis(limits, 0.75 * f.min(), 1.1 * f.max(), nyquist, float(np.min(0.5 * resolution * f)))
+    high = max(1.3 * velocity.max(), 2.2 * float(np.median(velocity)))
     return frequency, velocity_axis(limits, 0.7 * velocity.min(), high, min(0.006, resolution.min() / 5))
 
 
+def _read(gather: Gather) -> Reading:
+    """Of the record with its faulty channels mended or left out, which takes a first reading to find them."""
+    reading = Reading.of(gather)
+    for mend in (with_polarity_mended, without_noise_channels):
+        if len(reading.fundamental) and (mended := mend(gather, reading)) is not gather:
+            gather, reading = mended, Reading.of(mended)
+    return reading
+
+
+def _untrimmed(gathers: Sequence[Gather], limits: Limits) -> list[Reading]:
+    """Each position read without the user's time window, to tell whether that shuts out the fundamental."""
+    with noted_warnings():
+        return [_read(g) for g in positions(gathers, limits.model_copy(update={"tmin": None, "tmax": None}), least=6)]
+
+
 def measure_spread(gathers: Sequence[Gather], method: Imager, limits: Limits, progress: Progress) -> Measurement:
-    clean, found = [without_cut_off(gather) for gather in positions(gathers, limits, least=6)], []
+    clean, whole = [without_cut_off(gather) for gather in positions(gathers, limits, least=6)], []
     for n, gather in enumerate(clean):
         with concerning(gather.name):
-            ridges = scan(gather, limits)
-            if ridges and (mended := with_polarity_mended(gather, ridges[0][1])) is not gather:
-                gather, ridges = mended, scan(mended, limits)
-        found.append((gather, ridges))
+            whole.append(_read(gather))
         progress("Finding the waves", (n + 1) / len(clean))
-    frequency, velocity = _axes(found, limits)
+    readings = [limited(reading, limits.band, limits.speeds) for reading in whole]
+    frequency, velocity = _axes(readings, limits)
+    if (limits.tmin, limits.tmax) != (None, None) and len(untrimmed := _untrimmed(gathers, limits)) == len(whole):
+        whole = untrimmed
     panels = []
-    for n, (gather, _) in enumerate(found):
+    for n, (reading, unlimited) in enumerate(zip(readings, whole, strict=True)):
+        gather = reading.record.gather
         with concerning(gather.name):
             result = method(gather, frequency, velocity)
-        if isinstance(result, Curve):
-            panels.append(Panel(gather, None, result))
-        else:
-            panels.append(Panel(gather, result, pick(result, gather, limits.modes)))
-        progress("Imaging", (n + 1) / len(found))
+        panels.append(
+            Panel(gather, None, result)
+            if isinstance(result, Curve)
+            else picked(result, reading, limits.modes, unlimited)
+        )
+        progress("Imaging", (n + 1) / len(readings))
     return gathered(panels, limits, f"{_NO_RIDGE}, from {frequency[0]:g} to {frequency[-1]:g} Hz")

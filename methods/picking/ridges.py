@@ -1,117 +1,138 @@
-"""Linking the waves of neighbouring frequencies into ridges.
+"""Ridges: the best paths through the waves of neighbouring frequencies.
 
-Ridges are followed in wavenumber, where a mode is nearly straight, the array's resolution is the same everywhere, and
+They are followed in wavenumber, where a mode is nearly straight, the spread's resolution is the same everywhere, and
 the slope is the group slowness, which physics bounds.
 """
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...core.arrays import Floats
-from .waves import Wave
+from ...core.arrays import Bools, Floats, Ints
+from ...core.compiled import compiled
+from .waves import Waves
 
-SLOPES = (0.7, 5.0)  # phase over group velocity
-_TOLERANCE = 0.3  # beams between a ridge's course and its next point
+SLOPES = (0.5, 4.0)  # d ln k / d ln f, which is phase over group velocity: from a bending plate's to an Airy phase's
+_WANDER = 0.2  # beams by which other waves push a wave aside, from one frequency to the next
+_LONGEST_STEP = 3.5  # frequencies; a ridge may miss two
+_LEAST_EVIDENCE = 14.0  # of a path that is worth a look; one record of pure noise in four has such a path
+NOISE_EVIDENCE = 28.0  # which no path reached in 200 records of pure noise
+_SMOOTHING = 0.08  # in ln f; a mode is straight over this, and noise is not
+BROAD = 0.15  # in ln f; a mode that crosses sound or hum stays with it for less
+UNLIKELY = 0.3  # a reading with less chance is dropped; with more, it is kept and its confidence says so
 
 
 @dataclass(frozen=True, eq=False)
-class Ridge:
-    """Waves in order of frequency."""
+class Ridge(Waves):
+    """Waves that belong together, with the smooth line through them."""
 
-    frequency: Floats
-    k: Floats
-    share: Floats
-    evidence: Floats
-    std: Floats
+    course: Floats  # k on that line
+    slope: Floats  # its d ln k / d ln f
+    scatter: Floats  # of k about it, nearby
+    confidence: Floats  # that the wave is what it is taken for; each decision may lower it
 
     @staticmethod
-    def of(waves: Iterable[tuple[float, ...]]) -> "Ridge":
-        return Ridge(*np.array(sorted(waves)).reshape(-1, 5).T)
+    def through(waves: Waves) -> "Ridge":
+        apart = np.log(waves.frequency / waves.frequency[:, None])
+        near = np.exp(-((apart / _SMOOTHING) ** 2))
+        weight = near / (waves.std**2 + (_WANDER * waves.beam / 4) ** 2) * waves.k**2
+        weight /= weight.sum(axis=1, keepdims=True)
+        rest = np.log(waves.k / waves.frequency)  # so that where a slope cannot be told, it is 1
+        centre, level = np.sum(weight * apart, axis=1), weight @ rest
+        across = apart - centre[:, None]
+        tilt = (weight * across) @ rest / (np.sum(weight * across**2, axis=1) + (_SMOOTHING / 20) ** 2)
+        course = waves.frequency * np.exp(level - tilt * centre)
+        scatter = np.sqrt(near @ (waves.k - course) ** 2 / near.sum(axis=1))
+        real = np.full(len(waves), 1 - np.exp(-((waves.evidence.sum() / NOISE_EVIDENCE) ** 2)))
+        return Ridge(**vars(waves) | {"course": course, "slope": 1 + tilt, "scatter": scatter, "confidence": real})
 
-    def __len__(self) -> int:
-        return self.k.size
+    def nearby(self, values: Floats | Bools, width: float = _SMOOTHING) -> Floats:
+        """For each wave, the mean of the values at about its frequency. `width` is in ln f."""
+        near = np.exp(-((np.log(self.frequency / self.frequency[:, None]) / width) ** 2))
+        return np.asarray(near / near.sum(axis=1, keepdims=True) @ values)
 
-    def waves(self) -> list[tuple[float, ...]]:
-        return list(zip(self.frequency, self.k, self.share, self.evidence, self.std, strict=True))
+    def mostly(self, truth: Bools, width: float = _SMOOTHING) -> Bools:
+        """For each wave, whether a thing is true of most waves at about its frequency."""
+        return self.nearby(truth, width) > 1 / 2
 
-    def select(self, keep: np.ndarray | slice) -> "Ridge":
-        return Ridge(self.frequency[keep], self.k[keep], self.share[keep], self.evidence[keep], self.std[keep])
+    def inside(self, frequency: tuple[float, float], velocity: tuple[float, float]) -> "Ridge":
+        in_band = (self.frequency >= frequency[0]) & (self.frequency <= frequency[1])
+        return self.select(in_band & (self.velocity >= velocity[0]) & (self.velocity <= velocity[1]))
+
+    def without(self, other: "Ridge") -> "Ridge":
+        return self.select(~np.isin(self.k, other.k))
+
+    def extent(self) -> str:
+        """In words."""
+        return f"near {np.median(self.velocity):.0f} m/s from {self.frequency[0]:.1f} to {self.frequency[-1]:.1f} Hz"
+
+    def doubted(self, factor: Floats | float) -> "Ridge":
+        return replace(self, confidence=self.confidence * factor)
 
     @property
-    def velocity(self) -> Floats:
-        return np.asarray(2 * np.pi * self.frequency / self.k)
-
-    def weight(self, beam: float) -> float:
-        """Energy share times bandwidth, gaps aside. A wave about as long as the spread counts for less."""
-        steps = np.diff(np.log(self.frequency), prepend=np.log(self.frequency[0]))
-        return float(np.sum(self.share * np.minimum(self.k / (4 * beam), 1) * np.minimum(steps, 0.05)))
-
-    def course(self, near: float, reach: float, beam: float) -> tuple[float, float]:
-        """The wavenumber and slope dk/df at frequency `near`, from a line through the points within `reach` of it."""
-        distance = np.abs(self.frequency - near)
-        use = distance <= max(reach, np.sort(distance)[min(3, len(self) - 1)])
-        return _line(self.frequency[use], self.k[use], 1 / (self.std[use] + 0.03 * beam) ** 2, near)
+    def smooth_velocity(self) -> Floats:
+        return np.asarray(2 * np.pi * self.frequency / self.course)
 
 
-def _line(f: Floats, k: Floats, weight: Floats, at: float) -> tuple[float, float]:
-    weight = weight / weight.sum()
-    f0, k0 = weight @ f, weight @ k
-    spread = weight @ (f - f0) ** 2
-    slope = weight @ ((f - f0) * (k - k0)) / spread if spread > 1e-12 * f0**2 else 1.2 * k0 / f0
-    slope = min(max(slope, SLOPES[0] * k0 / f0), SLOPES[1] * k0 / f0)
-    return float(k0 + slope * (at - f0)), float(slope)
+@compiled
+def _paths(log_f: Floats, k: Floats, slack: Floats, evidence: Floats, reach: float) -> Ints:
+    """Each wave's path, or -1. The path with the most evidence is taken out, then the best of the rest, and so on."""
+    path, before, total = np.full(k.size, -1), np.full(k.size, -1), np.zeros(k.size)
+    for number in range(k.size):
+        best = -1
+        for j in range(k.size):
+            total[j], before[j], i = 0.0, -1, j - 1
+            if path[j] >= 0:
+                continue
+            while i >= 0 and log_f[j] - log_f[i] < reach:
+                stride, wander = k[i] * (log_f[j] - log_f[i]), np.hypot(slack[i], slack[j])
+                follows = stride > 0 and SLOPES[0] * stride - wander < k[j] - k[i] < SLOPES[1] * stride + wander
+                if follows and total[i] > total[j]:
+                    total[j], before[j] = total[i], i
+                i -= 1
+            total[j] += evidence[j]
+            if best < 0 or total[j] > total[best]:
+                best = j
+        if best < 0 or total[best] < _LEAST_EVIDENCE:
+            break
+        while best >= 0:
+            path[best], best = number, before[best]
+    return path
 
 
-def link(slices: Sequence[Sequence[Wave]], beam: float) -> list[Ridge]:
-    """Give each wave to the ridge whose course it continues. A ridge may skip one frequency."""
-    ridges: list[list[Wave]] = []
-    seen: dict[int, int] = {}  # for each open ridge, the last slice that it grew in
-    for index, waves in enumerate(slices):
-        seen = {r: last for r, last in seen.items() if index - last <= 2}
-        pairs = []
-        for r in seen if waves else ():
-            f, k, _, _, std = np.array(ridges[r][-6:]).T
-            expected, _ = _line(f, k, 1 / (std + 0.03 * beam) ** 2, waves[0].frequency)
-            for w, wave in enumerate(waves):
-                stride = k[-1] * (wave.frequency / f[-1] - 1)
-                # A young ridge has no slope yet, and may turn out as steep as an Airy phase.
-                slack = stride * ((2.0 if wave.k > expected else 0.3) if f.size < 3 else 0.2)
-                miss = abs(wave.k - expected) / (_TOLERANCE * beam + slack)
-                if miss < 1:
-                    pairs.append((miss + 0.2 * (f.size < 3), r, w))
-        free = set(range(len(waves)))
-        for _, r, w in sorted(pairs):
-            if w in free and seen[r] != index:
-                ridges[r].append(waves[w])
-                seen[r] = index
-                free.remove(w)
-        for w in sorted(free):
-            seen[len(ridges)] = index
-            ridges.append([waves[w]])
-    return [Ridge.of(waves) for waves in ridges if len(waves) >= 3]
+def step_of(waves: Waves) -> float:
+    """In ln f, from one frequency to the next."""
+    return float(waves.octaves[0] * np.log(2))
 
 
-def _is_side_lobe(ridge: Ridge, other: Ridge, beam: float) -> bool:
-    _, mine, theirs = np.intersect1d(ridge.frequency, other.frequency, return_indices=True)
-    if mine.size < 0.6 * len(ridge):
-        return False
-    apart = np.median(np.abs(ridge.k[mine] - other.k[theirs])) / beam
-    return bool(apart < 3 and np.median(ridge.share[mine] / other.share[theirs]) < (0.12 if apart < 1.9 else 0.04))
+def trace_ridges(waves: Waves) -> list[Ridge]:
+    """The paths that noise would seldom make, the clearest first."""
+    if not len(waves):
+        return []
+    slack = np.hypot(_WANDER * waves.beam, waves.std)
+    path = _paths(np.log(waves.frequency), waves.k, slack, waves.evidence, _LONGEST_STEP * step_of(waves))
+    return [Ridge.through(waves.select(path == n)) for n in range(path.max() + 1)]
 
 
-def credible(ridges: Sequence[Ridge], beam: float, duration: float) -> list[Ridge]:
-    """The ridges that outlast noise, travel outwards at a possible group velocity, and are no other's side lobe."""
-    kept = []
-    for ridge in ridges:
-        f, k = ridge.frequency, ridge.k
-        independent = min(float(np.ptp(f)) * duration + 1, len(ridge))
-        rise = np.polyfit(f, k, 1)[0] * np.ptp(f)
-        steady = np.mean(k / f) * np.ptp(f)  # the rise of a wave without dispersion
-        plausible = 0.5 * steady - 0.15 * beam < rise < SLOPES[1] * steady + 0.15 * beam
-        if plausible and independent >= 2 and (ridge.evidence.mean() - 1) * independent > 12:
-            kept.append(ridge)
-    return [
-        ridge for ridge in kept if not any(_is_side_lobe(ridge, other, beam) for other in kept if other is not ridge)
-    ]
+def stretches(ridge: Ridge) -> list[Ridge]:
+    """Split at its gaps."""
+    if not len(ridge):
+        return []
+    gaps = np.flatnonzero(np.diff(np.log(ridge.frequency)) > _LONGEST_STEP * step_of(ridge)) + 1
+    return [ridge.select(part) for part in np.split(np.arange(len(ridge)), gaps)]
+
+
+def is_credible(ridge: Ridge) -> bool:
+    return bool(ridge.evidence.sum() >= _LEAST_EVIDENCE)
+
+
+def resampled(ridge: Ridge, frequency: Floats) -> Ridge:
+    """At those of the frequencies that lie on it, and not in its gaps."""
+    on_it = np.zeros(frequency.size, dtype=bool)
+    for part in stretches(ridge):
+        on_it |= (frequency >= part.frequency[0]) & (frequency <= part.frequency[-1])
+    if not on_it.any():
+        return ridge.select(np.s_[:0])
+    at = frequency[on_it]
+    columns = {name: np.interp(at, ridge.frequency, values) for name, values in vars(ridge).items()}
+    return Ridge(**columns | {"frequency": at})

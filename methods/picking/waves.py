@@ -1,103 +1,187 @@
-"""Which peaks of an image are waves in the record.
+"""The waves that a record holds at each frequency, and the evidence for each.
 
-An image also has side lobes, products of two waves and noise. At each frequency its peaks are fitted to the spectra as
-plane waves, the strongest first, and a peak stays only if it explains more of what is left than noise would.
+The spectra along the line are fitted with a few waves, each free to fade with distance and to drift in velocity. What
+a stronger wave explains, such as its side lobes, is then no evidence for another.
 """
 
-import math
-from typing import NamedTuple
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from typing import NamedTuple, Self
 
 import numpy as np
 
-from ...core.arrays import Complexes, Floats, Ints
-from ...core.compiled import compiled
+from ...core.arrays import Bools, Complexes, Floats, Ints
 from ..spread import Spread
 
-_MAX_PEAKS = 10
-_MAX_WAVES = 5
-_FALSE_ALARM = 0.3  # per frequency; generous, since noise does not line up into ridges
-_LEAST_SHARE = 0.012
+_MOST_WAVES = 4  # at one frequency; records seldom show more than three modes and the air wave
+_CHANNELS_PER_WAVE = 5  # a wave has five unknowns, so this leaves half of the data to judge the fit by
+_MISFIT = 0.02  # the share of the energy that no sum of such waves explains, even in a record without noise
+_LOUDEST = 3.0  # times the median channel, to which a louder one is cut so that it cannot decide alone
+_TRIAL_FADES = (0.0, 2.0)  # nepers over half the line: a wave that crosses it, and one that dies in its first third
+_FADES = (-1.0, 4.0)  # the range of the fit; at the upper end a wave lives on an eighth of the line
+_USUAL_FADE = 1.0
+_USUAL_DRIFT = 0.1  # of the velocity from one end of the line to the other
+_CLOSEST = 0.6  # beams between two waves; closer ones fit anything by cancelling each other
+_STEPS = 4  # of Gauss-Newton, which starts within a tenth of a beam
 
 
-class Wave(NamedTuple):
-    frequency: float
-    k: float  # rad/m
-    share: float  # of the energy at this frequency
-    evidence: float  # -ln of the chance that noise made it
-    std: float  # of k
+@dataclass(frozen=True, eq=False)
+class Waves:
+    """One entry for each wave at each frequency, in order of frequency."""
 
+    frequency: Floats
+    k: Floats  # rad/m, in the middle of the stretch that the wave reaches
+    std: Floats  # of k, from what the fit leaves over
+    offset: Floats  # m, of the middle of that stretch
+    beam: Floats  # as the spread's, but of that stretch
+    drift: Floats  # by how much of itself k grows from the near end of the line to the far end
+    share: Floats  # of the energy at its frequency
+    evidence: Floats  # ln of the odds against noise, times the independent frequencies that the entry stands for
+    octaves: Floats  # the band that the entry stands for
 
-def peaks(k: Floats, amplitude: Floats) -> Floats:
-    """The wavenumbers of a slice's highest peaks, between its samples."""
-    inner = np.flatnonzero((amplitude[1:-1] > amplitude[:-2]) & (amplitude[1:-1] >= amplitude[2:])) + 1
-    at = inner[np.argsort(-amplitude[inner])[:_MAX_PEAKS]]
-    before, here, after = amplitude[at - 1], amplitude[at], amplitude[at + 1]
-    vertex = 0.5 * (before - after) / (before - 2 * here + after)
-    centroid = (after - before) / (before + here + after)  # a sparse spike is shared between neighbouring samples
-    shift = np.where(np.minimum(before, after) < 0.02 * here, centroid, vertex)
-    return np.asarray(np.interp(at + shift, np.arange(k.size), k))
+    def __len__(self) -> int:
+        return self.k.size
+
+    def select(self, which: Bools | Ints | slice) -> Self:
+        return type(self)(*(getattr(self, column.name)[which] for column in fields(self)))
+
+    @classmethod
+    def joined(cls, parts: Sequence[Self]) -> Self:
+        """In the order given."""
+        return cls(*(np.concatenate([[], *(getattr(part, column.name) for part in parts)]) for column in fields(cls)))
+
+    @property
+    def velocity(self) -> Floats:
+        return np.asarray(2 * np.pi * self.frequency / self.k)
+
+    @property
+    def support(self) -> Floats:
+        """How much of the record each explains: 1 for all the energy over one octave."""
+        return np.asarray(self.share * self.octaves)
 
 
 def balanced(values: Complexes, offset: Floats) -> Complexes:
-    """Spectra without the decay along the line and the channels' gains, but with the beating between modes."""
+    """Spectra without the decay along the line and the channels' gains, but with the beating between modes.
+
+    Each frequency has an energy of 1.
+    """
     position = np.log(offset + 0.05 * offset.mean())
     basis = np.linalg.qr(np.column_stack([np.ones(offset.size), position, offset][: 2 + (offset.size > 8)]))[0]
     size = np.abs(values)
     level = np.log(size + 0.1 * np.median(size, axis=1, keepdims=True) + 1e-300)
     trend = level @ basis @ basis.T
     flat = values * np.exp(-trend - np.median(level - trend, axis=0))
-    limit = 3 * np.median(np.abs(flat), axis=1, keepdims=True)  # one noisy channel must not decide
-    return np.asarray(flat * np.minimum(1, limit / np.maximum(np.abs(flat), 1e-300)))
+    flat *= np.minimum(1, _LOUDEST * np.median(np.abs(flat), axis=1, keepdims=True) / np.maximum(np.abs(flat), 1e-300))
+    return np.asarray(flat / np.maximum(np.linalg.norm(flat, axis=1, keepdims=True), 1e-300))
 
 
-@compiled
-def _greedy(values: Complexes, steering: Complexes, looks: float) -> tuple[Ints, Floats, Floats, float]:
-    """The rows of `steering` that are taken, with their evidence and amplitudes; and the energy that is left."""
-    count, most = values.size, min(_MAX_WAVES, values.size // 3, len(steering))
-    rest, free, energy = values.copy(), steering.copy(), (np.abs(values) ** 2).sum()
-    taken, evidence, left, n = np.zeros(most, dtype=np.int64), np.zeros(most), energy, 0
-    fit, overlap = np.zeros(most, dtype=np.complex128), np.zeros((most, len(steering)), dtype=np.complex128)
-    while n < most:
-        gain, length = 0.0, 1.0
-        for i in range(len(free)):
-            norm, along = 0.0, 0j
-            for m in range(count):
-                norm += free[i, m].real ** 2 + free[i, m].imag ** 2
-                along += free[i, m].conjugate() * rest[m]
-            if norm > 0.1 and abs(along) ** 2 / norm > gain:
-                gain, length, taken[n], fit[n] = abs(along) ** 2 / norm, np.sqrt(norm), i, along / np.sqrt(norm)
-        evidence[n] = -(count - 1 - 1.5 * n) * np.log(max(1 - gain / left, 0.02)) - looks
-        if evidence[n] < -np.log(_FALSE_ALARM) or gain < _LEAST_SHARE * energy:
+class _Fit(NamedTuple):
+    """Frequencies × waves. Along u, from -1 to 1 over the line, a wave is exp(-fade·u - i·turn·u - i·bend·u²)."""
+
+    turn: Floats
+    bend: Floats
+    fade: Floats
+
+    def shapes(self, u: Floats) -> Complexes:
+        """Frequencies × receivers × waves, each with an energy of 1."""
+        along = u[:, None]
+        shapes = np.exp(-(self.fade + 1j * self.turn)[:, None] * along - 1j * self.bend[:, None] * along**2)
+        return np.asarray(shapes / np.linalg.norm(shapes, axis=1, keepdims=True))
+
+
+def _projected(values: Complexes, shapes: Complexes) -> tuple[Complexes, Complexes]:
+    """The waves' amplitudes, and what they leave. The damping keeps two alike from growing to cancel each other."""
+    adjoint = shapes.conj().transpose(0, 2, 1)
+    amplitude = np.linalg.solve(adjoint @ shapes + _MISFIT**2 * np.eye(shapes.shape[2]), adjoint @ values[..., None])
+    return np.asarray(amplitude[..., 0], dtype=complex), values - (shapes @ amplitude)[..., 0]
+
+
+def _unexplained(rest: Complexes) -> Floats:
+    return np.asarray(np.sum(np.abs(rest) ** 2, axis=1) + _MISFIT)
+
+
+def _refined(values: Complexes, u: Floats, fit: _Fit) -> _Fit:
+    """All the waves together, by least squares with priors on their drift and fading."""
+    count = fit.turn.shape[1]
+    for _ in range(_STEPS):
+        shapes = fit.shapes(u)
+        amplitude, rest = _projected(values, shapes)
+        moment = shapes * amplitude[:, None] * u[:, None]
+        slopes = np.concatenate([-1j * moment, -1j * moment * u[:, None], -moment, shapes, 1j * shapes], axis=2)
+        adjoint = slopes.conj().transpose(0, 2, 1)
+        free, usual_bend = np.zeros_like(fit.turn), _USUAL_DRIFT / 4 * np.maximum(fit.turn, np.pi)
+        prior = np.hstack([free, usual_bend**-2, free + _USUAL_FADE**-2, free, free])
+        prior *= _unexplained(rest)[:, None] / (2 * u.size)
+        pull = (adjoint @ rest[..., None])[..., 0].real - prior * np.hstack([*fit, free, free])
+        normal = (adjoint @ slopes).real + (prior + _MISFIT**2)[..., None] * np.eye(5 * count)
+        step = np.linalg.solve(normal, pull[..., None])[:, : 3 * count, 0]
+        step /= np.maximum(np.abs(step).max(axis=1, keepdims=True), 1)  # it is linear for about a radian
+        turn, bend, fade = np.split(np.hstack(fit) + step, 3, axis=1)
+        fit = _Fit(turn, bend, np.clip(fade, *_FADES))
+    return fit
+
+
+def _with_another(fit: _Fit, rest: Complexes, u: Floats, turns: Floats) -> _Fit:
+    """With the wave that explains most of the rest."""
+    envelopes = np.exp(-np.array(_TRIAL_FADES)[:, None] * u)
+    envelopes /= np.linalg.norm(envelopes, axis=1, keepdims=True)
+    beams = np.abs((rest[:, None] * envelopes).reshape(-1, u.size) @ np.exp(1j * u[:, None] * turns))
+    apart = np.asarray((np.abs(fit.turn[..., None] - turns) > _CLOSEST * np.pi).all(axis=1))
+    best = (beams.reshape(len(rest), len(envelopes), -1) * apart[:, None]).reshape(len(rest), -1).argmax(axis=1)
+    new = (turns[best % turns.size], np.zeros(len(rest)), np.array(_TRIAL_FADES)[best // turns.size])
+    return _Fit(*(np.column_stack(pair) for pair in zip(fit, new, strict=True)))
+
+
+def _described(values: Complexes, u: Floats, fit: _Fit, looks: float) -> Floats:
+    """Turn, its std, the middle and width of the stretch, drift, share and evidence: 7 × frequencies × waves."""
+    shapes = fit.shapes(u)
+    amplitude, rest = _projected(values, shapes)
+    weight, left = np.abs(shapes) ** 2, _unexplained(rest)[:, None]
+    middle = u @ weight
+    variance = u**2 @ weight - middle**2
+    overlap = shapes.conj().transpose(0, 2, 1) @ shapes + _MISFIT**2 * np.eye(shapes.shape[2])
+    own = np.abs(amplitude) ** 2 / np.linalg.inv(overlap).diagonal(axis1=1, axis2=2).real  # that no other could explain
+    freedom = u.size - _CHANNELS_PER_WAVE / 2 * shapes.shape[2]
+    std = np.sqrt(left / (2 * freedom * np.maximum(own, 1e-12) * variance))
+    share = np.abs(amplitude) ** 2 / (np.sum(np.abs(amplitude) ** 2, axis=1, keepdims=True) + left - _MISFIT + 1e-12)
+    drift = 4 * fit.bend / np.maximum(fit.turn, np.pi)
+    evidence = freedom * np.log1p(own / left) - looks
+    return np.array([fit.turn + 2 * fit.bend * middle, std, middle, np.sqrt(3 * variance), drift, share, evidence])
+
+
+def find_waves(frequency: Floats, values: Complexes, spread: Spread, duration: float) -> Waves:
+    """Waves are added at each frequency for as long as the next explains more than noise would."""
+    if frequency.size < 3:
+        return Waves.joined([])
+    half = np.pi / spread.beam
+    u, values = (spread.offset - spread.offset.mean()) / half, balanced(values, spread.offset)
+    turns = half * np.arange(0, spread.aliased + spread.beam / 2, spread.beam / 5)
+    looks = np.log(len(_TRIAL_FADES) * spread.aliased / spread.beam)  # noise has so many chances to make a peak
+    most = int(np.clip(u.size // _CHANNELS_PER_WAVE, 1, _MOST_WAVES))
+    found = np.full((7, frequency.size, most), np.nan)
+    rows, rest, fit = np.arange(frequency.size), values, _Fit(*np.zeros((3, frequency.size, 0)))
+    for count in range(1, most + 1):
+        fit = _refined(values[rows], u, _with_another(fit, rest, u, turns))
+        described = _described(values[rows], u, fit, looks)
+        distinct = (np.diff(np.sort(described[0], axis=1), axis=1) > _CLOSEST * np.pi).all(axis=1)
+        better = distinct & (described[-1] > 0).all(axis=1)
+        rows, fit = rows[better], _Fit(*(part[better] for part in fit))
+        if not rows.size:
             break
-        unit = free[taken[n]] / length
-        for m in range(count):
-            rest[m] -= fit[n] * unit[m]
-        for i in range(len(free)):
-            for m in range(count):
-                overlap[n, i] += unit[m].conjugate() * free[i, m]
-            for m in range(count):
-                free[i, m] -= overlap[n, i] * unit[m]
-        left, n = max(left - gain, 1e-12 * energy), n + 1
-    for a in range(n - 1, -1, -1):  # Gram-Schmidt has left a triangle to solve
-        for b in range(a + 1, n):
-            fit[a] -= overlap[a, taken[b]] * fit[b]
-        fit[a] /= overlap[a, taken[a]]
-    return taken[:n], evidence[:n], np.abs(fit[:n]), left
-
-
-def vet(frequency: float, values: Complexes, candidates: Floats, spread: Spread) -> list[Wave]:
-    count, energy = values.size, float(np.vdot(values, values).real)
-    candidates = candidates[candidates < spread.aliased + spread.beam / 2]
-    if candidates.size == 0 or energy == 0:
-        return []
-    steering = np.asarray(np.exp(-1j * candidates[:, None] * spread.offset) / math.sqrt(count), dtype=np.complex128)
-    taken, evidence, sizes, left = _greedy(
-        np.ascontiguousarray(values), steering, math.log(spread.aliased / spread.beam)
+        found[:, rows, :count] = described[:, better]
+        rest = _projected(values[rows], fit.shapes(u))[1]
+    row, which = np.nonzero(found[0] > 0)
+    turn, std, middle, width, drift, share, evidence = found[:, row, which]
+    f = frequency[row]
+    band = f * np.diff(np.log(frequency)).min()
+    return Waves(
+        frequency=f,
+        k=turn / half,
+        std=std / half,
+        offset=spread.offset.mean() + half * middle,
+        beam=spread.beam / width,
+        drift=drift,
+        share=share,
+        evidence=evidence * np.minimum(band * duration, 1),
+        octaves=band / f / np.log(2),
     )
-    found, waves = list(zip(candidates[taken].tolist(), sizes.tolist(), strict=True)), []
-    noise = math.sqrt(left / (2 * (count - 1.5 * len(found)))) * math.sqrt(12) / (2 * math.pi)
-    for (k, size), chance in zip(found, evidence.tolist(), strict=True):
-        lobes = [height / max(abs(other - k) / spread.beam, 1.0) for other, height in found if other != k]
-        std = spread.beam * math.hypot(0.8 * noise, 0.1 * math.hypot(*lobes)) / size  # the others' side lobes pull it
-        waves.append(Wave(frequency, k, min(size**2 / energy, 1.0), chance, std))
-    return waves

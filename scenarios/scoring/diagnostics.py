@@ -14,7 +14,7 @@ from ...methods import Measurement, spectra
 from ...methods.group.pipeline import arrivals
 from ...methods.line.pipeline import measure_spread
 from ...methods.pair.pipeline import measure_pairs
-from ...methods.picking.waves import peaks
+from ...methods.picking.peaks import peaks
 from ...methods.registry import find_method
 from ...modeling import Ground, Impacts, Receivers
 from ...modeling.wavelets import ricker_spectrum

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ...core.arrays import Bools, Floats
-from ...methods.picking.waves import peaks
+from ...methods.picking.peaks import peaks
 from ...records import DispersionImage
 from .curves import ACCURATE, Band, grid_of, reach_of
 

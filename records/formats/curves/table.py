@@ -41,6 +41,7 @@ COLUMNS = {
     "kind": Column("kind velocitytype"),
     "wave": Column("wave polarization polarisation", qualifiers="type"),
     "valid": Column("valid"),
+    "confidence": Column("confidence"),
 }
 _AXES = ("frequency", "period", "wavelength")
 _LETTERS = {"r": "rayleigh", "l": "love", "c": "phase", "u": "group"}  # as CPS has them
@@ -65,6 +66,8 @@ def curve_csv(curve: Curve, x: float | None = None, y: float | None = None) -> s
     columns = {"frequency_hz": curve.frequency, "velocity_m_s": curve.velocity, "std_m_s": curve.std}
     table: dict[str, Any] = {**columns, "mode": modes, "kind": curve.kind, "wave": curve.wave}
     table |= {title: [float(at)] * len(curve) for title, at in (("x_m", x), ("y_m", y)) if at is not None}
+    if np.isfinite(curve.confidence).any():
+        table["confidence"] = curve.confidence
     return csv_text(list(table), zip(*table.values(), strict=True))
 
 
@@ -197,7 +200,8 @@ def read_table(lines: Sequence[Line], name: str) -> CurveFile:
     frequency = {"frequency": values, "period": 1 / values, "wavelength": velocity / values}[axis]
     if axis == "wavelength" and "group" in labels["kind"]:
         raise InputError("a group velocity and a wavelength do not give a frequency. Add a frequency or period column.")
-    columns: tuple[Any, ...] = (frequency, velocity, std_of(table, name, speed, velocity), *labels.values())
+    confidence = table.numbers("confidence", np.nan) if "confidence" in table else np.full(velocity.size, np.nan)
+    columns: tuple[Any, ...] = (frequency, velocity, std_of(table, name, speed, velocity), *labels.values(), confidence)
     try:
         curve = Curve(*columns)
     except InputError:

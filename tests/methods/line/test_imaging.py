@@ -9,7 +9,7 @@ from groundroll.methods import beamformer, measure, music, phase_shift, sparse, 
 from groundroll.methods.line import lasso as lasso_module
 from groundroll.methods.line.lasso import solve_lasso
 from groundroll.methods.line.pipeline import measure_spread
-from groundroll.methods.picking.waves import peaks
+from groundroll.methods.picking.peaks import peaks
 from groundroll.methods.registry import METHODS
 from groundroll.modeling import add_noise, modal_velocity, read_model
 from groundroll.records import GroundrollWarning, InputError, read_curve, read_gather

@@ -144,7 +144,8 @@ def test_a_wrong_result_counts_as_silent_unless_a_warning_doubts_it(tmp_path):
         " if say: warnings.warn(say, GroundrollWarning)\n return Curve(p.frequency, 1.3 * p.velocity, p.std)"
     )
     said = {"quiet": "", "other": "A channel was left out.", "honest": "These picks are doubtful."}
-    methods = [method("mine.py:fast", label=label, say=text) for label, text in said.items()] + [method("fk")]
+    methods = [method("mine.py:fast", label=label, say=text) for label, text in said.items()]
+    methods.append(method("fk", fmin=20))
     results = run(tmp_path, *methods, "[inversion]\n[score]\ntolerance = 0.1\ndepth = 4\ndeep_depth = 2\n")
     for metric, expected in (
         ("silent_curve", [1, 1, 0, 0]),

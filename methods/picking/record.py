@@ -1,0 +1,63 @@
+"""A record as the picker looks at it: its usable frequencies, their spectra, and when its waves arrive."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...core.arrays import Bools, Complexes, Floats
+from ...records import Gather
+from ..spectra import spectra, tapered
+from ..spread import Spread
+from .waves import Waves
+
+VELOCITIES = (15.0, 5000.0)  # m/s: from peat to fresh rock
+_DYNAMIC_RANGE = 1e-3  # of the spectrum; weaker frequencies hold leakage from the strong ones
+_ABOVE_LEAKAGE = 2.5  # times the change in the spectrum when the record's end is faded out differently
+_STEPS = (0.004, 0.012)  # in ln f: as fine as the spread resolves, within what is quick and what a ridge needs
+_BLOCKS = 9  # of time, each overlapping half of the next; a shot leaves a few of them quiet
+
+
+def audible(gather: Gather, frequency: Floats) -> Bools:
+    """Whether each frequency is within the record's dynamic range, and more than leakage from a cut-off wave."""
+    size = 2 * gather.data.shape[1]
+    sharp, soft = (np.fft.rfft(tapered(gather, fade), size) for fade in (0.1, 0.2))
+    level, change = np.median(np.abs(sharp), axis=0), np.median(np.abs(sharp - soft), axis=0)
+    at = np.fft.rfftfreq(size, gather.dt)
+    floor = np.maximum(_DYNAMIC_RANGE * level[4:].max(initial=0), _ABOVE_LEAKAGE * change)
+    return np.asarray(np.interp(frequency, at, level - floor) >= 0)
+
+
+@dataclass(frozen=True)
+class Record:
+    gather: Gather
+    spread: Spread
+    frequency: Floats  # at even steps of ln f, less those that are not audible
+    values: Complexes  # frequencies × receivers
+
+    @staticmethod
+    def of(gather: Gather) -> "Record":
+        """Over all that the spread and the sampling allow, whatever the user's limits."""
+        spread = Spread.of(gather)
+        low = max(1 / (gather.dt * gather.data.shape[1]), VELOCITIES[0] * spread.near_field / (2 * np.pi))
+        high = min(0.45 / gather.dt, VELOCITIES[1] * spread.aliased / (2 * np.pi))
+        frequency = np.exp(np.arange(np.log(low), np.log(high), np.clip(spread.beam / spread.aliased, *_STEPS)))
+        frequency = frequency[audible(gather, frequency)]
+        return Record(gather, spread, frequency, spectra(gather, frequency))
+
+    @property
+    def duration(self) -> float:
+        return float(self.gather.dt * self.gather.data.shape[1])
+
+    def beam_history(self, waves: Waves) -> Floats:
+        """The power of each wave as time goes by: waves × blocks."""
+        frequency, row = np.unique(waves.frequency, return_inverse=True)
+        data = self.gather.data - np.median(self.gather.data, axis=1, keepdims=True)
+        length = 2 * (data.shape[1] // (_BLOCKS + 1))
+        blocks = np.lib.stride_tricks.sliding_window_view(data, length, axis=1)[:, :: length // 2][:, :_BLOCKS]
+        turns = np.hanning(length)[:, None] * np.exp(
+            -2j * np.pi * self.gather.dt * np.arange(length)[:, None] * frequency
+        )
+        values = (blocks @ turns.view(np.float64)).view(np.complex128).transpose(2, 0, 1)
+        values /= np.maximum(np.linalg.norm(values, axis=2, keepdims=True), 1e-300)
+        steering = np.exp(1j * waves.k[:, None] * self.spread.offset)
+        return np.asarray(np.abs(np.einsum("wr,wrb->wb", steering, values[row])) ** 2)

@@ -1,0 +1,124 @@
+"""The figure in which a user corrects picks. The image is drawn here, and editor.js draws the picks over it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from ..methods.picking.peaks import peaks
+from ..records import Curve, curve_csv
+from ..results import MeasureResults
+from ..results.dispersion import SavedCurve, SavedImage, SavedPanel, SavedRidge
+from .dispersion import PICKS
+from .style import Picture, picture, plain_log_ticks
+
+_SIZE = (10.0, 5.8)  # inches
+_FRAME = (0.07, 0.085, 0.915, 0.895)  # the axes' left, bottom, width and height, as shares of the figure
+_MARGIN = 1.5  # around picks that have no image
+_PEAKS = 6  # of each frequency, to which an added pick may snap
+_REJECTED = "#004A75"
+_LABEL_SPACE = (0.13, 0.04)  # the shares of the axes' width and height that a label needs
+
+
+@dataclass(frozen=True)
+class Drawing:
+    """What editor.js is told."""
+
+    file: str  # the name under which the picks are saved
+    csv: str  # a curve file, whose first row is no pick but the pattern for added ones
+    frame: tuple[float, ...]
+    frequency: tuple[float, float]  # the limits of the axes, which are logarithmic
+    velocity: tuple[float, float]
+    peaks: list[tuple[float, list[float]]]  # each frequency of the image with its peaks, the highest first
+    colours: dict[str, str]  # by the text of a mode's cell
+
+
+class Editor(NamedTuple):
+    picture: Picture
+    drawing: Drawing
+
+
+def _draw_rejected(ax: Axes, ridges: Sequence[SavedRidge]) -> None:
+    """Each with its reason. A scrap that has no room for its label is left out; the longest come first."""
+    taken, to_axes = np.zeros((0, 2)), ax.transData + ax.transAxes.inverted()
+    for ridge in sorted(ridges, key=lambda ridge: ridge.frequency[0] / ridge.frequency[-1]):
+        points = np.column_stack([ridge.frequency, ridge.velocity])
+        places = to_axes.transform(points)
+        free = (np.abs(places[:, None] - taken) > _LABEL_SPACE).any(axis=2).all(axis=1)
+        free &= ((places > 0) & (places < 1 - _LABEL_SPACE[1])).all(axis=1)
+        if free.any():
+            at = min(np.flatnonzero(free), key=lambda n: abs(n - len(points) / 2))
+            taken = np.vstack([taken, places[at]])
+            ax.plot(*points.T, color="white", lw=2.4)
+            ax.plot(*points.T, color=_REJECTED, lw=1.2, ls=(0, (2, 1)))
+            ax.annotate(
+                ridge.reason,
+                tuple(points[at]),
+                (0, 7),
+                textcoords="offset points",
+                ha="right" if places[at, 0] > 0.9 else "left" if places[at, 0] < 0.1 else "center",
+                fontsize=7.5,
+                color=_REJECTED,
+                bbox={"facecolor": "white", "alpha": 0.8, "lw": 0, "pad": 1},
+            )
+
+
+def _csv(curve: SavedCurve, like: SavedCurve, middle: Sequence[float] | None) -> str:
+    pattern = Curve([1], [1], kind=like.kind[0], wave=like.wave[0])
+    confidence = np.nan if curve.confidence is None else curve.confidence
+    picks = Curve(curve.frequency, curve.velocity, curve.std, curve.mode, curve.kind, curve.wave, confidence)
+    x, y = middle or (None, None)
+    return curve_csv(Curve.join([pattern, picks]), x, y or None)
+
+
+def _editor(
+    file: str, csv: str, like: SavedCurve, image: SavedImage | None, rejected: Sequence[SavedRidge], caption: str
+) -> Editor:
+    figure = Figure(figsize=_SIZE)
+    ax = figure.add_axes(_FRAME, xscale="log", yscale="log")
+    ax.set(xlabel="Frequency (Hz)", ylabel=f"{like.kind[0].capitalize()} velocity (m/s)")
+    f, v = (image or like).frequency, (image or like).velocity
+    margin, found = 1 if image and f.size > 1 else _MARGIN, []
+    if image:
+        ax.pcolormesh(f, v, image.amplitude.T**2, cmap="gray_r", vmin=0, vmax=1.3, shading="nearest")
+        rows = zip(f.tolist(), image.amplitude, strict=True)
+        found = [(round(at, 4), peaks(v, row)[:_PEAKS].round(2).tolist()) for at, row in rows]
+    band, speeds = ((float(values.min() / margin), float(values.max() * margin)) for values in (f, v))
+    ax.set(xlim=band, ylim=speeds)
+    for axis in (ax.xaxis, ax.yaxis):
+        plain_log_ticks(axis)
+    _draw_rejected(ax, rejected)
+    colours = {"" if mode < 0 else str(mode): colour for mode, (colour, _) in PICKS.items()}
+    return Editor(picture(figure, caption), Drawing(file, csv, _FRAME, band, speeds, found, colours))
+
+
+def _caption(panel: SavedPanel) -> str:
+    if panel.overview:
+        return "The whole band by phase shift, each frequency scaled to its peak. Dashed: rejected ridges."
+    return "The method's image, each frequency scaled to its peak." if panel.image else "The picks."
+
+
+def curve_editor(saved: MeasureResults) -> Editor:
+    """Of the combined curve, over the mean of its positions' images."""
+    first, csv = saved.panels[0], _csv(saved.curve, saved.curve, saved.middle)
+    if len(saved.panels) == 1:
+        image, rejected = first.overview or first.image, first.rejected or []
+        return _editor("curve.csv", csv, saved.curve, image, rejected, _caption(first))
+    if not first.overview:
+        return _editor("curve.csv", csv, saved.curve, None, [], "The combined picks.")
+    mean = np.mean([panel.overview.amplitude for panel in saved.panels if panel.overview], axis=0)
+    image = first.overview.model_copy(update={"amplitude": mean / np.maximum(mean.max(axis=1, keepdims=True), 1e-9)})
+    caption = "The combined picks over the mean of the positions' images. Each position's own follows below."
+    return _editor("curve.csv", csv, saved.curve, image, [], caption)
+
+
+def position_editor(saved: MeasureResults, number: int) -> Editor:
+    """Its file has the name that `measure` gave it, which counts only the positions with picks."""
+    panel = saved.panels[number]
+    count = sum(bool(before.curve.frequency.size) for before in saved.panels[: number + 1])
+    file = f"curve-{count:03}.csv" if panel.curve.frequency.size else f"curve-added-{number + 1:03}.csv"
+    csv, caption = _csv(panel.curve, saved.curve, panel.middle), _caption(panel)
+    return _editor(file, csv, saved.curve, panel.overview or panel.image, panel.rejected or [], caption)

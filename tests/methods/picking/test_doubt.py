@@ -1,0 +1,89 @@
+"""Each check can fail, says so, and passes on a plain record."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from grounds import SOIL, ground, shot, waves
+
+from groundroll.methods import measure
+from groundroll.modeling import Impacts, Receivers, layered_response, modal_velocity
+from groundroll.records import GroundrollWarning, read_curve, write_curve
+
+X = 10 + np.arange(48.0)
+
+
+def failed(records, **options):
+    with pytest.warns(GroundrollWarning) as caught:
+        result = measure(records, **options)
+    names = {check.name for part in (result, *result.panels) for check in part.checks if not check.passed}
+    doubts = " ".join(str(w.message) for w in caught if "doubtful" in str(w.message))
+    assert result.doubtful and all(f"({name})" in doubts for name in names)
+    return names
+
+
+def filtered(gather, low, high):
+    f = np.fft.rfftfreq(gather.data.shape[1], gather.dt)
+    window = np.sin(np.pi * np.clip((f - low) / (high - low), 0, 1)) ** 2
+    return replace(gather, data=np.fft.irfft(np.fft.rfft(gather.data) * window))
+
+
+def two_modes():
+    mode_0, mode_1 = (lambda f, n=n: np.nan_to_num(modal_velocity(SOIL, np.maximum(f, 1), n), nan=380) for n in (0, 1))
+    return waves(X, mode_0, mode_1)
+
+
+def test_a_plain_record_passes_and_its_confidence_is_saved(tmp_path):
+    result = measure(shot())
+    assert not result.doubtful and len(result.panels[0].checks) == 8 and result.curve.confidence.min() > 0.9
+    write_curve(result.curve, tmp_path / "curve.csv")
+    assert read_curve(tmp_path / "curve.csv").confidence.tolist() == result.curve.confidence.tolist()
+
+
+def test_a_narrow_band():
+    assert failed(filtered(waves(X, 200), 30, 45)) == {"band"}
+
+
+def test_a_fundamental_far_weaker_than_another_wave():
+    assert "strength" in failed(waves(X, 150, 260, 260))
+
+
+def test_a_slower_scrap_lowers_the_confidence():
+    record = waves(X, 250)
+    assert "numbering" in failed(replace(record, data=record.data + filtered(waves(X, 150), 16, 22).data))
+
+
+def test_ground_that_changes_much_under_a_steep_ridge():
+    travelled = np.interp(X, np.arange(80.0), np.cumsum(1 / (0.8 + 0.006 * np.arange(80.0))))
+    assert "precision" in failed(replace(waves(travelled, lambda f: 100 + 5000 / (f + 1)), x=X))
+
+
+def test_a_slab_gives_its_bending_wave():
+    model = ground([0.25], [2400, 200], 0.01)
+    record = layered_response(
+        model, Impacts(0, 3000), Receivers(0.4 + 0.05 * np.arange(48), 2e-5, 0.01, -6e-4), "point"
+    )
+    assert "soft over stiff" in failed(record)
+    with pytest.warns(GroundrollWarning):
+        curve = measure(record).curve
+    assert curve.velocity.max() < 2400 and np.corrcoef(curve.frequency, curve.velocity)[0, 1] > 0.9
+
+
+def test_ground_as_fast_as_sound():
+    assert "not sound" in failed(waves(2 * X, 340, peak=20))
+
+
+def test_noise_with_no_shot():
+    f = np.fft.rfftfreq(2000, 0.001)
+    spectrum = np.exp(2j * np.pi * np.random.default_rng(0).random(f.size) - ((f - 30) / 20) ** 2)
+    data = np.fft.irfft(spectrum * np.exp(-2j * np.pi * f * X[:, None] / 200))
+    assert "from the shot" in failed(replace(waves(X, 200), data=data, timed=False))
+
+
+def test_limits_that_shut_out_the_fundamental():
+    assert "limits" in failed(two_modes(), vmin=215, fmin=25)
+    assert not measure(two_modes(), vmin=100, fmin=15, fmax=70).doubtful
+
+
+def test_positions_that_disagree():
+    assert failed([waves(X, 180), waves(X + 1, 240)]) == {"positions agree"}
