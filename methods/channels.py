@@ -78,6 +78,6 @@ def without_cut_off(gather: Gather) -> Gather:
         )
     warn(
         f"{name}: it ends before the waves have passed, so the {order.size - cut[0]} channels from {reach:g} m on "
-        f"were left out."
+        "were left out. Frequencies that travel slowest may still read too slow."
     )
     return gather.select(np.sort(order[: cut[0]]))

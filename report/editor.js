@@ -73,7 +73,12 @@ function startEditor(root) {
     if (tool === "add") {
       const fresh = pointsToAdd(from, to, isClick, snap).map((point) => newPick(point, mode));
       const same = (a, b) => ["frequency_hz", "velocity_m_s", "mode"].every((name) => a[name] === b[name]);
-      return [...picks, ...fresh.filter((pick) => !picks.some((old) => !old.struck && same(old, pick)))];
+      const added = fresh.filter((pick) => !picks.some((old) => !old.struck && same(old, pick)));
+      // A mode has one velocity, so a stretch that is added replaces that mode's picks in its band.
+      const band = added.map((pick) => Number(pick.frequency_hz));
+      const isReplaced = (old) =>
+        mode && old.mode === mode && old.frequency_hz >= Math.min(...band) && old.frequency_hz <= Math.max(...band);
+      return [...picks.map((old) => (isReplaced(old) ? { ...old, struck: true } : old)), ...added];
     }
     const chosen = new Set(isClick ? nearest(picks, to) : inside(picks, from, to));
     const struck = [...chosen].some((pick) => !pick.struck);

@@ -5,7 +5,7 @@ import numpy as np
 from ...records import Curve
 from ..measurement import Check
 from .fundamental import RIVAL, worth
-from .impostors import SOUND, is_steady
+from .impostors import BACKWARD, SOUND, is_steady, starts_faster
 from .reading import Reading
 from .ridges import Ridge
 from .uncertainty import drift_of
@@ -15,6 +15,7 @@ _LEAST_SHARE = 0.45  # of the energy; what is far from the strongest wave is pul
 _LEAST_CONFIDENCE = 0.8  # a fifth of the picks may be wrong before the curve is
 _MOST_STD = 0.045  # at which a fifth of the picks are over 6 % off
 _FLAT = 0.03  # the interquartile range of the velocity of a wave that does not disperse
+_MOST_CHANGED = 0.1  # of the ridge, that limits may move to another wave
 _SLOWER = 0.06  # a ridge so much slower is another wave
 
 
@@ -52,20 +53,23 @@ def _precision(ridge: Ridge, curve: Curve) -> Check:
 
 
 def _soft_over_stiff(reading: Reading) -> Check:
-    if reading.rises_throughout:
+    if reading.rises:
         finding = "the velocity rises with frequency, and stiff over soft ground cannot be inverted by modes"
         return Check("soft over stiff", False, finding)
-    return Check("soft over stiff", True, "the velocity does not rise with frequency throughout")
+    return Check("soft over stiff", True, "the velocity does not rise with frequency from the start")
 
 
 def _not_sound(ridge: Ridge) -> Check:
     low, high = np.quantile(ridge.smooth_velocity, [0.25, 0.75])
-    if SOUND[0] < low and high < min(SOUND[1], (1 + _FLAT) * low):
+    if SOUND[0] < low and high < min(SOUND[1], (1 + _FLAT) * low) and not starts_faster(ridge, low):
         return Check("not sound", False, f"the ridge stays near {low:.0f} m/s, as sound in air does")
     return Check("not sound", True, "the ridge does not keep to the speed of sound in air")
 
 
 def _from_the_shot(reading: Reading) -> Check:
+    backward = sum(ridge.support @ (ridge.share > 1 / 2) for why, ridge in reading.impostors if why == BACKWARD)
+    if backward > reading.fundamental.support.sum():
+        return Check("from the shot", False, "the main wave travels towards the source, so check where the shot was")
     if is_steady(reading.fundamental, reading.record):
         return Check("from the shot", False, "the wave lasts all through the record, as noise from any side may")
     return Check("from the shot", True, "the wave comes and goes")
@@ -76,7 +80,7 @@ def _limits(ridge: Ridge, unlimited: Ridge) -> Check:
     if len(unlimited):
         there = np.interp(ridge.frequency, unlimited.frequency, unlimited.smooth_velocity, np.nan, np.nan)
         apart = np.abs(ridge.smooth_velocity / there - 1)[np.isfinite(there)]
-        if not apart.size or np.median(apart) > _SLOWER:
+        if not apart.size or np.mean(apart > _SLOWER) > _MOST_CHANGED:
             finding = f"the limits given may have shut out the fundamental, which without them is {unlimited.extent()}"
             return Check("limits", False, finding)
     return Check("limits", True, "no limit given has shut out a better mode 0")

@@ -20,7 +20,9 @@ _STEP = 0.25  # beams by which the ends of one ridge miss each other, as a stand
 _STEP_DOWN = 0.06  # of the velocity; uneven ground breaks a ridge so, and no mode lies below the fundamental
 _SEEDS = 4  # the best pieces, from each of which a chain is grown
 RIVAL = 0.5  # of the best chain's worth; a chain with more could as well be the fundamental
-_FAINTEST = 0.08  # of the energy; a fainter piece that lines up is as likely a side lobe of something else
+_FAINTEST = (
+    0.15  # of the energy; a fainter piece that lines up is as likely a side lobe, or a mode that has crossed over
+)
 _DIVED = 0.4  # of the energy; over a soft layer, a piece with less lies beyond where the fundamental has dived
 _END = 0.08  # in ln f: the stretch that shows where a ridge is heading
 _FLATTEST = 0.9  # slope with which it is continued; a mode seldom gets faster for long
@@ -60,7 +62,7 @@ def _end(ridge: Ridge, frequency: float) -> tuple[float, float]:
 
 def _match(low: Ridge, high: Ridge, gap: float) -> float:
     """The chance that one mode runs through two ridges, from how well they line up across their gap."""
-    if high.share.mean() < _DIVED and shows_soft_layer(low):
+    if low.share.mean() < _FAINTEST or high.share.mean() < (_DIVED if shows_soft_layer(low) else _FAINTEST):
         return 0.0
     middle = np.sqrt(high.frequency[0] * low.frequency[-1])
     (before, slope_before), (after, slope_after) = _end(low, middle), _end(high, middle)
@@ -77,7 +79,7 @@ def _continuation(ridge: Ridge, pieces: Sequence[Ridge], upwards: bool) -> Ridge
         beyond = piece.select(
             piece.frequency > ridge.frequency[-1] if upwards else piece.frequency < ridge.frequency[0]
         )
-        if is_credible(beyond) and beyond.share.mean() > _FAINTEST:
+        if is_credible(beyond):
             low, high = (ridge, beyond) if upwards else (beyond, ridge)
             gap = np.log(high.frequency[0] / low.frequency[-1])
             if gap < min(np.log(_LONGEST_GAP), beyond.octaves.sum()) and (match := _match(low, high, gap)) > 1 / 2:

@@ -13,6 +13,7 @@ from .ridges import BROAD, UNLIKELY, Ridge
 
 _MOST_RISE = 0.09  # above its lowest velocity, that the fundamental reaches while it is the strongest mode
 _STEP = 0.045  # above its median over the octave before; the fundamental rises more slowly
+_FIRST_RISE = 0.07  # over its first octave; the fundamental rises less, even out of the near field
 _LEAST_RISE = 0.025  # that shows a soft layer, and not just an uneven ridge
 _HAND_OVER = 2.7  # times the frequency of the lowest velocity, by which an overtone has usually taken over
 _LASTING = 0.2  # octaves; a shorter rise or dip is a disturbance
@@ -24,7 +25,7 @@ _SHOULDER = 1.0  # octaves; mode 1 reaches no further back from a knee
 
 class Climb(NamedTuple):
     fundamental: Ridge
-    throughout: bool  # whether it rises from its start, as the bending of a stiff plate does
+    rises: bool  # whether it does from its start, as a stiff plate's bending does, or a ridge already climbing
 
 
 def shows_soft_layer(ridge: Ridge) -> bool:
@@ -43,11 +44,22 @@ def without_shoulder(ridge: Ridge) -> Ridge:
 
 
 def _has_stepped(ridge: Ridge) -> Bools:
-    """From the first lasting step up, on a ridge that was seen for an octave before it."""
+    """From the first lasting step up, on a ridge that was seen for half an octave before it."""
     velocity, f = ridge.nearby(ridge.velocity), ridge.frequency
     before = np.array([np.median(velocity[(f <= at) & (f >= at / 2)]) for at in f])
-    up = (velocity > (1 + _STEP) * before) & (f > 2 * f[0])
+    up = (velocity > (1 + _STEP) * before) & (f > np.sqrt(2) * f[0])
     return np.asarray(np.cumsum(ridge.mostly(up)) > 0)
+
+
+def _is_handed_over(ridge: Ridge, lowest: int) -> Bools:
+    """Well beyond a low after which it rises. A half-space rises too, by damping and out of the near field, but from
+    its start and less and less."""
+    velocity, f = ridge.nearby(ridge.velocity), ridge.frequency / ridge.frequency[lowest]
+    beyond, low = f > _HAND_OVER, velocity[lowest]
+    rise = np.median(velocity[beyond]) / low - 1 if beyond.any() else 0
+    has_fallen = velocity[: lowest + 1].max() > (1 + _LEAST_RISE) * low
+    rises_early = np.interp(2, f, velocity) / low - 1 > rise / 2
+    return np.asarray(beyond & (rise > _LEAST_RISE and (has_fallen or not rises_early)))
 
 
 def climb(ridge: Ridge) -> Climb:
@@ -60,9 +72,8 @@ def climb(ridge: Ridge) -> Climb:
     dips = ridge.octaves[~left] @ risen[~left] > _LASTING / 2
     lowest = int(np.argmin(np.where(dips | left, np.inf, ridge.nearby(ridge.velocity, BROAD))))
     later = np.arange(len(ridge)) > lowest
-    beyond = ridge.frequency > _HAND_OVER * ridge.frequency[lowest]
-    if beyond.any() and np.median(velocity[beyond]) > (1 + _LEAST_RISE) * velocity[lowest]:
-        left |= beyond
+    left |= _is_handed_over(ridge, lowest)
     if left.any() and ridge.octaves[~left].sum() < 1 and np.mean(ridge.slope[later] < 1) > _THROUGHOUT:
         return Climb(ridge, True)
-    return Climb(ridge.select(~left & ~dips), False)
+    first = ridge.nearby(ridge.velocity, BROAD)[~dips & (ridge.frequency < 2 * ridge.frequency[0])]
+    return Climb(ridge.select(~left & ~dips), bool(first.size and first.max() > (1 + _FIRST_RISE) * first[0]))

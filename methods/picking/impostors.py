@@ -13,9 +13,11 @@ from .waves import Waves
 
 SOUND = (318.0, 360.0)  # m/s in air, from -20 to 45 °C, or in a wind
 _ON_THE_LINE = 0.012  # of the velocity: what errors of position and a ground wave nearby do to the air wave
+_ASTRAY = 0.06  # and what noise and the near field do to the ends of a ridge that is sound elsewhere
 _SOUND_OCTAVES = 0.4  # over which a mode of the ground is seldom so constant
 _PITCH = (30.0, 60.0)  # Hz; a blow makes little sound below the first, and most above the second
 _FLAT = 1.12  # the slope with which a mode levels out, where one that crosses the air wave is steeper
+_ABOVE_SOUND, _FROM_ABOVE = 0.03, 0.1  # so much faster, over so much of itself, is more than a ridge's scatter
 _APPROACH = 1.5  # the ratio of frequencies over which that slope is taken
 _LEAST_SLOPE = 0.4  # a tone has 0, a wave that comes back less, and the bending of a plate 0.5
 _SLOPE_KNOWN = 0.3  # in ln f; over less, noise can give a ridge any slope
@@ -55,15 +57,23 @@ def _speed_of_sound(waves: Waves, spread: Spread) -> float | None:
     return float(speeds[np.argmax(octaves)]) if octaves.max() >= _SOUND_OCTAVES else None
 
 
+def starts_faster(ridge: Ridge, speed: float) -> bool:
+    """Whether it comes down to that speed from clearly above, as sound does not."""
+    return bool(np.average(ridge.velocity > (1 + _ABOVE_SOUND) * speed, weights=ridge.support) > _FROM_ABOVE)
+
+
 def _is_sound(ridge: Ridge, speed: float | None, record: Record) -> Bools:
     """Where it keeps to the air wave, unless it is the main wave and gets there as only a mode of the ground would."""
     if speed is None:
         return np.zeros(len(ridge), dtype=bool)
     on_line = ridge.mostly(_off_sound(ridge, speed, record.spread) < 2, BROAD)
+    if on_line.mean() > 1 / 2 and not starts_faster(ridge, speed):
+        on_line |= ridge.mostly(np.abs(ridge.velocity / speed - 1) < _ASTRAY, BROAD)
     if on_line.any() and np.median(ridge.share[on_line]) > 1 / 2:
         first = ridge.frequency[on_line][0]
         arriving = (ridge.frequency < first) & (ridge.frequency > first / _APPROACH)
         levels_out = ridge.frequency[0] < first / _APPROACH and 1 < np.median(ridge.slope[arriving]) < _FLAT
+        levels_out = levels_out and starts_faster(ridge, speed)
         loudest = record.frequency[np.argmax(np.median(np.abs(record.values), axis=1))]
         if (first < _PITCH[0] and loudest < _PITCH[1]) or levels_out:
             return np.zeros(len(ridge), dtype=bool)

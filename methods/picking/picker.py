@@ -70,6 +70,8 @@ def picked(image: DispersionImage, reading: Reading, modes: Iterable[int], unlim
         if is_credible(part)
     ]
     verdicts = checks(reading, unlimited, every) if len(curve) else []
+    if all(check.passed for check in verdicts):  # with no warning, no pick may be more likely wrong than right
+        curve = curve.select(curve.confidence >= 1 / 2)
     report_doubts(reading.record.gather.name, verdicts)
     return Panel(reading.record.gather, image, curve, checks=tuple(verdicts), rejected=tuple(outlines))
 

@@ -27,7 +27,7 @@ class Reading:
     impostors: Sequence[Rejected]
     fundamental: Ridge  # empty if there is none
     rivals: Sequence[Ridge]  # other chains that could be the fundamental
-    rises_throughout: bool
+    rises: bool
 
     @staticmethod
     def of(gather: Gather) -> "Reading":
@@ -42,7 +42,7 @@ class Reading:
             return Reading(record, waves, ridges, impostors, Ridge.joined([]), [], False)
         best = climb(without_shoulder(chains[0]))
         rivals = [chain.without(chains[0]) for chain in chains[1:]]
-        return Reading(record, waves, ridges, impostors, best.fundamental, rivals, best.throughout)
+        return Reading(record, waves, ridges, impostors, best.fundamental, rivals, best.rises)
 
     def within(self, frequency: tuple[float, float], velocity: tuple[float, float]) -> "Reading":
         """As if the record held nothing outside these limits."""
@@ -79,7 +79,12 @@ class Reading:
         """For a refusal: a sentence on the strongest thing that the record does hold, if it holds any."""
         found = [Rejected(OUTSIDE, self.fundamental), *self.rejected]
         reason, ridge = max(found, key=lambda each: each.ridge.support.sum())
-        return f" Its strongest ridge, {ridge.extent()}, is rejected: {reason}." if len(ridge) else ""
+        if not len(ridge):
+            return ""
+        where = (
+            ridge.extent() if reason == OUTSIDE else f"from {ridge.frequency[0]:.1f} to {ridge.frequency[-1]:.1f} Hz"
+        )
+        return f" Its strongest ridge, {where}, is rejected: {reason}."
 
     @property
     def rejected(self) -> list[Rejected]:

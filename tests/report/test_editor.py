@@ -123,3 +123,11 @@ def test_each_position_has_an_editor_for_its_own_file(opened, tmp_path):
     report = measured(tmp_path, shot(), shot(66.0))
     path = opened(report, 2).save(tmp_path)
     assert path.name == "curve-002.csv" and path.read_text() == (report.parent / "positions" / path.name).read_text()
+
+
+def test_an_added_stretch_replaces_that_modes_picks(opened, report, tmp_path):
+    editor = opened(report)
+    editor.use("add", (20, 140), (30, 260))
+    after = read_curve(editor.save(tmp_path))
+    is_added = np.isnan(after.confidence)
+    assert is_added[np.abs(after.frequency - 25) < 4.5].all() and not is_added[after.frequency > 31].any()

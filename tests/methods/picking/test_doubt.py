@@ -69,6 +69,17 @@ def test_a_slab_gives_its_bending_wave():
     assert curve.velocity.max() < 2400 and np.corrcoef(curve.frequency, curve.velocity)[0, 1] > 0.9
 
 
+def test_a_spread_too_short_to_see_the_fundamental_under_a_crust():
+    model = ground([2, 10], [260, 150, 350], 0.02)
+    record = layered_response(model, Impacts(0, 30), Receivers(2 + 0.5 * np.arange(24), 0.002, 0.6, -0.05), "point")
+    assert "soft over stiff" in failed(record)
+
+
+def test_a_shot_at_the_other_end():
+    with pytest.warns(GroundrollWarning, match=r"doubtful.*towards the source"):
+        measure(replace(shot(), data=shot().data[::-1] + 0.3 * shot().data))
+
+
 def test_ground_as_fast_as_sound():
     assert "not sound" in failed(waves(2 * X, 340, peak=20))
 

@@ -39,6 +39,11 @@ def test_mode_0_over_a_buried_soft_layer(seed):
     assert f.max() > 2 * f.min() and right[curve.mode == 0].mean() > 0.95
 
 
+def test_a_damped_half_space_is_no_soft_layer():
+    curve, right = picks_over(ground([], [280], 0.03))
+    assert right.all() and curve.frequency.max() > 6 * curve.frequency.min()
+
+
 def test_where_modes_1_and_2_touch_neither_gets_the_others_number():
     curve, right = picks_over(ground([0.5, 4.5, 4], [150, 320, 450, 610], 0.01), 55, 0.6, 0.001)
     assert np.sum(curve.mode == 1) > 10 and right.mean() > 0.97
