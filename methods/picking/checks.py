@@ -14,6 +14,8 @@ _LEAST_OCTAVES = 0.9  # over less, a scrap of any mode or of noise looks like a 
 _LEAST_SHARE = 0.45  # of the energy; what is far from the strongest wave is pulled about by the others
 _LEAST_CONFIDENCE = 0.8  # a fifth of the picks may be wrong before the curve is
 _MOST_STD = 0.045  # at which a fifth of the picks are over 6 % off
+_TWIN_APART, _TWIN_SHARE = 0.2, 0.4  # of mode 0's velocity and energy: near and strong enough to be its other half
+_MOST_SPLIT = 0.3  # of the band; overtones that pass close by take less
 _FLAT = 0.03  # the interquartile range of the velocity of a wave that does not disperse
 _MOST_CHANGED = 0.1  # of the ridge, that limits may move to another wave
 _SLOWER = 0.06  # a ridge so much slower is another wave
@@ -50,6 +52,19 @@ def _precision(ridge: Ridge, curve: Curve) -> Check:
         f"and the velocity changes by {100 * drift_of(ridge):.0f} % along the line"
     )
     return Check("precision", bool(std <= _MOST_STD), finding)
+
+
+def _one_ridge(reading: Reading) -> Check:
+    """Ground that changes along the line splits a ridge, and neither part is the velocity of its middle."""
+    ridge, waves = reading.fundamental, reading.waves
+    apart = np.abs(waves.k / ridge.k[:, None] - 1)
+    beside = (waves.frequency == ridge.frequency[:, None]) & (apart > 0) & (apart < _TWIN_APART)
+    split = np.average(beside @ waves.share > _TWIN_SHARE * ridge.share, weights=ridge.frequency)
+    finding = (
+        f"a second wave lies close beside mode 0 over {100 * split:.0f} % of its band, as on uneven ground, "
+        f"where {100 * _MOST_SPLIT:g} % is the most"
+    )
+    return Check("one ridge", bool(split <= _MOST_SPLIT), finding)
 
 
 def _soft_over_stiff(reading: Reading) -> Check:
@@ -94,6 +109,7 @@ def checks(reading: Reading, unlimited: Reading, curve: Curve) -> list[Check]:
         _strength(ridge),
         _numbering(reading),
         _precision(ridge, curve),
+        _one_ridge(reading),
         _soft_over_stiff(reading),
         _not_sound(ridge),
         _from_the_shot(reading),

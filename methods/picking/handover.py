@@ -71,9 +71,9 @@ def climb(ridge: Ridge) -> Climb:
     left |= _has_stepped(ridge)
     dips = ridge.octaves[~left] @ risen[~left] > _LASTING / 2
     lowest = int(np.argmin(np.where(dips | left, np.inf, ridge.nearby(ridge.velocity, BROAD))))
-    later = np.arange(len(ridge)) > lowest
     left |= _is_handed_over(ridge, lowest)
-    if left.any() and ridge.octaves[~left].sum() < 1 and np.mean(ridge.slope[later] < 1) > _THROUGHOUT:
+    keeps_rising = ridge.octaves[:lowest].sum() < _LASTING and np.mean(ridge.slope[lowest:] < 1) > _THROUGHOUT
+    if left.any() and ridge.octaves[~left].sum() < 1 and keeps_rising:
         return Climb(ridge, True)
     first = ridge.nearby(ridge.velocity, BROAD)[~dips & (ridge.frequency < 2 * ridge.frequency[0])]
     return Climb(ridge.select(~left & ~dips), bool(first.size and first.max() > (1 + _FIRST_RISE) * first[0]))

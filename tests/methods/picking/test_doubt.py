@@ -35,7 +35,7 @@ def two_modes():
 
 def test_a_plain_record_passes_and_its_confidence_is_saved(tmp_path):
     result = measure(shot())
-    assert not result.doubtful and len(result.panels[0].checks) == 8 and result.curve.confidence.min() > 0.9
+    assert not result.doubtful and len(result.panels[0].checks) == 9 and result.curve.confidence.min() > 0.9
     write_curve(result.curve, tmp_path / "curve.csv")
     assert read_curve(tmp_path / "curve.csv").confidence.tolist() == result.curve.confidence.tolist()
 
@@ -56,6 +56,10 @@ def test_a_slower_scrap_lowers_the_confidence():
 def test_ground_that_changes_much_under_a_steep_ridge():
     travelled = np.interp(X, np.arange(80.0), np.cumsum(1 / (0.8 + 0.006 * np.arange(80.0))))
     assert "precision" in failed(replace(waves(travelled, lambda f: 100 + 5000 / (f + 1)), x=X))
+
+
+def test_a_ridge_split_by_a_step_in_the_ground():
+    assert "one ridge" in failed(replace(waves(np.where(X < 34, X, 34 + (X - 34) * 0.85), 150), x=X))
 
 
 def test_a_slab_gives_its_bending_wave():
