@@ -6,6 +6,7 @@ from concurrent.futures import ProcessPoolExecutor
 from itertools import product
 from typing import NamedTuple
 
+import numba
 import numpy as np
 from threadpoolctl import threadpool_limits
 
@@ -65,7 +66,7 @@ if __name__ == "__main__":
     parser.add_argument("--trials", type=int, default=17, help="for each of the twelve families and spreads")
     options = parser.parse_args()
     cases = product([options.seed], range(len(load_scenario("field-trial").points)), range(options.trials))
-    with ProcessPoolExecutor() as pool:
+    with ProcessPoolExecutor(initializer=numba.set_num_threads, initargs=(1,)) as pool:
         found = list(pool.map(judge, *zip(*cases, strict=True)))
     for family in dict.fromkeys(o.family for o in found):
         print(summary(family, [o for o in found if o.family == family]))
