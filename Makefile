@@ -39,6 +39,7 @@ verify: $(READY)
 	$(BIN)/python benchmarks/solver_accuracy.py
 	$(BIN)/python benchmarks/loop_accuracy.py
 	$(BIN)/python benchmarks/picker_accuracy.py
+	$(BIN)/python benchmarks/inversion_accuracy.py
 
 docs: $(READY)
 	$(BIN)/python docs/make_reference.py
@@ -47,7 +48,7 @@ docs: $(READY)
 
 $(READY): pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable ".[dev,cluster]"
+	$(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable ".[dev,cluster,sampling]"
 	touch $@
 
 $(LOWEST)/.ready: pyproject.toml
@@ -55,7 +56,7 @@ $(LOWEST)/.ready: pyproject.toml
 	grep -oE '"[a-z0-9-]+(\[[a-z]+\])?>=[0-9.]+' pyproject.toml | grep -v setuptools \
 		| sed -E 's/"//; s/\[.*\]//; s/>=/==/' > $(LOWEST)/constraints.txt
 	$(LOWEST)/bin/pip install --quiet --disable-pip-version-check --constraint $(LOWEST)/constraints.txt \
-		--editable ".[dev,cluster]"
+		--editable ".[dev,cluster,sampling]"
 	touch $@
 
 $(PEERS)/.ready: benchmarks/peers.txt

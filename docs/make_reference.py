@@ -10,6 +10,7 @@ from pydantic import BaseModel
 from groundroll.core.settings import _groups
 from groundroll.fdsim.vehicles import Flow, Vehicle
 from groundroll.field.inverting import InvertFiles
+from groundroll.inversion.curves.options import Bound
 from groundroll.methods import Interferometry
 from groundroll.methods.options import Limits
 from groundroll.methods.registry import METHODS
@@ -47,6 +48,7 @@ TABLES: dict[str, dict[str, type[BaseModel]]] = {
         "`[[method]]`": schema.MethodEntry,
         "`[[curve]]`": schema.TheoryEntry,
         "`[inversion]`, and but for the last two keys, `invert --set`": schema.Inversion,
+        "Each of `bounds`": Bound,
         "`[score]`": schema.Score,
         "`[report]`": schema.Report,
         "`[[expect]]`": statements.Expect,

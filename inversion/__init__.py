@@ -1,6 +1,6 @@
 """Dispersion curves in; shear-wave velocity out, with its resolution and uncertainty."""
 
-from .curves.inverter import invert
+from .inverter import invert
 from .profile import Profile
 from .section import join_profiles
 

@@ -9,16 +9,9 @@ from ..core.arrays import Floats
 from ..modeling import LayeredModel
 from ..modeling.ground.model_files import model_csv
 from ..records import Curve
-
-_Z90 = 1.6449
-# The half-space's own resolution. On deeper grids, the resolved depth stayed put where this was below a half, and
-# grew where it was above.
-_SEEN_BELOW_GRID = 0.5
-
-
-def reaches_bottom(resolution: Floats) -> bool:
-    """Whether the data see below the last layer, so that the resolved depth is only a lower bound."""
-    return bool(resolution[-1, -1] >= _SEEN_BELOW_GRID)
+from .estimate import Estimate
+from .resolution import reaches_bottom, resolved_layers
+from .site_class import CODE_DEPTH, SiteClass, site_classes
 
 
 class Average(NamedTuple):
@@ -29,6 +22,16 @@ class Average(NamedTuple):
     low: float
     high: float
     resolved: bool
+
+
+class Mixing(NamedTuple):
+    """How a sampler's chains agree, at worst, on Vs averaged to several depths."""
+
+    chains: int
+    steps: int  # of each
+    r_hat: float  # the spread of all the chains over that within one; 1 when they agree
+    effective_draws: float
+    layers: float  # the median number in a draw
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,11 +47,16 @@ class Profile:
             With `resolved_to_bottom` it is only a lower bound.
         observed: the picks as they were fitted, after thinning.
         predicted: the model's velocity at each of them, m/s; NaN where the mode does not exist.
-        matched_mode: the mode that each was fitted as.
+        matched_mode: the mode that each was fitted as; `NO_MODE` for one that was left out.
         misfit: the RMS of the residuals over their standard deviations; about 1 for a good fit.
         converged: whether the iteration came to rest.
         iterations: of all stages together.
-        ensemble: Vs as members × layers, if an ensemble was asked for.
+        ensemble: Vs as members × layers, where the intervals are percentiles.
+        resolved_top: m. Above it the data hold less than one independent number, as below `resolved_depth`.
+        rivals: other answers that the data allow. The intervals cover theirs too.
+        doubtful: whether a warning said not to rely on it.
+        intervals: how they were found.
+        mixing: of the sampler's chains, if it was used.
     """
 
     model: LayeredModel
@@ -63,34 +71,40 @@ class Profile:
     converged: bool
     iterations: int
     ensemble: Floats | None = None
+    resolved_top: float = 0.0
+    rivals: tuple[Estimate, ...] = ()
+    doubtful: bool = False
+    intervals: str = "linearised"
+    mixing: Mixing | None = None
 
     @property
     def resolved_to_bottom(self) -> bool:
         """Whether it is the layers' end that limits `resolved_depth`, and not the data."""
         return reaches_bottom(self.resolution)
 
+    def _estimates(self) -> list[Estimate]:
+        return [Estimate(self.model, self.covariance, self.ensemble), *self.rivals]
+
     def band(self) -> tuple[Floats, Floats]:
         """Each layer's 90 % interval for Vs, m/s."""
-        if self.ensemble is not None:
-            low, high = np.quantile(self.ensemble, [0.05, 0.95], axis=0)
-            return low, high
-        spread = np.exp(_Z90 * np.sqrt(np.diag(self.covariance)))
-        return self.model.vs / spread, self.model.vs * spread
+        middle = self.model.top + self.model.thickness / 2
+        ends = np.array([estimate.band(middle * (1 + 1e-9)) for estimate in self._estimates()])
+        return ends[:, 0].min(axis=0), ends[:, 1].max(axis=0)
 
     def average_vs(self, depth: float) -> Average:
         """Time-averaged Vs from the surface to `depth`, m. At 30 m this is Vs30."""
-        value, within = self.model.average_vs(depth), self.model.within(depth)
-        if self.ensemble is not None:
-            low, high = np.quantile(depth / (within / self.ensemble).sum(axis=1), [0.05, 0.95])
-        else:
-            share = within / self.model.vs * value / depth  # of the travel time
-            spread = np.exp(_Z90 * np.sqrt(share @ self.covariance @ share))
-            low, high = value / spread, value * spread
-        return Average(float(depth), value, float(low), float(high), bool(depth <= self.resolved_depth))
+        value, resolved = self.model.average_vs(depth), self.resolved_top <= depth <= self.resolved_depth
+        ends = np.array([estimate.average_interval(depth) for estimate in self._estimates()])
+        return Average(float(depth), value, float(ends[:, 0].min()), float(ends[:, 1].max()), bool(resolved))
+
+    def site_classes(self) -> list[SiteClass]:
+        """By ASCE 7 and Eurocode 8, from Vs30 and its interval."""
+        average = self.average_vs(CODE_DEPTH)
+        return site_classes(average.vs, average.low, average.high)
 
     def csv(self) -> str:
         """The text of a model file, with each layer's top, its interval and whether it is resolved."""
         low, high = self.band()
-        top = self.model.top
-        extra = {"top_m": top, "vs_p05_m_s": low, "vs_p95_m_s": high, "resolved": (top < self.resolved_depth) * 1}
+        resolved = resolved_layers(self.model.top, self.resolved_top, self.resolved_depth)
+        extra = {"top_m": self.model.top, "vs_p05_m_s": low, "vs_p95_m_s": high, "resolved": resolved * 1}
         return model_csv(self.model, {name: values.tolist() for name, values in extra.items()})

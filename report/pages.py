@@ -12,7 +12,18 @@ from .dispersion import Shown
 from .editor import Editor, curve_editor, position_editor
 from .scoreboard import scoreboard
 from .style import Picture
-from .tables import Table, average_table, check_table, claim_table, curve_table, expect_table, ranking, score_tables
+from .tables import (
+    Table,
+    average_table,
+    check_table,
+    claim_table,
+    class_table,
+    curve_table,
+    expect_table,
+    ranking,
+    sampling_table,
+    score_tables,
+)
 
 _MOST_POSITIONS = 24
 
@@ -53,18 +64,20 @@ def _invert(saved: InvertResults) -> list[Part]:
     if saved.section:
         named = list(zip(names, found, strict=True))[:_MOST_POSITIONS]
         shown = [profiles.profile_figure([(name, profile, None)], "") for name, profile in named]
+        shown += profiles.density_figures([(name, profile, None) for name, profile in named])
         return [Part("Section", profiles.section_figure(saved.section), []), Part("Profiles", shown, [])]
     (profile,) = found
     model = profile.model
     columns = (model.top, model.vs, profile.low, profile.high, model.vp, model.density)
     rows = [
-        [f"{top:.2f}", "yes" if top < profile.resolved_depth else "no", *(f"{value:.0f}" for value in values)]
-        for top, *values in zip(*columns, strict=True)
+        [f"{top:.2f}", "yes" if resolved else "no", *(f"{value:.0f}" for value in values)]
+        for resolved, top, *values in zip(profile.resolved, *columns, strict=True)
     ]
     table = Table(
         "", ["Top (m)", "Resolved", "Vs (m/s)", "5 %", "95 %", "Vp (m/s)", "Density (kg/m³)"], rows, text_columns=0
     )
-    return [Part("Profile", [profiles.profile_figure([("", profile, None)], "")], []), Part("Layers", [], [table])]
+    shown = [profiles.profile_figure([("", profile, None)], ""), *profiles.density_figures([("", profile, None)])]
+    return [Part("Profile", shown, []), Part("Layers", [], [table])]
 
 
 def _same(a: Saved | None, b: Saved | None) -> bool:
@@ -110,7 +123,7 @@ def _profile_figures(case: DrawnCase, boreholes: list[float]) -> list[Picture]:
         true = [f"{profile.true_average:.0f}" for _, profile, _ in group]
         truths = ", ".join(true if len(set(true)) > 1 else true[:1])
         caption = f"True Vs to {averages[0].depth:g} m: {truths} m/s; inverted: {found}."
-        pictures.append(profiles.profile_figure(group, caption))
+        pictures += [profiles.profile_figure(group, caption), *profiles.density_figures(group)]
     for _, detail in details:
         if detail.section:
             pictures += profiles.section_figure(detail.section, boreholes)
@@ -161,7 +174,9 @@ def summary_tables(saved: AnyResults, spread: bool = True) -> list[Table]:
     if isinstance(saved, MeasureResults):
         return [curve_table(saved.curve)]
     if isinstance(saved, InvertResults):
-        return [average_table(saved.profiles, saved.files[: len(saved.profiles)])]
+        names = saved.files[: len(saved.profiles)]
+        found = [table(saved.profiles, names) for table in (average_table, class_table, sampling_table)]
+        return [table for table in found if table.rows]
     tables = [
         claim_table(saved),
         ranking(saved),

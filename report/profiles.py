@@ -4,17 +4,30 @@ from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import QuadMesh
+from matplotlib.ticker import LogLocator, NullFormatter
 
-from ..results.profiles import SavedModel, SavedProfile, SavedSection
+from ..records import NO_MODE
+from ..results.profiles import SavedModel, SavedProfile, SavedSampling, SavedSection
 from .ground import staircase
 from .style import COLOURS, Picture, legend, panels, picture, short
+
+
+def _shade_unresolved(ax: Axes, profile: SavedProfile, bottom: float, label: str = "") -> None:
+    ax.axhspan(0, profile.resolved_top or 0.0, color="0.93")
+    ax.axhspan(profile.resolved_depth, bottom, color="0.93", label=label)
+
+
+def _bottom(profile: SavedProfile) -> float:
+    """Of a figure: all the layers, unless that would squeeze the resolved ones into a corner."""
+    return float(max(min(1.1 * profile.model.top[-1], 5 * profile.resolved_depth), 1.2 * profile.resolved_depth, 1.0))
 
 
 def _draw_profile(ax: Axes, profile: SavedProfile, true: SavedModel | None, bottom: float) -> None:
     top = profile.model.top
     (low, depth), (high, _) = staircase(top, profile.low, bottom), staircase(top, profile.high, bottom)
     beyond = "Near or below the last layer" if profile.depth_is_bound else "Not resolved: the prior"
-    ax.axhspan(profile.resolved_depth, bottom, color="0.93", label=beyond)
+    _shade_unresolved(ax, profile, bottom, beyond)
     ax.fill_betweenx(depth, low, high, color=COLOURS[0], alpha=0.25, lw=0, label="90 % interval")
     ax.plot(*staircase(top, profile.start.vs, bottom), ":", color="0.45", lw=1, label="Prior's mean")
     if true:
@@ -30,6 +43,9 @@ def _draw_fit(ax: Axes, profile: SavedProfile) -> None:
     for n, (wave, kind, mode) in enumerate(sorted(set(keys))):
         here = np.flatnonzero([key == (wave, kind, mode) for key in keys])
         here, name = here[np.argsort(f[here])], f"{wave.capitalize()} {kind}, mode {mode}"
+        if mode == NO_MODE:
+            ax.plot(f[here], v[here], "x", ms=3.5, color="0.45", label="Left out")
+            continue
         ax.errorbar(f[here], v[here], std[here], fmt="os^D"[n % 4], ms=2.5, lw=0.7, color=COLOURS[n % 6], label=name)
         ax.plot(f[here], predicted[here], color="black", lw=0.9, label="Fitted", zorder=5)
     ax.set(xlabel="Frequency (Hz)", ylabel="Velocity (m/s)", title=f"Misfit {profile.misfit:.2f}")
@@ -43,7 +59,7 @@ def _draw_kernels(ax: Axes, profile: SavedProfile, bottom: float) -> None:
         middle = top[:-1] + thickness[:-1] / 2
         line = ("-", "--", "-.", ":")[n]
         ax.plot(resolution[row, :-1] / thickness[:-1], middle, line, color=COLOURS[n], label=f"{middle[row]:.2g} m")
-    ax.axhspan(profile.resolved_depth, bottom, color="0.93")
+    _shade_unresolved(ax, profile, bottom)
     ax.axvline(0, color="0.7", lw=0.6)
     ax.set(xlabel="Resolution kernel (1/m)", ylabel="Depth (m)", ylim=(bottom, 0))
     legend(ax, title="Estimate at", loc="lower right")
@@ -52,7 +68,7 @@ def _draw_kernels(ax: Axes, profile: SavedProfile, bottom: float) -> None:
 def profile_figure(items: Sequence[tuple[str, SavedProfile, SavedModel | None]], caption: str) -> Picture:
     """Each item is a name, a profile, and its true model if there is one."""
     figure, axes = panels(3 * len(items), 3, (3.9, 4.2 if len(items) == 1 else 3.2))
-    bottom = max(max(1.1 * p.model.top[-1], 1.2 * p.resolved_depth, 1.0) for _, p, _ in items)
+    bottom = max(_bottom(profile) for _, profile, _ in items)
     for n, (name, profile, true) in enumerate(items):
         _draw_profile(axes[3 * n], profile, true, bottom)
         axes[3 * n].set_title(short(name, 36))
@@ -62,6 +78,32 @@ def profile_figure(items: Sequence[tuple[str, SavedProfile, SavedModel | None]],
     return picture(
         figure, f"The profile, its fit to the picks, and which true depths each estimate averages. {caption}"
     )
+
+
+def _draw_density(ax: Axes, profile: SavedProfile, sampling: SavedSampling, true: SavedModel | None) -> QuadMesh:
+    top, bottom = profile.model.top, _bottom(profile)
+    relative = sampling.density / np.maximum(sampling.density.max(axis=1, keepdims=True), 1e-9)
+    shown = ax.pcolormesh(sampling.vs, np.append(top, max(bottom, 1.1 * top[-1])), relative, cmap="Blues", vmin=0)
+    if true:
+        ax.plot(*staircase(true.top, true.vs, bottom), "--", color="black", lw=1.3, label="Truth")
+    ax.plot(*staircase(top, profile.model.vs, bottom), color=COLOURS[1], lw=1.4, label="Inverted")
+    ax.set(xlabel="Vs (m/s)", ylabel="Depth (m)", xscale="log", xlim=sampling.vs[[0, -1]], ylim=(bottom, 0))
+    ax.xaxis.set(major_locator=LogLocator(subs=(1, 2, 5)), major_formatter="{x:g}", minor_formatter=NullFormatter())
+    legend(ax, loc="lower left")
+    return shown
+
+
+def density_figures(items: Sequence[tuple[str, SavedProfile, SavedModel | None]]) -> list[Picture]:
+    """Of those profiles that were sampled."""
+    sampled = [(name, profile, profile.sampling, true) for name, profile, true in items if profile.sampling]
+    if not sampled:
+        return []
+    figure, axes = panels(len(sampled), 3, (4.8, 4.2))
+    for ax, (name, profile, sampling, true) in zip(axes, sampled, strict=False):
+        shown = _draw_density(ax, profile, sampling, true)
+        ax.set_title(short(name, 36))
+    figure.colorbar(shown, ax=axes, label="Draws, over the most at that depth")
+    return [picture(figure, "Where the sampler's models lie.")]
 
 
 def section_figure(section: SavedSection, boreholes: Sequence[float] = ()) -> list[Picture]:

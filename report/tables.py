@@ -13,7 +13,7 @@ from ..results.dispersion import SavedCurve
 from ..results.judgements import JudgedClaim, ScoreSummary
 from ..results.metrics import HIGHER_IS_BETTER, METRICS, OF_IMAGES, OF_PROFILES, YES_OR_NO, typical
 from ..results.points import describe
-from ..results.profiles import SavedProfile
+from ..results.profiles import SavedAverage, SavedProfile
 
 _MOST_ROWS = 150
 MISSING_NOTE = '"2 of 3" cases have a score that counts; the rest are taken as the worst'
@@ -217,12 +217,41 @@ def _resolved(profile: SavedProfile) -> str:
     return f"at least {depth} (the layers end first)" if profile.depth_is_bound else depth
 
 
+def _support(profile: SavedProfile, average: SavedAverage) -> str:
+    if average.resolved:
+        return "resolved"
+    if profile.resolved_top and average.depth < profile.resolved_top:
+        return f"not measured: the waves are too long above {profile.resolved_top:.3g} m"
+    return f"partly the prior: resolved to {_resolved(profile)}"
+
+
+def class_table(profiles: Sequence[SavedProfile], names: Sequence[str]) -> Table:
+    rows = []
+    for name, profile in zip(names, profiles, strict=True):
+        for found in profile.site_classes or ():
+            likely = sorted(found.probabilities.items(), key=lambda item: -item[1])
+            chances = [f"{label} {'over 99' if p > 0.99 else round(100 * p)} %" for label, p in likely if p >= 0.01]
+            rows.append([name] * (len(profiles) > 1) + [found.code, found.name, ", ".join(chances)])
+    header = ["Profile"] * (len(profiles) > 1) + ["Code", "Class", "Probabilities"]
+    note = "From Vs30 alone. The codes also class a site by soft clay, by liquefaction and by the depth of rock."
+    return Table("Site class", header, rows, note, len(header))
+
+
+def sampling_table(profiles: Sequence[SavedProfile], names: Sequence[str]) -> Table:
+    rows = [
+        [name, str(s.chains), str(s.steps), f"{s.r_hat:.2f}", f"{s.effective_draws:.0f}", f"{s.layers:.0f}"]
+        for name, profile in zip(names, profiles, strict=True)
+        if (s := profile.sampling)
+    ]
+    header = ["Profile", "Chains", "Steps each", "R-hat", "Effective draws", "Layers"]
+    return Table("Sampler", header, rows, "R-hat is 1 when the chains agree.")
+
+
 def average_table(profiles: Sequence[SavedProfile], names: Sequence[str]) -> Table:
     rows = []
     for name, profile in zip(names, profiles, strict=True):
         for average in profile.averages:
-            state = "resolved" if average.resolved else f"partly the prior: resolved to {_resolved(profile)}"
-            lead = [name] * (len(profiles) > 1) + [f"Vs{average.depth:g}", state]
+            lead = [name] * (len(profiles) > 1) + [f"Vs{average.depth:g}", _support(profile, average)]
             rows.append([*lead, f"{average.vs:.0f}", f"{average.low:.0f} to {average.high:.0f}"])
     header = ["Profile"] * (len(profiles) > 1) + ["Average", "Support", "Vs (m/s)", "90 % interval"]
     return Table("Time-averaged Vs", header, rows, f"Intervals: {profiles[0].intervals}.", 2 + (len(profiles) > 1))
@@ -239,7 +268,10 @@ def headline(saved: AnyResults) -> str:
         profiles = saved.profiles
         state = "Converged" if all(p.converged for p in profiles) else "NOT CONVERGED"
         depth, misfit = _resolved(min(profiles, key=lambda p: p.resolved_depth)), max(p.misfit for p in profiles)
-        return f"{state}, with a misfit of {misfit:.2f} (1 is a fit to within the uncertainty). Resolved to {depth}."
+        top = max(p.resolved_top or 0.0 for p in profiles)
+        reach = f"Resolved from {top:.3g} m to {depth}." if top else f"Resolved to {depth}."
+        doubt = " The profile is doubtful: see the warnings." * any(p.doubtful for p in profiles)
+        return f"{state}, with a misfit of {misfit:.2f} (1 is a fit to within the uncertainty). {reach}{doubt}"
     return runs_headline([saved])
 
 

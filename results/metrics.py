@@ -49,7 +49,7 @@ OF_PROFILES = (
     "resolved_to_bottom",
     "misfit",
 )
-OF_DEEP_PROFILES = ("deep_vs_error", "deep_holds")
+OF_DEEP_PROFILES = ("deep_vs_error", "deep_holds", "deep_width")
 OF_IMAGES = ("ridge_error", "ridge_width", "ridge_contrast")
 # How much worse a leader's counterweight may be. Twice as bad an interval is no accident of a few trials.
 _SLIGHTLY, _TWICE = 0.1, 1.0
@@ -62,7 +62,8 @@ COUNTERWEIGHTS: dict[str, dict[str, float]] = {
         (("resolved_vs_error", "log_vs_rms", "section_log_vs_rms"), _TO_OWN_DEPTH),
         (("silent_curve", "silent_profile"), {"doubted": _SLIGHTLY}),
         (("doubted",), {"silent_curve": _SLIGHTLY, "silent_profile": _SLIGHTLY}),
-        (("interval_holds", "deep_holds", "interval_width", "resolved_depth", "misfit"), {"interval_score": _SLIGHTLY}),
+        (("interval_holds", "interval_width", "resolved_depth", "misfit"), {"interval_score": _SLIGHTLY}),
+        (("deep_holds", "deep_width"), {"interval_score": _SLIGHTLY}),
         (("average_vs_error", "deep_vs_error", "log_vs_rms_fixed"), {"interval_score": _TWICE}),
     )
     for metric in metrics
@@ -119,6 +120,7 @@ METRICS = {
     "misfit": Metric("Misfit", "", "RMS of the inversion's residuals over their uncertainty."),
     "deep_vs_error": Metric("Deep Vs error", "%", "Absolute error of time-averaged Vs to `deep_depth`."),
     "deep_holds": Metric("Deep holds", "%", "1 if its 90 % interval holds the truth, else 0."),
+    "deep_width": Metric("Deep width", "%", "The width of that interval, over the true value."),
     "silent_curve": Metric(
         "Wrong curve, no warning",
         "%",

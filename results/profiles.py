@@ -5,13 +5,16 @@ from typing import Self
 
 import numpy as np
 
-from ..core.arrays import Floats
+from ..core.arrays import Bools, Floats
 from ..inversion import Profile
-from ..inversion.profile import reaches_bottom
+from ..inversion.profile import Mixing
+from ..inversion.resolution import reaches_bottom, resolved_layers
 from ..inversion.section import Section
 from ..modeling import LayeredModel
 from .base import Array, IntArray, Real, Saved
 from .dispersion import SavedCurve
+
+_BINS = 70
 
 
 class SavedModel(Saved):
@@ -50,6 +53,43 @@ class SavedAverage(Saved):
     """If not, it rests partly on the prior."""
 
 
+class SavedSiteClass(Saved):
+    """By one building code, from Vs30 alone."""
+
+    code: str
+    """Its name."""
+    name: str
+    """The class of the profile's Vs30."""
+    probabilities: dict[str, float]
+    """Of every class, from the softest."""
+
+
+class SavedSampling(Saved):
+    """The sampler's draws, and how well its chains agree."""
+
+    chains: int
+    """How many."""
+    steps: int
+    """Of each."""
+    r_hat: float
+    """The spread of all the chains over that within one, at its worst; 1 when they agree."""
+    effective_draws: float
+    """How many independent draws they are worth, at the least."""
+    layers: float
+    """The median number in a draw."""
+    vs: Array
+    """The edges of the bins of `density`, m/s."""
+    density: Array
+    """Layers × bins: the share of the draws in each."""
+
+    @classmethod
+    def of(cls, mixing: Mixing, draws: Floats) -> Self:
+        low, high = np.quantile(draws, [0.001, 0.995])
+        edges = np.geomspace(0.9 * low, 1.1 * high, _BINS + 1)
+        density = np.array([np.histogram(layer, edges)[0] for layer in draws.T]) / len(draws)
+        return cls(**mixing._asdict(), vs=edges, density=density)
+
+
 class SavedProfile(Saved):
     """An inverted profile."""
 
@@ -70,7 +110,7 @@ class SavedProfile(Saved):
     predicted: Array
     """The model's velocity at each, m/s; NaN where the mode does not exist."""
     matched_mode: IntArray
-    """The mode that each was fitted as."""
+    """The mode that each was fitted as; -1 for one that was left out."""
     resolution: Array
     """Row i shows how the true ln Vs of each layer enters layer i's estimate."""
     covariance: Array
@@ -79,6 +119,14 @@ class SavedProfile(Saved):
     """m. With `resolved_to_bottom`, at least this."""
     resolved_to_bottom: bool | None = None
     """Whether the data see below the inversion's last layer."""
+    resolved_top: float | None = None
+    """m. Above it, as below `resolved_depth`, the profile is mostly the prior."""
+    doubtful: bool | None = None
+    """Whether a note says not to rely on it."""
+    site_classes: list[SavedSiteClass] | None = None
+    """By ASCE 7 and Eurocode 8."""
+    sampling: SavedSampling | None = None
+    """If the sampler was used."""
     misfit: Real
     """The RMS of the residuals over their standard deviations."""
     converged: bool
@@ -93,15 +141,20 @@ class SavedProfile(Saved):
         """As `resolved_to_bottom`, for results that were saved without it too."""
         return reaches_bottom(self.resolution)
 
+    @property
+    def resolved(self) -> Bools:
+        """By layer."""
+        return resolved_layers(self.model.top, self.resolved_top or 0.0, self.resolved_depth)
+
     @classmethod
     def of(cls, profile: Profile, depths: Iterable[float], true_average: float | None = None) -> Self:
-        low, high = profile.band()
+        (low, high), mixing, draws = profile.band(), profile.mixing, profile.ensemble
         return cls(
             model=SavedModel.of(profile.model),
             start=SavedModel.of(profile.start),
             low=low,
             high=high,
-            intervals="linearised" if profile.ensemble is None else f"percentiles of {len(profile.ensemble)} solves",
+            intervals=profile.intervals,
             averages=[SavedAverage(**profile.average_vs(depth)._asdict()) for depth in sorted(set(depths))],
             observed=SavedCurve.of(profile.observed),
             predicted=profile.predicted,
@@ -110,6 +163,10 @@ class SavedProfile(Saved):
             covariance=profile.covariance,
             resolved_depth=profile.resolved_depth,
             resolved_to_bottom=profile.resolved_to_bottom,
+            resolved_top=profile.resolved_top,
+            doubtful=profile.doubtful,
+            site_classes=[SavedSiteClass(**found._asdict()) for found in profile.site_classes()],
+            sampling=SavedSampling.of(mixing, draws) if mixing and draws is not None else None,
             misfit=profile.misfit,
             converged=profile.converged,
             iterations=profile.iterations,

@@ -1,29 +1,49 @@
 """The picks as the solver uses them: thinned, in the logarithm, with a covariance."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from scipy.linalg import block_diag
 
-from ...core.arrays import Floats
+from ...core.arrays import Floats, Ints
 from ...records import NO_MODE, Curve
+from .ridges import ridges_of
 
+_LEAST_SHARE = 0.25  # of the stated variance, that is taken as independent however smooth the curve
+_BY_CHANCE = 0.5  # the least share that thirty independent errors are likely to show
 _MOST_POINTS = 45  # on one branch
 _ERROR_BAND = 0.3  # in ln f, over which the smooth part of the picks' errors is alike
+# Real ground is not flat layers, and its curve is not quite that of the column under the spread's middle. This error
+# has a least part and one that grows with the picks' own, and is alike over most of a curve. Sized on simulated sites.
+_GROUND_ERROR, _GROUND_PER_STD, _GROUND_BAND = 0.017, 1.3, 1.5
 
 
 @dataclass(frozen=True)
 class Data:
     curve: Curve
     covariance: Floats  # of ln velocity
+    ridge: Ints  # picks with the same number lie on one unbroken ridge
+    measured: Floats  # by pick: from 0 to 1, how surely it comes from a record of real ground
 
-    @property
+    @cached_property
     def values(self) -> Floats:
         return np.log(self.curve.velocity)
 
+    @cached_property
+    def std(self) -> Floats:
+        return np.sqrt(np.diag(self.covariance))
+
     def select(self, points: np.ndarray) -> "Data":
-        return Data(self.curve.select(points), self.covariance[np.ix_(points, points)])
+        covariance = self.covariance[np.ix_(points, points)]
+        return Data(self.curve.select(points), covariance, self.ridge[points], self.measured[points])
+
+    def numbered(self, modes: Ints) -> "Data":
+        """With these mode numbers, and without the picks that then have none."""
+        c = self.curve
+        curve = Curve(c.frequency, c.velocity, c.std, modes, c.kind, c.wave, c.confidence)
+        return replace(self, curve=curve).select(modes != NO_MODE)
 
 
 def _independent_share(x: Floats, y: Floats, std: Floats) -> float:
@@ -38,7 +58,7 @@ def _independent_share(x: Floats, y: Floats, std: Floats) -> float:
     residual = y[1:-1] - (1 - lean) * y[:-2] - lean * y[2:]
     expected = np.sqrt(std[1:-1] ** 2 + ((1 - lean) * std[:-2]) ** 2 + (lean * std[2:]) ** 2)
     ratio = float(np.median(np.abs(residual) / expected) / 0.6745)
-    return float(np.clip((ratio / 0.7) ** 2, 0.25, 1.0))
+    return float(np.clip((ratio / 0.7) ** 2, _LEAST_SHARE, 1.0))
 
 
 def _bins(x: Floats, y: Floats, std: Floats) -> list[np.ndarray]:
@@ -52,21 +72,39 @@ def _bins(x: Floats, y: Floats, std: Floats) -> list[np.ndarray]:
     return np.split(np.arange(x.size), np.flatnonzero((np.diff(cell) > 0) | jump) + 1)
 
 
+def _measured(branch: Curve, share: float) -> float:
+    """How surely it comes from a record: the picker says so, or it is smoother than independent errors could be."""
+    return 1.0 if np.isfinite(branch.confidence).all() else float(np.interp(share, [_LEAST_SHARE, _BY_CHANCE], [1, 0]))
+
+
+def _thinned(branch: Curve, std: Floats) -> Data:
+    """One mode, or one ridge that has none; `std` is relative."""
+    x, y = np.log(branch.frequency), np.log(branch.velocity)
+    bins, share = _bins(x, y, std), _independent_share(x, y, std)
+    weights = [std[b] ** -2 / np.sum(std[b] ** -2) for b in bins]
+    x, y, std, confidence = (
+        np.array([w @ v[b] for w, b in zip(weights, bins, strict=True)]) for v in (x, y, std, branch.confidence)
+    )
+    counts = np.array([b.size for b in bins]) if share == 1 else np.ones(len(bins))
+    apart, measured = np.abs(x[:, None] - x), _measured(branch, share)
+    own = share * np.diag(std**2 / counts) + (1 - share) * np.outer(std, std) * np.exp(-apart / _ERROR_BAND)
+    ground = np.hypot(_GROUND_ERROR, _GROUND_PER_STD * np.median(std)) ** 2 * np.exp(-((apart / _GROUND_BAND) ** 2) / 2)
+    mode, kind, wave = branch.mode[0], branch.kind[0], branch.wave[0]
+    curve = Curve(np.exp(x), np.exp(y), np.sqrt(np.diag(own)) * np.exp(y), mode, kind, wave, np.clip(confidence, 0, 1))
+    ridge = np.zeros(x.size, dtype=np.int64) if mode == NO_MODE or kind == "group" else ridges_of(x, y, std)
+    return Data(curve, own + measured * ground, ridge, np.full(x.size, measured))
+
+
 def prepare(sources: Sequence[Curve], default_std: float) -> Data:
     """The errors of different curves, and of different branches, are independent."""
-    curves, blocks = [], []
-    for (wave, kind, mode), branch in (branch for source in sources for branch in source.branches()):
-        x, y = np.log(branch.frequency), np.log(branch.velocity)
+    parts: list[Data] = []
+    for (_, _, mode), branch in (branch for source in sources for branch in source.branches()):
         std = np.maximum(np.where(np.isnan(branch.std), default_std, branch.std / branch.velocity), 1e-4)
-        if mode == NO_MODE:  # several ridges may share a frequency, so these are thinned and not averaged
-            kept = np.arange(0, x.size, -(-x.size // _MOST_POINTS))
-            bins, share = list(kept[:, None]), 1.0
-        else:
-            bins, share = _bins(x, y, std), _independent_share(x, y, std)
-        weights = [std[b] ** -2 / np.sum(std[b] ** -2) for b in bins]
-        bx, by, typical = (np.array([w @ v[b] for w, b in zip(weights, bins, strict=True)]) for v in (x, y, std))
-        counts = np.array([b.size for b in bins]) if share == 1 else np.ones(len(bins))
-        smooth = np.outer(typical, typical) * np.exp(-np.abs(bx[:, None] - bx) / _ERROR_BAND)
-        blocks.append(share * np.diag(typical**2 / counts) + (1 - share) * smooth)
-        curves.append(Curve(np.exp(bx), np.exp(by), np.sqrt(np.diag(blocks[-1])) * np.exp(by), mode, kind, wave))
-    return Data(Curve.join(curves), block_diag(*blocks))
+        ridge: Ints = np.zeros(len(branch), dtype=np.int64)
+        if mode == NO_MODE:
+            ridge = ridges_of(np.log(branch.frequency), np.log(branch.velocity), std)
+        parts += [_thinned(branch.select(ridge == n), std[ridge == n]) for n in np.unique(ridge)]
+    before = np.cumsum([0] + [len(part.curve) for part in parts[:-1]])
+    ridges = np.concatenate([part.ridge + count for part, count in zip(parts, before, strict=True)])
+    covariance, measured = block_diag(*(p.covariance for p in parts)), np.concatenate([p.measured for p in parts])
+    return Data(Curve.join(part.curve for part in parts), covariance, ridges, measured)

@@ -6,18 +6,50 @@ from pydantic import Field, model_validator
 
 from ...core.settings import Count, Index, NonNegative, Positive, Settings
 
+USUAL_PRIOR_STD = 0.5
+SLOWEST, FASTEST = 11.0, 6000.0  # m/s: the Vs that any layer may have
+_Ratio = Annotated[NonNegative, Field(le=0.5)]
+
+
+class Bound(Settings):
+    """What is known of the ground between two depths."""
+
+    top: NonNegative = 0.0
+    """m."""
+    bottom: Positive | None = None
+    """m. When absent, the bound holds for all the ground below `top`."""
+    vs: tuple[NonNegative, Positive] | None = None
+    """The least and the most, m/s."""
+    poisson: tuple[_Ratio, _Ratio] | None = None
+    """The least and the most Poisson's ratio."""
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.vs is None and self.poisson is None:
+            raise ValueError("it bounds nothing. Give vs = [least, most], poisson = [least, most], or both.")
+        if self.bottom is not None and self.bottom <= self.top:
+            raise ValueError(f"bottom = {self.bottom:g} is not below top = {self.top:g}. Depths are positive down.")
+        for name, ends in (("vs", self.vs), ("poisson", self.poisson)):
+            if ends and ends[0] >= ends[1]:
+                raise ValueError(f"{name} = [{ends[0]:g}, {ends[1]:g}] is no range. Give the least, then the most.")
+        if self.vs and (self.vs[1] <= SLOWEST or self.vs[0] >= FASTEST):
+            raise ValueError(f"vs = [{self.vs[0]:g}, {self.vs[1]:g}] holds no ground. Give it in m/s.")
+        return self
+
 
 class InversionOptions(Settings):
     """Whatever is not given comes from the curve, or from the starting model if there is one."""
 
     layers: Annotated[Count, Field(le=200)] | None = None
-    """The number of layers, with the half-space. The default is 24, or those of the starting model."""
+    """The number of layers, with the half-space. The default is 24 and a few more, or those of the starting model."""
     thickness: Positive | None = None
     """Of every layer, m. When absent, layers thicken with depth."""
     depth: Positive | None = None
-    """Of the top of the half-space, m. The default is 0.7 of the longest wavelength."""
-    start_rule: Literal["average", "jung-lee", "model"] | None = None
-    """Where the starting Vs comes from. "average" reads the phase velocity as a time average of Vs; "jung-lee" puts
+    """Of the top of the half-space, m. The default is 0.7 of the longest wavelength; and at least 30 m, unless
+    `layers` or `thickness` is given."""
+    start_rule: Literal["logs", "average", "jung-lee", "model"] | None = None
+    """Where the prior's mean Vs comes from. "logs", the default, is what was learnt from measured ground; "average"
+    reads the phase velocity as a time average of Vs, and is the default for group velocity alone; "jung-lee" puts
     1.2 times it at 0.75 of a wavelength; "model", the default when there is one, takes the starting model's."""
     vp: Literal["estimated", "fixed", "tied"] | None = None
     """"fixed" keeps the starting model's Vp, and is the default when there is one. "tied" keeps its Poisson's ratio.
@@ -30,20 +62,45 @@ class InversionOptions(Settings):
     """The least Vp below the water table, m/s."""
     density: Annotated[Positive, Field(le=25_000)] | None = None
     """Of all layers, kg/m³. When absent, and with no starting model, it is estimated around 1900."""
-    prior_std: Annotated[Positive, Field(le=2)] = 0.5
-    """The prior's spread in ln Vs."""
+    increasing: bool = False
+    """Vs never falls with depth."""
+    bounds: tuple[Bound, ...] = ()
+    """On Vs and Poisson's ratio, by depth."""
+    interfaces: tuple[Positive, ...] = ()
+    """Depths at which the ground is known to change, m. Vs is free to jump there."""
+    prior_std: Annotated[Positive, Field(le=2)] = USUAL_PRIOR_STD
+    """The prior's spread in ln Vs. The spread of the measured logs is scaled by this over 0.5."""
     correlation_length: NonNegative | None = None
     """Of the prior, m. When absent, it grows with depth and shortens at the interfaces that the data show."""
     default_std: Annotated[Positive, Field(lt=1)] = 0.02
     """The relative uncertainty of picks that have none."""
+    renumber: bool = True
+    """Try other mode numbers for ridges that have one. Ridges that have none are always tried as several modes."""
     robust: bool = True
     """Give outliers less weight."""
     iterations: Annotated[Count, Field(le=1000)] = 40
     """The most that one solve may take."""
     ensemble: Annotated[Index, Field(le=10_000)] = 0
     """Solves from perturbed data and priors. With 20 or more, their percentiles replace the linearised intervals."""
+    method: Literal["least-squares", "sampling"] = "least-squares"
+    """"sampling" draws models with any number of layers by Markov chains. It needs the extra `groundroll[sampling]`."""
+    chains: Annotated[Count, Field(ge=2, le=64)] = 4
+    """Of the sampler."""
+    samples: Annotated[Count, Field(ge=500, le=10_000_000)] = 12_000
+    """The steps of each chain. The first quarter is not used."""
     seed: Index = 0
-    """Of the ensemble."""
+    """Of the ensemble and the sampler."""
+
+    @property
+    def imposes(self) -> bool:
+        """Whether there are limits that a profile may come up against."""
+        return self.increasing or bool(self.bounds)
+
+    @property
+    def known_depths(self) -> list[float]:
+        """At which something that was given changes, m."""
+        ends = [depth for bound in self.bounds for depth in (bound.top, bound.bottom)]
+        return [depth for depth in (*ends, self.water_table, *self.interfaces) if depth]
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -55,4 +112,6 @@ class InversionOptions(Settings):
             raise ValueError(f"density = {self.density:g} looks like g/cm³. Give it in kg/m³.")
         if 0 < self.ensemble < 20:
             raise ValueError(f"ensemble = {self.ensemble} is too few for percentiles. Use 20 or more, or 0.")
+        if self.ensemble and self.method == "sampling":
+            raise ValueError("ensemble belongs to least squares, but method = 'sampling'. Leave one out.")
         return self

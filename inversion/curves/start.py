@@ -1,5 +1,7 @@
 """Layers and a starting Vs from the curve alone."""
 
+from itertools import pairwise
+
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
@@ -7,9 +9,12 @@ from ...core.arrays import Floats
 from ...core.errors import InputError
 from ...modeling import LayeredModel
 from ...records import NO_MODE, Curve
-from .options import InversionOptions
+from ..logs import depth_at, log_depth
+from ..site_class import CODE_DEPTH
+from .options import SLOWEST, InversionOptions
 
 _LAYERS = 24
+_THICKEST = 0.25  # in `log_depth`: a tenth of the distance over which measured ground is alike
 _BEYOND = 0.7  # in ln depth, how far the trend at each end of the curve is carried on
 
 
@@ -29,30 +34,46 @@ def guide(curve: Curve) -> tuple[Floats, Floats]:
     return (c / f)[order], c[order]
 
 
+def _even_tops(thickness: float, depth: float) -> Floats:
+    if depth / thickness > 200:
+        raise InputError(f"thickness = {thickness:g} m makes more than 200 layers down to {depth:.3g} m. Raise it.")
+    return np.asarray(thickness * np.arange(round(depth / thickness) + 1))
+
+
+def _subdivided(tops: Floats) -> Floats:
+    """Layers that the waves cannot tell apart are still needed, for the interval to show that they cannot."""
+    parts = [
+        depth_at(np.linspace(upper, lower, int(np.ceil((lower - upper) / _THICKEST)) + 1)[1:-1])
+        for upper, lower in pairwise(log_depth(tops))
+    ]
+    return np.union1d(tops, np.concatenate(parts))
+
+
+def _own_tops(curve: Curve, options: InversionOptions) -> Floats:
+    layers, thickness = options.layers, options.thickness
+    wavelength = np.concatenate([guide(curve)[0], curve.wavelength[curve.kind == "phase"]])
+    depth = options.depth or (thickness * (layers - 1) if thickness and layers else 0.7 * wavelength.max())
+    if thickness:
+        return _even_tops(thickness, depth)
+    scale = 0.7 * wavelength.min()  # layers are even above this depth, and grow in proportion below it
+    tops = scale * np.expm1(np.linspace(0, np.log1p(depth / scale), layers or _LAYERS))
+    if layers:
+        return np.asarray(tops)
+    if not options.depth and depth < CODE_DEPTH:
+        tops = np.append(tops[: -1 if depth > 0.9 * CODE_DEPTH else None], CODE_DEPTH)
+    return _subdivided(tops)
+
+
 def layer_tops(curve: Curve, start: LayeredModel | None, options: InversionOptions) -> Floats:
-    layers, thickness, depth = options.layers, options.thickness, options.depth
-    if start is not None and not (layers or thickness or depth) and options.start_rule in (None, "model"):
-        tops = start.top
-    else:
-        wavelength = np.concatenate([guide(curve)[0], curve.wavelength[curve.kind == "phase"]])
-        depth = depth or (thickness * (layers - 1) if thickness and layers else 0.7 * wavelength.max())
-        if thickness:
-            if depth / thickness > 200:
-                raise InputError(
-                    f"thickness = {thickness:g} m makes more than 200 layers down to {depth:.3g} m. Raise it."
-                )
-            tops = thickness * np.arange(round(depth / thickness) + 1)
-        else:
-            scale = 0.7 * wavelength.min()  # layers are even above this depth, and grow in proportion below it
-            tops = scale * np.expm1(np.linspace(0, np.log1p(depth / scale), layers or _LAYERS))
-        if start is not None and not thickness:  # keep the interfaces at which Vp and density change
-            for top in start.top[1:]:
-                tops = with_interface(tops, top, start.top)
-    if options.water_table:
-        tops = with_interface(
-            tops, options.water_table, tops if options.thickness or start is not None else np.zeros(1)
-        )
-    return np.asarray(tops)
+    regridded = options.layers or options.thickness or options.depth or options.start_rule not in (None, "model")
+    tops = start.top if start is not None and not regridded else _own_tops(curve, options)
+    fixed = tops if options.thickness else np.zeros(1) if start is None else start.top
+    known = options.known_depths
+    if start is not None and not options.thickness:  # keep the interfaces at which Vp and density change
+        known += start.top[1:].tolist()
+    for depth in known:
+        tops, fixed = with_interface(tops, depth, fixed), np.append(fixed, depth)
+    return tops
 
 
 def with_interface(tops: Floats, depth: float, fixed: Floats) -> Floats:
@@ -88,4 +109,4 @@ def starting_vs(curve: Curve, tops: Floats, rule: str) -> Floats:
     local = np.maximum.accumulate(average - np.log(1 - np.clip(np.gradient(average, log_z), 0, 0.55)))
     vs = np.exp(np.interp(np.log(centres(tops) + 1e-9), log_z, local))
     vs[-1] = max(vs[-1], 1.08 * curve.velocity.max())  # every pick must be slower than the half-space
-    return np.asarray(np.maximum(vs, 11.0))
+    return np.asarray(np.maximum(vs, SLOWEST))

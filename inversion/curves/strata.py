@@ -5,25 +5,44 @@ better, by the evidence, they become the prior's mean for the fine layers.
 """
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import block_diag
 
 from ...core.arrays import Floats
 from ...modeling import LayeredModel
+from ...records import Curve
+from ..resolution import resolved_range
+from .limits import Limits
+from .options import InversionOptions
 from .parameters import Parameters
+from .prior import SIMPLE
 from .solve import Problem, Solution
-from .start import with_interface
+from .start import centres, with_interface
 
 _MOST_STRATA = 6
+_LOG_THICKNESS = (-5.0, 9.0)  # 7 mm to 8 km
 _THICKNESS_STD = 0.7  # in the logarithm
+_SENSED = 1.5  # times the resolved depth, within which the first interfaces are placed
+
+
+class Stratified(NamedTuple):
+    problem: Problem
+    start: Floats
+    surprise: float  # of the strata themselves; infinite if they break the user's bounds
+    iterations: int
 
 
 class Strata(Parameters):
-    """The unknowns end with ln thickness."""
+    """The unknowns end with ln thickness. Bounds belong to depths and not to strata, so they are left out."""
 
-    def admissible(self, m: Floats) -> Floats:
-        return np.append(super().admissible(m[: self.size]), np.clip(m[self.size :], -5, 9))
+    def __init__(self, curve: Curve, options: InversionOptions, tops: Floats) -> None:
+        super().__init__(curve, None, options.model_copy(update={"bounds": ()}), tops)
+        low, high = (np.full(self.count - 1, end) for end in _LOG_THICKNESS)
+        self.limits = Limits.between(
+            np.append(self.low, low), np.append(self.high, high), self.count * options.increasing
+        )
 
     def model(self, m: Floats) -> LayeredModel:
         flat = super().model(m[: self.size])
@@ -47,35 +66,50 @@ def _segments(values: Floats) -> list[list[int]]:
     return found
 
 
-def _fit(problem: Problem, smooth: Solution, starts: list[int]) -> tuple[Strata, Solution]:
+def _fit(problem: Problem, smooth: Solution, starts: list[int], sensed: int) -> tuple[Problem, Solution]:
     fine = problem.parameters
-    strata = Strata(problem.data.curve, None, fine.options, fine.tops[starts])
+    strata = Strata(problem.data.curve, fine.options, fine.tops[starts])
     first = np.concatenate(
-        [[part.mean() for part in np.split(row, starts[1:])] for row in smooth.m.reshape(-1, fine.count)]
+        [[part.mean() for part in np.split(row[:sensed], starts[1:])] for row in smooth.m.reshape(-1, fine.count)]
     )
     thickness = np.log(np.diff(strata.tops))
-    mean = np.concatenate([first[: strata.count], strata.mean[strata.count :], thickness])
-    prior = block_diag(strata.covariance(smooth=1.5), _THICKNESS_STD**2 * np.eye(thickness.size))
-    return strata, replace(problem, parameters=strata, mean=mean, prior=prior).solve(np.append(first, thickness), 0.3)
+    mean = np.concatenate([strata.mean, thickness])
+    prior = block_diag(strata.covariance(), _THICKNESS_STD**2 * np.eye(thickness.size))
+    coarse = replace(problem, parameters=strata, mean=mean, prior=prior)
+    return coarse, coarse.solve(np.append(first, thickness), 0.3)
 
 
-def stratified(problem: Problem, smooth: Solution) -> tuple[Problem, Floats, int] | None:
-    """The problem on fine layers about the best strata, its start, and the iterations spent; None if smooth is
-    better."""
-    fine, fits, spent = problem.parameters, [], 0
-    for starts in _segments(smooth.m[: fine.count]):
-        fits.append(_fit(problem, smooth, starts))
-        spent += fits[-1][1].iterations
-        surprises = [solution.surprise for _, solution in fits]
-        if np.argmin(surprises) < len(fits) - 1 and min(surprises) < smooth.surprise:
+def _refined(problem: Problem, strata: Parameters, found: Floats, seen: tuple[float, float]) -> tuple[Problem, Floats]:
+    """The problem on fine layers, and its start.
+
+    Within the depths that are `seen` the strata become the prior's mean. Outside, it is what measured ground is like
+    beside such strata.
+    """
+    fine, model = problem.parameters, strata.model(found)
+    tops, fixed = fine.tops, np.concatenate([model.top, fine.tops[-1:], fine.fixed_tops])
+    for depth in model.top[1:]:
+        tops = with_interface(tops, depth, fixed)
+    parameters, middle = Parameters(problem.data.curve, None, fine.options, tops), centres(tops)
+    m = found[: strata.size].reshape(-1, strata.count)[:, model.layer_at(tops + 1e-9)].ravel()
+    inside = np.flatnonzero((middle >= seen[0]) & (middle <= seen[1]))
+    alike = parameters.covariance()[: tops.size, inside]
+    parameters.mean[: tops.size] += alike @ np.linalg.solve(alike[inside], (m - parameters.mean)[inside])
+    return replace(problem, parameters=parameters, mean=parameters.mean, prior=parameters.covariance(m, SIMPLE)), m
+
+
+def stratified(problem: Problem, smooth: Solution) -> Stratified:
+    """More strata are tried until they no longer pay for themselves."""
+    fine, fits, surprises, to_beat = problem.parameters, [], [], problem.surprise(smooth)
+    seen = resolved_range(fine.tops, (smooth.gain() @ smooth.jacobian)[: fine.count, : fine.count])
+    sensed = max(int(np.searchsorted(fine.tops, _SENSED * seen[1])), 3)
+    for starts in _segments(smooth.m[: min(sensed, fine.count)]):
+        coarse, solution = _fit(problem, smooth, starts, sensed)
+        fits.append((coarse.parameters, solution))
+        surprises.append(coarse.surprise(solution))
+        since_best = len(fits) - 1 - np.argmin(surprises)
+        if since_best >= (1 if min(surprises) < to_beat else 2):
             break
-    strata, best = min(fits, key=lambda fit: fit[1].surprise)
-    if best.surprise > smooth.surprise:
-        return None
-    model, tops = strata.model(best.m), fine.tops
-    for top in model.top[1:]:
-        tops = with_interface(tops, top, np.append(model.top, fine.tops[-1]))
-    parameters = Parameters(problem.data.curve, None, fine.options, tops)
-    m = best.m[: strata.size].reshape(-1, strata.count)[:, model.layer_at(tops + 1e-9)].ravel()
-    parameters.mean = np.append(m[: tops.size], parameters.mean[tops.size :])
-    return replace(problem, parameters=parameters, mean=parameters.mean, prior=parameters.covariance(m, 0.3)), m, spent
+    strata, best = fits[int(np.argmin(surprises))]
+    refined, m = _refined(problem, strata, best.m, seen)
+    surprise = min(surprises) if refined.parameters.limits.hold(m) else np.inf
+    return Stratified(refined, m, surprise, sum(solution.iterations for _, solution in fits))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...core.arrays import Floats, frozen, require_positive
+from ...core.arrays import Bools, Floats, Ints, frozen, require_positive
 from ...core.compiled import compiled
 from ...core.errors import InputError
 from ...core.limits import MAX_CURVE_POINTS, check_count
@@ -53,6 +53,15 @@ def _solve(
                 values[0, mode, j], values[1, mode, j] = velocity, 1 / (1 / group - lag / velocity)
                 values[2, mode, j], values[3, mode, j] = horizontal, vertical
     return values, kernels
+
+
+@compiled
+def phase_velocities(layers: Floats, frequency: Floats, mode: Ints, love: Bools, step: float) -> Floats:
+    """Of one mode at each frequency, and nothing else about it; NaN where it does not exist."""
+    velocity = np.empty(frequency.size)
+    for j in range(frequency.size):
+        velocity[j] = find_roots(2 * np.pi * frequency[j], layers, love[j], mode[j] + 1, step)[-1]
+    return velocity
 
 
 def layer_rows(model: LayeredModel) -> Floats:

@@ -19,7 +19,7 @@ from ...methods.measurement import DISAGREEMENT, NoPicksError, Panel
 from ...methods.registry import find_method
 from ...methods.spread import Spread, middle
 from ...modeling import LayeredModel, dispersion_curve
-from ...records import NO_MODE, Curve, Gather
+from ...records import Curve, Gather
 from ...results.cases import MethodDetail, MethodOutcome, Outcome, Score
 from ...results.dispersion import SavedCurve, SavedPanel
 from ...results.metrics import OF_DEEP_PROFILES, OF_IMAGES, OF_PROFILES
@@ -173,7 +173,7 @@ class _Run:
         rng = self.scenario.random_stream(self.case.trial, "inversion")
         options["seed"] = options.get("seed", 0) + int(rng.integers(2**31))
         start = settings.start.ground(rng).column(0.0) if settings and settings.start else None
-        return [invert(p.curve.select(p.curve.mode != NO_MODE), start, self.progress, **options) for p in parts]
+        return [invert(part.curve, start, self.progress, **options) for part in parts]
 
     def _true_model(self, part: _Part) -> LayeredModel:
         return part.site.truth.model if part.place is None else self.synthetic.ground.column(part.place)

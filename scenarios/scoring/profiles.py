@@ -31,7 +31,11 @@ def profile_scores(profile: Profile, true: LayeredModel, depth: float) -> dict[s
 
 def deep_scores(profile: Profile, true: LayeredModel, depth: float) -> dict[str, float]:
     average, wanted = profile.average_vs(depth), true.average_vs(depth)
-    return {"deep_vs_error": abs(average.vs / wanted - 1), "deep_holds": float(average.low <= wanted <= average.high)}
+    return {
+        "deep_vs_error": abs(average.vs / wanted - 1),
+        "deep_holds": float(average.low <= wanted <= average.high),
+        "deep_width": (average.high - average.low) / wanted,
+    }
 
 
 def section_error(section: Section, ground: Ground) -> float:

@@ -10,7 +10,7 @@ from .truth import Truth
 
 _WRONG_SHARE = 0.2  # of the picks
 # What a warning says when it doubts the result. One that a channel was left out or mended does not.
-_DOUBTS = ("doubtful", "fit is poor", "did not converge", "no such mode", "hardly moves", "upper bound", DISAGREEMENT)
+_DOUBTS = ("doubtful", "upper bound", DISAGREEMENT)
 
 
 def curve_is_wrong(curve: Curve, truth: Truth, kind: str, tolerance: float) -> bool:

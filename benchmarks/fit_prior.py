@@ -1,0 +1,45 @@
+"""Fit the numbers of `inversion/logs.py` to measured logs, by maximum likelihood."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+from scipy.optimize import minimize
+
+from groundroll.inversion.logs import LogStatistics, depth_at, log_depth
+from groundroll.modeling import LayeredModel, read_model
+
+DATA = Path(os.environ.get("GROUNDROLL_DATA", Path(__file__).parents[2] / "shared" / "data"))
+STEP = 0.25  # in `log_depth`: the inversion's thickest layers
+
+
+def read_logs() -> list[LayeredModel]:
+    return [read_model(path) for path in sorted((DATA / "vs-logs").glob("*.csv"))]
+
+
+def layer_averages(log: LayeredModel) -> tuple[np.ndarray, np.ndarray]:
+    """Depths, and ln Vs as a wave sees it: time-averaged. The half-space was not measured, and is left out."""
+    edges = np.append(0, depth_at(np.arange(log_depth(0) + STEP, log_depth(log.top[-1]), STEP)))
+    times = np.array([0] + [depth / log.average_vs(depth) for depth in edges[1:]])
+    return (edges[1:] + edges[:-1]) / 2, np.log(np.diff(edges) / np.diff(times))
+
+
+def fitted(logs: Sequence[LayeredModel]) -> LogStatistics:
+    samples = [layer_averages(log) for log in logs]
+
+    def surprise(numbers: np.ndarray) -> float:
+        statistics, total = LogStatistics(*numbers), 0.0
+        for depth, values in samples:
+            place, residual = log_depth(depth), values - statistics.mean(depth)
+            covariance = statistics.spread**2 * np.exp(-np.abs(place[:, None] - place) / statistics.length)
+            total += residual @ np.linalg.solve(covariance, residual) + np.linalg.slogdet(covariance)[1]
+        return total
+
+    bounds = [(None, None), (None, None), (0.01, None), (0.01, None)]
+    return LogStatistics(*minimize(surprise, [5.5, 0.3, 0.5, 1.0], bounds=bounds).x.tolist())
+
+
+if __name__ == "__main__":
+    logs = read_logs()
+    print(f"{len(logs)} logs:", ", ".join(f"{name} {value:.3f}" for name, value in fitted(logs)._asdict().items()))

@@ -1,0 +1,99 @@
+"""The inversion's intervals on measured logs, on real curves, and beside the sampler's."""
+
+import argparse
+import time
+from concurrent.futures import ProcessPoolExecutor
+from itertools import product
+
+import numba
+import numpy as np
+from fit_prior import DATA, fitted, read_logs
+
+from groundroll.core.errors import noted_warnings
+from groundroll.inversion import invert, logs
+from groundroll.modeling import LayeredModel, dispersion_curve, modal_velocity
+from groundroll.records import NO_MODE, Curve, read_curve
+from groundroll.scenarios.schema.grounds import RandomGround
+
+FOLDS, DRAWS, PICKS, NOISE, GROUNDS = 5, 3, 25, 0.02, 20
+
+
+def noisy_band(model: LayeredModel, shortest: float, longest: float, rng: np.random.Generator) -> Curve:
+    """Mode 0 between two wavelengths."""
+    frequency = np.geomspace(0.05, 1000, 600)
+    wavelength = modal_velocity(model, frequency) / frequency
+    inside = frequency[(wavelength >= shortest) & (wavelength <= longest)]
+    exact = dispersion_curve(model, np.geomspace(inside[0], inside[-1], PICKS))
+    velocity = exact.velocity * (1 + NOISE * rng.standard_normal(len(exact)))
+    return Curve(exact.frequency, velocity, NOISE * velocity, 0)
+
+
+def judged(curve: Curve, true: LayeredModel, depths: tuple[float, ...], **options) -> np.ndarray:
+    """For each depth: the error, whether the interval holds, its width, whether it is doubtful, and the seconds."""
+    with noted_warnings():
+        started, profile = time.perf_counter(), invert(curve, **options)
+    seconds, rows = time.perf_counter() - started, []
+    for depth in depths:
+        found, vs = profile.average_vs(depth), true.average_vs(depth)
+        holds, width = found.low <= vs <= found.high, (found.high - found.low) / vs
+        rows.append([found.vs / vs - 1, holds, width, profile.doubtful, seconds])
+    return np.array(rows)
+
+
+def summary(rows: np.ndarray) -> str:
+    error, holds, width, doubtful, seconds = rows.T
+    return (
+        f"biased by {error.mean():+.1%} ({np.median(error):+.1%} in the median), "
+        f"{np.median(np.abs(error)):.1%} off and {np.median(width):.1%} wide in the median, "
+        f"holds in {holds.mean():.0%} of {holds.size}, {doubtful.sum():.0f} doubtful, {np.median(seconds):.2f} s"
+    )
+
+
+def held_out(seed: int, fold: int) -> np.ndarray:
+    """Logs that the prior is not fitted to: Vs30 from short waves, and Vs10 from long ones."""
+    measured, rng, rows = read_logs(), np.random.default_rng([seed, fold]), []
+    shipped, logs.FITTED = logs.FITTED, fitted([log for n, log in enumerate(measured) if n % FOLDS != fold])
+    for log, _ in product(measured[fold::FOLDS], range(DRAWS)):
+        short, long = noisy_band(log, 3, 25, rng), noisy_band(log, 100, 500, rng)
+        rows.append([judged(short, log, (30,))[0], judged(long, log, (10,))[0]])
+    logs.FITTED = shipped
+    return np.array(rows)
+
+
+def both_methods(seed: int, number: int) -> np.ndarray:
+    """Measured logs and random grounds by turns."""
+    rng = np.random.default_rng([seed, FOLDS + number])
+    true = RandomGround().draw(rng) if number % 2 else read_logs()[2 * number]
+    curve = noisy_band(true, 3, 40, rng)
+    return np.array([judged(curve, true, (10, 30), method=method) for method in ("least-squares", "sampling")])
+
+
+def real_curves() -> None:
+    curve = read_curve(DATA / "multimode-curves" / "garner-valley.csv")
+    with noted_warnings():
+        alone, whole = invert(curve.select(curve.mode == 0)), invert(curve)
+    modes = whole.matched_mode[whole.observed.mode == NO_MODE]
+    print(
+        f"Garner Valley: Vs30 {alone.average_vs(30).vs:.0f} from mode 0, and {whole.average_vs(30).vs:.0f} with "
+        f"{modes.size} unnumbered picks, of which {np.sum(modes == NO_MODE)} are left out"
+    )
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seed", type=int, default=4242)
+    parser.add_argument("--grounds", type=int, default=GROUNDS, help="that are sampled too")
+    options = parser.parse_args()
+    real_curves()
+    with ProcessPoolExecutor(initializer=numba.set_num_threads, initargs=(1,)) as pool:
+        found = np.concatenate(list(pool.map(held_out, [options.seed] * FOLDS, range(FOLDS))))
+        print("Vs30 of held-out logs, from 3–25 m:", summary(found[:, 0]))
+        print("Vs10 of held-out logs, from 100–500 m:", summary(found[:, 1]), flush=True)
+        found = np.array(list(pool.map(both_methods, [options.seed] * options.grounds, range(options.grounds))))
+    for number, ground in enumerate(found):
+        cells = (f"{e:+6.1%} in {w:5.1%} {'holds' if h else 'FAILS'}" for e, h, w, *_ in ground.reshape(4, -1))
+        print(
+            f"{number:2}", *cells, *(f"{row[0, 4]:5.1f} s{' doubtful' * int(row[0, 3])}" for row in ground), sep=" | "
+        )
+    for (m, method), (d, depth) in product(enumerate(("Least squares", "Sampling")), enumerate((10, 30))):
+        print(f"{method}, Vs{depth}:", summary(found[:, m, d]))

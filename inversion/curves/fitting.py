@@ -1,0 +1,104 @@
+"""The best profile for picks whose mode numbers are settled: its starts, and its sharpening."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core.arrays import Floats
+from ...modeling import LayeredModel
+from .prior import SIMPLE
+from .solve import Problem, Solution
+from .start import centres, guide
+from .strata import Stratified, stratified
+
+TIE = 4.6  # in surprise: an answer that is a tenth as probable as the best is still its rival
+_BETWEEN_STRATA = 0.6  # the roughness that the appraisal allows within a stratum
+_LIKELY = 1.5  # standard deviations of a chi-squared
+_UNSEEN = 0.5  # added to the surprise for each pick whose mode hardly moves the surface
+
+
+class Fit(NamedTuple):
+    problem: Problem
+    solution: Solution
+
+    @property
+    def surprise(self) -> float:
+        """A model may fit with modes that no geophone could see. It wins only if no other comes close."""
+        return self.problem.surprise(self.solution) + _UNSEEN * float(np.sum(~self.solution.prediction.visible))
+
+    @property
+    def model(self) -> LayeredModel:
+        return self.problem.parameters.model(self.solution.m)
+
+    @property
+    def excess(self) -> float:
+        """How much more it leaves unexplained than noise is likely to."""
+        size, solution = len(self.problem.data.curve), self.solution
+        cost = solution.cost + self.problem.outlier_cost(solution)
+        return float(max(cost - size - _LIKELY * np.sqrt(2 * size), 0))
+
+    @property
+    def is_good(self) -> bool:
+        """Whether no other start is likely to do better."""
+        prediction = self.solution.prediction
+        return bool(not self.excess and prediction.visible.all() and prediction.exists.all())
+
+    def after(self, iterations: int) -> "Fit":
+        return Fit(self.problem, replace(self.solution, iterations=self.solution.iterations + iterations))
+
+
+def staged(problem: Problem) -> Fit:
+    """The fundamental's phase velocity first: it has the fewest false minima, and brings the rest within reach."""
+    curve, m, spent = problem.data.curve, problem.parameters.first, 0
+    first = (curve.mode == 0) & (curve.kind == "phase") if (curve.kind == "phase").any() else curve.mode == 0
+    if 3 <= first.sum() < len(curve):
+        rough = problem.fitting(problem.data.select(first)).solve(m, 2.0)
+        m, spent = rough.m, rough.iterations
+    return Fit(problem, problem.solve(m, 0.5)).after(spent)
+
+
+def _other_starts(problem: Problem) -> list[Floats]:
+    """A stiff lid of two thicknesses, and a stiffer base: what a start from the wavelength rule cannot guess."""
+    first, depth, shortest = problem.parameters.first, centres(problem.parameters.tops), guide(problem.data.curve)[0][0]
+    changes = [0.4 * (depth < share * shortest) - 0.1 * (depth < 3 * share * shortest) for share in (0.5, 1.2)]
+    changes.append(0.4 * np.linspace(0, 1, depth.size) ** 2)
+    return [first + np.pad(change, (0, first.size - depth.size)) for change in changes]
+
+
+def restarted(first: Fit) -> Fit:
+    """The best of this fit and, while none is good, those from other starts."""
+    fits, problem = [first], first.problem
+    for m in _other_starts(problem):
+        if any(fit.is_good for fit in fits):
+            break
+        fits.append(Fit(problem, problem.solve(m, 0.5)))
+    best = min(fits, key=lambda fit: fit.surprise)
+    return best.after(sum(fit.solution.iterations for fit in fits if fit is not best))
+
+
+def _steepened(smooth: Fit) -> Fit:
+    """The simplest model is sought, but its appraisal allows for all the detail that the prior first did."""
+    problem, best = smooth
+    spent = best.iterations
+    for tolerance in (0.5, 0.5, 0.05):
+        best = replace(problem, prior=problem.parameters.covariance(best.m, SIMPLE)).solve(best.m, tolerance)
+        spent += best.iterations
+    return Fit(problem, replace(best, iterations=spent, prior=problem.parameters.covariance(best.m)))
+
+
+def _about(strata: Stratified) -> Fit:
+    best = strata.problem.solve(strata.start)
+    prior = strata.problem.parameters.covariance(best.m, _BETWEEN_STRATA)
+    return Fit(strata.problem, replace(best, prior=prior)).after(strata.iterations)
+
+
+def sharpened(smooth: Fit) -> tuple[float, list[Fit]]:
+    """The surprise of the better of smooth ground and strata; its fit, and the other's if the data allow that too."""
+    if not smooth.problem.parameters.movable:
+        return smooth.surprise, [_steepened(smooth)]
+    strata = stratified(*smooth)
+    lead = smooth.problem.surprise(smooth.solution) - strata.surprise
+    fits = [_about(strata).after(smooth.solution.iterations)] if lead > -TIE else []
+    fits += [_steepened(smooth)] if lead < TIE else []
+    return smooth.surprise - max(lead, 0), fits if lead > 0 else fits[::-1]

@@ -1,0 +1,68 @@
+"""How alike the layers are expected to be."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core.arrays import Floats
+from .. import logs
+from .options import USUAL_PRIOR_STD, InversionOptions
+from .start import centres
+
+SIMPLE = 0.3  # the roughness of a prior that seeks the simplest model
+# The next three make the intervals hold on simulated sites, whose layers are thinner and sharper than the logs'.
+_SHALLOW = 0.6  # correlation lengths in each e-fold of depth, at the least: logs show neither topsoil nor pavement
+_UP, _DOWN = 0.5, 0.25  # correlation lengths across a step of one `prior_std`; a step down is trusted half as much
+_JUMP = 0.3  # of a steep rise in ln Vs, as variance: a smooth fit hides how far a contrast really goes
+_UNRELATED = 1.5  # correlation lengths between two strata
+_FEW = 10  # a starting model with no more layers than this is a set of strata
+
+
+class Prior(NamedTuple):
+    tops: Floats
+    options: InversionOptions
+    learnt: bool  # whether it is that of the measured logs
+    own_layers: bool  # whether the layers are those of a starting model
+    finest: float  # m: about the thinnest layer that the shortest wave can show
+
+    @property
+    def _e_folds(self) -> Floats:
+        """Of depth, from each layer to the next."""
+        offset = self.finest if self.learnt else self.tops[min(3, self.tops.size - 1)] + 1e-9
+        return np.diff(np.log(centres(self.tops) + offset))
+
+    def _steps(self, log_vs: Floats | None, roughness: float) -> Floats:
+        """From each layer to the next, in correlation lengths."""
+        middle, steps = centres(self.tops), self._e_folds
+        if (length := self.options.correlation_length) is not None:
+            return np.diff(middle) / max(length, 1e-9)
+        if self.own_layers and self.tops.size <= _FEW:
+            return np.maximum(steps, _UNRELATED)
+        if self.learnt:
+            steps = np.maximum(np.diff(logs.log_depth(middle)) / logs.FITTED.length, _SHALLOW * steps)
+        if log_vs is None:
+            return steps
+        change = np.diff(log_vs)
+        sharp = (change / self.options.prior_std) ** 2 * np.where(change > 0, _UP, _DOWN)
+        return np.asarray(roughness * steps + sharp)
+
+    def correlation(self, log_vs: Floats | None, roughness: float) -> Floats:
+        """Layers become unlike over a distance that grows with depth, and at interfaces that are known.
+
+        Given a solution, they also become unlike across its steps in Vs, so that the next solve may sharpen an
+        interface that the data have begun to show; and between the steps, `roughness` times as fast as otherwise.
+        """
+        known = np.isclose(self.tops[1:, None], self.options.interfaces).any(axis=1)
+        place = np.append(0.0, np.cumsum(self._steps(log_vs, roughness) + _UNRELATED * known))
+        return np.asarray(np.exp(-np.abs(place[:, None] - place)))
+
+    def of_vs(self, log_vs: Floats | None, roughness: float) -> Floats:
+        """The covariance of ln Vs."""
+        spread = self.options.prior_std * (logs.FITTED.spread / USUAL_PRIOR_STD if self.learnt else 1)
+        covariance = spread**2 * self.correlation(log_vs, roughness)
+        if log_vs is None or not self.learnt:
+            return covariance
+        excess = np.abs(np.diff(log_vs - logs.FITTED.mean(centres(self.tops))))
+        steep = np.minimum(excess / self._e_folds, 1)
+        jumps = np.append(0, np.cumsum(_JUMP * (spread / logs.FITTED.spread) ** 2 * excess * steep))
+        return np.asarray(covariance + np.minimum(jumps[:, None], jumps))

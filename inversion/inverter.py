@@ -1,0 +1,86 @@
+"""From a curve to a profile."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from ..core.errors import InputError, warn
+from ..core.progress import Progress, silent
+from ..modeling import LayeredModel
+from ..records import NO_MODE, Curve
+from .curves.appraisal import DRAWS, ensemble_of, estimate_of, if_damped, resolution_of
+from .curves.data import prepare
+from .curves.options import InversionOptions
+from .doubts import judged, numbering_doubts
+from .numbering.search import Search
+from .profile import Profile
+from .resolution import resolved_range
+from .sampling.chains import require_bayesbay
+from .sampling.sampler import sampled
+
+
+def _check(curve: Curve, default_std: float) -> None:
+    if np.unique(curve.frequency).size < 3:
+        raise InputError(f"an inversion needs picks at three or more frequencies, and there are {len(curve)} picks.")
+    if curve.velocity.min() < 10 or curve.velocity.max() > 5500:
+        raise InputError(
+            f"the picks run from {curve.velocity.min():g} to {curve.velocity.max():g} m/s. Check the unit."
+        )
+    if unknown := np.isnan(curve.std).sum():
+        warn(f"{unknown} of {len(curve)} picks have no uncertainty, so {100 * default_std:g} % (default_std) was used.")
+
+
+def invert(
+    curves: Curve | Iterable[Curve], start: LayeredModel | None = None, progress: Progress = silent, **options: Any
+) -> Profile:
+    """Invert any mix of phase and group, Rayleigh and Love, and modes for Vs. `options` are `InversionOptions`."""
+    settings = InversionOptions(**options)
+    curves = [curves] if isinstance(curves, Curve) else list(curves)
+    _check(Curve.join(curves), settings.default_std)
+    if settings.method == "sampling":
+        require_bayesbay()
+    with threadpool_limits(1):  # the matrices are small, and threads only slow them
+        search = Search(prepare(curves, settings.default_std), start, settings)
+        numberings = search.numberings(progress)
+        fit, *others = (fit for numbering in numberings for fit in numbering.fits)
+        mixing, doubts = None, numbering_doubts(search.ridges, numberings)
+        if settings.method == "sampling":
+            fit, estimate, mixing, of_chains = sampled(fit, start, progress)
+            others, doubts = [numbering.fits[0] for numbering in numberings[1:]], doubts + of_chains
+            intervals = f"percentiles of {settings.chains} Markov chains"
+        elif settings.ensemble:
+            draws = ensemble_of(fit, progress)
+            estimate, intervals = estimate_of(fit)._replace(draws=draws), f"percentiles of {len(draws)} solves"
+        else:
+            estimate = estimate_of(fit)
+            intervals = "linearised" if estimate.draws is None else f"percentiles of {DRAWS} linearised solves"
+        rivals = (*map(estimate_of, others), *if_damped(fit, estimate))
+        parameters, prediction = fit.problem.parameters, fit.solution.prediction
+        resolution = resolution_of(fit)[: parameters.count, : parameters.count]
+    misfit, of_fit = judged(fit)
+    for doubt in (*doubts, *of_fit):
+        warn(f"The profile is doubtful. {doubt}")
+    modes, predicted = numberings[0].modes, np.full(len(search.data.curve), np.nan)
+    predicted[modes != NO_MODE] = np.where(prediction.exists, np.exp(prediction.values), np.nan)
+    top, bottom = resolved_range(parameters.tops, resolution)
+    return Profile(
+        model=estimate.model,
+        start=parameters.model(parameters.admissible(parameters.mean)),
+        covariance=estimate.covariance,
+        resolution=resolution,
+        resolved_depth=bottom,
+        observed=search.data.curve,
+        predicted=predicted,
+        matched_mode=modes,
+        misfit=misfit,
+        converged=fit.solution.converged,
+        iterations=fit.solution.iterations,
+        ensemble=estimate.draws,
+        resolved_top=min(top, bottom),
+        rivals=rivals,
+        doubtful=bool(doubts or of_fit),
+        intervals=intervals,
+        mixing=mixing,
+    )

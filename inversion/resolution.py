@@ -1,0 +1,29 @@
+"""Between which depths the data, and not the prior, decide a profile."""
+
+import numpy as np
+
+from ..core.arrays import Bools, Floats
+
+# The half-space's own resolution. On deeper grids, the resolved depth stayed put where this was below a half, and
+# grew where it was above.
+_SEEN_BELOW_GRID = 0.5
+
+
+def reaches_bottom(resolution: Floats) -> bool:
+    """Whether the data see below the last layer, so that the resolved depth is only a lower bound."""
+    return bool(resolution[-1, -1] >= _SEEN_BELOW_GRID)
+
+
+def resolved_range(tops: Floats, resolution: Floats) -> tuple[float, float]:
+    """The trace of the resolution matrix counts the independent numbers that the data determine.
+
+    Less than one of them lies below the range, and less than one above it.
+    """
+    counts = np.maximum(np.diag(resolution), 0)
+    above, below = np.cumsum(counts) - counts, np.cumsum(counts[::-1])[::-1]
+    return float(np.interp(1.0, above, tops)), float(np.interp(-1.0, -below, tops))
+
+
+def resolved_layers(tops: Floats, top: float, bottom: float) -> Bools:
+    """Those that reach into the range."""
+    return np.asarray((tops < bottom) & (np.append(tops[1:], np.inf) > top))

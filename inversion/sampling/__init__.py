@@ -1,0 +1,1 @@
+"""A second opinion: trans-dimensional sampling of layered models, through BayesBay."""

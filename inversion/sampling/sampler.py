@@ -1,0 +1,69 @@
+"""From the least-squares fit to draws of the posterior, and a profile that stands for them."""
+
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core.arrays import Floats
+from ...core.progress import Progress
+from ...modeling import LayeredModel
+from ..curves.appraisal import noise_scale
+from ..curves.fitting import Fit
+from ..curves.parameters import Parameters
+from ..curves.solve import Problem
+from ..curves.start import layer_tops
+from ..estimate import Estimate
+from ..profile import Mixing
+from .cells import Posterior
+from .chains import run_chain
+from .mixing import agreement
+
+_MOST_R_HAT = 1.1  # the usual limit
+_FEWEST_DRAWS = 40  # effective ones: ten for each half of the fewest chains
+_DEPTHS = np.array([0.4, 0.55, 0.7, 0.85])  # on the line of sites: Vs averaged to these is watched
+_SLACK = 0.02  # in ln Vs, by which the profile may leave the draws so as to fit the picks
+
+
+class Sampled(NamedTuple):
+    fit: Fit
+    estimate: Estimate
+    mixing: Mixing
+    doubts: list[str]
+
+
+def _typical(problem: Problem, draws: Floats) -> Fit:
+    """The draws' median need not fit the picks. This is the nearest model that does, as the draws' spread counts."""
+    count, mean, prior = draws.shape[1], problem.mean.copy(), problem.prior.copy()
+    mean[:count] = np.median(np.log(draws), axis=0)
+    prior[:count, :count] = np.cov(np.log(draws).T) + _SLACK**2 * np.eye(count)
+    solution = replace(problem, mean=mean, prior=prior).solve(mean)
+    return Fit(problem, replace(solution, prior=problem.parameters.covariance(solution.m)))
+
+
+def sampled(fit: Fit, start: LayeredModel | None, progress: Progress) -> Sampled:
+    """The picks keep the mode numbers and the weights that `fit` gave them."""
+    data, options = fit.problem.data, fit.problem.parameters.options
+    tops = layer_tops(data.curve, start, options.model_copy(update={"start_rule": "logs"}))  # never the start's few
+    parameters = Parameters(data.curve, start, options, tops)
+    m = parameters.admissible(fit.problem.parameters.carried(fit.solution.m, parameters))
+    posterior = Posterior(parameters, data, noise_scale(fit) * fit.solution.noise, m)
+
+    def advanced(done: int, share: float) -> None:
+        progress("Sampling", (done + share) / options.chains)
+
+    chains = [run_chain(posterior, n, partial(advanced, n)) for n in range(options.chains)]
+    vs = np.array([[posterior.on_fine_layers(cells) for cells in chain] for chain in chains])
+    draws = vs.reshape(-1, parameters.count)
+    typical = _typical(Problem.of(parameters, data), draws)
+    times = [np.log((typical.model.within(depth) / vs).sum(axis=2)) for depth in posterior.depth(_DEPTHS)]
+    r_hat, effective = np.array([agreement(each) for each in times]).T
+    layers = np.median([cells.sites.size for chain in chains for cells in chain])
+    mixing = Mixing(options.chains, options.samples, float(r_hat.max()), float(effective.min()), float(layers))
+    doubt = (
+        f"The sampler did not converge: R-hat is {mixing.r_hat:.2f} (at most {_MOST_R_HAT:g}), with "
+        f"{mixing.effective_draws:.0f} effective draws (at least {_FEWEST_DRAWS}). Raise samples."
+    )
+    mixed = mixing.r_hat <= _MOST_R_HAT and mixing.effective_draws >= _FEWEST_DRAWS
+    return Sampled(typical, Estimate(typical.model, np.cov(np.log(draws).T), draws), mixing, [doubt] * (not mixed))
