@@ -13,6 +13,7 @@ from .numbering.ridge import LEAST_PICKS, Ridge
 from .numbering.search import Numbering
 
 _POOR_FIT = 1.6
+_UNSURE = 0.8  # the mean confidence at which the picker doubts its own numbering
 _NEAR_CUT_OFF = 0.12  # in ln f
 
 
@@ -40,6 +41,9 @@ def judged(fit: Fit) -> tuple[float, list[str]]:
             f"of {size} picks are off by more than three times it. Check the mode numbers, the uncertainties "
             f"and Vp{given}."
         )
+    sure = data.curve.confidence[(data.curve.mode == 0) & np.isfinite(data.curve.confidence)]
+    if sure.size and sure.mean() < _UNSURE:
+        doubts.append(f"The picks of mode 0 have a mean confidence of only {sure.mean():.2f}. Check them on the image.")
     if lost := np.sum(~exists & ~edge):
         doubts.append(f"{lost} of {size} picks lie where the fitted model has no such mode, and are not fitted.")
     if hidden := np.sum(~solution.prediction.visible):

@@ -45,7 +45,7 @@ def invert(
         search = Search(prepare(curves, settings.default_std), start, settings)
         numberings = search.numberings(progress)
         fit, *others = (fit for numbering in numberings for fit in numbering.fits)
-        mixing, doubts = None, numbering_doubts(search.ridges, numberings)
+        mixing, of_chains, doubts = None, list[str](), numbering_doubts(search.ridges, numberings)
         if settings.method == "sampling":
             fit, estimate, mixing, of_chains = sampled(fit, start, progress)
             others, doubts = [numbering.fits[0] for numbering in numberings[1:]], doubts + of_chains
@@ -75,7 +75,7 @@ def invert(
         predicted=predicted,
         matched_mode=modes,
         misfit=misfit,
-        converged=fit.solution.converged,
+        converged=fit.solution.converged and not of_chains,
         iterations=fit.solution.iterations,
         ensemble=estimate.draws,
         resolved_top=min(top, bottom),

@@ -49,7 +49,7 @@ class Profile:
         predicted: the model's velocity at each of them, m/s; NaN where the mode does not exist.
         matched_mode: the mode that each was fitted as; `NO_MODE` for one that was left out.
         misfit: the RMS of the residuals over their standard deviations; about 1 for a good fit.
-        converged: whether the iteration came to rest.
+        converged: whether the iteration came to rest, and any sampler's chains agree.
         iterations: of all stages together.
         ensemble: Vs as members × layers, where the intervals are percentiles.
         resolved_top: m. Above it the data hold less than one independent number, as below `resolved_depth`.

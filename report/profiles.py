@@ -58,7 +58,7 @@ def _draw_kernels(ax: Axes, profile: SavedProfile, bottom: float) -> None:
     for n, row in enumerate(np.unique(np.minimum(targets, top.size - 2)) if top.size > 1 else ()):
         middle = top[:-1] + thickness[:-1] / 2
         line = ("-", "--", "-.", ":")[n]
-        ax.plot(resolution[row, :-1] / thickness[:-1], middle, line, color=COLOURS[n], label=f"{middle[row]:.2g} m")
+        ax.plot(resolution[row, :-1] / thickness[:-1], middle, line, color=COLOURS[n], label=f"{middle[row]:.3g} m")
     _shade_unresolved(ax, profile, bottom)
     ax.axvline(0, color="0.7", lw=0.6)
     ax.set(xlabel="Resolution kernel (1/m)", ylabel="Depth (m)", ylim=(bottom, 0))
@@ -74,7 +74,7 @@ def profile_figure(items: Sequence[tuple[str, SavedProfile, SavedModel | None]],
         axes[3 * n].set_title(short(name, 36))
         _draw_fit(axes[3 * n + 1], profile)
         _draw_kernels(axes[3 * n + 2], profile, bottom)
-    legend(axes[0], loc="lower left")
+    legend(axes[0], loc="best")
     return picture(
         figure, f"The profile, its fit to the picks, and which true depths each estimate averages. {caption}"
     )

@@ -239,11 +239,12 @@ def class_table(profiles: Sequence[SavedProfile], names: Sequence[str]) -> Table
 
 def sampling_table(profiles: Sequence[SavedProfile], names: Sequence[str]) -> Table:
     rows = [
-        [name, str(s.chains), str(s.steps), f"{s.r_hat:.2f}", f"{s.effective_draws:.0f}", f"{s.layers:.0f}"]
+        [name] * (len(profiles) > 1)
+        + [str(s.chains), str(s.steps), f"{s.r_hat:.2f}", f"{s.effective_draws:.0f}", f"{s.layers:.0f}"]
         for name, profile in zip(names, profiles, strict=True)
         if (s := profile.sampling)
     ]
-    header = ["Profile", "Chains", "Steps each", "R-hat", "Effective draws", "Layers"]
+    header = ["Profile"] * (len(profiles) > 1) + ["Chains", "Steps each", "R-hat", "Effective draws", "Layers"]
     return Table("Sampler", header, rows, "R-hat is 1 when the chains agree.")
 
 

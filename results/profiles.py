@@ -130,7 +130,7 @@ class SavedProfile(Saved):
     misfit: Real
     """The RMS of the residuals over their standard deviations."""
     converged: bool
-    """Whether the iteration came to rest."""
+    """Whether the iteration came to rest, and any sampler's chains agree."""
     iterations: int
     """Of all stages."""
     true_average: float | None = None

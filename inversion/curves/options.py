@@ -86,8 +86,8 @@ class InversionOptions(Settings):
     """"sampling" draws models with any number of layers by Markov chains. It needs the extra `groundroll[sampling]`."""
     chains: Annotated[Count, Field(ge=2, le=64)] = 4
     """Of the sampler."""
-    samples: Annotated[Count, Field(ge=500, le=10_000_000)] = 12_000
-    """The steps of each chain. The first quarter is not used."""
+    samples: Annotated[Count, Field(ge=500, le=10_000_000)] = 40_000
+    """The most steps of each chain. They stop sooner if they converge."""
     seed: Index = 0
     """Of the ensemble and the sampler."""
 

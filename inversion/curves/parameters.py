@@ -59,8 +59,8 @@ class Parameters:
             self.density = start.density[inside] if self.density is None else self.density
             ratio = (start.vs / start.vp)[inside] ** 2 if options.poisson is None else ratio
         assert vs is not None
-        # Interfaces may be sought where nothing that the user gave places them.
-        given = (start, options.thickness, options.water_table, options.correlation_length, options.interfaces or None)
+        # Strata may be sought where nothing that the user gave belongs to the fine layers.
+        given = (start, options.thickness, options.water_table, options.correlation_length)
         self.movable = count > 3 and options.start_rule in (None, "logs") and all(value is None for value in given)
         own_layers = start is not None and bool(np.isin(self.tops, self.fixed_tops).all())
         self.prior = Prior(self.tops, options, self.rule == "logs", own_layers, _FINEST * guide(curve)[0][0])

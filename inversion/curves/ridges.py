@@ -1,6 +1,7 @@
 """Which picks lie on one unbroken ridge, and so belong to one mode."""
 
 import numpy as np
+from scipy.ndimage import median_filter
 from scipy.optimize import linear_sum_assignment
 
 from ...core.arrays import Floats, Ints
@@ -9,6 +10,7 @@ _STEEPEST = (-3.5, 0.5)  # of ln velocity against ln frequency; at the first, en
 _BEND = 1.0  # how much that slope may change from one pick to the next
 _SCATTER = (0.02, 0.05)  # the limits on what a step may be off by, which is otherwise three of its standard deviations
 _GAP = 0.15  # in ln f, or 2.5 usual steps if that is more: over a longer gap, a ridge may have changed its mode
+_NEARBY = 7  # steps in frequency, whose median is the usual one there
 _RECENT = 4  # picks, which give a ridge's slope
 _NEVER = 1e6
 
@@ -28,11 +30,12 @@ def _miss(x: Floats, y: Floats, ridge: list[int], pick: int, slack: float, gap: 
 def ridges_of(x: Floats, y: Floats, std: Floats) -> Ints:
     """A number for each pick, from ln frequency, ln velocity and its standard deviation."""
     frequencies = np.unique(x)
-    gap = max(_GAP, 2.5 * float(np.median(np.diff(frequencies)))) if frequencies.size > 1 else _GAP
+    usual = median_filter(np.diff(frequencies), _NEARBY, mode="reflect") if frequencies.size > 1 else []
+    gaps = np.maximum(_GAP, 2.5 * np.append(0, usual))
     slack = np.clip(3 * np.sqrt(2) * std, *_SCATTER)
     numbers, count = np.zeros(x.size, dtype=np.int64), 0
     growing: list[list[int]] = []
-    for frequency in frequencies:
+    for frequency, gap in zip(frequencies, gaps, strict=True):
         here = np.flatnonzero(x == frequency).tolist()
         growing = [ridge for ridge in growing if frequency - x[ridge[-1]] <= gap]
         misses = np.array([[_miss(x, y, ridge, pick, slack[pick], gap) for ridge in growing] for pick in here])

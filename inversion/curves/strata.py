@@ -35,10 +35,10 @@ class Stratified(NamedTuple):
 
 
 class Strata(Parameters):
-    """The unknowns end with ln thickness. Bounds belong to depths and not to strata, so they are left out."""
+    """The unknowns end with ln thickness."""
 
     def __init__(self, curve: Curve, options: InversionOptions, tops: Floats) -> None:
-        super().__init__(curve, None, options.model_copy(update={"bounds": ()}), tops)
+        super().__init__(curve, None, options, tops)
         low, high = (np.full(self.count - 1, end) for end in _LOG_THICKNESS)
         self.limits = Limits.between(
             np.append(self.low, low), np.append(self.high, high), self.count * options.increasing
@@ -67,12 +67,18 @@ def _segments(values: Floats) -> list[list[int]]:
 
 
 def _fit(problem: Problem, smooth: Solution, starts: list[int], sensed: int) -> tuple[Problem, Solution]:
-    fine = problem.parameters
-    strata = Strata(problem.data.curve, fine.options, fine.tops[starts])
+    """Bounds belong to depths and not to strata, so they are left out."""
+    fine, sensed = problem.parameters, max(sensed, starts[-1] + 1)
+    options, tops = fine.options.model_copy(update={"bounds": ()}), fine.tops[starts]
+    strata = (
+        Parameters(problem.data.curve, None, options, tops)
+        if options.interfaces
+        else Strata(problem.data.curve, options, tops)
+    )
     first = np.concatenate(
         [[part.mean() for part in np.split(row[:sensed], starts[1:])] for row in smooth.m.reshape(-1, fine.count)]
     )
-    thickness = np.log(np.diff(strata.tops))
+    thickness = np.zeros(0) if options.interfaces else np.log(np.diff(tops))
     mean = np.concatenate([strata.mean, thickness])
     prior = block_diag(strata.covariance(), _THICKNESS_STD**2 * np.eye(thickness.size))
     coarse = replace(problem, parameters=strata, mean=mean, prior=prior)
@@ -98,11 +104,12 @@ def _refined(problem: Problem, strata: Parameters, found: Floats, seen: tuple[fl
 
 
 def stratified(problem: Problem, smooth: Solution) -> Stratified:
-    """More strata are tried until they no longer pay for themselves."""
+    """Those between the known interfaces; or else more and more are tried, until they no longer pay for themselves."""
     fine, fits, surprises, to_beat = problem.parameters, [], [], problem.surprise(smooth)
     seen = resolved_range(fine.tops, (smooth.gain() @ smooth.jacobian)[: fine.count, : fine.count])
     sensed = max(int(np.searchsorted(fine.tops, _SENSED * seen[1])), 3)
-    for starts in _segments(smooth.m[: min(sensed, fine.count)]):
+    known = np.flatnonzero(np.isclose(fine.tops[:, None], fine.options.interfaces).any(axis=1)).tolist()
+    for starts in [[0, *known]] if known else _segments(smooth.m[: min(sensed, fine.count)]):
         coarse, solution = _fit(problem, smooth, starts, sensed)
         fits.append((coarse.parameters, solution))
         surprises.append(coarse.surprise(solution))

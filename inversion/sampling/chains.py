@@ -2,7 +2,7 @@
 
 import random
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -12,11 +12,14 @@ from ...core.errors import InputError
 from .cells import Cells, Posterior
 
 _FEWEST, _MOST = 2, 20  # cells; every number between is as likely beforehand
-_FIRST = 8  # cells
+_FIRST = 10  # cells
+_LAYOUTS = 300  # that are tried for a chain's start
 _NAMES = ("log_vs", "ratio")
 # The spreads of a step in a site and in a score: small where the problem is far from linear, large where it is not.
 _STEPS = ((0.01, 0.25), (0.05, 1.0))
-DRAWS = 250  # kept from each chain
+STEPS_APART = 25  # of two draws
+_KEPT = 250  # draws of each chain
+_NEVER = 2**62  # the step from which BayesBay would keep states of its own
 _ONE_AT_A_TIME = threading.Lock()
 
 
@@ -62,28 +65,43 @@ def _nothing(chain: Any) -> None:
     """BayesBay needs something to call around each step."""
 
 
-def run_chain(posterior: Posterior, number: int, advanced: Callable[[float], None]) -> list[Cells]:
-    """`DRAWS` models from a chain, after its first quarter. Each chain starts with other sites."""
-    bayesbay, options, names = require_bayesbay(), posterior.parameters.options, _NAMES[: posterior.rows]
+def _start(posterior: Posterior, rng: np.random.Generator) -> Cells:
+    """Cells that cannot show the ground's interfaces have large scores, and would trap a chain at a poor fit."""
+    layouts = (posterior.first(np.sort(rng.random(_FIRST))) for _ in range(_LAYOUTS))
+    return min(layouts, key=lambda cells: float(np.sum(cells.scores[0] ** 2)))
 
-    def cells_of(state: Any) -> Cells:
-        return Cells(state["cells"]["discretization"], np.array([state["cells"][name] for name in names]))
 
-    def log_weight(state: Any) -> float:
+class Chain:
+    """Each starts with other sites."""
+
+    def __init__(self, posterior: Posterior, number: int) -> None:
+        bayesbay, self.posterior, self.names = require_bayesbay(), posterior, _NAMES[: posterior.rows]
+        self.rng = np.random.default_rng([posterior.parameters.options.seed, number])
+        self.draws: list[Cells] = []
+        first = _start(posterior, self.rng)
+        line = {"discretization": first.sites} | dict(zip(self.names, first.scores, strict=True))
+        state = bayesbay.State({"cells": bayesbay.ParameterSpaceState(_FIRST, line)})
+        likelihood = bayesbay.likelihood.LogLikelihood(log_like_func=self._log_weight)
+        moves = _moves(bayesbay, self.names)
+        self.chain = bayesbay.BaseMarkovChain(number, state, *moves, likelihood, on_forward_error="raise")
+
+    def _cells(self, state: Any) -> Cells:
+        return Cells(state["cells"]["discretization"], np.array([state["cells"][name] for name in self.names]))
+
+    def _log_weight(self, state: Any) -> float:
         if not state.saved_in_cache("weight"):
-            state.save_to_cache("weight", posterior.log_weight(cells_of(state)))
+            state.save_to_cache("weight", self.posterior.log_weight(self._cells(state)))
         return float(state.load_from_cache("weight"))
 
-    rng = np.random.default_rng([options.seed, number])
-    first = posterior.first((np.arange(_FIRST) + rng.random(_FIRST)) / _FIRST)
-    line = {"discretization": first.sites} | dict(zip(names, first.scores, strict=True))
-    state, draws = bayesbay.State({"cells": bayesbay.ParameterSpaceState(_FIRST, line)}), []
-    stretches = np.diff(np.linspace(0, options.samples, DRAWS * 4 // 3 + 1).round().astype(int))
-    with _seeded(int(rng.integers(2**32))):
-        likelihood = bayesbay.likelihood.LogLikelihood(log_like_func=log_weight)
-        chain = bayesbay.BaseMarkovChain(number, state, *_moves(bayesbay, names), likelihood, on_forward_error="raise")
-        for steps in stretches:
-            chain.advance_chain(steps, options.samples, verbose=False, begin_iteration=_nothing, end_iteration=_nothing)
-            draws.append(cells_of(chain.current_state))
-            advanced(len(draws) / stretches.size)
-    return draws[-DRAWS:]
+    def draw(self) -> None:
+        """Take `STEPS_APART` steps, and keep where they end."""
+        with _seeded(int(self.rng.integers(2**32))):
+            self.chain.advance_chain(
+                STEPS_APART, _NEVER, verbose=False, begin_iteration=_nothing, end_iteration=_nothing
+            )
+        self.draws.append(self._cells(self.chain.current_state))
+
+    def settled(self) -> list[Cells]:
+        """Draws from all but its first quarter."""
+        kept = self.draws[len(self.draws) // 4 :]
+        return [kept[n] for n in np.linspace(0, len(kept) - 1, min(len(kept), _KEPT)).astype(int)]

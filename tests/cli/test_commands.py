@@ -34,6 +34,20 @@ def test_what_one_command_writes_the_next_reads(cli, tmp_path):
     cli("invert fit.csv m/curve.csv --start i/profile.csv --out again")
 
 
+def test_the_sampler_and_imposed_limits_from_the_command_line_and_a_scenario(cli, tmp_path):
+    (tmp_path / "m.csv").write_text("thickness_m,vp_m_s,vs_m_s,density_kg_m3\n4,400,180,1800\n0,700,320,1900\n")
+    (tmp_path / "c.csv").write_text(cli("theory m.csv --frequencies 8:60:6").stdout)
+    sampling = ["method=sampling", "chains=2", "samples=500", "increasing=true", "bounds=[{top=6,vs=[200,330]}]"]
+    result = cli("invert c.csv --out i --set " + " --set ".join(sampling))
+    assert "Eurocode 8" in result.stdout and "R-hat" in result.stdout and "doubtful" in result.stderr
+    (profile,) = json.loads((tmp_path / "i/results.json").read_text())["profiles"]
+    assert profile["sampling"]["steps"] == 500 and profile["high"][-1] < 330.1
+    assert "Where the sampler" in (tmp_path / "i/report.html").read_text()
+    (tmp_path / "s.toml").write_text(SCENARIO + "[[curve]]\nlabel = 'c'\nfrequencies = [8, 12, 20, 30, 50]\n")
+    cli("run s.toml --out r --set inversion." + " --set inversion.".join(sampling))
+    assert "Where the sampler" in (tmp_path / "r/report.html").read_text()
+
+
 def test_a_line_of_shots_becomes_a_section(cli, tmp_path):
     cli("simulate s.toml --out shots/s.npz --set receivers.shifts=[0,30]")
     cli("measure shots/s-001.npz shots/s-002.npz --out m")

@@ -1,23 +1,12 @@
 import numpy as np
 import pytest
 from grounds import SOIL, ground
+from inversions import F, error, noisy
 
 from groundroll.inversion import invert, join_profiles
 from groundroll.methods import measure
-from groundroll.modeling import LayeredModel, dispersion_curve, read_model, sensitivity
+from groundroll.modeling import LayeredModel, read_model, sensitivity
 from groundroll.records import NO_MODE, Curve, GroundrollWarning, InputError, read_gather
-
-F = np.geomspace(5, 70, 30)
-
-
-def noisy(model, modes=(0,), seed=0, frequency=F, **kind):
-    c = dispersion_curve(model, frequency, modes, **kind)
-    velocity = c.velocity * (1 + 0.01 * np.random.default_rng(seed).standard_normal(len(c)))
-    return Curve(c.frequency, velocity, 0.01 * c.velocity, c.mode, c.kind, c.wave)
-
-
-def error(profile, model, depth=10):
-    return abs(profile.average_vs(depth).vs / model.average_vs(depth) - 1)
 
 
 @pytest.mark.parametrize("modes", [(0,), (0, 1)])

@@ -1,0 +1,82 @@
+"""What a profile says of the depths that its waves do not see."""
+
+import numpy as np
+import pytest
+from grounds import SOIL, ground
+from inversions import holds, inverted, noisy
+from scipy.stats import lognorm
+
+from groundroll.inversion import invert, logs
+from groundroll.inversion.curves.forward import predict
+from groundroll.inversion.resolution import resolved_range
+from groundroll.inversion.site_class import site_classes
+from groundroll.methods import measure
+from groundroll.modeling import modal_velocity, read_model
+from groundroll.records import Curve, read_curve, read_gather
+
+
+def test_a_missing_mode_is_a_misfit_and_says_nothing_of_the_half_space():
+    lid = ground([5], [300, 200])
+    prediction = predict(lid, Curve([2, 60], [195, 199], 2, 0))
+    assert prediction.exists.tolist() == [True, False]
+    assert np.exp(prediction.values[1]) > 1.2 * 200 and not prediction.kernels[1, :, -1].any()
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_nearly_flat_curve_does_not_pin_the_half_space(seed):
+    true = ground([2, 9], [240, 230, 420])
+    curve = noisy(true, seed=seed, frequency=np.linspace(22, 70, 30))
+    profile, (low, high) = (found := invert(curve)), found.band()
+    assert np.isfinite(modal_velocity(profile.model, curve.frequency)).all()
+    assert high[-1] > 2 * low[-1] and holds(profile, true, 30)
+
+
+def test_long_waves_do_not_measure_the_top():
+    true = ground([8, 30, 80], [170, 350, 700, 1200])
+    profile = invert(noisy(true, frequency=np.geomspace(1, 4, 20)))
+    assert 15 < profile.resolved_top < profile.resolved_depth
+    assert not profile.average_vs(10).resolved and holds(profile, true, 10)
+    flags = [line.rsplit(",", 1)[1] for line in profile.csv().splitlines()[1:]]
+    assert flags[0] == flags[-1] == "0" and "1" in flags
+
+
+def test_one_independent_number_lies_beyond_each_end_of_the_resolved_range():
+    assert resolved_range(np.arange(10.0), 0.5 * np.eye(10)) == (2, 8)
+
+
+def test_below_the_waves_the_ground_stiffens_as_measured_ground_does():
+    profile = invert(noisy(ground([], [200]), frequency=np.linspace(25, 70, 30)))
+    deep = profile.model.vs[-1]
+    assert profile.model.vs[0] == pytest.approx(200, rel=0.1) and 1.15 * 200 < deep < np.exp(logs.FITTED.mean(40))
+    assert holds(profile, ground([10], [200, 400]), 30)
+
+
+@pytest.mark.parametrize(
+    ("vs", "names"), [(150, "E E D"), (200, "DE D C"), (362, "CD D B"), (780, "BC B B"), (1600, "A A A")]
+)
+def test_site_classes_and_their_probabilities(vs, names):
+    spread = lognorm(0.2, scale=vs)
+    classes = site_classes(vs, *spread.ppf([0.05, 0.95]))
+    assert [found.name for found in classes] == names.split()
+    assert all(sum(found.probabilities.values()) == pytest.approx(1) for found in classes)
+    assert classes[2].probabilities["C"] == pytest.approx(spread.cdf(360) - spread.cdf(180), abs=1e-4)
+
+
+def test_a_tight_interval_gives_one_class():
+    (*_, eurocode) = invert(noisy(SOIL, (0, 1), frequency=np.geomspace(3, 70, 40))).site_classes()
+    assert eurocode.name == "C" and eurocode.probabilities["C"] > 0.99
+
+
+def test_a_short_spread_leaves_the_depths_open(data):
+    folder = data.parent / "inputs" / "half-space-pinned"
+    if not folder.is_dir():
+        pytest.skip(f"there is no {folder}")
+    profile, _ = inverted(measure(read_gather(folder / "shot.npz")).curve)
+    assert np.isfinite(profile.predicted[profile.matched_mode >= 0]).all()
+    assert holds(profile, read_model(folder / "truth.csv"), 30)
+
+
+def test_unnumbered_overtones_of_a_real_curve_leave_vs30_alone(data):
+    curve = read_curve(data / "multimode-curves" / "garner-valley.csv")
+    alone, whole = (inverted(c)[0].average_vs(30).vs for c in (curve.select(curve.mode == 0), curve))
+    assert whole == pytest.approx(alone, rel=0.1)
