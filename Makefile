@@ -38,7 +38,7 @@ scale: $(READY)
 verify: $(READY)
 	$(BIN)/python benchmarks/solver_accuracy.py
 	$(BIN)/python benchmarks/loop_accuracy.py
-	$(BIN)/python benchmarks/picker_accuracy.py
+	$(BIN)/python benchmarks/field_accuracy.py
 	$(BIN)/python benchmarks/inversion_accuracy.py
 
 docs: $(READY)

@@ -6,13 +6,14 @@ from typing import Any
 
 import numpy as np
 
+from ..core.arrays import Floats
 from ..core.errors import InputError, concerning, warn
 from ..core.files import PathLike, csv_text
 from ..core.progress import Progress, silent
 from ..core.settings import Number, Positive, Settings, distribute
 from ..inversion import invert, join_profiles
 from ..inversion.curves.options import InversionOptions
-from ..inversion.section import Section
+from ..inversion.section import Section, resolved_tops
 from ..modeling import read_model
 from ..records.formats.curves.files import read_curve_file
 from ..records.formats.curves.table import CurveFile
@@ -34,10 +35,10 @@ class InvertFiles(Settings):
     """The depths of the time-averaged Vs to report, m."""
 
 
-def _section_csv(section: Section) -> str:
+def _section_csv(section: Section, tops: Floats) -> str:
     rows = (
-        (x, z, vs, int(z <= depth))
-        for x, column, depth in zip(section.x, section.vs.T, section.resolved_depth, strict=True)
+        (x, z, vs, int(top <= z <= depth))
+        for x, column, top, depth in zip(section.x, section.vs.T, tops, section.resolved_depth, strict=True)
         for z, vs in zip(section.z, column, strict=True)
     )
     return csv_text(("x_m", "depth_m", "vs_m_s", "resolved"), rows, 6)
@@ -80,7 +81,8 @@ def invert_files(
                 progress("Inverting", (n + 1) / len(paths))
             section = join_profiles(x, profiles)
             tables = {f"positions/profile-{n:03}.csv": profile.csv() for n, profile in enumerate(profiles, 1)}
-            tables["section.csv"], saved_section = _section_csv(section), SavedSection.of(section, x)
+            tables["section.csv"] = _section_csv(section, resolved_tops(section, x, profiles))
+            saved_section = SavedSection.of(section, x, profiles)
         else:
             with concerning(title), saying_read(read):
                 profiles = [invert(curves, model, progress, **rest)]

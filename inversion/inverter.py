@@ -12,6 +12,7 @@ from ..modeling import LayeredModel
 from ..records import NO_MODE, Curve
 from .curves.appraisal import DRAWS, ensemble_of, estimate_of, if_damped, resolution_of
 from .curves.data import prepare
+from .curves.fitting import on_default_layers
 from .curves.options import InversionOptions
 from .doubts import judged, numbering_doubts
 from .numbering.search import Search
@@ -56,6 +57,7 @@ def invert(
         else:
             estimate = estimate_of(fit)
             intervals = "linearised" if estimate.draws is None else f"percentiles of {DRAWS} linearised solves"
+        others += [] if mixing else on_default_layers(fit, start)
         rivals = (*map(estimate_of, others), *if_damped(fit, estimate))
         parameters, prediction = fit.problem.parameters, fit.solution.prediction
         resolution = resolution_of(fit)[: parameters.count, : parameters.count]

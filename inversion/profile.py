@@ -10,7 +10,7 @@ from ..modeling import LayeredModel
 from ..modeling.ground.model_files import model_csv
 from ..records import Curve
 from .estimate import Estimate
-from .resolution import reaches_bottom, resolved_layers
+from .resolution import is_too_shallow, reaches_bottom, resolved_layers
 from .site_class import CODE_DEPTH, SiteClass, site_classes
 
 
@@ -88,14 +88,15 @@ class Profile:
     def band(self) -> tuple[Floats, Floats]:
         """Each layer's 90 % interval for Vs, m/s."""
         middle = self.model.top + self.model.thickness / 2
-        ends = np.array([estimate.band(middle * (1 + 1e-9)) for estimate in self._estimates()])
-        return ends[:, 0].min(axis=0), ends[:, 1].max(axis=0)
+        ends = np.vstack([self.model.vs, *(estimate.band(middle * (1 + 1e-9)) for estimate in self._estimates())])
+        return ends.min(axis=0), ends.max(axis=0)
 
     def average_vs(self, depth: float) -> Average:
         """Time-averaged Vs from the surface to `depth`, m. At 30 m this is Vs30."""
-        value, resolved = self.model.average_vs(depth), self.resolved_top <= depth <= self.resolved_depth
-        ends = np.array([estimate.average_interval(depth) for estimate in self._estimates()])
-        return Average(float(depth), value, float(ends[:, 0].min()), float(ends[:, 1].max()), bool(resolved))
+        value = self.model.average_vs(depth)
+        resolved = not is_too_shallow(depth, self.resolved_top) and depth <= self.resolved_depth
+        ends = np.concatenate([[value], *(estimate.average_interval(depth) for estimate in self._estimates())])
+        return Average(float(depth), value, float(ends.min()), float(ends.max()), bool(resolved))
 
     def site_classes(self) -> list[SiteClass]:
         """By ASCE 7 and Eurocode 8, from Vs30 and its interval."""

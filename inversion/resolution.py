@@ -24,6 +24,11 @@ def resolved_range(tops: Floats, resolution: Floats) -> tuple[float, float]:
     return float(np.interp(1.0, above, tops)), float(np.interp(-1.0, -below, tops))
 
 
+def is_too_shallow(depth: float, top: float) -> bool:
+    """Whether most of an average down to `depth` lies above the range."""
+    return depth < 2 * top
+
+
 def resolved_layers(tops: Floats, top: float, bottom: float) -> Bools:
     """Those that reach into the range."""
     return np.asarray((tops < bottom) & (np.append(tops[1:], np.inf) > top))

@@ -40,3 +40,10 @@ def join_profiles(x: Sequence[float], profiles: Sequence[Profile]) -> Section:
     grid = np.linspace(places[0], places[-1], 121)
     vs = np.exp([np.interp(grid, places, row) for row in columns.T])
     return Section(grid, z, vs, np.interp(grid, places, resolved))
+
+
+def resolved_tops(section: Section, x: Sequence[float], profiles: Sequence[Profile]) -> Floats:
+    """At each position of their section, the top of the resolved range, m."""
+    places, index = np.unique(np.round(x, 3), return_inverse=True)
+    tops = np.bincount(index, [profile.resolved_top for profile in profiles]) / np.bincount(index)
+    return np.interp(section.x, places, tops)

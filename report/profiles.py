@@ -117,17 +117,9 @@ def section_figure(section: SavedSection, boreholes: Sequence[float] = ()) -> li
         for place in boreholes:
             ax.axvline(place, color="white", lw=1.2, ls="--")
         ax.set(title=name, xlabel="x (m)", ylabel="Depth (m)", ylim=(z[-1], 0))
-    axes[0].fill_between(
-        x,
-        section.resolved_depth,
-        z[-1],
-        facecolor="white",
-        alpha=0.65,
-        lw=0,
-        hatch="//",
-        edgecolor="0.4",
-        label="Not resolved",
-    )
+    top = 0 * x if section.resolved_top is None else section.resolved_top
+    for ends, label in (((0, top), ""), ((section.resolved_depth, z[-1]), "Not resolved")):
+        axes[0].fill_between(x, *ends, facecolor="white", alpha=0.65, lw=0, hatch="//", edgecolor="0.4", label=label)
     axes[0].plot(
         section.positions,
         np.zeros(len(section.positions)),
@@ -143,6 +135,7 @@ def section_figure(section: SavedSection, boreholes: Sequence[float] = ()) -> li
         figure, axes = panels(len(boreholes), 4, (3.0, 3.4), sharey=True)
         for ax, place in zip(axes, boreholes, strict=True):
             column = int(np.argmin(np.abs(x - place)))
+            ax.axhspan(0, top[column], color="0.93")
             ax.axhspan(section.resolved_depth[column], z[-1], color="0.93")
             for (name, values), colour, line in zip(views.items(), (COLOURS[0], "black"), ("-", "--"), strict=False):
                 ax.plot(values[:, column], z, line, color=colour, label=name)

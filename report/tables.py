@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..inversion.resolution import is_too_shallow
 from ..records import NO_MODE
 from ..results import InvertResults, MeasureResults, RunResults
 from ..results.commands import AnyResults
@@ -220,7 +221,7 @@ def _resolved(profile: SavedProfile) -> str:
 def _support(profile: SavedProfile, average: SavedAverage) -> str:
     if average.resolved:
         return "resolved"
-    if profile.resolved_top and average.depth < profile.resolved_top:
+    if is_too_shallow(average.depth, profile.resolved_top or 0.0):
         return f"not measured: the waves are too long above {profile.resolved_top:.3g} m"
     return f"partly the prior: resolved to {_resolved(profile)}"
 

@@ -9,7 +9,7 @@ from ..core.arrays import Bools, Floats
 from ..inversion import Profile
 from ..inversion.profile import Mixing
 from ..inversion.resolution import reaches_bottom, resolved_layers
-from ..inversion.section import Section
+from ..inversion.section import Section, resolved_tops
 from ..modeling import LayeredModel
 from .base import Array, IntArray, Real, Saved
 from .dispersion import SavedCurve
@@ -185,11 +185,16 @@ class SavedSection(Saved):
     """Depths × positions, m/s."""
     resolved_depth: Array
     """At each position, m."""
+    resolved_top: Array | None = None
+    """Likewise."""
     true: Array | None = None
     """In a scenario, the true Vs at the same places."""
     positions: Array
     """Of the profiles that it joins, m."""
 
     @classmethod
-    def of(cls, section: Section, positions: Sequence[float], true: Floats | None = None) -> Self:
-        return cls(**section._asdict(), true=true, positions=np.array(positions))
+    def of(
+        cls, section: Section, positions: Sequence[float], profiles: Sequence[Profile], true: Floats | None = None
+    ) -> Self:
+        tops = resolved_tops(section, positions, profiles)
+        return cls(**section._asdict(), resolved_top=tops, true=true, positions=np.array(positions))

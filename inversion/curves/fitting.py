@@ -7,6 +7,7 @@ import numpy as np
 
 from ...core.arrays import Floats
 from ...modeling import LayeredModel
+from .parameters import Parameters
 from .prior import SIMPLE
 from .solve import Problem, Solution
 from .start import centres, guide
@@ -75,6 +76,17 @@ def restarted(first: Fit) -> Fit:
         fits.append(Fit(problem, problem.solve(m, 0.5)))
     best = min(fits, key=lambda fit: fit.surprise)
     return best.after(sum(fit.solution.iterations for fit in fits if fit is not best))
+
+
+def on_default_layers(fit: Fit, start: LayeredModel | None) -> list[Fit]:
+    """The picks fitted again, if the layers were the user's: ground need not be as simple as those were guessed."""
+    data, parameters, options = fit.problem.data, fit.problem.parameters, fit.problem.parameters.options
+    if options.has_own_prior or not (
+        parameters.rule == "model" or options.layers or options.thickness or options.depth
+    ):
+        return []
+    free = Problem.of(Parameters(data.curve, start, options.with_default_layers()), data)
+    return sharpened(restarted(staged(free)))[1]
 
 
 def _steepened(smooth: Fit) -> Fit:

@@ -97,6 +97,13 @@ class InversionOptions(Settings):
         return self.increasing or bool(self.bounds)
 
     @property
+    def has_own_prior(self) -> bool:
+        return self.prior_std != USUAL_PRIOR_STD or self.correlation_length is not None
+
+    def with_default_layers(self) -> Self:
+        return self.model_copy(update={"layers": None, "thickness": None, "depth": None, "start_rule": "logs"})
+
+    @property
     def known_depths(self) -> list[float]:
         """At which something that was given changes, m."""
         ends = [depth for bound in self.bounds for depth in (bound.top, bound.bottom)]

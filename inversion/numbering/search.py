@@ -82,6 +82,14 @@ class Search:
                 found += [n] * bool(change - ridge.choices[ridge.stated] < fit.excess + faint + TIE)
         return found
 
+    def _disputed(self, fundamental: Numbers) -> list[int]:
+        """Overtones that mode 0 alone takes for other modes. Strange ground can fit a wrong number well."""
+        given = [n for n, ridge in enumerate(self.ridges) if ridge.stated > 0 and len(ridge.curve) >= LEAST_PICKS]
+        if not (given and self.options.renumber and self._is_enough(fundamental)):
+            return []
+        likeliest = guesses(self.data, self.ridges, given, self._fit(fundamental))[:1]
+        return [n for numbers in likeliest for n in given if numbers[n] != self.ridges[n].stated]
+
     def _may_stand(self, numbering: Numbering) -> bool:
         """Numbers that were given yield only to others that fit."""
         kept = all(ridge.stated in (NO_MODE, n) for ridge, n in zip(self.ridges, numbering.numbers, strict=True))
@@ -109,14 +117,16 @@ class Search:
         unseen, so numbers that were only inferred improve a profile but do not narrow its intervals.
         """
         first = self._first_numbers()
-        fit = restarted(self._fit(first))
-        if not (opened := self._open_ridges(fit)):
+        fit, fundamental = restarted(self._fit(first)), tuple(NO_MODE if n else 0 for n in first)
+        disputed = self._disputed(fundamental)
+        if not (opened := sorted({*self._open_ridges(fit), *disputed})):
             return [Numbering(first, by_pick(self.ridges, first), *sharpened(fit))]
         anchor = self.tried[first] = self._weighed(first, fit)
-        fundamental = tuple(NO_MODE if n else 0 for n in first)
-        if fit.excess and fundamental != first and self._is_enough(fundamental):  # a poor fit is no place to guess from
+        is_suspect = bool(fit.excess or disputed)  # and so no place to guess from
+        if is_suspect and fundamental != first and self._is_enough(fundamental):
             anchor = anchor._replace(numbers=fundamental, fits=[restarted(self._fit(fundamental))])
         ranked = self._explored(anchor.fits[0], opened, progress) or [_sharpened(self.tried[first])]
         ties = [n for n in ranked if n.surprise < ranked[0].surprise + TIE]
-        covered = ties[0].numbers == first or any(n.numbers == anchor.numbers for n in ties)
+        confirmed = ties[0].numbers == first and ties[0].fits[0].is_good
+        covered = confirmed or any(n.numbers == anchor.numbers for n in ties)
         return ties if covered else [*ties, _sharpened(anchor)]

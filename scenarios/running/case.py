@@ -212,7 +212,7 @@ class _Run:
             out.add({"section_log_vs_rms": section_error(section, self.synthetic.ground)})
         if out.detail and section:
             true = self.synthetic.ground.vs_at(section.x, section.z)
-            out.detail = out.detail.model_copy(update={"section": SavedSection.of(section, places, true)})
+            out.detail = out.detail.model_copy(update={"section": SavedSection.of(section, places, profiles, true)})
         elif out.detail:
             model = self._true_model(picked[0])
             saved = SavedProfile.of(profiles[0], (depth,), model.average_vs(depth))

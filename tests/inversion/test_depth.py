@@ -6,13 +6,14 @@ from grounds import SOIL, ground
 from inversions import holds, inverted, noisy
 from scipy.stats import lognorm
 
+from groundroll.field import invert_files
 from groundroll.inversion import invert, logs
 from groundroll.inversion.curves.forward import predict
 from groundroll.inversion.resolution import resolved_range
 from groundroll.inversion.site_class import site_classes
 from groundroll.methods import measure
 from groundroll.modeling import modal_velocity, read_model
-from groundroll.records import Curve, read_curve, read_gather
+from groundroll.records import Curve, read_curve, read_gather, write_curve
 
 
 def test_a_missing_mode_is_a_misfit_and_says_nothing_of_the_half_space():
@@ -80,3 +81,16 @@ def test_unnumbered_overtones_of_a_real_curve_leave_vs30_alone(data):
     curve = read_curve(data / "multimode-curves" / "garner-valley.csv")
     alone, whole = (inverted(c)[0].average_vs(30).vs for c in (curve.select(curve.mode == 0), curve))
     assert whole == pytest.approx(alone, rel=0.1)
+
+
+@pytest.mark.parametrize("layers", [{"start": ground([3, 4], [150, 220, 260])}, {"layers": 3}, {"depth": 5}])
+def test_a_few_layers_of_ones_own_do_not_narrow_the_intervals(layers):
+    true = ground([3, 9], [160, 240, 420])
+    assert holds(inverted(noisy(true, frequency=np.linspace(18, 70, 30)), **layers)[0], true, 30)
+
+
+def test_a_section_has_a_resolved_top(tmp_path):
+    write_curve(noisy(ground([8, 30, 80], [170, 350, 700, 1200]), frequency=np.geomspace(1, 4, 20)), tmp_path / "c.csv")
+    table = invert_files([tmp_path / "c.csv"] * 2, options={"positions": [0, 20]}).tables["section.csv"]
+    _, depth, _, resolved = np.loadtxt(table.splitlines()[1:], delimiter=",").T
+    assert resolved.any() and not resolved[depth < 15].any()

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from grounds import SOIL
+from grounds import SOIL, ground
 from inversions import error, holds, inverted, noisy, with_modes
 
 from groundroll.inversion.curves.ridges import ridges_of
@@ -41,6 +41,15 @@ def test_a_wrong_number_is_doubted_and_kept_only_on_request():
     profile, said = inverted(wrong)
     assert profile.doubtful and "given as mode 2 and fitted as mode 1" in said and error(profile, SOIL) < 0.02
     assert set(inverted(wrong, renumber=False)[0].matched_mode) == {0, 2}
+
+
+def test_a_wrong_number_that_strange_ground_can_fit_is_found_out():
+    true = ground([3, 6, 12], [150, 230, 330, 450])
+    curves = [noisy(true, frequency=np.geomspace(9, 50, 25)), noisy(true, (1,), 1, np.geomspace(16, 43, 15))]
+    wrong = [curves[0], with_modes(curves[1], 2)]
+    assert inverted(wrong, renumber=False)[0].misfit < 1.2
+    profile, said = inverted(wrong)
+    assert "fitted as mode 1" in said and holds(profile, true, 30)
 
 
 def test_right_numbers_raise_no_doubt():
