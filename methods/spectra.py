@@ -28,11 +28,11 @@ def tapered(gather: Gather, fade: float = 0.05) -> Floats:
     return np.asarray((gather.data - np.median(gather.data, axis=1, keepdims=True)) * window)
 
 
-def spectra(gather: Gather, frequency: Floats) -> Complexes:
-    """Σ u(t) exp(-2πi f t) dt, with the last tenth of the record faded out: frequencies × receivers."""
+def spectra(gather: Gather, frequency: Floats, fade: float = 0.1) -> Complexes:
+    """Σ u(t) exp(-2πi f t) dt, with the last `fade` of the record faded out: frequencies × receivers."""
     count, samples = gather.data.shape
     inner = min(samples, 128 * (int(np.sqrt(samples)) // 32 + 1))  # in blocks, so that few exponentials are needed
-    data = np.pad(tapered(gather, 0.1), ((0, 0), (0, -samples % inner))).reshape(count, -1, inner)
+    data = np.pad(tapered(gather, fade), ((0, 0), (0, -samples % inner))).reshape(count, -1, inner)
     turn = -2j * np.pi * frequency
     within = np.exp(gather.dt * np.arange(inner)[:, None] * turn).view(np.float64)
     out = np.zeros((count, frequency.size), dtype=np.complex128)

@@ -23,15 +23,17 @@ _LEAST_SLOPE = 0.4  # a tone has 0, a wave that comes back less, and the bending
 _SLOPE_KNOWN = 0.3  # in ln f; over less, noise can give a ridge any slope
 _STEADY = 0.3  # of its mean power that a wave keeps in the quietest third of the record; noise keeps about 0.4
 _A_SHOT = 0.3  # of the best ridge's support, with which a wave that comes and goes shows that there was a shot
+_LEAKED = 0.5  # of a wave that hangs on how the record is ended: 0.7 or more of leakage, and under 0.2 of a mode
 _LOBE = 0.22  # of a wave's energy that uneven ground and geophones throw to its side
 _LOBE_WIDTH = 2.0  # beams
 _LOBE_FLOOR = 0.02  # and that they throw anywhere
 
-NEAR_FIELD, ALIAS, AIR, HUM, BACKWARD, LOBE = (
+NEAR_FIELD, ALIAS, AIR, HUM, LEAKAGE, BACKWARD, LOBE = (
     "near field",
     "alias",
     "sound in air",
     "hum or steady noise",
+    "made by the record's end",
     "not leaving the source",
     "side lobe",
 )
@@ -124,6 +126,7 @@ def sifted(ridges: Sequence[Ridge], record: Record) -> tuple[list[Ridge], list[R
             (AIR, _is_sound(ridge, speed, record)),
             (NEAR_FIELD, _is_near_field(ridge, spread)),
             (ALIAS, (ridge.k > spread.aliased) | (ridge.velocity < VELOCITIES[0])),
+            (LEAKAGE, ridge.mostly(record.owed_to_the_end(ridge) > _LEAKED)),
             (HUM, np.full(len(ridge), lasts and from_a_shot)),
             (BACKWARD, _may_come_back(ridge, spread)),
             (LOBE, own < UNLIKELY),

@@ -13,6 +13,7 @@ from .waves import Waves
 VELOCITIES = (15.0, 5000.0)  # m/s: from peat to fresh rock
 _DYNAMIC_RANGE = 1e-3  # of the spectrum; weaker frequencies hold leakage from the strong ones
 _ABOVE_LEAKAGE = 2.5  # times the change in the spectrum when the record's end is faded out differently
+_FADES = (0.1, 0.2)  # of the record: the usual fade, and that other one
 _STEPS = (0.004, 0.012)  # in ln f: as fine as the spread resolves, within what is quick and what a ridge needs
 _BLOCKS = 9  # of time, each overlapping half of the next; a shot leaves a few of them quiet
 
@@ -20,7 +21,7 @@ _BLOCKS = 9  # of time, each overlapping half of the next; a shot leaves a few o
 def audible(gather: Gather, frequency: Floats) -> Bools:
     """Whether each frequency is within the record's dynamic range, and more than leakage from a cut-off wave."""
     size = 2 * gather.data.shape[1]
-    sharp, soft = (np.fft.rfft(tapered(gather, fade), size) for fade in (0.1, 0.2))
+    sharp, soft = (np.fft.rfft(tapered(gather, fade), size) for fade in _FADES)
     level, change = np.median(np.abs(sharp), axis=0), np.median(np.abs(sharp - soft), axis=0)
     at = np.fft.rfftfreq(size, gather.dt)
     floor = np.maximum(_DYNAMIC_RANGE * level[4:].max(initial=0), _ABOVE_LEAKAGE * change)
@@ -33,6 +34,7 @@ class Record:
     spread: Spread
     frequency: Floats  # at even steps of ln f, less those that are not audible
     values: Complexes  # frequencies × receivers
+    change: Complexes  # in them, when the record's end is faded out differently
 
     @staticmethod
     def of(gather: Gather) -> "Record":
@@ -42,11 +44,20 @@ class Record:
         high = min(0.45 / gather.dt, VELOCITIES[1] * spread.aliased / (2 * np.pi))
         frequency = np.exp(np.arange(np.log(low), np.log(high), np.clip(spread.beam / spread.aliased, *_STEPS)))
         frequency = frequency[audible(gather, frequency)]
-        return Record(gather, spread, frequency, spectra(gather, frequency))
+        sharp, soft = (spectra(gather, frequency, fade) for fade in _FADES)
+        return Record(gather, spread, frequency, sharp, sharp - soft)
 
     @property
     def duration(self) -> float:
         return float(self.gather.dt * self.gather.data.shape[1])
+
+    def owed_to_the_end(self, waves: Waves) -> Floats:
+        """By how much of itself, up to all, each wave changes when the record's end is faded out differently."""
+        row = np.searchsorted(self.frequency, waves.frequency)
+        gain = np.maximum(np.linalg.norm(self.values, axis=0), 1e-300)
+        steering = np.exp(1j * waves.k[:, None] * self.spread.offset) / gain
+        change, whole = (np.abs(np.sum(steering * part[row], axis=1)) for part in (self.change, self.values))
+        return np.asarray(np.minimum(change / np.maximum(whole, 1e-300), 1))
 
     def beam_history(self, waves: Waves) -> Floats:
         """The power of each wave as time goes by: waves × blocks."""

@@ -7,6 +7,7 @@ import pytest
 from grounds import SOIL, errors, shot, waves
 
 from groundroll.methods import measure
+from groundroll.modeling import Impacts, LayeredModel, Receivers, layered_response
 from groundroll.records import GroundrollWarning, MeasurementError, read_gather
 
 X = shot().x
@@ -52,6 +53,18 @@ def test_a_slower_wave_of_steady_noise():
     spectrum = np.exp(2j * np.pi * rng.random(f.size) - ((f - 25) / 15) ** 2)
     worst, reasons = judged(plus(np.fft.irfft(spectrum * np.exp(-2j * np.pi * f * X[:, None] / 110)), 0.4))
     assert worst < 0.04 and "hum or steady noise" in reasons
+
+
+@pytest.mark.filterwarnings("ignore:.*ends before the waves have passed")
+@pytest.mark.parametrize(("thickness", "vs"), [(3.2, [104, 196]), (5, [150, 350])])
+def test_leakage_from_a_wave_that_the_record_cuts_off(thickness, vs):
+    """It looks like a slow wave of low frequency, which would make the fundamental an overtone."""
+    model = LayeredModel([thickness], 2 * np.array(vs), vs, 1850)
+    record = layered_response(model, Impacts(0, 25), Receivers(10 + 2 * np.arange(36), 0.002, 1.2, -0.05))
+    result = measure(record)
+    assert not result.doubtful and result.curve.frequency.min() < 12.5
+    assert np.median(errors(result.curve, model)) < 0.01
+    assert "made by the record's end" in {ridge.reason for ridge in result.panels[0].rejected}
 
 
 def test_an_echo_that_comes_back():
