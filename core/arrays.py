@@ -38,6 +38,8 @@ def frozen_column(values: ArrayLike, name: str, size: int, dtype: DTypeLike = np
 
 
 def require_positive(values: ArrayLike, name: str) -> None:
+    if isinstance(values, float) and 0 < values < np.inf:  # numpy would take a fifth of an inversion's time for these
+        return
     array = np.ravel(np.asarray(values, dtype=float))
     bad = array[~(np.isfinite(array) & (array > 0))]
     if bad.size:
