@@ -70,7 +70,7 @@ def summary(name: str, outcomes: list[Outcome]) -> str:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seed", type=int, default=888)
+    parser.add_argument("--seed", type=int, default=999)
     parser.add_argument("--trials", type=int, default=17, help="for each of the twelve families and spreads")
     options = parser.parse_args()
     cases = product([options.seed], range(len(load_scenario("field-trial").points)), range(options.trials))

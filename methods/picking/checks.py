@@ -21,9 +21,9 @@ _MOST_CHANGED = 0.1  # of the ridge, that limits may move to another wave
 _SLOWER = 0.06  # a ridge so much slower is another wave
 
 
-def _band(ridge: Ridge) -> Check:
-    octaves = ridge.octaves.sum()
-    finding = f"mode 0 can be followed over {octaves:.2f} octaves, where {_LEAST_OCTAVES:g} is the least"
+def _band(reading: Reading) -> Check:
+    octaves = reading.fundamental.octaves[~reading.at_one_end].sum()
+    finding = f"mode 0 can be followed along the line over {octaves:.2f} octaves, where {_LEAST_OCTAVES:g} is the least"
     return Check("band", bool(octaves >= _LEAST_OCTAVES), finding)
 
 
@@ -105,7 +105,7 @@ def checks(reading: Reading, unlimited: Reading, curve: Curve) -> list[Check]:
     """`unlimited` is the reading without the user's limits of frequency, velocity and time."""
     ridge = reading.fundamental
     return [
-        _band(ridge),
+        _band(reading),
         _strength(ridge),
         _numbering(reading),
         _precision(ridge, curve),

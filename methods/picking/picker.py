@@ -19,7 +19,8 @@ from .uncertainty import relative_std
 _WORST_STD = 0.1  # a pick that is less sure says nothing
 _SHUT_OUT = 0.5  # of the best ridge within the limits; where less of the fundamental lies there, they have shut it out
 _NOT_IN_IMAGE, _NOT_ASKED_FOR, _NO_NUMBER = "not in the method's image", "higher mode", "mode unknown"
-MODES_LEFT_OUT = (_NOT_IN_IMAGE, _NOT_ASKED_FOR, _NO_NUMBER, OUTSIDE)  # the reasons for which a true mode is rejected
+_ONE_END = "at one end of the line"
+MODES_LEFT_OUT = (_NOT_IN_IMAGE, _NOT_ASKED_FOR, _NO_NUMBER, _ONE_END, OUTSIDE)  # why a true mode may be rejected
 
 
 def limited(reading: Reading, frequency: tuple[float, float], velocity: tuple[float, float]) -> Reading:
@@ -45,6 +46,12 @@ def _picks(mode: int, ridge: Ridge, k: Floats, reading: Reading) -> Curve:
     return picks.select(k >= reading.record.spread.near_field)
 
 
+def _trusted(curve: Curve, reading: Reading) -> Curve:
+    """The picks that can stand with no warning: more likely right than wrong, and of the line as a whole."""
+    at_one_end = np.interp(curve.frequency, reading.fundamental.frequency, reading.at_one_end) > 1 / 2
+    return curve.select((curve.confidence >= 1 / 2) & ~(at_one_end & (curve.mode == 0)))
+
+
 def picked(image: DispersionImage, reading: Reading, modes: Iterable[int], unlimited: Reading) -> Panel:
     """`unlimited` is the reading of all that the user's limits left out too."""
     slices, wanted = Slices.of(image, reading.record), set(modes)
@@ -61,6 +68,10 @@ def picked(image: DispersionImage, reading: Reading, modes: Iterable[int], unlim
         warn("The image's highest peaks are not the record's main wave, so that wave was not picked from lesser ones.")
     every = Curve.join(curves)
     curve = every.select(every.std < _WORST_STD * every.velocity)
+    verdicts = checks(reading, unlimited, every) if len(curve) else []
+    if verdicts and all(check.passed for check in verdicts):
+        curve = _trusted(curve, reading)
+        rejected.append(Rejected(_ONE_END, reading.fundamental.select(reading.at_one_end)))
     lowest = unlimited.fundamental
     rejected.append(Rejected(OUTSIDE, lowest.without(lowest.inside(*_extent(image)))))
     outlines = [
@@ -69,9 +80,6 @@ def picked(image: DispersionImage, reading: Reading, modes: Iterable[int], unlim
         for part in stretches(ridge)
         if is_credible(part)
     ]
-    verdicts = checks(reading, unlimited, every) if len(curve) else []
-    if all(check.passed for check in verdicts):  # with no warning, no pick may be more likely wrong than right
-        curve = curve.select(curve.confidence >= 1 / 2)
     report_doubts(reading.record.gather.name, verdicts)
     return Panel(reading.record.gather, image, curve, checks=tuple(verdicts), rejected=tuple(outlines))
 

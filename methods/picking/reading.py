@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from ...core.arrays import Bools
 from ...records import Gather
 from .fundamental import labellings
 from .handover import climb, without_shoulder
@@ -17,6 +18,7 @@ from .ridges import Ridge, is_credible, stretches, trace_ridges
 from .waves import Waves, find_waves
 
 TOO_SLOW, OUTSIDE = "scrap below mode 0", "outside the limits"
+_OFF_CENTRE = 0.25  # of the line's length; a wave whose energy is centred further out has 86 % of it on one half
 
 
 @dataclass(frozen=True)
@@ -48,6 +50,12 @@ class Reading:
         """As if the record held nothing outside these limits."""
         parts = [part for ridge in self.ridges for part in stretches(ridge.inside(frequency, velocity))]
         return Reading._labelled(self.record, self.waves, list(filter(is_credible, parts)), self.impostors)
+
+    @cached_property
+    def at_one_end(self) -> Bools:
+        """For each wave of the fundamental, whether it tells of the ground at one end of the line alone."""
+        ridge, offset = self.fundamental, self.record.spread.offset
+        return np.asarray(np.abs(ridge.nearby(ridge.offset) - offset.mean()) > _OFF_CENTRE * np.ptp(offset))
 
     @cached_property
     def _others(self) -> tuple[list[Ridge], list[Rejected]]:

@@ -62,6 +62,25 @@ def test_a_ridge_split_by_a_step_in_the_ground():
     assert "one ridge" in failed(replace(waves(np.where(X < 34, X, 34 + (X - 34) * 0.85), 150), x=X))
 
 
+def dying_out(above):
+    """Above a frequency the wave is slower and soon dies, and only a faster one reaches the far end."""
+    low, high, faster = (np.fft.rfft(waves(X, velocity, peak=40).data) for velocity in (200, 190, 450))
+    high = high * np.exp((X[0] - X[:, None]) / 5) + 0.1 * faster
+    data = np.fft.irfft(np.where(np.fft.rfftfreq(1000, 0.001) < above, low, high))
+    noise = 0.02 * data.max() * np.random.default_rng(0).standard_normal(data.shape)
+    return replace(waves(X, 200), data=data + noise)
+
+
+def test_the_part_of_a_ridge_at_one_end_of_the_line_is_shown_but_not_picked():
+    result = measure(dying_out(above=50))
+    (left_out,) = (ridge for ridge in result.panels[0].rejected if ridge.reason == "at one end of the line")
+    assert not result.doubtful and 45 < result.curve.frequency.max() < 55 and left_out.frequency.max() > 70
+
+
+def test_what_is_at_one_end_of_the_line_does_not_count_as_band():
+    assert "band" in failed(filtered(dying_out(above=50), 35, 100))
+
+
 def test_a_slab_gives_its_bending_wave():
     model = ground([0.25], [2400, 200], 0.01)
     record = layered_response(
