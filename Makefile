@@ -4,7 +4,7 @@ READY := .venv/.ready
 PEERS := .venv-peers
 LOWEST := .venv-lowest
 
-.PHONY: demo test test-lowest lint regress bench scale verify docs
+.PHONY: demo test test-lowest lint regress bench scale verify docs papers
 
 demo: $(READY)
 	$(BIN)/groundroll run hammer --out out/hammer
@@ -45,6 +45,12 @@ docs: $(READY)
 	$(BIN)/python docs/make_reference.py
 	$(BIN)/python docs/make_picture.py
 	$(BIN)/python docs/make_field_picture.py
+
+# The verdicts and figures of docs/papers.
+papers: $(READY)
+	$(BIN)/groundroll run traffic traffic-roadside sparse-imaging sasw-noise tidal-flat tidal-flat-section \
+		spac-averaging --out out/papers
+	$(BIN)/python docs/make_papers.py out/papers
 
 $(READY): pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv

@@ -94,11 +94,10 @@ def summarise(results: "Results", report: Path) -> None:
     for line in what_was_read(saved):
         print(printable(line))
     for table in summary_tables(saved, spread=False):
-        columns = len(table.header) - (table.title == "Claims")  # the evidence is for the report
         shown = Table(title=table.title, title_justify="left", box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-        for n, name in enumerate(table.header[:columns]):
+        for n, name in enumerate(table.header):
             shown.add_column(name, justify="left" if n < table.text_columns else "right", overflow="fold")
         for row in table.rows[:40]:
-            shown.add_row(*map(printable, row[:columns]))
+            shown.add_row(*map(printable, row))
         console.print("", shown)
     print(printable(f"\n{headline(saved)}\nReport: {report.absolute()}"))

@@ -53,6 +53,7 @@ TABLES: dict[str, dict[str, type[BaseModel]]] = {
         "`[report]`": schema.Report,
         "`[[expect]]`": statements.Expect,
         "`[[claim]]`": statements.Claim,
+        "`[claim.requires]`": statements.Statement,
         "A claim's `a` and `b`": statements.Side,
     },
     "Options for `[[method]]` and `measure --set`": {"Every method": Limits, "Interferometry": Interferometry},

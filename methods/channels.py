@@ -60,10 +60,13 @@ def working(gather: Gather, clipping: bool = True) -> Bools:
 
 
 def without_cut_off(gather: Gather) -> Gather:
-    """Without the far channels that the main waves had not yet passed when the record ended."""
+    """Without the far channels that the main waves had not yet passed when the record ended.
+
+    A virtual gather is left whole: its last lags hold crosstalk, which never dies away.
+    """
     order, parts = np.argsort(gather.offset), 20
     length = gather.data.shape[1] // parts
-    if length < 4 or order.size < 8:
+    if gather.virtual or length < 4 or order.size < 8:
         return gather
     level = gather.data[order, -parts * length :].reshape(order.size, parts, length).std(axis=2)
     last = level[:, -2:].max(axis=1)

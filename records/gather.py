@@ -27,6 +27,7 @@ class Gather:
         name: where the record came from, for messages.
         gaps: the start and end times, s, of stretches in which some trace has no data, and holds its median.
         stations: their names by channel number, where the file has any.
+        virtual: True if interferometry made it, so that its times are lags.
     """
 
     data: Floats
@@ -41,6 +42,7 @@ class Gather:
     name: str = ""
     gaps: tuple[tuple[float, float], ...] = ()
     stations: Mapping[int, str] = field(default_factory=dict)
+    virtual: bool = False
 
     def __post_init__(self) -> None:
         data = frozen(self.data, "data (receivers × samples)", ndim=2)

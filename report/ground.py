@@ -74,7 +74,11 @@ def eigenfunction_figure(shapes: ModeShapes) -> Picture:
         for mode, shape in enumerate(modes):
             if np.isfinite(shape).all():
                 ax.plot(
-                    shape / np.abs(shape).max(), depth, ["-", "--"][mode], color=COLOURS[mode], label=f"Mode {mode}"
+                    shape / np.abs(shape).max(),
+                    depth,
+                    ["-", "--", "-."][mode],
+                    color=COLOURS[mode],
+                    label=f"Mode {mode}",
                 )
                 reach = max(reach, depth[np.abs(shape) > 0.02 * np.abs(shape).max()][-1])
         ax.axvline(0, color="0.7", lw=0.6)

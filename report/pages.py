@@ -1,13 +1,15 @@
 """What each kind of report holds, in order."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from ..results import InvertResults, MeasureResults, RunResults
 from ..results.base import Saved
 from ..results.cases import CaseDetail, DrawnCase
-from ..results.commands import AnyResults
+from ..results.commands import AnyResults, RunChoices
 from ..results.metrics import METRICS
-from . import dispersion, ground, profiles, sweeps, workings
+from . import dispersion, ground, overlays, profiles, sweeps, workings
+from .claims import HOW_JUDGED, Card, card, claim_table
 from .dispersion import Shown
 from .editor import Editor, curve_editor, position_editor
 from .scoreboard import scoreboard
@@ -16,7 +18,6 @@ from .tables import (
     Table,
     average_table,
     check_table,
-    claim_table,
     class_table,
     curve_table,
     expect_table,
@@ -34,6 +35,8 @@ class Part(NamedTuple):
     tables: list[Table]
     folded: bool = False
     editor: Editor | None = None
+    cards: Sequence[Card] = ()
+    note: str = ""
 
 
 def _measure(saved: MeasureResults) -> list[Part]:
@@ -98,7 +101,7 @@ def _ground_figures(detail: CaseDetail, before: CaseDetail | None) -> list[Pictu
     return pictures
 
 
-def _curve_figures(case: DrawnCase, slice_at: float | None, first: bool) -> list[Picture]:
+def _curve_figures(case: DrawnCase, slice_at: float | None) -> list[Picture]:
     measured, pictures = [shown for method in case.methods if (shown := Shown.of(method))], []
     for at in range(0, len(measured), 12):
         caption = "Automatic picks and theory. Each frequency is scaled to its peak. Dotted: the scored band."
@@ -108,7 +111,7 @@ def _curve_figures(case: DrawnCase, slice_at: float | None, first: bool) -> list
     items = [(method.label, method.panel.extras, method.theory) for method in measured if method.panel]
     pictures += workings.working_figures(items)
     lags = [found.lag for _, found, _ in items if found.lag and found.lag.bandwidth is not None]
-    if lags and first and (record := case.detail.record) and record.x.size == 2:
+    if lags and (record := case.detail.record) and record.x.size == 2:
         pictures.append(workings.wavelet_figure(record, lags[0]))
     return pictures
 
@@ -130,24 +133,55 @@ def _profile_figures(case: DrawnCase, boreholes: list[float]) -> list[Picture]:
     return pictures
 
 
+def _overlays(case: DrawnCase, choices: RunChoices) -> list[Picture]:
+    chosen, pictures = [method for method in case.methods if method.label in choices.report.overlay], []
+    if measured := [shown for method in chosen if (shown := Shown.of(method))]:
+        pictures.append(overlays.curves_figure(measured))
+    details = [(method.label, method.detail) for method in chosen if method.detail]
+    if inverted := [(label, d.profile, d.model or case.detail.model) for label, d in details if d.profile]:
+        pictures.append(overlays.profiles_figure(inverted, 2 * choices.score.depth))
+    return pictures
+
+
 def _case(case: DrawnCase, saved: RunResults, before: DrawnCase | None) -> Part:
     detail, choices = case.detail, saved.choices
     pictures = _ground_figures(detail, before.detail if before else None)
-    pictures += _curve_figures(case, choices.score.gap_frequency, before is None)
+    pictures += _curve_figures(case, choices.score.gap_frequency)
     if detail.eigenfunctions and not (before and _same(before.detail.model, detail.model)):
         pictures.append(ground.eigenfunction_figure(detail.eigenfunctions))
+    pictures += _overlays(case, choices)
     pictures += _profile_figures(case, choices.report.boreholes)
     name = case.name if len(case.name) < 120 else f"Sweep point {case.point + 1}"
-    return Part(name or ("The first trial" if choices.trials > 1 else "Ground, record and result"), pictures, [])
+    heading = name[:1].upper() + name[1:] if "=" not in name else name
+    heading = heading or ("The first trial" if choices.trials > 1 else "Ground, record and result")
+    return Part(heading, pictures, [], folded=bool(saved.claims and before))
+
+
+def claims_part(heading: str, saved: RunResults) -> Part:
+    return Part(heading, [], [], cards=[card(claim) for claim in saved.claims], note=HOW_JUDGED)
+
+
+def _run_tables(saved: RunResults, spread: bool) -> list[Table]:
+    tables = [
+        ranking(saved),
+        *([scoreboard({saved.name: saved})] if len(saved.methods) > 1 else []),
+        *score_tables(saved, by_point=False, spread=spread),
+        expect_table(saved),
+    ]
+    return [table for table in tables if table.rows]
 
 
 def _run(saved: RunResults) -> list[Part]:
+    """Claims lead the report of a scenario that has them, and its tables are then folded away."""
     parts, drawn = [], saved.drawn
+    if saved.claims:
+        parts.append(claims_part("Claims", saved))
+        parts.append(Part("Scores and limits", [], _run_tables(saved, spread=True), folded=True))
     if len(saved.points) > 1:
         rows, threshold = sweeps.crossings(saved), saved.choices.report.threshold
         title = f"Where the median error first passes {100 * (threshold or 0):g} %"
         crossed = Table(title, ["Method", "Along", "First"], rows, "The other swept keys are at their first value.", 3)
-        parts.append(Part("The sweep", sweeps.sweep_figures(saved), [crossed] if rows else []))
+        parts.append(Part("The sweep", sweeps.sweep_figures(saved), [crossed] if rows else [], bool(saved.claims)))
         parts.append(Part("Scores at each point of the sweep", [], score_tables(saved, by_point=True), folded=True))
     parts += [_case(case, saved, before) for case, before in zip(drawn, [None, *drawn], strict=False)]
     used = {row.metric for row in saved.summary}
@@ -170,18 +204,11 @@ def parts_of(saved: AnyResults) -> list[Part]:
 
 
 def summary_tables(saved: AnyResults, spread: bool = True) -> list[Table]:
-    """What leads the report."""
+    """What the terminal shows, and what leads a report that has no claims."""
     if isinstance(saved, MeasureResults):
         return [curve_table(saved.curve)]
     if isinstance(saved, InvertResults):
         names = saved.files[: len(saved.profiles)]
         found = [table(saved.profiles, names) for table in (average_table, class_table, sampling_table)]
         return [table for table in found if table.rows]
-    tables = [
-        claim_table(saved),
-        ranking(saved),
-        *([scoreboard({saved.name: saved})] if len(saved.methods) > 1 else []),
-        *score_tables(saved, by_point=False, spread=spread),
-        expect_table(saved),
-    ]
-    return [table for table in tables if table.rows]
+    return _run_tables(saved, spread) + [claim_table(saved)] * bool(saved.claims)

@@ -130,7 +130,9 @@ def section_figure(section: SavedSection, boreholes: Sequence[float] = ()) -> li
     )
     legend(axes[0], loc="lower right")
     figure.colorbar(shown, ax=axes, label="Vs (m/s)")
-    pictures = [picture(figure, "The section, interpolated between profiles at the middle of their spreads.")]
+    pictures = [
+        picture(figure, "The section, interpolated between profiles, each at the middle of the ground that it saw.")
+    ]
     if boreholes:
         figure, axes = panels(len(boreholes), 4, (3.0, 3.4), sharey=True)
         for ax, place in zip(axes, boreholes, strict=True):

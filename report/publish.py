@@ -13,17 +13,17 @@ from ..core.files import PathLike
 from ..core.outputs import read_ledger, write_outputs
 from ..results import MeasureResults, Results, RunResults
 from ..results.leftovers import table_names, unlisted_outputs
-from .pages import Part, parts_of, summary_tables
-from .scoreboard import scoreboard
+from .pages import Part, claims_part, parts_of, summary_tables
+from .scoreboard import scoreboard, scoreboard_figure
 from .style import styled
-from .tables import Table, claim_rows, headline, notes, runs_headline, what_was_read
+from .tables import headline, notes, runs_headline, what_was_read
 
 
 def _page(**values: Any) -> str:
     template, script = (Path(__file__).with_name(name).read_text("utf-8") for name in ("page.html", "editor.js"))
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
     return environment.from_string(template).render(
-        {"links": [], "notes": [], "settings": "", "description": "", "script": script} | values
+        {"links": [], "notes": [], "settings": "", "description": "", "lead": None, "script": script} | values
     )
 
 
@@ -37,7 +37,7 @@ def render_report(results: Results) -> str:
         description=saved.choices.description if isinstance(saved, RunResults) else " ".join(what_was_read(saved)),
         headline=headline(saved),
         passed=not saved.failed_checks if isinstance(saved, MeasureResults) else saved.passed,
-        summary=summary_tables(saved),
+        summary=[] if isinstance(saved, RunResults) and saved.claims else summary_tables(saved),
         notes=notes(saved),
         parts=parts,
         settings=json.dumps(saved.settings, indent=1, ensure_ascii=False, default=str),
@@ -64,19 +64,17 @@ def publish_front_page(runs: Mapping[str, Results], folder: PathLike) -> Path:
     saved = {name: typed for name, results in runs.items() if isinstance(typed := results.typed(), RunResults)}
     if not saved or len(saved) < len(runs):
         raise InputError("a front page needs the results of one or more scenarios, and of nothing else.")
-    claims = [
-        [row[0], name, *row[1:]] for name, run in saved.items() for claim in run.claims for row in claim_rows(claim)
-    ]
-    table = Table(
-        "", ["Verdict", "Scenario", "Claim", "Evidence"], claims, "Judged on paired trials, by 95 % intervals.", 4
-    )
+    with styled():
+        lead = scoreboard_figure(saved)
+        claims = [claims_part(run.title, run)._replace(folded=True) for run in saved.values() if run.claims]
     page = _page(
         title="groundroll: claims and scoreboard",
         headline=runs_headline(list(saved.values())),
         passed=all(run.passed for run in saved.values()),
         links=[(quote(f"{name}/report.html"), name, run.title, headline(run)) for name, run in saved.items()],
         summary=[],
-        parts=[Part("Published claims", [], [table])] * bool(claims) + [Part("Methods", [], [scoreboard(saved)])],
+        lead=lead,
+        parts=[*claims, Part("The scoreboard in numbers", [], [scoreboard(saved)], folded=True)],
         versions=next(iter(saved.values())).versions,
     )
     root = Path(folder)

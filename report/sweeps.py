@@ -32,8 +32,9 @@ def _axes(saved: RunResults) -> dict[str, list[str]]:
 
 def _trends(saved: RunResults, key: str, metric: str) -> dict[str, dict[str, list[ScoreSummary]]]:
     found: dict[str, dict[str, list[ScoreSummary]]] = defaultdict(lambda: defaultdict(list))
+    labels = {method.label for method in saved.methods}
     for row in saved.summary:
-        if row.metric == metric and not row.mode:
+        if row.metric == metric and not row.mode and row.method in labels:
             found[row.method][shown(saved.points[row.point][key])].append(row)
     return found
 

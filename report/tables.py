@@ -11,15 +11,15 @@ from ..records import NO_MODE
 from ..results import InvertResults, MeasureResults, RunResults
 from ..results.commands import AnyResults
 from ..results.dispersion import SavedCurve
-from ..results.judgements import JudgedClaim, ScoreSummary
-from ..results.metrics import HIGHER_IS_BETTER, METRICS, OF_IMAGES, OF_PROFILES, YES_OR_NO, typical
-from ..results.points import describe
+from ..results.judgements import ScoreSummary
+from ..results.metrics import HIGHER_IS_BETTER, LOWER_BOUND_IF, METRICS, OF_IMAGES, OF_PROFILES, YES_OR_NO, typical
+from ..results.points import in_words
 from ..results.profiles import SavedAverage, SavedProfile
 
 _MOST_ROWS = 150
 MISSING_NOTE = '"2 of 3" cases have a score that counts; the rest are taken as the worst'
 _CURVE = ("curve_skill", "median_error", "rms_error", "bias", "coverage", "accurate_coverage", "wrong_mode")
-_PROFILE = tuple(metric for metric in OF_PROFILES if metric != "resolved_to_bottom")  # which shows as "≥"
+_PROFILE = tuple(metric for metric in OF_PROFILES if metric not in LOWER_BOUND_IF.values())  # which show as "≥"
 
 
 class Table(NamedTuple):
@@ -68,7 +68,7 @@ def score_tables(saved: RunResults, by_point: bool, spread: bool = True) -> list
     """A row for each method and mode; with `by_point`, for each point of the sweep too."""
     settings, tables = saved.choices, []
     others = tuple(metric for metric in METRICS if metric not in _CURVE + OF_PROFILES and not METRICS[metric].by_mode)
-    bands = {method.label: method.bands for method in saved.methods}
+    bands = {m.label: "{:g}–{:g}".format(*m.bands[0]) if len(m.bands) == 1 else "varies" for m in saved.methods}
     for title, wanted in (
         ("Dispersion curves", _CURVE),
         ("Images", OF_IMAGES),
@@ -83,10 +83,10 @@ def score_tables(saved: RunResults, by_point: bool, spread: bool = True) -> list
             continue
         rows = []
         for (point, name, mode), cell in list(cells.items())[:_MOST_ROWS]:
-            lead = [describe(saved.points[point])] * by_point + [name]
+            lead = [in_words(saved.points[point])] * by_point + [name]
             lead += [str(mode)] * (mode is not None)
             if wanted is _CURVE:
-                lead.append("{:g}–{:g}".format(*bands[name][0]) if len(bands[name]) == 1 else "varies")
+                lead.append(bands.get(name, "as named"))
             rows.append(lead + [score_cell(cell[metric], metric, settings.trials, spread) for metric in metrics])
         header = (
             ["Sweep"] * by_point
@@ -114,7 +114,7 @@ def ranking(saved: RunResults) -> Table:
     found.sort(key=lambda row: (-row.support, -(row.mean or 0) if metric in HIGHER_IS_BETTER else abs(row.mean or 0)))
     rows = [
         [
-            describe(saved.points[row.point]),
+            in_words(saved.points[row.point]),
             row.method,
             "≥ " * bool(row.at_least) + quantity(row.mean, metric),
             f"{row.support} of {saved.choices.trials}",
@@ -145,28 +145,6 @@ def expect_table(saved: RunResults) -> Table:
         place = expect.at + f" ({expect.remark})" * bool(expect.remark)
         rows.append([verdict, name, place, quantity(expect.value, metric), " and ".join(limits)])
     return Table("Regression limits", ["Verdict", "Score", "Worst at", "Value", "Limit"], rows, text_columns=3)
-
-
-def claim_rows(claim: JudgedClaim) -> list[list[str]]:
-    metric, lines = claim.metric, []
-    for one in claim.comparisons:
-        factor = f"{claim.factor:g} × " if claim.factor != 1 else ""
-        margin = f" (margin {quantity(claim.margin, metric)})" if claim.margin else ""
-        line = f"{one.a_name}: {quantity(one.a, metric)}, claimed {claim.relation} {factor}"
-        line += f"{one.b_name}: " * bool(one.b_name) + quantity(one.b, metric) + margin + "."
-        if one.low is not None and one.pairs > 1:
-            line += f" Difference {number(one.low, metric)} to {number(one.high, metric)} over {one.pairs} trials."
-        elif one.low is None and not one.remark:
-            line += f" Too few trials with both scores ({one.pairs})."
-        line += f" No verdict: {one.remark}." * bool(one.remark)
-        lines.append(line + f" [{one.verdict}]" * (len(claim.comparisons) > 1))
-    return [[claim.verdict, claim.text, "\n".join([METRICS[metric].title, *lines])]]
-
-
-def claim_table(saved: RunResults) -> Table:
-    rows = [row for claim in saved.claims for row in claim_rows(claim)]
-    note = "Each is judged on paired trials, by the 95 % interval of the mean difference."
-    return Table("Claims", ["Verdict", "Claim", "Evidence"], rows, note, 3)
 
 
 def curve_table(curve: SavedCurve) -> Table:
@@ -286,7 +264,8 @@ def runs_headline(runs: Sequence[RunResults]) -> str:
         parts.append(f"{unchecked} not checked.")
     if verdicts := [claim.verdict for run in runs for claim in run.claims]:
         counts = [verdicts.count(word) for word in ("holds", "does not hold", "inconclusive")]
-        parts.append("Claims: {} hold, {} do not hold, {} inconclusive.".format(*counts))
+        untested = f", {verdicts.count('not testable')} not testable" * ("not testable" in verdicts)
+        parts.append("Claims: {} hold, {} do not hold, {} inconclusive{}.".format(*counts, untested))
     if failed := sum(method.failed for method in methods):
         parts.append(f"{failed:,} of {sum(method.cases for method in methods):,} method runs failed.")
     return " ".join(parts)

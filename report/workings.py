@@ -19,9 +19,13 @@ def _wrapped(lag: np.ndarray) -> np.ndarray:
     return np.asarray(np.degrees(np.angle(np.exp(1j * lag))))
 
 
-def lag_figure(items: Sequence[tuple[str, Lag]], caption: str) -> Picture:
+def lag_figure(items: Sequence[tuple[str, Lag, Theory | None]], caption: str) -> Picture:
     figure, axes = panels(len(items), 3, (3.9, 2.5), sharey=True)
-    for ax, (name, lag) in zip(axes, items, strict=True):
+    for ax, (name, lag, theory) in zip(axes, items, strict=True):
+        if theory and theory.lag is not None:
+            true = _wrapped(theory.lag)
+            true[1:][np.abs(np.diff(true)) > 180] = np.nan
+            ax.plot(theory.frequency, true, color="black", lw=1, label="True")
         f, phase, whole = lag.frequency, lag.phase, lag.unwrapped
         ax.plot(f[np.isnan(whole)], _wrapped(phase[np.isnan(whole)]), "x", ms=3, color=COLOURS[7], label="Masked")
         ax.plot(
@@ -98,7 +102,7 @@ def beams_figure(items: Sequence[tuple[str, Beams, Theory | None]], caption: str
 
 
 def working_figures(items: Sequence[Working], caption: str = "") -> list[Picture]:
-    lags = [(name, found.lag) for name, found, _ in items if found.lag][:_MOST_METHODS]
+    lags = [(name, found.lag, theory) for name, found, theory in items if found.lag][:_MOST_METHODS]
     rings = [(name, found.spac, theory) for name, found, theory in items if found.spac][:_MOST_METHODS]
     beams = [(name, found.beams, theory) for name, found, theory in items if found.beams][:_MOST_METHODS]
     pictures = [lag_figure(lags, caption)] if lags else []

@@ -27,6 +27,8 @@ class Theory(Saved):
     """One for flat ground; otherwise the slowest and the fastest column."""
     pair: Array | None
     """For a single receiver pair, its own noise-free velocity, m/s."""
+    lag: Array | None = None
+    """And its phase lag, rad."""
 
 
 class MethodDetail(Saved):

@@ -71,6 +71,7 @@ class ReportChoices(Saved):
     boreholes: list[float]
     rank: str | None
     threshold: float | None
+    overlay: list[str] = Field(default_factory=list)
 
 
 class RunChoices(Saved):

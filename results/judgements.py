@@ -5,7 +5,7 @@ from typing import Any, Literal
 from .base import Real, Saved
 from .metrics import YES_OR_NO
 
-Verdict = Literal["holds", "does not hold", "inconclusive"]
+Verdict = Literal["holds", "does not hold", "inconclusive", "not testable"]
 
 
 class MethodSummary(Saved):
@@ -114,6 +114,10 @@ class Comparison(Saved):
     """Trials that have both scores."""
     verdict: Verdict
     """On this comparison alone."""
+    a_label: str | None = None
+    """The subject's name, without the swept values that both sides share."""
+    b_label: str | None = None
+    """The other's."""
     a: float | None = None
     """The subject's mean over those trials. Two errors of picks are taken over the frequencies that both have."""
     b: float | None = None
@@ -128,8 +132,8 @@ class Comparison(Saved):
     """Why no verdict could be given, whatever the interval."""
 
 
-class JudgedClaim(Saved):
-    """A `[[claim]]`, and its verdict."""
+class JudgedStatement(Saved):
+    """A claim's precondition, and its verdict."""
 
     text: str
     """The finding, in words."""
@@ -145,3 +149,14 @@ class JudgedClaim(Saved):
     """It holds if every comparison does, and does not if any does not."""
     comparisons: list[Comparison]
     """The evidence."""
+
+
+class JudgedClaim(JudgedStatement):
+    """A `[[claim]]`, and its verdict."""
+
+    whose: str | None = None
+    """`paper` or `ours`."""
+    cite: str | None = None
+    """Where in the paper."""
+    requires: JudgedStatement | None = None
+    """Its precondition. Unless that holds, neither `holds` nor `does not hold` is given."""

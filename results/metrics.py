@@ -19,6 +19,10 @@ HIGHER_IS_BETTER = {
     "accurate_coverage",
     "dominant_coverage",
     "ridge_contrast",
+    "ridge_seen",
+    "ridge_between",
+    "longest_wave",
+    "kernel_depth",
     "resolved_depth",
     "likeness",
     "separation",
@@ -26,11 +30,14 @@ HIGHER_IS_BETTER = {
     "interval_holds",
     "deep_holds",
 }
-NO_BETTER_END = {"bias", "directionality", "resolved_to_bottom"}  # for the rest, lower is better
+NO_BETTER_END = {"bias", "directionality", "resolved_to_bottom", "kernels_to_bottom", "excited", "slow_layer"}
+"""For the rest, lower is better."""
+LOWER_BOUND_IF = {"resolved_depth": "resolved_to_bottom", "kernel_depth": "kernels_to_bottom"}
 YES_OR_NO = {
     "interval_holds",
     "cycle_slip",
     "resolved_to_bottom",
+    "kernels_to_bottom",
     "deep_holds",
     "silent_curve",
     "silent_profile",
@@ -47,10 +54,12 @@ OF_PROFILES = (
     "interval_score",
     "resolved_depth",
     "resolved_to_bottom",
+    "kernel_depth",
+    "kernels_to_bottom",
     "misfit",
 )
 OF_DEEP_PROFILES = ("deep_vs_error", "deep_holds", "deep_width")
-OF_IMAGES = ("ridge_error", "ridge_width", "ridge_contrast")
+OF_IMAGES = ("ridge_error", "ridge_width", "ridge_contrast", "ridge_seen")
 # How much worse a leader's counterweight may be. Twice as bad an interval is no accident of a few trials.
 _SLIGHTLY, _TWICE = 0.1, 1.0
 _TO_OWN_DEPTH = {"log_vs_rms_fixed": _SLIGHTLY, "resolved_depth": _SLIGHTLY}
@@ -62,7 +71,10 @@ COUNTERWEIGHTS: dict[str, dict[str, float]] = {
         (("resolved_vs_error", "log_vs_rms", "section_log_vs_rms"), _TO_OWN_DEPTH),
         (("silent_curve", "silent_profile"), {"doubted": _SLIGHTLY}),
         (("doubted",), {"silent_curve": _SLIGHTLY, "silent_profile": _SLIGHTLY}),
-        (("interval_holds", "interval_width", "resolved_depth", "misfit"), {"interval_score": _SLIGHTLY}),
+        (
+            ("interval_holds", "interval_width", "resolved_depth", "kernel_depth", "misfit"),
+            {"interval_score": _SLIGHTLY},
+        ),
         (("deep_holds", "deep_width"), {"interval_score": _SLIGHTLY}),
         (("average_vs_error", "deep_vs_error", "log_vs_rms_fixed"), {"interval_score": _TWICE}),
     )
@@ -89,6 +101,18 @@ METRICS = {
     ),
     "low_band_error": Metric("Low-band miss", "%", "Share of the band's lower third with no pick within 3 %.", True),
     "high_band_error": Metric("High-band miss", "%", "Share of the band's upper third with no pick within 3 %.", True),
+    "longest_wave": Metric(
+        "Longest wave",
+        "m",
+        "The longest wavelength in the band with a pick within 3 %, and more over 80 % of the next half octave.",
+        True,
+    ),
+    "excited": Metric(
+        "Excited",
+        "%",
+        "Of the ground alone: share of the band where this mode has over a quarter of the strongest one's amplitude.",
+        True,
+    ),
     "between": Metric(
         "Between", "%", "Share of picks between the curves of the slowest and fastest ground under the line.", True
     ),
@@ -100,6 +124,15 @@ METRICS = {
         "Contrast",
         "",
         "Mean over the band of (on − off) / (on + off): the image within 3 % of this mode, and of no mode.",
+        True,
+    ),
+    "ridge_seen": Metric(
+        "Ridge seen", "%", "Share of the band where one of the three highest peaks is within 5 % of this mode.", True
+    ),
+    "ridge_between": Metric(
+        "Ridge between",
+        "%",
+        "Where the slowest and fastest ground's curves are 5 % apart: share of the band with the ridge between them.",
         True,
     ),
     "average_vs_error": Metric("Average Vs error", "%", "Absolute error of time-averaged Vs to the score's depth."),
@@ -116,6 +149,15 @@ METRICS = {
     "resolved_depth": Metric("Resolved depth", "m", "The depth below which the profile is the prior."),
     "resolved_to_bottom": Metric(
         "To the bottom", "%", "1 if the inversion's layers end first, so that the resolved depth is a lower bound."
+    ),
+    "kernel_depth": Metric(
+        "Kernel depth", "m", "The depth down to which each layer's resolution kernel peaks on that layer."
+    ),
+    "kernels_to_bottom": Metric("Kernels to the bottom", "%", "1 if all do, so that this depth is a lower bound."),
+    "slow_layer": Metric(
+        "Slow layer",
+        "%",
+        "Where the ground has one above the score's depth: the profile's fall of ln Vs into it, over the true fall.",
     ),
     "misfit": Metric("Misfit", "", "RMS of the inversion's residuals over their uncertainty."),
     "deep_vs_error": Metric("Deep Vs error", "%", "Absolute error of time-averaged Vs to `deep_depth`."),
@@ -139,6 +181,11 @@ METRICS = {
     "likeness": Metric(
         "Likeness", "", "Mean over the band of the coherence along the line between virtual and true gather."
     ),
+    "straight_ridge": Metric(
+        "Straight ridge",
+        "",
+        "In a virtual gather's image, below mode 0: the prominence of a line of one wavelength (peak = 1).",
+    ),
     "smallest_gap": Metric(
         "Smallest gap", "%", "The least velocity gap at which two equal waves are both found, at `gap_frequency`."
     ),
@@ -148,9 +195,7 @@ METRICS = {
     "cycle_slip": Metric(
         "Cycle slip", "%", "1 if any pick of a receiver pair is over half a cycle off, or there is none; else 0."
     ),
-    "separation": Metric(
-        "Separation", "%", "Share of the band where a group-velocity image has a peak for both modes 0 and 1."
-    ),
+    "separation": Metric("Separation", "%", "Share of the band where the image has a peak for both modes 0 and 1."),
     "j0_rms": Metric(
         "RMS from J₀", "", "RMS difference of the SPAC coefficients from J₀ of the true velocity, over the band."
     ),

@@ -63,10 +63,13 @@ def _sensing(scenario: Scenario, trial: int, nominal: Receivers) -> Receivers:
 
 def _as_planned(scenario: Scenario, sensed: Gather, nominal: Receivers) -> Gather:
     """The mean strain rate over a gauge is the difference of the velocities at its ends, over its length."""
-    gauge, count = scenario.receivers and scenario.receivers.gauge_length, nominal.x.size
+    line = scenario.receivers
+    assert line is not None
+    gauge, count = line.gauge_length, nominal.x.size
+    x = nominal.x + (values_of(line.stated_x) - values_of(line.x) if line.stated_x else 0.0)
     data = (sensed.data[count:] - sensed.data[:count]) / gauge if gauge else sensed.data
     y = None if sensed.y is None else nominal.y
-    return replace(sensed, data=data, x=nominal.x, y=y, channel=sensed.channel[:count])
+    return replace(sensed, data=data, x=x, y=y, channel=sensed.channel[:count])
 
 
 def check_records_fit(scenario: Scenario) -> None:

@@ -26,8 +26,10 @@ def guide(curve: Curve) -> tuple[Floats, Floats]:
     )
     (wave, kind, mode), branch = ranked[0]
     f, c = branch.frequency, branch.velocity
-    if kind == "group":  # 1/U is dk/dω; at the lowest frequency the two velocities are taken to be near each other
-        cycles = f[0] / (1.15 * c[0]) + np.append(0, np.cumsum(np.diff(f) * (1 / c[1:] + 1 / c[:-1]) / 2))
+    if kind == "group":
+        # 1/U is dk/dω. The lowest frequency's phase velocity is taken a little above the fastest group velocity: its
+        # own may lie in a deep minimum, which the phase velocity does not share.
+        cycles = f[0] / (1.15 * c.max()) + np.append(0, np.cumsum(np.diff(f) * (1 / c[1:] + 1 / c[:-1]) / 2))
         c = f / cycles
     c = c * (0.92 if wave == "love" else 1.0) / (1.3 if mode > 0 else 1.0)
     order = np.argsort(c / f)

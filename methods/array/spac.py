@@ -44,6 +44,16 @@ def coefficients(
     return over(records).mean(axis=0), over(_BATCHES)
 
 
+def _in_turn(windows: Windows, i: np.ndarray, j: np.ndarray, by_centre: bool, records: int) -> list[Complexes]:
+    """As `coefficients`, with each pair heard only during its own share of the time."""
+    if windows.time.size < i.size:
+        raise InputError(f"{windows.time.size} windows cannot be shared among {i.size} pairs. Use a shorter window.")
+    turns = np.arange(windows.time.size // i.size * i.size).reshape(i.size, -1)
+    heard = [Windows(windows.frequency, windows.time[turn], windows.matrices[:, turn]) for turn in turns]
+    found = [coefficients(part, i[[n]], j[[n]], by_centre, records) for n, part in enumerate(heard)]
+    return [np.concatenate(arrays, axis=-1) for arrays in zip(*found, strict=True)]
+
+
 def directional_error(k: Floats, vectors: Floats, values: Complexes) -> Floats:
     """The relative error of each wavenumber that one-sided noise may cause, which is warned of where it is large.
 
@@ -116,6 +126,7 @@ def spac(
     centre: Count | None = None,
     normalisation: Literal["coherency", "centre"] = "coherency",
     records: Count = 1,
+    in_turn: bool = False,
     window: Positive | None = None,
     bandwidth: Positive | None = None,
 ) -> Panel:
@@ -123,7 +134,8 @@ def spac(
 
     With `centre`, a channel number, only its pairs are used. The cross-spectrum is divided by both stations'
     amplitudes, or by the centre's power. `records` splits the time into so many successive records and averages their
-    coefficients: with two channels, that is the temporal average. `window` is in s, and `bandwidth` in Hz.
+    coefficients: with two channels, that is the temporal average. With `in_turn`, each pair is heard only during its
+    own equal share of the time, as if two instruments were moved about. `window` is in s, and `bandwidth` in Hz.
     """
     i, j, vectors = noise.pairs()
     channels = noise.records[0].channel
@@ -136,7 +148,7 @@ def spac(
         i = np.full(j.size, np.argmax(channels == centre))
         vectors = noise.positions[i] - noise.positions[j]
     windows = noise.windows(window, bandwidth, overlap=0.5)
-    values, batches = coefficients(windows, i, j, normalisation == "centre", records)
+    values, batches = (_in_turn if in_turn else coefficients)(windows, i, j, normalisation == "centre", records)
     curves, rings = [], []
     for ring in _rings(vectors):
         distance, mean, parts = (

@@ -18,6 +18,7 @@ from .mft import mft
 
 _LEAST_HEIGHT = 0.25  # of a peak, over the highest at its frequency
 _LEAST_CYCLES = 1.8  # of travel time; an earlier arrival is in the near field
+_FILTER_OCTAVES = 0.5  # about a filter's width: a shorter track may be a steep part of mode 0, heard through its skirt
 _NOTHING = "no arrival stands clear of the noise, the near field and the record's end"
 
 
@@ -114,7 +115,7 @@ def _numbered(tracks: list[Floats]) -> list[tuple[int, Floats]]:
         beside = max((_compared(track, other) for other in zero), key=lambda c: c[0])
         if beside[0] == 0 and any(continues(track, other) for other in zero) and np.median(track[2]) > 0.7:
             numbered.append((0, track))
-        elif beside[0] > 0.25 and beside[1] < 1 and not any(np.intersect1d(track[0], other[0]).size for other in one):
+        elif beside[0] > _FILTER_OCTAVES and beside[1] < 1 and not any(np.isin(track[0], t[0]).any() for t in one):
             numbered.append((1, track))
         else:
             numbered.append((NO_MODE, track))

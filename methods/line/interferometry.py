@@ -137,5 +137,16 @@ def virtual_gather(records: Gather | Sequence[Gather], options: Interferometry, 
     causal, acausal = lagged[:, :length], np.roll(lagged[:, ::-1], 1, axis=1)[:, :length]
     data = {"causal": causal, "acausal": acausal, "folded": (causal + acausal) / 2}[options.lags]
     name = f"{first.name}, virtual source at channel {number}".lstrip(", ")
-    gather = Gather(data, first.dt, 0.0, first.x, first.y, first.x[source], y[source], channel=first.channel, name=name)
+    gather = Gather(
+        data,
+        first.dt,
+        0.0,
+        first.x,
+        first.y,
+        first.x[source],
+        y[source],
+        channel=first.channel,
+        name=name,
+        virtual=True,
+    )
     return gather.select((counts > 0) & (gather.offset > 0))

@@ -126,4 +126,6 @@ def roadside_gather(
     x = offsets[kept] + (first.x.min() + first.x.max() - offsets[kept][[0, -1]].sum()) / 2
     y = None if first.y is None else np.full(x.size, (first.y.min() + first.y.max()) / 2)
     name = f"{first.name}, virtual source for a road {road:g} m away".lstrip(", ")
-    return Gather(data, first.dt, 0.0, x, y, x[0] - offsets[kept][0], 0.0 if y is None else y[0], name=name)
+    return Gather(
+        data, first.dt, 0.0, x, y, x[0] - offsets[kept][0], 0.0 if y is None else y[0], name=name, virtual=True
+    )

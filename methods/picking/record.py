@@ -1,6 +1,6 @@
 """A record as the picker looks at it: its usable frequencies, their spectra, and when its waves arrive."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,6 +14,7 @@ VELOCITIES = (15.0, 5000.0)  # m/s: from peat to fresh rock
 _DYNAMIC_RANGE = 1e-3  # of the spectrum; weaker frequencies hold leakage from the strong ones
 _ABOVE_LEAKAGE = 2.5  # times the change in the spectrum when the record's end is faded out differently
 _FADES = (0.1, 0.2)  # of the record: the usual fade, and that other one
+_FADE_IN = 0.05  # of a virtual gather; by default its waves take a fifth of it or so to cross the line
 _STEPS = (0.004, 0.012)  # in ln f: as fine as the spread resolves, within what is quick and what a ridge needs
 _BLOCKS = 9  # of time, each overlapping half of the next; a shot leaves a few of them quiet
 
@@ -26,6 +27,14 @@ def audible(gather: Gather, frequency: Floats) -> Bools:
     at = np.fft.rfftfreq(size, gather.dt)
     floor = np.maximum(_DYNAMIC_RANGE * level[4:].max(initial=0), _ABOVE_LEAKAGE * change)
     return np.asarray(np.interp(frequency, at, level - floor) >= 0)
+
+
+def _faded_in(gather: Gather) -> Gather:
+    """A virtual gather is cut off at its start too, where waves cross lag 0."""
+    if not gather.virtual:
+        return gather
+    rise = np.minimum(np.linspace(0, 1, gather.data.shape[1]) / _FADE_IN, 1)
+    return replace(gather, data=gather.data * np.sin(np.pi / 2 * rise) ** 2)
 
 
 @dataclass(frozen=True)
@@ -44,7 +53,7 @@ class Record:
         high = min(0.45 / gather.dt, VELOCITIES[1] * spread.aliased / (2 * np.pi))
         frequency = np.exp(np.arange(np.log(low), np.log(high), np.clip(spread.beam / spread.aliased, *_STEPS)))
         frequency = frequency[audible(gather, frequency)]
-        sharp, soft = (spectra(gather, frequency, fade) for fade in _FADES)
+        sharp, soft = spectra(gather, frequency, _FADES[0]), spectra(_faded_in(gather), frequency, _FADES[1])
         return Record(gather, spread, frequency, sharp, sharp - soft)
 
     @property

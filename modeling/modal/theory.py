@@ -30,6 +30,11 @@ class Modes(NamedTuple):
     vertical: Floats
     kernels: Floats  # d ln c / d ln m, with two more axes: (Vp, Vs, density, thickness) × layers
 
+    @property
+    def amplitude(self) -> Floats:
+        """Vertical, far from a point force: excitation times √k, but for a factor at each frequency. 0 if absent."""
+        return np.nan_to_num(np.abs(self.vertical) / np.sqrt(self.phase))
+
 
 @compiled
 def _solve(

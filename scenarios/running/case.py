@@ -2,7 +2,8 @@
 
 import time
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -23,12 +24,13 @@ from ...records import Curve, Gather
 from ...results.cases import MethodDetail, MethodOutcome, Outcome, Score
 from ...results.dispersion import SavedCurve, SavedPanel
 from ...results.metrics import OF_DEEP_PROFILES, OF_IMAGES, OF_PROFILES
+from ...results.points import banded
 from ...results.profiles import SavedModel, SavedProfile, SavedSection
 from ..faults import with_noise
 from ..schema.acquisition import Traffic, values_of
 from ..schema.scenario import MethodEntry, Scenario, TheoryEntry
 from ..scoring.curves import Band, PickErrors, curve_scores, modal_scores
-from ..scoring.diagnostics import Trial, diagnose, pair_truth
+from ..scoring.diagnostics import Trial, diagnose, pair_truth, smallest_gap
 from ..scoring.images import image_scores
 from ..scoring.profiles import deep_scores, profile_scores, section_error
 from ..scoring.silence import curve_is_wrong, is_doubted
@@ -68,6 +70,8 @@ class _Findings:
     detail: MethodDetail | None = None
     notes: list[str] = field(default_factory=list)  # of the measurement alone
     wrong: dict[str, bool] = field(default_factory=dict)  # by the score that it counts in, if nothing doubts it
+    picks: dict[int, PickErrors] = field(default_factory=dict)  # by mode
+    other_bands: dict[str, "_Findings"] = field(default_factory=dict)  # by label
 
     def add(self, scores: dict[str, float], mode: int | None = None) -> None:
         self.scores += [Score(metric, mode, value) for metric, value in scores.items()]
@@ -81,13 +85,19 @@ def _mean_scores(parts: Sequence[dict[str, float]]) -> dict[str, float]:
     return means
 
 
+def _place(gather: Gather, kind: str) -> float:
+    """Where a profile belongs: for a travel time, halfway along the paths, of which the longer count for more."""
+    if kind != "group" or gather.source_x is None:
+        return middle(gather)
+    return float(gather.source_x + np.average(gather.x, weights=gather.offset)) / 2
+
+
 class _Run:
     def __init__(self, case: Case, synthetic: Synthetic, progress: Progress) -> None:
         self.case, self.scenario, self.synthetic, self.progress = case, case.scenario, synthetic, progress
         self.records = with_noise(case.scenario, case.trial, synthetic.gathers)
         self.by_position = bool(self.scenario.inversion and self.scenario.inversion.section)
         self.whole_line = self.site(synthetic.gathers)
-        self.picks: dict[str, dict[int, PickErrors]] = {}
         self.errors: list[GroundrollError] = []
 
     def site(self, gathers: Sequence[Gather], kind: str = "phase") -> Site:
@@ -114,22 +124,14 @@ class _Run:
         band = out.band = entry.band or scenario.score.band or default_band(scenario, site.truth, clean[0])
         parts = [_Part(measurement.curve, site)]
         if self.by_position and measurement.panels:
-            parts = [_Part(p.curve, self.site([p.gather], kind), middle(p.gather)) for p in measurement.panels]
+            parts = [_Part(p.curve, self.site([p.gather], kind), _place(p.gather, kind)) for p in measurement.panels]
         ground, number = self.synthetic.ground, self.case.trial
         trial = Trial(scenario, number, ground, clean, site.truth, entry, band, measurement, self.errors)
-        picks = self.picks[entry.title] = {}
-        if own_truth := pair_truth(trial):
-            scores, picks[0] = curve_scores(measurement.curve, band, own_truth, 0)
-            del scores["wrong_mode"]
-            out.add(scores, 0)
-        for mode in () if own_truth else limits.modes:
-            found = [modal_scores(part.curve, band, part.site.truth, part.site.sides, mode, kind) for part in parts]
-            out.add(_mean_scores([scores for scores, _ in found]), mode)
-            picks[mode] = PickErrors.joined([each for _, each in found])
-            if method.pipeline in (measure_spread, measure_arrivals):
-                images = [self._image_scores(panel, site, band, mode) for panel in measurement.panels]
-                out.add(_mean_scores(images or [dict.fromkeys(OF_IMAGES, np.nan)]), mode)
-        out.add(diagnose(trial))
+        self._score(trial, parts, site, kind, out)
+        out.add(smallest_gap(trial))
+        for other in dict.fromkeys(scenario.score.bands):
+            again = out.other_bands[banded(entry.title, other)] = _Findings(other, failure=out.failure)
+            self._score(replace(trial, band=other), parts, site, kind, again)
         if tolerance := scenario.score.tolerance:
             out.wrong["silent_curve"] = any(curve_is_wrong(p.curve, p.site.truth, kind, tolerance) for p in parts)
         if self.case.drawn:
@@ -137,17 +139,36 @@ class _Run:
             out.detail = MethodDetail(
                 panels=[SavedPanel.of(p, virtual, p.gather.name) for p in measurement.panels[:_MOST_PANELS]],
                 curve=SavedCurve.of(measurement.curve),
-                theory=theory_of(site.truth, site.sides, measurement, band, kind, own_truth),
+                theory=theory_of(site.truth, site.sides, measurement, band, kind, pair_truth(trial)),
             )
         if scenario.inversion and entry.invert:
             self.inverted(parts, out)
 
+    def _score(self, trial: Trial, parts: Sequence[_Part], site: Site, kind: str, out: _Findings) -> None:
+        """All that depends on the band."""
+        method, measurement, band, picks = find_method(trial.entry.name), trial.measurement, trial.band, out.picks
+        if own_truth := pair_truth(trial):
+            scores, picks[0] = curve_scores(measurement.curve, band, own_truth, 0)
+            del scores["wrong_mode"]
+            out.add(scores, 0)
+        for mode in () if own_truth else method.settings(trial.entry.options)[0].modes:
+            found = [modal_scores(part.curve, band, part.site.truth, part.site.sides, mode, kind) for part in parts]
+            out.add(_mean_scores([scores for scores, _ in found]), mode)
+            picks[mode] = PickErrors.joined([each for _, each in found])
+            if method.pipeline in (measure_spread, measure_arrivals):
+                images = [self._image_scores(panel, site, band, mode) for panel in measurement.panels]
+                out.add(_mean_scores(images or [dict.fromkeys(OF_IMAGES, np.nan)]), mode)
+        out.add(diagnose(trial))
+
     def _image_scores(self, panel: Panel, site: Site, band: Band, mode: int) -> dict[str, float]:
         if (image := panel.image) is None:
             return {}
-        truth = (self.site([panel.gather], image.kind) if self.by_position else site).truth
+        site = self.site([panel.gather], image.kind) if self.by_position else site
+        true, *sides = (
+            partial(t.velocity, kind=image.kind, count=max(MODES, mode + 3)) for t in (site.truth, *site.sides)
+        )
         aliased = Spread.of(panel.gather).aliased if image.kind == "phase" else np.inf
-        return image_scores(image, band, lambda f: truth.velocity(f, image.kind, max(MODES, mode + 3)), mode, aliased)
+        return image_scores(image, band, true, mode, aliased, sides)
 
     def theoretical(self, entry: TheoryEntry, out: _Findings) -> None:
         frequency = values_of(entry.frequencies)
@@ -237,6 +258,7 @@ class _Run:
 def run_case(case: Case, synthetic: Synthetic, progress: Progress = silent) -> Finished:
     """Each method's scores, time, notes and any failure; and for a drawn case, what its figures need."""
     started, run, methods = time.perf_counter(), _Run(case, synthetic, progress), []
+    picks: dict[str, dict[int, PickErrors]] = {}
     entries: list[MethodEntry | TheoryEntry] = [*case.scenario.method, *case.scenario.curve]
     for label, entry in zip(case.scenario.labels, entries, strict=True):
         out = _Findings()
@@ -246,10 +268,14 @@ def run_case(case: Case, synthetic: Synthetic, progress: Progress = silent) -> F
             else:
                 run.theoretical(entry, out)
         methods.append(run.outcome(label, out, later))
+        methods += [
+            MethodOutcome.model_validate(vars(again) | {"label": name}) for name, again in out.other_bands.items()
+        ]
+        picks |= {name: found.picks for name, found in ({label: out} | out.other_bands).items()}
     truth = run.whole_line.truth
     detail = ground_exhibits(case.scenario, synthetic, run.records, truth, progress) if case.drawn else None
     return Finished(
         outcome=Outcome(methods=methods, detail=detail, seconds=time.perf_counter() - started, notes=[]),
-        picks=run.picks,
+        picks=picks,
         lasting=not any(isinstance(error, PassingError) for error in run.errors),
     )

@@ -36,7 +36,10 @@ def theory_of(
         TrueModes(name=name, velocity=one.velocity(frequency, kind, count))
         for name, one in zip(names, sides or [truth], strict=True)
     ]
-    return Theory(frequency=frequency, kind=kind, curves=curves, pair=None if own is None else own(frequency)[0])
+    pair, lag = None if own is None else own(frequency)[0], None
+    if pair is not None and measurement.panels:
+        lag = 2 * np.pi * frequency * np.ptp(measurement.panels[0].gather.offset) / pair
+    return Theory(frequency=frequency, kind=kind, curves=curves, pair=pair, lag=lag)
 
 
 def _survey(gathers: Sequence[Gather]) -> Survey:
@@ -56,7 +59,7 @@ def _interfaces(ground: Ground, reach: Floats) -> Interfaces:
 
 def _mode_shapes(model: LayeredModel, frequencies: Sequence[float]) -> ModeShapes:
     depth = np.linspace(0, 1.2 * model.vs[-1] / min(frequencies), 150)
-    shapes = [[eigenfunction(model, f, depth, mode).vertical for mode in (0, 1)] for f in frequencies]
+    shapes = [[eigenfunction(model, f, depth, mode).vertical for mode in (0, 1, 2)] for f in frequencies]
     return ModeShapes(frequency=list(frequencies), depth=depth, vertical=np.array(shapes))
 
 

@@ -18,7 +18,7 @@ from ...results import Results, RunResults
 from ...results.cases import DrawnCase, Outcome
 from ...results.commands import Timings
 from ...results.metrics import OF_PICKS
-from ...results.points import describe
+from ...results.points import in_words
 from ..schema.loading import Study, load_scenario
 from ..scoring.limits import check_expect
 from ..scoring.table import Finished, Scores
@@ -121,7 +121,7 @@ def _drawn(study: Study, outcomes: Sequence[Outcome]) -> Iterator[DrawnCase]:
     for case, outcome in enumerate(outcomes):
         if outcome.detail:
             point = case // study.scenario.trials
-            yield DrawnCase(**dict(outcome), point=point, name=describe(study.points[point].values))
+            yield DrawnCase(**dict(outcome), point=point, name=in_words(study.points[point].values))
 
 
 def run_scenario(

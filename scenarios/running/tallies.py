@@ -9,7 +9,7 @@ import numpy as np
 from ...core.files import csv_text
 from ...results.cases import MethodOutcome, Outcome
 from ...results.judgements import MethodSummary
-from ...results.metrics import OF_PICKS
+from ...results.metrics import LOWER_BOUND_IF, OF_PICKS
 from ...results.points import shown
 from ..schema.loading import Study
 from ..scoring.table import too_few_picks
@@ -18,14 +18,14 @@ from ..scoring.table import too_few_picks
 def _method_rows(method: MethodOutcome, least_coverage: float) -> Iterator[list[object]]:
     yield ["failed", None, int(bool(method.failure)), method.failure]
     thin = too_few_picks(method, least_coverage)
-    bounded = any(metric == "resolved_to_bottom" and value > 0 for metric, _, value in method.scores)
+    true = {metric for metric, _, value in method.scores if value > 0}
     for metric, mode, value in method.scores:
         note = ""
         if math.isnan(value):
             note = method.failure or "nothing to score in the band"
         elif metric in OF_PICKS and mode in thin:
             note = f"not counted: the picks cover less than {least_coverage:g} of the band"
-        elif metric == "resolved_depth" and bounded:
+        elif LOWER_BOUND_IF.get(metric) in true:
             note = "at least: the inversion's layers end first"
         yield [metric, mode, value, note]
 
@@ -49,9 +49,11 @@ def _median(seconds: Sequence[float | None]) -> float | None:
 
 def method_summaries(study: Study, outcomes: Sequence[Outcome]) -> list[MethodSummary]:
     runs: dict[str, list[MethodOutcome]] = {}
+    labels = {label for point in study.points for label in point.scenario.labels}
     for outcome in outcomes:
         for method in outcome.methods:
-            runs.setdefault(method.label, []).append(method)
+            if method.label in labels:  # the rest are the same runs, scored over other bands
+                runs.setdefault(method.label, []).append(method)
     names = {entry.title: entry.name for point in study.points[:1000] for entry in point.scenario.method}
     return [
         MethodSummary(

@@ -116,8 +116,16 @@ class Line(Settings):
     """The receivers and hammer positions are used once for each of these distances along the line, m."""
     position_error: NonNegative = 0.0
     """The standard deviation of where each really stands, m, along x, and in an array y. Records do not show it."""
+    stated_x: Series | None = None
+    """The positions that the records give, m, if not those of `x`: to find what ignoring uneven gaps costs."""
     gauge_length: Positive | None = None
     """Record as a fibre (DAS) does: the strain rate along x, in 1/s, averaged over this length, m."""
+
+    @model_validator(mode="after")
+    def _one_to_each(self) -> Self:
+        if self.stated_x and (stated := values_of(self.stated_x).size) != (count := values_of(self.x).size):
+            raise ValueError(f"stated_x has {stated} positions, and x has {count}. Give one for each receiver.")
+        return self
 
 
 class Solver(GridOptions):

@@ -16,6 +16,7 @@ from ...core.text import decode
 from ...records.tables.words import familiarity
 from ...results.points import describe
 from .keys import folded_key, with_settings
+from .named import named_axes, settings_at, with_chosen
 from .scenario import MAX_CASES, Scenario
 from .statements import Expect, Side, flattened
 from .sweep import axes_of, check_sweep, combinations, with_fixed
@@ -71,8 +72,9 @@ class Study:
         points = []
         fixed = {key: value for key, value in self.raw.items() if key not in ("sweep", "expect", "claim")}
         for values in combinations(self.scenario.sweep):
+            settings = settings_at(self.scenario.sweep, values)
             with concerning(self.origin + (f": sweep at {describe(values)}" if values else "")):
-                points.append(Point(values, Scenario(**with_settings(fixed, values))))
+                points.append(Point(values, Scenario(**with_settings(fixed, settings))))
         return points
 
 
@@ -160,16 +162,22 @@ def _check_statements(study: Study) -> None:
     sides: list[tuple[str, Side | Expect]] = [
         (f"claim[{n}]", side)
         for n, claim in enumerate(base.claim)
-        for side in (claim.a, claim.b)
+        for test in filter(None, (claim, claim.requires))
+        for side in (test.a, test.b)
         if isinstance(side, Side)
     ]
     sides += [(f"expect[{n}]", expect) for n, expect in enumerate(base.expect)]
+    for label in set(base.report.overlay) - set(labels):
+        warn(f"{study.origin}: report.overlay names '{label}', which is not run. {suggestion(label, labels)}")
+    scored = {point.scenario.score.bands for point in study.points}
     for name, side in sides:
         with concerning(name):
             if isinstance(side, Side) and not side.method and len(labels) > 1:
                 raise InputError(f"say which method is meant: {', '.join(labels)}.")
             for label in set(side.method) - set(labels):
                 raise InputError(f"no method is labelled '{label}'. {suggestion(label, labels)}")
+            if isinstance(side, Side) and side.band and not any(side.band in bands for bands in scored):
+                raise InputError(f"band = {list(side.band)} is not in score.bands. Add it there.")
             if absent := study.left_out(side.where):
                 warn(f"{study.origin}: {name} cannot be checked at {absent}, which the settings took out of the sweep.")
                 continue
@@ -186,7 +194,11 @@ def _sweep_of(raw: dict[str, Any]) -> dict[str, Any]:
 
 
 def _overridden(raw: dict[str, Any], settings: Mapping[str, Any]) -> dict[str, Any]:
-    """Setting a swept key fixes it."""
+    """Setting a swept key fixes it, and setting a named axis chooses among its points."""
+    axes = named_axes(_sweep_of(raw))
+    if choices := {key.lower(): value for key, value in settings.items() if key.lower() in axes}:
+        raw = raw | {"sweep": with_chosen(_sweep_of(raw), choices)}
+        settings = {key: value for key, value in settings.items() if key.lower() not in axes}
     raw = with_settings(raw | {"sweep": flattened(raw["sweep"])} if "sweep" in raw else raw, settings)
     if sweep := _sweep_of(raw):
         check_sweep(raw, sweep)

@@ -11,6 +11,7 @@ from ...inversion.curves.options import InversionOptions
 from ...methods.options import ModeList
 from ...methods.registry import find_method
 from ...modeling.noise.instruments import Instruments
+from ...results.points import banded
 from .acquisition import Ambient, Hammer, Line, Noise, Series, Solver, Source, Traffic
 from .every_method import EXCEPT, with_shared_options
 from .grounds import Model
@@ -75,6 +76,8 @@ class Inversion(InversionOptions):
 class Score(Settings):
     band: tuple[Positive, Positive] | None = None
     """Hz. The default is the part of the source's band whose wavelengths the receivers can measure."""
+    bands: tuple[tuple[Positive, Positive], ...] = ()
+    """More bands, Hz. Each method's measurement is scored over each too, as "LABEL, 10–20 Hz"."""
     depth: Positive = 10.0
     """Of time-averaged Vs and of `log_vs_rms_fixed`, m."""
     deep_depth: Positive | None = None
@@ -92,6 +95,8 @@ class Report(Settings):
     """Add an animation of the wavefield. It needs the finite-difference solver."""
     eigenfunctions: tuple[Positive, ...] = ()
     """Draw the modes' shapes at these frequencies, Hz."""
+    overlay: tuple[str, ...] = ()
+    """Draw these methods' curves on one pair of axes, and their profiles on another."""
     boreholes: tuple[Number, ...] = ()
     """Compare a section with the truth at these positions, m."""
     points: Annotated[Count, Field(le=12)] = 4
@@ -151,7 +156,8 @@ class Scenario(Settings):
     sweep: Annotated[dict[str, Annotated[tuple[Any, ...], Field(min_length=1)]], BeforeValidator(flattened)] = Field(
         default_factory=dict
     )
-    """Keys, each with a list of values; every combination is run. Keys joined by commas vary together."""
+    """Keys, each with a list of values; every combination is run. Keys joined by commas vary together.
+    Under any other word, a list of tables is a list of named points."""
     expect: tuple[Expect, ...] = ()
     """Regression limits."""
     claim: tuple[Claim, ...] = ()
@@ -193,9 +199,10 @@ class Scenario(Settings):
         for name in ("source", "receivers"):
             if getattr(self, name) is None and (self.method or not self.curve):
                 raise ValueError(f"the table [{name}] is missing. Add it.")
-        if twice := [label for label in self.labels if self.labels.count(label) > 1]:
+        labels = self.labels + [banded(entry.title, band) for entry in self.method for band in set(self.score.bands)]
+        if twice := [label for label in labels if labels.count(label) > 1]:
             raise ValueError(f"two methods are labelled '{twice[0]}'. Give each its own label.")
-        for band in (self.score.band, *(entry.band for entry in self.method)):
+        for band in (self.score.band, *self.score.bands, *(entry.band for entry in self.method)):
             if band and band[0] >= band[1]:
                 raise ValueError(f"band = {list(band)} is empty. Give its low end, then its high end.")
         if not isinstance(self.source, Hammer) and (self.noise.air or self.solver.line_to_point):

@@ -64,15 +64,17 @@ class Side(Settings):
     """In place of the claim's."""
     mode: Index = 0
     """For a metric of curves."""
+    band: tuple[Positive, Positive] | None = None
+    """One of `score.bands`, in place of the method's own."""
     where: Where = Field(default_factory=dict)
     """Sweep keys, each with a value or a list. Within a trial, the points that match are averaged."""
 
 
-class Claim(Settings):
-    """A published finding: `a`'s score is below, above or near `b`'s."""
+class Statement(Settings):
+    """`a`'s score is below, above or near `b`'s."""
 
     text: str
-    """The finding, in words."""
+    """The same, in one plain sentence."""
     metric: Metric
     """What is compared."""
     a: Side = Side()
@@ -94,3 +96,14 @@ class Claim(Settings):
         if self.relation == "near" and self.margin == 0:
             raise ValueError('"near" needs a margin.')
         return self
+
+
+class Claim(Statement):
+    """A finding to judge: `a`'s score is below, above or near `b`'s."""
+
+    whose: Literal["paper", "ours"] | None = None
+    """Whether the replayed paper makes it, or the scenario's author."""
+    cite: str = ""
+    """Where in the paper it stands, or what in the paper prompted it."""
+    requires: Statement | None = None
+    """A precondition, written like a claim without these last three keys. Where it fails, the claim is not testable."""

@@ -18,6 +18,8 @@ _OFF_MODE = 0.01  # nearer than this to its own mode, a pick is never called ano
 _ASSUMED_STD = 0.02  # of a pick that states none, as in the inversion
 _USELESS = 0.5  # the interval score that is worth no more than having no pick: ±25 %, or a miss by 2.5 %
 _MOST_CROWDED = 3  # times the picks that a sparse part of the band has; even steps of ln f stay within it
+_AUDIBLE = 0.25  # of the strongest mode's amplitude; an even spread's first side lobe is 0.22
+_FOLLOWED = 0.8  # of the half octave above a frequency, for a curve to reach down to it and not just touch it
 _BETWEEN_SLACK = 0.005  # the solver's own error
 
 
@@ -113,6 +115,12 @@ def _skill(picks: Curve, true: Floats, near: Bools) -> Floats:
     return np.asarray(near @ skill / np.maximum(near.sum(axis=1), 1))
 
 
+def _longest_wave(grid: Floats, true: Floats, accurate: Bools) -> float:
+    above = (grid >= grid[:, None]) & (grid <= np.sqrt(2) * grid[:, None])
+    reached = accurate & ((above & accurate).sum(axis=1) >= _FOLLOWED * above.sum(axis=1))
+    return float(np.nan_to_num(true / grid)[reached].max(initial=0))
+
+
 def curve_scores(
     picks: Curve, band: Band, true: Callable[[Floats], Floats], mode: int
 ) -> tuple[dict[str, float], PickErrors]:
@@ -139,6 +147,7 @@ def curve_scores(
         "wrong_mode": of_picks["wrong_mode"],
         "low_band_error": _mean(~accurate[:third][exists[:third]]),
         "high_band_error": _mean(~accurate[-third:][exists[-third:]]),
+        "longest_wave": _longest_wave(grid_of(band), true(grid_of(band))[mode], accurate),
         "curve_skill": _mean(_skill(picks, velocity[mode], near)[exists]),
     }
     return scores, each
@@ -151,6 +160,8 @@ def modal_scores(
     picks, count = curve.select(curve.mode == mode), max(MODES, mode + 3)
     scores, each = curve_scores(picks, band, lambda f: truth.velocity(f, kind, count), mode)
     strongest = np.argmax(np.nan_to_num(truth.modes(grid_of(band), count).vertical, nan=-1), axis=0) == mode
+    amplitude = truth.modes(grid_of(band), count).amplitude
+    scores["excited"] = float(np.mean(amplitude[mode] > _AUDIBLE * amplitude.max(axis=0)))
     if strongest.any():
         scores["dominant_coverage"] = float(_near(band, picks.frequency)[strongest].any(axis=1).mean())
     if sides:

@@ -16,6 +16,7 @@ from ...methods.line.pipeline import measure_spread
 from ...methods.pair.pipeline import measure_pairs
 from ...methods.picking.peaks import peaks
 from ...methods.registry import find_method
+from ...methods.spread import Spread
 from ...modeling import Ground, Impacts, Receivers
 from ...modeling.wavelets import ricker_spectrum
 from ...records import DispersionImage, Gather
@@ -27,6 +28,7 @@ from ..schema.acquisition import Hammer, Traffic
 from ..schema.scenario import MethodEntry, Scenario
 from ..synthesis import solve
 from .curves import Band
+from .images import straight_ridge
 from .truth import Truth
 
 _GAPS = (1.0, 0.7, 0.5, 0.35, 0.25, 0.18, 0.13, 0.1, 0.075, 0.055, 0.04, 0.03, 0.02, 0.015)
@@ -114,7 +116,7 @@ def _virtual(trial: Trial) -> dict[str, float]:
     if "interferometry" not in trial.entry.options or not isinstance(source, Traffic):
         return {}
     if not trial.measurement.panels:
-        return {"crosstalk": np.nan, "likeness": np.nan}
+        return dict.fromkeys(("crosstalk", "likeness", "straight_ridge"), np.nan)
     gather, f = trial.measurement.panels[0].gather, np.linspace(*trial.band, 80)
     values, true = spectra(gather, f), spectra(_true_response(trial, gather, source), f)
     alike = np.abs(np.sum(values * true.conj(), axis=1)) / np.maximum(
@@ -128,10 +130,15 @@ def _virtual(trial: Trial) -> dict[str, float]:
     leaving, coming = (
         np.sum(np.abs(windowed @ np.exp(sign * 1j * offset[:, None] * k)) ** 2, axis=1) for sign in (1, -1)
     )
-    return {"crosstalk": float(np.mean(coming / np.maximum(leaving + coming, 1e-300))), "likeness": float(alike.mean())}
+    image, beam = trial.measurement.panels[0].image, Spread.of(gather).beam
+    return {
+        "crosstalk": float(np.mean(coming / np.maximum(leaving + coming, 1e-300))),
+        "likeness": float(alike.mean()),
+        "straight_ridge": straight_ridge(image, trial.band, trial.truth.velocity, beam) if image else np.nan,
+    }
 
 
-def _smallest_gap(trial: Trial) -> dict[str, float]:
+def smallest_gap(trial: Trial) -> dict[str, float]:
     """Two equal waves, the slower at mode 0's velocity, with the scenario's wavelet, spreading and noise."""
     f, source, method = trial.scenario.score.gap_frequency, trial.scenario.source, find_method(trial.entry.name)
     if f is None or not isinstance(source, Hammer) or method.pipeline is not measure_spread:
@@ -170,12 +177,14 @@ def _smallest_gap(trial: Trial) -> dict[str, float]:
 
 def _separation(trial: Trial) -> dict[str, float]:
     """Each mode must have a peak of its own, nearer to it than a third of the way to the other, and within 15 %."""
-    if find_method(trial.entry.name).kind != "group":
+    method = find_method(trial.entry.name)
+    asked_for_both = method.pipeline is measure_spread and 1 in method.settings(trial.entry.options)[0].modes
+    if method.kind != "group" and not asked_for_both:
         return {}
     image = trial.measurement.panels[0].image if trial.measurement.panels else None
     if image is None:
         return {"separation": np.nan}
-    true, found = 1 / trial.truth.velocity(image.frequency, "group", 2), []
+    true, found = 1 / trial.truth.velocity(image.frequency, image.kind, 2), []
     for row in np.flatnonzero(trial.within(image.frequency) & np.isfinite(true).all(axis=0)).tolist():
         miss = np.abs(arrivals(image, row)[:, :1] - true[:, row]).min(axis=0, initial=np.inf)
         found.append((miss < np.minimum(np.ptp(true[:, row]) / 3, 0.15 * true[:, row])).all())
@@ -207,9 +216,7 @@ def _spac(trial: Trial) -> dict[str, float]:
 
 
 def diagnose(trial: Trial) -> dict[str, float]:
-    """Every score of the method's family, with NaN for any that it gave nothing for."""
+    """Every score of the method's family over the band, with NaN for any that it gave nothing for."""
     return {
-        name: value
-        for family in (_virtual, _smallest_gap, _pair, _separation, _beams, _spac)
-        for name, value in family(trial).items()
+        name: value for family in (_virtual, _pair, _separation, _beams, _spac) for name, value in family(trial).items()
     }

@@ -1,13 +1,20 @@
 """An image against the true modes, with no picker between them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
+from scipy.signal import find_peaks
 
 from ...core.arrays import Bools, Floats
 from ...methods.picking.peaks import peaks
 from ...records import DispersionImage
+from ...results.metrics import OF_IMAGES
 from .curves import ACCURATE, Band, grid_of, reach_of
+
+_CLEAR_PEAKS = 3  # at one frequency; among more, side lobes would lie near any mode
+_ON_RIDGE = 0.05  # about what an eye can tell from a curve drawn over the image
+_NO_RIDGE = (np.inf, np.inf, 0.0)
+Modal = Callable[[Floats], Floats]  # from frequencies to the true velocities, as modes × frequencies
 
 
 def _width(velocity: Floats, amplitude: Floats, top: int) -> float:
@@ -22,39 +29,78 @@ def _width(velocity: Floats, amplitude: Floats, top: int) -> float:
     return float(ends[1] - ends[0])
 
 
+def _around(velocity: Floats, true: Floats, mode: int) -> Bools:
+    """The velocities that are nearer to this mode than to any other."""
+    return np.asarray(_distance(velocity, true).argmin(axis=0) == mode)
+
+
+def _distance(velocity: Floats, true: Floats) -> Floats:
+    """Relative, as modes × velocities."""
+    return np.nan_to_num(np.abs(velocity / true[:, None] - 1), nan=np.inf)
+
+
 def _slice_scores(velocity: Floats, amplitude: Floats, true: Floats, mode: int, own: Bools) -> tuple[float, ...]:
-    """The error, width and contrast at one frequency. `own` are the velocities that are no alias of the mode."""
-    distance = np.nan_to_num(np.abs(velocity / true[:, None] - 1), nan=np.inf)
-    around = own & (distance.argmin(axis=0) == mode)
+    """The ridge's velocity, width and contrast at one frequency. `own` are the velocities that are no alias of it."""
+    distance, around = _distance(velocity, true), own & _around(velocity, true, mode)
     if not around.any() or not np.isfinite(amplitude).all() or not amplitude[around].any():
-        return np.inf, np.inf, 0.0
+        return _NO_RIDGE
     top = int(np.flatnonzero(around)[amplitude[around].argmax()])
     near = np.s_[max(top - 1, 0) : top + 2]
     position = next(iter(peaks(velocity[near], amplitude[near])), velocity[top])
     on, off = amplitude[distance[mode] <= ACCURATE], amplitude[own & (distance.min(axis=0) > ACCURATE)]
     total = on.mean() + off.mean() if on.size and off.size else 0.0
     contrast = (on.mean() - off.mean()) / total if total else 0.0
-    return abs(position / true[mode] - 1), _width(velocity, amplitude, top) / true[mode], contrast
+    return position, _width(velocity, amplitude, top) / true[mode], contrast
+
+
+def _is_seen(velocity: Floats, amplitude: Floats, true: Floats, mode: int, low: float, high: float) -> bool:
+    """Whether one of the highest peaks is this mode's, which lies from `low` to `high` along the line."""
+    highest = peaks(velocity, amplitude)[:_CLEAR_PEAKS]
+    close = (highest >= (1 - _ON_RIDGE) * low) & (highest <= (1 + _ON_RIDGE) * high)
+    return bool((close & _around(highest, true, mode)).any())
 
 
 def image_scores(
-    image: DispersionImage, band: Band, true: Callable[[Floats], Floats], mode: int, aliased: float
+    image: DispersionImage, band: Band, true: Modal, mode: int, aliased: float, sides: Sequence[Modal] = ()
 ) -> dict[str, float]:
-    """`true` gives modes × frequencies, and the image repeats itself every `aliased` rad/m.
+    """The image repeats itself every `aliased` rad/m. Where the ground varies, `sides` are its extreme columns.
 
     A frequency of the band that is not imaged counts as the worst.
     """
     grid = grid_of(band)
     grid = grid[np.isfinite(true(grid)[mode])]
     nearest = np.abs(grid[:, None] - image.frequency).argmin(axis=1)
-    rows = np.unique(nearest)
-    found = np.tile([np.inf, np.inf, 0.0], (image.frequency.size, 1))
-    for row, velocities in zip(rows, true(image.frequency[rows]).T, strict=True):
-        if np.isfinite(velocities[mode]):
-            own = 2 * np.pi * image.frequency[row] * np.abs(1 / image.velocity - 1 / velocities[mode]) < aliased / 2
-            found[row] = _slice_scores(image.velocity, image.amplitude[row], velocities, mode, own)
-    imaged = np.abs(grid - image.frequency[nearest]) <= reach_of(grid, band)
-    error, width, contrast = np.where(imaged[:, None], found[nearest], [np.inf, np.inf, 0.0]).T
-    values = (np.median(error), np.median(width), contrast.mean()) if grid.size else (np.nan,) * 3
-    names = ("ridge_error", "ridge_width", "ridge_contrast")
-    return {name: float(value) if np.isfinite(value) else np.nan for name, value in zip(names, values, strict=True)}
+    rows, of_grid = np.unique(nearest, return_inverse=True)
+    frequency, found = image.frequency[rows], np.tile([*_NO_RIDGE, 0.0], (rows.size, 1))
+    modes = true(frequency)
+    curves = [modes[mode], *(side(frequency)[mode] for side in sides)]
+    low, high = np.fmin.reduce(curves), np.fmax.reduce(curves)
+    for n in np.flatnonzero(np.isfinite(modes[mode])):
+        velocity, amplitude = image.velocity, image.amplitude[rows[n]]
+        own = 2 * np.pi * frequency[n] * np.abs(1 / velocity - 1 / modes[mode, n]) < aliased / 2
+        seen = _is_seen(velocity[own], amplitude[own], modes[:, n], mode, low[n], high[n])
+        found[n] = *_slice_scores(velocity, amplitude, modes[:, n], mode, own), seen
+    imaged = np.abs(grid - frequency[of_grid]) <= reach_of(grid, band)
+    position, width, contrast, seen = np.where(imaged[:, None], found[of_grid], [*_NO_RIDGE, 0.0]).T
+    error = np.nan_to_num(np.abs(position / modes[mode, of_grid] - 1), nan=np.inf, posinf=np.inf)
+    values = (np.median(error), np.median(width), contrast.mean(), seen.mean()) if grid.size else (np.nan,) * 4
+    scores = {name: float(v) if np.isfinite(v) else np.nan for name, v in zip(OF_IMAGES, values, strict=True)}
+    low, high = low[of_grid], high[of_grid]
+    if (apart := high > (1 + _ON_RIDGE) * low).any():
+        scores["ridge_between"] = float(((position >= low) & (position <= high))[apart].mean())
+    return scores
+
+
+def straight_ridge(image: DispersionImage, band: Band, true: Modal, beam: float) -> float:
+    """How far the most prominent line of one wavelength stands above the lines on both sides of it, with each
+    frequency scaled to its peak. A line is slower than mode 0 by the spread's `beam`, rad/m, over half the band."""
+    rows = np.flatnonzero((image.frequency >= band[0]) & (image.frequency <= band[1]))
+    if not rows.size:
+        return np.nan
+    omega = 2 * np.pi * image.frequency[rows, None]
+    k = np.arange(beam, omega.max() / image.velocity[0], beam / 4)
+    slices = zip(omega / k, image.normalised()[rows], strict=True)
+    along = np.array([np.interp(at, image.velocity, amplitude, np.nan, np.nan) for at, amplitude in slices])
+    along[k < omega / true(image.frequency[rows])[0][:, None] + beam] = np.nan
+    lines = np.nanmean(along[:, np.isfinite(along).mean(axis=0) >= 0.5], axis=0)
+    return float(find_peaks(lines, prominence=0)[1]["prominences"].max(initial=0)) if lines.size else np.nan

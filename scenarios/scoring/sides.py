@@ -1,13 +1,15 @@
 """The two sides of a comparison, trial by trial."""
 
 import itertools
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from ...core.arrays import Floats
 from ...results.metrics import METRICS, OF_PICKS
-from ...results.points import describe
+from ...results.points import in_words
 from ..schema.statements import Side
 from .curves import shared
 from .table import Scores
@@ -25,11 +27,19 @@ class Subject:
 
     @property
     def name(self) -> str:
+        return self._named(self.side.where)
+
+    def name_beside(self, other: "Subject | None") -> str:
+        """With only the swept values that tell it from the other."""
+        theirs = other.side.where if other else self.side.where
+        return self._named({key: value for key, value in self.side.where.items() if theirs.get(key) != value})
+
+    def _named(self, where: Mapping[str, Any]) -> str:
         side = self.side
         notes = [
             METRICS[side.metric].title.lower() if side.metric else "",
             f"mode {side.mode}" if side.mode else "",
-            describe(side.where),
+            in_words(where),
         ]
         return self.label + (f" ({', '.join(filter(None, notes))})" if any(notes) else "")
 

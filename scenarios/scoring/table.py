@@ -8,7 +8,16 @@ from ...core.arrays import Bools, Floats
 from ...results.base import Saved
 from ...results.cases import MethodOutcome, Outcome
 from ...results.judgements import ScoreSummary
-from ...results.metrics import HIGHER_IS_BETTER, METRICS, OF_DEEP_PROFILES, OF_PICKS, OF_PROFILES, YES_OR_NO, typical
+from ...results.metrics import (
+    HIGHER_IS_BETTER,
+    LOWER_BOUND_IF,
+    METRICS,
+    OF_DEEP_PROFILES,
+    OF_PICKS,
+    OF_PROFILES,
+    YES_OR_NO,
+    typical,
+)
 from ..schema.loading import Study
 from .curves import PickErrors
 
@@ -68,7 +77,9 @@ class Scores:
 
     def at_least(self, point: int, label: str, metric: str) -> Bools:
         """The trials whose value is only a lower bound."""
-        return np.asarray((self.of(point, label, "resolved_to_bottom", 0) > 0) & (metric == "resolved_depth"))
+        if metric not in LOWER_BOUND_IF:
+            return np.zeros(self.trials, dtype=bool)
+        return np.asarray(self.of(point, label, LOWER_BOUND_IF[metric], 0) > 0)
 
     def picks(self, point: int, trial: int, label: str, mode: int) -> PickErrors | None:
         return self.cases[point * self.trials + trial].picks.get(label, {}).get(mode)
@@ -76,9 +87,18 @@ class Scores:
     def is_exact(self, point: int, label: str, metric: str, mode: int) -> bool:
         """Whether every trial must give one value: nothing in it is drawn at random."""
         scenario = self.study.points[point].scenario
+        if metric == "excited":
+            return not scenario.model.is_random
         inversion = scenario.inversion
         drawn = inversion is not None and bool(inversion.ensemble or (inversion.start and inversion.start.is_random))
-        of_profiles = metric in (*OF_PROFILES, *OF_DEEP_PROFILES, "section_log_vs_rms", "silent_profile", "doubted")
+        of_profiles = metric in (
+            *OF_PROFILES,
+            *OF_DEEP_PROFILES,
+            "section_log_vs_rms",
+            "slow_layer",
+            "silent_profile",
+            "doubted",
+        )
         theoretical = any(entry.label == label for entry in scenario.curve)
         if scenario.has_random_records or theoretical or metric == "smallest_gap" or (drawn and of_profiles):
             return False
@@ -110,7 +130,7 @@ class Scores:
                     ).tolist()
                     row |= {"median": median, "mean": float(known.sum()) / known.size, "p05": low, "p95": high}
                     row["overall"] = self._overall(counted, metric)
-                if metric == "resolved_depth" and self.at_least(point, label, metric).any():
+                if self.at_least(point, label, metric).any():
                     row["at_least"] = True
                 rows.append(ScoreSummary.model_validate(row))
         return rows

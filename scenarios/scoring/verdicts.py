@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...core.arrays import Floats
-from ...results.judgements import Comparison, JudgedClaim, Verdict
+from ...results.judgements import Comparison, JudgedClaim, JudgedStatement, Verdict
 from ...results.metrics import (
     COUNTERWEIGHTS,
     HIGHER_IS_BETTER,
@@ -14,7 +14,8 @@ from ...results.metrics import (
     OF_PROFILES,
     YES_OR_NO,
 )
-from ..schema.statements import Claim, Side
+from ...results.points import banded
+from ..schema.statements import Claim, Side, Statement
 from .intervals import Interval, binomial, paired_binomial, student
 from .sides import Subject, paired_values
 from .table import Scores
@@ -24,10 +25,10 @@ _LEAST_SCORED = 0.8  # of the trials
 # one time in 16, and a score that takes few values gives one difference throughout four trials as often.
 _LEAST_PAIRS = 3
 _LEAST_ALIKE = 5
-_OF_NO_BAND = {*OF_PROFILES, *OF_DEEP_PROFILES, "section_log_vs_rms", "smallest_gap"}
+_OF_NO_BAND = {*OF_PROFILES, *OF_DEEP_PROFILES, "section_log_vs_rms", "slow_layer", "smallest_gap"}
 
 
-def _interval(claim: Claim, a: Floats, b: Floats, exact: bool, yes_or_no: bool) -> Interval | None:
+def _interval(claim: Statement, a: Floats, b: Floats, exact: bool, yes_or_no: bool) -> Interval | None:
     """For the mean of a − factor × b, at 95 %. None where the trials are too few."""
     difference, against_number = a - claim.factor * b, not isinstance(claim.b, Side)
     if exact:
@@ -41,7 +42,7 @@ def _interval(claim: Claim, a: Floats, b: Floats, exact: bool, yes_or_no: bool) 
     return student(difference) if a.size >= (_LEAST_ALIKE if alike else 2 if against_number else _LEAST_PAIRS) else None
 
 
-def _verdict(claim: Claim, low: float, high: float) -> Verdict:
+def _verdict(claim: Statement, low: float, high: float) -> Verdict:
     margin = claim.margin
     holds, fails = {
         "below": (high < -margin, low >= -margin),
@@ -51,7 +52,7 @@ def _verdict(claim: Claim, low: float, high: float) -> Verdict:
     return "holds" if holds else "does not hold" if fails else "inconclusive"
 
 
-def compare(claim: Claim, a: Floats, b: Floats, exact: bool = False, yes_or_no: bool = False) -> Comparison:
+def compare(claim: Statement, a: Floats, b: Floats, exact: bool = False, yes_or_no: bool = False) -> Comparison:
     """From each trial's two values, of which NaN is none. A missing yes or no counts as the worse answer."""
     paired = np.isfinite(a) & np.isfinite(b)
     found = Comparison(a_name="", b_name="", pairs=int(paired.sum()), verdict="inconclusive")
@@ -69,7 +70,7 @@ def compare(claim: Claim, a: Floats, b: Floats, exact: bool = False, yes_or_no: 
     return found.model_copy(update=means | {"low": low, "high": high, "verdict": _verdict(claim, low, high)})
 
 
-def _favoured(claim: Claim, found: Comparison, metric: str) -> tuple[bool, bool]:
+def _favoured(claim: Statement, found: Comparison, metric: str) -> tuple[bool, bool]:
     """Whether the verdict speaks well of a, and of b. To be near the other speaks well of both."""
     holds = found.verdict == "holds"
     if metric in NO_BETTER_END or (claim.relation == "near" and holds):
@@ -111,44 +112,57 @@ def _bought(subject: Subject, other: Subject) -> str:
     return ""
 
 
-def _objection(claim: Claim, found: Comparison, a: Subject, b: Subject | None) -> str:
+def _stands_if_raised(claim: Statement, found: Comparison, is_a: bool) -> bool:
+    """Whether the verdict would stay if one side, which is only a lower bound, were really higher."""
+    if found.low is None or found.high is None or found.verdict == "inconclusive":
+        return False
+    raised = (found.low, np.inf) if is_a else (-np.inf, found.high)
+    return _verdict(claim, *raised) == found.verdict
+
+
+def _objection(claim: Statement, found: Comparison, a: Subject, b: Subject | None) -> str:
     """Why there can be no verdict, whatever the interval; empty if there can."""
     for one in filter(None, (a, b)):
         if absent := one.scores.study.left_out(one.side.where):
             return f"{absent} was not run"
-        if one.has_bounds:
+        if one.has_bounds and not _stands_if_raised(claim, found, one is a):
             return f"{one.label}'s {METRICS[one.metric].title.lower()} is at least this: its layers end first"
     if found.verdict == "inconclusive" or found.low is None or found.high is None:
         return ""
     leads = not found.low <= 0 <= found.high and not (claim.relation == "near" and found.verdict == "holds")
+    # To fall short of some multiple of the other is not to be led by it.
+    lead = (found.difference or 0) if found.verdict == "holds" else (found.a or 0) - (found.b or 0)
     objections = []
     for subject, other, favoured in zip((a, b), (b, a), _favoured(claim, found, a.metric), strict=True):
         if subject and favoured:
             objections.append(_survivor_bias(subject, other))
-            ahead = ((found.difference or 0) > 0) == (subject is a)
+            ahead = (lead > 0) == (subject is a)
             if other and leads and ahead == (subject.metric in HIGHER_IS_BETTER):
                 objections.append(_bought(subject, other))
     return next(filter(None, objections), "")
 
 
-def _comparison(claim: Claim, a: Subject, b: Subject | float) -> Comparison:
+def _comparison(claim: Statement, a: Subject, b: Subject | float) -> Comparison:
     other = b if isinstance(b, Subject) else None
     subjects = [a, other] if other else [a]
     first, second = paired_values(a, other) if other else (a.values(), np.full(a.scores.trials, b))
     yes_or_no = all(subject.metric in YES_OR_NO for subject in subjects)
     own_claim = claim.model_copy(update={"metric": a.metric})
     found = compare(own_claim, first, second, all(subject.is_exact for subject in subjects), yes_or_no)
-    found = found.model_copy(update={"a_name": a.name, "b_name": other.name if other else ""})
+    names = {"a_name": a.name, "a_label": a.name_beside(other)}
+    names |= {"b_name": other.name, "b_label": other.name_beside(a)} if other else {}
+    found = found.model_copy(update=names)
     remark = _objection(claim, found, a, other)
     return found.model_copy(update={"verdict": "inconclusive", "remark": remark}) if remark else found
 
 
-def judge_claim(claim: Claim, scores: Scores) -> JudgedClaim:
+def _judged(claim: Statement, scores: Scores) -> JudgedStatement:
     """It holds if every comparison does, and does not if any does not."""
 
     def subjects(side: Side) -> list[Subject]:
         labels, points = side.method or scores.study.points[0].scenario.labels[:1], scores.study.points_at(side.where)
-        return [Subject(scores, side, label, side.metric or claim.metric, points) for label in labels]
+        metric = side.metric or claim.metric
+        return [Subject(scores, side, banded(label, side.band), metric, points) for label in labels]
 
     if not isinstance(claim.b, Side):
         comparisons = [_comparison(claim, a, claim.b) for a in subjects(claim.a)]
@@ -160,4 +174,14 @@ def judge_claim(claim: Claim, scores: Scores) -> JudgedClaim:
         ]
     verdicts = {comparison.verdict for comparison in comparisons}
     verdict = "does not hold" if "does not hold" in verdicts else "holds" if verdicts == {"holds"} else "inconclusive"
-    return JudgedClaim.model_validate(claim.model_dump() | {"verdict": verdict, "comparisons": comparisons})
+    stated = claim.model_dump(include=set(Statement.model_fields))
+    return JudgedStatement.model_validate(stated | {"verdict": verdict, "comparisons": comparisons})
+
+
+def judge_claim(claim: Claim, scores: Scores) -> JudgedClaim:
+    """The claim's own verdict stands only if its precondition holds."""
+    judged, requires = _judged(claim, scores), _judged(claim.requires, scores) if claim.requires else None
+    withheld = {"does not hold": "not testable", "inconclusive": "inconclusive"}
+    verdict = withheld.get(requires.verdict, judged.verdict) if requires else judged.verdict
+    added = {"verdict": verdict, "whose": claim.whose, "cite": claim.cite or None, "requires": requires}
+    return JudgedClaim.model_validate(dict(judged) | added)

@@ -110,3 +110,15 @@ def test_esac_on_a_line_says_how_wrong_one_sided_noise_may_make_it():
         curve = measure(noise(line, 600, sector=40, back_azimuth=45), "esac").curve
     assert any("one-sided" in str(w.message) for w in caught)
     assert 0.05 < np.median(errors(curve, MODEL)) < 3 * np.median(curve.std / curve.velocity)
+
+
+@pytest.mark.filterwarnings("ignore:The noise is one-sided")
+def test_pairs_in_turn_stand_for_a_ring_only_while_the_field_is_steady():
+    def error(in_turn, **field):
+        return np.median(
+            errors(measure(noise(TRIANGLE, 2700, **field), "spac", centre=1, in_turn=in_turn).curve, MODEL)
+        )
+
+    assert error(True, sector=20) < 0.03
+    following = {"sector": 20, "back_azimuth": -60, "drift": 480}  # each pair's turn finds the waves about its axis
+    assert error(False, **following) < 0.03 and error(True, **following) > 0.1
