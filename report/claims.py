@@ -13,9 +13,10 @@ from .tables import Table, number, quantity
 
 _LOOKS = {"holds": (COLOURS[0], "o"), "does not hold": (COLOURS[1], "X"), "inconclusive": ("0.35", "s")}
 _WHOSE = {"paper": "The paper's claim", "ours": "Our claim"}
+_TOO_FEW = "it needs a score in four fifths of the trials, and five or more trials if all give the same"
 HOW_JUDGED = (
     "Each dot is a mean over paired trials, and its bar the 95 % interval. A claim holds if every bar lies inside the "
-    "shaded region, and does not if one lies wholly outside."
+    "shaded region, and does not if one lies wholly outside. A grey square has no verdict."
 )
 
 
@@ -53,14 +54,14 @@ def _row_name(claim: JudgedStatement, one: Comparison) -> str:
     return f"{a}: {quantity(one.a, claim.metric)}\nless {factor}{b}: {quantity(one.b, claim.metric)}"
 
 
-def _shade(ax: Axes, relation: str, centre: float, margin: float, values: list[float]) -> None:
+def _shade(ax: Axes, word: str, relation: str, centre: float, margin: float, values: list[float]) -> None:
     edges = {"below": [centre - margin], "above": [centre + margin], "near": [centre - margin, centre + margin]}
     low, high = min(*values, *edges[relation], centre), max(*values, *edges[relation], centre)
     room = 0.2 * (high - low or abs(high) or 1.0)
     low, high = low - room, high + room
     ends = [low] * (relation == "below") + edges[relation] + [high] * (relation == "above")
     ax.axvspan(ends[0], ends[1], color=COLOURS[5], alpha=0.25, lw=0)
-    ax.text(np.mean(ends).item(), 1.02, "claimed", transform=ax.get_xaxis_transform(), ha="center", color=COLOURS[0])
+    ax.text(np.mean(ends).item(), 1.02, word, transform=ax.get_xaxis_transform(), ha="center", color=COLOURS[0])
     ax.axvline(centre, color="0.5", lw=0.7, ls=":")
     ax.set_xlim(low, high)
 
@@ -83,7 +84,14 @@ def _figure(claim: JudgedStatement) -> Picture | None:
         ax.plot(ends, [row] * len(ends), "|-", color=colour, lw=2)
         ax.plot(scale * (centre + difference), row, marker, color=colour, ms=6)
         values += [scale * (centre + difference), *ends]
-    _shade(ax, claim.relation, scale * centre, scale * claim.margin, values)
+    _shade(
+        ax,
+        "claimed" if isinstance(claim, JudgedClaim) else "required",
+        claim.relation,
+        scale * centre,
+        scale * claim.margin,
+        values,
+    )
     ax.set_yticks(range(len(found)), [_row_name(claim, one) for one, _ in found], fontsize=8)
     name = metric.title + ", difference" * paired + f" ({metric.unit})" * bool(metric.unit)
     ax.set(ylim=(len(found) - 0.5, -0.5), xlabel=name)
@@ -96,7 +104,7 @@ def card(claim: JudgedClaim) -> Card:
     details = _evidence(claim)
     drawn: JudgedStatement = claim
     remarks = [one.remark for one in claim.comparisons if one.remark]
-    remarks += ["too few trials have a score" for one in claim.comparisons if one.low is None]
+    remarks += [_TOO_FEW for one in claim.comparisons if one.low is None]
     reason = f"No verdict: {remarks[0]}." if remarks and claim.verdict == "inconclusive" else ""
     if requires := claim.requires:
         details += [f"Precondition ({requires.verdict}): {requires.text}", *_evidence(requires)]

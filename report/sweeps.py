@@ -78,7 +78,7 @@ def sweep_figures(saved: RunResults) -> list[Picture]:
                 elif metric not in YES_OR_NO:
                     ax.fill_between(range(len(values)), low, high, color=COLOURS[n % 8], alpha=0.1, lw=0)
             ticks = range(0, len(values), 1 if named else len(values) // 9 + 1)
-            names = [label(values[t]) if len(values[t]) <= 12 + 8 * named else f"no. {t + 1}" for t in ticks]
+            names = [label(short(values[t], 28)) if named or len(values[t]) <= 12 else f"no. {t + 1}" for t in ticks]
             ax.set_xticks(ticks, names, rotation=50 * named, ha="right" if named else "center", rotation_mode="anchor")
             unit = METRICS[metric].unit
             ax.set(

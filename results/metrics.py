@@ -68,6 +68,7 @@ COUNTERWEIGHTS: dict[str, dict[str, float]] = {
     for metrics, weights in (
         (("coverage", "dominant_coverage"), {"accurate_coverage": _SLIGHTLY}),
         (("ridge_width", "ridge_contrast"), {"ridge_error": _SLIGHTLY}),
+        (("ridge_seen", "ridge_between"), {"ridge_contrast": _SLIGHTLY}),
         (("resolved_vs_error", "log_vs_rms", "section_log_vs_rms"), _TO_OWN_DEPTH),
         (("silent_curve", "silent_profile"), {"doubted": _SLIGHTLY}),
         (("doubted",), {"silent_curve": _SLIGHTLY, "silent_profile": _SLIGHTLY}),
@@ -127,7 +128,11 @@ METRICS = {
         True,
     ),
     "ridge_seen": Metric(
-        "Ridge seen", "%", "Share of the band where one of the three highest peaks is within 5 % of this mode.", True
+        "Ridge seen",
+        "%",
+        "Share of the band where one of the three highest peaks is within 5 % of this mode. "
+        "Chance gives some, and more on a narrow velocity axis: `null` shows how much.",
+        True,
     ),
     "ridge_between": Metric(
         "Ridge between",
@@ -151,13 +156,16 @@ METRICS = {
         "To the bottom", "%", "1 if the inversion's layers end first, so that the resolved depth is a lower bound."
     ),
     "kernel_depth": Metric(
-        "Kernel depth", "m", "The depth down to which each layer's resolution kernel peaks on that layer."
+        "Kernel depth",
+        "m",
+        "The depth down to which each layer's resolution kernel peaks on that layer. Thinner layers make it less.",
     ),
     "kernels_to_bottom": Metric("Kernels to the bottom", "%", "1 if all do, so that this depth is a lower bound."),
     "slow_layer": Metric(
         "Slow layer",
         "%",
-        "Where the ground has one above the score's depth: the profile's fall of ln Vs into it, over the true fall.",
+        "Where the ground has one above the score's depth: "
+        "the profile's fall of ln Vs into it, over the true fall. A rise is negative.",
     ),
     "misfit": Metric("Misfit", "", "RMS of the inversion's residuals over their uncertainty."),
     "deep_vs_error": Metric("Deep Vs error", "%", "Absolute error of time-averaged Vs to `deep_depth`."),

@@ -46,8 +46,11 @@ def coefficients(
 
 def _in_turn(windows: Windows, i: np.ndarray, j: np.ndarray, by_centre: bool, records: int) -> list[Complexes]:
     """As `coefficients`, with each pair heard only during its own share of the time."""
-    if windows.time.size < i.size:
-        raise InputError(f"{windows.time.size} windows cannot be shared among {i.size} pairs. Use a shorter window.")
+    if windows.time.size < _BATCHES * i.size:
+        raise InputError(
+            f"in_turn needs {_BATCHES} windows for each of {i.size} pairs, and there are {windows.time.size} in all. "
+            "Use a shorter window, or a longer record."
+        )
     turns = np.arange(windows.time.size // i.size * i.size).reshape(i.size, -1)
     heard = [Windows(windows.frequency, windows.time[turn], windows.matrices[:, turn]) for turn in turns]
     found = [coefficients(part, i[[n]], j[[n]], by_centre, records) for n, part in enumerate(heard)]

@@ -198,6 +198,9 @@ def _overridden(raw: dict[str, Any], settings: Mapping[str, Any]) -> dict[str, A
     axes = named_axes(_sweep_of(raw))
     if choices := {key.lower(): value for key, value in settings.items() if key.lower() in axes}:
         raw = raw | {"sweep": with_chosen(_sweep_of(raw), choices)}
+        for axis in choices:  # a single point becomes the scenario's own settings, which `simulate` uses
+            first, *others = named_axes(raw["sweep"])[axis].values()
+            raw = raw if others else with_settings(raw, first)
         settings = {key: value for key, value in settings.items() if key.lower() not in axes}
     raw = with_settings(raw | {"sweep": flattened(raw["sweep"])} if "sweep" in raw else raw, settings)
     if sweep := _sweep_of(raw):

@@ -13,8 +13,11 @@ _COLUMNS = {"case", "trial", "metric", "mode", "value", "note"}  # of scores.csv
 
 def is_named(axis: str, values: Sequence[Any]) -> bool:
     """Its word is no key of a scenario, and its values are tables."""
-    is_key = axis in Scenario.model_fields or any(sign in axis for sign in ".,[")
-    return not is_key and all(isinstance(value, dict) for value in values)
+    if any(sign in axis for sign in ".,[") or not all(isinstance(value, dict) for value in values):
+        return False
+    if axis in Scenario.model_fields and axis != "every_method" and any("name" in table for table in values):
+        raise InputError(f"sweep: '{axis}' is a table of the scenario. Give an axis of named points another word.")
+    return axis not in Scenario.model_fields
 
 
 def named_points(axis: str, tables: Sequence[dict[str, Any]]) -> dict[str, dict[str, Any]]:
@@ -51,8 +54,9 @@ def with_chosen(sweep: Sweep, choices: Mapping[str, Any]) -> dict[str, Sequence[
     """The sweep, with only the chosen point or points of some named axes."""
     chosen = dict(sweep)
     for axis, wanted in choices.items():
-        names, known = wanted if isinstance(wanted, list) else [wanted], list(named_points(axis, sweep[axis]))
-        if unknown := [name for name in names or [""] if str(name) not in known]:
+        given, known = wanted if isinstance(wanted, list) else [wanted], list(named_points(axis, sweep[axis]))
+        names = [str(name).lower() if isinstance(name, bool) else str(name) for name in given]
+        if unknown := [name for name in names or [""] if name not in known]:
             raise InputError(f"'{axis}' has no point named '{unknown[0]}'. Choose from: {'; '.join(known)}.")
-        chosen[axis] = [table for table in sweep[axis] if table["name"] in map(str, names)]
+        chosen[axis] = [table for table in sweep[axis] if table["name"] in names]
     return chosen

@@ -60,7 +60,11 @@ def check_sweep(raw: dict[str, Any], sweep: Sweep) -> None:
     for (axis, first, its_places), (later_axis, later, places) in itertools.combinations(keys, 2):
         apart = axis == later_axis and is_named(axis, sweep[axis])  # two named points are never set together
         if not apart and all(_within({place}, places) for place in its_places):
-            raise InputError(f"sweep: '{later}' overwrites '{first}'. Sweep a key once, and a table before its keys.")
+            later, first = (
+                f"'{key}'" + f" of the points of '{of}'" * is_named(of, sweep[of])
+                for key, of in ((later, later_axis), (first, axis))
+            )
+            raise InputError(f"sweep: {later} overwrites {first}. Sweep a key once, and a table before its keys.")
 
 
 def _fixes(key: str, places: set[Place], swept: str, swept_places: set[Place]) -> bool:

@@ -125,6 +125,8 @@ def _objection(claim: Statement, found: Comparison, a: Subject, b: Subject | Non
     for one in filter(None, (a, b)):
         if absent := one.scores.study.left_out(one.side.where):
             return f"{absent} was not run"
+        if one.side.mode and not any(one.scores.has(p, one.label, one.metric, one.side.mode) for p in one.points):
+            return f"{one.label} has no such score for mode {one.side.mode}. Add that mode to its modes"
         if one.has_bounds and not _stands_if_raised(claim, found, one is a):
             return f"{one.label}'s {METRICS[one.metric].title.lower()} is at least this: its layers end first"
     if found.verdict == "inconclusive" or found.low is None or found.high is None:
@@ -151,7 +153,7 @@ def _comparison(claim: Statement, a: Subject, b: Subject | float) -> Comparison:
     found = compare(own_claim, first, second, all(subject.is_exact for subject in subjects), yes_or_no)
     names = {"a_name": a.name, "a_label": a.name_beside(other)}
     names |= {"b_name": other.name, "b_label": other.name_beside(a)} if other else {}
-    found = found.model_copy(update=names)
+    found = found.model_copy(update=names if other else {**names, "b": b})
     remark = _objection(claim, found, a, other)
     return found.model_copy(update={"verdict": "inconclusive", "remark": remark}) if remark else found
 

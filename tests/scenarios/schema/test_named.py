@@ -36,6 +36,7 @@ def test_the_name_stands_in_the_scores_and_as_text_in_the_report(tmp_path):
 def test_a_setting_chooses_points_or_wins_over_them(tmp_path):
     path = write(tmp_path, GROUNDS)
     assert tops(load_scenario(path, {"ground": "soft"})) == {"soft": 120}
+    assert load_scenario(path, {"ground": "soft"}).scenario.model.layers[0].vs == 120  # what is simulated
     assert set(tops(load_scenario(path, {"model.layers.0.vs": 150})).values()) == {150}
     whole = "[[sweep.ground]]\nname = 'one'\nmodel.layers = [{ vs = 100, vp = 400, density = 1800 }]\n"
     assert tops(load_scenario(write(tmp_path, whole), {"model.layers.0.vs": 150})) == {"one": 150}
@@ -51,7 +52,8 @@ def test_a_setting_chooses_points_or_wins_over_them(tmp_path):
         ("[[sweep.trial]]\nname = 'a'\n", "a column of scores.csv"),
         ("[[sweep.ground]]\nname = 'a'\nseed = 3\n", "'seed' cannot be swept"),
         ("[[sweep.ground]]\nname = 'a'\nnoise.snr = 3\n", "ground = a.*snr"),
-        ("[[sweep.ground]]\nname = 'a'\nnoise.snr_db = 3\n[sweep]\nnoise.snr_db = [1, 2]\n", "overwrites"),
+        ("[[sweep.ground]]\nname = 'a'\nnoise.snr_db = 3\n[sweep]\nnoise.snr_db = [1, 2]\n", "points of 'ground'"),
+        ("[[sweep.noise]]\nname = 'a'\n", "another word"),
         (GROUNDS + "[[expect]]\nmetric = 'bias'\nmax = 1\nwhere.ground = 'sofft'\n", "is not in the sweep"),
     ],
 )
