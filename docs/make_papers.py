@@ -17,7 +17,7 @@ from groundroll.results.metrics import METRICS
 # Each page's scenarios; and of the first, the drawn case and the caption's start that give its figure.
 PAGES = {
     "kang-lee-ahn": (("traffic", "traffic-roadside"), "Their window", "Automatic picks"),
-    "mun-cha": (("sparse-imaging",), "144 receivers", "Automatic picks"),
+    "mun-cha": (("sparse-imaging",), "144 receivers", "The methods' automatic picks"),
     "park-cho": (("sasw-noise",), "Soft over stiff, signal to noise 0", "The wrapped phase"),
     "jung-lee": (("tidal-flat", "tidal-flat-section"), "Their profile, layers", "The profiles overlaid"),
     "park-kang": (("spac-averaging",), "Isotropic above", "SPAC coefficients"),

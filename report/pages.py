@@ -127,9 +127,9 @@ def _profile_figures(case: DrawnCase, boreholes: list[float]) -> list[Picture]:
         truths = ", ".join(true if len(set(true)) > 1 else true[:1])
         caption = f"True Vs to {averages[0].depth:g} m: {truths} m/s; inverted: {found}."
         pictures += [profiles.profile_figure(group, caption), *profiles.density_figures(group)]
-    for _, detail in details:
-        if detail.section:
-            pictures += profiles.section_figure(detail.section, boreholes)
+    for label, detail in details:
+        for picture in profiles.section_figure(detail.section, boreholes) if detail.section else ():
+            pictures.append(picture._replace(caption=f"{picture.caption} By {label}."))
     return pictures
 
 

@@ -16,7 +16,7 @@ from groundroll.core.settings import _groups
 from groundroll.modeling import add_noise, read_model
 from groundroll.records import read_curve
 from groundroll.records.formats.coordinates import read_coordinates
-from groundroll.scenarios import builtin_scenarios
+from groundroll.scenarios import builtin_scenarios, load_scenario
 from groundroll.scenarios.schema.scenario import Scenario
 
 ROOT = Path(__file__).parents[1]
@@ -101,6 +101,12 @@ def test_every_scenario_is_described_and_can_be_copied(name):
 
 
 def test_links_lead_somewhere():
-    for page in [*ROOT.glob("*.md"), *DOCS.glob("*.md")]:
+    for page in [*ROOT.glob("*.md"), *DOCS.rglob("*.md")]:
         for target in re.findall(r"\]\(([^)#]+)", page.read_text(encoding="utf-8")):
             assert (page.parent / target).is_file(), f"{page.name}: {target}"
+
+
+def test_each_papers_page_has_its_scenarios_claims():
+    for name, (scenarios, *_) in runpy.run_path(str(DOCS / "make_papers.py"))["PAGES"].items():
+        rows = re.findall(r"^\| (.+?) \| (?:theirs|ours): ", (DOCS / f"papers/{name}.md").read_text("utf-8"), re.M)
+        assert rows == [c.text for one in scenarios for c in load_scenario(one).scenario.claim], "run: make papers"

@@ -10,7 +10,7 @@ from ...methods import Measurement
 from ...modeling import Ground, LayeredModel, eigenfunction
 from ...records import Gather
 from ...results.cases import CaseDetail, Interfaces, ModeShapes, Snapshots, Strikes, Survey, Theory, TrueModes
-from ...results.dispersion import SavedGather
+from ...results.dispersion import SavedGather, Workings
 from ...results.profiles import SavedModel
 from ..schema.scenario import Scenario
 from ..scoring.curves import Band
@@ -28,6 +28,8 @@ def theory_of(
 ) -> Theory:
     """The modes over all that was imaged or picked; over uneven ground, those of its two extreme columns."""
     axes = [panel.image.frequency for panel in measurement.panels if panel.image]
+    found = [Workings.of(panel) for panel in measurement.panels]
+    axes += [one.frequency for each in found for one in (each.lag, each.spac) if one]
     reach = np.concatenate([band, measurement.curve.frequency, *axes])
     frequency = np.linspace(reach.min(), reach.max(), 150)
     names = ["Slowest column", "Fastest column"] if sides else ["Theory"]
