@@ -21,6 +21,11 @@ from .resolution import resolved_range
 from .sampling.chains import require_bayesbay
 from .sampling.sampler import sampled
 
+_GROUP_ALONE = (
+    "Group velocity alone leaves a constant of the phase open, so quite different grounds can fit it, and the "
+    "intervals may not cover them. Add a phase velocity curve."
+)
+
 
 def _check(curve: Curve, default_std: float) -> None:
     if np.unique(curve.frequency).size < 3:
@@ -62,6 +67,8 @@ def invert(
         parameters, prediction = fit.problem.parameters, fit.solution.prediction
         resolution = resolution_of(fit)[: parameters.count, : parameters.count]
     misfit, of_fit = judged(fit)
+    if (search.data.curve.kind == "group").all():
+        doubts = [*doubts, _GROUP_ALONE]
     for doubt in (*doubts, *of_fit):
         warn(f"The profile is doubtful. {doubt}")
     modes, predicted = numberings[0].modes, np.full(len(search.data.curve), np.nan)

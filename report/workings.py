@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 
 import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from scipy.special import j0
 
 from ..methods import harmonic_wavelet_transform
@@ -19,6 +21,10 @@ def _wrapped(lag: np.ndarray) -> np.ndarray:
     return np.asarray(np.degrees(np.angle(np.exp(1j * lag))))
 
 
+def _legend_below(figure: Figure, ax: Axes) -> None:
+    figure.legend(*ax.get_legend_handles_labels(), loc="outside lower center", ncols=3, frameon=False, markerscale=2)
+
+
 def lag_figure(items: Sequence[tuple[str, Lag, Theory | None]], caption: str) -> Picture:
     figure, axes = panels(len(items), 3, (3.9, 2.5), sharey=True)
     for ax, (name, lag, theory) in zip(axes, items, strict=True):
@@ -32,7 +38,7 @@ def lag_figure(items: Sequence[tuple[str, Lag, Theory | None]], caption: str) ->
             f[np.isfinite(whole)], _wrapped(phase[np.isfinite(whole)]), ".", ms=3, color=COLOURS[0], label="Unwrapped"
         )
         ax.set(title=short(name, 36), xlabel="Frequency (Hz)", ylabel="Phase lag (°)", yticks=[-180, -90, 0, 90, 180])
-    legend(axes[0], loc="lower right", markerscale=2)
+    _legend_below(figure, axes[0])
     return picture(figure, f"The wrapped phase lag between the two receivers. {caption}")
 
 
@@ -76,7 +82,7 @@ def spac_figure(items: Sequence[tuple[str, Spac, Theory | None]], caption: str) 
         ax.axhline(0, color="0.8", lw=0.6, zorder=0)
         title = f"{short(name, 24)}: {distance.size} × {distance.mean():.3g} m".lstrip(": ")
         ax.set(title=title, xlabel="Frequency (Hz)", ylabel="SPAC coefficient", ylim=(-1.05, 1.05))
-    legend(axes[0], loc="lower left")
+    _legend_below(figure, axes[0])
     return picture(figure, f"SPAC coefficients. {caption}")
 
 

@@ -158,7 +158,8 @@ METRICS = {
     "kernel_depth": Metric(
         "Kernel depth",
         "m",
-        "The depth down to which each layer's resolution kernel peaks on that layer. Thinner layers make it less.",
+        "The depth down to which each layer's resolution kernel peaks on that layer. "
+        "Thinner layers make it less, so it needs a stated `inversion.thickness`.",
     ),
     "kernels_to_bottom": Metric("Kernels to the bottom", "%", "1 if all do, so that this depth is a lower bound."),
     "slow_layer": Metric(

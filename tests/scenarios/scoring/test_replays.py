@@ -122,3 +122,11 @@ def test_what_leaks_from_lag_zero_is_not_taken_for_the_fundamental():
     records = simulate_scenario(load_scenario("traffic", {"seed": 203}))
     curve = measure(records, interferometry="coherence", window=0.64).curve
     assert curve.frequency.max() > 60 and np.median(curve.velocity) == pytest.approx(377, rel=0.02)
+
+
+def test_a_profile_from_group_velocity_alone_is_doubtful():
+    model, frequency = ground([2, 3], [150, 220, 350]), np.arange(12.0, 60.0, 2)
+    group, phase = (dispersion_curve(model, frequency, [0], "rayleigh", kind) for kind in ("group", "phase"))
+    with pytest.warns(UserWarning) as caught:
+        assert invert(group).doubtful and not invert([group, phase]).doubtful
+    assert sum("Group velocity alone" in str(one.message) for one in caught) == 1
