@@ -21,6 +21,16 @@ app = typer.Typer(
 )
 Set = Annotated[list[str] | None, Option("--set", metavar="KEY=VALUE", help="Any other setting; may be repeated.")]
 Out = Annotated[Path | None, Option(metavar="DIR", help="The folder for the results.  [default: under out/]")]
+Records = Annotated[list[Path], Argument(metavar="FILE...", help="SEG-2, SEG-Y, SU, miniSEED, SAC, .npz, .xlsx or text.")]
+Fmin = Annotated[float | None, Option(help="Lowest frequency, Hz. Limits that are not given are found from the data.")]
+Fmax = Annotated[float | None, Option(help="Highest frequency, Hz.")]
+Dt = Annotated[float | None, Option(help="Sample interval, s. This and the next three override the headers.")]
+Spacing = Annotated[float | None, Option(help="Receiver spacing, m.")]
+Offset = Annotated[float | None, Option(help="From the source to the first receiver, m; negative if it lies beyond that.")]
+Coordinates = Annotated[str | None, Option(metavar="FILE", help="A table of receiver positions.")]
+Channels = Annotated[str | None, Option(metavar="1-12,15", help="The channels to use, from 1.")]
+Tmin = Annotated[float | None, Option(help="Start of the time window, s.")]
+Tmax = Annotated[float | None, Option(help="End of the time window, s.")]
 
 
 def _settings(assignments: list[str] | None, **flags: Any) -> dict[str, Any]:
@@ -49,7 +59,7 @@ def list_(
             sys.stdout.buffer.write(builtin_text(scenario).encode())  # TOML is UTF-8 on any terminal
             return
         lines = [f"  {name:<20}{title}" for name, title in builtin_scenarios().items()]
-    print("Scenarios:", *lines, f"\nMethods: {', '.join(method_names())}", sep="\n")
+    print("Scenarios:", *lines, f"\nMethods: {', '.join(method_names())}; and fit, which needs no picks", sep="\n")
     print("Interferometry: correlation, whitened, deconvolution, coherence")
 
 
@@ -165,13 +175,11 @@ def theory(
 
 @app.command()
 def measure(
-    files: Annotated[
-        list[Path], Argument(metavar="FILE...", help="SEG-2, SEG-Y, SU, miniSEED, SAC, .npz, .xlsx or text.")
-    ],
+    files: Records,
     method: Annotated[str, Option(metavar="NAME", help="See 'groundroll list'.")] = "phase-shift",
     out: Out = None,
-    fmin: Annotated[float | None, Option(help="Lowest frequency, Hz. All four limits are found from the data.")] = None,
-    fmax: Annotated[float | None, Option(help="Highest frequency, Hz.")] = None,
+    fmin: Fmin = None,
+    fmax: Fmax = None,
     vmin: Annotated[float | None, Option(help="Lowest velocity, m/s.")] = None,
     vmax: Annotated[float | None, Option(help="Highest velocity, m/s.")] = None,
     modes: Annotated[str | None, Option(metavar="0,1", help="The modes to pick.  [default: 0]")] = None,
@@ -182,17 +190,13 @@ def measure(
     road_distance: Annotated[
         float | None, Option(help="With --interferometry: how far the road runs beside the line, m; 0 if along it.")
     ] = None,
-    dt: Annotated[
-        float | None, Option(help="Sample interval, s. This and the next three override the headers.")
-    ] = None,
-    spacing: Annotated[float | None, Option(help="Receiver spacing, m.")] = None,
-    offset: Annotated[
-        float | None, Option(help="From the source to the first receiver, m; negative if it lies beyond that.")
-    ] = None,
-    coordinates: Annotated[str | None, Option(metavar="FILE", help="A table of receiver positions.")] = None,
-    channels: Annotated[str | None, Option(metavar="1-12,15", help="The channels to use, from 1.")] = None,
-    tmin: Annotated[float | None, Option(help="Start of the time window, s.")] = None,
-    tmax: Annotated[float | None, Option(help="End of the time window, s.")] = None,
+    dt: Dt = None,
+    spacing: Spacing = None,
+    offset: Offset = None,
+    coordinates: Coordinates = None,
+    channels: Channels = None,
+    tmin: Tmin = None,
+    tmax: Tmax = None,
     set_: Set = None,
 ) -> None:
     """Measure a dispersion curve. Repeated blows are stacked, and source positions are combined."""
@@ -235,6 +239,38 @@ def invert(
 
         folder = _folder(out, "invert")
         results = invert_files(curves, start, _settings(set_), progress)
+        report = publish(results, folder)
+    summarise(results, report)
+
+
+@app.command()
+def fit(
+    files: Records,
+    out: Out = None,
+    start: Annotated[
+        Path | None, Option(metavar="MODEL", help="Ground to start from, beside the starts that the fit finds itself.")
+    ] = None,
+    fmin: Fmin = None,
+    fmax: Fmax = None,
+    modes: Annotated[str | None, Option(metavar="0,1", help="The profile's modes for curve.csv.  [default: 0]")] = None,
+    dt: Dt = None,
+    spacing: Spacing = None,
+    offset: Offset = None,
+    coordinates: Coordinates = None,
+    channels: Channels = None,
+    tmin: Tmin = None,
+    tmax: Tmax = None,
+    set_: Set = None,
+) -> None:
+    """Fit shot records for Vs and damping, with no picking. A line of spreads gives a section."""
+    limits = {"fmin": fmin, "fmax": fmax, "modes": modes, "channels": channels, "tmin": tmin, "tmax": tmax}
+    geometry = {"dt": dt, "spacing": spacing, "offset": offset, "coordinates": coordinates}
+    with working() as progress:
+        from ..field import fit_files
+        from ..report import publish
+
+        folder = _folder(out, "fit")
+        results = fit_files(files, start, _settings(set_, **limits, **geometry), progress)
         report = publish(results, folder)
     summarise(results, report)
 

@@ -62,6 +62,18 @@ def concerning(subject: object) -> Iterator[None]:
         raise type(error)(f"{subject}: {error}") from None
 
 
+@contextmanager
+def naming_warnings(subject: str) -> Iterator[None]:
+    """Put `subject` in front of each groundroll warning from the block that does not start with it."""
+    notes: list[str] = []
+    try:
+        with noted_warnings() as notes:
+            yield
+    finally:
+        for note in notes:
+            warn(note if note.startswith(subject) else f"{subject}: {note}")
+
+
 def suggestion(word: str, known: Iterable[str]) -> str:
     """The remedy for an unknown word: the nearest known one, or else all of them."""
     known = list(known)

@@ -6,14 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from ..core.arrays import Floats
 from ..core.errors import InputError, concerning, warn
-from ..core.files import PathLike, csv_text
+from ..core.files import PathLike
 from ..core.progress import Progress, silent
 from ..core.settings import Number, Positive, Settings, distribute
 from ..inversion import invert, join_profiles
 from ..inversion.curves.options import InversionOptions
-from ..inversion.section import Section, resolved_tops
 from ..modeling import read_model
 from ..records.formats.curves.files import read_curve_file
 from ..records.formats.curves.table import CurveFile
@@ -21,9 +19,8 @@ from ..results import InvertResults, Results
 from ..results.commands import Timings
 from ..results.profiles import SavedProfile, SavedSection
 from .naming import title_of
+from .sections import along_line, section_tables
 from .summaries import curves_read, notes_for_results, saying_read
-
-_ALONG_X = 0.1  # the most slope at which x stands for distance along a line, to half a percent
 
 
 class InvertFiles(Settings):
@@ -35,24 +32,10 @@ class InvertFiles(Settings):
     """The depths of the time-averaged Vs to report, m."""
 
 
-def _section_csv(section: Section, tops: Floats) -> str:
-    rows = (
-        (x, z, vs, int(top <= z <= depth))
-        for x, column, top, depth in zip(section.x, section.vs.T, tops, section.resolved_depth, strict=True)
-        for z, vs in zip(section.z, column, strict=True)
-    )
-    return csv_text(("x_m", "depth_m", "vs_m_s", "resolved"), rows, 6)
-
-
 def _along_line(paths: Sequence[PathLike], files: Sequence[CurveFile]) -> list[float]:
-    """Their x; or on a line that does not run along x, their distance from the first."""
     for path in [path for path, file in zip(paths, files, strict=True) if file.place is None][:1]:
         raise InputError(f"{path}: it has no x_m column with one position. Give them all with --set positions=[…].")
-    places = np.array([file.place for file in files])
-    apart = places - places[0]
-    furthest = apart[np.argmax(np.hypot(*apart.T))]
-    along_x = np.ptp(places[:, 1]) <= _ALONG_X * np.ptp(places[:, 0])
-    return list(map(float, places[:, 0] if along_x else (apart @ furthest / np.hypot(*furthest)).round(3)))
+    return along_line(np.array([file.place for file in files]))
 
 
 def invert_files(
@@ -80,8 +63,7 @@ def invert_files(
                     profiles.append(invert(curve, model, **rest))
                 progress("Inverting", (n + 1) / len(paths))
             section = join_profiles(x, profiles)
-            tables = {f"positions/profile-{n:03}.csv": profile.csv() for n, profile in enumerate(profiles, 1)}
-            tables["section.csv"] = _section_csv(section, resolved_tops(section, x, profiles))
+            tables = section_tables(section, x, profiles)
             saved_section = SavedSection.of(section, x, profiles)
         else:
             with concerning(title), saying_read(read):

@@ -1,7 +1,8 @@
-"""Dispersion curves in; shear-wave velocity out, with its resolution and uncertainty."""
+"""Dispersion curves or shot records in; shear-wave velocity out, with its resolution and uncertainty."""
 
 from .inverter import invert
 from .profile import Profile
 from .section import join_profiles
+from .wavefield.result import RecordFit
 
-__all__ = ["Profile", "invert", "join_profiles"]
+__all__ = ["Profile", "RecordFit", "invert", "join_profiles"]

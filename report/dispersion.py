@@ -67,6 +67,15 @@ def _draw_theory(ax: Axes, theory: Theory, on_image: bool) -> None:
                 ax.plot(theory.frequency, velocity, line if theory.pair is None else ":", label=curve.name, **look)
 
 
+def draw_image(ax: Axes, image: SavedImage) -> None:
+    ax.pcolormesh(image.frequency, image.velocity, image.amplitude.T, cmap="cividis", vmin=0, vmax=1, shading="nearest")
+    ax.set(xlim=(image.frequency[0], image.frequency[-1] + 1e-9), ylim=(image.velocity[0], image.velocity[-1]))
+    if image.velocity[-1] > 8 * image.velocity[0]:
+        ax.set_yscale("log")
+        ax.set_ylim(image.velocity[0], image.velocity[-1])
+        plain_log_ticks(ax.yaxis)
+
+
 def draw_panel(
     ax: Axes,
     image: SavedImage | None,
@@ -78,19 +87,7 @@ def draw_panel(
     kind = (curve.kind or ["phase"])[0]
     if image:
         kind = image.kind
-        ax.pcolormesh(
-            image.frequency,
-            image.velocity,
-            image.amplitude.T,
-            cmap="cividis",
-            vmin=0,
-            vmax=1,
-            shading="nearest",
-        )
-        ax.set(
-            xlim=(image.frequency[0], image.frequency[-1] + 1e-9),
-            ylim=(image.velocity[0], image.velocity[-1]),
-        )
+        draw_image(ax, image)
     draw_picks(ax, curve, bars=not image)
     if not image and theory:
         true = theory.curves[0].velocity[0] if theory.pair is None else theory.pair
@@ -101,10 +98,6 @@ def draw_panel(
         _draw_theory(ax, theory, bool(image))
     for edge in band or ():
         ax.axvline(edge, color="white" if image else "0.5", lw=0.8, ls=":")
-    if image and image.velocity[-1] > 8 * image.velocity[0]:
-        ax.set_yscale("log")
-        ax.set_ylim(image.velocity[0], image.velocity[-1])
-        plain_log_ticks(ax.yaxis)
     ax.set(xlabel="Frequency (Hz)", ylabel=f"{kind.capitalize()} velocity (m/s)")
 
 

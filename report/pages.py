@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ..results import InvertResults, MeasureResults, RunResults
+from ..results import FitResults, InvertResults, MeasureResults, RunResults
 from ..results.base import Saved
 from ..results.cases import CaseDetail, DrawnCase
 from ..results.commands import AnyResults, RunChoices
 from ..results.metrics import METRICS
-from . import dispersion, ground, overlays, profiles, sweeps, workings
+from . import dispersion, fits, ground, overlays, profiles, sweeps, workings
 from .claims import HOW_JUDGED, Card, card, claim_table
 from .dispersion import Shown
 from .editor import Editor, curve_editor, position_editor
@@ -21,6 +21,8 @@ from .tables import (
     class_table,
     curve_table,
     expect_table,
+    fit_table,
+    layer_table,
     ranking,
     sampling_table,
     score_tables,
@@ -70,17 +72,19 @@ def _invert(saved: InvertResults) -> list[Part]:
         shown += profiles.density_figures([(name, profile, None) for name, profile in named])
         return [Part("Section", profiles.section_figure(saved.section), []), Part("Profiles", shown, [])]
     (profile,) = found
-    model = profile.model
-    columns = (model.top, model.vs, profile.low, profile.high, model.vp, model.density)
-    rows = [
-        [f"{top:.2f}", "yes" if resolved else "no", *(f"{value:.0f}" for value in values)]
-        for resolved, top, *values in zip(profile.resolved, *columns, strict=True)
-    ]
-    table = Table(
-        "", ["Top (m)", "Resolved", "Vs (m/s)", "5 %", "95 %", "Vp (m/s)", "Density (kg/m³)"], rows, text_columns=0
-    )
     shown = [profiles.profile_figure([("", profile, None)], ""), *profiles.density_figures([("", profile, None)])]
-    return [Part("Profile", shown, []), Part("Layers", [], [table])]
+    return [Part("Profile", shown, []), Part("Layers", [], [layer_table(profile)])]
+
+
+def _fit(saved: FitResults) -> list[Part]:
+    names = saved.names if saved.section else [""]
+    grounds = [fits.ground_figure(*one) for one in list(zip(saved.profiles, saved.fits, names, strict=True))[:_MOST_POSITIONS]]
+    shots = [(shot, fit) for fit in saved.fits for shot in fit.shots]
+    heading = "Records" + (f" (the first {_MOST_POSITIONS} of {len(shots)})" if len(shots) > _MOST_POSITIONS else "")
+    records = Part(heading, [fits.shot_figure(*pair) for pair in shots[:_MOST_POSITIONS]], [])
+    if saved.section:
+        return [Part("Section", profiles.section_figure(saved.section), []), Part("Profiles", grounds, []), records]
+    return [Part("Profile", grounds, []), records, Part("Layers", [], [layer_table(saved.profiles[0])])]
 
 
 def _same(a: Saved | None, b: Saved | None) -> bool:
@@ -200,6 +204,8 @@ def _run(saved: RunResults) -> list[Part]:
 def parts_of(saved: AnyResults) -> list[Part]:
     if isinstance(saved, RunResults):
         return _run(saved)
+    if isinstance(saved, FitResults):
+        return _fit(saved)
     return _measure(saved) if isinstance(saved, MeasureResults) else _invert(saved)
 
 
@@ -211,4 +217,6 @@ def summary_tables(saved: AnyResults, spread: bool = True) -> list[Table]:
         names = saved.files[: len(saved.profiles)]
         found = [table(saved.profiles, names) for table in (average_table, class_table, sampling_table)]
         return [table for table in found if table.rows]
+    if isinstance(saved, FitResults):
+        return [*(table(saved.profiles, saved.names) for table in (average_table, class_table)), fit_table(saved)]
     return _run_tables(saved, spread) + [claim_table(saved)] * bool(saved.claims)

@@ -18,12 +18,12 @@ def _shade_unresolved(ax: Axes, profile: SavedProfile, bottom: float, label: str
     ax.axhspan(profile.resolved_depth, bottom, color="0.93", label=label)
 
 
-def _bottom(profile: SavedProfile) -> float:
+def bottom_of(profile: SavedProfile) -> float:
     """Of a figure: all the layers, unless that would squeeze the resolved ones into a corner."""
     return float(max(min(1.1 * profile.model.top[-1], 5 * profile.resolved_depth), 1.2 * profile.resolved_depth, 1.0))
 
 
-def _draw_profile(ax: Axes, profile: SavedProfile, true: SavedModel | None, bottom: float) -> None:
+def draw_profile(ax: Axes, profile: SavedProfile, true: SavedModel | None, bottom: float) -> None:
     top = profile.model.top
     (low, depth), (high, _) = staircase(top, profile.low, bottom), staircase(top, profile.high, bottom)
     beyond = "Near or below the last layer" if profile.depth_is_bound else "Not resolved: the prior"
@@ -34,6 +34,18 @@ def _draw_profile(ax: Axes, profile: SavedProfile, true: SavedModel | None, bott
         ax.plot(*staircase(true.top, true.vs, bottom), "--", color="black", lw=1.3, label="Truth")
     ax.plot(*staircase(top, profile.model.vs, bottom), color=COLOURS[0], lw=1.6, label="Inverted")
     ax.set(xlabel="Vs (m/s)", ylabel="Depth (m)", ylim=(bottom, 0), xlim=(0, 1.05 * np.max(high[depth <= bottom])))
+
+
+def draw_damping(ax: Axes, profile: SavedProfile, true: SavedModel | None, bottom: float) -> None:
+    """Of a fit of records."""
+    top = profile.model.top
+    (low, depth), (high, _) = (staircase(top, 100 * np.asarray(end), bottom) for end in (profile.damping_low, profile.damping_high))
+    _shade_unresolved(ax, profile, bottom)
+    ax.fill_betweenx(depth, low, high, color=COLOURS[0], alpha=0.25, lw=0)
+    if true:
+        ax.plot(*staircase(true.top, 100 * true.damping, bottom), "--", color="black", lw=1.3)
+    ax.plot(*staircase(top, 100 * profile.model.damping, bottom), color=COLOURS[0], lw=1.6)
+    ax.set(xlabel="Damping ratio (%)", ylabel="Depth (m)", ylim=(bottom, 0), xlim=(0, None), title="Damping")
 
 
 def _draw_fit(ax: Axes, profile: SavedProfile) -> None:
@@ -68,20 +80,23 @@ def _draw_kernels(ax: Axes, profile: SavedProfile, bottom: float) -> None:
 def profile_figure(items: Sequence[tuple[str, SavedProfile, SavedModel | None]], caption: str) -> Picture:
     """Each item is a name, a profile, and its true model if there is one."""
     figure, axes = panels(3 * len(items), 3, (3.9, 4.2 if len(items) == 1 else 3.2))
-    bottom = max(_bottom(profile) for _, profile, _ in items)
+    bottom = max(bottom_of(profile) for _, profile, _ in items)
     for n, (name, profile, true) in enumerate(items):
-        _draw_profile(axes[3 * n], profile, true, bottom)
+        draw_profile(axes[3 * n], profile, true, bottom)
         axes[3 * n].set_title(short(name, 36))
-        _draw_fit(axes[3 * n + 1], profile)
+        if profile.unexplained is None:
+            _draw_fit(axes[3 * n + 1], profile)
+        else:
+            draw_damping(axes[3 * n + 1], profile, true, bottom)
         _draw_kernels(axes[3 * n + 2], profile, bottom)
     legend(axes[0], loc="best")
     return picture(
-        figure, f"The profile, its fit to the picks, and which true depths each estimate averages. {caption}"
+        figure, f"The profile, its fit to the picks or its damping, and which true depths each estimate averages. {caption}"
     )
 
 
 def _draw_density(ax: Axes, profile: SavedProfile, sampling: SavedSampling, true: SavedModel | None) -> QuadMesh:
-    top, bottom = profile.model.top, _bottom(profile)
+    top, bottom = profile.model.top, bottom_of(profile)
     relative = sampling.density / np.maximum(sampling.density.max(axis=1, keepdims=True), 1e-9)
     shown = ax.pcolormesh(sampling.vs, np.append(top, max(bottom, 1.1 * top[-1])), relative, cmap="Blues", vmin=0)
     if true:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..inversion.resolution import is_too_shallow
 from ..records import NO_MODE
-from ..results import InvertResults, MeasureResults, RunResults
+from ..results import FitResults, InvertResults, MeasureResults, RunResults
 from ..results.commands import AnyResults
 from ..results.dispersion import SavedCurve
 from ..results.judgements import ScoreSummary
@@ -237,6 +237,36 @@ def average_table(profiles: Sequence[SavedProfile], names: Sequence[str]) -> Tab
     return Table("Time-averaged Vs", header, rows, f"Intervals: {profiles[0].intervals}.", 2 + (len(profiles) > 1))
 
 
+def layer_table(profile: SavedProfile) -> Table:
+    model = profile.model
+    columns = (model.top, model.vs, profile.low, profile.high, model.vp, model.density)
+    rows = [
+        [f"{top:.2f}", "yes" if resolved else "no", *(f"{value:.0f}" for value in values)]
+        for resolved, top, *values in zip(profile.resolved, *columns, strict=True)
+    ]
+    header = ["Top (m)", "Resolved", "Vs (m/s)", "5 %", "95 %", "Vp (m/s)", "Density (kg/m³)"]
+    if profile.unexplained is not None:
+        rows = [[*row, f"{100 * damping:.1f}"] for row, damping in zip(rows, model.damping, strict=True)]
+        header.append("Damping (%)")
+    return Table("", header, rows, text_columns=0)
+
+
+def fit_table(saved: FitResults) -> Table:
+    rows = [
+        [shot.observed.name, "{:.3g} to {:.3g}".format(*fit.band), f"{100 * shot.unexplained:.1f}", f"{100 * fit.lateral:.1f}"]
+        for fit in saved.fits
+        for shot in fit.shots
+    ]
+    header = ["Record", "Band (Hz)", "Unexplained (%)", "Change along the line (%)"]
+    return Table("Fit", header, rows, "The change is the standard deviation of phase velocity.")
+
+
+def _reach(profiles: Sequence[SavedProfile]) -> str:
+    depth, top = _resolved(min(profiles, key=lambda p: p.resolved_depth)), max(p.resolved_top or 0.0 for p in profiles)
+    reach = f"Resolved from {top:.3g} m to {depth}." if top else f"Resolved to {depth}."
+    return reach + " The profile is doubtful: see the warnings." * any(p.doubtful for p in profiles)
+
+
 def headline(saved: AnyResults) -> str:
     """The verdict in one line."""
     if isinstance(saved, MeasureResults):
@@ -245,13 +275,13 @@ def headline(saved: AnyResults) -> str:
         doubt = f" The curve is doubtful. Failed checks: {failed}." if failed else ""
         return f"{len(f)} automatic picks from {min(f):.4g} to {max(f):.4g} Hz, by {saved.method}.{doubt}"
     if isinstance(saved, InvertResults):
-        profiles = saved.profiles
-        state = "Converged" if all(p.converged for p in profiles) else "NOT CONVERGED"
-        depth, misfit = _resolved(min(profiles, key=lambda p: p.resolved_depth)), max(p.misfit for p in profiles)
-        top = max(p.resolved_top or 0.0 for p in profiles)
-        reach = f"Resolved from {top:.3g} m to {depth}." if top else f"Resolved to {depth}."
-        doubt = " The profile is doubtful: see the warnings." * any(p.doubtful for p in profiles)
-        return f"{state}, with a misfit of {misfit:.2f} (1 is a fit to within the uncertainty). {reach}{doubt}"
+        state = "Converged" if all(p.converged for p in saved.profiles) else "NOT CONVERGED"
+        misfit = max(p.misfit for p in saved.profiles)
+        return f"{state}, with a misfit of {misfit:.2f} (1 is a fit to within the uncertainty). {_reach(saved.profiles)}"
+    if isinstance(saved, FitResults):
+        left, at = max(p.unexplained or 0.0 for p in saved.profiles), saved.profiles[0].reference_frequency
+        most = "at most " * (len(saved.profiles) > 1)
+        return f"Vs is at {at:.3g} Hz, and leaves {most}{100 * left:.1f} % unexplained. {_reach(saved.profiles)}"
     return runs_headline([saved])
 
 

@@ -10,6 +10,7 @@ from pydantic import Field, model_validator
 from .base import Saved
 from .cases import DrawnCase
 from .dispersion import SavedCheck, SavedCurve, SavedPanel
+from .fits import SavedFit
 from .judgements import CheckedLimit, JudgedClaim, MethodSummary, ScoreSummary
 from .profiles import SavedProfile, SavedSection
 
@@ -169,4 +170,22 @@ class InvertResults(FileResults):
     """If one was asked for."""
 
 
-AnyResults = RunResults | MeasureResults | InvertResults
+class FitResults(FileResults):
+    """What `fit` saves."""
+
+    kind: Literal["fit"] = "fit"
+    """The command that wrote it."""
+    profiles: list[SavedProfile]
+    """One; or for a section, one to each stretch of the line."""
+    fits: list[SavedFit]
+    """How each explains its records."""
+    section: SavedSection | None = None
+    """If the spread moved along the line."""
+
+    @property
+    def names(self) -> list[str]:
+        """Of each profile's first record."""
+        return [fit.shots[0].observed.name for fit in self.fits]
+
+
+AnyResults = RunResults | MeasureResults | InvertResults | FitResults

@@ -9,7 +9,7 @@ from ..methods.measurement import Check, Panel
 from ..records import Curve, DispersionImage, Gather
 from .base import Array, IntArray, Listed, ListedInts, Saved
 
-_DRAWN_TRACES, _DRAWN_SAMPLES = 150, 2000  # more than a figure can show
+DRAWN_TRACES, _DRAWN_SAMPLES = 150, 2000  # more than a figure can show
 
 
 class SavedCurve(Saved):
@@ -69,7 +69,7 @@ class SavedGather(Saved):
 
     @classmethod
     def of(cls, gather: Gather) -> Self:
-        shown = gather.select(np.arange(0, gather.x.size, -(-gather.x.size // _DRAWN_TRACES)))
+        shown = gather.select(np.arange(0, gather.x.size, -(-gather.x.size // DRAWN_TRACES)))
         run = -(-gather.data.shape[1] // _DRAWN_SAMPLES)
         runs = shown.data[:, : gather.data.shape[1] // run * run].reshape(shown.x.size, -1, run)
         data = np.array(

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from ..core.errors import InputError
 from ..core.outputs import LEDGER, Listed, file_digest
-from .commands import AnyResults, InvertResults, MeasureResults
+from .commands import AnyResults, FitResults, InvertResults, MeasureResults
 from .storage import load_results
 
 _TOGETHER = 2.0  # s between files that were written at once; the coarsest file system's tick
@@ -19,6 +19,10 @@ def table_names(saved: AnyResults) -> list[str]:
     if isinstance(saved, InvertResults):
         names = [f"positions/profile-{n:03}.csv" for n in range(1, len(saved.profiles) + 1)]
         return ["section.csv", *names] if saved.section else ["profile.csv"]
+    if isinstance(saved, FitResults):
+        numbers = range(1, len(saved.profiles) + 1)
+        names = [f"positions/{table}-{n:03}.csv" for n in numbers for table in ("profile", "curve")]
+        return ["section.csv", *names] if saved.section else ["profile.csv", "curve.csv"]
     return ["scores.csv"]
 
 

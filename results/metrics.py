@@ -59,6 +59,7 @@ OF_PROFILES = (
     "misfit",
 )
 OF_DEEP_PROFILES = ("deep_vs_error", "deep_holds", "deep_width")
+OF_FITS = ("damping_error", "unexplained")
 OF_IMAGES = ("ridge_error", "ridge_width", "ridge_contrast", "ridge_seen")
 # How much worse a leader's counterweight may be. Twice as bad an interval is no accident of a few trials.
 _SLIGHTLY, _TWICE = 0.1, 1.0
@@ -169,6 +170,10 @@ METRICS = {
         "the profile's fall of ln Vs into it, over the true fall. A rise is negative.",
     ),
     "misfit": Metric("Misfit", "", "RMS of the inversion's residuals over their uncertainty."),
+    "damping_error": Metric(
+        "Damping error", "%", "For `fit` over damped ground: absolute error of the mean damping to the score's depth."
+    ),
+    "unexplained": Metric("Unexplained", "%", "For `fit`: the share of the records' weighted energy that is left over."),
     "deep_vs_error": Metric("Deep Vs error", "%", "Absolute error of time-averaged Vs to `deep_depth`."),
     "deep_holds": Metric("Deep holds", "%", "1 if its 90 % interval holds the truth, else 0."),
     "deep_width": Metric("Deep width", "%", "The width of that interval, over the true value."),

@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 
 from ..core.arrays import Bools, Floats
-from ..inversion import Profile
+from ..inversion import Profile, RecordFit
 from ..inversion.profile import Mixing
 from ..inversion.resolution import reaches_bottom, resolved_layers
 from ..inversion.section import Section, resolved_tops
@@ -106,7 +106,7 @@ class SavedProfile(Saved):
     averages: list[SavedAverage]
     """From the shallowest."""
     observed: SavedCurve
-    """The picks as they were fitted."""
+    """The picks as they were fitted; none for a fit of records."""
     predicted: Array
     """The model's velocity at each, m/s; NaN where the mode does not exist."""
     matched_mode: IntArray
@@ -128,13 +128,21 @@ class SavedProfile(Saved):
     sampling: SavedSampling | None = None
     """If the sampler was used."""
     misfit: Real
-    """The RMS of the residuals over their standard deviations."""
+    """The RMS of the residuals over their standard deviations; for a fit of records, over the records."""
     converged: bool
     """Whether the iteration came to rest, and any sampler's chains agree."""
     iterations: int
     """Of all stages."""
     true_average: float | None = None
     """In a scenario, the true value of the first average, m/s."""
+    unexplained: float | None = None
+    """For a fit of records, as are the next three: the share of their weighted energy that is left over."""
+    reference_frequency: float | None = None
+    """At which the velocities hold, Hz."""
+    damping_low: Array | None = None
+    """Of each layer's 90 % interval for damping."""
+    damping_high: Array | None = None
+    """Likewise."""
 
     @property
     def depth_is_bound(self) -> bool:
@@ -172,6 +180,12 @@ class SavedProfile(Saved):
             iterations=profile.iterations,
             true_average=true_average,
         )
+
+    @classmethod
+    def of_fit(cls, fit: RecordFit, depths: Iterable[float], true_average: float | None = None) -> Self:
+        own = {"unexplained": fit.unexplained, "reference_frequency": fit.reference_frequency}
+        ends = dict(zip(("damping_low", "damping_high"), fit.damping_band(), strict=True))
+        return cls.of(fit.profile, depths, true_average).model_copy(update=own | ends)
 
 
 class SavedSection(Saved):

@@ -10,10 +10,10 @@ from pydantic import ValidationError
 
 from ..core.errors import InputError, concerning
 from ..core.files import PathLike, read_bytes
-from .commands import FORMAT_VERSION, AnyResults, InvertResults, MeasureResults, RunResults
+from .commands import FORMAT_VERSION, AnyResults, FitResults, InvertResults, MeasureResults, RunResults
 from .packing import pack, unpack
 
-_KINDS: dict[str, type[AnyResults]] = {"run": RunResults, "measure": MeasureResults, "invert": InvertResults}
+_KINDS: dict[str, type[AnyResults]] = {"run": RunResults, "measure": MeasureResults, "invert": InvertResults, "fit": FitResults}
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ class Results:
         return cls(unpack(*pack(saved.model_dump())), tables)  # exactly what `load_results` will give
 
     def typed(self) -> AnyResults:
-        """The content as a `RunResults`, `MeasureResults` or `InvertResults`, whose fields are documented."""
+        """The content as a `RunResults`, `MeasureResults`, `InvertResults` or `FitResults`."""
         if (kind := str(self.content.get("kind"))) not in _KINDS:
             raise InputError(f"its kind is '{kind}', and this release reads: {', '.join(_KINDS)}. Upgrade groundroll.")
         try:
@@ -53,7 +53,7 @@ class Results:
 
 
 def load_results(folder: PathLike) -> Results:
-    """Read what `run`, `measure` or `invert` saved in a folder."""
+    """Read what `run`, `measure`, `invert` or `fit` saved in a folder."""
     with concerning(Path(folder) / "results.json"):
         text = read_bytes(Path(folder) / "results.json", 2**31)
         try:

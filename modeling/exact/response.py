@@ -6,7 +6,7 @@ and damps what would wrap around in time. No mode is ever sought, so it holds wh
 """
 
 import numpy as np
-from scipy import fft, special
+from scipy import fft
 
 from ...core.arrays import Complexes, Floats
 from ...core.compiled import compiled
@@ -20,10 +20,9 @@ from ..ground.layers import LayeredModel
 from ..stiffness import add, condense, half_space, inverse, layer, times
 from ..survey import Impacts, Receivers, check_survey
 from ..wavelets import BANDWIDTH, ricker_spectrum
+from .integration import even_integration
 
 _BANDS = 4  # of frequency, each with wavenumbers only as far as its own poles reach
-_TAIL_RATIO = 1.04
-_TAIL_POINTS = 6
 
 
 @compiled
@@ -52,56 +51,6 @@ def _flexibility(
     return out
 
 
-@compiled
-def _spread_over_nodes(position: Floats, values: Floats, nodes: int) -> Floats:
-    """The weights on the nodes that give Σ values · f(position), for f interpolated between nodes."""
-    weights = np.zeros(nodes)
-    for n in range(position.size):
-        first = int(position[n]) - _TAIL_POINTS // 2 + 1
-        for a in range(_TAIL_POINTS):
-            term = values[n]
-            for b in range(_TAIL_POINTS):
-                if b != a:
-                    term *= (position[n] - first - b) / (a - b)
-            weights[first + a] += term
-    return weights
-
-
-def _series(radius: float, highest: float, point: bool) -> tuple[Floats, Floats]:
-    """Wavenumbers up to `highest`, and their weights."""
-    order = np.arange(1, int(highest * radius / np.pi) + 2)
-    if not point:
-        return (order - 0.5) * np.pi / radius, np.full(order.size, 1 / radius)
-    zeros = (order - 0.25) * np.pi
-    for _ in range(3):
-        zeros = zeros + special.j0(zeros) / special.j1(zeros)
-    return zeros / radius, 1 / (np.pi * (radius * special.j1(zeros)) ** 2)
-
-
-def _integration(
-    offsets: Floats, radius: float, poles: float, footprint: float, point: bool, vertical: bool
-) -> tuple[Floats, Floats]:
-    """Wavenumbers, and the matrix that turns the flexibility there into displacement at each offset.
-
-    Beyond the poles the flexibility is smooth but decays only as 1/k. There it is interpolated from a few values, and
-    tapered so gently that the load, as seen from the offset, is still a point to five digits.
-    """
-    width = 7 / np.maximum(offsets, footprint)
-    k, weight = _series(radius, poles + 7 * width.max(), point)
-    direct = max(int(np.searchsorted(k, poles)), 1)
-    position = np.log(k[direct:] / k[direct - 1]) / np.log(_TAIL_RATIO) + _TAIL_POINTS // 2
-    nodes = k[direct - 1] * _TAIL_RATIO ** (np.arange(int(position.max(initial=0)) + _TAIL_POINTS) - _TAIL_POINTS // 2)
-    wave = (special.j0 if point else np.cos) if vertical else (special.j1 if point else np.sin)
-    matrix = np.empty((offsets.size, direct + nodes.size))
-    for row, offset, sigma in zip(matrix, offsets, width, strict=True):
-        end = max(int(np.searchsorted(k, poles + 7 * sigma)), direct)
-        terms = weight[:end] * wave(k[:end] * offset) * (1 if vertical else -1)
-        row[:direct] = terms[:direct]
-        taper = 0.5 * special.erfc((k[direct:end] - poles) / sigma - 3.5)
-        row[direct:] = _spread_over_nodes(position[: end - direct], terms[direct:] * taper, nodes.size)
-    return np.concatenate([k[:direct], nodes]), matrix
-
-
 def _transfer(
     model: LayeredModel,
     peak: float,
@@ -123,7 +72,7 @@ def _transfer(
     out = np.empty((frequency.size, offsets.size), dtype=np.complex128)
     for band in np.array_split(np.arange(frequency.size), min(_BANDS, frequency.size)):
         poles = 1.6 * 2 * np.pi * np.abs(frequency[band]).max() / model.vs.min()
-        k, matrix = _integration(offsets, radius, poles, footprint, point, vertical)
+        k, matrix = even_integration(offsets, radius, poles, footprint, point, vertical)
         for block in np.array_split(band, min(band.size, band.size * k.size // 200_000 + 1)):
             factor = velocity_factor(model.damping[index], frequency[block, None], peak)
             vp, vs = np.ascontiguousarray(model.vp[index] * factor), np.ascontiguousarray(model.vs[index] * factor)

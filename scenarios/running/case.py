@@ -4,13 +4,15 @@ import time
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...core.errors import GroundrollError, PassingError, noted_warnings
 from ...core.progress import Progress, silent
-from ...inversion import Profile, invert, join_profiles
+from ...field.fitting import FitRecords, fit_each, shots_of, stretches_of
+from ...inversion import Profile, RecordFit, invert, join_profiles
 from ...inversion.curves.options import InversionOptions
 from ...methods import Measurement, measure
 from ...methods.group.pipeline import measure_arrivals
@@ -23,16 +25,17 @@ from ...modeling import LayeredModel, dispersion_curve
 from ...records import Curve, Gather
 from ...results.cases import MethodDetail, MethodOutcome, Outcome, Score
 from ...results.dispersion import SavedCurve, SavedPanel
-from ...results.metrics import OF_DEEP_PROFILES, OF_IMAGES, OF_PROFILES
+from ...results.metrics import OF_DEEP_PROFILES, OF_FITS, OF_IMAGES, OF_PROFILES
 from ...results.points import banded
 from ...results.profiles import SavedModel, SavedProfile, SavedSection
 from ..faults import with_noise
 from ..schema.acquisition import Traffic, values_of
+from ..schema.fit import FIT, fit_settings
 from ..schema.scenario import MethodEntry, Scenario, TheoryEntry
 from ..scoring.curves import Band, PickErrors, curve_scores, modal_scores
 from ..scoring.diagnostics import Trial, diagnose, pair_truth, smallest_gap
 from ..scoring.images import image_scores
-from ..scoring.profiles import deep_scores, profile_scores, section_error
+from ..scoring.profiles import deep_scores, fit_scores, profile_scores, section_error
 from ..scoring.silence import curve_is_wrong, is_doubted
 from ..scoring.sites import Site, chosen_channels
 from ..scoring.table import INVERSION_FAILED, Finished
@@ -132,8 +135,7 @@ class _Run:
         for other in dict.fromkeys(scenario.score.bands):
             again = out.other_bands[banded(entry.title, other)] = _Findings(other, failure=out.failure)
             self._score(replace(trial, band=other), parts, site, kind, again)
-        if tolerance := scenario.score.tolerance:
-            out.wrong["silent_curve"] = any(curve_is_wrong(p.curve, p.site.truth, kind, tolerance) for p in parts)
+        self._judge_curves(parts, kind, out)
         if self.case.drawn:
             virtual = "interferometry" in entry.options
             out.detail = MethodDetail(
@@ -144,6 +146,61 @@ class _Run:
         if scenario.inversion and entry.invert:
             self.inverted(parts, out)
 
+    def _fits(self, settings: FitRecords, out: _Findings) -> list[tuple[RecordFit, list[Gather]]]:
+        """The kind of load belongs to the survey, and the truth's velocities hold at the source's frequency."""
+        survey = {"load": self.scenario.solver.load, "reference_frequency": self.whole_line.truth.reference}
+        settings = settings.model_copy(update={k: v for k, v in survey.items() if k not in settings.model_fields_set})
+        started = time.perf_counter()
+        try:
+            shots = shots_of(self.records, settings)
+            groups = stretches_of(shots) if self.by_position else [shots]
+            return list(zip(fit_each(groups, None, settings, self.progress), groups, strict=True))
+        except GroundrollError as error:
+            out.failure = str(error)
+            self.errors.append(error)
+            return []
+        finally:
+            out.seconds = time.perf_counter() - started
+
+    def fitted(self, entry: MethodEntry, out: _Findings) -> None:
+        """Its curve is that of its profile's modes."""
+        scenario, (settings, modes) = self.scenario, fit_settings(entry.options)
+        with noted_warnings() as out.notes:
+            found = self._fits(settings, out)
+        clean, fits = chosen_channels(self.synthetic.gathers, settings.channels), [fit for fit, _ in found]
+        site, curves = self.site(clean), [fit.curve(modes) for fit in fits]
+        band = out.band = entry.band or scenario.score.band or default_band(scenario, site.truth, clean[0])
+        parts = [_Part(Curve.join(curves), site)]
+        if self.by_position and found:
+            places = [float(np.mean([middle(gather) for gather in group])) for _, group in found]
+            parts = [_Part(c, self.site(group), x) for c, (_, group), x in zip(curves, found, places, strict=True)]
+        for other in dict.fromkeys(scenario.score.bands):
+            out.other_bands[banded(entry.title, other)] = _Findings(other, failure=out.failure)
+        for findings, mode in product((out, *out.other_bands.values()), modes):
+            self._score_mode(parts, mode, "phase", findings)
+        self._judge_curves(parts, "phase", out)
+        if self.case.drawn:
+            shown = Measurement(parts[0].curve, ())
+            theory = theory_of(site.truth, site.sides, shown, band, "phase", None)
+            out.detail = MethodDetail(panels=[], curve=SavedCurve.of(shown.curve), theory=theory)
+        if not entry.invert:
+            return
+        self._score_profiles([fit.profile for fit in fits], parts, parts, out)
+        depth = scenario.score.depth
+        each = [fit_scores(fit, self._true_model(part), depth) for fit, part in zip(fits, parts, strict=False)]
+        out.add(_mean_scores(each) or dict.fromkeys(OF_FITS, np.nan))
+        if out.detail and (saved := out.detail.profile):
+            out.detail = out.detail.model_copy(update={"profile": SavedProfile.of_fit(fits[0], (depth,), saved.true_average)})
+
+    def _judge_curves(self, parts: Sequence[_Part], kind: str, out: _Findings) -> None:
+        if tolerance := self.scenario.score.tolerance:
+            out.wrong["silent_curve"] = any(curve_is_wrong(p.curve, p.site.truth, kind, tolerance) for p in parts)
+
+    def _score_mode(self, parts: Sequence[_Part], mode: int, kind: str, out: _Findings) -> None:
+        found = [modal_scores(part.curve, out.band, part.site.truth, part.site.sides, mode, kind) for part in parts]
+        out.add(_mean_scores([scores for scores, _ in found]), mode)
+        out.picks[mode] = PickErrors.joined([each for _, each in found])
+
     def _score(self, trial: Trial, parts: Sequence[_Part], site: Site, kind: str, out: _Findings) -> None:
         """All that depends on the band."""
         method, measurement, band, picks = find_method(trial.entry.name), trial.measurement, trial.band, out.picks
@@ -152,9 +209,7 @@ class _Run:
             del scores["wrong_mode"]
             out.add(scores, 0)
         for mode in () if own_truth else method.settings(trial.entry.options)[0].modes:
-            found = [modal_scores(part.curve, band, part.site.truth, part.site.sides, mode, kind) for part in parts]
-            out.add(_mean_scores([scores for scores, _ in found]), mode)
-            picks[mode] = PickErrors.joined([each for _, each in found])
+            self._score_mode(parts, mode, kind, out)
             if method.pipeline in (measure_spread, measure_arrivals):
                 images = [self._image_scores(panel, site, band, mode) for panel in measurement.panels]
                 out.add(_mean_scores(images or [dict.fromkeys(OF_IMAGES, np.nan)]), mode)
@@ -200,27 +255,39 @@ class _Run:
         return part.site.truth.model if part.place is None else self.synthetic.ground.column(part.place)
 
     def inverted(self, parts: Sequence[_Part], out: _Findings) -> None:
-        """A method that fails has every score that it would have had, with no value, so that no limit overlooks it."""
-        picked = [part for part in parts if len(part.curve) or part.place is None]
-        places, depth = [part.place for part in picked if part.place is not None], self.scenario.score.depth
-        deep, tolerance = self.scenario.score.deep_depth, self.scenario.score.tolerance
-        out.wrong["silent_profile"] = False
+        picked, profiles = [part for part in parts if len(part.curve) or part.place is None], []
         if not out.failure:
             started = time.perf_counter()
             try:
                 profiles = self._profiles(picked)
-                section = join_profiles(places, profiles) if places else None
             except GroundrollError as error:
-                out.failure = f"{INVERSION_FAILED}{error}"
-                self.errors.append(error)
+                self._inversion_failed(error, out)
             out.inversion_seconds = time.perf_counter() - started
+        self._score_profiles(profiles, picked, parts, out)
+
+    def _inversion_failed(self, error: GroundrollError, out: _Findings) -> None:
+        out.failure = f"{INVERSION_FAILED}{error}"
+        self.errors.append(error)
+
+    def _score_profiles(
+        self, profiles: Sequence[Profile], picked: Sequence[_Part], parts: Sequence[_Part], out: _Findings
+    ) -> None:
+        """A method that fails has every score that it would have had, with no value, so that no limit overlooks it."""
+        places, depth = [part.place for part in picked if part.place is not None], self.scenario.score.depth
+        deep, tolerance, section = self.scenario.score.deep_depth, self.scenario.score.tolerance, None
+        out.wrong["silent_profile"] = False
+        if places and not out.failure:
+            try:
+                section = join_profiles(places, profiles)
+            except GroundrollError as error:
+                self._inversion_failed(error, out)
         if out.failure:
             others = ["section_log_vs_rms"] * self.by_position + list(OF_DEEP_PROFILES) * bool(deep)
             out.add(dict.fromkeys([*OF_PROFILES, *others], np.nan))
             return
         scored = list(zip(profiles, picked, strict=True))
         for part in parts:  # a position with no picks is left with its neighbour's profile, and is scored on that
-            if part.place is not None and not len(part.curve):
+            if part.place is not None and not any(part is one for one in picked):
                 scored.append((profiles[np.abs(np.array(places) - part.place).argmin()], part))
         each = [profile_scores(profile, self._true_model(part), depth) for profile, part in scored]
         out.add(_mean_scores(each))
@@ -263,10 +330,12 @@ def run_case(case: Case, synthetic: Synthetic, progress: Progress = silent) -> F
     for label, entry in zip(case.scenario.labels, entries, strict=True):
         out = _Findings()
         with noted_warnings() as later:
-            if isinstance(entry, MethodEntry):
-                run.measured(entry, out)
-            else:
+            if isinstance(entry, TheoryEntry):
                 run.theoretical(entry, out)
+            elif entry.name == FIT:
+                run.fitted(entry, out)
+            else:
+                run.measured(entry, out)
         methods.append(run.outcome(label, out, later))
         methods += [
             MethodOutcome.model_validate(vars(again) | {"label": name}) for name, again in out.other_bands.items()

@@ -9,10 +9,10 @@ from ...core.files import read_bytes
 from ...core.limits import MAX_TABLE_BYTES
 from ...core.sources import changed_since_start, digest_of
 from ...methods.plugins.loading import load_plugin
-from ...methods.registry import METHODS
+from ..schema.fit import is_built_in
 from ..schema.scenario import Scenario
 
-_FOLDERS = ("core", "records", "modeling", "fdsim", "methods", "inversion", "results", "scenarios")
+_FOLDERS = ("core", "records", "modeling", "fdsim", "methods", "inversion", "results", "field", "scenarios")
 _LIBRARIES = ("numpy", "scipy", "numba", "disba", "cvxpy", "clarabel")
 
 
@@ -47,7 +47,7 @@ def model_inputs(scenario: Scenario) -> Inputs:
 
 
 def inputs_of(scenario: Scenario) -> Inputs:
-    plugins = [entry.name for entry in scenario.method if entry.name not in METHODS]
+    plugins = [entry.name for entry in scenario.method if not is_built_in(entry.name)]
     return model_inputs(scenario) | {name: load_plugin(name).digest for name in plugins}
 
 

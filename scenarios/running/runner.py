@@ -13,12 +13,12 @@ import numpy as np
 from ...core.errors import GroundrollError, InputError, concerning, warn
 from ...core.files import PathLike
 from ...core.progress import Progress, silent
-from ...methods.registry import METHODS
 from ...results import Results, RunResults
 from ...results.cases import DrawnCase, Outcome
 from ...results.commands import Timings
 from ...results.metrics import OF_PICKS
 from ...results.points import in_words
+from ..schema.fit import is_built_in
 from ..schema.loading import Study, load_scenario
 from ..scoring.limits import check_expect
 from ..scoring.table import Finished, Scores
@@ -64,7 +64,7 @@ def _jobs(study: Study, trials: Sequence[int]) -> list[Job]:
 def _repeats(study: Study) -> list[Job]:
     """One noise-free trial can settle a claim. But a plug-in may draw random numbers, which only a second shows."""
     scenarios = [point.scenario for point in study.points]
-    doubt = any(entry.name not in METHODS and not s.has_random_records for s in scenarios for entry in s.method)
+    doubt = any(not is_built_in(entry.name) and not s.has_random_records for s in scenarios for entry in s.method)
     return _jobs(study, [1]) if doubt and study.scenario.claim and study.scenario.trials == 1 else []
 
 
@@ -145,7 +145,7 @@ def run_scenario(
         raise InputError(f"--jobs is {jobs}. Give 1 or more.")
     if not wait >= 0:
         raise InputError(f"--wait is {wait:g}. Give 0 seconds or more.")
-    apart = isolate and any(entry.name not in METHODS for point in study.points for entry in point.scenario.method)
+    apart = isolate and any(not is_built_in(entry.name) for point in study.points for entry in point.scenario.method)
     spread = _Spread(jobs or (numba.get_num_threads() if study.case_count >= 4 else 1), scheduler, wait, apart)
     scenario = study.scenario
     with_picks = any((claim.a.metric or claim.metric) in OF_PICKS for claim in scenario.claim)

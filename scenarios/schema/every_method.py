@@ -4,7 +4,7 @@ from collections.abc import Collection
 from typing import Any
 
 from ...core.errors import suggestion, warn
-from ...methods.registry import find_method
+from .fit import option_names
 
 EXCEPT = "except"  # a Python keyword, so no method can have an option of this name
 
@@ -19,7 +19,7 @@ def _completed(entry: dict[str, Any], shared: dict[str, Any], number: int, own_k
         shared = {name: value for name, value in shared.items() if name != key}
     inherited = {key: value for key, value in shared.items() if key not in own}
     if inherited and isinstance(name := (own | inherited).get("name"), str):
-        known = [*own_keys, *find_method(name).option_names]
+        known = [*own_keys, *option_names(name)]
         for key in sorted(set(inherited) - set(known)):
             raise ValueError(
                 f"every_method.{key} is no option of method[{number}], {name}. {suggestion(key, known)} "

@@ -14,6 +14,7 @@ from ...modeling.noise.instruments import Instruments
 from ...results.points import banded
 from .acquisition import Ambient, Hammer, Line, Noise, Series, Solver, Source, Traffic
 from .every_method import EXCEPT, with_shared_options
+from .fit import FIT, fit_settings
 from .grounds import Model
 from .statements import Claim, Expect, Metric, flattened
 
@@ -26,11 +27,11 @@ class MethodEntry(Settings):
     model_config = Settings.model_config | {"extra": "allow"}
 
     name: str
-    """A method's name, or `file.py:function` or `module:function`, which runs that code."""
+    """A method's name, `fit`, or `file.py:function` or `module:function`, which runs that code."""
     label: str = ""
     """What the scores and the report call it. The default is the name."""
     invert: bool = True
-    """Whether its curve is inverted, where there is an `[inversion]`."""
+    """Whether its curve is inverted, where there is an `[inversion]`; for `fit`, whether its profile is scored."""
     band: tuple[Positive, Positive] | None = None
     """The band to score it over, in place of `score.band`."""
 
@@ -45,7 +46,8 @@ class MethodEntry(Settings):
     @model_validator(mode="after")
     def _known(self) -> Self:
         with outermost():
-            find_method(self.name).settings(self.options, also=[*type(self).model_fields, EXCEPT])
+            check = fit_settings if self.name == FIT else find_method(self.name).settings
+            check(self.options, also=[*type(self).model_fields, EXCEPT])
         return self
 
 
@@ -209,6 +211,9 @@ class Scenario(Settings):
             raise ValueError("noise.air and solver.line_to_point are for a hammer. Leave them out.")
         if not isinstance(self.source, Hammer) and (self.instruments.delay or self.instruments.jitter):
             raise ValueError("only a hammer has a trigger. Leave instruments.delay and jitter out.")
+        vertical = self.receivers and self.receivers.component == "z" and not self.receivers.gauge_length
+        if any(entry.name == FIT for entry in self.method) and not (isinstance(self.source, Hammer) and vertical):
+            raise ValueError("the method fit needs a hammer and vertical geophones. Use a method that picks.")
         if (line := self.receivers) and line.gauge_length:
             if isinstance(self.source, Ambient) or ("component" in line.model_fields_set and line.component == "z"):
                 raise ValueError("a fibre does not record vertical motion, which is all that this survey has.")

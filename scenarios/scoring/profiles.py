@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...inversion import Profile
+from ...inversion import Profile, RecordFit
 from ...inversion.section import Section
 from ...modeling import Ground, LayeredModel
 from .intervals import interval_score
@@ -69,6 +69,11 @@ def deep_scores(profile: Profile, true: LayeredModel, depth: float) -> dict[str,
         "deep_holds": float(average.low <= wanted <= average.high),
         "deep_width": (average.high - average.low) / wanted,
     }
+
+
+def fit_scores(fit: RecordFit, true: LayeredModel, depth: float) -> dict[str, float]:
+    found, wanted = (model.within(depth) @ model.damping for model in (fit.profile.model, true))
+    return ({"damping_error": float(abs(found / wanted - 1))} if wanted else {}) | {"unexplained": fit.unexplained}
 
 
 def section_error(section: Section, ground: Ground) -> float:

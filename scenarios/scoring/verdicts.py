@@ -10,6 +10,7 @@ from ...results.metrics import (
     METRICS,
     NO_BETTER_END,
     OF_DEEP_PROFILES,
+    OF_FITS,
     OF_PICKS,
     OF_PROFILES,
     YES_OR_NO,
@@ -25,7 +26,7 @@ _LEAST_SCORED = 0.8  # of the trials
 # one time in 16, and a score that takes few values gives one difference throughout four trials as often.
 _LEAST_PAIRS = 3
 _LEAST_ALIKE = 5
-_OF_NO_BAND = {*OF_PROFILES, *OF_DEEP_PROFILES, "section_log_vs_rms", "slow_layer", "smallest_gap"}
+_OF_NO_BAND = {*OF_PROFILES, *OF_DEEP_PROFILES, *OF_FITS, "section_log_vs_rms", "slow_layer", "smallest_gap"}
 
 
 def _interval(claim: Statement, a: Floats, b: Floats, exact: bool, yes_or_no: bool) -> Interval | None:

@@ -1,0 +1,184 @@
+"""Shot records to a profile or a section, with no picks."""
+
+import time
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, Self
+
+import numpy as np
+from pydantic import model_validator
+
+from ..core.errors import InputError, MeasurementError, concerning, naming_warnings, warn
+from ..core.files import PathLike
+from ..core.progress import Progress, silent
+from ..core.settings import Number, Positive, Settings, distribute, outermost
+from ..inversion import RecordFit, join_profiles
+from ..inversion.wavefield.fitter import fit_shots
+from ..inversion.wavefield.options import FitOptions
+from ..methods.channels import listed, without_cut_off
+from ..methods.options import ChannelList, Limits, ModeList
+from ..methods.shots import chosen, positions
+from ..methods.spread import middle, middle_y
+from ..modeling import LayeredModel, read_model
+from ..records import Gather, curve_csv
+from ..records.formats.gather_files import read_records
+from ..records.formats.geometry import Geometry
+from ..results import FitResults, Results
+from ..results.commands import Timings
+from ..results.fits import SavedFit
+from ..results.profiles import SavedProfile, SavedSection
+from .naming import title_of
+from .sections import along_line, section_tables
+from .summaries import notes_for_results, records_read, saying_read
+
+_LEAST_CHANNELS = 6
+_AT_SOURCE = 0.15  # m: under the plate, or touching it
+_ROLLED = 0.25  # of a spread's length: records whose middles are further apart saw different ground
+_SAME_GROUND = 0.1  # the same, within which a section fits source positions together
+
+
+class FitRecords(FitOptions):
+    channels: ChannelList | None = None
+    """The channels to use, numbered from 1, such as "1-12,15"."""
+    tmin: Number | None = None
+    """Start of the time window, s."""
+    tmax: Number | None = None
+    """End of the time window, s."""
+
+    @property
+    def limits(self) -> Limits:
+        return Limits(**self.model_dump(include=set(Limits.model_fields)))
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        with outermost():
+            _ = self.limits
+        return self
+
+
+class FitCurve(Settings):
+    modes: ModeList = (0,)
+    """The profile's modes to give as its curve."""
+
+
+class FitFiles(Settings):
+    section: bool | None = None
+    """Fit each stretch of the line on its own, and join the profiles. The default is to, if the spread was moved by
+    more than a quarter of its length."""
+    average_depths: tuple[Positive, ...] = (10.0, 30.0)
+    """The depths of the time-averaged Vs to report, m."""
+
+
+def _usable(gather: Gather) -> Gather:
+    name = gather.name or "The record"
+    if gather.virtual:
+        raise InputError(f"{name}: a virtual gather's amplitudes are not a blow's, so it cannot be fitted. Measure it.")
+    if (near := gather.offset < _AT_SOURCE).any() and not near.all():
+        warn(f"{name}: {listed(gather, near)} left out, lying at the source.")
+        gather = gather.select(~near)
+    if (count := np.unique(gather.offset.round(2)).size) < _LEAST_CHANNELS or gather.offset.max() < _AT_SOURCE:
+        raise MeasurementError(
+            f"{name}: a fit needs working channels at {_LEAST_CHANNELS} or more distances from the source, "
+            f"and there are {count}, out to {gather.offset.max():g} m."
+        )
+    return without_cut_off(gather)
+
+
+def shots_of(gathers: Sequence[Gather], settings: FitRecords) -> list[Gather]:
+    """One clean gather for each source position and side."""
+    if not gathers:
+        raise InputError("there is no record to fit.")
+    return [_usable(gather) for gather in positions(gathers, settings.limits, _LEAST_CHANNELS)]
+
+
+def fit_records(
+    gathers: Gather | Iterable[Gather], start: LayeredModel | None = None, progress: Progress = silent, **options: Any
+) -> RecordFit:
+    """Find the layers whose exact response best matches some vertical shot records, all together.
+
+    `start` is tried beside the starts that the fit finds itself. `options` are those of `FitRecords`.
+    """
+    settings = FitRecords(**options)
+    return fit_shots(shots_of([gathers] if isinstance(gathers, Gather) else list(gathers), settings), start, settings, progress)
+
+
+def _middles(gathers: Sequence[Gather]) -> np.ndarray:
+    return np.array([[middle(gather), middle_y(gather)] for gather in gathers])
+
+
+def _length(gathers: Sequence[Gather]) -> float:
+    return float(np.median([np.hypot(np.ptp(g.x), 0.0 if g.y is None else np.ptp(g.y)) for g in gathers]))
+
+
+def stretches_of(shots: Sequence[Gather]) -> list[list[Gather]]:
+    """The source positions that saw the same ground, in order along the line."""
+    places, reach = along_line(_middles(shots)), _SAME_GROUND * _length(shots)
+    groups: list[list[int]] = []
+    for n in np.argsort(places, kind="stable").tolist():
+        if not groups or places[n] - places[groups[-1][0]] > reach:
+            groups.append([])
+        groups[-1].append(n)
+    return [[shots[n] for n in group] for group in groups]
+
+
+def fit_each(groups: Sequence[Sequence[Gather]], start: LayeredModel | None, settings: FitRecords, progress: Progress) -> list[RecordFit]:
+    """A section's profiles all hold at the first one's reference frequency."""
+    fits = []
+    for n, group in enumerate(groups):
+        with concerning(group[0].name), naming_warnings(group[0].name * (len(groups) > 1)):
+            fits.append(fit_shots(group, start, settings, progress))
+        settings = settings.model_copy(update={"reference_frequency": fits[0].reference_frequency})
+        if len(groups) > 1:
+            progress("Profiles", (n + 1) / len(groups))
+    return fits
+
+
+def _tables(fit: RecordFit, group: Sequence[Gather], modes: Sequence[int]) -> tuple[str, str]:
+    curve, (x, y) = fit.curve(modes), _middles(group).mean(axis=0).round(3).tolist()
+    for mode in sorted(set(modes) - set(curve.mode.tolist())):
+        warn(f"{group[0].name}: the profile traps no mode {mode} in the band, so its curve has none.")
+    return fit.profile.csv(), curve_csv(curve, x, y or None)
+
+
+def fit_files(
+    paths: Sequence[PathLike],
+    start: PathLike | None = None,
+    options: Mapping[str, Any] | None = None,
+    progress: Progress = silent,
+) -> Results:
+    """Read shot records and fit them. `options` are those of `read_gathers`, `fit_records`, `FitCurve` and `FitFiles`."""
+    started, title, saved_section = time.perf_counter(), title_of(paths), None
+    geometry, of_files, of_curve, of_records = distribute(options or {}, Geometry, FitFiles, FitCurve, FitRecords)
+    how, modes, settings = FitFiles(**of_files), FitCurve(**of_curve).modes, FitRecords(**of_records)
+    with notes_for_results() as notes:
+        records, model = read_records(paths, **geometry), None if start is None else read_model(start)
+        used = [record._replace(gather=chosen(record.gather, settings.limits)) for record in records]
+        read, spreads = records_read(used), [record.gather for record in used]
+        rolled = np.ptp(along_line(_middles(spreads))) > _ROLLED * _length(spreads)
+        with saying_read(read):
+            shots = shots_of([record.gather for record in records], settings)
+            groups = stretches_of(shots) if how.section or (rolled and how.section is None) else [shots]
+            if how.section and len(groups) < 2:
+                raise InputError("a section needs receivers at two or more places, and these shots share one spread.")
+            fits = fit_each(groups, model, settings, progress)
+        profiles, found = [fit.profile for fit in fits], [_tables(*pair, modes) for pair in zip(fits, groups, strict=True)]
+        if len(fits) == 1:
+            tables = dict(zip(("profile.csv", "curve.csv"), found[0], strict=True))
+        else:
+            x = along_line(np.array([_middles(group).mean(axis=0) for group in groups]))
+            section = join_profiles(x, profiles)
+            tables = section_tables(section, x, profiles)
+            tables |= {f"positions/curve-{n:03}.csv": curve for n, (_, curve) in enumerate(found, 1)}
+            saved_section = SavedSection.of(section, x, profiles)
+        saved_fits = [SavedFit.of(fit) for fit in fits]
+    named = {"files": list(map(str, paths)), "start": start and str(start), **geometry, "modes": modes}
+    saved = FitResults(
+        title=title,
+        settings=named | how.model_dump() | settings.model_dump(),
+        notes=notes,
+        read=read,
+        profiles=[SavedProfile.of_fit(fit, how.average_depths) for fit in fits],
+        fits=saved_fits,
+        section=saved_section,
+        timings=Timings(total=time.perf_counter() - started),
+    )
+    return Results.of(saved, tables)

@@ -1,0 +1,116 @@
+"""From clean shot gathers to a profile."""
+
+import os
+from collections.abc import Sequence
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from ...core.errors import MeasurementError, warn
+from ...core.limits import check_memory
+from ...core.progress import Progress
+from ...modeling import LayeredModel
+from ...records import Curve, Gather
+from ..curves.start import with_interface
+from ..estimate import Estimate
+from ..profile import Profile
+from ..resolution import resolved_range
+from ..site_class import CODE_DEPTH
+from .appraisal import appraised, estimate_of
+from .comparing import compared, explained_band
+from .doubts import doubts_of
+from .forward import Materials
+from .options import FitOptions
+from .refining import Fit, Stage, ranked, surprises
+from .result import RecordFit
+from .spectra import spectra_of
+from .starting.search import search
+
+_LAYERS = int(os.environ.get("NL", 18))
+_ROUNDS, _TOLERANCE = 6, 0.5
+_TIE = 9.2  # in surprise: a fit that is a hundredth as probable as the best is still its rival
+_IN_REACH = 30.0  # the same for strata, which the fine layers and the whole band may yet bring level
+_MOST_RIVALS = 2
+_RIVAL = 0.03  # the least difference in time-averaged Vs that makes a fit another answer
+_INTERVALS = "linearised, with the scatter between shots, halves of the spread and bands"
+
+
+def _subdivided(ground: Materials, wavelengths: np.ndarray) -> Materials:
+    """On fine layers, which thicken with depth and keep its interfaces."""
+    scale, own = 0.5 * wavelengths.min(), ground.top
+    tops = scale * np.expm1(np.linspace(0, np.log1p(max(0.7 * wavelengths.max(), CODE_DEPTH) / scale), _LAYERS))
+    for depth in own[1:]:
+        tops = with_interface(tops, depth, own)
+    return ground.relayered(tops)
+
+
+def _difference(fit: Fit, other: Fit) -> float:
+    """In ln time-averaged Vs, at the depths that the waves see best."""
+    wavelengths = 2 * np.pi / np.quantile(fit.problem.wavenumber, [0.5, 0.2])
+    a, b = LayeredModel(*fit.ground), LayeredModel(*other.ground)
+    return max(abs(np.log(a.average_vs(depth) / b.average_vs(depth))) for depth in wavelengths)
+
+
+def _distinct(fits: Sequence[Fit], within: float) -> list[Fit]:
+    """The best, and those whose surprise is `within` of its own and that differ from every better one."""
+    kept: list[Fit] = []
+    for fit, surprise in zip(fits, surprises(fits), strict=True):
+        if surprise < within and all(_difference(better, fit) > _RIVAL for better in kept):
+            kept.append(fit)
+    return kept[: 1 + _MOST_RIVALS]
+
+
+def _result(fit: Fit, others: Sequence[Fit], reference: float, band: tuple[float, float]) -> RecordFit:
+    layers, dominant = fit.problem.layers, fit.problem.spectra.dominant
+    appraisal, shots = appraised(fit), compared(fit, band)
+    estimate, unexplained = estimate_of(fit, appraisal, reference / dominant), float(np.mean([s.unexplained for s in shots]))
+    top, bottom = resolved_range(estimate.model.top, appraisal.resolution)
+    rivals = [estimate_of(other, appraised(other, with_parts=False), reference / dominant) for other in others]
+    doubts = list(doubts_of(fit, appraisal, [estimate, *rivals], bottom, band, unexplained))
+    for doubt in doubts:
+        warn(f"The profile is doubtful. {doubt}")
+    profile = Profile(
+        model=estimate.model,
+        start=LayeredModel(*layers.materials(layers.mean)._replace(thickness=estimate.model.thickness)),
+        covariance=estimate.covariance,
+        resolution=appraisal.resolution,
+        resolved_depth=bottom,
+        observed=Curve([], []),
+        predicted=np.zeros(0),
+        matched_mode=np.zeros(0, dtype=np.int64),
+        misfit=float(np.sqrt(unexplained)),
+        converged=fit.converged,
+        iterations=fit.iterations,
+        resolved_top=min(top, bottom),
+        rivals=tuple(rivals),
+        doubtful=bool(doubts),
+        intervals=_INTERVALS,
+    )
+    logs = layers.in_logarithms(fit.state.m[: fit.problem.size])
+    return RecordFit(profile, reference, dominant, band, tuple(shots), appraisal.lateral, logs.T @ appraisal.covariance @ logs)
+
+
+def fit_shots(gathers: Sequence[Gather], start: LayeredModel | None, options: FitOptions, progress: Progress) -> RecordFit:
+    """Each gather is one side of one source position, with its blows stacked and only working channels."""
+    with threadpool_limits(1):  # the matrices are small, and threads only slow them
+        spectra, point = spectra_of(gathers, options.fmin, options.fmax), options.load == "point"
+        check_memory(8.0 * 8 * (3 * spectra.along.size) ** 2, f"A fit of {spectra.along.size:,} receivers", "Use fewer channels.")
+        reference = options.reference_frequency or float(f"{spectra.dominant:.3g}")
+        given = None if start is None else Materials(*(np.array(getattr(start, name)) for name in Materials._fields))
+        found = search(spectra, point, given, progress)
+        stage, fits = Stage(found.spectra, point, whole=True, wary=1.0), []
+        candidates = _distinct(found.strata, _IN_REACH)
+        for n, strata in enumerate(candidates):
+            progress("Fitting", n / (len(candidates) + 1))
+            fine = _subdivided(strata.ground, 2 * np.pi / stage.response.wavenumbers(strata.ground))
+            fits.append(stage.fit(fine, found.calibration, _ROUNDS, _TOLERANCE))
+        fit, *rivals = _distinct(ranked(fits), _TIE)
+        if (band := explained_band(fit)) is None:
+            raise MeasurementError(
+                "no layered ground explains the record at any frequency. Check the geometry and the sample interval, "
+                "and that it holds a blow."
+            )
+        result = _result(fit, rivals, reference, band)
+        progress("Fitting", 1.0)
+        result.__dict__["debug"] = (fit, found)
+        return result

@@ -1,0 +1,91 @@
+"""What flat layers and perfect geophones leave out: each is a factor on the predicted spectra, with its own unknowns.
+
+The logarithm of a factor is a shape in frequency times a pattern along the line. Shots on one spread share them. How
+large each kind is, is itself learnt from the records, so a level site keeps its full precision.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core.arrays import Complexes, Floats, Ints
+from .spectra import Shot, Spectra
+
+GAIN, TREND, COUPLING, PLACE, SLOWNESS, FOCUSING = range(6)
+# The standard deviation of each before the records are seen: of ln gain, from trace to trace and along the line; of
+# its change over the band; of a geophone's place, m; and of the ground's relative slowness and ln amplification.
+USUAL = np.array([0.15, 0.1, 0.1, 0.05, 0.02, 0.1])
+_LEAST = 0.1 * USUAL
+_PRIOR_COUNT = 0.2  # how many unknowns' worth of evidence the usual sizes count for
+_BANDS = 4  # of frequency, which see different depths and so different lateral changes
+_SPREAD_WAVES = 8  # half-cycles of lateral change along the line
+_TRACES_TO_A_WAVE = 3
+_COUPLING_AT, _MOST_COUPLING = 2.0, 1.5  # a spike's resonance is stated at twice the dominant frequency, and levels off
+
+
+class Term(NamedTuple):
+    kind: int
+    shape: Floats  # by frequency
+    delays: bool  # whether it lengthens the path, in m, or else changes ln amplitude
+    pattern: Floats | None = None  # unknowns × stations, each for a unit size; or else one unknown to each station
+
+
+def _bands(frequency: Floats) -> Floats:
+    """Overlapping shapes whose squares add to 1."""
+    place = np.interp(np.log(frequency), np.log(frequency[[0, -1]]), (0, _BANDS - 1))
+    return np.asarray(np.cos(np.pi / 2 * np.minimum(np.abs(place - np.arange(_BANDS)[:, None]), 1)))
+
+
+class Nuisance:
+    """The unknowns of the smooth patterns come first. Without `whole` there are only two of those, for finding a start."""
+
+    def __init__(self, spectra: Spectra, whole: bool) -> None:
+        f, x = spectra.frequency.real, spectra.along - spectra.along.min()
+        order = np.arange(1, max(min(_SPREAD_WAVES, x.size // _TRACES_TO_A_WAVE), 1) + 1)[:, None]
+        k, flat = np.pi * order / x.max(), np.ones(f.size)
+        size = np.sqrt(2 / np.sum(1.0 / order**2)) / order  # as a random walk's, with a variance of 1 along the line
+        # The layers are the ground's mean as a straight line through the phase weighs it: most in the middle.
+        mean = np.average(np.cos(k * x), axis=1, weights=x * (x.max() - x) + 1e-9)[:, None]
+        self.waves, paths = size * (np.cos(k * x) - mean), size * (np.sin(k * x) / k - mean * (x - x.mean()))
+        self.smooth, self.by_station = [Term(TREND, flat, False, self.waves)], list[Term]()
+        self.smooth += [Term(SLOWNESS, shape, True, paths) for shape in (_bands(f) if whole else [flat])]
+        if whole:
+            self.smooth += [Term(FOCUSING, shape, False, self.waves) for shape in _bands(f)]
+            resonance = np.minimum(f / spectra.dominant / _COUPLING_AT, _MOST_COUPLING) ** 2
+            self.by_station = [Term(GAIN, flat, False), Term(PLACE, flat, True), Term(COUPLING, resonance, False)]
+        self.terms, self.smooth_count = self.smooth + self.by_station, len(self.smooth) * order.size
+        counts = [order.size] * len(self.smooth) + [x.size] * len(self.by_station)
+        self.kinds: Ints = np.repeat([term.kind for term in self.terms], counts)
+        self._ends = np.cumsum(counts)[:-1]
+
+    def _shapes(self, terms: list[Term], wavenumber: Floats) -> Complexes:
+        shapes = [term.shape * (-1j * wavenumber if term.delays else 1) for term in terms]
+        return np.array(shapes, dtype=np.complex128).reshape(len(terms), wavenumber.size)
+
+    def factor(self, values: Floats, shot: Shot, wavenumber: Floats) -> Complexes:
+        """Frequencies × traces."""
+        along = [
+            (own if term.pattern is None else own @ term.pattern)[shot.station] * (shot.heading if term.delays else 1)
+            for own, term in zip(np.split(values, self._ends), self.terms, strict=True)
+        ]
+        return np.asarray(np.exp(self._shapes(self.terms, wavenumber).T @ np.array(along)))
+
+    def derivatives(self, terms: list[Term], shot: Shot, wavenumber: Floats, predicted: Complexes) -> Complexes:
+        """Of each trace's prediction by the value that each term has there: terms × frequencies × traces."""
+        headings = np.where(np.array([term.delays for term in terms])[:, None], shot.heading, 1.0)
+        return np.asarray(self._shapes(terms, wavenumber)[:, :, None] * headings[:, None] * predicted)
+
+    def unknowns_of(self, shot: Shot) -> Ints:
+        """Those that bear on a shot: all the smooth ones, then each station term's for each trace."""
+        firsts = self._ends[len(self.smooth) - 1 :]
+        return np.append(np.arange(self.smooth_count), firsts[:, None] + shot.station)
+
+    def lateral(self, values: Floats) -> Floats:
+        """The ground's relative slowness, as bands × stations."""
+        return np.asarray(values[self.kinds == SLOWNESS].reshape(-1, len(self.waves)) @ self.waves)
+
+    def learnt(self, values: Floats, variance: Floats, sizes: Floats) -> Floats:
+        """The size of each kind that makes the records most probable (MacKay 1992), given the posterior's variances."""
+        decided = np.bincount(self.kinds, 1 - variance / sizes[self.kinds] ** 2, USUAL.size)
+        squares = np.bincount(self.kinds, values**2, USUAL.size)
+        return np.asarray(np.maximum(np.sqrt((squares + _PRIOR_COUNT * USUAL**2) / (decided + _PRIOR_COUNT)), _LEAST))

@@ -1,0 +1,67 @@
+"""The result of fitting records."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...core.arrays import Floats
+from ...modeling.ground.attenuation import dispersion_exponent
+from ...modeling.ground.layers import MAX_DAMPING
+from ...modeling.modal.theory import solve_modes
+from ...records import Curve
+from ..estimate import Z90
+from ..profile import Profile
+from .comparing import Comparison
+
+_CURVE_STEP = 0.015  # in ln f
+_LEAST_STD = 1e-3  # relative: as close as the fit's own integration
+
+
+@dataclass(frozen=True, eq=False)
+class RecordFit:
+    """Ground that explains some shot records.
+
+    Attributes:
+        profile: with damping in its model. It has no picks, and its misfit is the root of `unexplained`.
+        reference_frequency: Hz, at which its velocities hold.
+        dominant_frequency: the records', Hz.
+        band: the frequencies at which the prediction stands above what it leaves over, Hz.
+        shots: each source position beside its prediction.
+        lateral: the standard deviation of phase velocity along the line, as a fraction.
+        covariance: of the logarithms of Vs, Vp, density, thickness and damping, in that order and each by layer, with
+            the velocities at the dominant frequency.
+    """
+
+    profile: Profile
+    reference_frequency: float
+    dominant_frequency: float
+    band: tuple[float, float]
+    shots: tuple[Comparison, ...]
+    lateral: float
+    covariance: Floats
+
+    @property
+    def unexplained(self) -> float:
+        """The share of the records' weighted energy that is left over."""
+        return float(np.mean([shot.unexplained for shot in self.shots]))
+
+    def damping_band(self) -> tuple[Floats, Floats]:
+        """Each layer's 90 % interval for damping."""
+        damping = self.profile.model.damping
+        spread = np.exp(Z90 * np.sqrt(np.diag(self.covariance)[-damping.size :]))
+        return damping / spread, np.minimum(damping * spread, MAX_DAMPING)
+
+    def curve(self, modes: Iterable[int] = (0,)) -> Curve:
+        """The profile's Rayleigh modes over the band, where they exist, with the uncertainty that they inherit."""
+        model, wanted = self.profile.model, sorted(set(modes))
+        f = np.geomspace(*self.band, int(np.log(self.band[1] / self.band[0]) / _CURVE_STEP) + 2).round(3)
+        solved, parts = solve_modes(model, f, wanted[-1] + 1, reference_frequency=self.reference_frequency), []
+        for mode in wanted:
+            exists = np.isfinite(solved.phase[mode])
+            by_vp, by_vs, by_density, by_thickness = solved.kernels[mode, exists].transpose(1, 0, 2)
+            by_damping = (by_vp + by_vs) * np.outer(np.log(f[exists] / self.dominant_frequency), dispersion_exponent(model.damping))
+            kernels, velocity = np.hstack([by_vs, by_vp, by_density, by_thickness, by_damping]), solved.phase[mode, exists]
+            std = np.sqrt(np.sum(kernels @ self.covariance * kernels, axis=1) + _LEAST_STD**2)
+            parts.append(Curve(f[exists], velocity, std * velocity, mode))
+        return Curve.join(parts)

@@ -1,0 +1,168 @@
+"""The records as the fit sees them: spectra at complex frequencies, over a band that the records themselves give.
+
+A complex frequency f − iσ/2π fades each trace by exp(−σt). That keeps the response's poles off the wavenumber axis, and
+shuts out the noise that comes after the waves.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+from scipy import fft, stats
+from scipy.ndimage import gaussian_filter1d, median_filter
+
+from ...core.arrays import Complexes, Floats, Ints
+from ...core.errors import InputError
+from ...records import Gather
+
+_LEAST_NEAR = 3  # traces, from which the onset and the spectrum are read
+_ONSET, _OVER_NOISE = 1e-4, 10.0  # the power at an onset: of the peak's, and over the noise's
+_FADE = 1.3  # e-folds by the time that the main waves reach the far end. More would lose them in the early noise.
+_END_FADE = 3.0  # e-folds by the record's end at the least, so that where it ends does not matter
+_LEAST_FADE = 0.03  # e-folds in a dominant period. Less would need very many wavenumbers.
+_TAPER = 0.1  # of the record, at its end
+_FAINT = 0.01  # of the spectrum's peak amplitude, below which the band ends
+_BELOW, _ABOVE = 7.0, 3.5  # how many times the band may reach below and above the dominant frequency
+_STEP = 0.05  # the most frequencies are as close as this, in their logarithm
+_INDEPENDENT = 0.3  # times σ: the step in Hz at which the faded noise is nearly independent
+LEAST_FREQUENCIES = 6
+_SAME_PLACE = 2  # decimals of a metre
+
+
+class Timing(NamedTuple):
+    start: float  # of the window, s
+    period: float  # the dominant one, s
+    lasting: float  # from the start until the main waves reach the far end, s
+
+
+@dataclass(frozen=True)
+class Shot:
+    """One source position, with its traces in order of offset."""
+
+    gather: Gather
+    timing: Timing
+    values: Complexes  # frequencies × traces
+    column: Ints  # of each trace among the offsets of all shots
+    station: Ints  # of each trace among the places of all shots
+    heading: Floats  # the waves' direction at each trace, along the line: from -1 to 1
+
+
+@dataclass(frozen=True)
+class Spectra:
+    frequency: Complexes
+    shots: tuple[Shot, ...]
+    offsets: Floats
+    along: Floats  # each station's place on the line, m
+    dominant: float  # Hz
+
+    def resampled(self, frequency: Floats) -> "Spectra":
+        """At other frequencies, faded alike."""
+        faded = frequency + 1j * self.frequency[0].imag
+        shots = tuple(replace(shot, values=_values(shot.gather, shot.timing, faded)) for shot in self.shots)
+        return replace(self, frequency=faded, shots=shots)
+
+    def at(self, rows: Ints) -> "Spectra":
+        """At some of its frequencies."""
+        shots = tuple(replace(shot, values=shot.values[rows]) for shot in self.shots)
+        return replace(self, frequency=self.frequency[rows], shots=shots)
+
+
+def _centred(gather: Gather) -> Floats:
+    return np.asarray(gather.data - np.median(gather.data, axis=1, keepdims=True))
+
+
+def _near(data: Floats) -> Floats:
+    """The nearest third of the traces, where the blow stands clearest above the noise; each at one level."""
+    near = data[: max(len(data) // 3, _LEAST_NEAR)]
+    return np.asarray(near / np.maximum(np.linalg.norm(near, axis=1, keepdims=True), 1e-300))
+
+
+def _amplitude(data: Floats, dt: float) -> tuple[Floats, Floats]:
+    """Frequencies in even ratios, and the near traces' smoothed spectrum there, without any narrow line of hum."""
+    size = fft.next_fast_len(2 * data.shape[1], real=True)
+    f, power = fft.rfftfreq(size, dt), np.median(np.abs(fft.rfft(_near(data), size)) ** 2, axis=0)
+    logged = np.exp(np.arange(np.log(f[2]), np.log(f[-1]), 0.01))
+    return logged, np.sqrt(gaussian_filter1d(median_filter(np.interp(logged, f, power), 15, mode="nearest"), 12))
+
+
+def _dominant(f: Floats, amplitude: Floats) -> float:
+    """The middle of the spectrum's peak."""
+    return float(np.exp(np.average(np.log(f), weights=(amplitude / amplitude.max()) ** 6)))
+
+
+def _timing(gather: Gather) -> Timing:
+    data, time = _centred(gather), gather.time
+    period = 1 / _dominant(*_amplitude(data, gather.dt))
+    first = gaussian_filter1d(np.median(_near(data)[:_LEAST_NEAR] ** 2, axis=0), period / 4 / gather.dt)
+    level = min(max(_ONSET * first.max(), _OVER_NOISE * np.quantile(first, 0.2)), 0.3 * first.max())
+    start = time[np.argmax(first >= level)] - period
+    power = gaussian_filter1d(data**2, period / gather.dt, axis=1)
+    slope, intercept = stats.siegelslopes(time[power.argmax(axis=1)], gather.offset)
+    return Timing(start, period, float(max(intercept + slope * gather.offset.max() - start, 3 * period)))
+
+
+def _windowed(gather: Gather, timing: Timing, decay: float) -> Floats:
+    """The traces, brought in over the period before the start, faded by `decay`, and tapered at the end."""
+    since, samples = gather.time - timing.start, gather.data.shape[1]
+    rise = np.clip(since / timing.period + 1, 0, 1)
+    fall = np.minimum(np.arange(samples, 0, -1) / (_TAPER * np.sum(since > 0) + 1), 1)
+    window = np.sin(np.pi / 2 * rise * fall) ** 2 * np.exp(-decay * np.maximum(since, -timing.period))
+    return np.asarray(_centred(gather) * window)
+
+
+def _values(gather: Gather, timing: Timing, frequency: Complexes) -> Complexes:
+    data = _windowed(gather, timing, -2 * np.pi * frequency[0].imag)
+    heard = np.abs(data).max(axis=0) >= 1e-9 * np.abs(data).max()
+    turns = np.exp(-2j * np.pi * (gather.time[heard] - timing.start)[:, None] * frequency.real)
+    values = (data[:, heard] @ turns.view(np.float64)).view(np.complex128).T
+    return np.ascontiguousarray(values / max(np.abs(values).max(), 1e-300))
+
+
+def _band(gathers: Sequence[Gather], timings: Sequence[Timing], decay: float) -> tuple[float, float, float]:
+    """The dominant frequency, and the ends of the band around it in which the records have any energy."""
+    found = []
+    for gather, timing in zip(gathers, timings, strict=True):
+        f, amplitude = _amplitude(_windowed(gather, timing, decay), gather.dt)
+        dominant = _dominant(f, amplitude)
+        strong = f[amplitude > _FAINT * amplitude.max()]
+        found.append((dominant, max(strong[0], dominant / _BELOW), min(strong[-1], dominant * _ABOVE)))
+    dominant, low, high = np.median(found, axis=0)
+    return float(dominant), float(low), float(high)
+
+
+def _frequencies(low: float, high: float, decay: float) -> Floats:
+    found = [low]
+    while found[-1] < high:
+        found.append(found[-1] + max(_STEP * found[-1], _INDEPENDENT * decay))
+    return np.interp(found, (low, found[-1]), (low, high))
+
+
+def _places(gather: Gather) -> Complexes:
+    return np.asarray(gather.x + 1j * (0.0 if gather.y is None else gather.y))
+
+
+def spectra_of(gathers: Sequence[Gather], fmin: float | None, fmax: float | None) -> Spectra:
+    gathers = [gather.select(np.argsort(gather.offset, kind="stable")) for gather in gathers]
+    timings, highest = [_timing(gather) for gather in gathers], min(0.4 / gather.dt for gather in gathers)
+    shortest = min(gather.time[-1] - timing.start for gather, timing in zip(gathers, timings, strict=True))
+    decay = max(_FADE / float(np.median([timing.lasting for timing in timings])), _END_FADE / shortest)
+    decay = max(decay, _LEAST_FADE / min(timing.period for timing in timings))
+    dominant, low, high = _band(gathers, timings, decay)
+    low, high = fmin or low, min(fmax or high, highest)
+    if low >= high or (real := _frequencies(low, high, decay)).size < LEAST_FREQUENCIES:
+        raise InputError(
+            f"the band from {low:.3g} to {high:.3g} Hz is too narrow to fit. The record is strongest near "
+            f"{dominant:.3g} Hz: widen --fmin and --fmax, or leave them out."
+        )
+    frequency = real - 1j * decay / (2 * np.pi)
+    offsets = np.unique(np.concatenate([gather.offset.round(6) for gather in gathers]))
+    places = np.unique(np.concatenate([_places(gather).round(_SAME_PLACE) for gather in gathers]))
+    direction = np.exp(0.5j * np.angle(np.sum((places - places.mean()) ** 2)))
+    shots = []
+    for gather, timing in zip(gathers, timings, strict=True):
+        away = (_places(gather) - complex(gather.source_x or 0.0, gather.source_y)) / gather.offset
+        column = np.searchsorted(offsets, gather.offset.round(6))
+        station = np.searchsorted(places, _places(gather).round(_SAME_PLACE))
+        shots.append(Shot(gather, timing, _values(gather, timing, frequency), column, station, (away / direction).real))
+    return Spectra(frequency, tuple(shots), offsets, (places / direction).real, dominant)

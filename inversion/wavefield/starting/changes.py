@@ -1,0 +1,82 @@
+"""Large changes to some strata, which small steps downhill would never make."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from ....core.arrays import Floats
+from ..forward import Materials
+from ..layers import usual_density
+
+_WATER = 1500.0  # m/s
+_DEPTH_STEP = 0.08  # in its logarithm: an echo from a new base must be within a fraction of a cycle
+_FAINT_ECHO = 2.0  # dominant wavelengths: a deeper step is more the prior's than the records'
+FASTEST = 3500.0  # m/s
+
+
+def _with_vs(ground: Materials, layer: int, vs: float, least_vp: float = 0.0) -> Materials:
+    changed = Materials(*(values.copy() for values in ground))
+    changed.vs[layer] = vs = min(vs, FASTEST)
+    changed.vp[layer], changed.density[layer] = max(1.9 * vs, least_vp), usual_density(np.array(vs))
+    return changed
+
+
+def _depths(wavelength: float, least: float, most: float, step: float) -> Floats:
+    return np.asarray(wavelength * np.exp(np.arange(np.log(least), np.log(most), step)))
+
+
+def _new_bases(contrasts: tuple[float, ...], ground: Materials, wavelength: float) -> list[Materials]:
+    """With a half-space from some depth on that is so many times as fast as the ground above it."""
+    own, found = ground.top, []
+    for depth in _depths(wavelength, 0.3, 6.0, _DEPTH_STEP):
+        cut = ground.relayered(np.append(own[own < 0.85 * depth], depth))
+        found += [_with_vs(cut, -1, contrast * cut.vs[-2], cut.vp[-2]) for contrast in contrasts]
+    return found
+
+
+def _stiffer_bases(contrasts: tuple[float, ...], ground: Materials, wavelength: float) -> list[Materials]:
+    """With a half-space from either of its clearest deep steps on. A fit finds an interface by its echo, but may
+    skip a cycle of the waves that run below it, and so give it too little contrast."""
+    rises = np.diff(np.log(ground.vs)) * np.minimum(ground.top[1:] / wavelength, 1) ** 2
+    rises /= np.maximum(ground.top[1:] / (_FAINT_ECHO * wavelength), 1)
+    cuts = [ground.relayered(ground.top[: n + 2]) for n in np.argsort(-rises)[:2]]
+    return [_with_vs(cut, -1, contrast * cut.vs[-2], cut.vp[-2]) for cut in cuts[:1] for contrast in contrasts]
+
+
+def _water_tables(ratio: float, ground: Materials, wavelength: float) -> list[Materials]:
+    """Saturated below some depth, or nowhere, with `ratio` as Vp over Vs above it."""
+    dry, own = ground._replace(vp=ratio * ground.vs), ground.top
+    found = [dry]
+    for depth in _depths(wavelength, 0.08, 3.0, 2 * _DEPTH_STEP):
+        cut = dry.relayered(np.union1d(own, [depth] if np.abs(own / depth - 1).min() > _DEPTH_STEP else []))
+        found.append(cut._replace(vp=np.maximum(cut.vp, _WATER * (cut.top >= (1 - _DEPTH_STEP) * depth))))
+    return found
+
+
+def _merged(ground: Materials, _: float) -> list[Materials]:
+    """Without one interface, or without a run of them from the surface down."""
+    own = ground.top
+    ones = [np.delete(own, n) for n in range(1, own.size - 1)]
+    return [ground.relayered(tops) for tops in ones + [np.append(0.0, own[n:]) for n in range(3, own.size - 1)]]
+
+
+def _new_lids(ground: Materials, wavelength: float) -> list[Materials]:
+    """With a thin layer of another stiffness at the surface."""
+    own, found = ground.top, []
+    for depth in _depths(wavelength, 0.015, 0.3, 4 * _DEPTH_STEP):
+        cut = ground.relayered(np.concatenate([[0.0, depth], own[own > 1.5 * depth]]))
+        found += [_with_vs(cut, 0, contrast * cut.vs[1]) for contrast in (0.35, 0.6, 1.7, 3.0, 6.0)]
+    return found
+
+
+# Each is given the ground and the dominant wavelength, m; and so many of its results are fitted.
+KINDS: list[tuple[Callable[[Materials, float], list[Materials]], int]] = [
+    (partial(_stiffer_bases, (1.7, 2.1, 2.6)), 1),
+    (partial(_stiffer_bases, (3.5, 5.0, 7.0)), 1),
+    (partial(_new_bases, (1.35, 2.2, 4.5)), 2),
+    (partial(_water_tables, 2.1), 1),
+    (partial(_water_tables, 1.65), 1),
+    (_merged, 2),
+    (_new_lids, 1),
+]
