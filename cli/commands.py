@@ -21,12 +21,16 @@ app = typer.Typer(
 )
 Set = Annotated[list[str] | None, Option("--set", metavar="KEY=VALUE", help="Any other setting; may be repeated.")]
 Out = Annotated[Path | None, Option(metavar="DIR", help="The folder for the results.  [default: under out/]")]
-Records = Annotated[list[Path], Argument(metavar="FILE...", help="SEG-2, SEG-Y, SU, miniSEED, SAC, .npz, .xlsx or text.")]
+Records = Annotated[
+    list[Path], Argument(metavar="FILE...", help="SEG-2, SEG-Y, SU, miniSEED, SAC, .npz, .xlsx or text.")
+]
 Fmin = Annotated[float | None, Option(help="Lowest frequency, Hz. Limits that are not given are found from the data.")]
 Fmax = Annotated[float | None, Option(help="Highest frequency, Hz.")]
 Dt = Annotated[float | None, Option(help="Sample interval, s. This and the next three override the headers.")]
 Spacing = Annotated[float | None, Option(help="Receiver spacing, m.")]
-Offset = Annotated[float | None, Option(help="From the source to the first receiver, m; negative if it lies beyond that.")]
+Offset = Annotated[
+    float | None, Option(help="From the source to the first receiver, m; negative if it lies beyond that.")
+]
 Coordinates = Annotated[str | None, Option(metavar="FILE", help="A table of receiver positions.")]
 Channels = Annotated[str | None, Option(metavar="1-12,15", help="The channels to use, from 1.")]
 Tmin = Annotated[float | None, Option(help="Start of the time window, s.")]

@@ -98,7 +98,9 @@ def fit_records(
     `start` is tried beside the starts that the fit finds itself. `options` are those of `FitRecords`.
     """
     settings = FitRecords(**options)
-    return fit_shots(shots_of([gathers] if isinstance(gathers, Gather) else list(gathers), settings), start, settings, progress)
+    return fit_shots(
+        shots_of([gathers] if isinstance(gathers, Gather) else list(gathers), settings), start, settings, progress
+    )
 
 
 def _middles(gathers: Sequence[Gather]) -> np.ndarray:
@@ -120,7 +122,9 @@ def stretches_of(shots: Sequence[Gather]) -> list[list[Gather]]:
     return [[shots[n] for n in group] for group in groups]
 
 
-def fit_each(groups: Sequence[Sequence[Gather]], start: LayeredModel | None, settings: FitRecords, progress: Progress) -> list[RecordFit]:
+def fit_each(
+    groups: Sequence[Sequence[Gather]], start: LayeredModel | None, settings: FitRecords, progress: Progress
+) -> list[RecordFit]:
     """A section's profiles all hold at the first one's reference frequency."""
     fits = []
     for n, group in enumerate(groups):
@@ -145,7 +149,7 @@ def fit_files(
     options: Mapping[str, Any] | None = None,
     progress: Progress = silent,
 ) -> Results:
-    """Read shot records and fit them. `options` are those of `read_gathers`, `fit_records`, `FitCurve` and `FitFiles`."""
+    """Read shot records and fit them. `options` are those of `read_gathers`, `fit_records` and the command."""
     started, title, saved_section = time.perf_counter(), title_of(paths), None
     geometry, of_files, of_curve, of_records = distribute(options or {}, Geometry, FitFiles, FitCurve, FitRecords)
     how, modes, settings = FitFiles(**of_files), FitCurve(**of_curve).modes, FitRecords(**of_records)
@@ -160,7 +164,10 @@ def fit_files(
             if how.section and len(groups) < 2:
                 raise InputError("a section needs receivers at two or more places, and these shots share one spread.")
             fits = fit_each(groups, model, settings, progress)
-        profiles, found = [fit.profile for fit in fits], [_tables(*pair, modes) for pair in zip(fits, groups, strict=True)]
+        profiles, found = (
+            [fit.profile for fit in fits],
+            [_tables(*pair, modes) for pair in zip(fits, groups, strict=True)],
+        )
         if len(fits) == 1:
             tables = dict(zip(("profile.csv", "curve.csv"), found[0], strict=True))
         else:

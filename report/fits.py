@@ -20,7 +20,11 @@ def _draw_modes(ax: Axes, modes: SavedCurve) -> None:
         f, velocity, std = modes.frequency[here], modes.velocity[here], modes.std[here]
         ax.fill_between(f, velocity - std, velocity + std, color=colour, alpha=0.25, lw=0)
         ax.plot(f, velocity, _LINES[mode], color=colour, label=f"Mode {mode}")
-    ax.set(xlabel="Frequency (Hz)", ylabel="Phase velocity (m/s)", title="Modes" if modes.mode.size else "No mode is trapped")
+    ax.set(
+        xlabel="Frequency (Hz)",
+        ylabel="Phase velocity (m/s)",
+        title="Modes" if modes.mode.size else "No mode is trapped",
+    )
     legend(ax)
 
 
@@ -46,7 +50,9 @@ def _draw_image(ax: Axes, image: SavedImage, modes: SavedCurve, title: str) -> N
 def shot_figure(shot: SavedComparison, fit: SavedFit) -> Picture:
     figure, axes = panels(6, 3, (3.9, 3.4))
     residual = shot.observed.model_copy(update={"data": shot.observed.data - shot.predicted.data})
-    for ax, title, gather in zip(axes, ("Observed", "Predicted", "Residual"), (shot.observed, shot.predicted, residual), strict=False):
+    for ax, title, gather in zip(
+        axes, ("Observed", "Predicted", "Residual"), (shot.observed, shot.predicted, residual), strict=False
+    ):
         draw_gather(ax, gather, zoom=False)
         ax.set(title=title, xlim=axes[0].get_xlim())
     _draw_image(axes[3], shot.observed_image, fit.modes, "Observed")
@@ -55,6 +61,6 @@ def shot_figure(shot: SavedComparison, fit: SavedFit) -> Picture:
     axes[5].plot(shot.frequency, 100 * shot.left_over, color=COLOURS[0])
     title = f"{100 * shot.unexplained:.2g} % unexplained"
     axes[5].set(xlabel="Frequency (Hz)", ylabel="Energy left over (%)", ylim=(0, 102), title=title)
-    legend(axes[5], loc="upper center")
+    legend(axes[5], loc="best")
     scale = "Each trace is on the scale of the observed one's peak. White lines: the profile's modes."
     return picture(figure, f"{short(shot.observed.name, 120)}. {scale}")

@@ -78,7 +78,9 @@ def _invert(saved: InvertResults) -> list[Part]:
 
 def _fit(saved: FitResults) -> list[Part]:
     names = saved.names if saved.section else [""]
-    grounds = [fits.ground_figure(*one) for one in list(zip(saved.profiles, saved.fits, names, strict=True))[:_MOST_POSITIONS]]
+    grounds = [
+        fits.ground_figure(*one) for one in list(zip(saved.profiles, saved.fits, names, strict=True))[:_MOST_POSITIONS]
+    ]
     shots = [(shot, fit) for fit in saved.fits for shot in fit.shots]
     heading = "Records" + (f" (the first {_MOST_POSITIONS} of {len(shots)})" if len(shots) > _MOST_POSITIONS else "")
     records = Part(heading, [fits.shot_figure(*pair) for pair in shots[:_MOST_POSITIONS]], [])

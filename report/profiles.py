@@ -39,7 +39,9 @@ def draw_profile(ax: Axes, profile: SavedProfile, true: SavedModel | None, botto
 def draw_damping(ax: Axes, profile: SavedProfile, true: SavedModel | None, bottom: float) -> None:
     """Of a fit of records."""
     top = profile.model.top
-    (low, depth), (high, _) = (staircase(top, 100 * np.asarray(end), bottom) for end in (profile.damping_low, profile.damping_high))
+    (low, depth), (high, _) = (
+        staircase(top, 100 * np.asarray(end), bottom) for end in (profile.damping_low, profile.damping_high)
+    )
     _shade_unresolved(ax, profile, bottom)
     ax.fill_betweenx(depth, low, high, color=COLOURS[0], alpha=0.25, lw=0)
     if true:
@@ -91,7 +93,8 @@ def profile_figure(items: Sequence[tuple[str, SavedProfile, SavedModel | None]],
         _draw_kernels(axes[3 * n + 2], profile, bottom)
     legend(axes[0], loc="best")
     return picture(
-        figure, f"The profile, its fit to the picks or its damping, and which true depths each estimate averages. {caption}"
+        figure,
+        f"The profile, its fit to the picks or its damping, and which true depths each estimate averages. {caption}",
     )
 
 

@@ -253,7 +253,12 @@ def layer_table(profile: SavedProfile) -> Table:
 
 def fit_table(saved: FitResults) -> Table:
     rows = [
-        [shot.observed.name, "{:.3g} to {:.3g}".format(*fit.band), f"{100 * shot.unexplained:.1f}", f"{100 * fit.lateral:.1f}"]
+        [
+            shot.observed.name,
+            "{:.3g} to {:.3g}".format(*fit.band),
+            f"{100 * shot.unexplained:.1f}",
+            f"{100 * fit.lateral:.1f}",
+        ]
         for fit in saved.fits
         for shot in fit.shots
     ]
@@ -277,7 +282,9 @@ def headline(saved: AnyResults) -> str:
     if isinstance(saved, InvertResults):
         state = "Converged" if all(p.converged for p in saved.profiles) else "NOT CONVERGED"
         misfit = max(p.misfit for p in saved.profiles)
-        return f"{state}, with a misfit of {misfit:.2f} (1 is a fit to within the uncertainty). {_reach(saved.profiles)}"
+        return (
+            f"{state}, with a misfit of {misfit:.2f} (1 is a fit to within the uncertainty). {_reach(saved.profiles)}"
+        )
     if isinstance(saved, FitResults):
         left, at = max(p.unexplained or 0.0 for p in saved.profiles), saved.profiles[0].reference_frequency
         most = "at most " * (len(saved.profiles) > 1)

@@ -173,7 +173,9 @@ METRICS = {
     "damping_error": Metric(
         "Damping error", "%", "For `fit` over damped ground: absolute error of the mean damping to the score's depth."
     ),
-    "unexplained": Metric("Unexplained", "%", "For `fit`: the share of the records' weighted energy that is left over."),
+    "unexplained": Metric(
+        "Unexplained", "%", "For `fit`: the share of the records' weighted energy that is left over."
+    ),
     "deep_vs_error": Metric("Deep Vs error", "%", "Absolute error of time-averaged Vs to `deep_depth`."),
     "deep_holds": Metric("Deep holds", "%", "1 if its 90 % interval holds the truth, else 0."),
     "deep_width": Metric("Deep width", "%", "The width of that interval, over the true value."),

@@ -13,7 +13,12 @@ from ..core.files import PathLike, read_bytes
 from .commands import FORMAT_VERSION, AnyResults, FitResults, InvertResults, MeasureResults, RunResults
 from .packing import pack, unpack
 
-_KINDS: dict[str, type[AnyResults]] = {"run": RunResults, "measure": MeasureResults, "invert": InvertResults, "fit": FitResults}
+_KINDS: dict[str, type[AnyResults]] = {
+    "run": RunResults,
+    "measure": MeasureResults,
+    "invert": InvertResults,
+    "fit": FitResults,
+}
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,8 @@ from scipy.ndimage import gaussian_filter1d
 from ...core.arrays import Complexes, Floats
 from ...records import Gather
 from .refining import Fit, Stage, predictions, signal_shares
-from .spectra import Shot
+from .solve import Problem, State
+from .spectra import LEAST_FREQUENCIES, Shot
 
 _CLEAR_TRACES = 0.75  # a frequency is explained where this quantile of the traces is more signal than noise
 _CORE = (0.7, 1.4)  # times the dominant frequency: always compared, so that a fit cannot gain by leaving it out
@@ -51,23 +52,37 @@ def _in_time(shot: Shot, values: Complexes, frequency: Complexes, highest: float
     return replace(shot.gather, data=data, dt=dt, t0=shot.timing.start, gaps=())
 
 
+def _left_over(problem: Problem, state: State, taper: Floats) -> list[tuple[Floats, float]]:
+    """For each shot: by frequency, and in all. Each trace has one weight within the tapered band."""
+    found = []
+    for match, noise in zip(state.matches, problem.noise, strict=True):
+        left, whole = (np.abs(part / noise.weight) ** 2 for part in (match.residual, match.predicted + match.residual))
+        weight = 1 / (taper**2 @ whole + 1e-300)
+        left, whole = left @ weight, whole @ weight
+        found.append((np.minimum(left / whole, 1), float(min(taper**2 @ left / (taper**2 @ whole), 1))))
+    return found
+
+
 def compared(fit: Fit, band: tuple[float, float]) -> list[Comparison]:
-    spectra = fit.problem.spectra
-    low, high = spectra.frequency.real[[0, -1]]
-    count = int((high - low) * _REPEAT * max(shot.timing.lasting for shot in spectra.shots)) + 2
+    spectra, tried = fit.problem.spectra, fit.problem.spectra.frequency.real
+    low, high = np.clip(
+        [min(band[0], _CORE[0] * spectra.dominant), max(band[1], _CORE[1] * spectra.dominant)], *spectra.band
+    )
+    count = int((high - low) * _REPEAT * max(shot.timing.lasting for shot in spectra.shots)) + LEAST_FREQUENCIES
     f = np.linspace(low, high, min(count, _MOST_FREQUENCIES))
     dense = spectra.resampled(f)
-    problem, m = Stage(dense, fit.problem.response.point, whole=True, wary=False).carried(fit.ground, fit)
-    state, found = problem.state(m), []
-    ends = max(min(band[0], _CORE[0] * spectra.dominant), low), min(max(band[1], _CORE[1] * spectra.dominant), high)
-    inside = np.minimum(np.log(f / ends[0]), np.log(ends[1] / f)) / min(_TAPER, np.log(ends[1] / ends[0]) / 4)
-    taper = np.sin(np.pi / 2 * np.clip(inside + 0.1, 0, 1))[:, None] ** 2
-    for shot, match, noise in zip(dense.shots, state.matches, problem.noise, strict=True):
-        predicted, residual = match.predicted / noise.weight, match.residual / noise.weight
-        left, whole = np.abs(residual) ** 2, np.abs(predicted + residual) ** 2
-        weight = 1 / (np.sum(taper**2 * whole, axis=0) + 1e-300)
-        left, whole = left @ weight, whole @ weight
-        traces = (_in_time(shot, taper * values, dense.frequency, ends[1]) for values in (shot.values, predicted))
-        share = float(min(taper[:, 0] ** 2 @ left / (taper[:, 0] ** 2 @ whole), 1))
-        found.append(Comparison(next(traces), next(traces), f, np.minimum(left / whole, 1), share))
+    problem, m = Stage(dense, dense.response(fit.problem.response.point), whole=True, wary=0.0).carried(fit.ground, fit)
+    state, inside = (
+        problem.state(m),
+        np.minimum(np.log(f / low), np.log(high / f)) / min(_TAPER, np.log(high / low) / 4),
+    )
+    taper, found = np.sin(np.pi / 2 * np.clip(inside + 0.1, 0, 1)) ** 2, []
+    by_frequency = _left_over(fit.problem, fit.state, np.interp(tried, f, taper, 0, 0))
+    for shot, predicted, (_, share), (left, _) in zip(
+        dense.shots, predictions(problem, state), _left_over(problem, state, taper), by_frequency, strict=True
+    ):
+        observed, fitted = (
+            _in_time(shot, taper[:, None] * each, dense.frequency, high) for each in (shot.values, predicted)
+        )
+        found.append(Comparison(observed, fitted, tried, left, share))
     return found

@@ -32,7 +32,7 @@ def doubts_of(
     unexplained: float,
 ) -> Iterator[str]:
     """The first of `estimates` is the fit's own, and the rest are its rivals'."""
-    model, dominant = estimates[0].model, fit.problem.spectra.dominant
+    model = estimates[0].model
     if unexplained > _POOR or fit.scatter > _SCATTERED:
         yield (
             f"Flat layers leave {100 * unexplained:.0f} % of the records unexplained, and {100 * fit.scatter:.0f} % "
@@ -46,7 +46,7 @@ def doubts_of(
         difference, depth = _difference(model, rival.model, resolved)
         if difference > _DIFFERENT:
             yield (
-                f"Other ground fits about as well, with a Vs of {rival.model.average_vs(depth):.0f} m/s to {depth:.3g} m "
-                f"in place of {model.average_vs(depth):.0f}. The intervals cover both."
+                f"Other ground fits about as well, with a Vs of {rival.model.average_vs(depth):.0f} m/s to "
+                f"{depth:.3g} m in place of {model.average_vs(depth):.0f}. The intervals cover both."
             )
             break

@@ -1,18 +1,17 @@
 """From clean shot gathers to a profile."""
 
-import os
 from collections.abc import Sequence
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from ...core.arrays import Floats
 from ...core.errors import MeasurementError, warn
 from ...core.limits import check_memory
 from ...core.progress import Progress
 from ...modeling import LayeredModel
 from ...records import Curve, Gather
 from ..curves.start import with_interface
-from ..estimate import Estimate
 from ..profile import Profile
 from ..resolution import resolved_range
 from ..site_class import CODE_DEPTH
@@ -26,7 +25,7 @@ from .result import RecordFit
 from .spectra import spectra_of
 from .starting.search import search
 
-_LAYERS = int(os.environ.get("NL", 18))
+_LAYERS = 18
 _ROUNDS, _TOLERANCE = 6, 0.5
 _TIE = 9.2  # in surprise: a fit that is a hundredth as probable as the best is still its rival
 _IN_REACH = 30.0  # the same for strata, which the fine layers and the whole band may yet bring level
@@ -35,7 +34,7 @@ _RIVAL = 0.03  # the least difference in time-averaged Vs that makes a fit anoth
 _INTERVALS = "linearised, with the scatter between shots, halves of the spread and bands"
 
 
-def _subdivided(ground: Materials, wavelengths: np.ndarray) -> Materials:
+def _subdivided(ground: Materials, wavelengths: Floats) -> Materials:
     """On fine layers, which thicken with depth and keep its interfaces."""
     scale, own = 0.5 * wavelengths.min(), ground.top
     tops = scale * np.expm1(np.linspace(0, np.log1p(max(0.7 * wavelengths.max(), CODE_DEPTH) / scale), _LAYERS))
@@ -48,7 +47,7 @@ def _difference(fit: Fit, other: Fit) -> float:
     """In ln time-averaged Vs, at the depths that the waves see best."""
     wavelengths = 2 * np.pi / np.quantile(fit.problem.wavenumber, [0.5, 0.2])
     a, b = LayeredModel(*fit.ground), LayeredModel(*other.ground)
-    return max(abs(np.log(a.average_vs(depth) / b.average_vs(depth))) for depth in wavelengths)
+    return float(max(abs(np.log(a.average_vs(depth) / b.average_vs(depth))) for depth in wavelengths))
 
 
 def _distinct(fits: Sequence[Fit], within: float) -> list[Fit]:
@@ -63,7 +62,10 @@ def _distinct(fits: Sequence[Fit], within: float) -> list[Fit]:
 def _result(fit: Fit, others: Sequence[Fit], reference: float, band: tuple[float, float]) -> RecordFit:
     layers, dominant = fit.problem.layers, fit.problem.spectra.dominant
     appraisal, shots = appraised(fit), compared(fit, band)
-    estimate, unexplained = estimate_of(fit, appraisal, reference / dominant), float(np.mean([s.unexplained for s in shots]))
+    estimate, unexplained = (
+        estimate_of(fit, appraisal, reference / dominant),
+        float(np.mean([s.unexplained for s in shots])),
+    )
     top, bottom = resolved_range(estimate.model.top, appraisal.resolution)
     rivals = [estimate_of(other, appraised(other, with_parts=False), reference / dominant) for other in others]
     doubts = list(doubts_of(fit, appraisal, [estimate, *rivals], bottom, band, unexplained))
@@ -87,18 +89,31 @@ def _result(fit: Fit, others: Sequence[Fit], reference: float, band: tuple[float
         intervals=_INTERVALS,
     )
     logs = layers.in_logarithms(fit.state.m[: fit.problem.size])
-    return RecordFit(profile, reference, dominant, band, tuple(shots), appraisal.lateral, logs.T @ appraisal.covariance @ logs)
+    return RecordFit(
+        profile,
+        reference,
+        dominant,
+        band,
+        tuple(shots),
+        fit.scatter,
+        appraisal.lateral,
+        logs.T @ appraisal.covariance @ logs,
+    )
 
 
-def fit_shots(gathers: Sequence[Gather], start: LayeredModel | None, options: FitOptions, progress: Progress) -> RecordFit:
+def fit_shots(
+    gathers: Sequence[Gather], start: LayeredModel | None, options: FitOptions, progress: Progress
+) -> RecordFit:
     """Each gather is one side of one source position, with its blows stacked and only working channels."""
     with threadpool_limits(1):  # the matrices are small, and threads only slow them
         spectra, point = spectra_of(gathers, options.fmin, options.fmax), options.load == "point"
-        check_memory(8.0 * 8 * (3 * spectra.along.size) ** 2, f"A fit of {spectra.along.size:,} receivers", "Use fewer channels.")
+        check_memory(
+            8.0 * 8 * (3 * spectra.along.size) ** 2, f"A fit of {spectra.along.size:,} receivers", "Use fewer channels."
+        )
         reference = options.reference_frequency or float(f"{spectra.dominant:.3g}")
         given = None if start is None else Materials(*(np.array(getattr(start, name)) for name in Materials._fields))
         found = search(spectra, point, given, progress)
-        stage, fits = Stage(found.spectra, point, whole=True, wary=1.0), []
+        stage, fits = Stage(found.spectra, spectra.response(point), whole=True, wary=1.0), []
         candidates = _distinct(found.strata, _IN_REACH)
         for n, strata in enumerate(candidates):
             progress("Fitting", n / (len(candidates) + 1))
@@ -112,5 +127,4 @@ def fit_shots(gathers: Sequence[Gather], start: LayeredModel | None, options: Fi
             )
         result = _result(fit, rivals, reference, band)
         progress("Fitting", 1.0)
-        result.__dict__["debug"] = (fit, found)
         return result

@@ -14,6 +14,7 @@ from ...modeling.ground.attenuation import dispersion_exponent, velocity_factor
 
 _FASTEST = 3000.0  # m/s. Faster waves hardly move the surface, so they need not be sampled as well.
 _MOST_WAVELENGTHS = 20_000
+_DAMPINGS = (0.0, 0.012)  # ground that loses at least the second needs far fewer wavenumbers
 _BEYOND_POLES = 0.6  # of the least Vs: far enough below any wave's speed for the flexibility to be smooth
 
 
@@ -54,24 +55,29 @@ class Response:
 
     def __init__(self, frequency: Complexes, offsets: Floats, reference: float, point: bool) -> None:
         self.frequency, self.offsets, self.reference, self.point = frequency, offsets, reference, point
-        self._omega, self._known = 2 * np.pi * frequency, dict[int, list[Integration]]()
+        self._omega, self._known = 2 * np.pi * frequency, dict[tuple[float, float], list[Integration]]()
 
-    def _integrations(self, least_vs: float) -> list[Integration]:
-        """They are kept, one set to each octave of the least Vs."""
-        octave = int(np.floor(np.log2(least_vs)))
-        if octave not in self._known:
+    def _integrations(self, grounds: Sequence[Materials]) -> list[Integration]:
+        """They are kept, one set to each octave of the least Vs and each class of the least damping."""
+        octave = 2.0 ** np.floor(np.log2(min(ground.vs.min() for ground in grounds)))
+        least = min(ground.damping.min() for ground in grounds)
+        damping = max(value for value in _DAMPINGS if value <= least)
+        if (octave, damping) not in self._known:
+            remedy = "Check that positions are in m and the sample interval in s, or lower --fmax."
             check_count(
-                np.abs(self.frequency).max() * self.offsets.max() / 2.0**octave,
+                np.abs(self.frequency).max() * self.offsets.max() / octave,
                 _MOST_WAVELENGTHS,
                 "wavelengths along the spread",
-                "Check that positions are in m and the sample interval in s, or lower --fmax.",
+                remedy,
             )
-            self._known[octave] = []
+            found = self._known[octave, damping] = []
             for omega in self._omega:
-                k, matrix = graded_integration(self.offsets, omega, _BEYOND_POLES * 2.0**octave, _FASTEST, self.point)
+                k, matrix = graded_integration(
+                    self.offsets, omega, _BEYOND_POLES * octave, _FASTEST, damping, self.point
+                )
                 spare = (0, -k.size % WIDTH)
-                self._known[octave].append(Integration(np.pad(k, spare, "edge"), np.pad(matrix.T, (spare, (0, 0)))))
-        return self._known[octave]
+                found.append(Integration(np.pad(k, spare, "edge"), np.pad(matrix.T, (spare, (0, 0)))))
+        return self._known[octave, damping]
 
     def _velocities(self, ground: Materials) -> tuple[Complexes, Complexes]:
         factor = velocity_factor(ground.damping, self.frequency[:, None], self.reference)
@@ -85,14 +91,14 @@ class Response:
 
     def of(self, grounds: Sequence[Materials]) -> Complexes:
         """Grounds × frequencies × offsets."""
-        over = self._integrations(min(ground.vs.min() for ground in grounds))
+        over = self._integrations(grounds)
         found = [self._flexibilities(ground, over, False) for ground in grounds]
         parts = np.array([np.concatenate([one[n][0] for one in found]) @ each.matrix for n, each in enumerate(over)])
         return np.asarray(parts[:, ::2] + 1j * parts[:, 1::2]).transpose(1, 0, 2)
 
     def derivatives(self, ground: Materials) -> Complexes:
         """By the logarithms of Vs, Vp, density, thickness and damping: 5 × layers × frequencies × offsets."""
-        over = self._integrations(ground.vs.min())
+        over = self._integrations([ground])
         out = np.empty((5, ground.vs.size, self.frequency.size, self.offsets.size), dtype=np.complex128)
         for n, (_, by) in enumerate(self._flexibilities(ground, over, True)):
             parts = (by.reshape(-1, by.shape[-1]) @ over[n].matrix).reshape(4, -1, 2, self.offsets.size)
@@ -105,8 +111,8 @@ class Response:
 
     def wavenumbers(self, ground: Materials) -> Floats:
         """At each frequency, the mean of the waves' wavenumbers by their energy."""
-        over, means = self._integrations(ground.vs.min()), []
+        over, means = self._integrations([ground]), []
         for (k, _), (values, _) in zip(over, self._flexibilities(ground, over, False), strict=True):
-            energy = values[1] ** 2 * k * np.gradient(k)
+            energy = values[1] ** 2 * k * np.diff(k, prepend=0.0)
             means.append(energy @ k / energy.sum())
         return np.array(means)

@@ -5,7 +5,6 @@ but thickness are expected to change little from one layer to the next, with hea
 now and then jumps. Since the thicknesses are free, a jump can move to where it belongs.
 """
 
-import os
 from collections.abc import Iterator
 from typing import Self
 
@@ -29,12 +28,13 @@ _LONGEST_STEP = np.array([0.3, 1.5, 0.2, 0.5, 1.0])[:, None]
 # For each kind but thickness: the mean over the layers and its spread; the usual change over an e-fold of depth; and
 # the change that the intervals allow for there.
 _WALKS = {
-    VS: (np.log(250.0), 1.0, float(os.environ.get("VS",0.15)), 0.35),
+    VS: (np.log(250.0), 1.0, 0.15, 0.5),
     RATIO: (0.0, 1.5, 0.3, 1.0),
     DENSITY: (0.0, 0.05, 0.02, 0.04),
     DAMPING: (logit(0.025 / MAX_DAMPING), 1.0, 0.15, 0.4),
 }
 _TAILS = 2.0  # Student's degrees of freedom, of a change
+_WATER_TABLE_TAILS = 0.4  # the same of a fall in Vs/Vp, which is huge at a water table, and half of all sites have one
 # Below the topsoil, a Poisson's ratio under 0.22 is rare. A poor fit would use one to mimic waves that it cannot make.
 _LOW_POISSON, _LOW_POISSON_STD, _DRY_TOPSOIL = 1.2, 0.4, 2.0  # the logit; its excess over an e-fold of depth; m
 _THICKNESS_STD = 0.4
@@ -52,14 +52,16 @@ class Layers:
         self.count, self._thickness = thickness.size, np.log(np.append(thickness[:-1], 1.0))
         middle = centres(np.append(0.0, np.cumsum(thickness[:-1])))
         self._e_folds = np.maximum(np.diff(np.log(middle + _TOPSOIL)), 0.05)
-        self._poisson_weight = np.append(self._e_folds, 1.0) * np.minimum(middle / _DRY_TOPSOIL, 1) ** 4 / _LOW_POISSON_STD**2
-        self.mean = np.zeros((5, self.count))
+        self._poisson_weight = (
+            np.append(self._e_folds, 1.0) * np.minimum(middle / _DRY_TOPSOIL, 1) ** 4 / _LOW_POISSON_STD**2
+        )
+        mean = np.zeros((5, self.count))
         for kind, (level, *_) in _WALKS.items():
-            self.mean[kind] = level
+            mean[kind] = level
         trend = logs.FITTED.mean(middle)
-        self.mean[VS] += trend - trend.mean()
-        self.mean[THICKNESS] = self._thickness
-        self.mean = self.mean.ravel()
+        mean[VS] += trend - trend.mean()
+        mean[THICKNESS] = self._thickness
+        self.mean = mean.ravel()
 
     @classmethod
     def of(cls, ground: Materials) -> tuple[Self, Floats]:
@@ -111,11 +113,13 @@ class Layers:
         out[:, VS] = np.eye(self.count)
         for n, jump in enumerate(np.diff(1 / ground.vs)):
             slower = n + 1 if jump > 0 and n + 2 < self.count else n
-            out[slower, THICKNESS, : n + 1] += jump * ground.thickness[: n + 1] * ground.vs[slower] / ground.thickness[slower]
+            out[slower, THICKNESS, : n + 1] += (
+                jump * ground.thickness[: n + 1] * ground.vs[slower] / ground.thickness[slower]
+            )
         return out.reshape(self.count, -1)
 
     def _changes(self, m: Floats, kind: int) -> Floats:
-        return np.diff((m - self.mean).reshape(5, -1)[kind])
+        return np.asarray(np.diff((m - self.mean).reshape(5, -1)[kind]))
 
     def _precision(self, variances: dict[int, Floats]) -> Floats:
         difference, blocks = np.diff(np.eye(self.count), axis=0), []
@@ -133,7 +137,8 @@ class Layers:
         """
         for kind, (_, _, usual, _) in _WALKS.items():
             changes = self._changes(m, kind)
-            yield kind, changes, usual**2 * self._e_folds, _TAILS * np.where((changes < 0) & (kind == VS), wariness, 1.0)
+            falling = {VS: _TAILS * wariness, RATIO: _WATER_TABLE_TAILS}.get(kind, _TAILS)
+            yield kind, changes, usual**2 * self._e_folds, np.where(changes < 0, falling, _TAILS)
 
     def _poisson_excess(self, m: Floats) -> Floats:
         return np.asarray(np.maximum(m.reshape(5, -1)[RATIO] - _LOW_POISSON, 0))
@@ -141,8 +146,14 @@ class Layers:
     def linearised(self, m: Floats, wariness: float) -> tuple[Floats, Floats]:
         """The precision of the Gaussian that touches the prior at `m`; and half the gradient of `cost` there."""
         walks = self._walks(m, wariness)
-        precision = self._precision({kind: (tails * usual + change**2) / (tails + 1) for kind, change, usual, tails in walks})
-        pull, excess, at = precision @ (m - self.mean), self._poisson_excess(m), RATIO * self.count + np.arange(self.count)
+        precision = self._precision(
+            {kind: (tails * usual + change**2) / (tails + 1) for kind, change, usual, tails in walks}
+        )
+        pull, excess, at = (
+            precision @ (m - self.mean),
+            self._poisson_excess(m),
+            RATIO * self.count + np.arange(self.count),
+        )
         precision[at, at] += self._poisson_weight * (excess > 0)
         pull[at] += self._poisson_weight * excess
         return precision, pull

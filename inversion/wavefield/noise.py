@@ -56,7 +56,19 @@ def _strongest(residual: Complexes, variance: Floats, waves: Complexes) -> tuple
     best = int(np.argmax(np.maximum(power - _STANDS_OUT, 0).sum(axis=0)))
     excess = np.maximum(gaussian_filter1d(power[:, best], 1.0) - _STANDS_OUT, 0)
     wave = waves[:, best]
-    return wave * np.sqrt(excess / strength[:, best])[:, None], wave * (amplitude[:, best] * excess / (1 + excess))[:, None]
+    return wave * np.sqrt(excess / strength[:, best])[:, None], wave * (amplitude[:, best] * excess / (1 + excess))[
+        :, None
+    ]
+
+
+def _sound(shot: Shot, frequency: Complexes) -> Complexes:
+    offset = shot.gather.offset
+    return np.asarray(np.exp(-2j * np.pi * frequency[:, None, None] * offset / _SOUND[:, None]) / offset)
+
+
+def without_sound(shot: Shot, frequency: Complexes) -> Complexes:
+    """Its spectra without whatever could be the blow's sound in air."""
+    return shot.values - _strongest(shot.values, level(np.abs(shot.values) ** 2), _sound(shot, frequency))[1]
 
 
 class Listener:
@@ -67,7 +79,7 @@ class Listener:
         self.floor = _FLOOR**2 * unexplained_noise(shot).variance
         step = 0.5 / (np.ptp(offset) * np.median(frequency.real))
         slowness = np.linspace(-1, 1, min(int(2 / (_SLOWEST_NOISE * step)) + 3, 201)) / _SLOWEST_NOISE
-        self.sound = np.exp(turn * offset / _SOUND[:, None]) / offset
+        self.sound = _sound(shot, frequency)
         self.passing = np.exp(turn * (offset - offset.mean()) * slowness[:, None])
         place = (np.arange(offset.size) + 0.5) / offset.size
         self.cycles = np.cos(np.pi * np.arange(1, _CORRELATED + 1)[:, None] * place)

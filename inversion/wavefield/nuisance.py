@@ -30,14 +30,14 @@ class Term(NamedTuple):
     pattern: Floats | None = None  # unknowns × stations, each for a unit size; or else one unknown to each station
 
 
-def _bands(frequency: Floats) -> Floats:
+def _bands(spectra: Spectra) -> Floats:
     """Overlapping shapes whose squares add to 1."""
-    place = np.interp(np.log(frequency), np.log(frequency[[0, -1]]), (0, _BANDS - 1))
+    place = np.interp(np.log(spectra.frequency.real), np.log(spectra.band), (0, _BANDS - 1))
     return np.asarray(np.cos(np.pi / 2 * np.minimum(np.abs(place - np.arange(_BANDS)[:, None]), 1)))
 
 
 class Nuisance:
-    """The unknowns of the smooth patterns come first. Without `whole` there are only two of those, for finding a start."""
+    """The unknowns of the smooth patterns come first. Unless it is `whole` there are just two such, for a start."""
 
     def __init__(self, spectra: Spectra, whole: bool) -> None:
         f, x = spectra.frequency.real, spectra.along - spectra.along.min()
@@ -48,9 +48,9 @@ class Nuisance:
         mean = np.average(np.cos(k * x), axis=1, weights=x * (x.max() - x) + 1e-9)[:, None]
         self.waves, paths = size * (np.cos(k * x) - mean), size * (np.sin(k * x) / k - mean * (x - x.mean()))
         self.smooth, self.by_station = [Term(TREND, flat, False, self.waves)], list[Term]()
-        self.smooth += [Term(SLOWNESS, shape, True, paths) for shape in (_bands(f) if whole else [flat])]
+        self.smooth += [Term(SLOWNESS, shape, True, paths) for shape in (_bands(spectra) if whole else [flat])]
         if whole:
-            self.smooth += [Term(FOCUSING, shape, False, self.waves) for shape in _bands(f)]
+            self.smooth += [Term(FOCUSING, shape, False, self.waves) for shape in _bands(spectra)]
             resonance = np.minimum(f / spectra.dominant / _COUPLING_AT, _MOST_COUPLING) ** 2
             self.by_station = [Term(GAIN, flat, False), Term(PLACE, flat, True), Term(COUPLING, resonance, False)]
         self.terms, self.smooth_count = self.smooth + self.by_station, len(self.smooth) * order.size

@@ -1,6 +1,5 @@
 """From a start to a fit: the ground, the noise and the size of each nuisance are estimated in turn."""
 
-import os
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -12,11 +11,11 @@ from .forward import Materials, Response
 from .layers import Layers
 from .noise import Listener, unexplained_noise
 from .nuisance import USUAL, Nuisance
-from .solve import NW, Problem, Solution, State
+from .solve import Problem, Solution, State
 from .spectra import Spectra
 
 _CLEAREST = 0.2  # the share of the values that stand highest above the noise
-_SCATTER = float(os.environ.get("U0", 0.005))  # the share of those values' energy at which the records count half
+_SCATTER = 0.005  # the share of those values' energy at which the records count half
 _STEPS = 4  # between two measurements of the noise
 
 
@@ -46,7 +45,9 @@ def surprises(fits: Sequence[Fit]) -> Floats:
     """Minus twice the logarithm of each one's evidence, over the best's. They must be fits of the same spectra."""
     redundancy = min(np.mean([noise.redundancy for noise in fit.problem.noise]) for fit in fits)
     wariness = min(fit.problem.wariness for fit in fits)
-    found = np.array([fit.unlikelihood / redundancy + fit.complexity + fit.nuisance_complexity / wariness**NW for fit in fits])
+    found = np.array(
+        [fit.unlikelihood / redundancy + fit.complexity + fit.nuisance_complexity / np.sqrt(wariness) for fit in fits]
+    )
     return np.asarray(found - found.min())
 
 
@@ -73,13 +74,14 @@ def scatter_of(problem: Problem, predicted: Sequence[Complexes]) -> float:
 class Stage:
     """Fits of some spectra.
 
-    Noise averages out over many values, but the error of flat layers does not. So a `wary` stage counts the records
-    for less the more of that there is, and a poor fit stays nearer to the smooth prior.
+    Noise averages out over many values, but the error of flat layers does not. So the more of that there is, the less
+    the records count, and a poor fit stays nearer to the smooth prior. `wary` is from 0 to 1: how far that is done.
+    `whole` is as for `Nuisance`.
     """
 
-    def __init__(self, spectra: Spectra, point: bool, whole: bool, wary: bool) -> None:
+    def __init__(self, spectra: Spectra, response: Response, whole: bool, wary: float) -> None:
         self.spectra, self.nuisance, self.wary = spectra, Nuisance(spectra, whole), wary
-        self.response = Response(spectra.frequency, spectra.offsets, spectra.dominant, point)
+        self.response = response
         self._listeners = [Listener(shot, spectra.frequency) for shot in spectra.shots]
         self._unexplained = [unexplained_noise(shot) for shot in spectra.shots]
 
@@ -87,7 +89,9 @@ class Stage:
         """The problem and its unknowns, with all of the records taken for noise."""
         (layers, m), wavenumber = Layers.of(ground), self.response.wavenumbers(ground)
         stretches = stretches or [np.ones((1, shot.column.size)) for shot in self.spectra.shots]
-        problem = Problem(self.spectra, self.response, layers, self.nuisance, USUAL, self._unexplained, stretches, wavenumber)
+        problem = Problem(
+            self.spectra, self.response, layers, self.nuisance, USUAL, self._unexplained, stretches, wavenumber
+        )
         return problem, np.pad(m, (0, self.nuisance.kinds.size))
 
     def _listened(self, problem: Problem, state: State) -> Problem:
@@ -101,7 +105,7 @@ class Stage:
 
     def _learnt(self, solution: Solution) -> Problem:
         problem, m = solution.problem, solution.state.m
-        variance = np.diag(np.linalg.inv(solution.curvature))[problem.size :] / problem.wariness**NW
+        variance = np.diag(np.linalg.inv(solution.curvature))[problem.size :] / np.sqrt(problem.wariness)
         sizes = self.nuisance.learnt(m[problem.size :], variance, problem.sizes)
         wavenumber = self.response.wavenumbers(problem.ground(m))
         return replace(self._listened(problem, solution.state), sizes=sizes, wavenumber=wavenumber)

@@ -15,7 +15,6 @@ from ..profile import Profile
 from .comparing import Comparison
 
 _CURVE_STEP = 0.015  # in ln f
-_LEAST_STD = 1e-3  # relative: as close as the fit's own integration
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +27,7 @@ class RecordFit:
         dominant_frequency: the records', Hz.
         band: the frequencies at which the prediction stands above what it leaves over, Hz.
         shots: each source position beside its prediction.
+        scatter: the share of the energy that is left over where the waves are clearest.
         lateral: the standard deviation of phase velocity along the line, as a fraction.
         covariance: of the logarithms of Vs, Vp, density, thickness and damping, in that order and each by layer, with
             the velocities at the dominant frequency.
@@ -38,6 +38,7 @@ class RecordFit:
     dominant_frequency: float
     band: tuple[float, float]
     shots: tuple[Comparison, ...]
+    scatter: float
     lateral: float
     covariance: Floats
 
@@ -60,8 +61,13 @@ class RecordFit:
         for mode in wanted:
             exists = np.isfinite(solved.phase[mode])
             by_vp, by_vs, by_density, by_thickness = solved.kernels[mode, exists].transpose(1, 0, 2)
-            by_damping = (by_vp + by_vs) * np.outer(np.log(f[exists] / self.dominant_frequency), dispersion_exponent(model.damping))
-            kernels, velocity = np.hstack([by_vs, by_vp, by_density, by_thickness, by_damping]), solved.phase[mode, exists]
-            std = np.sqrt(np.sum(kernels @ self.covariance * kernels, axis=1) + _LEAST_STD**2)
+            by_damping = (by_vp + by_vs) * np.outer(
+                np.log(f[exists] / self.dominant_frequency), dispersion_exponent(model.damping)
+            )
+            kernels, velocity = (
+                np.hstack([by_vs, by_vp, by_density, by_thickness, by_damping]),
+                solved.phase[mode, exists],
+            )
+            std = np.sqrt(np.sum(kernels @ self.covariance * kernels, axis=1))
             parts.append(Curve(f[exists], velocity, std * velocity, mode))
         return Curve.join(parts)

@@ -1,6 +1,5 @@
 """Stochastic least squares on the spectra, with the source projected out (Golub & Pereyra 1973; Kaufman 1975)."""
 
-import os
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -14,7 +13,7 @@ from .noise import Noise
 from .nuisance import Nuisance
 from .spectra import Spectra
 
-NW=float(os.environ.get("NW",0.5))
+
 class Match(NamedTuple):
     """One shot beside its prediction. All is weighted by the noise, and is frequencies × traces unless stated."""
 
@@ -49,8 +48,8 @@ def _normal_of(dense: Complexes, sparse: Complexes, match: Match) -> Normal:
     flat, by_trace = _real(dense).reshape(count, -1), _real(sparse.transpose(2, 0, 1))
     taken = (absorbed @ dense.transpose(1, 2, 0)).transpose(2, 0, 1)
     taken_by_trace = (sparse[:, :, None] * absorbed).transpose(0, 3, 1, 2).reshape(terms * traces, *taken.shape[1:])
-    taken = _real(np.concatenate([taken, taken_by_trace])).reshape(count + terms * traces, -1)
-    curvature = -(taken @ taken.T)
+    both = _real(np.concatenate([taken, taken_by_trace])).reshape(count + terms * traces, -1)
+    curvature = -(both @ both.T)
     curvature[:count, :count] += flat @ flat.T
     if terms:
         across = (by_trace @ _real(dense.transpose(2, 0, 1)).transpose(0, 2, 1)).transpose(1, 0, 2).reshape(-1, count)
@@ -72,7 +71,7 @@ class Problem:
     noise: list[Noise]  # by shot
     stretches: list[Floats]  # by shot, stretches × traces: 1 for the traces that share a source factor
     wavenumber: Floats  # by frequency, at which a longer path turns the phase
-    wariness: float = 1.0  # how many times less all but the ground's prior counts; the noise's weights hold it already
+    wariness: float = 1.0  # how many times less the records count; the noise's weights hold it already
 
     @property
     def size(self) -> int:
@@ -81,7 +80,9 @@ class Problem:
 
     @property
     def nuisance_precision(self) -> Floats:
-        return np.asarray(self.sizes[self.nuisance.kinds] ** -2 / self.wariness ** NW)
+        """Wary records loosen it halfway. Left as it is, it would hide real change along the line; loosened as much
+        as they are, it would let false ground fit."""
+        return np.asarray(self.sizes[self.nuisance.kinds] ** -2 / np.sqrt(self.wariness))
 
     def ground(self, m: Floats) -> Materials:
         return self.layers.materials(m[: self.size])
@@ -117,9 +118,13 @@ class Problem:
             dense = np.empty((self.size + nuisance.smooth_count, *shot.values.shape), dtype=np.complex128)
             np.multiply(by_ground.take(shot.column, axis=2), match.scale, out=dense[: self.size])
             smooth = nuisance.derivatives(nuisance.smooth, shot, self.wavenumber, match.predicted)
-            for term, by_term, rows in zip(nuisance.smooth, smooth, np.split(dense[self.size :], len(smooth)), strict=True):
+            for term, by_term, rows in zip(
+                nuisance.smooth, smooth, np.split(dense[self.size :], len(smooth)), strict=True
+            ):
                 np.multiply(np.asarray(term.pattern)[:, None, shot.station], by_term, out=rows)
-            own = _normal_of(dense, nuisance.derivatives(nuisance.by_station, shot, self.wavenumber, match.predicted), match)
+            own = _normal_of(
+                dense, nuisance.derivatives(nuisance.by_station, shot, self.wavenumber, match.predicted), match
+            )
             at = np.append(np.arange(self.size), self.size + nuisance.unknowns_of(shot))
             np.add.at(total.curvature.reshape(-1), (at[:, None] * state.m.size + at).ravel(), own.curvature.ravel())
             np.add.at(total.gradient, at, own.gradient)
@@ -137,7 +142,9 @@ class Problem:
         """By Levenberg and Marquardt's steps, in the prior's metric, until one gains less than `tolerance`."""
         state, size = self.state(m), self.size
         metric = self.precision(self.layers.wide_precision(m[:size]) + np.eye(size))
-        for iteration in range(1, iterations + 1):
+        iteration, gain = 0, np.inf
+        while iteration < iterations and gain >= tolerance:
+            iteration += 1
             normal, prior = self.normal(state), self.prior(state.m)
             curvature, gradient = normal.curvature + prior.curvature, normal.gradient + prior.gradient
             gain = 0.0
@@ -146,7 +153,9 @@ class Problem:
                 if (overshoot := self.layers.overshoot(step[:size])) > 1:
                     damping = max(damping, 0.1) * max(min(overshoot**2, 10), 2)
                     continue
-                trial = self.state(np.append(self.layers.admissible(state.m[:size] + step[:size]), (state.m + step)[size:]))
+                trial = self.state(
+                    np.append(self.layers.admissible(state.m[:size] + step[:size]), (state.m + step)[size:])
+                )
                 expected = 2 * step @ gradient - step @ curvature @ step
                 if trial.cost < state.cost:
                     gain, state = state.cost - trial.cost, trial
@@ -155,8 +164,6 @@ class Problem:
                 if expected < tolerance:
                     break
                 damping = max(5 * damping, 0.5)
-            if gain < tolerance:
-                break
         return Solution(self, state, curvature, damping, iteration, gain < tolerance)
 
 
@@ -175,5 +182,5 @@ class Solution(NamedTuple):
         whole, of_nuisance = (np.linalg.slogdet(part)[1] for part in (self.curvature, self.curvature[size:, size:]))
         charge = whole - of_nuisance - np.linalg.slogdet(problem.layers.linearised(m[:size], problem.wariness)[0])[1]
         precision = problem.nuisance_precision
-        cost = problem.wariness**NW * precision @ m[size:] ** 2
+        cost = np.sqrt(problem.wariness) * precision @ m[size:] ** 2
         return problem.layers.cost(m[:size], problem.wariness) + charge, cost + of_nuisance - np.log(precision).sum()

@@ -15,6 +15,7 @@ from scipy.ndimage import gaussian_filter1d, median_filter
 from ...core.arrays import Complexes, Floats, Ints
 from ...core.errors import InputError
 from ...records import Gather
+from .forward import Response
 
 _LEAST_NEAR = 3  # traces, from which the onset and the spectrum are read
 _ONSET, _OVER_NOISE = 1e-4, 10.0  # the power at an onset: of the peak's, and over the noise's
@@ -55,6 +56,10 @@ class Spectra:
     offsets: Floats
     along: Floats  # each station's place on the line, m
     dominant: float  # Hz
+    band: tuple[float, float]  # of all the frequencies, Hz, even where these are only some
+
+    def response(self, point: bool) -> Response:
+        return Response(self.frequency, self.offsets, self.dominant, point)
 
     def resampled(self, frequency: Floats) -> "Spectra":
         """At other frequencies, faded alike."""
@@ -155,7 +160,7 @@ def spectra_of(gathers: Sequence[Gather], fmin: float | None, fmax: float | None
             f"the band from {low:.3g} to {high:.3g} Hz is too narrow to fit. The record is strongest near "
             f"{dominant:.3g} Hz: widen --fmin and --fmax, or leave them out."
         )
-    frequency = real - 1j * decay / (2 * np.pi)
+    frequency: Complexes = np.asarray(real - 1j * decay / (2 * np.pi))
     offsets = np.unique(np.concatenate([gather.offset.round(6) for gather in gathers]))
     places = np.unique(np.concatenate([_places(gather).round(_SAME_PLACE) for gather in gathers]))
     direction = np.exp(0.5j * np.angle(np.sum((places - places.mean()) ** 2)))
@@ -165,4 +170,4 @@ def spectra_of(gathers: Sequence[Gather], fmin: float | None, fmax: float | None
         column = np.searchsorted(offsets, gather.offset.round(6))
         station = np.searchsorted(places, _places(gather).round(_SAME_PLACE))
         shots.append(Shot(gather, timing, _values(gather, timing, frequency), column, station, (away / direction).real))
-    return Spectra(frequency, tuple(shots), offsets, (places / direction).real, dominant)
+    return Spectra(frequency, tuple(shots), offsets, (places / direction).real, dominant, (low, high))

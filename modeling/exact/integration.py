@@ -70,15 +70,15 @@ def even_integration(
 
 
 def graded_integration(
-    offsets: Floats, omega: complex, slowest: float, fastest: float, point: bool
+    offsets: Floats, omega: complex, slowest: float, fastest: float, damping: float, point: bool
 ) -> tuple[Floats, Floats]:
     """The same for vertical motion at one complex frequency, with the wavenumbers ascending and far fewer.
 
-    A pole lies off the axis in proportion to its wavenumber. So the series is even in t = r k + b asinh(k / k₀), which
-    samples every pole alike between two velocities, and every offset up to r.
+    A pole lies off the axis in proportion to its wavenumber, and by at least `damping` more. So the series is even
+    in t = r k + b asinh(k / k₀), which samples every pole alike between two velocities, and every offset up to r.
     """
     width, poles, least = _TAPER / offsets, abs(omega) / slowest, abs(omega) / fastest
-    reach, density = offsets.max(), 0.5 * _ALIAS * abs(omega) / -omega.imag
+    reach, density = offsets.max(), 0.5 * _ALIAS / (damping - omega.imag / abs(omega))
     highest = poles + _TAPER * width.max()
     t, weight = _series(1.0, reach * highest + density * np.arcsinh(highest / least), point)
     k = t / (reach + density / least)  # too small, from where Newton's steps rise to the root

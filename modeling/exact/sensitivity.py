@@ -82,7 +82,7 @@ def _kept(work: Floats, layer: int, slot: int) -> Any:
 def _sweep_up(
     k: Any, most: float, last: int, thickness: Floats, ka2: Complexes, kb2: Complexes, mu: Complexes, work: Floats
 ) -> tuple[Any, Any]:
-    """The surface's motion. `work` keeps each layer's tanh terms, and the matrix from its top's motion to its base's."""
+    """The surface's motion. `work` keeps each layer's tanh terms, and how its base's motion follows its top's."""
     p, s, scale = _half_space(k, ka2[last], kb2[last], mu[last])
     b11, b12, b22 = scale * p, k * (scale - 2 * mu[last]), scale * s
     for i in range(last - 1, -1, -1):
@@ -159,7 +159,11 @@ def flexibility(
     count = thickness.size
     ka2, kb2, mu = np.empty(count, np.complex128), np.empty(count, np.complex128), np.empty(count, np.complex128)
     for i in range(count):
-        ka2[i], kb2[i], mu[i] = omega * omega / (vp[i] * vp[i]), omega * omega / (vs[i] * vs[i]), density[i] * vs[i] ** 2
+        ka2[i], kb2[i], mu[i] = (
+            omega * omega / (vp[i] * vp[i]),
+            omega * omega / (vs[i] * vs[i]),
+            density[i] * vs[i] ** 2,
+        )
     values, by = np.zeros((2, k.size)), np.zeros((4, count if derivatives else 0, 2, k.size))
     work = np.empty(2 * WIDTH * _KEPT * count)
     for n in range(k.size):

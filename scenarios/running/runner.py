@@ -24,8 +24,8 @@ from ..scoring.limits import check_expect
 from ..scoring.table import Finished, Scores
 from ..scoring.verdicts import judge_claim
 from ..synthesis import check_records_fit, uses_greens
-from .case import Case
 from .identity import code_is_current, inputs_of, model_inputs
+from .judging import Case
 from .schedule import Job, work_through
 from .store import Store, digest, fingerprint
 from .tallies import method_summaries, scores_csv

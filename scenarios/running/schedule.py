@@ -9,8 +9,9 @@ from typing import Any
 from ...core.progress import Progress
 from ..scoring.table import Finished
 from ..synthesis import shared_greens, synthesise
-from .case import Case, run_case
+from .case import run_case
 from .identity import CODE, Inputs
+from .judging import Case
 from .workers import Terms, Workers, task
 
 _WATCH_SECONDS = 1.0

@@ -11,6 +11,7 @@ from ..layers import usual_density
 
 _WATER = 1500.0  # m/s
 _DEPTH_STEP = 0.08  # in its logarithm: an echo from a new base must be within a fraction of a cycle
+_SAME_CONTRAST = 0.25  # in its logarithm: within this, small steps would have found it
 _FAINT_ECHO = 2.0  # dominant wavelengths: a deeper step is more the prior's than the records'
 FASTEST = 3500.0  # m/s
 
@@ -36,12 +37,14 @@ def _new_bases(contrasts: tuple[float, ...], ground: Materials, wavelength: floa
 
 
 def _stiffer_bases(contrasts: tuple[float, ...], ground: Materials, wavelength: float) -> list[Materials]:
-    """With a half-space from either of its clearest deep steps on. A fit finds an interface by its echo, but may
+    """With a half-space from its clearest deep step on. A fit finds an interface by its echo, but may
     skip a cycle of the waves that run below it, and so give it too little contrast."""
     rises = np.diff(np.log(ground.vs)) * np.minimum(ground.top[1:] / wavelength, 1) ** 2
     rises /= np.maximum(ground.top[1:] / (_FAINT_ECHO * wavelength), 1)
-    cuts = [ground.relayered(ground.top[: n + 2]) for n in np.argsort(-rises)[:2]]
-    return [_with_vs(cut, -1, contrast * cut.vs[-2], cut.vp[-2]) for cut in cuts[:1] for contrast in contrasts]
+    step = int(np.argmax(rises))
+    cut, now = ground.relayered(ground.top[: step + 2]), ground.vs[step + 1] / ground.vs[step]
+    others = [contrast for contrast in contrasts if abs(np.log(contrast / now)) > _SAME_CONTRAST]
+    return [_with_vs(cut, -1, contrast * cut.vs[-2], cut.vp[-2]) for contrast in others]
 
 
 def _water_tables(ratio: float, ground: Materials, wavelength: float) -> list[Materials]:
@@ -73,7 +76,8 @@ def _new_lids(ground: Materials, wavelength: float) -> list[Materials]:
 # Each is given the ground and the dominant wavelength, m; and so many of its results are fitted.
 KINDS: list[tuple[Callable[[Materials, float], list[Materials]], int]] = [
     (partial(_stiffer_bases, (1.7, 2.1, 2.6)), 1),
-    (partial(_stiffer_bases, (3.5, 5.0, 7.0)), 1),
+    (partial(_stiffer_bases, (3.3, 4.2)), 1),
+    (partial(_stiffer_bases, (5.5, 7.0, 9.0)), 1),
     (partial(_new_bases, (1.35, 2.2, 4.5)), 2),
     (partial(_water_tables, 2.1), 1),
     (partial(_water_tables, 1.65), 1),

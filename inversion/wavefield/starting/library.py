@@ -6,13 +6,14 @@ and twice as deep has the same response at twice the offset, so one response ser
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from ....core.arrays import Complexes, Floats
 from ..forward import Materials, Response
 from ..layers import usual_density
-from ..noise import unexplained_noise
+from ..noise import unexplained_noise, without_sound
 from ..spectra import Shot, Spectra
 from .changes import FASTEST
 
@@ -26,7 +27,7 @@ _RANDOM_SHAPES = 240
 _INTERFACES = 5
 _DAMPING = 0.03
 _SURE = 0.95  # the most of a frequency's energy that so simple a ground is credited with
-_ALIKE, _MOST_ALIKE = 0.2, 3  # in ln speed; and how many starts may be that alike
+_ALIKE, _MOST_ALIKE = 2, 3  # steps of speed; and how many starts may be that alike
 
 
 def stretches_of(count: int) -> Floats:
@@ -40,11 +41,13 @@ def _shape(periods: Floats, steps: Floats, dominant: float, wet_from: int = _INT
     vs = np.exp(np.append(0.0, np.cumsum(steps)))
     vs *= _UNIT / vs.min()
     vp = np.maximum(2 * vs, 8 * _UNIT * (np.arange(vs.size) >= wet_from))
-    return Materials(np.append(periods * vs[:-1] / dominant, 0.0), vp, vs, usual_density(vs), np.full(vs.size, _DAMPING))
+    return Materials(
+        np.append(periods * vs[:-1] / dominant, 0.0), vp, vs, usual_density(vs), np.full(vs.size, _DAMPING)
+    )
 
 
 def _shapes(dominant: float) -> Iterator[Materials]:
-    """Gradients; soft ground on stiff; and random strata, now and then with a reversal, a stiff lid or a water table."""
+    """Gradients; soft ground on stiff; and random strata, some with a reversal, a stiff lid or a water table."""
     growing, rng = 1.8 ** np.arange(_INTERFACES), np.random.default_rng(0)
     for step in (0.0, 0.07, 0.15, 0.22, 0.3, 0.4):
         yield _shape(0.12 * growing, np.full(_INTERFACES, step), dominant)
@@ -96,15 +99,13 @@ def starts(spectra: Spectra, point: bool, count: int) -> list[Materials]:
     used = np.unique(np.concatenate(places, axis=1))
     responses = Response(spectra.frequency, step * used, spectra.dominant, point).of(shapes)
     responses = (responses * (used < beyond) / np.abs(responses).max(axis=2, keepdims=True)).astype(np.complex64)
-    misfits = np.sum(
-        [_misfits(shot, responses, np.searchsorted(used, at)) for shot, at in zip(spectra.shots, places, strict=True)],
-        axis=0,
-    )
-    found: list[Materials] = []
-    speeds: list[float] = []
-    for n in np.argsort(misfits.min(axis=1)):
-        speed = _SPEEDS[misfits[n].argmin()]
-        if len(found) < count and np.sum(np.abs(np.log(np.array(speeds) / speed)) < _ALIKE) < _MOST_ALIKE:
-            found.append(_at_speed(shapes[n], speed))
-            speeds.append(speed)
-    return found
+    columns = [np.searchsorted(used, at) for at in places]
+    quiet = [replace(shot, values=without_sound(shot, spectra.frequency)) for shot in spectra.shots]
+    found = dict[tuple[int, int], None]()
+    for shots, most in ((quiet, count // 2), (spectra.shots, count)):  # ground can be as fast as sound, so try both
+        misfits = np.sum([_misfits(shot, responses, at) for shot, at in zip(shots, columns, strict=True)], axis=0)
+        for shape in np.argsort(misfits.min(axis=1)).tolist():
+            speed = int(misfits[shape].argmin())
+            if len(found) < most and sum(abs(speed - other) <= _ALIKE for _, other in found) < _MOST_ALIKE:
+                found[shape, speed] = None
+    return [_at_speed(shapes[shape], _SPEEDS[speed]) for shape, speed in found]

@@ -1,5 +1,6 @@
-"""Traces that are wired the wrong way round, found against a first fit."""
+"""Traces that are wired the wrong way round, found against a fit."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -11,39 +12,53 @@ from ..refining import Fit
 from ..spectra import Shot, Spectra
 
 _NEIGHBOURS = 4
-_OPPOSED = -0.4  # the correlation with the traces before it, below which a trace is turned over
-_CLEAR = 0.5  # the median correlation of neighbours, below which they cannot judge each other
+_OPPOSED = -0.4  # the correlation, over its usual value, below which a trace is the wrong way round
+_CLEAR = 0.5  # the usual correlation, below which no trace can be judged
 
 
-def _reversed(shot: Shot, response: Complexes) -> Bools:
-    """Each trace is compared with the few before it, so that a whole cable is found too, and a dead trace passed."""
+def _against_neighbours(shot: Shot, response: Complexes) -> Bools:
     turned = shot.values * unexplained_noise(shot).weight * np.exp(-1j * np.angle(response))
-    # Frequencies count as far as neighbours agree there, whichever way up they are.
     links = turned[:, 1:] * turned[:, :-1].conj()
-    turned = turned * np.maximum(np.median(np.cos(np.angle(links)), axis=1), 1e-3)[:, None] ** 2
+    turned = turned * np.maximum(np.median(np.cos(np.angle(links)), axis=1), 1e-3)[:, None] ** 2  # where most agree
     turned /= np.linalg.norm(turned, axis=0) + 1e-300
     alike, signs = (turned.conj().T @ turned).real, np.ones(turned.shape[1])
-    if np.median(np.diag(alike, 1)) < _CLEAR:
-        return signs < 0
-    for n in range(1, signs.size):
+    usual = np.median(np.diag(alike, 1))
+    for n in range(1, signs.size if usual > _CLEAR else 0):
         before = slice(max(n - _NEIGHBOURS, 0), n)
-        usual = np.median(np.diag(alike, 1))
         signs[n] = -1 if np.mean(alike[n, before] * signs[before]) < _OPPOSED * usual else 1
     return np.asarray(signs * np.sign(signs.sum() + 0.5) < 0)
 
 
-def upright(spectra: Spectra, fit: Fit) -> Spectra:
-    """`fit` is of these spectra at some of their frequencies."""
-    (response,), shots = fit.problem.response.of([fit.ground]), []
-    for shot, fitted in zip(spectra.shots, fit.problem.spectra.shots, strict=True):
-        gather, wrong = shot.gather, _reversed(fitted, response[:, fitted.column])
-        if wrong.any():
-            names = ", ".join(map(str, np.sort(gather.channel[wrong]).tolist()))
-            warn(
-                f"{gather.name or 'The record'}: channel{'s' * bool(wrong.sum() > 1)} {names} reversed in polarity, "
-                "and turned over."
-            )
-            signs = np.where(wrong, -1.0, 1.0)
-            shot = replace(shot, gather=replace(gather, data=gather.data * signs[:, None]), values=shot.values * signs)
-        shots.append(shot)
+def against_neighbours(fit: Fit) -> list[Bools]:
+    """By shot. Each trace is compared with the few before it, so this needs only a rough fit and finds a whole cable
+    too. But one misjudged trace can turn all after it."""
+    (response,) = fit.problem.response.of([fit.ground])
+    return [_against_neighbours(shot, response[:, shot.column]) for shot in fit.problem.spectra.shots]
+
+
+def against_prediction(fit: Fit) -> list[Bools]:
+    """By shot, for a fit of the whole spread."""
+    found = []
+    for shot, match, noise in zip(fit.problem.spectra.shots, fit.state.matches, fit.problem.noise, strict=True):
+        products = shot.values * noise.weight * match.predicted.conj()
+        alike = products.real.sum(axis=0) / (np.abs(products).sum(axis=0) + 1e-300)
+        found.append((alike < _OPPOSED * np.median(alike)) & (np.median(alike) > _CLEAR))
+    return found
+
+
+def turned_over(spectra: Spectra, which: Sequence[Bools]) -> Spectra:
+    shots = []
+    for shot, wrong in zip(spectra.shots, which, strict=True):
+        signs = np.where(wrong, -1.0, 1.0)
+        gather = replace(shot.gather, data=shot.gather.data * signs[:, None])
+        shots.append(replace(shot, gather=gather, values=shot.values * signs))
     return replace(spectra, shots=tuple(shots))
+
+
+def say_turned(spectra: Spectra, which: Sequence[Bools]) -> None:
+    for shot, wrong in zip(spectra.shots, which, strict=True):
+        if names := np.sort(shot.gather.channel[wrong]).tolist():
+            warn(
+                f"{shot.gather.name or 'The record'}: channel{'s' * (len(names) > 1)} {', '.join(map(str, names))} "
+                "reversed in polarity, and turned over."
+            )

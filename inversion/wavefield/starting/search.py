@@ -1,13 +1,12 @@
 """The strata that fit best: from short stretches to the whole spread, and then through large changes."""
 
-import os
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from ....core.arrays import Ints
+from ....core.arrays import Bools, Ints
 from ....core.progress import Progress
 from ..forward import Materials
 from ..nuisance import COUPLING, GAIN, PLACE, TREND
@@ -15,13 +14,14 @@ from ..refining import Fit, Stage, ranked, surprises
 from ..spectra import LEAST_FREQUENCIES, Spectra
 from . import changes
 from .library import starts, stretches_of
-from .polarity import upright
+from .polarity import against_neighbours, against_prediction, say_turned, turned_over
 
 _CORE, _CORE_COUNT = (0.3, 2.2), 14  # times the dominant frequency, and how many frequencies, for the first search
 _WIDE, _WIDE_COUNT = (0.0, 2.5), 22  # the same for the changes
 _STARTS, _ON_WHOLE_SPREAD, _CHANGED = 9, 4, 3  # how many grounds go on to each step
 _GENERATIONS = 4
 _BETTER = 10.0  # in surprise: a gain that earns another generation
+_WARY = 0.25  # less than the last fit, so that a poor start does not keep itself poor
 _TASK = "Searching for a start"
 
 
@@ -73,9 +73,7 @@ def _evolved(stage: Stage, pool: list[Fit], progress: Progress) -> list[Fit]:
     for generation in range(_GENERATIONS):
         before = pool[0]
         for parent, ground in _changed(pool):
-            new = stage.fit(ground, parent, 2)
-            if os.environ.get("T"): print("%7.1f"%(surprises([new,pool[0]])@[1,-1]),round(new.scatter,4),ground.vs.round(),ground.top.round(1),'->',new.ground.vs.round(),new.ground.top.round(1),(new.ground.vp/new.ground.vs).round(1))
-            pool[:] = ranked([*pool, new])
+            pool[:] = ranked([*pool, stage.fit(ground, parent, 2)])
         progress(_TASK, 0.5 + 0.5 * (generation + 1) / _GENERATIONS)
         if surprises([before, pool[0]])[0] < _BETTER:
             break
@@ -83,19 +81,32 @@ def _evolved(stage: Stage, pool: list[Fit], progress: Progress) -> list[Fit]:
     return pool
 
 
+def _on_whole_spread(core: Spectra, rough: Sequence[Fit]) -> tuple[list[Fit], list[Bools]]:
+    """The fits, best first; and by shot, the traces that are reversed."""
+    response, turned = rough[0].problem.response, against_neighbours(rough[0])
+    choices = [turned, [np.zeros_like(wrong) for wrong in turned]] if np.concatenate(turned).any() else [turned]
+    stages = [Stage(turned_over(core, which), response, whole=False, wary=0.0) for which in choices]
+    firsts = [stage.refined(*stage.unfitted(rough[0].ground), 3) for stage in stages]
+    n = int(np.argmin(surprises(firsts)))
+    fits = ranked([firsts[n], *(stages[n].refined(*stages[n].unfitted(fit.ground), 3) for fit in rough[1:])])
+    return fits, [before ^ now for before, now in zip(choices[n], against_prediction(fits[0]), strict=True)]
+
+
 def search(spectra: Spectra, point: bool, given: Materials | None, progress: Progress) -> Found:
-    rows = _rows(spectra, _CORE, _CORE_COUNT)
-    stage, stretches = Stage(spectra.at(rows), point, False, False), [stretches_of(s.column.size) for s in spectra.shots]
-    grounds = starts(stage.spectra, point, _STARTS) + ([] if given is None else [given])
+    core = spectra.at(_rows(spectra, _CORE, _CORE_COUNT))
+    grounds = starts(core, point, _STARTS) + ([] if given is None else [given])
     progress(_TASK, 0.15)
-    fits = ranked([stage.refined(*stage.unfitted(ground, stretches), 2) for ground in grounds])
+    stage = Stage(core, core.response(point), whole=False, wary=0.0)
+    stretches = [stretches_of(shot.column.size) for shot in core.shots]
+    rough = ranked([stage.refined(*stage.unfitted(ground, stretches), 2) for ground in grounds])
     progress(_TASK, 0.3)
-    spectra = upright(spectra, fits[0])
-    stage = Stage(spectra.at(rows), point, False, False)
-    fits = ranked([stage.refined(*stage.unfitted(fit.ground), 3) for fit in fits[:_ON_WHOLE_SPREAD]])
+    fits, turned = _on_whole_spread(core, rough[:_ON_WHOLE_SPREAD])
+    say_turned(spectra, turned)
+    spectra = turned_over(spectra, turned)
     wide = spectra.at(_rows(spectra, _WIDE, _WIDE_COUNT))
-    calibration = Stage(wide, point, True, False).fit(fits[0].ground, fits[0], 2)
+    calibration = Stage(wide, wide.response(point), whole=True, wary=0.0).fit(fits[0].ground, fits[0], 2)
     progress(_TASK, 0.5)
-    stage = Stage(_calibrated(calibration), point, False, float(os.environ.get("W", 0.25)))
-    grounds = [calibration.ground, *(fit.ground for fit in fits[1:_CHANGED])]
-    return Found(spectra, _evolved(stage, ranked([stage.fit(ground, None, 2) for ground in grounds]), progress), calibration)
+    stage = Stage(_calibrated(calibration), calibration.problem.response, whole=False, wary=_WARY)
+    grounds = [calibration.ground, *(fit.ground for fit in fits[1:_CHANGED]), *([] if given is None else [given])]
+    pool = ranked([stage.fit(ground, None, 2) for ground in grounds])
+    return Found(spectra, _evolved(stage, pool, progress), calibration)

@@ -1,0 +1,151 @@
+"""A case's curves and profiles against its truth, whichever method made them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core.errors import GroundrollError
+from ...core.progress import Progress
+from ...inversion import Profile, join_profiles
+from ...methods.line.interferometry import UPPER_BOUND
+from ...methods.measurement import DISAGREEMENT
+from ...modeling import LayeredModel
+from ...records import Curve, Gather
+from ...results.cases import MethodDetail, MethodOutcome, Score
+from ...results.metrics import OF_DEEP_PROFILES, OF_PROFILES
+from ...results.profiles import SavedModel, SavedProfile, SavedSection
+from ..faults import with_noise
+from ..schema.acquisition import Traffic
+from ..schema.scenario import Scenario
+from ..scoring.curves import Band, PickErrors, modal_scores
+from ..scoring.profiles import deep_scores, profile_scores, section_error
+from ..scoring.silence import curve_is_wrong, is_doubted
+from ..scoring.sites import Site
+from ..scoring.table import INVERSION_FAILED
+from ..synthesis import Synthetic
+
+
+@dataclass(frozen=True)
+class Case:
+    scenario: Scenario
+    trial: int
+    drawn: bool  # whether to keep what the figures need
+
+
+class Part(NamedTuple):
+    """A curve that is scored and inverted on its own: a method's whole curve, or in a section one position's."""
+
+    curve: Curve
+    site: Site
+    place: float | None = None
+
+
+@dataclass
+class Findings:
+    """A method's outcome while it is being gathered."""
+
+    band: Band = (0.0, 0.0)
+    scores: list[Score] = field(default_factory=list)
+    failure: str = ""
+    seconds: float | None = None
+    inversion_seconds: float | None = None
+    detail: MethodDetail | None = None
+    notes: list[str] = field(default_factory=list)  # of the measurement alone
+    wrong: dict[str, bool] = field(default_factory=dict)  # by the score that it counts in, if nothing doubts it
+    picks: dict[int, PickErrors] = field(default_factory=dict)  # by mode
+    other_bands: dict[str, "Findings"] = field(default_factory=dict)  # by label
+
+    def add(self, scores: dict[str, float], mode: int | None = None) -> None:
+        self.scores += [Score(metric, mode, value) for metric, value in scores.items()]
+
+
+def mean_scores(parts: Sequence[dict[str, float]]) -> dict[str, float]:
+    means = {}
+    for metric in dict.fromkeys(metric for part in parts for metric in part):
+        values = [part[metric] for part in parts if np.isfinite(part.get(metric, np.nan))]
+        means[metric] = float(np.mean(values)) if values else np.nan
+    return means
+
+
+class Judge:
+    """Holds a case's records and its truth, and scores what the methods make of them."""
+
+    def __init__(self, case: Case, synthetic: Synthetic, progress: Progress) -> None:
+        self.case, self.scenario, self.synthetic, self.progress = case, case.scenario, synthetic, progress
+        self.records = with_noise(case.scenario, case.trial, synthetic.gathers)
+        self.by_position = bool(self.scenario.inversion and self.scenario.inversion.section)
+        self.whole_line = self.site(synthetic.gathers)
+        self.errors: list[GroundrollError] = []
+
+    def site(self, gathers: Sequence[Gather], kind: str = "phase") -> Site:
+        return Site.under(self.scenario, self.synthetic.ground, gathers, from_source=kind == "group")
+
+    def judge_curves(self, parts: Sequence[Part], kind: str, out: Findings) -> None:
+        if tolerance := self.scenario.score.tolerance:
+            out.wrong["silent_curve"] = any(curve_is_wrong(p.curve, p.site.truth, kind, tolerance) for p in parts)
+
+    def score_mode(self, parts: Sequence[Part], mode: int, kind: str, out: Findings) -> None:
+        found = [modal_scores(part.curve, out.band, part.site.truth, part.site.sides, mode, kind) for part in parts]
+        out.add(mean_scores([scores for scores, _ in found]), mode)
+        out.picks[mode] = PickErrors.joined([each for _, each in found])
+
+    def true_model(self, part: Part) -> LayeredModel:
+        return part.site.truth.model if part.place is None else self.synthetic.ground.column(part.place)
+
+    def inversion_failed(self, error: GroundrollError, out: Findings) -> None:
+        out.failure = f"{INVERSION_FAILED}{error}"
+        self.errors.append(error)
+
+    def score_profiles(
+        self, profiles: Sequence[Profile], picked: Sequence[Part], parts: Sequence[Part], out: Findings
+    ) -> None:
+        """A method that fails has every score that it would have had, with no value, so that no limit overlooks it."""
+        places, depth = [part.place for part in picked if part.place is not None], self.scenario.score.depth
+        deep, tolerance, section = self.scenario.score.deep_depth, self.scenario.score.tolerance, None
+        out.wrong["silent_profile"] = False
+        if places and not out.failure:
+            try:
+                section = join_profiles(places, profiles)
+            except GroundrollError as error:
+                self.inversion_failed(error, out)
+        if out.failure:
+            others = ["section_log_vs_rms"] * self.by_position + list(OF_DEEP_PROFILES) * bool(deep)
+            out.add(dict.fromkeys([*OF_PROFILES, *others], np.nan))
+            return
+        scored = list(zip(profiles, picked, strict=True))
+        for part in parts:  # a position with no picks is left with its neighbour's profile, and is scored on that
+            if part.place is not None and not any(part is one for one in picked):
+                scored.append((profiles[np.abs(np.array(places) - part.place).argmin()], part))
+        each = [profile_scores(profile, self.true_model(part), depth) for profile, part in scored]
+        out.add(mean_scores(each))
+        out.wrong["silent_profile"] = any(
+            s["average_vs_error"] > (tolerance or 0) and not s["interval_holds"] for s in each
+        )
+        if deep:
+            out.add(mean_scores([deep_scores(profile, self.true_model(part), deep) for profile, part in scored]))
+        if section:
+            out.add({"section_log_vs_rms": section_error(section, self.synthetic.ground)})
+        if out.detail and section:
+            true = self.synthetic.ground.vs_at(section.x, section.z)
+            out.detail = out.detail.model_copy(update={"section": SavedSection.of(section, places, profiles, true)})
+        elif out.detail:
+            model = self.true_model(picked[0])
+            saved = SavedProfile.of(profiles[0], (depth,), model.average_vs(depth))
+            out.detail = out.detail.model_copy(update={"profile": saved, "model": SavedModel.of(model)})
+
+    def _is_expected(self, note: str) -> bool:
+        """The positions of a section should differ, and traffic on the line is known to travel along it."""
+        source = self.scenario.source
+        along_line = isinstance(source, Traffic) and not source.y
+        return (self.by_position and DISAGREEMENT in note) or (along_line and UPPER_BOUND in note)
+
+    def outcome(self, label: str, out: Findings, later_notes: list[str]) -> MethodOutcome:
+        of_curve = [note for note in out.notes if not self._is_expected(note)]
+        notes = list(dict.fromkeys([*of_curve, *later_notes]))
+        if self.scenario.score.tolerance:
+            doubted = {"silent_curve": is_doubted(of_curve), "silent_profile": is_doubted(notes)}
+            out.add({metric: float(wrong and not doubted[metric]) for metric, wrong in out.wrong.items()})
+            out.add({"doubted": float(is_doubted(notes) or bool(out.failure))})
+        return MethodOutcome.model_validate(vars(out) | {"label": label, "notes": notes})
