@@ -10,7 +10,7 @@ from ..modeling import LayeredModel
 from ..modeling.ground.model_files import model_csv
 from ..records import Curve
 from .estimate import Estimate
-from .resolution import is_too_shallow, reaches_bottom, resolved_layers
+from .resolution import is_too_shallow, reaches_bottom, resolved_layers, resolved_range
 from .site_class import CODE_DEPTH, SiteClass, site_classes
 
 
@@ -80,7 +80,10 @@ class Profile:
     @property
     def resolved_to_bottom(self) -> bool:
         """Whether it is the layers' end that limits `resolved_depth`, and not the data."""
-        return reaches_bottom(self.resolution)
+        return (
+            reaches_bottom(self.resolution)
+            and self.resolved_depth >= resolved_range(self.model.top, self.resolution)[1]
+        )
 
     def _estimates(self) -> list[Estimate]:
         return [Estimate(self.model, self.covariance, self.ensemble), *self.rivals]

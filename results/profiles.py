@@ -147,7 +147,7 @@ class SavedProfile(Saved):
     @property
     def depth_is_bound(self) -> bool:
         """As `resolved_to_bottom`, for results that were saved without it too."""
-        return reaches_bottom(self.resolution)
+        return reaches_bottom(self.resolution) if self.resolved_to_bottom is None else self.resolved_to_bottom
 
     @property
     def resolved(self) -> Bools:

@@ -13,8 +13,10 @@ import numpy as np
 from ...core.arrays import Bools, Floats
 from ...modeling import LayeredModel
 from ...modeling.ground.attenuation import dispersion_exponent
+from ..curves.start import centres
 from ..estimate import Estimate
-from .layers import DAMPING, VS
+from ..resolution import resolved_range
+from .layers import DAMPING
 from .refining import Fit
 from .solve import Normal
 
@@ -26,6 +28,9 @@ _EXACT = 0.001  # in ln Vs: as closely as two solvers agree
 # Poisson's ratio moves Vs by about this much at a given phase velocity. It is read from faint waves, which a fit that
 # scatters by more than `_TRUSTED` may have mistaken.
 _POISSON, _TRUSTED = 0.05, 0.04
+# Below half the longest wavelength a profile rests on echoes. Ground that changes along the line by `_SCRAMBLING`
+# scrambles those, so that flat layers may fit better without the rock that sent them. Then ln Vs is this uncertain.
+_BEYOND_REACH, _SCRAMBLING = 0.5, 0.015
 
 
 class Part(NamedTuple):
@@ -39,6 +44,7 @@ class Part(NamedTuple):
 class Appraisal(NamedTuple):
     covariance: Floats  # of the ground's unknowns
     resolution: Floats  # of ln Vs
+    resolved: tuple[float, float]  # between these depths, m
     lateral: float  # the standard deviation of ln phase velocity along the line
 
 
@@ -77,25 +83,55 @@ def _parts(fit: Fit, whole: Normal) -> Iterator[Part]:
         yield Part(share, step / max(problem.layers.overshoot(step), 1), excess)
 
 
-def appraised(fit: Fit, with_parts: bool = True) -> Appraisal:
+def _lateral(fit: Fit) -> float:
+    """Each frequency counts as far as its waves stand above the noise."""
+    problem = fit.problem
+    shown = sum(np.sum(np.abs(match.predicted) ** 2, axis=1) for match in fit.state.matches)
+    return float(np.sqrt(np.average(np.mean(problem.nuisance.lateral(fit.nuisance) ** 2, axis=1), weights=shown)))
+
+
+def _distrust(value: float, half: float) -> float:
+    """From 0 to 1."""
+    return float(value**2 / (value**2 + half**2))
+
+
+def appraised(fit: Fit, lowest: float, with_parts: bool = True) -> Appraisal:
+    """`lowest` is the lowest frequency that the fit explains, Hz."""
     problem, size, m = fit.problem, fit.problem.size, fit.state.m[: fit.problem.size]
     layers, normal = problem.layers, problem.normal(fit.state)
     precision = problem.precision(layers.wide_precision(m))
     covariance = np.linalg.inv(normal.curvature + precision)
     parts = list(_parts(fit, normal)) if with_parts else []
-    field = problem.nuisance.lateral(fit.nuisance)
-    lateral = float(np.sqrt(np.mean(field**2)))
+    lateral = _lateral(fit)
+    uneven, tops = np.sqrt(max(lateral**2 - _LEVEL**2, 0)), fit.ground.top
+    reach = np.pi / np.interp(lowest, problem.spectra.frequency.real, problem.wavenumber)
+    scrambled = _distrust(np.hypot(uneven, fit.scatter / 2), _SCRAMBLING)
+    everywhere = np.full(tops.size, np.linalg.norm([uneven, _POISSON * _distrust(fit.scatter, _TRUSTED), _EXACT]))
+    deep = _BEYOND_REACH * scrambled * np.clip(np.log2(centres(tops) / reach) + 0.5, 0, 1)
     steps = [np.sqrt(part.share * part.excess) * part.step for part in parts]
-    of_all = np.sqrt(max(lateral**2 - _LEVEL**2, 0) + (_POISSON / (1 + (_TRUSTED / fit.scatter) ** 2)) ** 2 + _EXACT**2)
-    everywhere = np.repeat(np.arange(5) == VS, layers.count) * of_all
-    directions = np.column_stack([np.linalg.cholesky(covariance[:size, :size]), everywhere, *steps])
+    steps += [np.pad(of_vs, (0, size - tops.size)) for of_vs in (everywhere, deep)]
+    directions = np.column_stack([np.linalg.cholesky(covariance[:size, :size]), *steps])
     resolution = (covariance @ normal.curvature)[: layers.count, : layers.count]
-    return Appraisal(directions @ directions.T, resolution, lateral)
+    top, bottom = resolved_range(tops, resolution)
+    bottom = float(min(bottom, reach)) if scrambled > 0.5 else bottom
+    return Appraisal(directions @ directions.T, resolution, (min(top, bottom), bottom), lateral)
+
+
+def _by_damping(fit: Fit, ratio: float) -> Floats:
+    """Layers × unknowns: what they add to a change of ln velocity at `ratio` times the fit's frequency."""
+    layers = fit.problem.layers
+    of_damping = layers.in_logarithms(fit.state.m[: fit.problem.size]).T.reshape(5, layers.count, -1)[DAMPING]
+    return np.asarray(np.log(ratio) * dispersion_exponent(fit.ground.damping)[:, None] * of_damping)
 
 
 def estimate_of(fit: Fit, appraisal: Appraisal, ratio: float) -> Estimate:
     """At `ratio` times the fit's frequency."""
-    layers, m, ground = fit.problem.layers, fit.state.m[: fit.problem.size], fit.ground
-    by_damping = layers.in_logarithms(m).T.reshape(5, layers.count, -1)[DAMPING]
-    mapping = layers.on_fixed_layers(m) + np.log(ratio) * dispersion_exponent(ground.damping)[:, None] * by_damping
-    return Estimate(LayeredModel(*ground.at(ratio)), mapping @ appraisal.covariance @ mapping.T)
+    mapping = fit.problem.layers.on_fixed_layers(fit.state.m[: fit.problem.size]) + _by_damping(fit, ratio)
+    return Estimate(LayeredModel(*fit.ground.at(ratio)), mapping @ appraisal.covariance @ mapping.T)
+
+
+def log_covariance(fit: Fit, appraisal: Appraisal, ratio: float) -> Floats:
+    """Likewise, of the logarithms of Vs, Vp, density, thickness and damping."""
+    mapping, layers = fit.problem.layers.in_logarithms(fit.state.m[: fit.problem.size]).T, fit.problem.layers.count
+    mapping[: 2 * layers] += np.tile(_by_damping(fit, ratio), (2, 1))
+    return np.asarray(mapping @ appraisal.covariance @ mapping.T)

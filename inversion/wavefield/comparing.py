@@ -13,6 +13,7 @@ from .solve import Problem, State
 from .spectra import LEAST_FREQUENCIES, Shot
 
 _CLEAR_TRACES = 0.75  # a frequency is explained where this quantile of the traces is more signal than noise
+_GAP = 0.35  # of its frequency: a narrower gap, such as that of mains hum, does not end the band
 _CORE = (0.7, 1.4)  # times the dominant frequency: always compared, so that a fit cannot gain by leaving it out
 _SHOWN, _REPEAT = 1.6, 2.5  # times the main waves' passage: the length of the traces, and their period
 _MOST_FREQUENCIES = 400
@@ -39,10 +40,20 @@ class Comparison(NamedTuple):
 
 
 def explained_band(fit: Fit) -> tuple[float, float] | None:
-    """Hz."""
+    """The ends of the longest run of frequencies that are explained, Hz."""
     shares = np.quantile(signal_shares(fit.problem, predictions(fit.problem, fit.state)), _CLEAR_TRACES, axis=1)
     explained = fit.problem.spectra.frequency.real[gaussian_filter1d(shares, 1.0) > 0.5]
-    return (float(explained[0]), float(explained[-1])) if explained.size > 1 else None
+    step = np.diff(fit.problem.spectra.frequency.real).min()
+    gaps = np.diff(explained) > np.maximum(_GAP * explained[:-1], 2.5 * step)
+    run = max(np.split(explained, np.flatnonzero(gaps) + 1), key=len)
+    return (float(run[0]), float(run[-1])) if run.size > 1 else None
+
+
+def dominant_frequency(fit: Fit) -> float:
+    """The middle of the predicted waves' energy, with each trace at one level, Hz."""
+    f, power = fit.problem.spectra.frequency.real, np.abs(np.hstack(predictions(fit.problem, fit.state))) ** 2
+    power *= signal_shares(fit.problem, predictions(fit.problem, fit.state)) * np.gradient(f)[:, None]
+    return float(np.exp(np.mean(np.log(f) @ power / (power.sum(axis=0) + 1e-300), where=power.any(axis=0))))
 
 
 def _in_time(shot: Shot, values: Complexes, frequency: Complexes, highest: float) -> Gather:

@@ -10,7 +10,7 @@ from .appraisal import Appraisal
 from .refining import Fit
 
 _POOR = 0.5  # of the energy, unexplained
-_SCATTERED = 0.2  # the same, where the waves are clearest
+_SCATTERED = 0.15  # the same, where the waves are clearest
 _LEAST_OCTAVES = 1.0
 _DIFFERENT = 0.08  # in time-averaged Vs
 _UNEVEN = 0.08  # the standard deviation of phase velocity along the line

@@ -13,10 +13,9 @@ from ...modeling import LayeredModel
 from ...records import Curve, Gather
 from ..curves.start import with_interface
 from ..profile import Profile
-from ..resolution import resolved_range
 from ..site_class import CODE_DEPTH
-from .appraisal import appraised, estimate_of
-from .comparing import compared, explained_band
+from .appraisal import appraised, estimate_of, log_covariance
+from .comparing import compared, dominant_frequency, explained_band
 from .doubts import doubts_of
 from .forward import Materials
 from .options import FitOptions
@@ -61,13 +60,13 @@ def _distinct(fits: Sequence[Fit], within: float) -> list[Fit]:
 
 def _result(fit: Fit, others: Sequence[Fit], reference: float, band: tuple[float, float]) -> RecordFit:
     layers, dominant = fit.problem.layers, fit.problem.spectra.dominant
-    appraisal, shots = appraised(fit), compared(fit, band)
+    appraisal, shots = appraised(fit, band[0]), compared(fit, band)
     estimate, unexplained = (
         estimate_of(fit, appraisal, reference / dominant),
         float(np.mean([s.unexplained for s in shots])),
     )
-    top, bottom = resolved_range(estimate.model.top, appraisal.resolution)
-    rivals = [estimate_of(other, appraised(other, with_parts=False), reference / dominant) for other in others]
+    top, bottom = appraisal.resolved
+    rivals = [estimate_of(other, appraised(other, band[0], with_parts=False), reference / dominant) for other in others]
     doubts = list(doubts_of(fit, appraisal, [estimate, *rivals], bottom, band, unexplained))
     for doubt in doubts:
         warn(f"The profile is doubtful. {doubt}")
@@ -83,22 +82,13 @@ def _result(fit: Fit, others: Sequence[Fit], reference: float, band: tuple[float
         misfit=float(np.sqrt(unexplained)),
         converged=fit.converged,
         iterations=fit.iterations,
-        resolved_top=min(top, bottom),
+        resolved_top=top,
         rivals=tuple(rivals),
         doubtful=bool(doubts),
         intervals=_INTERVALS,
     )
-    logs = layers.in_logarithms(fit.state.m[: fit.problem.size])
-    return RecordFit(
-        profile,
-        reference,
-        dominant,
-        band,
-        tuple(shots),
-        fit.scatter,
-        appraisal.lateral,
-        logs.T @ appraisal.covariance @ logs,
-    )
+    covariance = log_covariance(fit, appraisal, reference / dominant)
+    return RecordFit(profile, reference, band, tuple(shots), fit.scatter, appraisal.lateral, covariance)
 
 
 def fit_shots(
@@ -110,7 +100,6 @@ def fit_shots(
         check_memory(
             8.0 * 8 * (3 * spectra.along.size) ** 2, f"A fit of {spectra.along.size:,} receivers", "Use fewer channels."
         )
-        reference = options.reference_frequency or float(f"{spectra.dominant:.3g}")
         given = None if start is None else Materials(*(np.array(getattr(start, name)) for name in Materials._fields))
         found = search(spectra, point, given, progress)
         stage, fits = Stage(found.spectra, spectra.response(point), whole=True, wary=1.0), []
@@ -125,6 +114,7 @@ def fit_shots(
                 "no layered ground explains the record at any frequency. Check the geometry and the sample interval, "
                 "and that it holds a blow."
             )
+        reference = options.reference_frequency or float(f"{dominant_frequency(fit):.3g}")
         result = _result(fit, rivals, reference, band)
         progress("Fitting", 1.0)
         return result

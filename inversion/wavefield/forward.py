@@ -15,6 +15,7 @@ from ...modeling.ground.attenuation import dispersion_exponent, velocity_factor
 _FASTEST = 3000.0  # m/s. Faster waves hardly move the surface, so they need not be sampled as well.
 _MOST_WAVELENGTHS = 20_000
 _DAMPINGS = (0.0, 0.012)  # ground that loses at least the second needs far fewer wavenumbers
+_FOOT = 0.3  # of the highest peak in wavenumber. Lower down lies the near field's tail, which is no wave.
 _BEYOND_POLES = 0.6  # of the least Vs: far enough below any wave's speed for the flexibility to be smooth
 
 
@@ -113,6 +114,7 @@ class Response:
         """At each frequency, the mean of the waves' wavenumbers by their energy."""
         over, means = self._integrations([ground]), []
         for (k, _), (values, _) in zip(over, self._flexibilities(ground, over, False), strict=True):
-            energy = values[1] ** 2 * k * np.diff(k, prepend=0.0)
-            means.append(energy @ k / energy.sum())
+            height = k * np.abs(values[1]) ** 3 / np.sum(values**2, axis=0)  # travelling waves are out of phase
+            energy = np.maximum(height - _FOOT * height.max(), 0) ** 2 * np.diff(np.log(k), prepend=np.log(k[0]))
+            means.append(np.exp(energy @ np.log(k) / energy.sum()))
         return np.array(means)

@@ -72,15 +72,16 @@ def without_sound(shot: Shot, frequency: Complexes) -> Complexes:
 
 
 class Listener:
-    """Measures one shot's noise."""
+    """Measures one shot's noise. A `passing` wave could stand in for a mode that a rough fit lacks, so it is optional."""
 
-    def __init__(self, shot: Shot, frequency: Complexes) -> None:
+    def __init__(self, shot: Shot, frequency: Complexes, passing: bool) -> None:
         offset, turn = shot.gather.offset, -2j * np.pi * frequency[:, None, None]
         self.floor = _FLOOR**2 * unexplained_noise(shot).variance
         step = 0.5 / (np.ptp(offset) * np.median(frequency.real))
         slowness = np.linspace(-1, 1, min(int(2 / (_SLOWEST_NOISE * step)) + 3, 201)) / _SLOWEST_NOISE
-        self.sound = _sound(shot, frequency)
-        self.passing = np.exp(turn * (offset - offset.mean()) * slowness[:, None])
+        self.waves = [_sound(shot, frequency)]
+        if passing:
+            self.waves.append(np.exp(turn * (offset - offset.mean()) * slowness[:, None]))
         place = (np.arange(offset.size) + 0.5) / offset.size
         self.cycles = np.cos(np.pi * np.arange(1, _CORRELATED + 1)[:, None] * place)
 
@@ -92,9 +93,9 @@ class Listener:
         return np.asarray(np.maximum(gaussian_filter1d(power.mean(axis=1), 2.0), 1))
 
     def noise(self, residual: Complexes, predicted: Complexes, gain: Floats) -> Noise:
-        """The air wave, then one plane wave such as a road's or the mains', then what is still left."""
+        """The air wave, then any one plane wave such as a road's or the mains', then what is still left."""
         waves = []
-        for candidates in (self.sound, self.passing):
+        for candidates in self.waves:
             wave, fitted = _strongest(residual, level(np.abs(residual) ** 2) + self.floor, candidates * gain)
             waves.append(wave)
             residual = residual - fitted

@@ -81,8 +81,9 @@ class Nuisance:
         return np.append(np.arange(self.smooth_count), firsts[:, None] + shot.station)
 
     def lateral(self, values: Floats) -> Floats:
-        """The ground's relative slowness, as bands × stations."""
-        return np.asarray(values[self.kinds == SLOWNESS].reshape(-1, len(self.waves)) @ self.waves)
+        """The ground's relative slowness, as frequencies × stations."""
+        shapes = np.array([term.shape for term in self.smooth if term.kind == SLOWNESS])
+        return np.asarray(shapes.T @ values[self.kinds == SLOWNESS].reshape(len(shapes), -1) @ self.waves)
 
     def learnt(self, values: Floats, variance: Floats, sizes: Floats) -> Floats:
         """The size of each kind that makes the records most probable (MacKay 1992), given the posterior's variances."""

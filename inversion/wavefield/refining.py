@@ -82,7 +82,7 @@ class Stage:
     def __init__(self, spectra: Spectra, response: Response, whole: bool, wary: float) -> None:
         self.spectra, self.nuisance, self.wary = spectra, Nuisance(spectra, whole), wary
         self.response = response
-        self._listeners = [Listener(shot, spectra.frequency) for shot in spectra.shots]
+        self._listeners = [Listener(shot, spectra.frequency, passing=whole) for shot in spectra.shots]
         self._unexplained = [unexplained_noise(shot) for shot in spectra.shots]
 
     def unfitted(self, ground: Materials, stretches: list[Floats] | None = None) -> tuple[Problem, Floats]:

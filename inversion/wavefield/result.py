@@ -24,18 +24,15 @@ class RecordFit:
     Attributes:
         profile: with damping in its model. It has no picks, and its misfit is the root of `unexplained`.
         reference_frequency: Hz, at which its velocities hold.
-        dominant_frequency: the records', Hz.
         band: the frequencies at which the prediction stands above what it leaves over, Hz.
         shots: each source position beside its prediction.
         scatter: the share of the energy that is left over where the waves are clearest.
         lateral: the standard deviation of phase velocity along the line, as a fraction.
-        covariance: of the logarithms of Vs, Vp, density, thickness and damping, in that order and each by layer, with
-            the velocities at the dominant frequency.
+        covariance: of the logarithms of Vs, Vp, density, thickness and damping, in that order and each by layer.
     """
 
     profile: Profile
     reference_frequency: float
-    dominant_frequency: float
     band: tuple[float, float]
     shots: tuple[Comparison, ...]
     scatter: float
@@ -62,7 +59,7 @@ class RecordFit:
             exists = np.isfinite(solved.phase[mode])
             by_vp, by_vs, by_density, by_thickness = solved.kernels[mode, exists].transpose(1, 0, 2)
             by_damping = (by_vp + by_vs) * np.outer(
-                np.log(f[exists] / self.dominant_frequency), dispersion_exponent(model.damping)
+                np.log(f[exists] / self.reference_frequency), dispersion_exponent(model.damping)
             )
             kernels, velocity = (
                 np.hstack([by_vs, by_vp, by_density, by_thickness, by_damping]),

@@ -55,7 +55,7 @@ class Spectra:
     shots: tuple[Shot, ...]
     offsets: Floats
     along: Floats  # each station's place on the line, m
-    dominant: float  # Hz
+    dominant: float  # near the source, Hz. The fit states its velocities there.
     band: tuple[float, float]  # of all the frequencies, Hz, even where these are only some
 
     def response(self, point: bool) -> Response:

@@ -27,6 +27,22 @@ def _depths(wavelength: float, least: float, most: float, step: float) -> Floats
     return np.asarray(wavelength * np.exp(np.arange(np.log(least), np.log(most), step)))
 
 
+def deep_layers(ground: Materials, wavelength: float) -> list[Materials]:
+    """On layers that reach several wavelengths down: as it is, and stiffer from about one wavelength on."""
+    cut = ground.relayered(wavelength * np.array([0.0, 0.15, 0.35, 0.7, 1.2, 2.0, 3.2]))
+    stiffer = np.where(cut.top > wavelength, 1.8, 1.0)
+    return [cut, cut._replace(vp=cut.vp * stiffer, vs=cut.vs * stiffer)]
+
+
+def _deeper_channels(ground: Materials, wavelength: float) -> list[Materials]:
+    """With its softest buried layer running down to a new base."""
+    softest = 1 + int(np.argmin(ground.vs[1:]))
+    if ground.vs[softest] > ground.vs[:softest].max() or softest + 1 == ground.vs.size:
+        return []
+    cut = ground.relayered(ground.top[: softest + 1])
+    return [base for base in _new_bases((1.5, 2.3), cut, wavelength) if base.vs.size > cut.vs.size]
+
+
 def _new_bases(contrasts: tuple[float, ...], ground: Materials, wavelength: float) -> list[Materials]:
     """With a half-space from some depth on that is so many times as fast as the ground above it."""
     own, found = ground.top, []
@@ -79,6 +95,7 @@ KINDS: list[tuple[Callable[[Materials, float], list[Materials]], int]] = [
     (partial(_stiffer_bases, (3.3, 4.2)), 1),
     (partial(_stiffer_bases, (5.5, 7.0, 9.0)), 1),
     (partial(_new_bases, (1.35, 2.2, 4.5)), 2),
+    (_deeper_channels, 1),
     (partial(_water_tables, 2.1), 1),
     (partial(_water_tables, 1.65), 1),
     (_merged, 2),

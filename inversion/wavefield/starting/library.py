@@ -27,7 +27,7 @@ _RANDOM_SHAPES = 240
 _INTERFACES = 5
 _DAMPING = 0.03
 _SURE = 0.95  # the most of a frequency's energy that so simple a ground is credited with
-_ALIKE, _MOST_ALIKE = 2, 3  # steps of speed; and how many starts may be that alike
+_ALIKE, _MOST_ALIKE = 2, 6  # steps of speed; and how many starts may be that alike
 
 
 def stretches_of(count: int) -> Floats:

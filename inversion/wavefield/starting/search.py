@@ -18,7 +18,8 @@ from .polarity import against_neighbours, against_prediction, say_turned, turned
 
 _CORE, _CORE_COUNT = (0.3, 2.2), 14  # times the dominant frequency, and how many frequencies, for the first search
 _WIDE, _WIDE_COUNT = (0.0, 2.5), 22  # the same for the changes
-_STARTS, _ON_WHOLE_SPREAD, _CHANGED = 9, 4, 3  # how many grounds go on to each step
+_LOW, _LOW_COUNT = (0.0, 0.6), 10
+_STARTS, _ON_WHOLE_SPREAD, _CHANGED = 14, 6, 3  # how many grounds go on to each step
 _GENERATIONS = 4
 _BETTER = 10.0  # in surprise: a gain that earns another generation
 _WARY = 0.25  # less than the last fit, so that a poor start does not keep itself poor
@@ -59,13 +60,27 @@ def _in_order(fit: Fit, grounds: Sequence[Materials]) -> Ints:
     return np.argsort(misfits)
 
 
+def _wavelength(fit: Fit) -> float:
+    """At the dominant frequency, m."""
+    spectra = fit.problem.spectra
+    return float(2 * np.pi / np.interp(spectra.dominant, spectra.frequency.real, fit.problem.wavenumber))
+
+
+def _from_long_waves(spectra: Spectra, fit: Fit) -> list[Materials]:
+    """Deep ground as the lowest frequencies alone would have it, since they skip fewer cycles."""
+    low, found = spectra.at(_rows(spectra, _LOW, _LOW_COUNT)), []
+    stage = Stage(low, low.response(fit.problem.response.point), whole=False, wary=0.0)
+    for ground in changes.deep_layers(fit.ground, _wavelength(fit)):
+        rough = stage.refined(*stage.unfitted(ground, [stretches_of(shot.column.size) for shot in low.shots]), 2)
+        found.append(stage.refined(*stage.unfitted(rough.ground), 3).ground)
+    return found
+
+
 def _changed(pool: list[Fit]) -> Iterator[tuple[Fit, Materials]]:
     """The likeliest few of each kind of change, always to whichever fit heads the pool by then."""
     for change, count in changes.KINDS:
         best = pool[0]
-        spectra = best.problem.spectra
-        wavelength = 2 * np.pi / np.interp(spectra.dominant, spectra.frequency.real, best.problem.wavenumber)
-        if grounds := change(best.ground, float(wavelength)):
+        if grounds := change(best.ground, _wavelength(best)):
             yield from ((best, grounds[n]) for n in _in_order(best, grounds)[:count])
 
 
@@ -108,5 +123,6 @@ def search(spectra: Spectra, point: bool, given: Materials | None, progress: Pro
     progress(_TASK, 0.5)
     stage = Stage(_calibrated(calibration), calibration.problem.response, whole=False, wary=_WARY)
     grounds = [calibration.ground, *(fit.ground for fit in fits[1:_CHANGED]), *([] if given is None else [given])]
+    grounds += _from_long_waves(stage.spectra, calibration)
     pool = ranked([stage.fit(ground, None, 2) for ground in grounds])
     return Found(spectra, _evolved(stage, pool, progress), calibration)
