@@ -31,6 +31,7 @@ bench: $(READY) $(PEERS)/.ready
 	$(BIN)/python benchmarks/solver_speed.py --peers $(PEERS)/bin/python
 	$(BIN)/python benchmarks/method_speed.py --peers $(PEERS)/bin/python
 	$(BIN)/python benchmarks/inversion_speed.py --peers $(PEERS)/bin/python
+	$(BIN)/python benchmarks/fit_speed.py
 
 scale: $(READY)
 	$(BIN)/python benchmarks/scale.py
@@ -40,11 +41,13 @@ verify: $(READY)
 	$(BIN)/python benchmarks/loop_accuracy.py
 	$(BIN)/python benchmarks/field_accuracy.py
 	$(BIN)/python benchmarks/inversion_accuracy.py
+	$(BIN)/python benchmarks/fit_accuracy.py
 
 docs: $(READY)
 	$(BIN)/python docs/make_reference.py
 	$(BIN)/python docs/make_picture.py
 	$(BIN)/python docs/make_field_picture.py
+	$(BIN)/python docs/make_fit_picture.py
 
 # The verdicts and figures of docs/papers.
 papers: $(READY)

@@ -9,6 +9,7 @@ from pydantic import BaseModel
 
 from groundroll.core.settings import _groups
 from groundroll.fdsim.vehicles import Flow, Vehicle
+from groundroll.field.fitting import FitCurve, FitFiles, FitRecords
 from groundroll.field.inverting import InvertFiles
 from groundroll.inversion.curves.options import Bound
 from groundroll.methods import Interferometry
@@ -18,7 +19,7 @@ from groundroll.modeling.ground.texture import Inclusion
 from groundroll.modeling.noise import site
 from groundroll.modeling.noise.instruments import Instruments
 from groundroll.records.formats.geometry import Geometry
-from groundroll.results import InvertResults, MeasureResults, RunResults
+from groundroll.results import FitResults, InvertResults, MeasureResults, RunResults
 from groundroll.results.metrics import METRICS
 from groundroll.scenarios.schema import acquisition, grounds, statements
 from groundroll.scenarios.schema import scenario as schema
@@ -57,7 +58,12 @@ TABLES: dict[str, dict[str, type[BaseModel]]] = {
         "A claim's `a` and `b`": statements.Side,
     },
     "Options for `[[method]]` and `measure --set`": {"Every method": Limits, "Interferometry": Interferometry},
-    "Options for files": {"`measure --set`": Geometry, "`invert --set`": InvertFiles},
+    "Options for files": {"`measure --set` and `fit --set`": Geometry, "`invert --set`": InvertFiles},
+    "Options for `fit`": {
+        "`fit --set`, `fit_records` and a `[[method]]`": FitRecords,
+        "`fit --set` and a `[[method]]`": FitCurve,
+        "`fit --set`": FitFiles,
+    },
 }
 
 
@@ -123,7 +129,7 @@ def results_reference() -> str:
         "In the file a missing number is null, and an array of over 2,000 numbers is a reference to `arrays.npz`:",
         '`{"array": NAME}`.',
     ]
-    groups = [RunResults, MeasureResults, InvertResults]
+    groups = [RunResults, MeasureResults, InvertResults, FitResults]
     for group in groups:
         lines += ["", f"## {group.__name__}", "", _text(group.__doc__), "", "| field | meaning |", "| --- | --- |"]
         for key, field in group.model_fields.items():

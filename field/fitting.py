@@ -32,6 +32,7 @@ from .summaries import notes_for_results, records_read, saying_read
 
 _LEAST_CHANNELS = 6
 _AT_SOURCE = 0.15  # m: under the plate, or touching it
+_FASTEST = 4000.0  # m/s
 _ROLLED = 0.25  # of a spread's length: records whose middles are further apart saw different ground
 _SAME_GROUND = 0.1  # the same, within which a section fits source positions together
 
@@ -79,6 +80,11 @@ def _usable(gather: Gather) -> Gather:
         raise MeasurementError(
             f"{name}: a fit needs working channels at {_LEAST_CHANNELS} or more distances from the source, "
             f"and there are {count}, out to {gather.offset.max():g} m."
+        )
+    if gather.offset.max() > _FASTEST * (duration := gather.data.shape[1] * gather.dt):
+        raise InputError(
+            f"{name}: no surface wave covers {gather.offset.max():g} m in its {duration:g} s. Check that positions are "
+            "in m and the sample interval in s."
         )
     return without_cut_off(gather)
 

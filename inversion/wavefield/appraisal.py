@@ -23,8 +23,8 @@ from .solve import Normal
 _BANDS = 3
 _MOST_SHOT_GROUPS = 5
 _LEFT_OUT = 1e12  # times the variance of a value that is not to count
-_LEVEL = 0.003  # as much change along the line as noise alone is mistaken for
-_EXACT = 0.001  # in ln Vs: as closely as two solvers agree
+_LEVEL = 0.004  # as much change along the line as noise alone is mistaken for
+_EXACT = 0.0005  # in ln Vs: as closely as two solvers agree
 # Poisson's ratio moves Vs by about this much at a given phase velocity. It is read from faint waves, which a fit that
 # scatters by more than `_TRUSTED` may have mistaken.
 _POISSON, _TRUSTED = 0.05, 0.04

@@ -7,13 +7,18 @@ import numpy as np
 from ...modeling import LayeredModel
 from ..estimate import Estimate
 from .appraisal import Appraisal
+from .noise import SOUND
+from .nuisance import PLACE
 from .refining import Fit
 
 _POOR = 0.5  # of the energy, unexplained
 _SCATTERED = 0.15  # the same, where the waves are clearest
 _LEAST_OCTAVES = 1.0
 _DIFFERENT = 0.08  # in time-averaged Vs
-_UNEVEN = 0.08  # the standard deviation of phase velocity along the line
+_UNEVEN = 0.12  # the standard deviation of phase velocity along the line
+_MISPLACED = 0.25  # of their spacing
+_ALIASED = 1.5  # spacings to a wave. Dispersion lets a fit see past the usual half, but not far.
+_MOSTLY = 0.8  # of the band
 _SHARES = (0.25, 0.5)  # of the resolved depth, to which averages are compared
 
 
@@ -21,6 +26,22 @@ def _difference(model: LayeredModel, other: LayeredModel, resolved: float) -> tu
     """The most by which their time-averaged Vs differ, and to which depth."""
     depths = [max(share * resolved, 0.1) for share in _SHARES]
     return max((abs(np.log(other.average_vs(depth) / model.average_vs(depth))), depth) for depth in depths)
+
+
+def _of_the_waves(fit: Fit, band: tuple[float, float]) -> Iterator[str]:
+    spectra = fit.problem.spectra
+    inside = (spectra.frequency.real >= band[0]) & (spectra.frequency.real <= band[1])
+    wavelength, spacing = 2 * np.pi / fit.problem.wavenumber[inside], np.median(np.diff(np.unique(spectra.along)))
+    speed, length = wavelength * spectra.frequency.real[inside], np.ptp(spectra.along)
+    if not spacing / _ALIASED < np.median(wavelength) < length:
+        yield (
+            f"The waves are about {np.median(wavelength):.3g} m long, which {length:.3g} m of geophones at "
+            f"{spacing:.3g} m cannot measure. Check the geometry."
+        )
+    if np.mean((speed > SOUND[0]) & (speed < SOUND[-1])) > _MOSTLY:
+        yield "The waves have the speed of sound throughout, so they may be the blow's sound in air."
+    if fit.problem.sizes[PLACE] > _MISPLACED * spacing:
+        yield f"The geophones seem to be about {fit.problem.sizes[PLACE]:.2g} m from their stated places."
 
 
 def doubts_of(
@@ -42,6 +63,7 @@ def doubts_of(
         yield f"Only {band[0]:.3g} to {band[1]:.3g} Hz is explained, which is too narrow a band to tell depths apart."
     if appraisal.lateral > _UNEVEN:
         yield f"The waves' speed varies by about {100 * appraisal.lateral:.0f} % along the line."
+    yield from _of_the_waves(fit, band)
     for rival in estimates[1:]:
         difference, depth = _difference(model, rival.model, resolved)
         if difference > _DIFFERENT:

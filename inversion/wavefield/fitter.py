@@ -25,7 +25,7 @@ from .spectra import spectra_of
 from .starting.search import search
 
 _LAYERS = 18
-_ROUNDS, _TOLERANCE = 6, 0.5
+_FIRST_ROUNDS, _LAST_ROUNDS, _TOLERANCE = 2, 4, 0.5
 _TIE = 9.2  # in surprise: a fit that is a hundredth as probable as the best is still its rival
 _IN_REACH = 30.0  # the same for strata, which the fine layers and the whole band may yet bring level
 _MOST_RIVALS = 2
@@ -33,10 +33,12 @@ _RIVAL = 0.03  # the least difference in time-averaged Vs that makes a fit anoth
 _INTERVALS = "linearised, with the scatter between shots, halves of the spread and bands"
 
 
-def _subdivided(ground: Materials, wavelengths: Floats) -> Materials:
-    """On fine layers, which thicken with depth and keep its interfaces."""
+def _subdivided(ground: Materials, wavelengths: Floats, furthest: float) -> Materials:
+    """On fine layers, which thicken with depth and keep its interfaces. `furthest` is the greatest offset, m."""
     scale, own = 0.5 * wavelengths.min(), ground.top
-    tops = scale * np.expm1(np.linspace(0, np.log1p(max(0.7 * wavelengths.max(), CODE_DEPTH) / scale), _LAYERS))
+    tops = scale * np.expm1(
+        np.linspace(0, np.log1p(max(0.6 * min(wavelengths.max(), furthest), CODE_DEPTH) / scale), _LAYERS)
+    )
     for depth in own[1:]:
         tops = with_interface(tops, depth, own)
     return ground.relayered(tops)
@@ -106,8 +108,11 @@ def fit_shots(
         candidates = _distinct(found.strata, _IN_REACH)
         for n, strata in enumerate(candidates):
             progress("Fitting", n / (len(candidates) + 1))
-            fine = _subdivided(strata.ground, 2 * np.pi / stage.response.wavenumbers(strata.ground))
-            fits.append(stage.fit(fine, found.calibration, _ROUNDS, _TOLERANCE))
+            fine = _subdivided(
+                strata.ground, 2 * np.pi / stage.response.wavenumbers(strata.ground), spectra.offsets.max()
+            )
+            fits.append(stage.fit(fine, found.calibration, _FIRST_ROUNDS, _TOLERANCE))
+        fits = [stage.continued(fit, _LAST_ROUNDS, _TOLERANCE) for fit in _distinct(ranked(fits), _IN_REACH)]
         fit, *rivals = _distinct(ranked(fits), _TIE)
         if (band := explained_band(fit)) is None:
             raise MeasurementError(

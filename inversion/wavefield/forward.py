@@ -115,6 +115,6 @@ class Response:
         over, means = self._integrations([ground]), []
         for (k, _), (values, _) in zip(over, self._flexibilities(ground, over, False), strict=True):
             height = k * np.abs(values[1]) ** 3 / np.sum(values**2, axis=0)  # travelling waves are out of phase
-            energy = np.maximum(height - _FOOT * height.max(), 0) ** 2 * np.diff(np.log(k), prepend=np.log(k[0]))
+            energy = np.maximum(height - _FOOT * height.max(), 0) ** 2 * np.diff(np.log(k), prepend=np.log(k[0] / 2))
             means.append(np.exp(energy @ np.log(k) / energy.sum()))
         return np.array(means)

@@ -10,7 +10,7 @@ from .spectra import Shot
 
 _FLOOR = 0.02  # of the local amplitude: no ground is flat layers more closely than this
 _SMOOTHING = (2.0, 3.0)  # frequencies and traces
-_SOUND = np.arange(322.0, 358.0)  # m/s, from -15 to 45 °C
+SOUND = np.arange(322.0, 358.0)  # m/s, from -15 to 45 °C
 _SLOWEST_NOISE = 100.0  # m/s
 _STANDS_OUT = 3.0  # times the power that independent noise would give
 _CORRELATED = 4  # half-cycles along the spread, of the errors that look like a change of ground
@@ -50,7 +50,7 @@ def unexplained_noise(shot: Shot) -> Noise:
 def _strongest(residual: Complexes, variance: Floats, waves: Complexes) -> tuple[Complexes, Complexes]:
     """Of some waves, frequencies × waves × traces, the one that best explains the residual: at the amplitude by which
     it stands out, and as fitted."""
-    strength = (np.abs(waves) ** 2 / variance[:, None]).sum(axis=2)
+    strength = (np.abs(waves) ** 2 / variance[:, None]).sum(axis=2) + 1e-200
     amplitude = (waves.conj() @ (residual / variance)[:, :, None])[:, :, 0] / strength
     power = np.abs(amplitude) ** 2 * strength
     best = int(np.argmax(np.maximum(power - _STANDS_OUT, 0).sum(axis=0)))
@@ -63,7 +63,7 @@ def _strongest(residual: Complexes, variance: Floats, waves: Complexes) -> tuple
 
 def _sound(shot: Shot, frequency: Complexes) -> Complexes:
     offset = shot.gather.offset
-    return np.asarray(np.exp(-2j * np.pi * frequency[:, None, None] * offset / _SOUND[:, None]) / offset)
+    return np.asarray(np.exp(-2j * np.pi * frequency[:, None, None] * offset / SOUND[:, None]) / offset)
 
 
 def without_sound(shot: Shot, frequency: Complexes) -> Complexes:
@@ -72,10 +72,10 @@ def without_sound(shot: Shot, frequency: Complexes) -> Complexes:
 
 
 class Listener:
-    """Measures one shot's noise. A `passing` wave could stand in for a mode that a rough fit lacks, so it is optional."""
+    """Measures one shot's noise. A `passing` wave is optional: it could stand in for a mode that a fit lacks."""
 
     def __init__(self, shot: Shot, frequency: Complexes, passing: bool) -> None:
-        offset, turn = shot.gather.offset, -2j * np.pi * frequency[:, None, None]
+        offset, turn = shot.gather.offset, -2j * np.pi * frequency.real[:, None, None]
         self.floor = _FLOOR**2 * unexplained_noise(shot).variance
         step = 0.5 / (np.ptp(offset) * np.median(frequency.real))
         slowness = np.linspace(-1, 1, min(int(2 / (_SLOWEST_NOISE * step)) + 3, 201)) / _SLOWEST_NOISE

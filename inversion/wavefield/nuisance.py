@@ -18,7 +18,7 @@ USUAL = np.array([0.15, 0.1, 0.1, 0.05, 0.02, 0.1])
 _LEAST = 0.1 * USUAL
 _PRIOR_COUNT = 0.2  # how many unknowns' worth of evidence the usual sizes count for
 _BANDS = 4  # of frequency, which see different depths and so different lateral changes
-_SPREAD_WAVES = 8  # half-cycles of lateral change along the line
+_SPREAD_WAVES, _BROAD = 8, 4  # half-cycles of lateral change along the line: the most, and the most that is broad
 _TRACES_TO_A_WAVE = 3
 _COUPLING_AT, _MOST_COUPLING = 2.0, 1.5  # a spike's resonance is stated at twice the dominant frequency, and levels off
 
@@ -81,9 +81,11 @@ class Nuisance:
         return np.append(np.arange(self.smooth_count), firsts[:, None] + shot.station)
 
     def lateral(self, values: Floats) -> Floats:
-        """The ground's relative slowness, as frequencies × stations."""
+        """The ground's relative slowness, as frequencies × stations, without the ripples that hardly delay a wave."""
         shapes = np.array([term.shape for term in self.smooth if term.kind == SLOWNESS])
-        return np.asarray(shapes.T @ values[self.kinds == SLOWNESS].reshape(len(shapes), -1) @ self.waves)
+        return np.asarray(
+            shapes.T @ values[self.kinds == SLOWNESS].reshape(len(shapes), -1)[:, :_BROAD] @ self.waves[:_BROAD]
+        )
 
     def learnt(self, values: Floats, variance: Floats, sizes: Floats) -> Floats:
         """The size of each kind that makes the records most probable (MacKay 1992), given the posterior's variances."""

@@ -132,5 +132,8 @@ class Stage:
             problem = replace(problem, sizes=before.problem.sizes)
         return self._listened(problem, problem.state(m)), m
 
+    def continued(self, fit: Fit, rounds: int, tolerance: float = 1.0) -> Fit:
+        return self.refined(fit.problem, fit.state.m, rounds, tolerance, fit.iterations)
+
     def fit(self, ground: Materials, before: Fit | None, rounds: int, tolerance: float = 1.0) -> Fit:
         return self.refined(*self.carried(ground, before), rounds, tolerance, before.iterations if before else 0)

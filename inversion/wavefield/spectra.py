@@ -19,6 +19,7 @@ from .forward import Response
 
 _LEAST_NEAR = 3  # traces, from which the onset and the spectrum are read
 _ONSET, _OVER_NOISE = 1e-4, 10.0  # the power at an onset: of the peak's, and over the noise's
+_RISE, _SLOWEST = 3.0, 80.0  # periods, and m/s: a blow sets in no further ahead of its peak. Before that is noise.
 _FADE = 1.3  # e-folds by the time that the main waves reach the far end. More would lose them in the early noise.
 _END_FADE = 3.0  # e-folds by the record's end at the least, so that where it ends does not matter
 _LEAST_FADE = 0.03  # e-folds in a dominant period. Less would need very many wavenumbers.
@@ -74,7 +75,9 @@ class Spectra:
 
 
 def _centred(gather: Gather) -> Floats:
-    return np.asarray(gather.data - np.median(gather.data, axis=1, keepdims=True))
+    """Without each trace's offset and drift, as read from the medians of its halves, which a blow hardly moves."""
+    early, late = (np.median(half, axis=1, keepdims=True) for half in np.array_split(gather.data, 2, axis=1))
+    return np.asarray(gather.data - early - (late - early) * np.linspace(-0.5, 1.5, gather.data.shape[1]))
 
 
 def _near(data: Floats) -> Floats:
@@ -101,7 +104,8 @@ def _timing(gather: Gather) -> Timing:
     period = 1 / _dominant(*_amplitude(data, gather.dt))
     first = gaussian_filter1d(np.median(_near(data)[:_LEAST_NEAR] ** 2, axis=0), period / 4 / gather.dt)
     level = min(max(_ONSET * first.max(), _OVER_NOISE * np.quantile(first, 0.2)), 0.3 * first.max())
-    start = time[np.argmax(first >= level)] - period
+    earliest = time[first.argmax()] - _RISE * period - gather.offset[_LEAST_NEAR - 1] / _SLOWEST
+    start = time[np.argmax((first >= level) & (time >= earliest))] - period
     power = gaussian_filter1d(data**2, period / gather.dt, axis=1)
     slope, intercept = stats.siegelslopes(time[power.argmax(axis=1)], gather.offset)
     return Timing(start, period, float(max(intercept + slope * gather.offset.max() - start, 3 * period)))

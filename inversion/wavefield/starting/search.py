@@ -22,6 +22,7 @@ _LOW, _LOW_COUNT = (0.0, 0.6), 10
 _STARTS, _ON_WHOLE_SPREAD, _CHANGED = 14, 6, 3  # how many grounds go on to each step
 _GENERATIONS = 4
 _BETTER = 10.0  # in surprise: a gain that earns another generation
+_HOPELESS = 150.0  # the same, behind the best after a few steps: more steps would be wasted
 _WARY = 0.25  # less than the last fit, so that a poor start does not keep itself poor
 _TASK = "Searching for a start"
 
@@ -88,7 +89,10 @@ def _evolved(stage: Stage, pool: list[Fit], progress: Progress) -> list[Fit]:
     for generation in range(_GENERATIONS):
         before = pool[0]
         for parent, ground in _changed(pool):
-            pool[:] = ranked([*pool, stage.fit(ground, parent, 2)])
+            fit = stage.fit(ground, parent, 1)
+            if not fit.converged and surprises([fit, pool[0]])[0] < _HOPELESS:
+                fit = stage.continued(fit, 1)
+            pool[:] = ranked([*pool, fit])
         progress(_TASK, 0.5 + 0.5 * (generation + 1) / _GENERATIONS)
         if surprises([before, pool[0]])[0] < _BETTER:
             break
@@ -101,9 +105,9 @@ def _on_whole_spread(core: Spectra, rough: Sequence[Fit]) -> tuple[list[Fit], li
     response, turned = rough[0].problem.response, against_neighbours(rough[0])
     choices = [turned, [np.zeros_like(wrong) for wrong in turned]] if np.concatenate(turned).any() else [turned]
     stages = [Stage(turned_over(core, which), response, whole=False, wary=0.0) for which in choices]
-    firsts = [stage.refined(*stage.unfitted(rough[0].ground), 3) for stage in stages]
+    firsts = [stage.refined(*stage.unfitted(rough[0].ground), 2) for stage in stages]
     n = int(np.argmin(surprises(firsts)))
-    fits = ranked([firsts[n], *(stages[n].refined(*stages[n].unfitted(fit.ground), 3) for fit in rough[1:])])
+    fits = ranked([firsts[n], *(stages[n].refined(*stages[n].unfitted(fit.ground), 2) for fit in rough[1:])])
     return fits, [before ^ now for before, now in zip(choices[n], against_prediction(fits[0]), strict=True)]
 
 
@@ -113,7 +117,8 @@ def search(spectra: Spectra, point: bool, given: Materials | None, progress: Pro
     progress(_TASK, 0.15)
     stage = Stage(core, core.response(point), whole=False, wary=0.0)
     stretches = [stretches_of(shot.column.size) for shot in core.shots]
-    rough = ranked([stage.refined(*stage.unfitted(ground, stretches), 2) for ground in grounds])
+    rough = ranked([stage.refined(*stage.unfitted(ground, stretches), 1) for ground in grounds])
+    rough = ranked([stage.continued(fit, 1) for fit in rough[: _ON_WHOLE_SPREAD + 2]])
     progress(_TASK, 0.3)
     fits, turned = _on_whole_spread(core, rough[:_ON_WHOLE_SPREAD])
     say_turned(spectra, turned)
