@@ -129,17 +129,24 @@ def stretches_of(shots: Sequence[Gather]) -> list[list[Gather]]:
 
 
 def fit_each(
-    groups: Sequence[Sequence[Gather]], start: LayeredModel | None, settings: FitRecords, progress: Progress
-) -> list[RecordFit]:
-    """A section's profiles all hold at the first one's reference frequency."""
-    fits = []
+    groups: Sequence[list[Gather]], start: LayeredModel | None, settings: FitRecords, progress: Progress
+) -> list[tuple[RecordFit, list[Gather]]]:
+    """Each fit with its group, all at the first one's reference frequency. A section omits one that fails."""
+    found, errors = list[tuple[RecordFit, list[Gather]]](), []
     for n, group in enumerate(groups):
-        with concerning(group[0].name), naming_warnings(group[0].name * (len(groups) > 1)):
-            fits.append(fit_shots(group, start, settings, progress))
-        settings = settings.model_copy(update={"reference_frequency": fits[0].reference_frequency})
+        try:
+            with concerning(group[0].name), naming_warnings(group[0].name * (len(groups) > 1)):
+                found.append((fit_shots(group, start, settings, progress), group))
+            settings = settings.model_copy(update={"reference_frequency": found[0][0].reference_frequency})
+        except MeasurementError as error:
+            errors.append(error)
         if len(groups) > 1:
             progress("Profiles", (n + 1) / len(groups))
-    return fits
+    if errors and len(found) < 2:
+        raise errors[0]
+    for failure in errors:
+        warn(f"{failure} The section has no profile there.")
+    return found
 
 
 def _tables(fit: RecordFit, group: Sequence[Gather], modes: Sequence[int]) -> tuple[str, str]:
@@ -169,10 +176,11 @@ def fit_files(
             groups = stretches_of(shots) if how.section or (rolled and how.section is None) else [shots]
             if how.section and len(groups) < 2:
                 raise InputError("a section needs receivers at two or more places, and these shots share one spread.")
-            fits = fit_each(groups, model, settings, progress)
+            fitted = fit_each(groups, model, settings, progress)
+        fits, groups = [fit for fit, _ in fitted], [group for _, group in fitted]
         profiles, found = (
             [fit.profile for fit in fits],
-            [_tables(*pair, modes) for pair in zip(fits, groups, strict=True)],
+            [_tables(*pair, modes) for pair in fitted],
         )
         if len(fits) == 1:
             tables = dict(zip(("profile.csv", "curve.csv"), found[0], strict=True))

@@ -77,7 +77,7 @@ def without_cut_off(gather: Gather) -> Gather:
     reach, name = gather.offset[order[cut[0]]], gather.name or "The record"
     if cut[0] < 6:
         raise MeasurementError(
-            f"{name}: it ends before the waves have passed most receivers, so picks would be wrong. Record for longer."
+            f"{name}: it ends before the waves have passed most receivers, so it is of no use. Record for longer."
         )
     warn(
         f"{name}: it ends before the waves have passed, so the {order.size - cut[0]} channels from {reach:g} m on "

@@ -108,6 +108,8 @@ def find_method(name: str) -> Method:
     """A built-in method, one that a package registers, or a function named as `file.py:name` or `module:name`."""
     if name in METHODS:
         return METHODS[name]
+    if name == "fit":
+        raise InputError("fit measures no curve, and has a command of its own: groundroll fit.")
     if ":" not in name and name not in registered():
         raise InputError(f"the method '{name}' is unknown. {suggestion(name, method_names())}")
     return _outside(load_plugin(name))

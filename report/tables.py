@@ -269,6 +269,7 @@ def fit_table(saved: FitResults) -> Table:
 def _reach(profiles: Sequence[SavedProfile]) -> str:
     depth, top = _resolved(min(profiles, key=lambda p: p.resolved_depth)), max(p.resolved_top or 0.0 for p in profiles)
     reach = f"Resolved from {top:.3g} m to {depth}." if top else f"Resolved to {depth}."
+    reach = f"Every profile is {reach[0].lower()}{reach[1:]}" if len(profiles) > 1 else reach
     return reach + " The profile is doubtful: see the warnings." * any(p.doubtful for p in profiles)
 
 
@@ -288,7 +289,7 @@ def headline(saved: AnyResults) -> str:
     if isinstance(saved, FitResults):
         left, at = max(p.unexplained or 0.0 for p in saved.profiles), saved.profiles[0].reference_frequency
         most = "at most " * (len(saved.profiles) > 1)
-        return f"Vs is at {at:.3g} Hz, and leaves {most}{100 * left:.1f} % unexplained. {_reach(saved.profiles)}"
+        return f"Vs is at {at:g} Hz, and leaves {most}{100 * left:.1f} % unexplained. {_reach(saved.profiles)}"
     return runs_headline([saved])
 
 

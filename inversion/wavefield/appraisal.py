@@ -16,7 +16,7 @@ from ...modeling.ground.attenuation import dispersion_exponent
 from ..curves.start import centres
 from ..estimate import Estimate
 from ..resolution import resolved_range
-from .layers import DAMPING
+from .layers import DAMPING, THICKNESS
 from .refining import Fit
 from .solve import Normal
 
@@ -31,6 +31,7 @@ _POISSON, _TRUSTED = 0.05, 0.04
 # Below half the longest wavelength a profile rests on echoes. Ground that changes along the line by `_SCRAMBLING`
 # scrambles those, so that flat layers may fit better without the rock that sent them. Then ln Vs is this uncertain.
 _BEYOND_REACH, _SCRAMBLING = 0.5, 0.015
+_UNDULATION = 0.1  # and ln depth of the interfaces this, since phase velocity shows only a part of their relief
 
 
 class Part(NamedTuple):
@@ -110,6 +111,7 @@ def appraised(fit: Fit, lowest: float, with_parts: bool = True) -> Appraisal:
     deep = _BEYOND_REACH * scrambled * np.clip(np.log2(centres(tops) / reach) + 0.5, 0, 1)
     steps = [np.sqrt(part.share * part.excess) * part.step for part in parts]
     steps += [np.pad(of_vs, (0, size - tops.size)) for of_vs in (everywhere, deep)]
+    steps.append(np.repeat(np.arange(5) == THICKNESS, tops.size) * _UNDULATION * scrambled)
     directions = np.column_stack([np.linalg.cholesky(covariance[:size, :size]), *steps])
     resolution = (covariance @ normal.curvature)[: layers.count, : layers.count]
     top, bottom = resolved_range(tops, resolution)

@@ -18,6 +18,7 @@ from .appraisal import appraised, estimate_of, log_covariance
 from .comparing import compared, dominant_frequency, explained_band
 from .doubts import doubts_of
 from .forward import Materials
+from .onset import without_late_start
 from .options import FitOptions
 from .refining import Fit, Stage, ranked, surprises
 from .result import RecordFit
@@ -25,6 +26,7 @@ from .spectra import spectra_of
 from .starting.search import search
 
 _LAYERS = 18
+_DEEPEST = 0.6  # of the longest wave that the spread can hold: the top of the half-space
 _FIRST_ROUNDS, _LAST_ROUNDS, _TOLERANCE = 2, 4, 0.5
 _TIE = 9.2  # in surprise: a fit that is a hundredth as probable as the best is still its rival
 _IN_REACH = 30.0  # the same for strata, which the fine layers and the whole band may yet bring level
@@ -36,9 +38,8 @@ _INTERVALS = "linearised, with the scatter between shots, halves of the spread a
 def _subdivided(ground: Materials, wavelengths: Floats, furthest: float) -> Materials:
     """On fine layers, which thicken with depth and keep its interfaces. `furthest` is the greatest offset, m."""
     scale, own = 0.5 * wavelengths.min(), ground.top
-    tops = scale * np.expm1(
-        np.linspace(0, np.log1p(max(0.6 * min(wavelengths.max(), furthest), CODE_DEPTH) / scale), _LAYERS)
-    )
+    deepest = max(_DEEPEST * min(wavelengths.max(), furthest), CODE_DEPTH)
+    tops = scale * np.expm1(np.linspace(0, np.log1p(deepest / scale), _LAYERS))
     for depth in own[1:]:
         tops = with_interface(tops, depth, own)
     return ground.relayered(tops)
@@ -60,16 +61,16 @@ def _distinct(fits: Sequence[Fit], within: float) -> list[Fit]:
     return kept[: 1 + _MOST_RIVALS]
 
 
-def _result(fit: Fit, others: Sequence[Fit], reference: float, band: tuple[float, float]) -> RecordFit:
+def _result(
+    fit: Fit, others: Sequence[Fit], reference: float, band: tuple[float, float], doubts: list[str]
+) -> RecordFit:
     layers, dominant = fit.problem.layers, fit.problem.spectra.dominant
     appraisal, shots = appraised(fit, band[0]), compared(fit, band)
-    estimate, unexplained = (
-        estimate_of(fit, appraisal, reference / dominant),
-        float(np.mean([s.unexplained for s in shots])),
-    )
+    estimate = estimate_of(fit, appraisal, reference / dominant)
+    unexplained = float(np.mean([shot.unexplained for shot in shots]))
     top, bottom = appraisal.resolved
     rivals = [estimate_of(other, appraised(other, band[0], with_parts=False), reference / dominant) for other in others]
-    doubts = list(doubts_of(fit, appraisal, [estimate, *rivals], bottom, band, unexplained))
+    doubts = [*doubts, *doubts_of(fit, appraisal, [estimate, *rivals], bottom, band, unexplained)]
     for doubt in doubts:
         warn(f"The profile is doubtful. {doubt}")
     profile = Profile(
@@ -98,7 +99,11 @@ def fit_shots(
 ) -> RecordFit:
     """Each gather is one side of one source position, with its blows stacked and only working channels."""
     with threadpool_limits(1):  # the matrices are small, and threads only slow them
-        spectra, point = spectra_of(gathers, options.fmin, options.fmax), options.load == "point"
+        whole = [without_late_start(gather) for gather in gathers]
+        spectra, point = (
+            spectra_of([gather for gather, _ in whole], options.fmin, options.fmax),
+            options.load == "point",
+        )
         check_memory(
             8.0 * 8 * (3 * spectra.along.size) ** 2, f"A fit of {spectra.along.size:,} receivers", "Use fewer channels."
         )
@@ -116,10 +121,10 @@ def fit_shots(
         fit, *rivals = _distinct(ranked(fits), _TIE)
         if (band := explained_band(fit)) is None:
             raise MeasurementError(
-                "no layered ground explains the record at any frequency. Check the geometry and the sample interval, "
-                "and that it holds a blow."
+                "no layered ground explains the record at any frequency. Check which end the source is at, the spacing "
+                "and the sample interval, and that it holds a blow."
             )
         reference = options.reference_frequency or float(f"{dominant_frequency(fit):.3g}")
-        result = _result(fit, rivals, reference, band)
+        result = _result(fit, rivals, reference, band, [doubt for _, doubts in whole for doubt in doubts])
         progress("Fitting", 1.0)
         return result

@@ -15,7 +15,7 @@ from .solve import Problem, Solution, State
 from .spectra import Spectra
 
 _CLEAREST = 0.2  # the share of the values that stand highest above the noise
-_SCATTER = 0.005  # the share of those values' energy at which the records count half
+_SCATTER = 0.005  # of those values' energy: about as much as noise alone can leave
 _STEPS = 4  # between two measurements of the noise
 
 
@@ -67,7 +67,7 @@ def signal_shares(problem: Problem, predicted: Sequence[Complexes]) -> Floats:
 
 
 def scatter_of(problem: Problem, predicted: Sequence[Complexes]) -> float:
-    """The share that is left over where the waves are clearest. That is not noise, but what flat layers cannot do."""
+    """The share that is left over where the waves are clearest. That is mostly the error of flat layers."""
     return float(np.quantile(1 - signal_shares(problem, predicted), _CLEAREST))
 
 
@@ -99,7 +99,8 @@ class Stage:
         for shot, listener, values in zip(self.spectra.shots, self._listeners, predicted, strict=True):
             gain = np.abs(self.nuisance.factor(state.m[problem.size :], shot, problem.wavenumber))
             noise.append(listener.noise(shot.values - values, values, gain[:, None]))
-        wariness = 1 + self.wary * scatter_of(replace(problem, noise=noise), predicted) / _SCATTER
+        scatter = scatter_of(replace(problem, noise=noise), predicted) / _SCATTER
+        wariness = 1 + self.wary * scatter**2 / (1 + scatter)
         noise = [one._replace(redundancy=one.redundancy * wariness) for one in noise]
         return replace(problem, noise=noise, wariness=wariness)
 

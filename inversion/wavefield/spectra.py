@@ -157,12 +157,12 @@ def spectra_of(gathers: Sequence[Gather], fmin: float | None, fmax: float | None
     shortest = min(gather.time[-1] - timing.start for gather, timing in zip(gathers, timings, strict=True))
     decay = max(_FADE / float(np.median([timing.lasting for timing in timings])), _END_FADE / shortest)
     decay = max(decay, _LEAST_FADE / min(timing.period for timing in timings))
-    dominant, low, high = _band(gathers, timings, decay)
-    low, high = fmin or low, min(fmax or high, highest)
+    dominant, *found = _band(gathers, timings, decay)
+    low, high = fmin or found[0], min(fmax or found[1], highest)
     if low >= high or (real := _frequencies(low, high, decay)).size < LEAST_FREQUENCIES:
         raise InputError(
-            f"the band from {low:.3g} to {high:.3g} Hz is too narrow to fit. The record is strongest near "
-            f"{dominant:.3g} Hz: widen --fmin and --fmax, or leave them out."
+            f"the band is too narrow to fit. The record is strongest near {dominant:.3g} Hz, and holds waves from "
+            f"{found[0]:.3g} to {min(found[1], highest):.3g} Hz: widen --fmin and --fmax, or leave them out."
         )
     frequency: Complexes = np.asarray(real - 1j * decay / (2 * np.pi))
     offsets = np.unique(np.concatenate([gather.offset.round(6) for gather in gathers]))

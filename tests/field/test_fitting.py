@@ -1,28 +1,15 @@
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
 from grounds import SCENARIO, SOIL, ground, shot
-from typer.testing import CliRunner
 
-from groundroll.cli.commands import app
 from groundroll.modeling import Impacts, Receivers, layered_response, read_model, write_model
 from groundroll.records import read_curve, write_gather
 from groundroll.report import render_report
 from groundroll.results import load_results
-
-
-@pytest.fixture
-def cli(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-    def call(line, status=0):
-        result = CliRunner().invoke(app, line.split(), catch_exceptions=False)
-        assert result.exit_code == status, result.stderr
-        return result
-
-    return call
 
 
 def test_two_ends_give_one_profile_that_the_other_commands_read(cli):
@@ -49,7 +36,9 @@ def test_a_rolled_spread_gives_a_section(cli):
         write_gather(
             layered_response(ground([4], [vs, 330], 0.02), Impacts(shift, 25), receivers, "point"), f"{name}.npz"
         )
-    cli("fit b.npz a.npz --out f")
+    noise = np.random.default_rng(0).normal(size=(24, 500))
+    write_gather(replace(shot(), data=noise, x=shot().x + 70, source_x=70.0), "c.npz")
+    assert "c.npz: no layered ground" in cli("fit b.npz c.npz a.npz --out f").stderr
     saved = load_results("f").typed()
     assert saved.section.positions.tolist() == [21, 51] and len({p.reference_frequency for p in saved.profiles}) == 1
     assert saved.section.vs[np.searchsorted(saved.section.z, 2), [0, -1]] == pytest.approx([150, 200], rel=0.02)

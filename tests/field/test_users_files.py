@@ -2,26 +2,12 @@ import numpy as np
 import pytest
 from grounds import SCENARIO, SOIL, shot
 from seg2_files import seg2
-from typer.testing import CliRunner
 from user_files import saved
 
-from groundroll.cli.commands import app
 from groundroll.modeling import modal_velocity, write_model
 from groundroll.records import Gather, read_curve, read_gather, write_gather
 from groundroll.results import load_results
 from groundroll.scenarios import load_scenario
-
-
-@pytest.fixture
-def cli(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-    def call(line, status=0):
-        result = CliRunner().invoke(app, line.split(), catch_exceptions=False)
-        assert result.exit_code == status, result.stderr
-        return result
-
-    return call
 
 
 @pytest.mark.parametrize(("turn", "places"), [(1, [21, 45]), (0.6 + 0.8j, [0, 24])])

@@ -25,7 +25,7 @@ _FURTHEST = 25.0  # dominant wavelengths, beyond which a ground is taken to pred
 _TO_A_WAVE = 8  # offsets at which a response is kept, in the shortest wavelength
 _RANDOM_SHAPES = 240
 _INTERFACES = 5
-_DAMPING = 0.03
+_DAMPING, _LOSSY = 0.03, 0.14  # usual; and as in peat or waste
 _SURE = 0.95  # the most of a frequency's energy that so simple a ground is credited with
 _ALIKE, _MOST_ALIKE = 2, 6  # steps of speed; and how many starts may be that alike
 
@@ -51,6 +51,9 @@ def _shapes(dominant: float) -> Iterator[Materials]:
     growing, rng = 1.8 ** np.arange(_INTERFACES), np.random.default_rng(0)
     for step in (0.0, 0.07, 0.15, 0.22, 0.3, 0.4):
         yield _shape(0.12 * growing, np.full(_INTERFACES, step), dominant)
+        yield _shape(0.12 * growing, np.full(_INTERFACES, step), dominant)._replace(
+            damping=np.full(_INTERFACES + 1, _LOSSY)
+        )
     for first in np.geomspace(0.1, 1.6, 20):
         for contrast in (1.6, 2.3, 3.2, 4.5):
             steps = np.append(np.log(contrast), np.full(_INTERFACES - 1, 0.08))

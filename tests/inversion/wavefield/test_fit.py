@@ -71,6 +71,12 @@ def test_reversed_channels_are_named_and_turned(wrong):
     assert fit.profile.average_vs(10).vs == pytest.approx(plain().profile.average_vs(10).vs, rel=0.003)
 
 
+def test_a_window_that_cuts_into_the_waves_is_said_and_doubted():
+    with said() as notes:
+        assert fit_records(noisy(shot()), tmin=0.12).profile.doubtful
+    assert [note for note in notes if "starts after the waves" in note]
+
+
 def test_scrambled_geometry_is_doubtful_and_smooth():
     gather = noisy(shot())
     with said() as notes:
