@@ -86,7 +86,7 @@ def outside():
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seed", type=int, default=999)
+    parser.add_argument("--seed", type=int, default=2468)
     parser.add_argument("--trials", type=int, default=17, help="for each of the twelve families and spreads")
     options = parser.parse_args()
     if DATA.is_dir():

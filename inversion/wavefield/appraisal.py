@@ -23,6 +23,9 @@ from .solve import Normal
 _BANDS = 3
 _MOST_SHOT_GROUPS = 5
 _LEFT_OUT = 1e12  # times the variance of a value that is not to count
+# The weights are cautious: they have a floor, and allow for errors that the other terms here count again. With the
+# records counted this many times, nine in ten intervals hold on simulated flat sites.
+_CAUTION = 2.5
 _LEVEL = 0.004  # as much change along the line as noise alone is mistaken for
 _EXACT = 0.0005  # in ln Vs: as closely as two solvers agree
 # Poisson's ratio moves Vs by about this much at a given phase velocity. It is read from faint waves, which a fit that
@@ -31,7 +34,7 @@ _POISSON, _TRUSTED = 0.05, 0.04
 # Below half the longest wavelength a profile rests on echoes. Ground that changes along the line by `_SCRAMBLING`
 # scrambles those, so that flat layers may fit better without the rock that sent them. Then ln Vs is this uncertain.
 _BEYOND_REACH, _SCRAMBLING = 0.5, 0.015
-_UNDULATION = 0.1  # and ln depth of the interfaces this, since phase velocity shows only a part of their relief
+_UNDULATION = 0.08  # and ln depth of the interfaces this, since phase velocity shows only a part of their relief
 
 
 class Part(NamedTuple):
@@ -112,7 +115,8 @@ def appraised(fit: Fit, lowest: float, with_parts: bool = True) -> Appraisal:
     steps = [np.sqrt(part.share * part.excess) * part.step for part in parts]
     steps += [np.pad(of_vs, (0, size - tops.size)) for of_vs in (everywhere, deep)]
     steps.append(np.repeat(np.arange(5) == THICKNESS, tops.size) * _UNDULATION * scrambled)
-    directions = np.column_stack([np.linalg.cholesky(covariance[:size, :size]), *steps])
+    of_noise = np.linalg.inv(_CAUTION * normal.curvature + precision)[:size, :size]
+    directions = np.column_stack([np.linalg.cholesky(of_noise), *steps])
     resolution = (covariance @ normal.curvature)[: layers.count, : layers.count]
     top, bottom = resolved_range(tops, resolution)
     bottom = float(min(bottom, reach)) if scrambled > 0.5 else bottom
