@@ -33,6 +33,10 @@ Offset = Annotated[
 ]
 Coordinates = Annotated[str | None, Option(metavar="FILE", help="A table of receiver positions.")]
 Channels = Annotated[str | None, Option(metavar="1-12,15", help="The channels to use, from 1.")]
+Wave = Annotated[
+    str | None,
+    Option(metavar="rayleigh|love", help="love: a line's motion is across it, and an array's horizontals are used."),
+]
 Tmin = Annotated[float | None, Option(help="Start of the time window, s.")]
 Tmax = Annotated[float | None, Option(help="End of the time window, s.")]
 
@@ -63,7 +67,8 @@ def list_(
             sys.stdout.buffer.write(builtin_text(scenario).encode())  # TOML is UTF-8 on any terminal
             return
         lines = [f"  {name:<20}{title}" for name, title in builtin_scenarios().items()]
-    print("Scenarios:", *lines, f"\nMethods: {', '.join(method_names())}; and fit, which needs no picks", sep="\n")
+    print("Scenarios:", *lines, f"\nMethods: {', '.join(method_names())}", sep="\n")
+    print("And hv, for one three-component station; and fit, which needs no picks")
     print("Interferometry: correlation, whitened, deconvolution, coherence")
 
 
@@ -153,28 +158,30 @@ def theory(
     frequencies: Annotated[str, Option(metavar="START:STOP:STEP", help="In Hz; STOP is included.")] = "5:100:1",
     modes: Annotated[str, Option(metavar="0,1", help="0 is the fundamental.")] = "0",
     wave: Annotated[str, Option(metavar="rayleigh|love", help="The kind of surface wave.")] = "rayleigh",
-    kind: Annotated[str, Option(metavar="phase|group", help="The kind of velocity.")] = "phase",
+    kind: Annotated[
+        str, Option(metavar="phase|group|ellipticity", help="A velocity, or horizontal over vertical motion.")
+    ] = "phase",
     reference_frequency: Annotated[
         float | None, Option(help="Allow for the damping, with the model's velocities holding at this frequency, Hz.")
     ] = None,
 ) -> None:
-    """Print a model's dispersion curve as CSV."""
+    """Print a model's dispersion curve, or its Rayleigh ellipticity, as CSV. A first layer with Vs 0 is water."""
     with working():
         from ..core.arrays import require_positive
         from ..methods.options import Limits
-        from ..modeling import dispersion_curve, read_model
-        from ..records import curve_csv
+        from ..modeling import read_model
+        from ..modeling.modal.tables import theory_csv
 
         wanted = Limits(**_settings(None, modes=modes)).modes
         ground, band = read_model(model), _frequencies(frequencies)
         if reference_frequency is not None:
             require_positive(reference_frequency, "--reference-frequency")
-        curve = dispersion_curve(ground, band, wanted, wave.lower(), kind.lower(), reference_frequency)
+        text, found = theory_csv(ground, band, wanted, wave.lower(), kind.lower(), reference_frequency)
     if ground.damping.any() and reference_frequency is None:
         say("warning: the model's damping was left out. To allow for it, give --reference-frequency.")
-    for mode in sorted(set(wanted) - set(curve.mode.tolist())):
+    for mode in sorted(set(wanted) - found):
         say(f"warning: this model has no {wave} mode {mode} at these frequencies.")
-    sys.stdout.write(curve_csv(curve))
+    sys.stdout.write(text)
 
 
 @app.command()
@@ -201,9 +208,10 @@ def measure(
     channels: Channels = None,
     tmin: Tmin = None,
     tmax: Tmax = None,
+    wave: Wave = None,
     set_: Set = None,
 ) -> None:
-    """Measure a dispersion curve. Repeated blows are stacked, and source positions are combined."""
+    """Measure a dispersion curve, or H/V. Repeated blows are stacked, and source positions are combined."""
     limits = {
         "fmin": fmin,
         "fmax": fmax,
@@ -213,6 +221,7 @@ def measure(
         "channels": channels,
         "tmin": tmin,
         "tmax": tmax,
+        "wave": wave and wave.lower(),
     }
     geometry = {"dt": dt, "spacing": spacing, "offset": offset, "coordinates": coordinates}
     with working() as progress:
@@ -228,7 +237,9 @@ def measure(
 
 @app.command()
 def invert(
-    curves: Annotated[list[Path], Argument(metavar="CURVE...", help="Curve files, inverted together.")],
+    curves: Annotated[
+        list[Path], Argument(metavar="CURVE...", help="Curve files, and perhaps an hv.csv, inverted together.")
+    ],
     out: Out = None,
     start: Annotated[
         Path | None,
@@ -264,6 +275,11 @@ def fit(
     channels: Channels = None,
     tmin: Tmin = None,
     tmax: Tmax = None,
+    wave: Wave = None,
+    transverse: Annotated[
+        list[str] | None,
+        Option(metavar="FILE", help="A shot across the line, to fit with the others; may be repeated."),
+    ] = None,
     set_: Set = None,
 ) -> None:
     """Fit shot records for Vs and damping, with no picking. A line of spreads gives a section."""
@@ -274,7 +290,8 @@ def fit(
         from ..report import publish
 
         folder = _folder(out, "fit")
-        results = fit_files(files, start, _settings(set_, **limits, **geometry), progress)
+        waves = {"wave": wave and wave.lower(), "transverse": transverse or None}
+        results = fit_files(files, start, _settings(set_, **limits, **geometry, **waves), progress)
         report = publish(results, folder)
     summarise(results, report)
 

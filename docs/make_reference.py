@@ -15,11 +15,12 @@ from groundroll.inversion.curves.options import Bound
 from groundroll.methods import Interferometry
 from groundroll.methods.options import Limits
 from groundroll.methods.registry import METHODS
+from groundroll.methods.station.hv import HvOptions
 from groundroll.modeling.ground.texture import Inclusion
 from groundroll.modeling.noise import site
 from groundroll.modeling.noise.instruments import Instruments
 from groundroll.records.formats.geometry import Geometry
-from groundroll.results import FitResults, InvertResults, MeasureResults, RunResults
+from groundroll.results import FitResults, HvResults, InvertResults, MeasureResults, RunResults
 from groundroll.results.metrics import METRICS
 from groundroll.scenarios.schema import acquisition, grounds, statements
 from groundroll.scenarios.schema import scenario as schema
@@ -48,6 +49,7 @@ TABLES: dict[str, dict[str, type[BaseModel]]] = {
         "`[instruments]`": Instruments,
         "`[[method]]`": schema.MethodEntry,
         "`[[curve]]`": schema.TheoryEntry,
+        "`[[joint]]`": schema.JointEntry,
         "`[inversion]`, and but for the last two keys, `invert --set`": schema.Inversion,
         "Each of `bounds`": Bound,
         "`[score]`": schema.Score,
@@ -57,7 +59,11 @@ TABLES: dict[str, dict[str, type[BaseModel]]] = {
         "`[claim.requires]`": statements.Statement,
         "A claim's `a` and `b`": statements.Side,
     },
-    "Options for `[[method]]` and `measure --set`": {"Every method": Limits, "Interferometry": Interferometry},
+    "Options for `[[method]]` and `measure --set`": {
+        "Every method that measures a curve": Limits,
+        "Interferometry": Interferometry,
+        "`hv`": HvOptions,
+    },
     "Options for files": {"`measure --set` and `fit --set`": Geometry, "`invert --set`": InvertFiles},
     "Options for `fit`": {
         "`fit --set`, `fit_records` and a `[[method]]`": FitRecords,
@@ -129,7 +135,7 @@ def results_reference() -> str:
         "In the file a missing number is null, and an array of over 2,000 numbers is a reference to `arrays.npz`:",
         '`{"array": NAME}`.',
     ]
-    groups = [RunResults, MeasureResults, InvertResults, FitResults]
+    groups = [RunResults, MeasureResults, HvResults, InvertResults, FitResults]
     for group in groups:
         lines += ["", f"## {group.__name__}", "", _text(group.__doc__), "", "| field | meaning |", "| --- | --- |"]
         for key, field in group.model_fields.items():

@@ -1,4 +1,4 @@
-"""The finite-difference solver (2-D P-SV, on a staggered grid), and moving vehicles."""
+"""The finite-difference solver (2-D P-SV and SH, on a staggered grid), and moving vehicles."""
 
 from .greens import greens_functions
 from .plan import GridOptions

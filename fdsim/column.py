@@ -25,7 +25,7 @@ class Column:
         c55 = diag(medium.c55[:, which] * whole * h_whole)
         # The energy of u_z = W cos kx, u_x = -U sin kx, as a polynomial in k; W and U alternate down the column.
         coupling = c55 @ e - d.T @ c13
-        terms = (
+        terms: tuple[Any, ...] = (
             sparse.block_diag([d.T @ c33 @ d, e.T @ c55 @ e]),
             sparse.bmat([[None, coupling], [coupling.T, None]]),
             sparse.block_diag([c55, c11]),
@@ -34,6 +34,9 @@ class Column:
             [medium.density_z[:, which] * whole * h_whole, medium.density_x[:, which] * half * h_half]
         )
         order = np.arange(2 * grid.rows).reshape(2, -1).T.ravel()
+        if medium.sh:  # W alone
+            terms = tuple(sparse.block_diag([term.tocsr()[: grid.rows, : grid.rows]]) for term in terms)
+            mass, order = mass[: grid.rows], np.arange(grid.rows)
         self._terms = [
             self._banded((diag(mass**-0.5) @ term @ diag(mass**-0.5)).tocsr()[order][:, order]) for term in terms
         ]
@@ -54,7 +57,7 @@ class Column:
         return float(2 / np.sqrt(linalg.eigvals_banded(matrix, lower=True, select="i", select_range=(last, last))[0]))
 
     def nearest_mode(self, k: float, omega: float) -> tuple[float, float]:
-        """The angular frequency of the mode nearest `omega`, and its squared vertical surface motion at unit mass."""
+        """The angular frequency of the mode nearest `omega`, and its squared W at the surface, at unit mass."""
         lower = self._matrix(k)
         lower[0] -= omega**2
         band = np.vstack([[np.roll(lower[n], n) for n in range(_BAND - 1, 0, -1)], lower])

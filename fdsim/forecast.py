@@ -9,15 +9,24 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..core.arrays import Floats
+from ..core.arrays import Bools, Floats
 from ..modeling import Ground, LayeredModel
-from ..modeling.modal.theory import solve_modes
+from ..modeling.modal.theory import Modes, solve_modes
 from ..modeling.wavelets import ricker_spectrum
 from .column import Column
 from .grid import Grid
 from .medium import build_medium
 
 _MODES = 8
+
+
+def _with_direct_wave(modes: Modes, model: LayeredModel, frequency: Floats, offsets: Floats) -> Modes:
+    """With the half-space's SH wave as one more. Where no Love wave is trapped, that is all of the record."""
+    speed, kernel = np.full((1, frequency.size), model.vs[-1]), np.zeros((1, *modes.kernels.shape[1:]))
+    size = 1 / (model.density[-1] * speed**2 * np.sqrt(4 * np.pi**2 * frequency / speed * np.median(offsets)))
+    kernel[..., 1, -1] = 1.0
+    more = zip(modes[:5], (speed, speed, size, 0 * size, kernel), strict=True)
+    return Modes._make([*(np.concatenate(pair) for pair in more), modes.wave])
 
 
 @dataclass(frozen=True)
@@ -31,19 +40,22 @@ class Waves:
     excitation: Floats
     share: Floats  # of the records' energy
     distance: Floats  # travelled by that energy, as a root mean square
+    wave: str
+    trapped: Bools  # whether it is a mode
 
     @staticmethod
-    def of(model: LayeredModel, peak: float, offsets: Floats, duration: float) -> "Waves":
+    def of(model: LayeredModel, peak: float, offsets: Floats, duration: float, wave: str) -> "Waves":
         # Over a soft half-space the waves leak and are no modes. They are as hard on the grid as over a stiff one.
         vs, vp = model.vs.copy(), model.vp.copy()
         if vs[-1] < vs.max():
             vs[-1], vp[-1] = vs.max(), vp[np.argmax(vs)]
         elastic = LayeredModel(model.thickness, vp, vs, model.density)
         frequency = peak * np.linspace(0.2, 2.8, 18)
-        modes = solve_modes(elastic, frequency, _MODES, step=1.03)
+        modes = solve_modes(elastic, frequency, _MODES, wave, step=1.03)
+        modes = _with_direct_wave(modes, model, frequency, offsets) if wave == "love" else modes
         found = np.isfinite(modes.phase)
         f = np.broadcast_to(frequency, found.shape)[found]
-        group, excitation = np.abs(modes.group[found]), modes.vertical[found]
+        group, excitation = np.abs(modes.group[found]), modes.excitation[found]
         k = 2 * np.pi * f / modes.phase[found]
         loss = k * np.abs(modes.kernels[found][:, :2].sum(axis=1) @ model.damping)
         reach = np.minimum(offsets, group[:, None] * duration)  # what arrives after the record's end does not count
@@ -53,7 +65,8 @@ class Waves:
         share = energy.sum(axis=1) / energy.sum()
         distance = np.sqrt((energy * reach**2).sum(axis=1) / energy.sum(axis=1))
         keep = share > 1e-5
-        return Waves(elastic, *(values[keep] for values in (2 * np.pi * f, k, group, excitation, share, distance)))
+        omega, trapped = 2 * np.pi * f[keep], (np.nonzero(found)[0] < _MODES)[keep]
+        return Waves(elastic, omega, k[keep], group[keep], excitation[keep], share[keep], distance[keep], wave, trapped)
 
     def _misfit(self, error: Floats) -> float:
         return float(np.sqrt(self.share @ np.minimum(error**2, 2.0)))
@@ -66,10 +79,10 @@ class Waves:
 
     def _in_depth(self, grid: Grid) -> tuple[Floats, Floats]:
         narrow = replace(grid, inner_columns=1, side_cells=0)
-        column = Column(narrow, build_medium(Ground(self.model), narrow), 0)
+        column = Column(narrow, build_medium(Ground(self.model), narrow, self.wave == "love"), 0)
         omega, motion = np.array([column.nearest_mode(k, w) for k, w in zip(self.k, self.omega, strict=True)]).T
         amplitude = motion / (2 * self.omega * self.group * self.excitation) - 1
-        return (self.omega - omega) / self.group * self.distance, amplitude
+        return (self.omega - omega) / self.group * self.distance * self.trapped, amplitude * self.trapped
 
     def spacing_for(self, misfit: float) -> float:
         return float((misfit / np.sqrt(self.share @ self._across(1.0) ** 2)) ** (1 / 4))

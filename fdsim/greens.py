@@ -39,8 +39,8 @@ class GreensFunctions:
     def record(self, impacts: Impacts, progress: Progress = silent) -> Gather:
         """The sum of the responses to surface impacts on the road. Time and memory grow linearly with its length."""
         r, length = self.receivers, self.traces.shape[2]
-        if impacts.frequency != self.frequency or impacts.depth.any():
-            raise InputError(f"these Green's functions are for surface impacts of {self.frequency:g} Hz.")
+        if impacts.frequency != self.frequency or impacts.depth.any() or impacts.direction != "z":
+            raise InputError(f"these Green's functions are for vertical surface impacts of {self.frequency:g} Hz.")
         dt = r.dt / self.finer
         size = self.finer * fft.next_fast_len(int(1.5 * length / self.finer) + 8, real=True)
         band = min(int(BANDWIDTH * self.frequency * size * dt) + 1, size // 2 + 1)

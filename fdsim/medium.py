@@ -17,7 +17,10 @@ _STRIPS = 8  # across a cell, where the ground varies along the line
 
 
 class Medium(NamedTuple):
-    """Arrays over rows × distinct columns. The moduli are unrelaxed, in Pa."""
+    """Arrays over rows × distinct columns. The moduli are unrelaxed, in Pa.
+
+    For SH waves `c33` is the modulus of τyz and `c55` that of τxy, and what belongs to vx is idle.
+    """
 
     density_x: Floats
     density_z: Floats
@@ -28,6 +31,7 @@ class Medium(NamedTuple):
     normal_loss: Floats  # one more axis in front: the strength of each relaxation
     shear_loss: Floats
     column: Ints  # which distinct column each column of the grid is
+    sh: bool
 
     @property
     def damped(self) -> bool:
@@ -57,7 +61,7 @@ def _shares(interfaces: Floats, edges: Floats) -> list[Floats]:
     return [lower - upper for upper, lower in pairwise(bounds)]
 
 
-def build_medium(ground: Ground, grid: Grid) -> Medium:
+def build_medium(ground: Ground, grid: Grid, sh: bool) -> Medium:
     """Average density arithmetically, and the moduli as for fine layers (Backus 1962): down a strip, then across.
 
     An interface between nodes then acts from where the model puts it. The absorbing cells continue the region's edge.
@@ -99,7 +103,15 @@ def build_medium(ground: Ground, grid: Grid) -> Medium:
         normal_loss=losses(normal),
         shear_loss=losses(shear),
         column=column.ravel(),
+        sh=sh,
     )
+    if sh:  # fine layers are sheared in series by τyz, and side by side by τxy
+        along = mean(shear, mu)
+        medium = medium._replace(
+            c33=(1 / mean(normal, 1 / mu)).mean(-1),
+            c55=1 / (1 / along).mean(-1),
+            shear_loss=np.array([(mean(shear, y * mu) / along).mean(-1) for y in loss.T]),
+        )
     return medium if ground.texture is None else _textured(medium, ground.texture, x.reshape(-1, 2, strips), grid)
 
 
@@ -114,7 +126,7 @@ def _textured(medium: Medium, texture: Texture, x: Floats, grid: Grid) -> Medium
         return 1 / np.mean(1 / squared, axis=(1, 3)), 1 / np.mean(1 / squared.mean(axis=1), axis=2)
 
     normal, along = stiffening(x[:, 0], grid.cell_edges(half=True))
-    shear, _ = stiffening(x[:, 1], grid.cell_edges(half=False))
-    every = Medium._make([*(part[..., medium.column] for part in medium[:-1]), np.arange(grid.columns)])
+    shear = stiffening(x[:, 1], grid.cell_edges(half=False))[medium.sh]
+    every = Medium._make([*(part[..., medium.column] for part in medium[:-2]), np.arange(grid.columns), medium.sh])
     c11 = (every.c11 - every.c13**2 / every.c33) * along + every.c13**2 / every.c33 * normal
     return every._replace(c11=c11, c13=every.c13 * normal, c33=every.c33 * normal, c55=every.c55 * shear)

@@ -123,7 +123,8 @@ def _time_step(grid: Grid, medium: Medium, waves: list[Waves], options: GridOpti
     )
     tried = np.union1d(fastest[-2:], np.linspace(0, fastest.size - 1, 4).astype(int))
     if textured:  # its fastest cell may be in none of those
-        tried = np.union1d(tried, np.argmax(medium.c11 / medium.density_x, axis=1)[:: max(grid.rows // 8, 1)])
+        along = medium.c55 / medium.density_z if medium.sh else medium.c11 / medium.density_x
+        tried = np.union1d(tried, np.argmax(along, axis=1)[:: max(grid.rows // 8, 1)])
     limit = 0.99 * min(Column(grid, medium, which).stable_step() for which in tried)
     if options.time_step is None:
         return min(0.96 * limit, *(w.time_step_for(_BUDGET) for w in waves))
@@ -139,13 +140,17 @@ def make_plan(ground: Ground, shots: Sequence[Impacts], spreads: Sequence[Receiv
     """One grid for all the shots, each with its receivers."""
     for impacts, receivers in zip(shots, spreads, strict=True):
         check_survey(impacts, receivers, line_load=True)
+    if len(across := {impacts.direction == "y" for impacts in shots}) > 1:
+        raise InputError('shots in direction "y" make SH waves, which need a grid of their own. Simulate them apart.')
+    sh = across.pop()
     model, peak = ground.model, max(impacts.frequency for impacts in shots)
     duration = max(r.end - i.time.min() for i, r in zip(shots, spreads, strict=True))
     left, right = _extent(ground, np.concatenate([i.x for i in shots] + [r.x for r in spreads]), peak, options)
     places = np.unique(np.append(np.clip(ground.telling_positions(), left, right), [left, right]))
     interfaces = ground.depths(places)
     depth = _depth(ground, interfaces, max(impacts.depth.max() for impacts in shots), peak, duration, options)
-    wavelength, longest = model.vs.min() / peak, model.vp.max() / min(impacts.frequency for impacts in shots)
+    fastest = (model.vs if sh else model.vp).max()
+    wavelength, longest = model.vs.min() / peak, fastest / min(impacts.frequency for impacts in shots)
     _check_size(
         ground, right - left, options.spacing or wavelength / 12, depth / options.spacing if options.spacing else 20
     )
@@ -159,7 +164,8 @@ def make_plan(ground: Ground, shots: Sequence[Impacts], spreads: Sequence[Receiv
     chosen = samples[distinct]
     if ground.texture:
         chosen = np.append(np.linspace(left, right, 5), np.clip([one.x for one in _inclusions(ground)], left, right))
-    waves = [Waves.of(ground.column(x), peak, offsets, max(duration, 1 / peak)) for x in chosen]
+    wave = "love" if sh else "rayleigh"
+    waves = [Waves.of(ground.column(x), peak, offsets, max(duration, 1 / peak), wave) for x in chosen]
 
     if options.spacing:
         levels = options.spacing * np.arange(max(np.ceil(depth / options.spacing - 1e-9), _MIN_ROWS) + 1)
@@ -172,7 +178,7 @@ def make_plan(ground: Ground, shots: Sequence[Impacts], spreads: Sequence[Receiv
             if np.sqrt(np.mean([w.misfit_in_depth(grid) ** 2 for w in waves])) < _BUDGET:
                 break
         _check_size(ground, right - left, dx, grid.rows)
-    medium = build_medium(ground, grid)
+    medium = build_medium(ground, grid, sh)
     dt = _time_step(grid, medium, waves, options, ground.texture is not None)
     remedy = "Use a larger spacing or time step, a shorter record, or the layered solver."
     check_count(grid.rows * grid.columns * duration / dt, 10**14, "cell updates", remedy)

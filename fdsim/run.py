@@ -10,10 +10,11 @@ from ..core.errors import InputError
 from ..modeling import Impacts, Receivers, ricker
 from ..modeling.wavelets import BANDWIDTH, HALF_LENGTH
 from .absorber import EVERY
-from .kernels import BLOCK, MECHANISMS, VX, VZ, Points, Singles, advance, advance_in_parallel
+from .kernels.layout import MECHANISMS, VX, VZ, Points, Singles
+from .kernels.simd import LANES
+from .kernels.stepping import advance, advance_in_parallel
 from .plan import Plan
 from .scheme import aligned, build_scheme, points
-from .simd import LANES
 from .stencil import interpolation
 
 _CELLS_PER_THREAD = 40_000  # with fewer, waiting for each other costs the threads what they gain
@@ -48,10 +49,11 @@ class Run:
         self.plan, self.impacts, self.receivers = plan, impacts, receivers
         self.scheme = scheme = build_scheme(grid, plan.medium, plan.dt, impacts.frequency)
         self.fields = aligned((scheme.rows + 4) * scheme.pitch)
-        self._memory = aligned(3 * MECHANISMS * grid.rows * grid.columns * int(plan.medium.damped))
+        strains = 2 if plan.medium.sh else 3
+        self._memory = aligned(strains * MECHANISMS * grid.rows * grid.columns * int(plan.medium.damped))
         useful = min(threads, grid.rows * grid.columns // _CELLS_PER_THREAD, grid.rows // _ROWS_PER_THREAD)
         self._threads = max(n for n in range(1, max(useful, 1) + 1) if EVERY % n == 0)
-        self._sources = points(grid, scheme, impacts.x, impacts.depth, "z", plan.medium)
+        self._sources = points(grid, scheme, impacts.x, impacts.depth, impacts.direction, plan.medium)
         taps = [points(grid, scheme, receivers.x, 0 * receivers.x, component) for component in components]
         starts = np.cumsum(np.concatenate([[0], *(np.diff(tap.start) for tap in taps)]))
         self._taps = Points(starts, np.concatenate([t.cell for t in taps]), np.concatenate([t.weight for t in taps]))
@@ -117,17 +119,20 @@ class Run:
 
     def velocity(self, component: str) -> Floats:
         """The whole field, rows × columns, m/s."""
-        scheme, offset = self.scheme, VZ if component == "z" else VX
-        blocks = self.fields.reshape(scheme.rows + 4, -1, BLOCK)[2:-2, :-1, offset : offset + LANES]
+        scheme, offset = self.scheme, VX if component == "x" else VZ
+        blocks = self.fields.reshape(scheme.rows + 4, -1, scheme.block)[2:-2, :-1, offset : offset + LANES]
         return self._unit * blocks.reshape(scheme.rows, -1).astype(np.float64)
 
     def energy(self) -> float:
         """Kinetic plus elastic energy in the region, J/m."""
         grid, medium, scheme = self.plan.grid, self.plan.medium, self.scheme
-        fields = self.fields.reshape(scheme.rows + 4, -1, 5, LANES)[2:-2, :-1].transpose(2, 0, 1, 3)
+        count = scheme.block // LANES
+        fields = self.fields.reshape(scheme.rows + 4, -1, count, LANES)[2:-2, :-1].transpose(2, 0, 1, 3)
         inside = np.s_[..., : grid.levels.size, grid.side_cells : -grid.side_cells]
-        vx, vz, xx, zz, xz = self._unit * fields.reshape(5, scheme.rows, -1)[inside].astype(np.float64)
+        values = self._unit * fields.reshape(count, scheme.rows, -1)[inside].astype(np.float64)
+        vz, zz, xz, vx, xx = np.pad(values, ((0, 5 - count), (0, 0), (0, 0)))
         rho_x, rho_z, c11, c13, c33, c55 = np.array(medium[:6])[..., medium.column][inside]
+        c13 = c13 * (not medium.sh)
         normal = (c33 * xx**2 - 2 * c13 * xx * zz + c11 * zz**2) / (c11 * c33 - c13**2)
         whole, half = (np.diff(grid.cell_edges(half))[: grid.levels.size, None] for half in (False, True))
         return float(grid.dx * np.sum(half * (rho_x * vx**2 + normal) + whole * (rho_z * vz**2 + xz**2 / c55)) / 2)

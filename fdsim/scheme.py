@@ -5,9 +5,10 @@ import numpy as np
 from ..core.arrays import Floats
 from .absorber import EVERY, filter_taps
 from .grid import Grid
-from .kernels import BLOCK, VX, VZ, Points, Scheme, Singles
+from .kernels import psv, sh
+from .kernels.layout import VX, VZ, Points, Scheme, ShScheme, Singles
+from .kernels.simd import LANES
 from .medium import RELAXATIONS, Medium
-from .simd import LANES
 from .stencil import INTERIOR, interpolation, surface_taps, weights
 
 
@@ -23,7 +24,9 @@ def aligned(values: Floats | int) -> Singles:
 
 
 def _coefficients(medium: Medium, dt: float) -> tuple[Singles, np.ndarray]:
-    planes = [dt / medium.density_x, dt / medium.density_z, *(dt * c for c in medium[2:6])]
+    planes = [dt / medium.density_z, dt * medium.c33, dt * medium.c55]
+    if not medium.sh:
+        planes += [dt / medium.density_x, dt * medium.c11, dt * medium.c13]
     if medium.damped:
         planes += [*medium.normal_loss, *medium.shear_loss]
     # Rows that are alike share their blocks, and a uniform row needs one: flat ground then costs no cache at all.
@@ -50,11 +53,13 @@ def build_scheme(grid: Grid, medium: Medium, dt: float, frequency: float) -> Sch
         for j in rows
     ]
     turn = 2 * np.pi * frequency * RELAXATIONS * dt
-    pitch = (grid.columns // LANES + 1) * BLOCK
+    kind, block = (ShScheme, sh.BLOCK) if medium.sh else (Scheme, psv.BLOCK)
+    pitch = (grid.columns // LANES + 1) * block
     coefficients, blocks = _coefficients(medium, dt)
-    return Scheme(
+    return kind(
         rows=grid.rows,
         columns=grid.columns,
+        block=block,
         pitch=pitch,
         origin=2 * pitch,
         coefficients=coefficients,
@@ -87,5 +92,5 @@ def points(
         weight = weight / (
             density * grid.width(i + shift) * grid.height(j + shift) * weights(grid.rows)[bool(shift)][j]
         )
-    cell = scheme.origin + j * scheme.pitch + i // LANES * BLOCK + (VX if shift else VZ) + i % LANES
+    cell = scheme.origin + j * scheme.pitch + i // LANES * scheme.block + (VX if shift else VZ) + i % LANES
     return Points(np.concatenate([[0], np.cumsum(used.sum(axis=(1, 2)))]), cell[used], weight[used].astype(np.float32))

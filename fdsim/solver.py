@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import replace
 from typing import NamedTuple
 
 import numba
@@ -106,10 +107,13 @@ def simulate_components(
     threads: int | None = None,
     progress: Progress = silent,
 ) -> tuple[Gather, Gather]:
-    """The vertical and the horizontal record of one run."""
+    """The vertical and the in-line record of one run."""
+    if impacts.direction == "y":
+        raise InputError('a force in direction "y" moves the ground only across the line. Use simulate.')
     (traces,) = _record(_plan(ground, [impacts], [receivers], options), [impacts], [receivers], True, threads, progress)
     vertical, horizontal = np.split(traces, 2)
-    return receivers.gather(vertical, impacts), receivers.gather(horizontal, impacts)
+    record = receivers.gather(vertical, impacts)
+    return replace(record, component="z"), replace(record, data=horizontal, component="x")
 
 
 def wavefield(

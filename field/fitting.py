@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 from pydantic import model_validator
@@ -15,13 +15,15 @@ from ..inversion import RecordFit, join_profiles
 from ..inversion.wavefield.fitter import fit_shots
 from ..inversion.wavefield.options import FitOptions
 from ..methods.channels import listed, without_cut_off
+from ..methods.components import UPRIGHT, on_a_line
 from ..methods.options import ChannelList, Limits, ModeList
 from ..methods.shots import chosen, positions
 from ..methods.spread import middle, middle_y
 from ..modeling import LayeredModel, read_model
 from ..records import Gather, curve_csv
-from ..records.formats.gather_files import read_records
+from ..records.formats.gather_files import Record, read_records
 from ..records.formats.geometry import Geometry
+from ..records.gather import COMPONENTS
 from ..results import FitResults, Results
 from ..results.commands import Timings
 from ..results.fits import SavedFit
@@ -30,6 +32,7 @@ from .naming import title_of
 from .sections import along_line, section_tables
 from .summaries import notes_for_results, records_read, saying_read
 
+FITTED_AS_SH = "fitted as SH waves, struck and recorded across the line."
 _LEAST_CHANNELS = 6
 _AT_SOURCE = 0.15  # m: under the plate, or touching it
 _FASTEST = 4000.0  # m/s
@@ -44,6 +47,8 @@ class FitRecords(FitOptions):
     """Start of the time window, s."""
     tmax: Number | None = None
     """End of the time window, s."""
+    wave: Literal["rayleigh", "love"] | None = None
+    """"love" takes every record as struck and recorded across the line. By default, those that are marked so are."""
 
     @property
     def limits(self) -> Limits:
@@ -65,6 +70,8 @@ class FitFiles(Settings):
     section: bool | None = None
     """Fit each stretch of the line on its own, and join the profiles. The default is to, if the spread was moved by
     more than a quarter of its length."""
+    transverse: tuple[str, ...] = ()
+    """Files of shots across the line, to fit together with the others."""
     average_depths: tuple[Positive, ...] = (10.0, 30.0)
     """The depths of the time-averaged Vs to report, m."""
 
@@ -89,17 +96,35 @@ def _usable(gather: Gather) -> Gather:
     return without_cut_off(gather)
 
 
+def _of_wave(gathers: Sequence[Gather], wave: str | None) -> list[Gather]:
+    """Vertical shots, and those across the line."""
+    if wave == "love":
+        return on_a_line(gathers, wave)
+    for gather in gathers:
+        if gather.component not in (*UPRIGHT, *"y" * (wave is None)):
+            raise InputError(
+                f"{gather.name or 'the record'}: it is marked {COMPONENTS[gather.component]}, and a fit needs vertical "
+                "geophones under a vertical blow. If both were across the line, give --wave love."
+            )
+    if across := [gather.name or "A record" for gather in gathers if gather.component == "y"]:
+        warn(f"{across[0]}{f' and {len(across) - 1} more' * (len(across) > 1)}: {FITTED_AS_SH}")
+    return list(gathers)
+
+
 def shots_of(gathers: Sequence[Gather], settings: FitRecords) -> list[Gather]:
     """One clean gather for each source position and side."""
     if not gathers:
         raise InputError("there is no record to fit.")
-    return [_usable(gather) for gather in positions(gathers, settings.limits, _LEAST_CHANNELS)]
+    blows = _of_wave(gathers, settings.wave)
+    return [_usable(gather) for gather in positions(blows, settings.limits, _LEAST_CHANNELS)]
 
 
 def fit_records(
     gathers: Gather | Iterable[Gather], start: LayeredModel | None = None, progress: Progress = silent, **options: Any
 ) -> RecordFit:
-    """Find the layers whose exact response best matches some vertical shot records, all together.
+    """Find the layers whose exact response best matches some shot records, all together.
+
+    A record is of a vertical blow and geophones, unless its `component` is "y": then both are across the line.
 
     `start` is tried beside the starts that the fit finds itself. `options` are those of `FitRecords`.
     """
@@ -156,6 +181,13 @@ def _tables(fit: RecordFit, group: Sequence[Gather], modes: Sequence[int]) -> tu
     return fit.profile.csv(), curve_csv(curve, x, y or None)
 
 
+def _read(paths: Sequence[PathLike], wave: str | None, geometry: dict[str, Any]) -> list[Record]:
+    if wave != "love":
+        return read_records(paths, **geometry)
+    records = read_records(paths, **{"motion": "horizontal"} | geometry)
+    return [records[0]._replace(gather=gather) for gather in on_a_line([record.gather for record in records], wave)]
+
+
 def fit_files(
     paths: Sequence[PathLike],
     start: PathLike | None = None,
@@ -167,7 +199,9 @@ def fit_files(
     geometry, of_files, of_curve, of_records = distribute(options or {}, Geometry, FitFiles, FitCurve, FitRecords)
     how, modes, settings = FitFiles(**of_files), FitCurve(**of_curve).modes, FitRecords(**of_records)
     with notes_for_results() as notes:
-        records, model = read_records(paths, **geometry), None if start is None else read_model(start)
+        records, model = _read(paths, settings.wave, geometry), None if start is None else read_model(start)
+        if how.transverse:
+            records += _read(how.transverse, "love", geometry)
         used = [record._replace(gather=chosen(record.gather, settings.limits)) for record in records]
         read, spreads = records_read(used), [record.gather for record in used]
         rolled = np.ptp(along_line(_middles(spreads))) > _ROLLED * _length(spreads)

@@ -15,10 +15,12 @@ from ..inversion.curves.options import InversionOptions
 from ..modeling import read_model
 from ..records.formats.curves.files import read_curve_file
 from ..records.formats.curves.table import CurveFile
+from ..records.formats.ratios import read_ratio
 from ..results import InvertResults, Results
 from ..results.commands import Timings
 from ..results.profiles import SavedProfile, SavedSection
 from .naming import title_of
+from .ratios import peak_frequency
 from .sections import along_line, section_tables
 from .summaries import curves_read, notes_for_results, saying_read
 
@@ -38,17 +40,40 @@ def _along_line(paths: Sequence[PathLike], files: Sequence[CurveFile]) -> list[f
     return along_line(np.array([file.place for file in files]))
 
 
+def _with_peak(
+    paths: Sequence[PathLike], options: dict[str, Any], how: InvertFiles
+) -> tuple[list[PathLike], dict[str, Any]]:
+    """The curves' files; and the options, with the peak of any table of H/V among the files."""
+    ratios = {path: found for path in paths if (found := read_ratio(path))}
+    if len(ratios) + ("hv_peak" in options) > bool(not how.section and not how.positions):
+        raise InputError("an H/V peak belongs to one profile. Give one, and invert each place on its own.")
+    if len(ratios) == len(paths):
+        raise InputError(f"{paths[0]}: H/V alone cannot tell depth from velocity. Give a dispersion curve with it.")
+    for path, found in ratios.items():
+        options = options | {"hv_peak": peak_frequency(path, *found)}
+    return [path for path in paths if path not in ratios], options
+
+
 def invert_files(
     paths: Sequence[PathLike],
     start: PathLike | None = None,
     options: Mapping[str, Any] | None = None,
     progress: Progress = silent,
 ) -> Results:
-    """Read curves and invert them together. `options` are those of `invert`, and of `InvertFiles`."""
+    """Read curves, and perhaps a table of H/V, and invert them together.
+
+    `options` are those of `invert`, and of `InvertFiles`.
+    """
     started, title = time.perf_counter(), title_of(paths)
     own, rest = distribute(options or {}, InvertFiles, InversionOptions)
-    how, settings, saved_section = InvertFiles(**own), InversionOptions(**rest), None
+    how, named, saved_section = (
+        InvertFiles(**own),
+        {"files": list(map(str, paths)), "start": start and str(start)},
+        None,
+    )
     with notes_for_results() as notes:
+        paths, rest = _with_peak(paths, rest, how)
+        settings = InversionOptions(**rest)
         files, model = [read_curve_file(path) for path in paths], None if start is None else read_model(start)
         curves, read = [file.curve for file in files], curves_read(files)
         if model is not None and model.damping.any():
@@ -69,7 +94,6 @@ def invert_files(
             with concerning(title), saying_read(read):
                 profiles = [invert(curves, model, progress, **rest)]
             tables = {"profile.csv": profiles[0].csv()}
-    named = {"files": list(map(str, paths)), "start": start and str(start)}
     saved = InvertResults(
         title=title,
         settings=named | how.model_dump() | settings.model_dump(),

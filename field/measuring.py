@@ -23,6 +23,7 @@ from ..results import MeasureResults, Results
 from ..results.commands import Timings
 from ..results.dispersion import SavedCheck, SavedCurve, SavedImage, SavedPanel, SavedRidge, Workings
 from .naming import title_of
+from .ratios import HV, hv_files
 from .summaries import notes_for_results, records_read, saying_read
 
 _SAME_PLACE = 0.01  # m
@@ -73,13 +74,16 @@ def measure_files(
     options: Mapping[str, Any] | None = None,
     progress: Progress = silent,
 ) -> Results:
-    """Read records and measure them. `options` are those of `read_gathers` and of `measure`."""
+    """Read records and measure them. `options` are those of `read_gathers` and of `measure`, or for the
+    method "hv" of `hv_ratio`."""
+    if method == HV:
+        return hv_files(paths, options or {})
     started, title, found = time.perf_counter(), title_of(paths), find_method(method)
     own, options = found.parameters.model_fields, dict(options or {})
     geometry = {key: options.pop(key) for key in list(options) if key in Geometry.model_fields and key not in own}
     groups = found.settings(options, also=Geometry.model_fields)
     with notes_for_results() as notes:
-        records = read_records(paths, **geometry)
+        records = read_records(paths, **({"motion": "horizontal"} if groups[0].wave == "love" else {}) | geometry)
         used = [record._replace(gather=chosen(record.gather, groups[0])) for record in records]
         read = records_read(used)
         with saying_read(read):

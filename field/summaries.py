@@ -10,6 +10,7 @@ from ..core.errors import GroundrollError, noted_warnings, warn
 from ..records import NO_MODE, Curve, Gather
 from ..records.formats.curves.table import CurveFile
 from ..records.formats.gather_files import Record
+from ..records.gather import COMPONENTS
 
 _MOST_NAMED = 3
 _STRAIGHT = 0.05  # a line's width over its length
@@ -55,6 +56,7 @@ def _unused(lines: Iterable[str]) -> list[str]:
 def records_read(records: Sequence[Record]) -> list[str]:
     gathers = [record.gather for record in records]
     offsets = [offset for gather in gathers if gather.source_x is not None for offset in gather.offset]
+    marks = [COMPONENTS.get(gather.component, "unmarked") for gather in gathers]
     parts = [
         f"{len(records)} record{'s' * (len(records) > 1)} ({_some(record.form for record in records)})"
         f" of {_range((gather.x.size for gather in gathers), 'channels')}{_layout(gathers)}",
@@ -62,7 +64,18 @@ def records_read(records: Sequence[Record]) -> list[str]:
         f"{_range((gather.data.shape[1] * gather.dt for gather in gathers), 's')}"
         f" at intervals of {_range((1e3 * gather.dt for gather in gathers), 'ms')}",
     ]
+    parts += [f"{' and '.join(dict.fromkeys(marks))} motion"] * bool(set(marks) - {"unmarked", "vertical"})
     return [f"Read {'; '.join(parts)}.", *_unused(line for record in records for line in record.unused)]
+
+
+def stations_read(records: Sequence[Record]) -> list[str]:
+    gathers = [record.gather for record in records]
+    marks = ", ".join(dict.fromkeys(COMPONENTS.get(gather.component, "unmarked") for gather in gathers))
+    return [
+        f"Read {sum(gather.x.size for gather in gathers)} traces ({_some(record.form for record in records)}; {marks}) "
+        f"of {_range((gather.data.shape[1] * gather.dt for gather in gathers), 's')}"
+        f" at intervals of {_range((1e3 * gather.dt for gather in gathers), 'ms')}."
+    ]
 
 
 def picks_read(curve: Curve) -> str:

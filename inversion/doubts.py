@@ -13,6 +13,7 @@ from .numbering.ridge import LEAST_PICKS, Ridge
 from .numbering.search import Numbering
 
 _POOR_FIT = 1.6
+_PEAK_MISSED = 2.5  # standard deviations
 _UNSURE = 0.8  # the mean confidence at which the picker doubts its own numbering
 _NEAR_CUT_OFF = 0.12  # in ln f
 
@@ -27,9 +28,9 @@ def _at_cut_off(curve: Curve, exists: Bools) -> Bools:
 def judged(fit: Fit) -> tuple[float, list[str]]:
     """The misfit, and whatever is wrong with the fit."""
     data, solution, doubts = fit.problem.data, fit.solution, []
-    exists, size = solution.prediction.exists, len(data.curve)
-    edge = _at_cut_off(data.curve, exists)
-    z = np.abs(data.values - solution.prediction.values) * data.curve.velocity / data.curve.std
+    size, residual = len(data.curve), data.values - solution.prediction.values
+    edge = _at_cut_off(data.curve, exists := solution.prediction.exists[:size])
+    z = np.abs(residual[:size]) * data.curve.velocity / data.curve.std
     z = np.where(exists, z, np.maximum(z, OUTLIER))[~(edge & (data.curve.kind == "group"))]
     misfit = float(np.sqrt(np.mean(z**2)))
     if not solution.converged:
@@ -40,6 +41,11 @@ def judged(fit: Fit) -> tuple[float, list[str]]:
             f"The fit is poor: the residuals are {misfit:.1f} times the picks' uncertainty, and {np.sum(z > OUTLIER)} "
             f"of {size} picks are off by more than three times it. Check the mode numbers, the uncertainties "
             f"and Vp{given}."
+        )
+    if data.peak and abs(residual[-1]) > _PEAK_MISSED * data.std[-1]:
+        doubts.append(
+            f"It resonates at {data.peak / np.exp(residual[-1]):.3g} Hz, and H/V peaks at {data.peak:.3g} Hz. The peak "
+            "may have another cause, or come from below the layers."
         )
     sure = data.curve.confidence[(data.curve.mode == 0) & np.isfinite(data.curve.confidence)]
     if sure.size and sure.mean() < _UNSURE:

@@ -9,6 +9,7 @@ from threadpoolctl import threadpool_limits
 from ..core.errors import InputError, warn
 from ..core.progress import Progress, silent
 from ..modeling import LayeredModel
+from ..modeling.ground.water import drained, flooded, water_of
 from ..records import NO_MODE, Curve
 from .curves.appraisal import DRAWS, ensemble_of, estimate_of, if_damped, resolution_of
 from .curves.data import prepare
@@ -38,11 +39,22 @@ def _check(curve: Curve, default_std: float) -> None:
         warn(f"{unknown} of {len(curve)} picks have no uncertainty, so {100 * default_std:g} % (default_std) was used.")
 
 
+def _with_water(options: dict[str, Any], start: LayeredModel | None) -> InversionOptions:
+    if start and (water := water_of(start)):
+        given = dict(zip(("water_depth", "water_vp", "water_density"), water, strict=True))
+        for key in [key for key, value in given.items() if options.get(key) not in (None, value)][:1]:
+            raise InputError(f"{key} = {options[key]}, and the starting model's water has {given[key]:g}. Keep one.")
+        return InversionOptions(**options | given)
+    is_wet = options.get("water_depth") and start is None and options.get("water_table") is None
+    return InversionOptions(**options | ({"water_table": 0.0} if is_wet else {}))
+
+
 def invert(
     curves: Curve | Iterable[Curve], start: LayeredModel | None = None, progress: Progress = silent, **options: Any
 ) -> Profile:
     """Invert any mix of phase and group, Rayleigh and Love, and modes for Vs. `options` are `InversionOptions`."""
-    settings = InversionOptions(**options)
+    settings = _with_water(options, start)
+    start, water = start and drained(start), settings.water
     curves = [curves] if isinstance(curves, Curve) else list(curves)
     _check(Curve.join(curves), settings.default_std)
     if settings.method == "sampling":
@@ -72,13 +84,14 @@ def invert(
     for doubt in (*doubts, *of_fit):
         warn(f"The profile is doubtful. {doubt}")
     modes, predicted = numberings[0].modes, np.full(len(search.data.curve), np.nan)
-    predicted[modes != NO_MODE] = np.where(prediction.exists, np.exp(prediction.values), np.nan)
+    fitted = np.where(prediction.exists, np.exp(prediction.values), np.nan)
+    predicted[modes != NO_MODE], estimate = fitted[: len(fit.problem.data.curve)], estimate.under(water)
     top, bottom = resolved_range(parameters.tops, resolution)
     return Profile(
         model=estimate.model,
-        start=parameters.model(parameters.admissible(parameters.mean)),
+        start=flooded(parameters.model(parameters.admissible(parameters.mean)), water),
         covariance=estimate.covariance,
-        resolution=resolution,
+        resolution=np.pad(resolution, (int(bool(water)), 0)),
         resolved_depth=bottom,
         observed=search.data.curve,
         predicted=predicted,
@@ -88,8 +101,9 @@ def invert(
         iterations=fit.solution.iterations,
         ensemble=estimate.draws,
         resolved_top=min(top, bottom),
-        rivals=rivals,
+        rivals=tuple(rival.under(water) for rival in rivals),
         doubtful=bool(doubts or of_fit),
         intervals=intervals,
         mixing=mixing,
+        resonance=float(fitted[-1]) if settings.hv_peak else None,
     )

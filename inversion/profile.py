@@ -39,7 +39,7 @@ class Profile:
     """A Vs profile, and what is known about it.
 
     Attributes:
-        model: the most probable layers.
+        model: the most probable layers, under any water.
         start: the prior's mean.
         covariance: the posterior covariance of ln Vs.
         resolution: row i shows how the true ln Vs of each layer enters layer i's estimate.
@@ -57,6 +57,7 @@ class Profile:
         doubtful: whether a warning said not to rely on it.
         intervals: how they were found.
         mixing: of the sampler's chains, if it was used.
+        resonance: the model's, Hz, if an H/V peak was fitted.
     """
 
     model: LayeredModel
@@ -76,6 +77,7 @@ class Profile:
     doubtful: bool = False
     intervals: str = "linearised"
     mixing: Mixing | None = None
+    resonance: float | None = None
 
     @property
     def resolved_to_bottom(self) -> bool:

@@ -15,8 +15,10 @@ from .pair.harmonic_wavelet import harmonic_wavelet_transform
 from .picking.picker import pick
 from .registry import measure
 from .spectra import spectra
+from .station.hv import HvRatio, hv_ratio
 
 __all__ = [
+    "HvRatio",
     "Interferometry",
     "Measurement",
     "beam_power",
@@ -24,6 +26,7 @@ __all__ = [
     "cwt",
     "fk",
     "harmonic_wavelet_transform",
+    "hv_ratio",
     "measure",
     "mft",
     "music",

@@ -1,7 +1,7 @@
 """What a method delivers, and how the curves of several source positions become one."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -62,6 +62,15 @@ class Measurement:
         """Whether the curve, or that of any of its panels, failed a check."""
         checks = [*self.checks, *(check for panel in self.panels for check in panel.checks)]
         return not all(check.passed for check in checks)
+
+    def of_wave(self, wave: str) -> "Measurement":
+        """With every pick called that."""
+
+        def named(c: Curve) -> Curve:
+            return Curve(c.frequency, c.velocity, c.std, c.mode, c.kind, wave, c.confidence)
+
+        panels = tuple(replace(panel, curve=named(panel.curve)) for panel in self.panels)
+        return replace(self, curve=named(self.curve), panels=panels)
 
 
 class NoPicksError(MeasurementError):

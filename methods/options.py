@@ -1,7 +1,7 @@
 """The options that every method shares."""
 
 import math
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
@@ -50,6 +50,9 @@ class Limits(Settings):
     """Start of the time window, s."""
     tmax: Number | None = None
     """End of the time window, s."""
+    wave: Literal["rayleigh", "love"] | None = None
+    """For "love", a line's record is taken as motion across it, and an array's two horizontals are used. The default
+    is "rayleigh", unless the record is marked cross-line."""
 
     @property
     def band(self) -> tuple[float, float]:

@@ -8,14 +8,16 @@ from typing import Any
 
 from pydantic import create_model
 
-from ..core.errors import InputError, suggestion
+from ..core.errors import InputError, suggestion, warn
 from ..core.progress import Progress, silent
 from ..core.settings import Settings, distribute
 from ..records import Gather
 from .array.array_fk import array_fk, capon
 from .array.esac import esac
+from .array.fj import fj
 from .array.pipeline import measure_array
 from .array.spac import spac
+from .components import on_a_line, wave_of
 from .group.cwt import cwt
 from .group.mft import mft
 from .group.pipeline import measure_arrivals
@@ -92,6 +94,7 @@ METHODS = {
     "esac": Method(esac, measure_array),
     "array-fk": Method(array_fk, measure_array),
     "capon": Method(capon, measure_array),
+    "fj": Method(fj, measure_array),
 }
 
 
@@ -110,6 +113,8 @@ def find_method(name: str) -> Method:
         return METHODS[name]
     if name == "fit":
         raise InputError("fit measures no curve, and has a command of its own: groundroll fit.")
+    if name == "hv":
+        raise InputError("hv measures no dispersion curve. Call hv_ratio.")
     if ":" not in name and name not in registered():
         raise InputError(f"the method '{name}' is unknown. {suggestion(name, method_names())}")
     return _outside(load_plugin(name))
@@ -120,7 +125,7 @@ def measure(
 ) -> Measurement:
     """Measure dispersion. Repeated blows are stacked, and source positions are combined into one curve.
 
-    `options` are those of `Limits` (fmin, fmax, vmin, vmax, modes, channels, tmin, tmax …), the method's own, and
+    `options` are those of `Limits` (fmin, fmax, vmin, vmax, modes, channels, wave …), the method's own, and
     those of `Interferometry`, with which continuous records first become one virtual gather.
     """
     found = find_method(method)
@@ -128,7 +133,14 @@ def measure(
     records = [gathers] if isinstance(gathers, Gather) else list(gathers)
     if not records:
         raise InputError("there is no record to measure.")
+    wave = wave_of(records, limits.wave)
+    if wave == "love" and method in ("spac", "esac"):
+        warn(f"One J₀ cannot part Love from Rayleigh waves, so {method} fitted all pairs with both, as fj does.")
+        return measure(records, "fj", progress, **options)
+    if found.pipeline is not measure_array:
+        records = on_a_line(records, limits.wave)
     if noise:
         records = [virtual_gather([chosen(record, limits) for record in records], noise, progress)]
         limits = limits.model_copy(update={"channels": None, "tmin": None, "tmax": None})
-    return found.pipeline(records, partial(found.function, **dict(parameters)), limits, progress)
+    measurement = found.pipeline(records, partial(found.function, **dict(parameters)), limits, progress)
+    return measurement.of_wave(wave) if wave == "love" else measurement

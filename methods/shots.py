@@ -30,7 +30,7 @@ def chosen(gather: Gather, limits: Limits) -> Gather:
 
 def _layout(gather: Gather) -> tuple[object, ...]:
     places = np.concatenate([gather.x, [] if gather.y is None else gather.y, [gather.source_x or 0, gather.source_y]])
-    return (*places.round(3), round(gather.dt, 12), round(gather.t0, 9), gather.data.shape)
+    return (*places.round(3), round(gather.dt, 12), round(gather.t0, 9), gather.data.shape, gather.component == "y")
 
 
 def _stack(blows: Sequence[Gather], usable: Sequence[Bools]) -> Gather:
@@ -49,6 +49,10 @@ def _stack(blows: Sequence[Gather], usable: Sequence[Bools]) -> Gather:
     units = [v / np.maximum(np.linalg.norm(v, axis=1, keepdims=True), 1e-300) for v in values]
     reference = units[int(np.argmax(good.sum(axis=1)))]
     matches = [fft.irfft((unit * reference.conj()).sum(axis=0), 4 * size) for unit in units]
+    if first.component == "y" and (opposed := [n for n, match in enumerate(matches) if -match.min() > match.max()]):
+        warn(f"{first.name or 'The record'}: {len(opposed)} of its blows were struck the other way, and turned over.")
+        for n in opposed:
+            values[n], matches[n] = -values[n], -matches[n]
     lags = np.array([(np.argmax(match) / 4 + size / 2) % size - size / 2 for match in matches])
     lags -= np.median(lags)
     for blow, match, lag in zip(blows, matches, lags, strict=True):

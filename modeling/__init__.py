@@ -4,8 +4,9 @@ from .exact.response import layered_response
 from .ground.lateral import Ground
 from .ground.layers import LayeredModel
 from .ground.model_files import read_model, read_models, write_model
-from .modal.theory import dispersion_curve, eigenfunction, modal_velocity, sensitivity
-from .noise.ambient import AmbientField, ambient_record
+from .modal.shapes import eigenfunction, ellipticity
+from .modal.theory import dispersion_curve, modal_velocity, sensitivity
+from .noise.ambient import AmbientField, ambient_components, ambient_record
 from .noise.white import add_noise, multiply_noise
 from .survey import Impacts, Receivers
 from .wavelets import ricker
@@ -17,9 +18,11 @@ __all__ = [
     "LayeredModel",
     "Receivers",
     "add_noise",
+    "ambient_components",
     "ambient_record",
     "dispersion_curve",
     "eigenfunction",
+    "ellipticity",
     "layered_response",
     "modal_velocity",
     "multiply_noise",

@@ -52,6 +52,11 @@ def line_to_point(ground: Ground, impacts: Impacts, receivers: Receivers) -> Lin
         raise InputError("the line-to-point correction is for one source position. For traffic, use flat layers.")
     if impacts.y.any() or receivers.y.any():
         raise InputError("the line-to-point correction has no y. For positions off the line, use the layered solver.")
+    if impacts.direction != "z":
+        raise InputError(
+            'the line-to-point correction is for a vertical blow. For a horizontal one, use load = "line", or flat '
+            "layers with the layered solver."
+        )
     source, model, peak = float(impacts.x[0]), ground.model, impacts.frequency
     step = model.vs.min() / peak / _PER_WAVELENGTH
     if np.abs(receivers.x - source).min() < 2 * step:

@@ -69,6 +69,13 @@ def half_space(k: Any, omega: Any, vp: Any, vs: Any, density: float, love: bool)
 
 
 @compiled
+def water(k: Any, omega: Any, thickness: float, vp: Any, density: float) -> Matrix:
+    """At its bed, with no pressure at its surface. It resists vertical motion alone, and a thin layer is a mass."""
+    stiffness = -density * omega * omega * _tanh_over(k * k - (omega / vp) ** 2, thickness)
+    return 0 * stiffness, 0 * stiffness, stiffness
+
+
+@compiled
 def add(a: Matrix, b: Matrix) -> Matrix:
     return a[0] + b[0], a[1] + b[1], a[2] + b[2]
 

@@ -12,6 +12,8 @@ from ..records import Gather
 from ..records.curve import require_choice
 from .wavelets import HALF_LENGTH
 
+AXES = ("z", "x", "y")
+
 
 def _set_finite(target: object, size: int, **columns: ArrayLike) -> None:
     for name, values in columns.items():
@@ -23,14 +25,15 @@ def _set_finite(target: object, size: int, **columns: ArrayLike) -> None:
 
 @dataclass(frozen=True, eq=False, init=False)
 class Impacts:
-    """Vertical forces, each a Ricker wavelet. One value may stand for all impacts.
+    """Forces in one direction, each a Ricker wavelet. One value may stand for all impacts.
 
     Attributes:
         x, y: position, m. Only point loads have a `y`.
         frequency: the wavelet's peak frequency, Hz.
         time: of each wavelet's peak, s.
-        force: at the peak, positive down; N/m for a line load, and N for a point load.
+        force: at the peak; N/m for a line load, and N for a point load.
         depth: m.
+        direction: "z" (down), "x" (along the line) or "y" (across it).
     """
 
     x: Floats
@@ -39,6 +42,7 @@ class Impacts:
     force: Floats
     depth: Floats
     y: Floats
+    direction: str
 
     def __init__(
         self,
@@ -48,8 +52,11 @@ class Impacts:
         force: ArrayLike = 1.0,
         depth: ArrayLike = 0.0,
         y: ArrayLike = 0.0,
+        direction: str = "z",
     ) -> None:
         require_positive(frequency, "frequency")
+        require_choice(direction, "direction", AXES)
+        object.__setattr__(self, "direction", direction)
         object.__setattr__(self, "frequency", float(frequency))
         size = max(np.size(values) for values in (x, time, force, depth, y)) if np.size(x) else 0
         _set_finite(self, size, x=x, time=time, force=force, depth=depth, y=y)
@@ -71,7 +78,7 @@ class Receivers:
         dt: sample interval, s.
         samples: round(duration / dt).
         t0: time of the first sample, s.
-        component: "z" (down) or "x".
+        component: "z" (down), "x" (along the line) or "y" (across it).
     """
 
     x: Floats
@@ -87,7 +94,7 @@ class Receivers:
         _set_finite(self, frozen(np.atleast_1d(x), "x").size, x=x, y=y)
         require_positive(dt, "dt")
         require_positive(duration, "duration")
-        require_choice(component, "component", ("z", "x"))
+        require_choice(component, "component", AXES)
         check_record_size(self.x.size, duration / dt)
         if round(duration / dt) < 2 or not np.isfinite(t0):
             raise InputError(f"duration = {duration:g} s from t0 = {t0:g} s holds under two samples at dt = {dt:g} s.")
@@ -104,12 +111,18 @@ class Receivers:
         """The record of `data`. It has a source position if all impacts share one."""
         fixed = not (np.ptp(impacts.x) or np.ptp(impacts.y))
         x, y = (float(impacts.x[0]), float(impacts.y[0])) if fixed else (None, 0.0)
-        return Gather(data, self.dt, self.t0, self.x, self.y if self.y.any() else None, x, y, timed=fixed)
+        across = self.y if self.y.any() else None
+        return Gather(data, self.dt, self.t0, self.x, across, x, y, timed=fixed, component=self.component)
 
 
 def check_survey(impacts: Impacts, receivers: Receivers, line_load: bool) -> None:
     if line_load and (impacts.y.any() or receivers.y.any()):
         raise InputError("a line load has no y. For positions off the line, use the layered solver with a point load.")
+    if (impacts.direction == "y") != (receivers.component == "y") and not np.ptp(np.append(impacts.y, receivers.y)):
+        raise InputError(
+            f'a force in direction "{impacts.direction}" makes no motion in component "{receivers.component}" on its '
+            'own line. For Love waves make both "y"; for Rayleigh waves, neither.'
+        )
     if receivers.end <= impacts.start:
         raise InputError(f"the record ends at {receivers.end:g} s, before the first impact. Lengthen the duration.")
     nyquist, advice = 0.5 / receivers.dt, f"Use dt = {1 / (7 * impacts.frequency):.2g} s or less."

@@ -10,6 +10,17 @@ from numpy.typing import ArrayLike, NDArray
 from ..core.arrays import Floats, Ints, frozen, frozen_column, require_positive
 from ..core.errors import InputError
 from ..core.limits import check_record_size
+from .curve import require_choice
+
+COMPONENTS = {
+    "z": "vertical",
+    "x": "in-line",
+    "y": "cross-line",
+    "east": "east",
+    "north": "north",
+    "horizontal": "horizontal",
+}
+"""With what messages call each."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +39,8 @@ class Gather:
         gaps: the start and end times, s, of stretches in which some trace has no data, and holds its median.
         stations: their names by channel number, where the file has any.
         virtual: True if interferometry made it, so that its times are lags.
+        component: the direction of the motion, if it is known: "z"; "x" along the line and "y" across it, or in an
+            array along its axes; "east"; "north"; or "horizontal", at an unknown azimuth.
     """
 
     data: Floats
@@ -43,6 +56,7 @@ class Gather:
     gaps: tuple[tuple[float, float], ...] = ()
     stations: Mapping[int, str] = field(default_factory=dict)
     virtual: bool = False
+    component: str = ""
 
     def __post_init__(self) -> None:
         data = frozen(self.data, "data (receivers × samples)", ndim=2)
@@ -51,6 +65,8 @@ class Gather:
         if count < 1 or samples < 2:
             raise InputError(f"a record needs at least one trace of two samples, but has {count} of {samples}.")
         require_positive(self.dt, "dt")
+        if self.component:
+            require_choice(self.component, "component", COMPONENTS)
         channel = np.arange(1, count + 1) if self.channel is None else self.channel
         fields: dict[str, Any] = {
             "dt": float(self.dt),

@@ -15,11 +15,12 @@ _LINES = ("-", "--", "-.", ":")
 
 
 def _draw_modes(ax: Axes, modes: SavedCurve) -> None:
-    for mode in np.unique(modes.mode).tolist():
-        here, colour = modes.mode == mode, PICKS[mode][0]
+    for wave, mode in sorted(set(zip(modes.wave, modes.mode.tolist(), strict=True))):
+        here, colour = (modes.mode == mode) & np.isin(modes.wave, wave), PICKS[mode][0]
         f, velocity, std = modes.frequency[here], modes.velocity[here], modes.std[here]
         ax.fill_between(f, velocity - std, velocity + std, color=colour, alpha=0.25, lw=0)
-        ax.plot(f, velocity, _LINES[mode], color=colour, label=f"Mode {mode}")
+        line = _LINES[mode] + "o" * (wave == "love")
+        ax.plot(f, velocity, line, color=colour, ms=3, markevery=12, label=f"{wave.title()} {mode}")
     ax.set(
         xlabel="Frequency (Hz)",
         ylabel="Phase velocity (m/s)",
@@ -39,10 +40,13 @@ def ground_figure(profile: SavedProfile, fit: SavedFit, name: str) -> Picture:
     return picture(figure, f"{name}. {caption}" if name else caption)
 
 
-def _draw_image(ax: Axes, image: SavedImage, modes: SavedCurve, title: str) -> None:
+def _draw_image(ax: Axes, image: SavedImage, modes: SavedCurve, wave: str, title: str) -> None:
     draw_image(ax, image)
     for mode in np.unique(modes.mode).tolist():
-        here, outline = modes.mode == mode, [withStroke(linewidth=1.8, foreground="black")]
+        here, outline = (
+            (modes.mode == mode) & np.isin(modes.wave, wave),
+            [withStroke(linewidth=1.8, foreground="black")],
+        )
         ax.plot(modes.frequency[here], modes.velocity[here], color="white", lw=0.7, path_effects=outline)
     ax.set(xlabel="Frequency (Hz)", ylabel="Phase velocity (m/s)", title=title)
 
@@ -55,8 +59,8 @@ def shot_figure(shot: SavedComparison, fit: SavedFit) -> Picture:
     ):
         draw_gather(ax, gather, zoom=False)
         ax.set(title=title, xlim=axes[0].get_xlim())
-    _draw_image(axes[3], shot.observed_image, fit.modes, "Observed")
-    _draw_image(axes[4], shot.predicted_image, fit.modes, "Predicted")
+    _draw_image(axes[3], shot.observed_image, fit.modes, shot.wave, "Observed")
+    _draw_image(axes[4], shot.predicted_image, fit.modes, shot.wave, "Predicted")
     axes[5].axvspan(*fit.band, color="0.93", label="Explained band")
     axes[5].plot(shot.frequency, 100 * shot.left_over, color=COLOURS[0])
     title = f"{100 * shot.unexplained:.2g} % unexplained"

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ..results import FitResults, InvertResults, MeasureResults, RunResults
+from ..results import FitResults, HvResults, InvertResults, MeasureResults, RunResults
 from ..results.base import Saved
 from ..results.cases import CaseDetail, DrawnCase
 from ..results.commands import AnyResults, RunChoices
 from ..results.metrics import METRICS
-from . import dispersion, fits, ground, overlays, profiles, sweeps, workings
+from . import dispersion, fits, ground, overlays, profiles, ratios, sweeps, workings
 from .claims import HOW_JUDGED, Card, card, claim_table
 from .dispersion import Shown
 from .editor import Editor, curve_editor, position_editor
@@ -64,6 +64,11 @@ def _measure(saved: MeasureResults) -> list[Part]:
     ]
 
 
+def _hv(saved: HvResults) -> list[Part]:
+    each = [Part("Each station", [ratios.ratio_figure(saved.stations[:_MOST_POSITIONS])], [])] if saved.stations else []
+    return [Part("The ratio", [ratios.ratio_figure([saved.ratio])], []), *each]
+
+
 def _invert(saved: InvertResults) -> list[Part]:
     found, names = saved.profiles, saved.files
     if saved.section:
@@ -116,6 +121,8 @@ def _curve_figures(case: DrawnCase, slice_at: float | None) -> list[Picture]:
         pictures.append(dispersion.slice_figure(imaged, slice_at, f"The images at {slice_at:g} Hz."))
     items = [(method.label, method.panel.extras, method.theory) for method in measured if method.panel]
     pictures += workings.working_figures(items)
+    details = [method.detail for method in case.methods if method.detail]
+    pictures += [ratios.ratio_figure([detail.ratio], detail.true_peak) for detail in details if detail.ratio]
     lags = [found.lag for _, found, _ in items if found.lag and found.lag.bandwidth is not None]
     if lags and (record := case.detail.record) and record.x.size == 2:
         pictures.append(workings.wavelet_figure(record, lags[0]))
@@ -208,6 +215,8 @@ def parts_of(saved: AnyResults) -> list[Part]:
         return _run(saved)
     if isinstance(saved, FitResults):
         return _fit(saved)
+    if isinstance(saved, HvResults):
+        return _hv(saved)
     return _measure(saved) if isinstance(saved, MeasureResults) else _invert(saved)
 
 
@@ -215,6 +224,9 @@ def summary_tables(saved: AnyResults, spread: bool = True) -> list[Table]:
     """What the terminal shows, and what leads a report that has no claims."""
     if isinstance(saved, MeasureResults):
         return [curve_table(saved.curve)]
+    if isinstance(saved, HvResults):
+        found = [ratios.peak_table([saved.ratio, *saved.stations]), ratios.criteria_table(saved.ratio)]
+        return [table for table in found if table.rows]
     if isinstance(saved, InvertResults):
         names = saved.files[: len(saved.profiles)]
         found = [table(saved.profiles, names) for table in (average_table, class_table, sampling_table)]

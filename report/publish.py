@@ -11,7 +11,7 @@ from jinja2 import Environment, StrictUndefined
 from ..core.errors import InputError
 from ..core.files import PathLike
 from ..core.outputs import read_ledger, write_outputs
-from ..results import MeasureResults, Results, RunResults
+from ..results import Results, RunResults
 from ..results.leftovers import table_names, unlisted_outputs
 from .pages import Part, claims_part, parts_of, summary_tables
 from .scoreboard import scoreboard, scoreboard_figure
@@ -36,7 +36,7 @@ def render_report(results: Results) -> str:
         title=saved.title,
         description=saved.choices.description if isinstance(saved, RunResults) else " ".join(what_was_read(saved)),
         headline=headline(saved),
-        passed=not saved.failed_checks if isinstance(saved, MeasureResults) else saved.passed,
+        passed=saved.passed and not saved.doubted,
         summary=[] if isinstance(saved, RunResults) and saved.claims else summary_tables(saved),
         notes=notes(saved),
         parts=parts,

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..inversion.resolution import is_too_shallow
 from ..records import NO_MODE
-from ..results import FitResults, InvertResults, MeasureResults, RunResults
+from ..results import FitResults, HvResults, InvertResults, MeasureResults, RunResults
 from ..results.commands import AnyResults
 from ..results.dispersion import SavedCurve
 from ..results.judgements import ScoreSummary
@@ -273,19 +273,31 @@ def _reach(profiles: Sequence[SavedProfile]) -> str:
     return reach + " The profile is doubtful: see the warnings." * any(p.doubtful for p in profiles)
 
 
+def _assumed(profile: SavedProfile) -> str:
+    words = f" Depths are below the bed, under {-profile.model.top[0]:g} m of water." * bool(profile.model.top[0])
+    if profile.resonance:
+        words += f" The H/V peak was taken for the resonance of shear waves, which is at {profile.resonance:.3g} Hz."
+    return words
+
+
 def headline(saved: AnyResults) -> str:
     """The verdict in one line."""
     if isinstance(saved, MeasureResults):
         f = saved.curve.frequency
         failed = ", ".join(dict.fromkeys(check.name for check in saved.failed_checks))
         doubt = f" The curve is doubtful. Failed checks: {failed}." if failed else ""
-        return f"{len(f)} automatic picks from {min(f):.4g} to {max(f):.4g} Hz, by {saved.method}.{doubt}"
+        love = " of Love waves" * (saved.curve.wave[0] == "love")
+        return f"{len(f)} automatic picks{love} from {min(f):.4g} to {max(f):.4g} Hz, by {saved.method}.{doubt}"
+    if isinstance(saved, HvResults):
+        if (peak := saved.ratio.peak) is None:
+            return "H/V has no peak in the band."
+        verdict = "doubtful: see the criteria" if saved.ratio.doubtful else "reliable and clear by the SESAME criteria"
+        return f"H/V peaks at {peak.frequency:.3g} Hz, with a ratio of {peak.ratio:.2f}. The peak is {verdict}."
     if isinstance(saved, InvertResults):
         state = "Converged" if all(p.converged for p in saved.profiles) else "NOT CONVERGED"
         misfit = max(p.misfit for p in saved.profiles)
-        return (
-            f"{state}, with a misfit of {misfit:.2f} (1 is a fit to within the uncertainty). {_reach(saved.profiles)}"
-        )
+        fit = f"{state}, with a misfit of {misfit:.2f} (1 is a fit to within the uncertainty)."
+        return f"{fit} {_reach(saved.profiles)}{_assumed(saved.profiles[0])}"
     if isinstance(saved, FitResults):
         left, at = max(p.unexplained or 0.0 for p in saved.profiles), saved.profiles[0].reference_frequency
         most = "at most " * (len(saved.profiles) > 1)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from .base import Array, Real, Saved
 from .dispersion import SavedCurve, SavedGather, SavedPanel
 from .profiles import SavedModel, SavedProfile, SavedSection
+from .ratios import SavedRatio
 
 
 class TrueModes(Saved):
@@ -46,6 +47,10 @@ class MethodDetail(Saved):
     """If each position was."""
     model: SavedModel | None = None
     """The true ground that its profile is scored against, below its own receivers."""
+    ratio: SavedRatio | None = None
+    """For `hv`."""
+    true_peak: float | None = None
+    """And the frequency at which the true ellipticity peaks, Hz."""
 
 
 class Score(NamedTuple):

@@ -13,6 +13,7 @@ from .dispersion import SavedCheck, SavedCurve, SavedPanel
 from .fits import SavedFit
 from .judgements import CheckedLimit, JudgedClaim, MethodSummary, ScoreSummary
 from .profiles import SavedProfile, SavedSection
+from .ratios import SavedRatio
 
 FORMAT_VERSION = 1
 
@@ -57,9 +58,15 @@ class CommandResults(Saved):
         return True
 
     @property
+    def doubted(self) -> bool:
+        """Whether a measurement failed its checks."""
+        return False
+
+    @property
     def inputs(self) -> list[str]:
         """The files that the command line named, which are never removed as earlier outputs."""
-        named = [*self.settings.get("files", ()), self.settings.get("start"), self.settings.get("coordinates")]
+        named = [*self.settings.get("files", ()), *self.settings.get("transverse", ())]
+        named += [self.settings.get("start"), self.settings.get("coordinates")]
         return [name for name in named if isinstance(name, str)]
 
 
@@ -154,9 +161,28 @@ class MeasureResults(FileResults):
         return [check for check in checks if not check.passed]
 
     @property
+    def doubted(self) -> bool:
+        return bool(self.failed_checks)
+
+    @property
     def method(self) -> str:
         """The method's name."""
         return str(self.settings["method"])
+
+
+class HvResults(FileResults):
+    """What `measure --method hv` saves."""
+
+    kind: Literal["hv"] = "hv"
+    """The method that wrote it."""
+    ratio: SavedRatio
+    """Of all stations together."""
+    stations: list[SavedRatio]
+    """Each one's own, if there are several."""
+
+    @property
+    def doubted(self) -> bool:
+        return self.ratio.doubtful
 
 
 class InvertResults(FileResults):
@@ -188,4 +214,4 @@ class FitResults(FileResults):
         return [fit.shots[0].observed.name for fit in self.fits]
 
 
-AnyResults = RunResults | MeasureResults | InvertResults | FitResults
+AnyResults = RunResults | MeasureResults | HvResults | InvertResults | FitResults

@@ -183,7 +183,7 @@ class SavedCheck(Saved):
     """One test of a curve. A curve that fails any is doubtful."""
 
     name: str
-    """As in the manual's page on the picker."""
+    """As in the manual's page on the picker; for H/V, as in the SESAME guidelines."""
     passed: bool
     """Whether the curve passed."""
     finding: str

@@ -40,6 +40,8 @@ class SavedComparison(Saved):
     """At each, the share of the energy that is not explained."""
     unexplained: float
     """The same over the band."""
+    wave: str = "rayleigh"
+    """Or `love`, for a shot across the line."""
 
     @classmethod
     def of(cls, shot: Comparison, frequency: Floats, velocity: Floats) -> Self:
@@ -52,6 +54,7 @@ class SavedComparison(Saved):
             frequency=shot.frequency,
             left_over=shot.left_over,
             unexplained=shot.unexplained,
+            wave=shot.wave,
         )
 
 
@@ -63,7 +66,7 @@ class SavedFit(Saved):
     lateral: float
     """The standard deviation of phase velocity along the line, as a fraction."""
     modes: SavedCurve
-    """The profile's first four Rayleigh modes over the band."""
+    """The profile's first four modes of each wave that was fitted, over the band."""
     shots: list[SavedComparison]
     """Each source position and side."""
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from ..core.errors import InputError
 from ..core.outputs import LEDGER, Listed, file_digest
-from .commands import AnyResults, FitResults, InvertResults, MeasureResults
+from .commands import AnyResults, FitResults, HvResults, InvertResults, MeasureResults
 from .storage import load_results
 
 _TOGETHER = 2.0  # s between files that were written at once; the coarsest file system's tick
@@ -16,6 +16,8 @@ def table_names(saved: AnyResults) -> list[str]:
         picked, workings = sum(len(panel.curve.frequency) > 0 for panel in saved.panels), saved.panels[0].extras
         names = [f"positions/curve-{n:03}.csv" for n in range(1, picked + 1) if picked > 1]
         return ["curve.csv", *names] + ["beams.csv"] * bool(workings.beams) + ["coefficients.csv"] * bool(workings.spac)
+    if isinstance(saved, HvResults):
+        return ["hv.csv", *(f"positions/hv-{n:03}.csv" for n in range(1, len(saved.stations) + 1))]
     if isinstance(saved, InvertResults):
         names = [f"positions/profile-{n:03}.csv" for n in range(1, len(saved.profiles) + 1)]
         return ["section.csv", *names] if saved.section else ["profile.csv"]

@@ -30,7 +30,15 @@ HIGHER_IS_BETTER = {
     "interval_holds",
     "deep_holds",
 }
-NO_BETTER_END = {"bias", "directionality", "resolved_to_bottom", "kernels_to_bottom", "excited", "slow_layer"}
+NO_BETTER_END = {
+    "bias",
+    "directionality",
+    "resolved_to_bottom",
+    "kernels_to_bottom",
+    "excited",
+    "slow_layer",
+    "peak_clear",
+}
 """For the rest, lower is better."""
 LOWER_BOUND_IF = {"resolved_depth": "resolved_to_bottom", "kernel_depth": "kernels_to_bottom"}
 YES_OR_NO = {
@@ -42,6 +50,7 @@ YES_OR_NO = {
     "silent_curve",
     "silent_profile",
     "doubted",
+    "peak_clear",
 }  # whose mean is a rate
 OF_PICKS = {"median_error", "rms_error", "bias", "wrong_mode", "between"}  # which fewer picks can improve
 OF_PROFILES = (
@@ -220,6 +229,10 @@ METRICS = {
         "",
         "RMS scatter of those coefficients about their own local trend, in the upper half of their frequencies.",
     ),
+    "peak_error": Metric(
+        "Peak error", "%", "For `hv`: absolute error of the peak's frequency, against that of mode 0's ellipticity."
+    ),
+    "peak_clear": Metric("Clear peak", "%", "For `hv`: 1 if the peak is reliable and clear by the SESAME criteria."),
     "velocity_scatter": Metric(
         "Scatter", "%", "Median over the band of the spread of an f-k method's velocities among windows."
     ),

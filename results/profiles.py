@@ -21,7 +21,7 @@ class SavedModel(Saved):
     """Flat layers, from the surface down. The last is the half-space."""
 
     top: Array
-    """m."""
+    """m. Under water, depths are below its bed."""
     thickness: Array
     """m."""
     vp: Array
@@ -84,7 +84,7 @@ class SavedSampling(Saved):
 
     @classmethod
     def of(cls, mixing: Mixing, draws: Floats) -> Self:
-        low, high = np.quantile(draws, [0.001, 0.995])
+        low, high = np.quantile(draws[draws > 0], [0.001, 0.995])
         edges = np.geomspace(0.9 * low, 1.1 * high, _BINS + 1)
         density = np.array([np.histogram(layer, edges)[0] for layer in draws.T]) / len(draws)
         return cls(**mixing._asdict(), vs=edges, density=density)
@@ -133,6 +133,8 @@ class SavedProfile(Saved):
     """Whether the iteration came to rest, and any sampler's chains agree."""
     iterations: int
     """Of all stages."""
+    resonance: float | None = None
+    """The model's, Hz, if an H/V peak was fitted."""
     true_average: float | None = None
     """In a scenario, the true value of the first average, m/s."""
     unexplained: float | None = None
@@ -178,6 +180,7 @@ class SavedProfile(Saved):
             misfit=profile.misfit,
             converged=profile.converged,
             iterations=profile.iterations,
+            resonance=profile.resonance,
             true_average=true_average,
         )
 

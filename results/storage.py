@@ -10,12 +10,13 @@ from pydantic import ValidationError
 
 from ..core.errors import InputError, concerning
 from ..core.files import PathLike, read_bytes
-from .commands import FORMAT_VERSION, AnyResults, FitResults, InvertResults, MeasureResults, RunResults
+from .commands import FORMAT_VERSION, AnyResults, FitResults, HvResults, InvertResults, MeasureResults, RunResults
 from .packing import pack, unpack
 
 _KINDS: dict[str, type[AnyResults]] = {
     "run": RunResults,
     "measure": MeasureResults,
+    "hv": HvResults,
     "invert": InvertResults,
     "fit": FitResults,
 }
@@ -33,7 +34,7 @@ class Results:
         return cls(unpack(*pack(saved.model_dump())), tables)  # exactly what `load_results` will give
 
     def typed(self) -> AnyResults:
-        """The content as a `RunResults`, `MeasureResults`, `InvertResults` or `FitResults`."""
+        """The content as a `RunResults`, `MeasureResults`, `HvResults`, `InvertResults` or `FitResults`."""
         if (kind := str(self.content.get("kind"))) not in _KINDS:
             raise InputError(f"its kind is '{kind}', and this release reads: {', '.join(_KINDS)}. Upgrade groundroll.")
         try:

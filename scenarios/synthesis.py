@@ -10,7 +10,7 @@ from ..core.limits import check_memory
 from ..core.progress import Progress, silent
 from ..fdsim import greens_functions, simulate_shots, traffic_impacts, wavefield
 from ..fdsim.greens import GreensFunctions
-from ..modeling import Ground, Impacts, Receivers, ambient_record, layered_response
+from ..modeling import Ground, Impacts, Receivers, ambient_components, ambient_record, layered_response
 from ..modeling.spreading import line_to_point
 from ..records import Gather
 from .faults import with_noise
@@ -45,9 +45,8 @@ def receivers_of(scenario: Scenario, shift: float = 0.0) -> Receivers:
     y = values_of(line.y)
     with concerning("receivers"):
         t0 = source.t0 if isinstance(source, Hammer) else 0.0
-        return Receivers(
-            values_of(line.x) + shift, line.dt, line.duration, t0, y if y.size > 1 else y[0], line.component
-        )
+        component = line.component[-1]  # of three, the vertical
+        return Receivers(values_of(line.x) + shift, line.dt, line.duration, t0, y if y.size > 1 else y[0], component)
 
 
 def _sensing(scenario: Scenario, trial: int, nominal: Receivers) -> Receivers:
@@ -115,7 +114,8 @@ def _flat(ground: Ground, what: str) -> Any:
 def _blows(scenario: Scenario, source: Hammer) -> tuple[list[Impacts], list[Receivers]]:
     assert scenario.receivers is not None
     pairs = [(shift, x) for shift in scenario.receivers.shifts for x in source.x]
-    shots = [Impacts(x + shift, source.frequency, 0.0, source.force, source.depth, source.y) for shift, x in pairs]
+    blow = (source.frequency, 0.0, source.force, source.depth, source.y, source.direction)
+    shots = [Impacts(x + shift, *blow) for shift, x in pairs]
     return shots, [receivers_of(scenario, shift) for shift, _ in pairs]
 
 
@@ -174,9 +174,15 @@ def synthesise(
     nominal = receivers_of(scenario)
     receivers = _sensing(scenario, trial, nominal)
     if isinstance(source, Ambient):
-        rng = scenario.random_stream(trial, "ambient")
-        gather = ambient_record(_flat(ground, "an ambient field"), source, receivers, rng, progress)
-        return Synthetic(ground, (_as_planned(scenario, gather, nominal),))
+        field = (
+            _flat(ground, "an ambient field"),
+            source,
+            receivers,
+            scenario.random_stream(trial, "ambient"),
+            progress,
+        )
+        gathers = ambient_components(*field) if scenario.receivers.component == "xyz" else [ambient_record(*field)]
+        return Synthetic(ground, tuple(_as_planned(scenario, gather, nominal) for gather in gathers))
     impacts = _impacts(scenario, source, trial)
     if uses_greens(scenario):
         gather = (greens or shared_greens(scenario, trial, progress)).record(impacts, progress)

@@ -54,9 +54,9 @@ def if_damped(fit: Fit, estimate: Estimate) -> list[Estimate]:
     data, p, best = fit.problem.data, fit.problem.parameters, fit.solution
     if not data.measured.any():
         return []
-    x, stretch = np.log(data.curve.frequency), best.prediction.kernels[:, :2].sum(axis=(1, 2))
-    slower = dispersion_exponent(np.array(_DAMPING)) * stretch * (np.average(x, weights=data.std**-2) - x)
-    model = p.model(p.admissible(best.m + best.gain(noise_scale(fit)) @ (data.measured * slower)))
+    x, stretch = np.log(data.curve.frequency), best.prediction.kernels[: len(data.curve), :2].sum(axis=(1, 2))
+    slower = dispersion_exponent(np.array(_DAMPING)) * stretch * (np.average(x, weights=data.std[: x.size] ** -2) - x)
+    model = p.model(p.admissible(best.m + best.gain(noise_scale(fit))[:, : x.size] @ (data.measured * slower)))
     if estimate.draws is None:
         return [estimate._replace(model=model)]
     low, high = np.exp(p.low[: p.count]), np.exp(p.high[: p.count])

@@ -26,16 +26,23 @@ class Data:
     covariance: Floats  # of ln velocity
     ridge: Ints  # picks with the same number lie on one unbroken ridge
     measured: Floats  # by pick: from 0 to 1, how surely it comes from a record of real ground
+    peak: float | None = None  # of H/V, Hz. It is one more value, and one more row of the covariance, after the picks'.
 
     @cached_property
     def values(self) -> Floats:
-        return np.log(self.curve.velocity)
+        return np.log(np.append(self.curve.velocity, [self.peak] if self.peak else []))
+
+    def with_peak(self, peak: float | None, std: float) -> "Data":
+        picks = self.select(np.arange(len(self.curve)))
+        return replace(picks, covariance=block_diag(picks.covariance, std**2), peak=peak) if peak else picks
 
     @cached_property
     def std(self) -> Floats:
         return np.sqrt(np.diag(self.covariance))
 
     def select(self, points: np.ndarray) -> "Data":
+        """Some of the picks, by index or by mask, and nothing else."""
+        points = np.arange(len(self.curve))[points]
         covariance = self.covariance[np.ix_(points, points)]
         return Data(self.curve.select(points), covariance, self.ridge[points], self.measured[points])
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from ...core.arrays import Floats
 from ...modeling import LayeredModel
+from ...modeling.ground.water import flooded
 from .parameters import Parameters
 from .prior import SIMPLE
 from .solve import Problem, Solution
@@ -16,6 +17,7 @@ from .strata import Stratified, stratified
 TIE = 4.6  # in surprise: an answer that is a tenth as probable as the best is still its rival
 _BETWEEN_STRATA = 0.6  # the roughness that the appraisal allows within a stratum
 _LIKELY = 1.5  # standard deviations of a chi-squared
+_BEDROCK = 2.5  # times the Vs above it: about the least contrast that makes a clear H/V peak
 _UNSEEN = 0.5  # added to the surprise for each pick whose mode hardly moves the surface
 
 
@@ -33,9 +35,13 @@ class Fit(NamedTuple):
         return self.problem.parameters.model(self.solution.m)
 
     @property
+    def with_water(self) -> LayeredModel:
+        return flooded(self.model, self.problem.parameters.options.water)
+
+    @property
     def excess(self) -> float:
         """How much more it leaves unexplained than noise is likely to."""
-        size, solution = len(self.problem.data.curve), self.solution
+        size, solution = self.problem.observed.size, self.solution
         cost = solution.cost + self.problem.outlier_cost(solution)
         return float(max(cost - size - _LIKELY * np.sqrt(2 * size), 0))
 
@@ -49,14 +55,26 @@ class Fit(NamedTuple):
         return Fit(self.problem, replace(self.solution, iterations=self.solution.iterations + iterations))
 
 
+def _on_bedrock(problem: Problem, m: Floats) -> list[Floats]:
+    """For an H/V peak: with stiff ground from a quarter of its wavelength down. No small step would find that."""
+    if (peak := problem.data.peak) is None:
+        return []
+    model, count = problem.parameters.model(m), problem.parameters.count
+    times = np.append(0.0, np.cumsum(model.thickness / model.vs)[:-1])
+    first = max(int(np.argmin(np.abs(times - 0.25 / peak))), 1)
+    stiff = np.maximum(m[:count], (np.arange(count) >= first) * (m[first - 1] + np.log(_BEDROCK)))
+    return [np.append(stiff, m[count:])]
+
+
 def staged(problem: Problem) -> Fit:
     """The fundamental's phase velocity first: it has the fewest false minima, and brings the rest within reach."""
     curve, m, spent = problem.data.curve, problem.parameters.first, 0
     first = (curve.mode == 0) & (curve.kind == "phase") if (curve.kind == "phase").any() else curve.mode == 0
-    if 3 <= first.sum() < len(curve):
+    if 3 <= first.sum() < problem.observed.size:
         rough = problem.fitting(problem.data.select(first)).solve(m, 2.0)
         m, spent = rough.m, rough.iterations
-    return Fit(problem, problem.solve(m, 0.5)).after(spent)
+    fits = [Fit(problem, problem.solve(start, 0.5)) for start in (m, *_on_bedrock(problem, m))]
+    return min(fits, key=lambda fit: fit.surprise).after(spent)
 
 
 def _other_starts(problem: Problem) -> list[Floats]:

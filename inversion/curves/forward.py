@@ -6,8 +6,10 @@ import numpy as np
 
 from ...core.arrays import Bools, Floats
 from ...modeling import LayeredModel
+from ...modeling.ground.water import Water, flooded
 from ...modeling.modal.theory import group_kernels, solve_modes
 from ...records import Curve
+from .resonance import resonance
 
 ROOT_STEP = 1.08  # of the root search; the count of modes still finds every forward one
 _LEAST_MOTION = 1e-4  # excitation times ρc² at the surface; a half-space has about 0.25
@@ -37,14 +39,14 @@ def _modal(model: LayeredModel, curve: Curve) -> Prediction:
             velocity, slopes = np.where(group, np.abs(solved.group[own]), solved.phase[own]), solved.kernels[own]
             if group.any():
                 slopes = np.where(group[:, None, None], group_kernels(model, f, solved, wave, ROOT_STEP)[own], slopes)
-            motion = ((solved.horizontal + solved.vertical) * model.density[0] * solved.phase**2)[own]
+            motion = ((solved.horizontal + solved.vertical) * model.density[model.layer_at(0.0)] * solved.phase**2)[own]
             found = exists[points] = np.isfinite(velocity) & np.isfinite(slopes).all(axis=(1, 2))
             values[points[found]], kernels[points[found]] = np.log(velocity[found]), slopes[found]
             visible[points[found]] = motion[found] > _LEAST_MOTION
     return Prediction(values, kernels, exists, visible)
 
 
-def predict(model: LayeredModel, curve: Curve) -> Prediction:
+def _of_picks(model: LayeredModel, curve: Curve) -> Prediction:
     """A mode that the model lacks is taken from the same layers on a stiffer half-space.
 
     It is then faster than the real half-space, and so than its pick: a misfit, whose slope shows which layers must
@@ -58,3 +60,13 @@ def predict(model: LayeredModel, curve: Curve) -> Prediction:
         locked = _modal(stiffer, curve.select(lost))
         found.values[lost], found.kernels[lost, :, :-1] = locked.values, locked.kernels[:, :, :-1]
     return found
+
+
+def predict(ground: LayeredModel, curve: Curve, water: Water | None = None, peak: float | None = None) -> Prediction:
+    """The kernels are of the ground alone. With an H/V `peak`, Hz, the ground's resonance follows the picks."""
+    found = _of_picks(flooded(ground, water), curve)
+    found = found._replace(kernels=found.kernels[:, :, -len(ground) :])
+    if peak is None:
+        return found
+    own = (*resonance(ground, peak), True, True)
+    return Prediction._make(np.concatenate([old, [new]]) for old, new in zip(found, own, strict=True))

@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from ...core.settings import Count, Index, NonNegative, Positive, Settings
+from ...modeling.ground.water import WATER_DENSITY, Water
 
 USUAL_PRIOR_STD = 0.5
 SLOWEST, FASTEST = 11.0, 6000.0  # m/s: the Vs that any layer may have
@@ -60,6 +61,15 @@ class InversionOptions(Settings):
     """The depth below which the ground is saturated, m."""
     water_vp: Positive = 1500.0
     """The least Vp below the water table, m/s."""
+    water_depth: Positive | None = None
+    """Of standing water, m, whose speed of sound is `water_vp`. The picks are then Scholte waves, depths are below its
+    bed, and the ground is saturated. A starting model whose first layer is water gives all three water keys."""
+    water_density: Annotated[Positive, Field(ge=500, le=2000)] = WATER_DENSITY
+    """kg/m³."""
+    hv_peak: Positive | None = None
+    """The frequency of an H/V peak, Hz. It is taken for the first resonance of shear waves that come straight up."""
+    hv_peak_std: Annotated[Positive, Field(lt=1)] = 0.1
+    """Its relative uncertainty, which is mostly that of this assumption."""
     density: Annotated[Positive, Field(le=25_000)] | None = None
     """Of all layers, kg/m³. When absent, and with no starting model, it is estimated around 1900."""
     increasing: bool = False
@@ -95,6 +105,10 @@ class InversionOptions(Settings):
     def imposes(self) -> bool:
         """Whether there are limits that a profile may come up against."""
         return self.increasing or bool(self.bounds)
+
+    @property
+    def water(self) -> Water | None:
+        return Water(self.water_depth, self.water_vp, self.water_density) if self.water_depth else None
 
     @property
     def has_own_prior(self) -> bool:

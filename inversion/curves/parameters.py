@@ -60,7 +60,7 @@ class Parameters:
             ratio = (start.vs / start.vp)[inside] ** 2 if options.poisson is None else ratio
         assert vs is not None
         # Strata may be sought where nothing that the user gave belongs to the fine layers.
-        given = (start, options.thickness, options.water_table, options.correlation_length)
+        given = (start, options.thickness, options.water_table or None, options.correlation_length)
         self.movable = count > 3 and options.start_rule in (None, "logs") and all(value is None for value in given)
         own_layers = start is not None and bool(np.isin(self.tops, self.fixed_tops).all())
         self.prior = Prior(self.tops, options, self.rule == "logs", own_layers, _FINEST * guide(curve)[0][0])

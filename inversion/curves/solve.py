@@ -6,6 +6,7 @@ import numpy as np
 from scipy.linalg import cho_factor, cho_solve
 
 from ...core.arrays import Floats
+from ...modeling import LayeredModel
 from .data import Data
 from .forward import Prediction, predict
 from .parameters import Parameters
@@ -44,10 +45,14 @@ class Problem:
 
     @staticmethod
     def of(parameters: Parameters, data: Data) -> "Problem":
+        data = data.with_peak(parameters.options.hv_peak, parameters.options.hv_peak_std)
         return Problem(parameters, data, data.values, parameters.mean, parameters.covariance())
 
     def fitting(self, data: Data) -> "Problem":
         return replace(self, data=data, observed=data.values)
+
+    def predict(self, model: LayeredModel) -> Prediction:
+        return predict(model, self.data.curve, self.parameters.options.water, self.data.peak)
 
     def _threshold(self, residual: Floats) -> float:
         """The residual, in standard deviations, that is far outside the other picks' scatter."""
@@ -77,11 +82,11 @@ class Problem:
         that does not lower the cost can be shortened and turned downhill by weighting the prior's metric more
         (Levenberg and Marquardt).
         """
-        p, curve, size = self.parameters, self.data.curve, self.mean.size
+        p, size = self.parameters, self.mean.size
         precision = cho_solve(cho_factor(self.prior + 1e-9 * np.eye(size)), np.eye(size))
         m = p.limits.nearest(m, precision)
         model = p.model(m)
-        prediction, damping, converged, iteration, slow = predict(model, curve), 0.0, False, 0, 0
+        prediction, damping, converged, iteration, slow = self.predict(model), 0.0, False, 0, 0
 
         def cost(m: Floats, prediction: Prediction) -> float:
             residual, change = self.observed - prediction.values, m - self.mean
@@ -112,7 +117,7 @@ class Problem:
                     damping = max(2 * damping, 0.5)
                     step = step_with(damping)
                 trial_model = p.model(m + step)
-                trial_prediction = predict(trial_model, curve)
+                trial_prediction = self.predict(trial_model)
                 if (gain := now - cost(m + step, trial_prediction)) > 0:
                     expected = expected_of(step)
                     m, model, prediction = m + step, trial_model, trial_prediction

@@ -51,10 +51,18 @@ def _subdivided(tops: Floats) -> Floats:
     return np.union1d(tops, np.concatenate(parts))
 
 
+def _deepest(curve: Curve, wavelength: Floats, options: InversionOptions) -> float:
+    """A resonance comes from a quarter of its own wavelength down, in ground that may be faster than any pick."""
+    resonant = 0.5 * curve.velocity.max() / options.hv_peak if options.hv_peak else 0.0
+    return float(max(0.7 * wavelength.max(), resonant))
+
+
 def _own_tops(curve: Curve, options: InversionOptions) -> Floats:
     layers, thickness = options.layers, options.thickness
     wavelength = np.concatenate([guide(curve)[0], curve.wavelength[curve.kind == "phase"]])
-    depth = options.depth or (thickness * (layers - 1) if thickness and layers else 0.7 * wavelength.max())
+    depth = options.depth or (
+        thickness * (layers - 1) if thickness and layers else _deepest(curve, wavelength, options)
+    )
     if thickness:
         return _even_tops(thickness, depth)
     scale = 0.7 * wavelength.min()  # layers are even above this depth, and grow in proportion below it

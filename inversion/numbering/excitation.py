@@ -28,7 +28,7 @@ def faintness(model: LayeredModel, ridge: Curve, count: int, taken: Collection[i
     frequency = np.geomspace(ridge.frequency.min(), ridge.frequency.max(), _SAMPLES)
     wave = str(ridge.wave[0])
     modes = solve_modes(model, frequency, count, wave, step=ROOT_STEP)
-    strength = np.nan_to_num(modes.horizontal if wave == "love" else modes.vertical)
+    strength = np.nan_to_num(modes.excitation)
     competing = strength * ~np.isin(np.arange(count), list(taken))[:, None]
     share = strength / np.maximum(competing.sum(axis=0) - competing + strength, np.finfo(float).tiny)
     return np.asarray(-2 * looks(ridge) * np.log(np.maximum(share, _FAINTEST)).mean(axis=1))

@@ -36,7 +36,7 @@ class _Guess(NamedTuple):
 def _linearised(fit: Fit, data: Data) -> tuple[Floats, Floats, Floats]:
     """The derivatives, the values to fit, and their covariance."""
     m, model = fit.solution.m, fit.model
-    prediction = predict(model, data.curve)
+    prediction = predict(model, data.curve, fit.problem.parameters.options.water)
     jacobian, residual = fit.problem.parameters.jacobian(m, model, prediction.kernels), data.values - prediction.values
     x, doubt = np.log(data.curve.frequency), _NOT_LINEAR * residual
     noise = data.covariance + np.outer(doubt, doubt) * np.exp(-np.abs(x[:, None] - x) / ANY_CURVE)
@@ -56,7 +56,7 @@ def _in_order(ridges: Sequence[Ridge], numbers: dict[int, int], n: int, mode: in
 def _extended(beam: list[_Guess], ridges: Sequence[Ridge], n: int, fit: Fit) -> Iterator[_Guess]:
     """Each guess with each number that ridge `n` may have."""
     ridge = ridges[n]
-    faint, size = ridge.faintness(fit.model), len(ridge.curve)
+    faint, size = ridge.faintness(fit.with_water), len(ridge.curve)
     for mode, prior in ridge.choices.items():
         terms = None if mode == NO_MODE else _linearised(fit, ridge.data.numbered(np.full(size, mode)))
         for guess in beam:

@@ -64,7 +64,7 @@ class Search:
         return Fit(problem, problem.solve(near.problem.parameters.carried(near.solution.m, problem.parameters), 0.5))
 
     def _weighed(self, numbers: Numbers, fit: Fit) -> Numbering:
-        model, surprise = fit.model, fit.surprise
+        model, surprise = fit.with_water, fit.surprise
         for ridge, number in zip(self.ridges, numbers, strict=True):
             surprise += ridge.choices[number]
             surprise += ridge.unexplained if number == NO_MODE else ridge.faintness(model)[number]
@@ -77,7 +77,7 @@ class Search:
             if ridge.stated == NO_MODE:
                 found.append(n)
             elif self.options.renumber and len(ridge.curve) >= LEAST_PICKS:
-                faint = ridge.faintness(fit.model)[ridge.stated] if ridge.is_automatic else 0.0
+                faint = ridge.faintness(fit.with_water)[ridge.stated] if ridge.is_automatic else 0.0
                 change = min(surprise for mode, surprise in ridge.choices.items() if mode != ridge.stated)
                 found += [n] * bool(change - ridge.choices[ridge.stated] < fit.excess + faint + TIE)
         return found

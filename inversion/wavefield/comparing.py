@@ -38,6 +38,10 @@ class Comparison(NamedTuple):
     left_over: Floats
     unexplained: float
 
+    @property
+    def wave(self) -> str:
+        return "love" if self.observed.component == "y" else "rayleigh"
+
 
 def explained_band(fit: Fit) -> tuple[float, float] | None:
     """The ends of the longest run of frequencies that are explained, Hz."""

@@ -10,6 +10,7 @@ from ...core.errors import MeasurementError, warn
 from ...core.limits import check_memory
 from ...core.progress import Progress
 from ...modeling import LayeredModel
+from ...modeling.ground.water import require_land
 from ...records import Curve, Gather
 from ..curves.start import with_interface
 from ..profile import Profile
@@ -98,6 +99,8 @@ def fit_shots(
     gathers: Sequence[Gather], start: LayeredModel | None, options: FitOptions, progress: Progress
 ) -> RecordFit:
     """Each gather is one side of one source position, with its blows stacked and only working channels."""
+    if start is not None:
+        require_land(start, "a fit of records")
     with threadpool_limits(1):  # the matrices are small, and threads only slow them
         whole = [without_late_start(gather) for gather in gathers]
         spectra, point = (

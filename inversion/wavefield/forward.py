@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.arrays import Complexes, Floats
+from ...core.arrays import Bools, Complexes, Floats
 from ...core.lanes import WIDTH
 from ...core.limits import check_count
 from ...modeling.exact.integration import graded_integration
-from ...modeling.exact.sensitivity import BY_VP, BY_VS, flexibility
+from ...modeling.exact.sensitivity import ACROSS, ALONG, BY_VP, BY_VS, DOWN, flexibility
 from ...modeling.ground.attenuation import dispersion_exponent, velocity_factor
 
 _FASTEST = 3000.0  # m/s. Faster waves hardly move the surface, so they need not be sampled as well.
@@ -48,15 +48,33 @@ class Materials(NamedTuple):
 
 class Integration(NamedTuple):
     k: Floats
-    matrix: Floats  # wavenumbers × offsets
+    matrices: dict[int, Floats]  # for each axis of the flexibility that bears on the records: wavenumbers × offsets
 
 
 class Response:
-    """Vertical displacement over force, as frequencies × offsets. Velocities are those at `reference`, Hz."""
+    """Displacement over force, as frequencies × offsets. Velocities are those at `reference`, Hz.
 
-    def __init__(self, frequency: Complexes, offsets: Floats, reference: float, point: bool) -> None:
+    Both are vertical; or, at the offsets that are `across`, horizontal and at right angles to the line.
+    """
+
+    def __init__(
+        self, frequency: Complexes, offsets: Floats, reference: float, point: bool, across: Bools | bool = False
+    ) -> None:
         self.frequency, self.offsets, self.reference, self.point = frequency, offsets, reference, point
+        self.across = np.broadcast_to(across, offsets.shape)
         self._omega, self._known = 2 * np.pi * frequency, dict[tuple[float, float], list[Integration]]()
+
+    def _integration(self, omega: complex, octave: float, damping: float) -> Integration:
+        """See `modeling/exact/tensor.py` for the terms."""
+        given = (self.offsets, omega, _BEYOND_POLES * octave, _FASTEST, damping, self.point)
+        (k, zeroth), across = graded_integration(*given, 0), self.across[:, None]
+        matrices = {DOWN: zeroth * ~across, ACROSS: zeroth * across}
+        if self.point and across.any():
+            second = graded_integration(*given, 2)[1]
+            matrices |= {ACROSS: (zeroth - second) / 2 * across, ALONG: (zeroth + second) / 2 * across}
+        spare = (0, -k.size % WIDTH)
+        padded = {axis: np.pad(matrix.T, (spare, (0, 0))) for axis, matrix in matrices.items() if matrix.any()}
+        return Integration(np.pad(k, spare, "edge"), padded)
 
     def _integrations(self, grounds: Sequence[Materials]) -> list[Integration]:
         """They are kept, one set to each octave of the least Vs and each class of the least damping."""
@@ -71,39 +89,39 @@ class Response:
                 "wavelengths along the spread",
                 remedy,
             )
-            found = self._known[octave, damping] = []
-            for omega in self._omega:
-                k, matrix = graded_integration(
-                    self.offsets, omega, _BEYOND_POLES * octave, _FASTEST, damping, self.point
-                )
-                spare = (0, -k.size % WIDTH)
-                found.append(Integration(np.pad(k, spare, "edge"), np.pad(matrix.T, (spare, (0, 0)))))
+            self._known[octave, damping] = [self._integration(omega, octave, damping) for omega in self._omega]
         return self._known[octave, damping]
 
     def _velocities(self, ground: Materials) -> tuple[Complexes, Complexes]:
         factor = velocity_factor(ground.damping, self.frequency[:, None], self.reference)
         return ground.vp * factor, ground.vs * factor
 
-    def _flexibilities(self, ground: Materials, over: list[Integration], by: bool) -> list[tuple[Floats, Floats]]:
+    def _flexibilities(
+        self, ground: Materials, over: list[Integration], axis: int, by: bool
+    ) -> list[tuple[Floats, Floats]]:
         return [
-            flexibility(integration.k, omega, ground.thickness, vp, vs, ground.density, by)
+            flexibility(integration.k, omega, ground.thickness, vp, vs, ground.density, axis, by)
             for integration, omega, vp, vs in zip(over, self._omega, *self._velocities(ground), strict=True)
         ]
 
     def of(self, grounds: Sequence[Materials]) -> Complexes:
         """Grounds × frequencies × offsets."""
-        over = self._integrations(grounds)
-        found = [self._flexibilities(ground, over, False) for ground in grounds]
-        parts = np.array([np.concatenate([one[n][0] for one in found]) @ each.matrix for n, each in enumerate(over)])
+        over, parts = self._integrations(grounds), np.zeros((self.frequency.size, 2 * len(grounds), self.offsets.size))
+        for axis in over[0].matrices:
+            found = [self._flexibilities(ground, over, axis, False) for ground in grounds]
+            for n, each in enumerate(over):
+                parts[n] += np.concatenate([one[n][0] for one in found]) @ each.matrices[axis]
         return np.asarray(parts[:, ::2] + 1j * parts[:, 1::2]).transpose(1, 0, 2)
 
     def derivatives(self, ground: Materials) -> Complexes:
         """By the logarithms of Vs, Vp, density, thickness and damping: 5 × layers × frequencies × offsets."""
         over = self._integrations([ground])
-        out = np.empty((5, ground.vs.size, self.frequency.size, self.offsets.size), dtype=np.complex128)
-        for n, (_, by) in enumerate(self._flexibilities(ground, over, True)):
-            parts = (by.reshape(-1, by.shape[-1]) @ over[n].matrix).reshape(4, -1, 2, self.offsets.size)
-            out.real[:4, :, n], out.imag[:4, :, n] = parts[:, :, 0], parts[:, :, 1]
+        out = np.zeros((5, ground.vs.size, self.frequency.size, self.offsets.size), dtype=np.complex128)
+        for axis in over[0].matrices:
+            for n, (_, by) in enumerate(self._flexibilities(ground, over, axis, True)):
+                parts = (by.reshape(-1, by.shape[-1]) @ over[n].matrices[axis]).reshape(4, -1, 2, self.offsets.size)
+                out.real[:4, :, n] += parts[:, :, 0]
+                out.imag[:4, :, n] += parts[:, :, 1]
         damping, exponent = ground.damping[:, None], dispersion_exponent(ground.damping)[:, None]
         by_exponent = np.log(1j * self.frequency / self.reference) - np.pi / 2 * np.tan(np.pi * exponent / 2)
         by_damping = by_exponent * 2 * damping / (np.pi * (1 + 4 * damping**2))  # of ln velocity
@@ -112,8 +130,8 @@ class Response:
 
     def wavenumbers(self, ground: Materials) -> Floats:
         """At each frequency, the mean of the waves' wavenumbers by their energy."""
-        over, means = self._integrations([ground]), []
-        for (k, _), (values, _) in zip(over, self._flexibilities(ground, over, False), strict=True):
+        over, axis, means = self._integrations([ground]), ACROSS if self.across.all() else DOWN, []
+        for (k, _), (values, _) in zip(over, self._flexibilities(ground, over, axis, False), strict=True):
             height = k * np.abs(values[1]) ** 3 / np.sum(values**2, axis=0)  # travelling waves are out of phase
             energy = np.maximum(height - _FOOT * height.max(), 0) ** 2 * np.diff(np.log(k), prepend=np.log(k[0] / 2))
             means.append(np.exp(energy @ np.log(k) / energy.sum()))

@@ -51,10 +51,15 @@ class RecordFit:
         return damping / spread, np.minimum(damping * spread, MAX_DAMPING)
 
     def curve(self, modes: Iterable[int] = (0,)) -> Curve:
-        """The profile's Rayleigh modes over the band, where they exist, with the uncertainty that they inherit."""
-        model, wanted = self.profile.model, sorted(set(modes))
+        """The profile's modes over the band, where they exist, with the uncertainty that they inherit: Rayleigh for
+        vertical shots, and Love for those across the line."""
+        waves = sorted({shot.wave for shot in self.shots}, reverse=True)
+        return Curve.join(self._curve(sorted(set(modes)), wave) for wave in waves)
+
+    def _curve(self, wanted: list[int], wave: str) -> Curve:
+        model = self.profile.model
         f = np.geomspace(*self.band, int(np.log(self.band[1] / self.band[0]) / _CURVE_STEP) + 2).round(3)
-        solved, parts = solve_modes(model, f, wanted[-1] + 1, reference_frequency=self.reference_frequency), []
+        solved, parts = solve_modes(model, f, wanted[-1] + 1, wave, self.reference_frequency), []
         for mode in wanted:
             exists = np.isfinite(solved.phase[mode])
             by_vp, by_vs, by_density, by_thickness = solved.kernels[mode, exists].transpose(1, 0, 2)
@@ -66,5 +71,5 @@ class RecordFit:
                 solved.phase[mode, exists],
             )
             std = np.sqrt(np.sum(kernels @ self.covariance * kernels, axis=1))
-            parts.append(Curve(f[exists], velocity, std * velocity, mode))
+            parts.append(Curve(f[exists], velocity, std * velocity, mode, wave=wave))
         return Curve.join(parts)

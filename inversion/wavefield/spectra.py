@@ -12,7 +12,7 @@ import numpy as np
 from scipy import fft, stats
 from scipy.ndimage import gaussian_filter1d, median_filter
 
-from ...core.arrays import Complexes, Floats, Ints
+from ...core.arrays import Bools, Complexes, Floats, Ints
 from ...core.errors import InputError
 from ...records import Gather
 from .forward import Response
@@ -49,18 +49,24 @@ class Shot:
     station: Ints  # of each trace among the places of all shots
     heading: Floats  # the waves' direction at each trace, along the line: from -1 to 1
 
+    @property
+    def across(self) -> bool:
+        """Whether it was struck and recorded across the line, and not vertically."""
+        return self.gather.component == "y"
+
 
 @dataclass(frozen=True)
 class Spectra:
     frequency: Complexes
     shots: tuple[Shot, ...]
     offsets: Floats
+    across: Bools  # by offset, as for a shot
     along: Floats  # each station's place on the line, m
     dominant: float  # near the source, Hz. The fit states its velocities there.
     band: tuple[float, float]  # of all the frequencies, Hz, even where these are only some
 
     def response(self, point: bool) -> Response:
-        return Response(self.frequency, self.offsets, self.dominant, point)
+        return Response(self.frequency, self.offsets, self.dominant, point, self.across)
 
     def resampled(self, frequency: Floats) -> "Spectra":
         """At other frequencies, faded alike."""
@@ -151,6 +157,16 @@ def _places(gather: Gather) -> Complexes:
     return np.asarray(gather.x + 1j * (0.0 if gather.y is None else gather.y))
 
 
+def _distinct(gathers: Sequence[Gather], values: Sequence[np.ndarray]) -> tuple[np.ndarray, Bools, list[Ints]]:
+    """Those of the vertical shots and of those across the line, kept apart; which are the latter; and by shot, the
+    index of each of its own."""
+    distinct, which = np.unique(np.concatenate(values), return_inverse=True)
+    across = np.concatenate([np.full(gather.x.size, gather.component == "y") for gather in gathers])
+    keys, index = np.unique(which + distinct.size * across, return_inverse=True)
+    ends = np.cumsum([gather.x.size for gather in gathers])[:-1]
+    return distinct[keys % distinct.size], keys >= distinct.size, np.split(index, ends)
+
+
 def spectra_of(gathers: Sequence[Gather], fmin: float | None, fmax: float | None) -> Spectra:
     gathers = [gather.select(np.argsort(gather.offset, kind="stable")) for gather in gathers]
     timings, highest = [_timing(gather) for gather in gathers], min(0.4 / gather.dt for gather in gathers)
@@ -165,13 +181,11 @@ def spectra_of(gathers: Sequence[Gather], fmin: float | None, fmax: float | None
             f"{found[0]:.3g} to {min(found[1], highest):.3g} Hz: widen --fmin and --fmax, or leave them out."
         )
     frequency: Complexes = np.asarray(real - 1j * decay / (2 * np.pi))
-    offsets = np.unique(np.concatenate([gather.offset.round(6) for gather in gathers]))
-    places = np.unique(np.concatenate([_places(gather).round(_SAME_PLACE) for gather in gathers]))
+    offsets, across, columns = _distinct(gathers, [gather.offset.round(6) for gather in gathers])
+    places, _, stations = _distinct(gathers, [_places(gather).round(_SAME_PLACE) for gather in gathers])
     direction = np.exp(0.5j * np.angle(np.sum((places - places.mean()) ** 2)))
     shots = []
-    for gather, timing in zip(gathers, timings, strict=True):
+    for gather, timing, column, station in zip(gathers, timings, columns, stations, strict=True):
         away = (_places(gather) - complex(gather.source_x or 0.0, gather.source_y)) / gather.offset
-        column = np.searchsorted(offsets, gather.offset.round(6))
-        station = np.searchsorted(places, _places(gather).round(_SAME_PLACE))
         shots.append(Shot(gather, timing, _values(gather, timing, frequency), column, station, (away / direction).real))
-    return Spectra(frequency, tuple(shots), offsets, (places / direction).real, dominant, (low, high))
+    return Spectra(frequency, tuple(shots), offsets, across, (places / direction).real, dominant, (low, high))

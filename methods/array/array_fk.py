@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...core.arrays import Complexes, Floats, require_positive
+from ...core.arrays import Bools, Complexes, Floats, require_positive
 from ...core.errors import InputError
 from ...core.settings import Positive
 from ...records import Curve, DispersionImage, Gather
@@ -15,6 +15,7 @@ from ..options import Limits
 from .pipeline import Noise, longest_run, noise_of
 
 _LOADING = 0.01
+_SIDE_LOBE = 0.7  # of the main one's power: the highest within the limit of aliasing
 _BLOCK = 2_000_000
 
 
@@ -40,51 +41,102 @@ def array_limits(positions: Floats) -> ArrayLimits:
     response = np.array([np.max(np.abs(np.exp(1j * one * along).mean(axis=0)) ** 2) for one in k])
     edge = int(np.argmax(response < 0.5))
     lobes = (
-        np.flatnonzero((response[1:-1] > 0.7) & (response[1:-1] >= response[:-2]) & (response[1:-1] > response[2:])) + 1
+        np.flatnonzero(
+            (response[1:-1] > _SIDE_LOBE) & (response[1:-1] >= response[:-2]) & (response[1:-1] > response[2:])
+        )
+        + 1
     )
     return ArrayLimits(float(k[edge]), float(k[lobes[lobes > edge].min(initial=k.size - 1)] / 2))
 
 
-def _forms(matrices: Complexes, loading: float | None) -> Complexes:
-    """Coherency matrices for the conventional beam; minus their loaded inverses for Capon's. Larger is stronger."""
-    size = np.sqrt(np.maximum(np.einsum("...ii->...i", matrices).real, 1e-300))
+def _forms(matrices: Complexes, loading: float | None, components: int = 1) -> Complexes:
+    """Coherency matrices for the conventional beam; minus their loaded inverses for Capon's. Larger is stronger.
+
+    A station's components share one scale, which keeps the direction of its motion.
+    """
+    power = np.maximum(np.einsum("...ii->...i", matrices).real, 1e-300)
+    size = np.tile(np.sqrt(np.mean(np.split(power, components, axis=-1), axis=0)), components)
     coherency = matrices / size[..., None] / size[..., None, :]
     return np.asarray(coherency if loading is None else -np.linalg.inv(coherency + loading * np.eye(size.shape[-1])))
 
 
-def _peaks(terms: Complexes, vectors: Floats, grid: Floats, step: float) -> Floats:
-    """For each row of pair terms, the wavenumber vector that maximises Re Σ term · exp(-i k · vector)."""
-    phase = grid @ vectors.T
-    basis = np.hstack([np.cos(phase), np.sin(phase)]).T.astype(np.float32)
-    rows = np.hstack([terms.real, terms.imag]).astype(np.float32)
-    block = max(_BLOCK // len(grid), 1)
-    best = grid[np.concatenate([np.argmax(rows[at : at + block] @ basis, axis=1) for at in range(0, len(rows), block)])]
-    moves = np.array([(a, b) for a in (0, -1, 1) for b in (0, -1, 1)], dtype=float)
-    terms = terms * np.exp(-1j * best @ vectors.T)
-    for _ in range(14):  # a pattern search, with the phase kept up to date in the terms
-        step *= 0.62
-        turns = np.exp(-1j * step * moves @ vectors.T)
-        choice = np.argmax((terms @ turns.T).real, axis=1)
-        best, terms = best + step * moves[choice], terms * turns[choice]
-    return np.asarray(best)
+def _terms(forms: Complexes, noise: Noise) -> Complexes:
+    """Windows × products of components × pairs. The last pair is that of all stations with themselves."""
+    (i, j, _), count = noise.pairs(), len(noise.positions)
+    blocks = [forms]
+    if noise.along_y:
+        (xx, xy), (yx, yy) = forms.reshape(-1, 2, count, 2, count).transpose(1, 3, 0, 2, 4)
+        blocks = [xx, yy, xy + yx]
+    return np.stack([np.column_stack([2 * block[:, i, j], np.einsum("wii->w", block)]) for block in blocks], axis=1)
+
+
+def _shares(k: Floats, products: int) -> Floats:
+    """Of each product of components, in a wave that is vertical or that moves across its wavenumber vector."""
+    if products == 1:
+        return np.ones((*k.shape[:-1], 1))
+    angle = np.arctan2(k[..., 1], k[..., 0])
+    return np.stack([np.sin(angle) ** 2, np.cos(angle) ** 2, -np.sin(angle) * np.cos(angle)], axis=-1)
+
+
+class _Plane:
+    """Sums Re Σ share · term · exp(-i k · vector) over the wavenumber vectors that an array can measure."""
+
+    def __init__(self, noise: Noise, aliasing: float) -> None:
+        self.vectors = np.vstack([noise.pairs()[2], [0, 0]])
+        self.step = max(np.pi / np.hypot(*self.vectors.T).max() / 8, aliasing / 80)
+        axis = self.step * np.arange(-int(aliasing / self.step), int(aliasing / self.step) + 1)
+        grid = np.array(np.meshgrid(axis, axis)).reshape(2, -1).T
+        self.grid = grid[np.hypot(*grid.T) <= aliasing]
+        phase, shares = self.grid @ self.vectors.T, _shares(self.grid, 3 if noise.along_y else 1).astype(np.float32)
+        waves = np.hstack([np.cos(phase), np.sin(phase)]).astype(np.float32)
+        self._basis = (shares[:, :, None] * waves[:, None]).reshape(len(self.grid), -1).T
+
+    def highest(self, terms: Complexes) -> Floats:
+        """For each window, the point of the grid."""
+        rows = np.concatenate([terms.real, terms.imag], axis=2).reshape(len(terms), -1).astype(np.float32)
+        blocks = np.array_split(rows, len(rows) * len(self.grid) // _BLOCK + 1)
+        return self.grid[np.concatenate([np.argmax(block @ self._basis, axis=1) for block in blocks])]
+
+    def peaks(self, terms: Complexes) -> Floats:
+        """The same between the points."""
+        best, step = self.highest(terms), self.step
+        moves = np.array([(a, b) for a in (0, -1, 1) for b in (0, -1, 1)], dtype=float)
+        terms = terms * np.exp(-1j * best @ self.vectors.T)[:, None]
+        for _ in range(14):  # a pattern search, with the phase kept up to date in the terms
+            step *= 0.62
+            turns = np.exp(-1j * step * moves @ self.vectors.T)
+            shares = _shares(best[:, None] + step * moves, terms.shape[1])
+            choice = np.argmax(np.einsum("wpm,wmp->wm", (terms @ turns.T).real, shares), axis=1)
+            best, terms = best + step * moves[choice], terms * turns[choice, None]
+        return np.asarray(best)
+
+    def beam(self, terms: Complexes, k: Floats) -> Floats:
+        """At one wavenumber vector to each window."""
+        turned = terms * np.exp(-1j * k @ self.vectors.T)[:, None]
+        return np.asarray(np.sum(turned.real.sum(axis=2) * _shares(k, terms.shape[1]), axis=1))
+
+
+def _is_own(plane: _Plane, terms: Complexes, beam: Floats) -> Bools:
+    """Whether a window's Love wave is too strong to be a side lobe of a Rayleigh wave, which moves along its path."""
+    radial = terms[:, [1, 0, 2]] * np.array([1, 1, -1])[:, None]
+    return beam > _SIDE_LOBE * plane.beam(radial, plane.highest(radial))
 
 
 def _analyse(noise: Noise, window: float | None, bandwidth: float | None, loading: float | None) -> Panel:
-    limits, (i, j, vectors) = array_limits(noise.positions), noise.pairs()
-    windows = noise.windows(window, bandwidth, overlap=0.0)
-    f, step = windows.frequency, max(np.pi / np.hypot(*vectors.T).max() / 8, limits.aliasing / 80)
-    axis = step * np.arange(-int(limits.aliasing / step), int(limits.aliasing / step) + 1)
-    grid = np.array(np.meshgrid(axis, axis)).reshape(2, -1).T
-    grid = grid[np.hypot(*grid.T) <= limits.aliasing]
-    found, semblance = np.empty((f.size, windows.time.size, 2)), np.empty((f.size, windows.time.size))
+    limits, components = array_limits(noise.positions), 2 if noise.along_y else 1
+    windows, plane = noise.windows(window, bandwidth, overlap=0.0), _Plane(noise, limits.aliasing)
+    f, shape = windows.frequency, windows.matrices.shape[:2]
+    found, semblance, own = np.empty((*shape, 2)), np.empty(shape), np.ones(shape, dtype=bool)
     for n, matrices in enumerate(windows.matrices):
-        found[n] = _peaks(_forms(matrices, loading)[:, i, j], vectors, grid, step)
-        beam = np.sum(_forms(matrices, None)[:, i, j] * np.exp(-1j * found[n] @ vectors.T), axis=1).real
-        semblance[n] = (len(noise.positions) + 2 * beam) / len(noise.positions) ** 2
+        found[n] = plane.peaks(_terms(_forms(matrices, loading, components), noise))
+        beam = plane.beam(terms := _terms(_forms(matrices, None, components), noise), found[n])
+        semblance[n] = beam / (components * len(noise.positions) ** 2)
+        if noise.along_y:
+            own[n] = _is_own(plane, terms, beam)
         noise.progress("Beams", (n + 1) / f.size)
-    k = np.maximum(np.linalg.norm(found, axis=2), 1e-3 * step)
+    k = np.maximum(np.linalg.norm(found, axis=2), 1e-3 * plane.step)
     velocity, azimuth = 2 * np.pi * f[:, None] / k, np.degrees(np.arctan2(found[..., 0], found[..., 1])) % 360
-    allowed = (velocity >= (noise.limits.vmin or 0)) & (velocity <= (noise.limits.vmax or np.inf))
+    allowed = own & (velocity >= (noise.limits.vmin or 0)) & (velocity <= (noise.limits.vmax or np.inf))
     middle, scatter = np.ones(f.size), np.full(f.size, np.inf)
     for n in np.flatnonzero(allowed.mean(axis=1) > 0.3).tolist():
         logs = np.log(k[n, allowed[n]])
@@ -108,7 +160,8 @@ def _analyse(noise: Noise, window: float | None, bandwidth: float | None, loadin
 def array_fk(noise: Noise, *, window: Positive | None = None, bandwidth: Positive | None = None) -> Panel:
     """The peak of aᴴ C a in every window and band. The curve is the median over windows, and its std their scatter.
 
-    `window` is in s, and `bandwidth` in Hz.
+    For Love waves, a moves both horizontals at right angles to the wave's path. `window` is in s, and `bandwidth` in
+    Hz.
     """
     return _analyse(noise, window, bandwidth, None)
 

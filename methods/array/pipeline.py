@@ -14,9 +14,11 @@ from ...core.progress import Progress, silent
 from ...records import Gather
 from ..axes import frequency_axis
 from ..channels import working
+from ..components import UPRIGHT, used_for
 from ..measurement import Measurement, Panel, gathered
 from ..options import Limits
 from ..shots import chosen
+from .horizontals import aligned, horizontal_pairs
 from .stations import checked
 
 _TRANSIENT = 4.0  # a window's RMS or peak at any station, over that station's median
@@ -26,7 +28,10 @@ _BLOCK_VALUES = 2_000_000
 
 @dataclass(frozen=True)
 class Windows:
-    """`matrices` is frequencies × windows × stations × stations, of U_i conj(U_j); `time` is each window's start."""
+    """`matrices` is frequencies × windows × stations × stations, of U_i conj(U_j); `time` is each window's start.
+
+    For horizontal motion the stations stand twice: along x, then along y.
+    """
 
     frequency: Floats
     time: Floats
@@ -35,11 +40,15 @@ class Windows:
 
 @dataclass(frozen=True)
 class Noise:
-    """The records of one array, with only its working stations."""
+    """The records of one array, with only its working stations.
+
+    For Love waves `records` are the motion along x, and `along_y` that along y.
+    """
 
     records: Sequence[Gather]
     limits: Limits
     progress: Progress = silent
+    along_y: Sequence[Gather] = ()
 
     @property
     def positions(self) -> Floats:
@@ -60,9 +69,9 @@ class Noise:
         low, high = self.limits.fmin or low, self.limits.fmax or high
         return np.geomspace(low, high, max(int(np.log(high / low) / 0.035), 2) + 1).round(4)
 
-    def windows(self, window: float | None, bandwidth: float | None, overlap: float) -> Windows:
-        """`bandwidth` is in Hz; by default it is a tenth of each frequency."""
-        dt, count = self.records[0].dt, len(self.positions)
+    def windows(self, window: float | None, bandwidth: float | None, overlap: float, widest: float = np.inf) -> Windows:
+        """`bandwidth` is in Hz; by default it is a tenth of each frequency, and at most `widest`."""
+        dt, count = self.records[0].dt, len(self.positions) * (2 if self.along_y else 1)
         longest = max(record.data.shape[1] for record in self.records)
         length = round(window / dt) if window else min(round(30 / dt), longest // 6)
         if not 32 <= length <= longest:
@@ -71,7 +80,7 @@ class Noise:
                 f"{longest * dt:g} s."
             )
         frequency, bins = self._frequencies(length * dt), fft.rfftfreq(length, dt)
-        half = np.maximum(0.05 * frequency if bandwidth is None else bandwidth / 2, 0.75 * bins[1])
+        half = np.maximum(np.minimum(0.1 * frequency, widest) if bandwidth is None else bandwidth, 1.5 * bins[1]) / 2
         first, last = (
             np.maximum(np.searchsorted(bins, frequency - half), 1),
             np.searchsorted(bins, frequency + half, "right"),
@@ -84,17 +93,18 @@ class Noise:
         matrices, time = np.empty((frequency.size, total, count, count), dtype=np.complex128), np.empty(total)
         size, whole, at = np.empty((2, total, count)), np.empty(total, dtype=bool), 0
         ramp = np.linspace(-1, 1, length)
-        for record in self.records:
+        for number, record in enumerate(self.records):
             if record.data.shape[1] < length:
                 warn(f"{record.name}: it is shorter than one window, and was left out.")
                 continue
-            view = sliding_window_view(record.data, length, axis=1)[:, ::hop]
+            data = np.vstack([record.data, self.along_y[number].data]) if self.along_y else record.data
+            view = sliding_window_view(data, length, axis=1)[:, ::hop]
             block = max(_BLOCK_VALUES // (count * length), 1)
             for start in range(0, view.shape[1], block):
                 part = view[:, start : start + block].transpose(1, 0, 2)
                 here = np.s_[at : at + len(part)]
                 time[here] = record.t0 + (start + np.arange(len(part))) * hop * dt
-                whole[here] = _unbroken(part, time[here], length * dt, record)
+                whole[here] = unbroken(part, time[here], length * dt, record)
                 size[0, here] = np.abs(np.diff(part)).max(axis=2)
                 part = part - part.mean(axis=2, keepdims=True) - (part @ ramp / (ramp @ ramp))[..., None] * ramp
                 values = fft.rfft(part * taper)
@@ -121,7 +131,7 @@ class Noise:
         return Windows(frequency[heard], time[quiet], matrices[np.ix_(heard, quiet)])
 
 
-def _unbroken(part: Floats, start: Floats, duration: float, record: Gather) -> Bools:
+def unbroken(part: Floats, start: Floats, duration: float, record: Gather) -> Bools:
     """Neither a gap that the file declares, nor a stretch that someone filled with a constant."""
     run = max(part.shape[2] // 50, 16)
     stretches = part[..., : part.shape[2] // run * run].reshape(*part.shape[:2], -1, run)
@@ -131,31 +141,45 @@ def _unbroken(part: Floats, start: Floats, duration: float, record: Gather) -> B
     return np.asarray(whole)
 
 
-def noise_of(gathers: Sequence[Gather], limits: Limits, progress: Progress = silent) -> Noise:
-    records = [chosen(gather, limits) for gather in gathers]
-    first = Noise(records[:1], limits)
+def _check_alike(records: Sequence[Gather], limits: Limits) -> None:
+    first = Noise(records[:1], limits).positions
     for record in records[1:]:
         other = Noise([record], limits).positions
-        if (
-            other.shape != first.positions.shape
-            or not np.allclose(other, first.positions, rtol=0, atol=1e-3)
-            or record.dt != records[0].dt
-        ):
+        if other.shape != first.shape or not np.allclose(other, first, rtol=0, atol=1e-3) or record.dt != records[0].dt:
             raise InputError(
                 f"{record.name}: its stations or sampling differ from {records[0].name}'s. Measure them apart."
             )
+
+
+def _sound(records: Sequence[Gather], limits: Limits) -> list[Gather]:
+    """With the stations that work and keep time in all of them, each the right way up."""
     alive = np.all([working(record, clipping=False) for record in records], axis=0)
     with concerning(records[0].name):
         if alive.sum() < 2:
             raise InputError(f"an array method needs two or more working stations, and there are {alive.sum()}.")
-        noise = Noise([record if alive.all() else record.select(alive) for record in records], limits, progress)
-        if np.hypot(*noise.pairs()[2].T).min() < 1e-3:
+        records = [record if alive.all() else record.select(alive) for record in records]
+        if np.hypot(*Noise(records, limits).pairs()[2].T).min() < 1e-3:
             raise InputError("two stations are at the same place. Check the coordinates, or choose channels.")
         check_count(alive.sum(), _MOST_STATIONS, "stations", "Choose some with --set channels=.")
-        mended, timely = zip(*map(checked, noise.records), strict=True)
+        if limits.wave == "love":
+            records = [one for pair in zip(records[::2], records[1::2], strict=True) for one in aligned(*pair)]
+        mended, timely = zip(*map(checked, records), strict=True)
         if (good := np.all(timely, axis=0)).sum() < 2:
             raise MeasurementError("no two stations keep the same time. Correct their clocks.")
-    return Noise([record if good.all() else record.select(good) for record in mended], limits, progress)
+    return [record if good.all() else record.select(good) for record in mended]
+
+
+def noise_of(gathers: Sequence[Gather], limits: Limits, progress: Progress = silent) -> Noise:
+    love, used = limits.wave == "love", used_for(gathers, limits.wave or "rayleigh")
+    if not love and used[0].component not in UPRIGHT:
+        raise InputError(
+            f"{used[0].name or 'the record'}: it is horizontal motion, and an array measures Rayleigh waves on the "
+            "vertical. For Love waves, give both horizontals and --wave love."
+        )
+    records = [chosen(gather, limits) for gather in (horizontal_pairs(used) if love else used)]
+    _check_alike(records, limits)
+    records = _sound(records, limits)
+    return Noise(records[::2], limits, progress, records[1::2]) if love else Noise(records, limits, progress)
 
 
 def measure_array(

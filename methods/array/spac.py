@@ -44,6 +44,19 @@ def coefficients(
     return over(records).mean(axis=0), over(_BATCHES)
 
 
+def horizontal_coefficients(
+    windows: Windows, i: np.ndarray, j: np.ndarray, vectors: Floats
+) -> tuple[Complexes, Complexes]:
+    """As `coefficients`, for each pair's motion along it plus that across it; and then for across less along."""
+    count, shape = windows.matrices.shape[-1] // 2, windows.matrices.shape[:2]
+    (xx, xy), (yx, yy) = windows.matrices.reshape(*shape, 2, count, 2, count).transpose(2, 4, 0, 1, 3, 5)
+    total, doubled = Windows(windows.frequency, windows.time, xx + yy), 2 * np.arctan2(vectors[:, 1], vectors[:, 0])
+    sums = coefficients(total, i, j, False, 1)
+    total.matrices[..., i, j] = np.cos(doubled) * (yy - xx)[..., i, j] - np.sin(doubled) * (xy + yx)[..., i, j]
+    differences = coefficients(total, i, j, False, 1)
+    return np.concatenate([sums[0], differences[0]], axis=-1), np.concatenate([sums[1], differences[1]], axis=-1)
+
+
 def _in_turn(windows: Windows, i: np.ndarray, j: np.ndarray, by_centre: bool, records: int) -> list[Complexes]:
     """As `coefficients`, with each pair heard only during its own share of the time."""
     if windows.time.size < _BATCHES * i.size:

@@ -21,7 +21,7 @@ from ..channels import listed
 _SLOWEST = 50.0  # m/s; no wave takes longer between two stations
 _NEIGHBOURS = 6
 _WINDOW, _LEAST_WINDOWS = 30.0, 8  # s
-_ENOUGH = 1800.0  # s, from the middle of a longer record
+ENOUGH = 1800.0  # s, from the middle of a longer record
 _BAND = 0.04  # of each frequency
 _LEAST_SPECTRA = 40  # in a band's mean, so that chance gives a coherency of about 0.15
 _COHERENT = 0.5  # above the 0.4 of J₀'s negative lobe, which is no fault
@@ -93,7 +93,7 @@ def _far_off(record: Gather, distance: Floats) -> dict[int, float]:
     return found
 
 
-def _coherency(record: Gather, nearest: float) -> tuple[Floats, Complexes]:
+def coherency_of(record: Gather, nearest: float) -> tuple[Floats, Complexes]:
     """Frequencies, and frequencies × stations × stations. Every window counts alike, however loud."""
     count, samples = record.data.shape
     length = min(round(_WINDOW / record.dt), samples // _LEAST_WINDOWS)
@@ -215,7 +215,7 @@ def _faults(record: Gather) -> dict[int, float | None]:
     distance = np.linalg.norm(positions[:, None] - positions, axis=2)
     far_off = _far_off(record, distance)
     found: dict[int, float | None] = dict(far_off)
-    field = _Field(*_coherency(record, distance[distance > 0].min()), positions)
+    field = _Field(*coherency_of(record, distance[distance > 0].min()), positions)
     while field.frequency.size >= _LEAST_BANDS:
         working = np.array([n for n in range(len(positions)) if found.get(n) is None])
         suspects = [n for n in working if n not in found] if working.size >= 3 else []
@@ -240,7 +240,7 @@ def checked(record: Gather) -> tuple[Gather, Bools]:
     count, samples = record.data.shape
     middle = record.t0 + samples * record.dt / 2
     faults = (
-        _faults(record.window(middle - _ENOUGH / 2, middle + _ENOUGH / 2))
+        _faults(record.window(middle - ENOUGH / 2, middle + ENOUGH / 2))
         if count >= 3 and samples >= 32 * _LEAST_WINDOWS
         else {}
     )

@@ -42,18 +42,26 @@ def _series(radius: float, highest: float, point: bool) -> tuple[Floats, Floats]
     return zeros / radius, 1 / (np.pi * (radius * special.j1(zeros)) ** 2)
 
 
+def _wave(phase: Floats, point: bool, order: int) -> Floats:
+    """The Bessel function of that order; for a line load, the cosine or the sine."""
+    if not point:
+        return np.sin(phase) if order else np.cos(phase)
+    if order < 2:
+        return np.asarray((special.j1 if order else special.j0)(phase))
+    return np.asarray(2 * special.j1(phase + 1e-300) / (phase + 1e-300) - special.j0(phase))
+
+
 def _matrix(
-    k: Floats, weight: Floats, offsets: Floats, width: Floats, poles: float, ratio: float, point: bool, vertical: bool
+    k: Floats, weight: Floats, offsets: Floats, width: Floats, poles: float, ratio: float, point: bool, order: int
 ) -> tuple[Floats, Floats]:
     """For a series that reaches past every taper. `ratio` is from one node of the tail to the next."""
     direct = max(int(np.searchsorted(k, poles)), 1)
     position = np.log(k[direct:] / k[direct - 1]) / np.log(ratio) + _TAIL_POINTS // 2
     nodes = k[direct - 1] * ratio ** (np.arange(int(position.max(initial=0)) + _TAIL_POINTS) - _TAIL_POINTS // 2)
-    wave = (special.j0 if point else np.cos) if vertical else (special.j1 if point else np.sin)
     matrix = np.empty((offsets.size, direct + nodes.size))
     for row, offset, sigma in zip(matrix, offsets, width, strict=True):
         end = max(int(np.searchsorted(k, poles + _TAPER * sigma)), direct)
-        terms = weight[:end] * wave(k[:end] * offset) * (1 if vertical else -1)
+        terms = weight[:end] * _wave(k[:end] * offset, point, order)
         row[:direct] = terms[:direct]
         taper = 0.5 * special.erfc((k[direct:end] - poles) / sigma - _TAPER / 2)
         row[direct:] = _spread_over_nodes(position[: end - direct], terms[direct:] * taper, nodes.size)
@@ -61,18 +69,18 @@ def _matrix(
 
 
 def even_integration(
-    offsets: Floats, radius: float, poles: float, footprint: float, point: bool, vertical: bool
+    offsets: Floats, radius: float, poles: float, footprint: float, point: bool, order: int
 ) -> tuple[Floats, Floats]:
     """Wavenumbers and the matrix, for the Fourier or Fourier-Bessel series on a radius."""
     width = _TAPER / np.maximum(offsets, footprint)
     k, weight = _series(radius, poles + _TAPER * width.max(), point)
-    return _matrix(k, weight, offsets, width, poles, _TAIL_RATIO, point, vertical)
+    return _matrix(k, weight, offsets, width, poles, _TAIL_RATIO, point, order)
 
 
 def graded_integration(
-    offsets: Floats, omega: complex, slowest: float, fastest: float, damping: float, point: bool
+    offsets: Floats, omega: complex, slowest: float, fastest: float, damping: float, point: bool, order: int
 ) -> tuple[Floats, Floats]:
-    """The same for vertical motion at one complex frequency, with the wavenumbers ascending and far fewer.
+    """The same at one complex frequency, with the wavenumbers ascending and far fewer.
 
     A pole lies off the axis in proportion to its wavenumber, and by at least `damping` more. So the series is even
     in t = r k + b asinh(k / k₀), which samples every pole alike between two velocities, and every offset up to r.
@@ -89,6 +97,6 @@ def graded_integration(
         if np.abs(step / k).max() < 1e-10:
             break
     weight = weight / slope * (k / t if point else 1.0)
-    k, matrix = _matrix(k, weight, offsets, width, poles, _COARSE_TAIL_RATIO, point, True)
-    order = np.argsort(k)
-    return k[order], matrix[:, order]
+    k, matrix = _matrix(k, weight, offsets, width, poles, _COARSE_TAIL_RATIO, point, order)
+    ascending = np.argsort(k)
+    return k[ascending], matrix[:, ascending]

@@ -1,4 +1,4 @@
-"""The surface's flexibility under a vertical load, with its derivatives by every layer's properties.
+"""The surface's flexibility under a load, with its derivatives by every layer's properties.
 
 The stiffness matrices are those of `stiffness.py`, for eight wavenumbers at a time. By reciprocity, a change dK in a
 layer's stiffness changes the flexibility by −uᵀ dK u, where u is the motion of the layer's faces under the load. So one
@@ -14,6 +14,7 @@ from ...core.compiled import compiled, inlined
 from ...core.lanes import WIDTH, load, root, store
 
 BY_VS, BY_VP, BY_DENSITY, BY_THICKNESS = range(4)
+DOWN, ALONG, ACROSS = range(3)  # the waves' path
 _UNREACHED = 7.0  # e-folds of decay, below which the ground returns less than a millionth
 _KEPT = 6  # values of each layer, from the sweep up to the sweep down
 
@@ -81,8 +82,8 @@ def _kept(work: Floats, layer: int, slot: int) -> Any:
 @inlined
 def _sweep_up(
     k: Any, most: float, last: int, thickness: Floats, ka2: Complexes, kb2: Complexes, mu: Complexes, work: Floats
-) -> tuple[Any, Any]:
-    """The surface's motion. `work` keeps each layer's tanh terms, and how its base's motion follows its top's."""
+) -> tuple[Any, Any, Any]:
+    """The surface's flexibility. `work` keeps each layer's tanh terms, and how its base's motion follows its top's."""
     p, s, scale = _half_space(k, ka2[last], kb2[last], mu[last])
     b11, b12, b22 = scale * p, k * (scale - 2 * mu[last]), scale * s
     for i in range(last - 1, -1, -1):
@@ -99,8 +100,8 @@ def _sweep_up(
         b11, b12, b22 = p11 - m11 * a - m12 * b, m11 * c + m12 * d - p12, p22 - m12 * c - m22 * d
         for slot, value in enumerate((tp, ts, a, b, c, d)):
             _keep(work, i, slot, value)
-    over = -1.0 / (b11 * b22 - b12 * b12)
-    return b12 * over, b11 * over * -1.0
+    over = 1.0 / (b11 * b22 - b12 * b12)
+    return b22 * over, b12 * over * -1.0, b11 * over
 
 
 @inlined
@@ -147,11 +148,48 @@ def _sweep_down(
     _put(out, last, BY_DENSITY, at, energy)
 
 
+@inlined
+def _shear_sweeps(
+    k: Any, most: float, last: int, thickness: Floats, kb2: Complexes, mu: Complexes, work: Floats, out: Floats, at: int
+) -> Any:
+    """Both sweeps for SH waves. A layer's even part has the stiffness mu s² t, and its odd part mu / t."""
+    s = root(k * k - kb2[last])
+    below = s * mu[last]
+    for i in range(last - 1, -1, -1):
+        s2 = k * k - kb2[i]
+        t = _tanh_over(s2, thickness[i] / 2, max(most * most, abs(kb2[i].real) + abs(kb2[i].imag)))
+        even, odd = s2 * t * (0.5 * mu[i]), (0.5 * mu[i]) / t
+        follows = (odd - even) / (even + odd + below)
+        below = even + odd + (even - odd) * follows
+        _keep(work, i, 0, t)
+        _keep(work, i, 1, follows)
+    surface = v = 1.0 / below
+    if out.shape[1]:
+        for i in range(last):
+            s2, t, lower = k * k - kb2[i], _kept(work, i, 0), _kept(work, i, 1) * v
+            even, odd = (lower + v) * (lower + v) * (0.5 * mu[i]), (lower - v) * (lower - v) * (0.5 * mu[i]) / t
+            energy, by_t, slope = even * s2 * t + odd, even * s2 - odd / t, (1.0 - s2 * t * t) * (thickness[i] / 2)
+            _put(out, i, BY_VS, at, energy * 2.0 + (even * t + by_t * (slope - t) * 0.5 / s2) * (2 * kb2[i]))
+            _put(out, i, BY_DENSITY, at, energy)
+            _put(out, i, BY_THICKNESS, at, by_t * slope)
+            v = lower
+        _put(out, last, BY_VS, at, v * v * (s * 2.0 + kb2[last] / s) * mu[last])
+        _put(out, last, BY_DENSITY, at, v * v * s * mu[last])
+    return surface
+
+
 @compiled
 def flexibility(
-    k: Floats, omega: complex, thickness: Floats, vp: Complexes, vs: Complexes, density: Floats, derivatives: bool
+    k: Floats,
+    omega: complex,
+    thickness: Floats,
+    vp: Complexes,
+    vs: Complexes,
+    density: Floats,
+    axis: int,
+    derivatives: bool,
 ) -> tuple[Floats, Floats]:
-    """Vertical motion over load at ascending wavenumbers, whose count is a multiple of `WIDTH`.
+    """Motion over load, both along one `axis`, at ascending wavenumbers whose count is a multiple of `WIDTH`.
 
     Returns its real and imaginary parts, 2 × wavenumbers; and its derivatives by the logarithms of Vs, Vp, density and
     thickness, 4 × layers × 2 × wavenumbers. Those are empty unless asked for.
@@ -170,8 +208,12 @@ def flexibility(
         values[0, n] = k[n]  # as complex numbers, until the results take their place
     for at in range(0, k.size, WIDTH):
         lanes, last = load(values, at, k.size), _last_reached(k[at], kb2, thickness)
-        u, w = _sweep_up(lanes, k[at + WIDTH - 1], last, thickness, ka2, kb2, mu, work)
-        store(values, at, k.size, w)
+        if axis == ACROSS:
+            store(values, at, k.size, _shear_sweeps(lanes, k[at + WIDTH - 1], last, thickness, kb2, mu, work, by, at))
+            continue
+        along, mixed, down = _sweep_up(lanes, k[at + WIDTH - 1], last, thickness, ka2, kb2, mu, work)
+        u, w = (mixed, down) if axis == DOWN else (along, mixed)
+        store(values, at, k.size, w if axis == DOWN else u)
         if derivatives:
             _sweep_down(lanes, u, w, last, thickness, ka2, kb2, mu, work, by, at)
     return values, by

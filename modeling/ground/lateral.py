@@ -10,6 +10,7 @@ from ...core.arrays import Floats, frozen
 from ...core.errors import InputError, concerning
 from .layers import LayeredModel
 from .texture import Texture
+from .water import require_land
 
 _SLICES = 12  # of a heterogeneous column
 
@@ -32,6 +33,7 @@ class Ground:
     def __init__(
         self, model: LayeredModel, bottoms: Sequence[ArrayLike | None] | None = None, texture: Texture | None = None
     ) -> None:
+        require_land(model, "simulations and scenarios")
         bottoms = [None] * (len(model) - 1) if bottoms is None else bottoms
         if len(bottoms) != len(model) - 1:
             raise InputError(f"{len(bottoms)} interfaces were given for {len(model) - 1} layers over the half-space.")

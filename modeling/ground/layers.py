@@ -19,13 +19,15 @@ def vp_from_poisson(vs: ArrayLike, poisson: ArrayLike) -> Floats:
     return np.asarray(np.asarray(vs) * np.sqrt((2 - 2 * ratio) / (1 - 2 * ratio)))
 
 
-def check_material(vp: float, vs: float, density: float, damping: float = 0.0) -> None:
-    if vs == 0:
-        raise InputError("vs = 0 is a layer of water, and those are not supported. Start the model at the sea bed.")
-    for name, value in (("vs", vs), ("vp", vp), ("density", density)):
-        require_positive(value, name)
-    if vs <= 10:
-        raise InputError(f"vs = {vs:g} looks like km/s. Give velocities in m/s, above 10; fluids are not supported.")
+def check_material(vp: float, vs: float, density: float, damping: float, may_be_water: bool) -> None:
+    if vs == 0 and not may_be_water:
+        raise InputError("vs = 0 is water, which may only be the first layer, with solid ground below it.")
+    if vs != 0:
+        require_positive(vs, "vs")
+    require_positive(vp, "vp")
+    require_positive(density, "density")
+    if (slowest := vs or vp) <= 10:
+        raise InputError(f"{'vs' if vs else 'vp'} = {slowest:g} looks like km/s. Give velocities in m/s, above 10.")
     if vp <= vs * np.sqrt(4 / 3):
         raise InputError(
             f"vs = {vs:g} is too high for vp = {vp:g}: in a solid, Vp is more than 1.155 times Vs. "
@@ -42,6 +44,8 @@ def check_material(vp: float, vs: float, density: float, damping: float = 0.0) -
 @dataclass(frozen=True, eq=False, init=False)
 class LayeredModel:
     """Read-only layers from the surface down; the last is the half-space.
+
+    A first layer with a Vs of 0 is water. Depths are then below its bed, so its own top is negative.
 
     Attributes:
         thickness: m. The half-space's is 0, and may be left out.
@@ -77,14 +81,21 @@ class LayeredModel:
                         f"the last layer is the half-space, but its thickness is {self.thickness[i]:g}. "
                         "Set it to 0, or add the half-space below."
                     )
-                check_material(self.vp[i], self.vs[i], self.density[i], self.damping[i])
+                check_material(self.vp[i], self.vs[i], self.density[i], self.damping[i], i == 0 < count - 1)
 
     def __len__(self) -> int:
         return self.vs.size
 
     @property
+    def water_depth(self) -> float:
+        """m; 0 on land."""
+        return float(self.thickness[0]) if self.vs[0] == 0 else 0.0
+
+    @property
     def top(self) -> Floats:
         """The depth of each layer's top, m."""
+        if self.water_depth:
+            return np.concatenate([[-self.water_depth, 0.0], np.cumsum(self.thickness[1:-1])])
         return np.concatenate([[0.0], np.cumsum(self.thickness[:-1])])
 
     def layer_at(self, depth: ArrayLike) -> np.ndarray:
@@ -92,10 +103,11 @@ class LayeredModel:
         return np.asarray(np.maximum(np.searchsorted(self.top, depth, side="right") - 1, 0))
 
     def within(self, depth: float) -> Floats:
-        """How much of each layer lies above `depth`, m."""
-        return np.asarray(np.diff(np.minimum(np.append(self.top, np.inf), depth)))
+        """How much of each layer lies between the ground's surface and `depth`, m."""
+        return np.asarray(np.diff(np.clip(np.append(self.top, np.inf), 0, depth)))
 
     def average_vs(self, depth: float) -> float:
         """Time-averaged Vs from the surface to `depth`, m/s. At 30 m this is Vs30."""
         require_positive(depth, "depth")
-        return float(depth / np.sum(self.within(depth) / self.vs))
+        solid = self.vs > 0
+        return float(depth / np.sum(self.within(depth)[solid] / self.vs[solid]))

@@ -90,7 +90,9 @@ def _thickness(table: Table, name: str, materials: Floats) -> tuple[Floats, np.n
             warn(f"{name}: '{table.title(key)}' is not all numbers, and was not used.")
             continue
         from_top = key == "top" or (key == "depth" and found[0] == 0)
-        table.check_agrees(name, key, found, np.append(0.0, bottoms[:-1]) if from_top else bottoms, f"the {source}")
+        expected = np.append(0.0, bottoms[:-1]) if from_top else bottoms
+        below_bed = from_top and materials[0, 1] == 0 and found[0] < 0  # as profile.csv counts under water
+        table.check_agrees(name, key, found, expected - below_bed * thickness[0], f"the {source}")
     return thickness, rows
 
 
@@ -100,6 +102,8 @@ def _vp(table: Table, name: str, vs: Floats) -> Floats:
     poisson = table.numbers("poisson", np.nan) if "poisson" in table else nothing
     for i in np.flatnonzero(np.isnan(vp)):
         with concerning(f"line {table.lines[i]}"):
+            if vs[i] == 0:
+                raise InputError("a layer of water (vs = 0) needs its Vp, such as 1500 m/s.")
             if np.isnan(poisson[i]):
                 raise InputError("the layer has neither Vp nor Poisson's ratio. Give one.")
             vp[i] = vp_from_poisson(vs[i], poisson[i])

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...core.arrays import Floats, Ints
 from ...core.compiled import compiled
-from ..stiffness import Matrix, add, condense, half_space, inverse, layer, mirror, pieces, times
+from ..stiffness import Matrix, add, condense, half_space, inverse, layer, mirror, pieces, times, water
 
 _STEP = 1e-30  # of a complex-step derivative, which subtracts nothing and so is exact
 
@@ -21,14 +21,18 @@ def mode_shape(velocity: float, omega: float, layers: Floats, love: bool) -> tup
     """U and W at the top of every piece of every layer and of the half-space, and each layer's number of pieces.
 
     The shape is grown both ways from the depth where the mode is strongest, since growing it from the surface would
-    lose a mode that lives in a buried layer to rounding.
+    lose a mode that lives in a buried layer to rounding. Water has no pieces, so the first node is on its bed.
     """
-    k, count = omega / velocity, layers.shape[1] - 1
-    parts = np.array([pieces(k, omega, layers[0, i], layers[2, i]) for i in range(count)], dtype=np.int64)
+    k, count, wet = omega / velocity, layers.shape[1] - 1, int(layers[2, 0] == 0)
+    parts = np.zeros(count, dtype=np.int64)
+    for i in range(wet, count):
+        parts[i] = pieces(k, omega, layers[0, i], layers[2, i])
     nodes = parts.sum() + 1
     p, m, below, above = np.zeros((nodes, 3)), np.zeros((nodes, 3)), np.zeros((nodes, 3)), np.zeros((nodes, 3))
     node = 0
-    for i in range(count):
+    if wet and not love:
+        above[0, 2] = water(k, omega, layers[0, 0], layers[1, 0], layers[3, 0])[2]
+    for i in range(wet, count):
         pi, mi = layer(k, omega, layers[0, i] / parts[i], layers[1, i], layers[2, i], layers[3, i], love)
         for _ in range(parts[i]):
             through = condense(pi, mi, _matrix(above[node]))  # `above` is kept mirrored, as if seen from below
@@ -84,6 +88,9 @@ def derivatives(velocity: float, omega: float, layers: Floats, love: bool) -> tu
             if i == count - 1:
                 u, w = shape[node]
                 energy = _form(half_space(k, omega + 0j, vp, vs, layers[3, i], love), u, w, u, w)
+            elif layers[2, i] == 0:
+                u, w = shape[0]
+                energy = 0j if love else _form(water(k, omega + 0j, layers[0, i], vp, layers[3, i]), u, w, u, w)
             else:
                 p, m = layer(k, omega + 0j, layers[0, i] / parts[i], vp, vs, layers[3, i], love)
                 for j in range(node, node + parts[i]):

@@ -10,7 +10,7 @@ import numpy as np
 from ...core.arrays import Floats
 from ...core.compiled import compiled
 from ...core.kernel_cache import cache_optional
-from ..stiffness import Matrix, add, condense, half_space, layer, pieces
+from ..stiffness import Matrix, add, condense, half_space, layer, pieces, water
 
 with cache_optional():
     from disba._cps._surf96 import dltar
@@ -28,21 +28,25 @@ def _negative_eigenvalues(a: Matrix) -> int:
 @compiled
 def _count(velocity: float, omega: float, layers: Floats, love: bool) -> int:
     """How many modes of wavenumber omega / velocity have a frequency below omega."""
-    k, count = omega / velocity, 0
+    k, count, wet = omega / velocity, 0, int(layers[2, 0] == 0)
     below = half_space(k, omega, layers[1, -1], layers[2, -1], layers[3, -1], love)
-    for i in range(layers.shape[1] - 2, -1, -1):
+    for i in range(layers.shape[1] - 2, wet - 1, -1):
         parts = pieces(k, omega, layers[0, i], layers[2, i])
         p, m = layer(k, omega, layers[0, i] / parts, layers[1, i], layers[2, i], layers[3, i], love)
         for _ in range(parts):
             count += _negative_eigenvalues(add(p, below))
             below = condense(p, m, below)
+    if wet and not love:
+        vertical = np.sqrt(max((omega / layers[1, 0]) ** 2 - k * k, 0.0))
+        count += int(vertical * layers[0, 0] / np.pi + 0.5)  # the water's own resonances, over a rigid bed
+        below = add(below, water(k, omega, layers[0, 0], layers[1, 0], layers[3, 0]))
     return count + _negative_eigenvalues(below)
 
 
 @compiled
 def _period_equation(velocity: float, omega: float, scaled: Floats, love: bool, work: Floats) -> float:
-    k = omega / (velocity * _TO_DISBA)
-    value: float = dltar(k, omega, scaled[0], scaled[1], scaled[2], scaled[3], 1 if love else 2, -1, work)
+    k, water_layer = omega / (velocity * _TO_DISBA), 0 if scaled[2, 0] == 0 else -1
+    value: float = dltar(k, omega, scaled[0], scaled[1], scaled[2], scaled[3], 1 if love else 2, water_layer, work)
     return value
 
 
@@ -84,7 +88,7 @@ def find_roots(omega: float, layers: Floats, love: bool, modes: int, step: float
     """
     roots, found = np.full(modes, np.nan), 0
     limit = layers[2, -1] * (1 - 1e-11)  # anything faster leaks into the half-space
-    low, count_low = 0.85 * layers[2].min(), 0
+    low, count_low = 0.85 * layers[2, int(layers[2, 0] == 0) :].min(), 0
     while _count(low, omega, layers, love) > 0 and low > 0.1:
         low *= 0.7
     while found < modes and low < limit:

@@ -1,4 +1,4 @@
-"""Modal theory: dispersion curves, sensitivities and eigenfunctions."""
+"""Modal theory: dispersion curves and their sensitivities."""
 
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -14,7 +14,7 @@ from ...records import Curve
 from ...records.curve import KINDS, WAVES, require_choice
 from ..ground.attenuation import dispersion_exponent
 from ..ground.layers import LayeredModel
-from .eigen import derivatives, mode_shape
+from .eigen import derivatives
 from .roots import find_roots
 
 MAX_MODE = 999
@@ -29,11 +29,17 @@ class Modes(NamedTuple):
     horizontal: Floats  # excitation at the surface, m²/N: a line force F gives a wave of displacement F times this
     vertical: Floats
     kernels: Floats  # d ln c / d ln m, with two more axes: (Vp, Vs, density, thickness) × layers
+    wave: str
+
+    @property
+    def excitation(self) -> Floats:
+        """In the direction in which the wave is usually struck and recorded: vertical, or for Love waves across."""
+        return self.horizontal if self.wave == "love" else self.vertical
 
     @property
     def amplitude(self) -> Floats:
-        """Vertical, far from a point force: excitation times √k, but for a factor at each frequency. 0 if absent."""
-        return np.nan_to_num(np.abs(self.vertical) / np.sqrt(self.phase))
+        """Far from a point force: excitation times √k, but for a factor at each frequency. 0 if absent."""
+        return np.nan_to_num(np.abs(self.excitation) / np.sqrt(self.phase))
 
 
 @compiled
@@ -87,15 +93,15 @@ def solve_modes(
     require_choice(wave, "wave", WAVES)
     check_count(count - 1, MAX_MODE, "higher modes", "Ask for lower ones.")
     check_count(frequencies.size * count * len(model), 50_000_000, "frequencies × modes × layers", "Ask for fewer.")
-    cycles = frequencies.max(initial=0) * np.sum(model.thickness / model.vs)
+    cycles = frequencies.max(initial=0) * np.sum(model.thickness / np.where(model.vs > 0, model.vs, model.vp))
     check_count(cycles, 100_000, "wavelengths in the layers", "Check that frequency is in Hz and thickness in m.")
     exponent = dispersion_exponent(model.damping) * (reference_frequency is not None)
     reference = float(reference_frequency or 1.0)
     values, kernels = _solve(frequencies, layer_rows(model), exponent, reference, wave == "love", count, step)
-    return Modes(values[0], values[1], values[2], values[3], kernels)
+    return Modes(values[0], values[1], values[2], values[3], kernels, wave)
 
 
-def _mode_list(modes: Iterable[int]) -> list[int]:
+def mode_list(modes: Iterable[int]) -> list[int]:
     listed = sorted(set(modes))
     if not listed or any(mode < 0 or mode != int(mode) for mode in listed):
         raise InputError(f"modes is {listed}. Give whole numbers, from 0 for the fundamental.")
@@ -115,7 +121,7 @@ def modal_velocity(
     With `reference_frequency`, the model's velocities hold there and vary with frequency as its damping demands.
     """
     require_choice(kind, "kind", KINDS)
-    (mode,) = _mode_list([mode])
+    (mode,) = mode_list([mode])
     solved = solve_modes(model, frequency, mode + 1, wave, reference_frequency)
     return np.asarray((solved.phase if kind == "phase" else solved.group)[mode])
 
@@ -133,7 +139,7 @@ def dispersion_curve(
     A backward mode's group velocity is negative; a curve holds its magnitude.
     """
     require_choice(kind, "kind", KINDS)
-    listed, frequencies = _mode_list(modes), frozen(np.atleast_1d(frequency), "frequency")
+    listed, frequencies = mode_list(modes), frozen(np.atleast_1d(frequency), "frequency")
     check_count(frequencies.size * len(listed), MAX_CURVE_POINTS, "curve points", "Use a larger frequency step.")
     solved = solve_modes(model, frequencies, listed[-1] + 1, wave, reference_frequency)
     velocity = np.abs(solved.phase if kind == "phase" else solved.group)[listed]
@@ -164,39 +170,12 @@ def sensitivity(
 ) -> Sensitivity:
     """How one mode's velocity changes with each layer's Vp, Vs and density; NaN where the mode does not exist."""
     require_choice(kind, "kind", KINDS)
-    (mode,) = _mode_list([mode])
+    (mode,) = mode_list([mode])
     frequencies = frozen(np.atleast_1d(frequency), "frequency")
     solved = solve_modes(model, frequencies, mode + 1, wave)
     if kind == "phase":
         scaled = solved.kernels[mode] * solved.phase[mode, :, None, None]
     else:
         scaled = group_kernels(model, frequencies, solved, wave)[mode] * solved.group[mode, :, None, None]
-    return Sensitivity(scaled[:, 0] / model.vp, scaled[:, 1] / model.vs, scaled[:, 2] / model.density)
-
-
-class Eigenfunction(NamedTuple):
-    """Displacement at each depth, scaled so that the vertical (for Love, the horizontal) is 1 at the surface.
-
-    For a Rayleigh wave the two are a quarter cycle apart, and equal signs mean retrograde motion.
-    """
-
-    horizontal: Floats
-    vertical: Floats
-
-
-def eigenfunction(
-    model: LayeredModel, frequency: float, depth: ArrayLike, mode: int = 0, wave: str = "rayleigh"
-) -> Eigenfunction:
-    """A mode's shape at any depths (m); all NaN if the mode does not exist at this frequency (Hz)."""
-    depths = frozen(np.atleast_1d(depth), "depth")
-    if not (np.isfinite(depths) & (depths >= 0)).all():
-        raise InputError("depths must be finite, and not above the surface.")
-    velocity = float(modal_velocity(model, frequency, mode, wave)[0])
-    if np.isnan(velocity):
-        return Eigenfunction(depths * np.nan, depths * np.nan)
-    tops, index = np.unique(np.round(np.concatenate([depths, model.top]), 6), return_inverse=True)
-    layers = layer_rows(model)[:, model.layer_at(tops + 1e-6)].copy()
-    layers[0] = np.append(np.diff(tops), 0.0)
-    shape, parts = mode_shape(velocity, 2 * np.pi * frequency, layers, wave == "love")
-    at = shape[np.concatenate([[0], np.cumsum(parts)])[index[: depths.size]]] / shape[0, int(wave != "love")]
-    return Eigenfunction(at[:, 0], at[:, 1])
+    by_vs = scaled[:, 1] / np.where(model.vs > 0, model.vs, np.inf)
+    return Sensitivity(scaled[:, 0] / model.vp, by_vs, scaled[:, 2] / model.density)

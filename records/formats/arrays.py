@@ -1,4 +1,4 @@
-"""Named, time-stamped traces joined into one record: one vertical trace to a station, over the time that all cover."""
+"""Named, time-stamped traces joined into one record, over the time that all cover."""
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...core.errors import InputError, warn
+from .components import HORIZONTAL, mark_of_letter
 from .labels import numbers_in
 from .recording import Recording
 from .resampling import ON_GRID, sampled, spliced
@@ -39,18 +40,33 @@ def _only(parts: Sequence[Recording], kept: list[Recording], what: str) -> list[
     return kept
 
 
+def _mark(part: Recording, code: str | None) -> str:
+    """`code` ends the name of the vertical. A name of under three letters follows no convention, but for its Z."""
+    own = _code(part)
+    if own.endswith(code.upper() if code else "Z"):
+        return "z" if not code or mark_of_letter(own[-1]) in ("z", "", "1", "2") else mark_of_letter(own[-1])
+    if code and code[-1].isdigit() and own[-1:].isdigit():  # the other two of 1, 2 and 3
+        return "1" if own[-1] == min(set("123") - {code[-1]}) else "2"
+    return mark_of_letter(own[-1]) if len(own) > 2 or own in ("N", "E") else ""
+
+
+def _seismometers(parts: Sequence[Recording], name: str) -> Sequence[Recording]:
+    seismometers = [part for part in parts if _code(part)[-2:-1] != _ACCELEROMETER]
+    if len(seismometers) < len(parts) and _codes(seismometers).keys() == _codes(parts).keys():
+        warn(f"{name}: each station's seismometer was read, and not its accelerometer. --set channel_code= chooses.")
+        return seismometers
+    if 0 < len(seismometers) < len(parts):
+        warn(f"{name}: it mixes accelerometers with seismometers, whose phases differ by a quarter of a cycle.")
+    return parts
+
+
 def _verticals(parts: Sequence[Recording], code: str | None, name: str) -> Sequence[Recording]:
     if code:
         return _only(parts, [part for part in parts if _code(part).endswith(code.upper())], code)
     if 0 < len(vertical := [part for part in parts if _code(part).endswith("Z")]) < len(parts):
         parts = _only(parts, vertical, "vertical (Z)")
         warn(f"{name}: only the vertical channels were read.")
-    seismometers = [part for part in parts if _code(part)[-2:-1] != _ACCELEROMETER]
-    if len(seismometers) < len(parts) and _codes(seismometers).keys() == _codes(parts).keys():
-        warn(f"{name}: each station's seismometer was read, and not its accelerometer. --set channel_code= chooses.")
-        parts = seismometers
-    elif 0 < len(seismometers) < len(parts):
-        warn(f"{name}: it mixes accelerometers with seismometers, whose phases differ by a quarter of a cycle.")
+    parts = _seismometers(parts, name)
     codes = _codes(parts)
     for station, own in codes.items():
         if 1 < len(own) <= MOST_PER_STATION and len(codes) > 1:
@@ -58,9 +74,25 @@ def _verticals(parts: Sequence[Recording], code: str | None, name: str) -> Seque
                 f"station {station} has the channels {', '.join(own)}, and nothing says which is the vertical one to "
                 f"use. Choose it, such as with --set channel_code={own[0]}."
             )
-    if not vertical and any(len(own[0]) > 2 and own[0][-1] in "NERT" for own in codes.values()):
-        warn(f"{name}: its channels are named as horizontal, but all are taken as vertical motion of Rayleigh waves.")
     return parts
+
+
+def _chosen(parts: Sequence[Recording], code: str | None, motion: str, name: str) -> Sequence[Recording]:
+    """With their marks. A station's horizontals are named like its vertical, but for the last letter."""
+    parts = [replace(part, marks=part.marks or [_mark(part, code)]) for part in parts]
+    sensor = [part for part in parts if _code(part)[:-1].endswith((code or "").upper()[:-1])]
+    if motion == "vertical" or not (level := [part for part in sensor if part.marks[0] in HORIZONTAL]):
+        kept = _verticals(parts, code, name)
+        return [replace(part, marks=[""]) if part.marks[0] in "12" else part for part in kept]  # 1 may stand upright
+    wanted = _only(parts, level, "horizontal") + [part for part in sensor if motion == "all" and part.marks == ["z"]]
+    kept = _seismometers(wanted, name)
+    for station, own in _codes(kept).items():
+        if len({one[:-1] for one in own}) > 1:
+            raise InputError(
+                f"station {station} has the channels {', '.join(own)}, of more than one sensor. Name the vertical of "
+                f"the one to use, such as with --set channel_code={own[0][:-1]}Z."
+            )
+    return kept
 
 
 def _is_repeat(part: Recording, other: Recording) -> bool:
@@ -130,10 +162,10 @@ def _labels(parts: Sequence[Recording], files: Sequence[str]) -> list[float] | N
 
 
 def joined(
-    parts: Sequence[Recording], files: Sequence[str], code: str | None, given_dt: float | None, name: str
+    parts: Sequence[Recording], files: Sequence[str], code: str | None, motion: str, given_dt: float | None, name: str
 ) -> Recording:
     """`parts` are single traces or pieces of them, from `files`. `given_dt` overrides intervals that disagree."""
-    parts = _verticals(parts, code, name)
+    parts = _chosen(parts, code, motion, name)
     try:
         dt = _interval(parts, name) or given_dt
     except InputError:
@@ -164,6 +196,7 @@ def joined(
         receivers=np.vstack(places) if len(places) == len(parts) else None,
         source=next(iter(sources)) if len(sources) == 1 else None,
         stations=[station for part in parts for station in part.stations],
+        marks=[mark for part in parts for mark in part.marks],
         clock=None if timed else starts.max(),
         labels=_labels(parts, files),
         gaps=[
@@ -176,3 +209,10 @@ def joined(
     if len(sources - {None}) > 1:
         whole.faults["source"] = "the single-trace files have different source positions. Give the files of one shot."
     return whole
+
+
+def by_station(parts: Sequence[Recording]) -> dict[str, list[Recording]]:
+    found = defaultdict(list)
+    for part in parts:
+        found[_station(part)].append(part)
+    return found

@@ -2,7 +2,8 @@
 
 import os
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,7 +16,8 @@ from ...core.outputs import read_ledger, write_outputs
 from ...core.text import text_encoding
 from ..gather import Gather
 from ..tables.workbook import is_workbook
-from .arrays import MOST_PER_STATION, joined
+from .arrays import MOST_PER_STATION, by_station, joined
+from .components import marked, of_motion
 from .coordinates import read_coordinates
 from .geometry import Geometry, resolve
 from .npz import npz_bytes, read_npz
@@ -89,42 +91,66 @@ def _is_one_station(parts: Sequence[Recording]) -> bool:
     return all(len(part.data) == 1 and not part.part for part in parts) and len(stations) <= 1 and few
 
 
-def _named(files: dict[str, list[Recording]], given: Geometry) -> list[tuple[str, Recording]]:
+def _whole(files: dict[str, list[Recording]], given: Geometry) -> Iterator[tuple[str, Recording]]:
     """Files of one station each are one record together. Any other file holds its own."""
     groups = {path: [path] for path in files}
     if len(files) > 1 and all(map(_is_one_station, files.values())):
         groups = {f"{next(iter(files))} and {len(files) - 1} more": list(files)}
-    named = []
     for name, paths in groups.items():
         parts = [part for path in paths for part in files[path]]
         if len(paths) > 1 or parts[0].trace_id:
+            stems, motion = [Path(path).stem for path in paths], "all" if given.components else given.motion
             with concerning(name):
-                parts = [joined(parts, [Path(path).stem for path in paths], given.channel_code, given.dt, name)]
+                parts = [joined(parts, stems, given.channel_code, motion, given.dt, name)]
         elif given.channel_code:
             raise InputError(f"{name}: channel_code is for miniSEED and SAC. Choose traces with --channels.")
-        named += [(f"{name}, {part.part}" if part.part else name, part) for part in parts]
-    return named
+        yield from ((f"{name}, {part.part}" if part.part else name, part) for part in parts)
+
+
+def _parted(name: str, recording: Recording, given: Geometry) -> list[Recording]:
+    with concerning(name):
+        return of_motion(marked(recording, given.components) if given.components else recording, given.motion, name)
+
+
+def _resolved(named: Iterable[tuple[str, Recording]], given: Geometry) -> list[Record]:
+    records, listed = [], read_coordinates(given.coordinates) if given.coordinates else None
+    for name, recording in named:
+        with concerning(name):
+            gather, placed = resolve(recording, given, listed, name)
+        records.append(Record(gather, placed.form, placed.unused))
+    return records
 
 
 def read_records(paths: PathLike | Iterable[PathLike], **geometry: Any) -> list[Record]:
     if geometry.get("coordinates") is not None:
         geometry["coordinates"] = os.fspath(geometry["coordinates"])
-    given, records = Geometry(**geometry), []
+    given = Geometry(**geometry)
     with np.errstate(all="ignore"):  # a number that overflows is refused by name
-        named = _named(_files([paths] if isinstance(paths, str | os.PathLike) else paths), given)
-        listed = read_coordinates(given.coordinates) if given.coordinates else None
-        for name, recording in named:
-            with concerning(name):
-                gather, placed = resolve(recording, given, listed, name)
-            records.append(Record(gather, placed.form, placed.unused))
-    return records
+        whole = _whole(_files([paths] if isinstance(paths, str | os.PathLike) else paths), given)
+        return _resolved([(name, part) for name, one in whole for part in _parted(name, one, given)], given)
+
+
+def read_stations(paths: Iterable[PathLike], **geometry: Any) -> list[Record]:
+    """Every component, for work on one station at a time. The stations need no places, and no time in common."""
+    given = Geometry(**geometry | {"motion": "all", "coordinates": None, "spacing": None})
+    with np.errstate(all="ignore"):
+        files, named = _files(paths), []
+        parts = [part for found in files.values() for part in found]
+        groups = [{name: own} for name, own in by_station(parts).items()] if all(p.stations for p in parts) else [files]
+        for name, one in (pair for group in groups for pair in _whole(group if len(groups) > 1 else files, given)):
+            for part in _parted(name, one, given):
+                places = np.outer(np.arange(len(part.data)), [1.0, 0.0])
+                faults = {key: fault for key, fault in part.faults.items() if key == "dt"}
+                named.append((name, replace(part, receivers=places, source=None, elevation=None, faults=faults)))
+        return _resolved(named, given)
 
 
 def read_gathers(paths: PathLike | Iterable[PathLike], **geometry: Any) -> list[Gather]:
     """Read every shot in the files. Files of one trace each are joined into one gather, in the order given.
 
     `geometry` supplies or overrides the headers: `dt`, `t0`, `spacing`, `offset`, `source_x`, `source_y`,
-    `coordinates` and `channel_code`, as `Geometry` describes them.
+    `coordinates`, `channel_code` and `components`, as `Geometry` describes them. Of several components the vertical is
+    read; with `motion="horizontal"` or `"all"`, each of those is a gather.
     """
     return [record.gather for record in read_records(paths, **geometry)]
 

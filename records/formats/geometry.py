@@ -1,13 +1,16 @@
 """Timing and positions that the user gives, to supply or override a file's own."""
 
 from dataclasses import replace
+from typing import Literal
 
 import numpy as np
+from pydantic import field_validator
 
 from ...core.arrays import Floats
 from ...core.errors import InputError, warn
 from ...core.settings import Number, Positive, Settings
 from ..gather import Gather
+from .components import component_of, stated_marks
 from .coordinates import Coordinates, rows_for
 from .labels import along_line
 from .recording import Recording
@@ -40,6 +43,19 @@ class Geometry(Settings):
     """A file of receiver positions."""
     channel_code: str | None = None
     """In miniSEED and SAC, the end of the name of each station's vertical trace, such as `HH1` or `10.EHZ`."""
+    components: str | None = None
+    """Which way the traces move, in turn and repeated along the record, such as `zne` or `y`: z is vertical, x along
+    the line, y across it, n north, e east, and 1 and 2 are level at right angles."""
+    motion: Literal["vertical", "horizontal", "all"] = "vertical"
+    """Which traces to read of a file that has several components. Each component is a gather of its own. The commands
+    choose by their method and wave."""
+
+    @field_validator("components")
+    @classmethod
+    def _known(cls, text: str | None) -> str | None:
+        if text is not None:
+            stated_marks(text)
+        return text
 
 
 def _direction(receivers: Floats | None) -> Floats:
@@ -180,5 +196,6 @@ def resolve(recording: Recording, given: Geometry, listed: Coordinates | None, n
         name=name,
         gaps=tuple((start + begin, start + end) for begin, end in recording.gaps),
         stations={n: station for n, station in zip(channel, recording.stations, strict=False) if station},
+        component=component_of(recording.marks),
     )
     return gather, recording

@@ -8,10 +8,11 @@ import numpy as np
 from ...core.arrays import frozen, frozen_column
 from ...core.errors import InputError, warn
 from ...core.limits import MAX_VALUES, check_count
-from ..gather import Gather
+from ..curve import require_choice
+from ..gather import COMPONENTS, Gather
 from .recording import Recording
 
-_KEYS = {"data", "dt", "t0", "x", "y", "source_x", "source_y", "timed", "channel", "gaps"}
+_KEYS = {"data", "dt", "t0", "x", "y", "source_x", "source_y", "timed", "channel", "gaps", "component"}
 
 
 def npz_bytes(gather: Gather) -> bytes:
@@ -20,6 +21,7 @@ def npz_bytes(gather: Gather) -> bytes:
     arrays["timed"] = None if gather.timed else False
     arrays["channel"] = None if (gather.channel == np.arange(gather.x.size) + 1).all() else gather.channel
     arrays["gaps"] = np.array(gather.gaps) - gather.t0 if gather.gaps else None
+    arrays["component"] = gather.component or None
     out = io.BytesIO()
     np.savez(out, **{key: value for key, value in arrays.items() if value is not None})
     return out.getvalue()
@@ -60,6 +62,9 @@ def read_npz(content: bytes, name: str) -> list[Recording]:
     if "channel" in arrays:
         recording.channel = frozen_column(arrays["channel"], "channel", len(data), np.int64).tolist()
         recording.labels = [float(number) for number in recording.channel]
+    if "component" in arrays:
+        require_choice(component := str(arrays["component"]), "component", COMPONENTS)
+        recording.marks = [component] * len(data)
     if "gaps" in arrays:
         recording.gaps = [(row[0], row[-1]) for row in frozen(arrays["gaps"], "gaps", ndim=2).tolist()]
     return [recording]

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...core.arrays import Floats
-from ...core.errors import InputError, warn
+from ...core.errors import InputError
 from ...core.limits import check_record_size
 
 _RECORDER_RATES: list[int] = sorted({base * 2**n for base in (1000, 3000, 1024, 11025) for n in range(8)})
@@ -26,6 +26,7 @@ class Recording:
     source: tuple[float, float] | None = None
     elevation: Floats | None = None  # of the receivers
     stations: list[str] = field(default_factory=list)
+    marks: list[str] = field(default_factory=list)  # which way each trace moves, where the file says
     clock: float | None = None  # of the first sample, in seconds since 1970
     channel: list[int] | None = None
     labels: list[float] | None = None  # the number in each trace's name or header, which shows order and gaps
@@ -58,6 +59,7 @@ class Recording:
             receivers=None if self.receivers is None else self.receivers[rows],
             elevation=None if self.elevation is None else self.elevation[rows],
             stations=[self.stations[row] for row in rows if self.stations],
+            marks=[self.marks[row] for row in rows if self.marks],
             channel=[self.channel[row] if self.channel else row + 1 for row in rows],
             labels=self.labels and [self.labels[row] for row in rows],
         )
@@ -101,20 +103,3 @@ def set_interval(recording: Recording, written: float, slack: float) -> None:
         recording.doubts["dt"] = (
             f"the sample interval {written:g} s was read as 1/{rate} s, of which it is the rounding. --dt overrides it."
         )
-
-
-def with_verticals(recording: Recording, components: Sequence[str], name: str) -> Recording:
-    """`components` are `vertical`, another word, or empty where the file does not say."""
-    vertical = np.array([component == "vertical" for component in components])
-    others = sorted(set(components) - {"vertical", ""})
-    if not others:
-        return recording
-    if not vertical.any() and "" in components:  # only the horizontals are marked
-        vertical = np.array([not component for component in components])
-    if vertical.sum() > 1:
-        warn(
-            f"{name}: only its {vertical.sum()} vertical traces were read, and not those marked {' or '.join(others)}."
-        )
-        return recording.traces(vertical)
-    warn(f"{name}: traces are marked {' and '.join(others)}, but all are taken as vertical motion of Rayleigh waves.")
-    return recording

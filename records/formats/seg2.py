@@ -13,7 +13,8 @@ from ...core.arrays import Floats
 from ...core.errors import InputError, warn
 from ...core.limits import check_record_size
 from ..tables.units import FOOT, LENGTH, TIME, unit_key
-from .recording import Recording, common, set_interval, trace_block, with_verticals
+from .components import MARKS
+from .recording import Recording, common, set_interval, trace_block
 
 Header = dict[str, str]
 _SAMPLE_BYTES = {1: 2.0, 2: 4.0, 3: 2.5, 4: 4.0, 5: 8.0}
@@ -117,15 +118,12 @@ def _source(sources: Floats, receivers: Floats | None) -> tuple[float, float]:
     raise InputError("SOURCE_LOCATION is one number, and the receivers do not lie along x.")
 
 
-def _component(header: Header) -> str:
+def _mark(header: Header) -> str:
     for key in _COMPONENT_KEYS:
-        word = header.get(key, "").upper()
-        if word in ("Z", "V", "VG") or "VERTICAL" in word:
-            return "vertical"
-        if word in ("X", "Y", "N", "E", "R", "T", "L", "H", "HG", "SH", "SV") or re.search(
-            "HORIZONTAL|RADIAL|TRANSVERSE", word
-        ):
-            return word.split()[0]
+        text = header.get(key, "").lower()
+        spelt = (word for word in ("vertical", "radial", "transverse", "horizontal") if word in text)
+        if mark := MARKS.get(next(spelt, text.replace("-", ""))):
+            return mark
     return ""
 
 
@@ -167,8 +165,8 @@ def read_seg2(content: bytes, name: str) -> list[Recording]:
     numbers = [header.get("CHANNEL_NUMBER", "").strip() for header in headers]
     recording.labels = [float(number) for number in numbers] if all(map(str.isdecimal, numbers)) else None
     seismic = np.array([header.get("TRACE_TYPE", "").upper() not in _NOT_SEISMIC for header in headers])
-    components = [_component(header) for header in headers]
+    recording.marks = [_mark(header) for header in headers]
     if seismic.any() and not seismic.all():
         warn(f"{name}: {np.sum(~seismic)} traces are marked as auxiliary, and were left out.")
-        recording, components = recording.traces(seismic), np.array(components)[seismic].tolist()
-    return [with_verticals(recording, components, name)]
+        recording = recording.traces(seismic)
+    return [recording]

@@ -19,6 +19,7 @@ _TICK = 1e-4  # s, of a record's time stamp
 _JITTER = 0.02  # of a sample; stamps that stray less are not worth resampling for
 _QUANTITIES = {6: "displacement", 7: "velocity", 8: "acceleration"}  # by SAC's idep
 _VERSION_3 = b"MS\x03"
+_LETTERS = {"x": "R", "y": "T", "east": "E", "north": "N", "horizontal": "1"}  # that end a channel's name
 
 
 def is_miniseed(content: bytes) -> bool:
@@ -144,7 +145,8 @@ def miniseed_bytes(gather: Gather) -> bytes:
     start = gather.t0 if gather.timed else 2 * _DAY
     if abs(start * 1e6 - round(start * 1e6)) > 1e-3 or (gather.timed and abs(start) >= _DAY):
         raise InputError(f"miniSEED cannot hold the start time {start:g} s to the microsecond. Write .npz instead.")
-    header = {"network": "XX", "channel": "GPZ", "delta": gather.dt, "starttime": obspy.UTCDateTime(start)}
+    code = "GP" + _LETTERS.get(gather.component, "Z")
+    header = {"network": "XX", "channel": code, "delta": gather.dt, "starttime": obspy.UTCDateTime(start)}
     traces = [obspy.Trace(np.array(row), header | {"station": f"{n:05}"}) for n, row in enumerate(gather.data, 1)]
     out = io.BytesIO()
     obspy.Stream(traces).write(out, format="MSEED", encoding="FLOAT64")

@@ -33,7 +33,8 @@ def text_bytes(gather: Gather) -> bytes:
     for i, x in enumerate(gather.x.tolist()):
         place = {"x": x, "y": None if gather.y is None else float(gather.y[i])}
         place |= {"sx": gather.source_x, "sy": gather.source_y or None}
-        names.append("_".join(f"{key}={value!r}" for key, value in place.items() if value is not None))
+        name = "_".join(f"{key}={value!r}" for key, value in place.items() if value is not None)
+        names.append(name + f"_component={gather.component}" * (gather.component not in ("", "z")))
     rows = ([f"{t:.15g}", *map(repr, row.tolist())] for t, row in zip(gather.time, gather.data.T, strict=True))
     check_count(gather.data.size * 24, MAX_TEXT_RECORD_BYTES, "bytes of text", "Write .npz instead.")
     header = csv_text(["time_s" if gather.timed else "record_time_s", *names], [])

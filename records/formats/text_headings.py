@@ -11,13 +11,13 @@ from ...core.errors import InputError, warn
 from ..tables.cells import number, split_unit
 from ..tables.units import LENGTH, unit_key
 from ..tables.words import words_of
+from .components import MARKS, mark_of_letter
 from .labels import varying
-from .recording import Recording, common, with_verticals
+from .recording import Recording, common
 
 _PLACE = re.compile(r"(?:^|[_\s,])(x|y|sx|sy|offset)\s*=\s*(.*?)(?=[_\s,]+\w+\s*=|_|$)", re.IGNORECASE)
-_COMPONENTS = dict.fromkeys(("z", "v", "ud", "vert", "vertical"), "vertical") | {
-    word: word for word in ("x", "y", "n", "e", "ns", "ew", "r", "t", "h", "l", "radial", "transverse", "horizontal")
-}
+_COMPONENT = re.compile(r"component\s*=\s*([a-z]+)", re.IGNORECASE)
+_CHANNEL_CODE = re.compile(r"[BHESGD][HLNP]([ZNE12RT])")  # as in miniSEED
 _MOST_STRAYS = 0.25  # of the columns; with more, the headings have no pattern for one to break
 
 
@@ -59,16 +59,27 @@ class _Label(NamedTuple):
 
 def _label(heading: str) -> _Label:
     words = list(words_of(heading))
-    ends = [n for n in (-1, 0) if len(words) > 1 and words[n] in _COMPONENTS]
-    component = _COMPONENTS[words.pop(ends[0])] if ends else ""
+    ends = [n for n in (-1, 0) if len(words) > 1 and words[n] in MARKS]
+    component = words.pop(ends[0]) if ends else ""
     numbers = tuple(int(word[:9]) for word in words if word.isdecimal())
     return _Label(tuple("#" if word.isdecimal() else word for word in words), numbers, component)
 
 
+def _sole_mark(heading: str) -> str:
+    """Of a heading that states one, or that is no more than a direction, such as `N`, `East (counts)` or `BHZ`."""
+    if stated := _COMPONENT.search(heading):
+        return MARKS.get(stated[1].lower(), "")
+    if code := _CHANNEL_CODE.fullmatch(heading.strip()):
+        return mark_of_letter(code[1])
+    return MARKS.get("".join(words_of(re.split(r"[(\[]", heading)[0])), "")
+
+
 def with_headings_read(recording: Recording, header: list[str], name: str) -> Recording:
+    if all(marks := [_sole_mark(cell) for cell in header]):
+        recording.marks = marks
     with recording.reading("receivers"):
         _read_places(recording, header)
-    if recording.receivers is not None or recording.faults.get("receivers") or not any(header):
+    if recording.receivers is not None or recording.faults.get("receivers") or recording.marks or not any(header):
         return recording
     if None not in (bare := [number(cell, "," if "," in cell else ".") for cell in header]):
         return replace(recording, labels=[value or 0.0 for value in bare])
@@ -86,4 +97,4 @@ def with_headings_read(recording: Recording, header: list[str], name: str) -> Re
         recording = recording.traces([label.pattern == usual for label in labels])
     components = [label.component for label in channels]
     only_a_name = len(set(components)) == 1 and len(components[0]) == 1  # as in R1, R2 and so on
-    return with_verticals(replace(recording, labels=numbers), [] if only_a_name else components, name)
+    return replace(recording, labels=numbers, marks=[] if only_a_name else [MARKS.get(word, "") for word in components])

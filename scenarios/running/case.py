@@ -10,9 +10,11 @@ import numpy as np
 
 from ...core.errors import GroundrollError, PassingError, noted_warnings
 from ...core.progress import Progress, silent
+from ...field.ratios import HV
 from ...inversion import Profile, invert
 from ...inversion.curves.options import InversionOptions
-from ...methods import Measurement, measure
+from ...methods import Measurement, hv_ratio, measure
+from ...methods.components import bearing_on, wave_of
 from ...methods.group.pipeline import measure_arrivals
 from ...methods.line.pipeline import measure_spread
 from ...methods.measurement import NoPicksError, Panel
@@ -24,12 +26,14 @@ from ...results.cases import MethodDetail, MethodOutcome, Outcome
 from ...results.dispersion import SavedCurve, SavedPanel
 from ...results.metrics import OF_IMAGES
 from ...results.points import banded
-from ..schema.acquisition import values_of
+from ...results.ratios import SavedRatio
+from ..schema.acquisition import Ambient, values_of
 from ..schema.fit import FIT
-from ..schema.scenario import MethodEntry, TheoryEntry
+from ..schema.scenario import JointEntry, MethodEntry, TheoryEntry
 from ..scoring.curves import Band, PickErrors, curve_scores
 from ..scoring.diagnostics import Trial, diagnose, pair_truth, smallest_gap
 from ..scoring.images import image_scores
+from ..scoring.ratios import ellipticity_peak
 from ..scoring.sites import Site, chosen_channels
 from ..scoring.table import Finished
 from ..scoring.truth import MODES, default_band
@@ -52,7 +56,8 @@ class _Run(Judge):
     def _measurement(self, entry: MethodEntry, out: Findings) -> Measurement:
         started = time.perf_counter()
         try:
-            return measure(self.records, entry.name, self.progress, **entry.options)
+            records = bearing_on(self.records, wave_of(self.records, entry.options.get("wave")))
+            return measure(records, entry.name, self.progress, **entry.options)
         except GroundrollError as error:
             out.failure = str(error)
             self.errors.append(error)
@@ -65,12 +70,15 @@ class _Run(Judge):
         with noted_warnings() as out.notes:
             limits, measurement = method.settings(entry.options)[0], self._measurement(entry, out)
         kind = str(measurement.curve.kind[0]) if len(measurement.curve) else method.kind
-        clean = chosen_channels(self.synthetic.gathers, limits.channels)
-        site = self.site(clean, kind)
+        clean, out.curve = chosen_channels(self.synthetic.gathers, limits.channels), measurement.curve
+        site = self.site(clean, kind, limits.wave)
         band = out.band = entry.band or scenario.score.band or default_band(scenario, site.truth, clean[0])
         parts = [Part(measurement.curve, site)]
         if self.by_position and measurement.panels:
-            parts = [Part(p.curve, self.site([p.gather], kind), _place(p.gather, kind)) for p in measurement.panels]
+            sites = [self.site([panel.gather], kind, site.truth.wave) for panel in measurement.panels]
+            parts = [
+                Part(p.curve, own, _place(p.gather, kind)) for p, own in zip(measurement.panels, sites, strict=True)
+            ]
         ground, number = self.synthetic.ground, self.case.trial
         trial = Trial(scenario, number, ground, clean, site.truth, entry, band, measurement, self.errors)
         self._score(trial, parts, site, kind, out)
@@ -106,7 +114,7 @@ class _Run(Judge):
     def _image_scores(self, panel: Panel, site: Site, band: Band, mode: int) -> dict[str, float]:
         if (image := panel.image) is None:
             return {}
-        site = self.site([panel.gather], image.kind) if self.by_position else site
+        site = self.site([panel.gather], image.kind, site.truth.wave) if self.by_position else site
         true, *sides = (
             partial(t.velocity, kind=image.kind, count=max(MODES, mode + 3)) for t in (site.truth, *site.sides)
         )
@@ -131,11 +139,48 @@ class _Run(Judge):
             out.detail = MethodDetail(panels=[], curve=SavedCurve.of(curve))
         self.inverted([Part(curve, self.whole_line)], out)
 
-    def _profiles(self, parts: Sequence[Part]) -> list[Profile]:
+    def ratio(self, entry: MethodEntry, out: Findings) -> None:
+        """By default, over the band that the field has."""
+        source, started = self.scenario.source, time.perf_counter()
+        assert isinstance(source, Ambient)
+        options = {"fmin": source.band[0], "fmax": source.band[1]} | entry.options
+        out.band, scores = (options["fmin"], options["fmax"]), {"peak_error": np.nan, "peak_clear": 0.0}
+        try:
+            with noted_warnings() as out.notes:
+                found = hv_ratio(self.records, **options)
+        except GroundrollError as error:
+            out.failure = str(error)
+            out.add(scores)
+            return
+        out.seconds, true = (
+            time.perf_counter() - started,
+            ellipticity_peak(self.whole_line.truth.model, found.frequency),
+        )
+        if found.peak and true:
+            scores["peak_error"] = abs(found.peak.frequency / true - 1)
+        out.peak = None if found.doubtful or not found.peak else found.peak.frequency
+        out.add(scores | {"peak_clear": float(not found.doubtful)})
+        if self.case.drawn:
+            out.detail = MethodDetail(
+                panels=[], curve=SavedCurve.of(out.curve), ratio=SavedRatio.of(found), true_peak=true
+            )
+
+    def jointly(self, measured: Sequence[Findings], out: Findings) -> None:
+        picked = [found for found in measured if len(found.curve)]
+        out.curve, out.band = Curve.join(found.curve for found in picked), (picked or measured)[0].band
+        out.peak = next((found.peak for found in measured if found.peak), None)
+        out.notes = [note for found in picked for note in found.notes]
+        out.failure = "" if picked else "none of its methods gave a curve."
+        if self.case.drawn:
+            out.detail = MethodDetail(panels=[], curve=SavedCurve.of(out.curve))
+        self.inverted([Part(out.curve, self.whole_line)], out)
+
+    def _profiles(self, parts: Sequence[Part], peak: float | None) -> list[Profile]:
         settings = self.scenario.inversion
         options: dict[str, Any] = settings.model_dump(include=set(InversionOptions.model_fields)) if settings else {}
         rng = self.scenario.random_stream(self.case.trial, "inversion")
         options["seed"] = options.get("seed", 0) + int(rng.integers(2**31))
+        options |= {"hv_peak": peak} if peak else {}
         start = settings.start.ground(rng).column(0.0) if settings and settings.start else None
         return [invert(part.curve, start, self.progress, **options) for part in parts]
 
@@ -144,7 +189,7 @@ class _Run(Judge):
         if not out.failure:
             started = time.perf_counter()
             try:
-                profiles = self._profiles(picked)
+                profiles = self._profiles(picked, out.peak)
             except GroundrollError as error:
                 self.inversion_failed(error, out)
             out.inversion_seconds = time.perf_counter() - started
@@ -155,12 +200,17 @@ def run_case(case: Case, synthetic: Synthetic, progress: Progress = silent) -> F
     """Each method's scores, time, notes and any failure; and for a drawn case, what its figures need."""
     started, run, methods = time.perf_counter(), _Run(case, synthetic, progress), []
     picks: dict[str, dict[int, PickErrors]] = {}
-    entries: list[MethodEntry | TheoryEntry] = [*case.scenario.method, *case.scenario.curve]
-    for label, entry in zip(case.scenario.labels, entries, strict=True):
-        out = Findings()
+    scenario, done = case.scenario, dict[str, Findings]()
+    entries: list[MethodEntry | TheoryEntry | JointEntry] = [*scenario.method, *scenario.curve, *scenario.joint]
+    for label, entry in zip(scenario.labels, entries, strict=True):
+        out = done[label] = Findings()
         with noted_warnings() as later:
             if isinstance(entry, TheoryEntry):
                 run.theoretical(entry, out)
+            elif isinstance(entry, JointEntry):
+                run.jointly([done[name] for name in entry.methods], out)
+            elif entry.name == HV:
+                run.ratio(entry, out)
             elif entry.name == FIT:
                 fitted(run, entry, out)
             else:

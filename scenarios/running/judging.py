@@ -8,7 +8,9 @@ import numpy as np
 
 from ...core.errors import GroundrollError
 from ...core.progress import Progress
+from ...field.fitting import FITTED_AS_SH
 from ...inversion import Profile, join_profiles
+from ...methods.components import LABELLED_LOVE
 from ...methods.line.interferometry import UPPER_BOUND
 from ...methods.measurement import DISAGREEMENT
 from ...modeling import LayeredModel
@@ -56,6 +58,8 @@ class Findings:
     wrong: dict[str, bool] = field(default_factory=dict)  # by the score that it counts in, if nothing doubts it
     picks: dict[int, PickErrors] = field(default_factory=dict)  # by mode
     other_bands: dict[str, "Findings"] = field(default_factory=dict)  # by label
+    curve: Curve = field(default_factory=lambda: Curve([], []))  # this and the next are for a joint inversion
+    peak: float | None = None  # of H/V, if it is clear, Hz
 
     def add(self, scores: dict[str, float], mode: int | None = None) -> None:
         self.scores += [Score(metric, mode, value) for metric, value in scores.items()]
@@ -79,8 +83,8 @@ class Judge:
         self.whole_line = self.site(synthetic.gathers)
         self.errors: list[GroundrollError] = []
 
-    def site(self, gathers: Sequence[Gather], kind: str = "phase") -> Site:
-        return Site.under(self.scenario, self.synthetic.ground, gathers, from_source=kind == "group")
+    def site(self, gathers: Sequence[Gather], kind: str = "phase", wave: str | None = None) -> Site:
+        return Site.under(self.scenario, self.synthetic.ground, gathers, kind == "group", wave)
 
     def judge_curves(self, parts: Sequence[Part], kind: str, out: Findings) -> None:
         if tolerance := self.scenario.score.tolerance:
@@ -136,10 +140,12 @@ class Judge:
             out.detail = out.detail.model_copy(update={"profile": saved, "model": SavedModel.of(model)})
 
     def _is_expected(self, note: str) -> bool:
-        """The positions of a section should differ, and traffic on the line is known to travel along it."""
+        """The positions of a section should differ, and traffic on the line is known to travel along it. So is
+        the direction of a blow."""
         source = self.scenario.source
         along_line = isinstance(source, Traffic) and not source.y
-        return (self.by_position and DISAGREEMENT in note) or (along_line and UPPER_BOUND in note)
+        known = LABELLED_LOVE in note or FITTED_AS_SH in note
+        return known or (self.by_position and DISAGREEMENT in note) or (along_line and UPPER_BOUND in note)
 
     def outcome(self, label: str, out: Findings, later_notes: list[str]) -> MethodOutcome:
         of_curve = [note for note in out.notes if not self._is_expected(note)]

@@ -32,7 +32,7 @@ from .tallies import method_summaries, scores_csv
 from .workers import workers
 
 _RECORD_TABLES = {"seed", "series", "model", "source", "receivers", "solver"}
-_CASE_TABLES = _RECORD_TABLES | {"noise", "instruments", "method", "curve", "inversion", "score"}
+_CASE_TABLES = _RECORD_TABLES | {"noise", "instruments", "method", "curve", "joint", "inversion", "score"}
 _RESTARTS = 3
 
 

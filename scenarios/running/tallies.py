@@ -55,6 +55,7 @@ def method_summaries(study: Study, outcomes: Sequence[Outcome]) -> list[MethodSu
             if method.label in labels:  # the rest are the same runs, scored over other bands
                 runs.setdefault(method.label, []).append(method)
     names = {entry.title: entry.name for point in study.points[:1000] for entry in point.scenario.method}
+    names |= {entry.label: "joint" for point in study.points[:1000] for entry in point.scenario.joint}
     return [
         MethodSummary(
             label=label,

@@ -43,7 +43,7 @@ def values_of(series: Steps | tuple[float, ...]) -> Floats:
 
 class Hammer(Settings):
     kind: Literal["hammer"] = "hammer"
-    """A vertical blow."""
+    """A blow."""
     x: Numbers = (0.0,)
     """Its position, m; or a list of positions, each a shot of its own."""
     y: Number = 0.0
@@ -55,7 +55,9 @@ class Hammer(Settings):
     delay: Number | None = None
     """How long before the shot the record starts, s. The default holds the whole wavelet."""
     force: Number = 1.0
-    """At the peak, positive down: N/m for a line load, N for a point load."""
+    """At the peak: N/m for a line load, N for a point load."""
+    direction: Literal["z", "x", "y"] = "z"
+    """Down, along the line, or across it. The last makes Love waves."""
     blows: Annotated[Count, Field(le=1000)] = 1
     """Records at each position, each with its own noise."""
 
@@ -91,7 +93,7 @@ class Traffic(Settings):
 
 class Ambient(AmbientField):
     kind: Literal["ambient"] = "ambient"
-    """A random field of Rayleigh waves. It needs no solver."""
+    """A random field of Rayleigh and Love waves. It needs no solver."""
 
 
 def _with_kind(value: Any) -> Any:
@@ -110,8 +112,8 @@ class Line(Settings):
     """Sample interval, s."""
     duration: Positive
     """s."""
-    component: Literal["z", "x"] = "z"
-    """Vertical, or along the line."""
+    component: Literal["z", "x", "y", "xyz"] = "z"
+    """Vertical, along the line, or across it; or for an ambient field, all three."""
     shifts: Numbers = (0.0,)
     """The receivers and hammer positions are used once for each of these distances along the line, m."""
     position_error: NonNegative = 0.0

@@ -1,25 +1,39 @@
-"""The method `fit`, which makes a profile from the records themselves and so is none of those that measure a curve."""
+"""The methods `fit` and `hv`, which make a profile and a ratio, and so are none of those that measure a curve."""
 
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from ...core.settings import distribute
+from ...core.settings import Settings, distribute
 from ...field.fitting import FitCurve, FitRecords
+from ...field.ratios import HV
 from ...methods.registry import METHODS, find_method
+from ...methods.station.hv import HvOptions
 
 FIT = "fit"
+_GROUPS: dict[str, tuple[type[Settings], ...]] = {FIT: (FitRecords, FitCurve), HV: (HvOptions,)}
 
 
 def is_built_in(name: str) -> bool:
-    return name == FIT or name in METHODS
+    return name in _GROUPS or name in METHODS
 
 
 def option_names(name: str) -> list[str]:
     """Of any method."""
-    return [*FitRecords.model_fields, *FitCurve.model_fields] if name == FIT else find_method(name).option_names
+    if name in _GROUPS:
+        return [key for group in _GROUPS[name] for key in group.model_fields]
+    return find_method(name).option_names
 
 
-def fit_settings(options: Mapping[str, Any], also: Iterable[str] = ()) -> tuple[FitRecords, tuple[int, ...]]:
+def check_options(name: str, options: Mapping[str, Any], also: Iterable[str]) -> None:
+    """Of any method. `also` are the caller's own keys."""
+    if name not in _GROUPS:
+        find_method(name).settings(options, also)
+        return
+    for group, share in zip(_GROUPS[name], distribute(options, *_GROUPS[name], also=also), strict=True):
+        group(**share)
+
+
+def fit_settings(options: Mapping[str, Any]) -> tuple[FitRecords, tuple[int, ...]]:
     """With the modes whose curves are scored."""
-    of_records, of_curve = distribute(options, FitRecords, FitCurve, also=also)
+    of_records, of_curve = distribute(options, FitRecords, FitCurve)
     return FitRecords(**of_records), FitCurve(**of_curve).modes

@@ -27,7 +27,7 @@ class Layer(Settings):
     """m/s."""
     poisson: Number | None = None
     """In place of `vp`."""
-    vs: Positive
+    vs: NonNegative
     """m/s."""
     vs_bottom: Positive | None = None
     """For a gradient: Vs at its bottom, m/s. `vs` is then that at its top, and Vp keeps its ratio to Vs."""
@@ -38,6 +38,8 @@ class Layer(Settings):
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
+        if self.vs == 0:
+            raise ValueError("vs = 0 is water, which scenarios do not support. Only theory and invert take water.")
         if (self.vp is None) == (self.poisson is None):
             raise ValueError("give either vp or poisson, and not both.")
         if self.thickness is not None and self.bottom is not None:

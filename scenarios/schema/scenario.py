@@ -6,15 +6,16 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
+from ...core.errors import suggestion
 from ...core.settings import Count, Index, NonNegative, Number, Positive, Settings, outermost
+from ...field.ratios import HV
 from ...inversion.curves.options import InversionOptions
 from ...methods.options import ModeList
-from ...methods.registry import find_method
 from ...modeling.noise.instruments import Instruments
 from ...results.points import banded
 from .acquisition import Ambient, Hammer, Line, Noise, Series, Solver, Source, Traffic
 from .every_method import EXCEPT, with_shared_options
-from .fit import FIT, fit_settings
+from .fit import FIT, check_options
 from .grounds import Model
 from .statements import Claim, Expect, Metric, flattened
 
@@ -27,7 +28,7 @@ class MethodEntry(Settings):
     model_config = Settings.model_config | {"extra": "allow"}
 
     name: str
-    """A method's name, `fit`, or `file.py:function` or `module:function`, which runs that code."""
+    """A method's name, `fit`, `hv`, or `file.py:function` or `module:function`, which runs that code."""
     label: str = ""
     """What the scores and the report call it. The default is the name."""
     invert: bool = True
@@ -46,8 +47,7 @@ class MethodEntry(Settings):
     @model_validator(mode="after")
     def _known(self) -> Self:
         with outermost():
-            check = fit_settings if self.name == FIT else find_method(self.name).settings
-            check(self.options, also=[*type(self).model_fields, EXCEPT])
+            check_options(self.name, self.options, [*type(self).model_fields, EXCEPT])
         return self
 
 
@@ -66,6 +66,15 @@ class TheoryEntry(Settings):
     """The wave."""
     noise: Annotated[Positive, Field(le=0.2)] = 0.01
     """The relative standard deviation of each point."""
+
+
+class JointEntry(Settings):
+    """What several methods measured, inverted together. One that failed, or whose H/V peak is doubtful, is left out."""
+
+    label: str
+    """What the scores and the report call it."""
+    methods: Annotated[tuple[str, ...], Field(min_length=1)]
+    """Their labels."""
 
 
 class Inversion(InversionOptions):
@@ -149,6 +158,8 @@ class Scenario(Settings):
     """With no `[[method]]` and no `[[curve]]`, a method that suits the source is run and inverted."""
     curve: tuple[TheoryEntry, ...] = ()
     """Theoretical curves to invert."""
+    joint: tuple[JointEntry, ...] = ()
+    """Methods whose results are inverted together."""
     inversion: Inversion | None = None
     """Present, even if empty, to invert the curves."""
     score: Score = Score()
@@ -172,7 +183,11 @@ class Scenario(Settings):
 
     @property
     def labels(self) -> list[str]:
-        return [entry.title for entry in self.method] + [entry.label for entry in self.curve]
+        return (
+            [entry.title for entry in self.method]
+            + [entry.label for entry in self.curve]
+            + [j.label for j in self.joint]
+        )
 
     def random_stream(self, trial: int, purpose: str) -> np.random.Generator:
         """Draws that depend on the seed, the trial and their purpose alone. Every point of a series gets the same
@@ -197,6 +212,29 @@ class Scenario(Settings):
         return self.has_random_waves or noisy or self.instruments != Instruments()
 
     @model_validator(mode="after")
+    def _of_the_right_motion(self) -> Self:
+        line, source, names = self.receivers, self.source, [entry.name for entry in self.method]
+        component = "" if line is None or line.gauge_length else line.component
+        if FIT in names and not (isinstance(source, Hammer) and source.direction == component != "x"):
+            raise ValueError(
+                "the method fit needs a hammer and vertical geophones, or both across the line. Use one that picks."
+            )
+        if component == "xyz" and not isinstance(source, Ambient):
+            raise ValueError('receivers.component = "xyz" is for an ambient field. Choose one component.')
+        if HV in names and component != "xyz":
+            raise ValueError('the method hv needs an ambient field and receivers.component = "xyz".')
+        measuring = [entry.title for entry in self.method if entry.name != FIT]
+        for label in {label for entry in self.joint for label in entry.methods} - set(measuring):
+            raise ValueError(
+                f"a [[joint]] names '{label}', which measures nothing here. {suggestion(label, measuring)}"
+            )
+        if self.joint and self.inversion and self.inversion.section:
+            raise ValueError("a [[joint]] makes one profile, and no section. Leave one out.")
+        if self.inversion and self.inversion.water_depth:
+            raise ValueError("inversion.water_depth: scenarios do not support water. Only theory and invert take it.")
+        return self
+
+    @model_validator(mode="after")
     def _coherent(self) -> Self:
         for name in ("source", "receivers"):
             if getattr(self, name) is None and (self.method or not self.curve):
@@ -211,9 +249,6 @@ class Scenario(Settings):
             raise ValueError("noise.air and solver.line_to_point are for a hammer. Leave them out.")
         if not isinstance(self.source, Hammer) and (self.instruments.delay or self.instruments.jitter):
             raise ValueError("only a hammer has a trigger. Leave instruments.delay and jitter out.")
-        vertical = self.receivers and self.receivers.component == "z" and not self.receivers.gauge_length
-        if any(entry.name == FIT for entry in self.method) and not (isinstance(self.source, Hammer) and vertical):
-            raise ValueError("the method fit needs a hammer and vertical geophones. Use a method that picks.")
         if (line := self.receivers) and line.gauge_length:
             if isinstance(self.source, Ambient) or ("component" in line.model_fields_set and line.component == "z"):
                 raise ValueError("a fibre does not record vertical motion, which is all that this survey has.")

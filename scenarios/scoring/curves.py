@@ -159,7 +159,7 @@ def modal_scores(
     """Over ground that varies, `sides` are its slowest and fastest columns."""
     picks, count = curve.select(curve.mode == mode), max(MODES, mode + 3)
     scores, each = curve_scores(picks, band, lambda f: truth.velocity(f, kind, count), mode)
-    strongest = np.argmax(np.nan_to_num(truth.modes(grid_of(band), count).vertical, nan=-1), axis=0) == mode
+    strongest = np.argmax(np.nan_to_num(truth.modes(grid_of(band), count).excitation, nan=-1), axis=0) == mode
     amplitude = truth.modes(grid_of(band), count).amplitude
     scores["excited"] = float(np.mean(amplitude[mode] > _AUDIBLE * amplitude.max(axis=0)))
     if strongest.any():

@@ -203,7 +203,7 @@ def _beams(trial: Trial) -> dict[str, float]:
 
 
 def _spac(trial: Trial) -> dict[str, float]:
-    if trial.entry.name != "spac":
+    if trial.entry.name != "spac" or trial.truth.wave == "love":
         return {}
     spac = Workings.of(trial.measurement.panels[0]).spac if trial.measurement.panels else None
     if not spac or (inside := trial.within(spac.frequency)).sum() < 2:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...methods.components import wave_of
 from ...modeling import Ground
 from ...records import Gather
 from ..schema.scenario import Scenario
@@ -27,9 +28,16 @@ class Site:
     sides: list[Truth]
 
     @staticmethod
-    def under(scenario: Scenario, ground: Ground, gathers: Sequence[Gather], from_source: bool = False) -> "Site":
+    def under(
+        scenario: Scenario,
+        ground: Ground,
+        gathers: Sequence[Gather],
+        from_source: bool = False,
+        wave: str | None = None,
+    ) -> "Site":
         """A phase velocity belongs to the ground between the receivers; a travel time, to all from the source on."""
         places = [gather.x for gather in gathers] or [np.zeros(1)]
         places += [np.array([g.source_x]) for g in gathers if from_source and g.source_x is not None]
         left, right = min(x.min() for x in places), max(x.max() for x in places)
-        return Site(Truth.at(scenario, ground, left, right), extremes(scenario, ground, left, right))
+        stretch = (scenario, ground, left, right, wave_of(gathers, wave))
+        return Site(Truth.at(*stretch), extremes(*stretch))

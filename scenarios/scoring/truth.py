@@ -31,20 +31,21 @@ class Truth:
     model: LayeredModel
     columns: tuple[LayeredModel, ...]
     reference: float | None
+    wave: str = "rayleigh"
 
     @staticmethod
-    def at(scenario: Scenario, ground: Ground, left: float, right: float) -> "Truth":
+    def at(scenario: Scenario, ground: Ground, left: float, right: float, wave: str = "rayleigh") -> "Truth":
         source, model = scenario.source, ground.column((left + right) / 2)
         places = left + (right - left) * (np.arange(21) + 0.5) / 21
         columns = (model,) if ground.is_flat or left == right else tuple(map(ground.column, places))
-        return Truth(model, columns, source.frequency if isinstance(source, Hammer | Traffic) else None)
+        return Truth(model, columns, source.frequency if isinstance(source, Hammer | Traffic) else None, wave)
 
-    def modes(self, frequency: Floats, count: int = MODES, wave: str = "rayleigh") -> Modes:
-        return _modes(self.model, frequency, count, wave, self.reference)
+    def modes(self, frequency: Floats, count: int = MODES) -> Modes:
+        return _modes(self.model, frequency, count, self.wave, self.reference)
 
-    def velocity(self, frequency: Floats, kind: str = "phase", count: int = MODES, wave: str = "rayleigh") -> Floats:
+    def velocity(self, frequency: Floats, kind: str = "phase", count: int = MODES) -> Floats:
         """Modes × frequencies."""
-        solved = [_modes(column, frequency, count, wave, self.reference) for column in self.columns]
+        solved = [_modes(column, frequency, count, self.wave, self.reference) for column in self.columns]
         return np.asarray(1 / np.mean([1 / (m.phase if kind == "phase" else np.abs(m.group)) for m in solved], axis=0))
 
 
@@ -53,7 +54,7 @@ def _modes(model: LayeredModel, frequency: Floats, count: int, wave: str, refere
     return _solved(rows, np.asarray(frequency, dtype=np.float64).tobytes(), count, wave, reference)
 
 
-def extremes(scenario: Scenario, ground: Ground, left: float, right: float) -> list[Truth]:
+def extremes(scenario: Scenario, ground: Ground, left: float, right: float, wave: str) -> list[Truth]:
     """The slowest and the fastest column between two places; none where the ground there is flat."""
     x = np.unique(np.clip(np.append(ground.telling_positions(), [left, right]), left, right))
     depths = ground.depths(x)
@@ -63,7 +64,7 @@ def extremes(scenario: Scenario, ground: Ground, left: float, right: float) -> l
     elif not np.ptp(depths, axis=1).any():
         return []
     speed = [ground.column(at).average_vs(deepest + 1) for at in x]
-    return [Truth.at(scenario, ground, x[i], x[i]) for i in (np.argmin(speed), np.argmax(speed))]
+    return [Truth.at(scenario, ground, x[i], x[i], wave) for i in (np.argmin(speed), np.argmax(speed))]
 
 
 def default_band(scenario: Scenario, truth: Truth, gather: Gather) -> tuple[float, float]:

@@ -92,7 +92,9 @@ def _at_speed(shape: Materials, speed: float) -> Materials:
 
 
 def starts(spectra: Spectra, point: bool, count: int) -> list[Materials]:
-    """The likeliest grounds, of several speeds."""
+    """The likeliest grounds, of several speeds. Vertical shots decide, if there are any."""
+    across = bool(spectra.across.all())
+    spectra = replace(spectra, shots=tuple(shot for shot in spectra.shots if shot.across == across))
     step, shapes = _UNIT / (_TO_A_WAVE * spectra.frequency.real.max()), list(_shapes(spectra.dominant))
     beyond = int(_FURTHEST * _UNIT / spectra.dominant / step)
     places = [
@@ -100,7 +102,7 @@ def starts(spectra: Spectra, point: bool, count: int) -> list[Materials]:
         for shot in spectra.shots
     ]
     used = np.unique(np.concatenate(places, axis=1))
-    responses = Response(spectra.frequency, step * used, spectra.dominant, point).of(shapes)
+    responses = Response(spectra.frequency, step * used, spectra.dominant, point, across).of(shapes)
     responses = (responses * (used < beyond) / np.abs(responses).max(axis=2, keepdims=True)).astype(np.complex64)
     columns = [np.searchsorted(used, at) for at in places]
     quiet = [replace(shot, values=without_sound(shot, spectra.frequency)) for shot in spectra.shots]

@@ -10,7 +10,7 @@ from ....core.arrays import Floats
 from ....core.errors import warn
 from ...tables.units import FOOT
 from ..degrees import projected
-from ..recording import Recording, common, set_interval, trace_block, with_verticals
+from ..recording import Recording, common, set_interval, trace_block
 from .traces import Layout, Trace, read_traces, segy_layout, su_order
 
 OFFSET = "distance_from_center_of_the_source_point_to_the_center_of_the_receiver_group"
@@ -18,15 +18,7 @@ SIGNATURE = "WRITTEN BY GROUNDROLL"
 # Trace identification codes.
 _DEAD = (2, 3)
 _AUXILIARY = (*range(4, 11), *range(18, 23))  # time break, uphole, sweep, vibrator and the like
-_COMPONENTS = {
-    11: "pressure",
-    12: "vertical",
-    13: "cross-line",
-    14: "in-line",
-    15: "vertical",
-    16: "transverse",
-    17: "radial",
-}
+_MARKS = {11: "pressure", 12: "z", 13: "y", 14: "x", 15: "z", 16: "y", 17: "x"}
 _SECONDS_OF_ARC, _DEGREES, _DDDMMSS = 2, 3, 4  # coordinate units
 
 
@@ -71,8 +63,8 @@ def _shots(traces: list[Trace], layout: Layout, name: str) -> list[Recording]:
         recording = _recording(own, layout, name)
         recording.channel = [n - shot[0][0] + 1 for n, _ in shot]
         recording.part = f"shot {number}" if len(shots) > 1 else ""
-        components = [_COMPONENTS.get(trace.header.trace_identification_code, "") for trace in own]
-        recordings.append(with_verticals(recording, components, name))
+        recording.marks = [_MARKS.get(trace.header.trace_identification_code, "") for trace in own]
+        recordings.append(recording)
     return recordings
 
 

@@ -10,6 +10,7 @@ from ...gather import Gather
 from .shots import OFFSET, SIGNATURE
 
 _SHORT = 32767
+_CODES = {"": 1, "z": 1, "y": 13, "x": 14, "north": 13, "east": 14}  # that identify a trace
 
 
 def _whole(value: float, low: int, what: str, kind: str) -> int:
@@ -40,6 +41,8 @@ def _written_traces(gather: Gather, kind: str) -> list[Any]:
     scale = next((scale for scale, error in zip(scales, errors, strict=True) if error < 1e-8), scales[-1])
     if gather.source_x is None or not gather.timed:
         warn(f"{kind} cannot mark a source position or shot time as unknown, so it will read as 0. .npz keeps both.")
+    if gather.component not in ("", "z", "x", "y"):
+        warn(f"{kind} cannot mark a trace as {gather.component}, only as along x or y. .npz keeps the mark.")
     offsets = 0 * y if gather.source_x is None else np.copysign(gather.offset, gather.x - gather.source_x)
     traces = []
     for i, place in enumerate(np.round(places * scale).astype(int).tolist()):
@@ -47,7 +50,8 @@ def _written_traces(gather: Gather, kind: str) -> list[Any]:
         trace.data, header = samples[i], trace.header
         header.trace_sequence_number_within_line = header.trace_sequence_number_within_segy_file = i + 1
         header.trace_number_within_the_original_field_record = i + 1
-        header.original_field_record_number = header.trace_identification_code = header.coordinate_units = 1
+        header.original_field_record_number = header.coordinate_units = 1
+        header.trace_identification_code = _CODES.get(gather.component, 1)
         header.scalar_to_be_applied_to_all_coordinates = -scale if scale > 1 else 1
         header.group_coordinate_x, header.group_coordinate_y = place[:2]
         header.source_coordinate_x, header.source_coordinate_y = place[2:]

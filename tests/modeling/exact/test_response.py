@@ -37,7 +37,14 @@ def test_its_poles_are_the_modes():
     speeds = (np.array([values], dtype=complex) for values in (model.vp, model.vs))
     size = np.abs(
         _flexibility(
-            omega / velocity, np.array([omega - 1e-4j]), model.thickness.copy(), *speeds, model.density.copy(), 0
+            omega / velocity,
+            np.array([omega - 1e-4j]),
+            model.thickness.copy(),
+            *speeds,
+            model.density.copy(),
+            0,
+            True,
+            False,
         )[1, 0]
     )
     poles = velocity[1:-1][

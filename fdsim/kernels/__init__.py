@@ -1,0 +1,1 @@
+"""The time step, on vectors of cells."""

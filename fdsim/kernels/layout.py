@@ -1,0 +1,79 @@
+"""How the fields lie in memory, and the differences that both kinds of wave take of them.
+
+All fields live in one flat array. A row of the grid is a run of blocks, and a block holds one vector of each field, so
+that a loop along a row reads one stream at constant offsets. A block of zeros parts the rows, and two rows of zeros
+lie above and below the grid.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...core.arrays import Ints
+from ...core.compiled import inlined
+from ..stencil import SURFACE_TAPS
+from .simd import LANES, load, splat, store
+
+Singles = NDArray[np.float32]
+# Offsets in a block of fields. SH waves have only the first three: their vy, τyz and τxy stand where these do.
+VZ, TZZ, TXZ, VX, TXX = (n * LANES for n in range(5))
+MECHANISMS = 3
+_OUTER = 1 / 27  # the outer taps over the inner ones; the inner 9/8 is in the metrics
+
+
+class Scheme(NamedTuple):
+    """All that stays fixed during a run."""
+
+    rows: int
+    columns: int
+    block: int  # from a block of fields to the next
+    pitch: int  # from a row to the next
+    origin: int  # the index of the first block
+    coefficients: Singles  # blocks of vectors, times dt
+    blocks: Ints  # for each row, its first block and the step to the next, which is 0 in a uniform row
+    x_metric: Singles  # 9/8 over cell width: for each block, a vector on whole and one on half columns
+    z_metric: Singles  # rows × (whole, half)
+    surface: Singles
+    rates: Singles  # of the relaxations, per step
+    filtered_columns: int  # on each side
+    filtered_rows: int
+    x_filter: Singles  # (whole, half) × 5 × columns
+    z_filter: Singles  # (whole, half) × rows × 5
+
+
+class ShScheme(Scheme):
+    """For SH waves. It is a type of its own, so that a run compiles only the kernels of its own waves."""
+
+
+class Points(NamedTuple):
+    """Sources or receivers: point `n` is the weighted sum of the cells from `start[n]` to `start[n + 1]`."""
+
+    start: Ints
+    cell: Ints
+    weight: Singles
+
+
+@inlined
+def difference(a: Any, b: Any, c: Any, d: Any) -> Any:
+    return (c - b) - splat(_OUTER) * (d - a)
+
+
+@inlined
+def near_surface(f: Singles, at: int, pitch: int, taps: Singles, row: int, operator: int) -> Any:
+    total = splat(0.0)
+    for n in range(SURFACE_TAPS):
+        total = total + splat(taps[row, operator, n]) * load(f, at + (n - row) * pitch)
+    return total
+
+
+@inlined
+def relax(rate: Any, memory: Singles, at: int, s: Scheme, losses: int) -> Any:
+    """Advance one strain rate's memory variables, and return the part of it that builds stress."""
+    elastic = rate
+    for n in range(MECHANISMS):
+        old = load(memory, at + n * LANES)
+        change = splat(s.rates[n]) * (rate - old)
+        store(memory, at + n * LANES, old + change)
+        elastic = elastic - load(s.coefficients, losses + n * LANES) * (old + splat(0.5) * change)
+    return elastic

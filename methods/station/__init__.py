@@ -1,0 +1,1 @@
+"""What one three-component station shows: the ratio of horizontal to vertical motion."""

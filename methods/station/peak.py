@@ -1,0 +1,79 @@
+"""The peak of H/V, and whether it meets the criteria of the SESAME (2004) guidelines."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core.arrays import Floats
+from ..measurement import Check
+
+_NEAR = 2.0  # times the mean's peak frequency, either way, within which a window's own peak is sought
+# Up to each peak frequency, Hz: the most scatter of the windows' peaks, as a share; and of the ratio, as a factor.
+_LIMITS = ((0.2, 0.25, 3.0), (0.5, 0.2, 2.5), (1.0, 0.15, 2.0), (2.0, 0.1, 1.78), (np.inf, 0.05, 1.58))
+
+
+class Peak(NamedTuple):
+    frequency: float  # of the mean curve's, Hz
+    ratio: float
+    mean: float  # of the windows' own peak frequencies, Hz
+    std: float
+
+
+def highest(ratio: Floats) -> int | None:
+    """Of the maxima inside the band. A curve that is still rising at its end has no peak there."""
+    inner = np.flatnonzero((ratio[1:-1] > ratio[:-2]) & (ratio[1:-1] >= ratio[2:])) + 1
+    return int(inner[np.argmax(ratio[inner])]) if inner.size else None
+
+
+def peak_of(frequency: Floats, ratio: Floats, windows: Floats) -> Peak | None:
+    if (at := highest(ratio)) is None:
+        return None
+    near = np.abs(np.log(frequency / frequency[at])) <= np.log(_NEAR)
+    own = frequency[near][[np.argmax(row) if (n := highest(row)) is None else n for row in windows[:, near]]]
+    return Peak(float(frequency[at]), float(ratio[at]), float(own.mean()), float(own.std(ddof=1)))
+
+
+def standing_out(frequency: Floats, ratio: Floats, at: int) -> list[Check]:
+    """The first three criteria of a clear peak, which need only the mean curve."""
+    f0, height = frequency[at], ratio[at]
+    below, above = (ratio[(frequency >= a * f0) & (frequency <= b * f0)].min() for a, b in ((0.25, 1), (1, 4)))
+    falls = "within two octaves {} the peak, H/V falls to {:.2f} of it, and must to under 0.5"
+    return [
+        Check("clarity i", bool(below < height / 2), falls.format("below", below / height)),
+        Check("clarity ii", bool(above < height / 2), falls.format("above", above / height)),
+        Check("clarity iii", bool(height > 2), f"the peak is {height:.2f}, and must be over 2"),
+    ]
+
+
+def sesame(
+    frequency: Floats, ratio: Floats, log_std: Floats, peak: Peak, length: float, windows: int
+) -> tuple[Check, ...]:
+    """`length` is each window's, s."""
+    f0, spread, at = peak.frequency, np.exp(log_std), int(np.searchsorted(frequency, peak.frequency))
+    _, of_frequency, of_ratio = next(row for row in _LIMITS if f0 < row[0])
+    widest, most = spread[(frequency > f0 / 2) & (frequency < 2 * f0)].max(), 2 if f0 > 0.5 else 3
+    near = np.abs(np.log(frequency / f0)) <= np.log(_NEAR)
+    moved = max(abs(frequency[near][np.argmax((ratio * spread**sign)[near])] / f0 - 1) for sign in (1, -1))
+    cycles, scatter = length * f0, peak.std / f0
+    rows = {
+        "reliability i": (cycles > 10, f"a window holds {cycles:.0f} cycles, and must hold over 10"),
+        "reliability ii": (cycles * windows > 200, f"all hold {cycles * windows:.0f} cycles, and must hold over 200"),
+        "reliability iii": (
+            widest < most,
+            f"within an octave of the peak, H/V scatters by a factor of {widest:.2f}, and must by under {most}",
+        ),
+        **{check.name: (check.passed, check.finding) for check in standing_out(frequency, ratio, at)},
+        "clarity iv": (
+            moved <= 0.05,
+            f"one standard deviation moves the peak's frequency by {100 * moved:.1f} %, and may by 5 %",
+        ),
+        "clarity v": (
+            scatter < of_frequency,
+            f"the windows' peaks scatter by {100 * scatter:.1f} %, and must by under {100 * of_frequency:g} %",
+        ),
+        "clarity vi": (
+            spread[at] < of_ratio,
+            f"at the peak, H/V scatters by a factor of {spread[at]:.2f}, and must by under {of_ratio:g}",
+        ),
+    }
+    return tuple(Check(name, bool(passed), finding) for name, (passed, finding) in rows.items())
