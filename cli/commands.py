@@ -1,5 +1,8 @@
 """The commands. They import the library only when run, so that `--help` answers at once."""
 
+import atexit
+import gc
+import logging
 import math
 import os
 import sys
@@ -11,6 +14,8 @@ import typer
 from typer import Argument, Option
 
 from .terminal import printable, say, summarise, working
+
+_YOUNG_OBJECTS = 100_000  # between collections. Importing and compiling make many that last; Python's own is 700.
 
 app = typer.Typer(
     help="A testbench for surface-wave methods: from known ground, or your own records, to a scored Vs profile.",
@@ -168,11 +173,10 @@ def theory(
     """Print a model's dispersion curve, or its Rayleigh ellipticity, as CSV. A first layer with Vs 0 is water."""
     with working():
         from ..core.arrays import require_positive
-        from ..methods.options import Limits
         from ..modeling import read_model
-        from ..modeling.modal.tables import theory_csv
+        from ..modeling.modal.tables import Wanted, theory_csv
 
-        wanted = Limits(**_settings(None, modes=modes)).modes
+        wanted = Wanted(**_settings(None, modes=modes)).modes
         ground, band = read_model(model), _frequencies(frequencies)
         if reference_frequency is not None:
             require_positive(reference_frequency, "--reference-frequency")
@@ -318,6 +322,11 @@ def main() -> None:
         if hasattr(stream, "reconfigure"):  # a terminal that cannot show a character still gets the message
             stream.reconfigure(errors="replace")
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the matrices are small; cores go to shots and cases
+    gc.set_threshold(_YOUNG_OBJECTS)
+    atexit.register(gc.freeze)  # or Python would search the libraries' objects for cycles on its way out
+    log = logging.getLogger("groundroll")
+    log.setLevel(logging.INFO)
+    log.addHandler(logging.StreamHandler())
     try:
         app(prog_name="groundroll")
     except Exception:

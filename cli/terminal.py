@@ -43,7 +43,7 @@ def _progress_bars() -> Iterator[Callable[[str, float], None]]:
     from rich.progress import Progress
 
     with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bars:
-        tasks = {"": bars.add_task("Starting (the first run compiles its kernels)", total=None)}
+        tasks = {"": bars.add_task("Starting", total=None)}
 
         def show(task: str, share: float) -> None:
             if task not in tasks:

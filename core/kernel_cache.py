@@ -19,6 +19,7 @@ from typing import Any
 import numba
 from numba.core.caching import FunctionCache, IndexDataCacheFile, NullCache
 from numba.core.dispatcher import Dispatcher
+from numba.core.runtime import rtsys
 
 from .sources import digest_of, with_imports
 
@@ -49,6 +50,11 @@ def _say_not_kept() -> None:
     )
 
 
+@cache
+def _say_compiling() -> None:
+    logging.getLogger("groundroll").info("Compiling. It takes up to half a minute, and later runs do without it.")
+
+
 class _SourceCache(FunctionCache):  # type: ignore[misc]
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)
@@ -56,6 +62,15 @@ class _SourceCache(FunctionCache):  # type: ignore[misc]
         # The stamp is in the files' names. numba writes an index before the code that it lists, so with unchanged
         # names a second process could pair the new index with the old code.
         self._cache_file = IndexDataCacheFile(self.cache_path, f"{self._impl.filename_base}.{self._stamp}", self._stamp)
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        """numba's own would first import all that it takes to compile, which is half a second."""
+        rtsys.initialize(context)
+        with self._guard_against_spurious_io_errors():
+            if (code := self._load_overload(signature, context)) is not None:
+                return code
+        _say_compiling()
+        return None
 
     def save_overload(self, signature: Any, code: Any) -> None:
         try:
@@ -99,6 +114,11 @@ def cache_for(function: Callable[..., Any]) -> Any:
         return _NoCache()
     finally:
         numba.config.CACHE_DIR = configured
+
+
+def awaits_compiling(kernel: Any) -> bool:
+    """Whether it has no code yet, and will keep what it is given."""
+    return isinstance(kernel._cache, _SourceCache) and not kernel._cache._cache_file._load_index()
 
 
 @contextmanager

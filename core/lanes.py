@@ -1,6 +1,6 @@
-"""Eight complex numbers as one numba value.
+"""Eight real or complex numbers as one numba value.
 
-A formula written on this type is vector code on any processor. The real parts are held apart from the imaginary ones,
+A formula written on these types is vector code on any processor. The real parts are held apart from the imaginary ones,
 and division and the square root take no care over overflow, so nothing branches.
 """
 
@@ -21,12 +21,11 @@ _Parts = tuple[Any, Any]  # real and imaginary; None for the imaginary part of a
 
 
 class _LanesType(types.Type):  # type: ignore[misc]
-    def __init__(self) -> None:
-        super().__init__(name=f"complex128x{WIDTH}")
+    pass
 
 
-_LANES = _LanesType()
-register_model(_LanesType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _IR))
+_LANES, _REALS = _LanesType(f"complex128x{WIDTH}"), _LanesType(f"float64x{WIDTH}")
+register_model(_LanesType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _IR if kind == _LANES else _PART))
 
 
 def _constant(value: float) -> Any:
@@ -41,6 +40,8 @@ def _repeated(builder: Any, number: Any) -> Any:
 def _parts(context: Any, builder: Any, kind: Any, value: Any) -> _Parts:
     if kind == _LANES:
         return builder.extract_value(value, 0), builder.extract_value(value, 1)
+    if kind == _REALS:
+        return value, None
     if isinstance(kind, types.Complex):
         number = context.make_complex(builder, kind, value)
         return _repeated(builder, number.real), _repeated(builder, number.imag)
@@ -48,6 +49,8 @@ def _parts(context: Any, builder: Any, kind: Any, value: Any) -> _Parts:
 
 
 def _joined(builder: Any, parts: _Parts) -> Any:
+    if parts[1] is None:
+        return parts[0]
     return builder.insert_value(builder.insert_value(ir.Constant(_IR, None), parts[0], 0), parts[1], 1)
 
 
@@ -69,7 +72,7 @@ def _product(builder: Any, a: _Parts, b: _Parts) -> _Parts:
         return builder.fmul(x, y, flags=_FUSED)
 
     a, b = (b, a) if a[1] is None else (a, b)
-    by_real = times(a[0], b[0]), times(a[1], b[0])
+    by_real = times(a[0], b[0]), None if a[1] is None else times(a[1], b[0])
     return by_real if b[1] is None else _sum(builder, by_real, (builder.fneg(times(a[1], b[1])), times(a[0], b[1])))
 
 
@@ -78,6 +81,8 @@ def _squared_modulus(builder: Any, a: _Parts) -> Any:
 
 
 def _quotient(builder: Any, a: _Parts, b: _Parts) -> _Parts:
+    if a[1] is None and b[1] is None:
+        return builder.fdiv(a[0], b[0]), None
     if b[1] is None:
         return _product(builder, a, (builder.fdiv(_constant(1.0), b[0]), None))
     scale = builder.fdiv(_constant(1.0), _squared_modulus(builder, b))
@@ -86,15 +91,17 @@ def _quotient(builder: Any, a: _Parts, b: _Parts) -> _Parts:
 
 def _define(operation: Any, rule: Callable[[Any, _Parts, _Parts], _Parts]) -> None:
     def result(a: Any, b: Any) -> Any:
-        usable = all(kind == _LANES or isinstance(kind, types.Number) for kind in (a, b))
-        return _LANES if usable and _LANES in (a, b) else None
+        usable = all(isinstance(kind, _LanesType | types.Number) for kind in (a, b))
+        if not usable or not {a, b} & {_LANES, _REALS}:
+            return None
+        return _LANES if any(kind == _LANES or isinstance(kind, types.Complex) for kind in (a, b)) else _REALS
 
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         a, b = (_parts(context, builder, *pair) for pair in zip(signature.args, args, strict=True))
         return _joined(builder, rule(builder, a, b))
 
     type_callable(operation)(lambda _: result)
-    for kinds in ((_LANES, _LANES), (_LANES, types.Number), (types.Number, _LANES)):
+    for kinds in ((_LanesType, _LanesType), (_LanesType, types.Number), (types.Number, _LanesType)):
         lower_builtin(operation, *kinds)(build)
 
 
@@ -113,6 +120,8 @@ def _root(_: Any, value: Any) -> Any:
     """The square root whose real part is positive."""
 
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        if value == _REALS:
+            return _call(builder, "sqrt", args[0])
         real, imaginary = parts = _parts(context, builder, _LANES, args[0])
         both = builder.fadd(_call(builder, "sqrt", _squared_modulus(builder, parts)), _call(builder, "fabs", real))
         larger = _call(builder, "sqrt", builder.fmul(both, _constant(0.5)))
@@ -121,7 +130,16 @@ def _root(_: Any, value: Any) -> Any:
         turning = _call(builder, "copysign", builder.select(positive, smaller, larger), imaginary)
         return _joined(builder, (builder.select(positive, larger, smaller), turning))
 
-    return _LANES(_LANES), build
+    return value(value), build
+
+
+def _below_zero(_: Any, value: Any) -> Any:
+    """1 in the lanes that are negative, and 0 in the others."""
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.select(builder.fcmp_ordered("<", args[0], _constant(0.0)), _constant(1.0), _constant(0.0))
+
+    return _REALS(_REALS), build
 
 
 def _address(context: Any, builder: Any, kind: Any, array: Any, index: Any) -> Any:
@@ -149,4 +167,19 @@ def _store(_: Any, array: Any, index: Any, apart: Any, value: Any) -> Any:
     return types.void(array, types.intp, types.intp, _LANES), build
 
 
-load, store, root = map(intrinsic, (_load, _store, _root))
+def _load_reals(_: Any, array: Any, index: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.load(_address(context, builder, array, *args), align=8, typ=_PART)
+
+    return _REALS(array, types.intp), build
+
+
+def _store_reals(_: Any, array: Any, index: Any, value: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        builder.store(args[2], _address(context, builder, array, *args[:2]), align=8)
+
+    return types.void(array, types.intp, _REALS), build
+
+
+load, store, load_reals, store_reals = map(intrinsic, (_load, _store, _load_reals, _store_reals))
+root, below_zero = map(intrinsic, (_root, _below_zero))

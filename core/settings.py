@@ -26,10 +26,29 @@ Count = Annotated[int, Field(ge=1), BeforeValidator(_not_a_flag)]
 Index = Annotated[int, Field(ge=0), BeforeValidator(_not_a_flag)]
 
 
+def _as_list(value: object) -> object:
+    """Accept 3, [1, 2, 3] and the text "1-3,7"."""
+    if isinstance(value, int):
+        return [value]
+    if not isinstance(value, str):
+        return value
+    try:
+        spans = [[int(end) for end in part.split("-", 1)] for part in value.split(",")]
+        if any(not 0 <= span[-1] - span[0] < 100_000 for span in spans):
+            raise ValueError
+    except ValueError:
+        raise ValueError(f"'{value}' is not a list of whole numbers. Write it like 0,1 or 1-12,15.") from None
+    return [n for span in spans for n in range(span[0], span[-1] + 1)]
+
+
+ModeList = Annotated[tuple[Index, ...], Field(min_length=1), BeforeValidator(_as_list)]
+ChannelList = Annotated[tuple[Count, ...], Field(min_length=1), BeforeValidator(_as_list)]
+
+
 class Settings(BaseModel):
     """Frozen, validated options. An unknown key or a bad value raises `InputError`."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True)
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
 
     def __init__(self, /, **values: Any) -> None:
         # pydantic calls this for nested groups too. Only the outermost call knows the whole path of a key.

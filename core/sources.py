@@ -2,14 +2,17 @@
 
 import ast
 import hashlib
+import re
 import time
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
 
 Folders = Callable[[str], Iterable[Path]]
 """From the first name of an absolute import, the folders in which to look for it. None means: do not follow it."""
 _STARTED = time.time()
+_IMPORT = re.compile(rb"^[ \t]*((?:from[ \t]+[\w.]+[ \t]+)?import[ \t]+(?:\([^)]*\)|.*))", re.MULTILINE)
 
 
 def changed_since_start(paths: Iterable[Path]) -> bool:
@@ -26,11 +29,20 @@ def _statements(node: ast.AST) -> Iterator[ast.AST]:
             yield from _statements(inner)
 
 
+def _parsed(source: bytes) -> ast.AST:
+    """Its imports alone, where each starts a line, since parsing whole files would slow every command's start."""
+    statements = _IMPORT.findall(source)
+    if len(statements) == len(re.findall(rb"\bimport\b", source)):
+        with suppress(SyntaxError):
+            return ast.parse(b"\n".join(statements))
+    return ast.parse(source)
+
+
 @lru_cache(maxsize=1024)
 def _imports(source: bytes) -> tuple[tuple[int, tuple[str, ...]], ...]:
     """Each import's number of leading dots, and its dotted name. The last part may be no module."""
     try:
-        tree = ast.parse(source)
+        tree = _parsed(source)
     except (SyntaxError, ValueError):  # importing it will fail too, with a better message
         return ()
     found = []

@@ -1,7 +1,10 @@
 """Writes reference.md and results.md from the declared types. A test holds the pages to this."""
 
+import ast
 import inspect
 import json
+from functools import cache
+from itertools import pairwise
 from pathlib import Path
 from typing import Any, Literal, get_args, get_origin
 
@@ -73,6 +76,17 @@ TABLES: dict[str, dict[str, type[BaseModel]]] = {
 }
 
 
+@cache
+def meanings(group: type) -> dict[str, str]:
+    """The docstring below each field, which every field must have. pydantic could read them, but at every start."""
+    found = {}
+    for base in [base for base in reversed(group.__mro__) if base.__module__.startswith("groundroll")]:
+        for field, after in pairwise(ast.parse(inspect.getsource(base)).body[0].body):
+            if isinstance(field, ast.AnnAssign) and isinstance(after, ast.Expr):
+                found[field.target.id] = after.value.value
+    return found
+
+
 def _choices(annotation: Any) -> list[str]:
     if get_origin(annotation) is Literal:
         return list(get_args(annotation))
@@ -109,7 +123,7 @@ def reference() -> str:
             lines += ["", f"### {title}", ""] + [_text(group.__doc__), ""] * bool(group.__doc__)
             lines += ["| key | default | meaning |", "| --- | --- | --- |"]
             lines += [
-                f"| `{key}` | {_default(field)} | {_text(field.description)}{_listed(field)} |"
+                f"| `{key}` | {_default(field)} | {_text(meanings(group)[key])}{_listed(field)} |"
                 for key, field in group.model_fields.items()
             ]
     lines += ["", "## Each method's own options"]
@@ -137,12 +151,15 @@ def results_reference() -> str:
     ]
     groups = [RunResults, MeasureResults, HvResults, InvertResults, FitResults]
     for group in groups:
+        assert group.__doc__, group
         lines += ["", f"## {group.__name__}", "", _text(group.__doc__), "", "| field | meaning |", "| --- | --- |"]
         for key, field in group.model_fields.items():
             inner = _groups(field.annotation)
             groups += [one for one in inner if one not in groups]
             links = "".join(f" See [{one.__name__}](#{one.__name__.lower()})." for one in inner)
-            lines.append(f"| `{key}` | {'*Optional.* ' * (field.default is None)}{_text(field.description)}{links} |")
+            lines.append(
+                f"| `{key}` | {'*Optional.* ' * (field.default is None)}{_text(meanings(group)[key])}{links} |"
+            )
     return "\n".join(lines) + "\n"
 
 

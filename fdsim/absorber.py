@@ -22,7 +22,7 @@ def filter_taps(inside: Floats, cells: int, size: Floats, interval: float, speed
     """
     count = inside.size
     second = sparse.diags([1.0, -2.0, 1.0], [-1, 0, 1], shape=(count, count))
-    strength = np.minimum(0.2 * speed * interval, size / 20) * (1 - np.exp(-((inside / 8) ** 2)))
+    strength = np.minimum(0.6 * speed * interval, size / 20) * (1 - np.exp(-((inside / 10) ** 2)))
     short = sparse.diags(1 / size) @ second @ sparse.diags(strength) @ second
     # The longest waves outlive the filter. Plain damping takes them, so far out that its own echo is faint.
     sponge = sparse.diags(np.exp(-np.pi * frequency * interval * (inside / cells) ** 12))

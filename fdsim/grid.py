@@ -5,24 +5,24 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy.interpolate import CubicSpline
+import scipy
 
 from ..core.arrays import Floats
 from .stencil import weights
 
-_GROWTH = 0.18  # of the size of one absorbing cell over the last, in the logarithm
+_GROWTH = 0.16  # of the size of one absorbing cell over the last, in the logarithm
 _ONSET = 10.0  # cells over which that growth sets in
+_HASTE = 25.0  # cells by which a faster growth has added an e-fold; only the longest waves get so far
 
 
 def _stretch(cells_in: Floats) -> Floats:
     """How much larger a cell is, so many cells into an absorbing layer."""
-    return np.asarray(np.exp(_GROWTH * (np.hypot(cells_in, _ONSET) - _ONSET)))
+    return np.asarray(np.exp(_GROWTH * (np.hypot(cells_in, _ONSET) - _ONSET) + (cells_in / _HASTE) ** 4))
 
 
 def _absorbing_cells(size: float, wavelength: float) -> int:
     """So many that the last cell is two wavelengths, so that the wavelet's lowest frequencies are absorbed too."""
-    reach = np.log(max(2 * wavelength / size, 12.0)) / _GROWTH + _ONSET
-    return int(np.ceil(np.sqrt(reach**2 - _ONSET**2)))
+    return int(np.searchsorted(_stretch(np.arange(4 * _HASTE)), max(2 * wavelength / size, 12.0)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +72,9 @@ class Grid:
     def _depth(self) -> Any:
         last = self.levels[-1] - self.levels[-2]
         below = np.cumsum(last * _stretch(np.arange(self.bottom_cells + 2) + 0.5))
-        return CubicSpline(np.arange(self.rows + 2), np.concatenate([self.levels, self.levels[-1] + below]))
+        return scipy.interpolate.CubicSpline(
+            np.arange(self.rows + 2), np.concatenate([self.levels, self.levels[-1] + below])
+        )
 
     def depth(self, row: Floats) -> Floats:
         return np.asarray(self._depth(row))

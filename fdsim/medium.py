@@ -4,7 +4,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import nnls
+import scipy
 
 from ..core.arrays import Floats, Ints
 from ..modeling import Ground
@@ -49,7 +49,9 @@ def relaxation(damping: float) -> tuple[float, Floats]:
     target = velocity_factor(damping, f, 1.0) ** 2
     weight = f**2 * np.exp(-(f**2)) + 0.02
     basis = np.column_stack([np.ones(f.size), -RELAXATIONS / (RELAXATIONS + 1j * f[:, None])]) * weight[:, None]
-    fit, _ = nnls(np.vstack([basis.real, basis.imag]), np.concatenate([target.real * weight, target.imag * weight]))
+    fit, _ = scipy.optimize.nnls(
+        np.vstack([basis.real, basis.imag]), np.concatenate([target.real * weight, target.imag * weight])
+    )
     return float(fit[0]), fit[1:] / fit[0]
 
 

@@ -3,7 +3,7 @@
 import threading
 
 import numpy as np
-from scipy.ndimage import correlate1d
+from scipy import sparse
 
 from ..core.arrays import Floats
 from ..core.errors import InputError
@@ -109,12 +109,12 @@ class Run:
         latest = self.time - half * self.plan.dt  # that the filter has all its samples for
         end = min(int(np.floor((latest - self.plan.dt - receivers.t0) / receivers.dt)) + 1, receivers.samples)
         if end > self._filled:
-            history = correlate1d(history, self._smoothing, axis=0)[half : len(history) - half]
-            time = receivers.t0 + receivers.dt * np.arange(self._filled, end)
-            first, weights = interpolation(len(history) - 1 + (time - latest) / self.plan.dt, 4, len(history))
-            self.traces[:, self._filled : end] = self._unit * sum(
-                history[first + n].T * weights[:, n] for n in range(4)
-            )
+            time, count = receivers.t0 + receivers.dt * np.arange(self._filled, end), len(history) - 2 * half
+            first, weights = interpolation(count - 1 + (time - latest) / self.plan.dt, 4, count)
+            taps = weights @ [np.pad(self._smoothing, (n, 3 - n)) for n in range(4)]  # filter and interpolate at once
+            steps, starts = first[:, None] + np.arange(taps.shape[1]), taps.shape[1] * np.arange(time.size + 1)
+            matrix = sparse.csr_array((taps.ravel(), steps.ravel(), starts), shape=(time.size, len(history)))
+            self.traces[:, self._filled : end] = self._unit * (matrix @ history).T
             self._filled = end
 
     def velocity(self, component: str) -> Floats:

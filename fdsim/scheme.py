@@ -70,7 +70,7 @@ def build_scheme(grid: Grid, medium: Medium, dt: float, frequency: float) -> Sch
         z_metric=np.ascontiguousarray(INTERIOR[2] / np.column_stack([grid.height(j) for j in rows]), dtype=np.float32),
         surface=np.ascontiguousarray(surface_taps(), dtype=np.float32),
         rates=(turn / (1 + turn / 2)).astype(np.float32),
-        filtered_columns=(grid.side_cells + 2) // LANES * LANES + LANES,  # the taps reach into the region
+        filtered_columns=(grid.side_cells + 1) // LANES * LANES + LANES,  # the taps reach into the region
         filtered_rows=grid.bottom_cells + 3,
         x_filter=aligned(np.array(x_filter)),
         z_filter=np.ascontiguousarray(z_filter, dtype=np.float32),

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numba
 import numpy as np
-from scipy.interpolate import RegularGridInterpolator
+import scipy
 
 from ..core.arrays import Floats
 from ..core.errors import InputError
@@ -138,7 +138,9 @@ def wavefield(
         while run.step < (until := round((time - run.start) / plan.dt)):
             run.advance(until)
         nodes = (np.arange(grid.rows), np.arange(grid.columns))
-        field = RegularGridInterpolator(nodes, run.velocity(receivers.component), bounds_error=False, fill_value=None)
+        field = scipy.interpolate.RegularGridInterpolator(
+            nodes, run.velocity(receivers.component), bounds_error=False, fill_value=None
+        )
         times.append(run.time)
         pictures.append(field(where))
         progress("Wavefield", len(times) / frames)

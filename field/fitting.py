@@ -10,13 +10,13 @@ from pydantic import model_validator
 from ..core.errors import InputError, MeasurementError, concerning, naming_warnings, warn
 from ..core.files import PathLike
 from ..core.progress import Progress, silent
-from ..core.settings import Number, Positive, Settings, distribute, outermost
+from ..core.settings import ChannelList, ModeList, Number, Positive, Settings, distribute, outermost
 from ..inversion import RecordFit, join_profiles
 from ..inversion.wavefield.fitter import fit_shots
 from ..inversion.wavefield.options import FitOptions
 from ..methods.channels import listed, without_cut_off
 from ..methods.components import UPRIGHT, on_a_line
-from ..methods.options import ChannelList, Limits, ModeList
+from ..methods.options import Limits
 from ..methods.shots import chosen, positions
 from ..methods.spread import middle, middle_y
 from ..modeling import LayeredModel, read_model

@@ -1,30 +1,11 @@
 """The options that every method shares."""
 
 import math
-from typing import Annotated, Literal, Self
+from typing import Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import model_validator
 
-from ..core.settings import Count, Index, Number, Positive, Settings
-
-
-def _as_list(value: object) -> object:
-    """Accept 3, [1, 2, 3] and the text "1-3,7"."""
-    if isinstance(value, int):
-        return [value]
-    if not isinstance(value, str):
-        return value
-    try:
-        spans = [[int(end) for end in part.split("-", 1)] for part in value.split(",")]
-        if any(not 0 <= span[-1] - span[0] < 100_000 for span in spans):
-            raise ValueError
-    except ValueError:
-        raise ValueError(f"'{value}' is not a list of whole numbers. Write it like 0,1 or 1-12,15.") from None
-    return [n for span in spans for n in range(span[0], span[-1] + 1)]
-
-
-ModeList = Annotated[tuple[Index, ...], Field(min_length=1), BeforeValidator(_as_list)]
-ChannelList = Annotated[tuple[Count, ...], Field(min_length=1), BeforeValidator(_as_list)]
+from ..core.settings import ChannelList, ModeList, Number, Positive, Settings
 
 
 class Limits(Settings):

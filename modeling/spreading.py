@@ -11,7 +11,7 @@ also a fair local rule where the ground varies slowly.
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.interpolate import CubicSpline
+import scipy
 
 from ..core.arrays import Floats
 from ..core.errors import InputError
@@ -38,7 +38,7 @@ class LineToPoint:
 
 def _inverse_abel(offsets: Floats, x: Floats, fade_from: float, radial: bool) -> Floats:
     """Offsets × `x`. With x = r cosh t the integral has no singularity. Radial motion is transformed over distance."""
-    slopes = CubicSpline(x, np.diag(1 / x if radial else np.ones(x.size))).derivative()
+    slopes = scipy.interpolate.CubicSpline(x, np.diag(1 / x if radial else np.ones(x.size))).derivative()
     rows = []
     for r in offsets:
         t = (np.arange(4 * x.size) + 0.5) * (step := np.arccosh(x[-1] / r) / (4 * x.size))

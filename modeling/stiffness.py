@@ -9,13 +9,14 @@ P their mean, M half their difference and R = diag(1, -1), the forces on its fac
 A Love wave uses the first component alone; the second is held by a stiff spring, so that one code serves both waves.
 """
 
+import math
 from typing import Any
 
 import numpy as np
 from numba import types
 from numba.extending import overload
 
-from ..core.compiled import compiled
+from ..core.compiled import INNER, inner
 
 Matrix = tuple[Any, Any, Any]
 _HELD = 1e30
@@ -26,7 +27,7 @@ def _tanh_over(square: Any, depth: float) -> Any:
     raise NotImplementedError  # numba picks one of the two below by type
 
 
-@overload(_tanh_over)  # type: ignore[untyped-decorator]
+@overload(_tanh_over, jit_options=INNER)  # type: ignore[untyped-decorator]
 def _choose_tanh_over(square: Any, depth: Any) -> Any:
     def real(square: Any, depth: Any) -> Any:
         q = np.sqrt(abs(square)) + 1e-150
@@ -42,11 +43,11 @@ def _choose_tanh_over(square: Any, depth: Any) -> Any:
     return general if isinstance(square, types.Complex) else real
 
 
-@compiled
+@inner
 def layer(k: Any, omega: Any, thickness: float, vp: Any, vs: Any, density: float, love: bool) -> tuple[Matrix, Matrix]:
     """P and M."""
-    mu, kb2 = density * vs * vs, (omega / vs) ** 2
-    p2, s2 = k * k - (omega / vp) ** 2, k * k - kb2
+    mu, kb2 = density * vs * vs, omega * omega / (vs * vs)
+    p2, s2 = k * k - omega * omega / (vp * vp), k * k - kb2
     ts = _tanh_over(s2, thickness / 2)
     if love:
         even, odd, zero = mu * s2 * ts, mu / ts, 0 * ts
@@ -58,9 +59,9 @@ def layer(k: Any, omega: Any, thickness: float, vp: Any, vs: Any, density: float
     return (e11 + o11, e12 + o12, e22 + o22), (e11 - o11, e12 - o12, e22 - o22)
 
 
-@compiled
+@inner
 def half_space(k: Any, omega: Any, vp: Any, vs: Any, density: float, love: bool) -> Matrix:
-    mu, ka2, kb2 = density * vs * vs, (omega / vp) ** 2, (omega / vs) ** 2
+    mu, ka2, kb2 = density * vs * vs, omega * omega / (vp * vp), omega * omega / (vs * vs)
     p, s = np.sqrt(k * k - ka2), np.sqrt(k * k - kb2)
     if love:
         return mu * s, 0 * s, 0 * s + _HELD
@@ -68,37 +69,37 @@ def half_space(k: Any, omega: Any, vp: Any, vs: Any, density: float, love: bool)
     return scale * p, k * (scale - 2 * mu), scale * s
 
 
-@compiled
+@inner
 def water(k: Any, omega: Any, thickness: float, vp: Any, density: float) -> Matrix:
     """At its bed, with no pressure at its surface. It resists vertical motion alone, and a thin layer is a mass."""
-    stiffness = -density * omega * omega * _tanh_over(k * k - (omega / vp) ** 2, thickness)
+    stiffness = -density * omega * omega * _tanh_over(k * k - omega * omega / (vp * vp), thickness)
     return 0 * stiffness, 0 * stiffness, stiffness
 
 
-@compiled
+@inner
 def add(a: Matrix, b: Matrix) -> Matrix:
     return a[0] + b[0], a[1] + b[1], a[2] + b[2]
 
 
-@compiled
+@inner
 def mirror(a: Matrix) -> Matrix:
     """R a R."""
     return a[0], -a[1], a[2]
 
 
-@compiled
+@inner
 def times(a: Matrix, u: Any, w: Any) -> tuple[Any, Any]:
     return a[0] * u + a[1] * w, a[1] * u + a[2] * w
 
 
-@compiled
+@inner
 def inverse(a: Matrix) -> Matrix:
     determinant = a[0] * a[2] - a[1] * a[1]
     scale = 1 / (determinant if determinant != 0 else determinant + 1e-16 * (a[0] * a[0] + a[2] * a[2]))
     return a[2] * scale, -a[1] * scale, a[0] * scale
 
 
-@compiled
+@inner
 def condense(p: Matrix, m: Matrix, below: Matrix) -> Matrix:
     """The stiffness at a layer's top, given the stiffness of all that lies below it."""
     flexibility = inverse(add(p, below))
@@ -107,7 +108,8 @@ def condense(p: Matrix, m: Matrix, below: Matrix) -> Matrix:
     return p[0] - m[0] * a - m[1] * b, m[0] * c + m[1] * d - p[1], p[2] - m[1] * c - m[2] * d
 
 
-@compiled
-def pieces(k: float, omega: float, thickness: float, vs: float) -> int:
-    """Into how many equal parts to cut a layer so that none can resonate between fixed faces."""
-    return int(thickness * np.sqrt(max((omega / vs) ** 2 - k * k, 0.0)) / (0.9 * np.pi)) + 1
+@inner
+def pieces(squared: float, thickness: float) -> int:
+    """Into how many equal parts to cut a layer, in which S waves have this squared vertical wavenumber, so that none
+    can resonate between fixed faces."""
+    return int(thickness * math.sqrt(squared) / (0.9 * math.pi)) + 1 if squared > 0 else 1

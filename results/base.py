@@ -45,7 +45,7 @@ ListedInts = Annotated[Ints, PlainValidator(_as_ints), PlainSerializer(np.ndarra
 class Saved(BaseModel):
     """Part of a result. A field with a default is left out of the file when it is None; any other is saved as null."""
 
-    model_config = ConfigDict(frozen=True, use_attribute_docstrings=True, defer_build=True)
+    model_config = ConfigDict(frozen=True, defer_build=True)
 
     @model_serializer(mode="wrap")
     def _without_absent(self, serialise: SerializerFunctionWrapHandler) -> Any:

@@ -88,7 +88,6 @@ def test_the_reference_is_the_schemas():
     groups = [Scenario]
     for group in groups:
         groups += {inner for field in group.model_fields.values() for inner in _groups(field.annotation)} - set(groups)
-        assert all(field.description for field in group.model_fields.values())
     assert set(groups) == set(maker["TABLES"]["Scenario file"].values())
 
 

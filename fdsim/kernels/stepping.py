@@ -10,7 +10,7 @@ import numba
 import numpy as np
 from numba.extending import overload
 
-from ...core.compiled import compiled, inlined
+from ...core.compiled import INLINED, compiled, inlined, inner
 from ..absorber import EVERY
 from ..stencil import SURFACE_ROWS, SURFACE_TAPS
 from . import psv, sh
@@ -19,7 +19,6 @@ from .simd import LANES, flush_denormals, load, neighbours, restore_denormals, s
 
 _STRIP = 16  # rows that a time step takes at once
 _LAG = 4  # rows from one time step to the next: as far as a step reaches, and all that a receiver reads
-_INLINED = {"forceinline": True, "error_model": "numpy", "_nrt": False}
 
 
 def _velocity_row(f: Singles, s: Scheme, row: int, surface: bool) -> None:
@@ -34,12 +33,12 @@ def _kernels_of(scheme: Any) -> Any:
     return sh if scheme.instance_class is ShScheme else psv
 
 
-@overload(_velocity_row, jit_options=_INLINED, strict=False)  # type: ignore[untyped-decorator]
+@overload(_velocity_row, jit_options=INLINED, strict=False)  # type: ignore[untyped-decorator]
 def _choose_velocity_row(f: Any, s: Any, row: Any, surface: Any) -> Any:
     return _kernels_of(s).velocity_row
 
 
-@overload(_stress_row, jit_options=_INLINED, strict=False)  # type: ignore[untyped-decorator]
+@overload(_stress_row, jit_options=INLINED, strict=False)  # type: ignore[untyped-decorator]
 def _choose_stress_row(f: Any, memory: Any, s: Any, row: Any, surface: Any, damped: Any) -> Any:
     return _kernels_of(s).stress_row
 
@@ -55,6 +54,7 @@ def _any_stress_row(f: Singles, memory: Singles, s: Scheme, row: int) -> None:
         _stress_row(f, memory, s, row, False, False)
 
 
+@inner
 def _sweep(f: Singles, memory: Singles, s: Scheme, top: int, bottom: int) -> None:
     """Step velocity from row `top` to `bottom`, and stress as far as the new velocities allow."""
     stressed = top - 2 if top >= SURFACE_TAPS else 0
@@ -66,9 +66,6 @@ def _sweep(f: Singles, memory: Singles, s: Scheme, top: int, bottom: int) -> Non
         while row >= SURFACE_TAPS - 1 and stressed <= (row if row == s.rows - 1 else row - 2):
             _any_stress_row(f, memory, s, stressed)
             stressed += 1
-
-
-sweep = compiled(_sweep, _nrt=False)
 
 
 @inlined
@@ -83,6 +80,7 @@ def _filter_run(f: Singles, s: Scheme, row: int, field: int, first: int, last: i
         before, here, at = here, after, at + s.block
 
 
+@inner
 def _absorb(f: Singles, s: Scheme) -> None:
     edge = s.filtered_columns if 2 * s.filtered_columns < s.columns else s.columns
     for row in range(s.rows):
@@ -100,9 +98,6 @@ def _absorb(f: Singles, s: Scheme) -> None:
             total = splat(t[half, row, 0]) * a + splat(t[half, row, 1]) * b + splat(t[half, row, 2]) * c
             store(f, at, total + splat(t[half, row, 3]) * d + splat(t[half, row, 4]) * e)
             a, b, c, d, at = b, c, d, e, at + s.pitch
-
-
-absorb = compiled(_absorb, _nrt=False)
 
 
 @inlined
@@ -124,6 +119,7 @@ def _sample(f: Singles, receivers: Points, traces: Singles, step: int) -> None:
         traces[step, n] = total
 
 
+@inner
 def _stagger(
     f: Singles,
     memory: Singles,
@@ -142,20 +138,17 @@ def _stagger(
         start, end = max(top, 0), min(top + _STRIP, s.rows)
         if start < end:
             _inject(f, sources, forces, step, s.origin + start * s.pitch, s.origin + end * s.pitch)
-            sweep(f, memory, s, start, end)
+            _sweep(f, memory, s, start, end)
             if start == 0 and step % EVERY != EVERY - 1:
                 _sample(f, receivers, traces, step)
         top -= _LAG
     restore_denormals(state)
 
 
-stagger = compiled(_stagger, _nrt=False)
-
-
 @inlined
 def _end_pass(f: Singles, s: Scheme, receivers: Points, traces: Singles, first: int) -> None:
     state = flush_denormals()
-    absorb(f, s)
+    _absorb(f, s)
     _sample(f, receivers, traces, first + EVERY - 1)
     restore_denormals(state)
 
@@ -167,7 +160,7 @@ def advance(
     """Take one step for each row of `forces`, a multiple of `EVERY`, and record the receivers after each."""
     for first in range(0, forces.shape[0], EVERY):
         for top in range(0, s.rows + EVERY * _LAG, _STRIP):
-            stagger(f, memory, s, sources, forces, receivers, traces, first, first + EVERY, top)
+            _stagger(f, memory, s, sources, forces, receivers, traces, first, first + EVERY, top)
         _end_pass(f, s, receivers, traces, first)
 
 
@@ -189,7 +182,7 @@ def _advance_in_parallel(
             for thread in numba.prange(threads):
                 n: Any = np.int64(thread)  # prange counts unsigned
                 own, top = first + n * steps, front - n * (steps * _LAG + _STRIP)
-                stagger(f, memory, s, sources, forces, receivers, traces, own, own + steps, top)
+                _stagger(f, memory, s, sources, forces, receivers, traces, own, own + steps, top)
         _end_pass(f, s, receivers, traces, first)
 
 

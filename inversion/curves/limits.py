@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 from scipy.linalg import solve_triangular
-from scipy.optimize import nnls
 
 from ...core.arrays import Floats
 
@@ -43,6 +43,6 @@ class Limits(NamedTuple):
             short = (self.least - self.rows @ m) / lengths
             size = max(short.max(initial=0.0), _ROUNDING)  # the dual is best conditioned for a distance near 1
             dual = np.vstack([normals / lengths, short / size])
-            left = dual @ nnls(dual, target, maxiter=30 * lengths.size)[0] - target
+            left = dual @ scipy.optimize.nnls(dual, target, maxiter=30 * lengths.size)[0] - target
             found.append(m + solve_triangular(factor.T, -size * left[:-1] / left[-1]))
         return np.array(found)

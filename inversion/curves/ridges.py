@@ -1,8 +1,8 @@
 """Which picks lie on one unbroken ridge, and so belong to one mode."""
 
 import numpy as np
+import scipy
 from scipy.ndimage import median_filter
-from scipy.optimize import linear_sum_assignment
 
 from ...core.arrays import Floats, Ints
 
@@ -39,7 +39,11 @@ def ridges_of(x: Floats, y: Floats, std: Floats) -> Ints:
         here = np.flatnonzero(x == frequency).tolist()
         growing = [ridge for ridge in growing if frequency - x[ridge[-1]] <= gap]
         misses = np.array([[_miss(x, y, ridge, pick, slack[pick], gap) for ridge in growing] for pick in here])
-        joined = {row: to for row, to in zip(*linear_sum_assignment(misses), strict=True) if misses[row, to] < _NEVER}
+        joined = {
+            row: to
+            for row, to in zip(*scipy.optimize.linear_sum_assignment(misses), strict=True)
+            if misses[row, to] < _NEVER
+        }
         for row, pick in enumerate(here):
             if row in joined:
                 numbers[pick] = numbers[growing[joined[row]][0]]

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import Bools, Complexes, Floats
-from ...core.lanes import WIDTH
 from ...core.limits import check_count
 from ...modeling.exact.integration import graded_integration
-from ...modeling.exact.sensitivity import ACROSS, ALONG, BY_VP, BY_VS, DOWN, flexibility
+from ...modeling.exact.sensitivity import BY_VP, BY_VS, flexibility
+from ...modeling.exact.sweeps import ACROSS, ALONG, DOWN
 from ...modeling.ground.attenuation import dispersion_exponent, velocity_factor
 
 _FASTEST = 3000.0  # m/s. Faster waves hardly move the surface, so they need not be sampled as well.
@@ -67,14 +67,12 @@ class Response:
     def _integration(self, omega: complex, octave: float, damping: float) -> Integration:
         """See `modeling/exact/tensor.py` for the terms."""
         given = (self.offsets, omega, _BEYOND_POLES * octave, _FASTEST, damping, self.point)
-        (k, zeroth), across = graded_integration(*given, 0), self.across[:, None]
+        (k, zeroth), across = graded_integration(*given, 0), self.across
         matrices = {DOWN: zeroth * ~across, ACROSS: zeroth * across}
         if self.point and across.any():
             second = graded_integration(*given, 2)[1]
             matrices |= {ACROSS: (zeroth - second) / 2 * across, ALONG: (zeroth + second) / 2 * across}
-        spare = (0, -k.size % WIDTH)
-        padded = {axis: np.pad(matrix.T, (spare, (0, 0))) for axis, matrix in matrices.items() if matrix.any()}
-        return Integration(np.pad(k, spare, "edge"), padded)
+        return Integration(k, {axis: matrix for axis, matrix in matrices.items() if matrix.any()})
 
     def _integrations(self, grounds: Sequence[Materials]) -> list[Integration]:
         """They are kept, one set to each octave of the least Vs and each class of the least damping."""

@@ -9,7 +9,8 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy import fft, stats
+import scipy
+from scipy import fft
 from scipy.ndimage import gaussian_filter1d, median_filter
 
 from ...core.arrays import Bools, Complexes, Floats, Ints
@@ -113,7 +114,7 @@ def _timing(gather: Gather) -> Timing:
     earliest = time[first.argmax()] - _RISE * period - gather.offset[_LEAST_NEAR - 1] / _SLOWEST
     start = time[np.argmax((first >= level) & (time >= earliest))] - period
     power = gaussian_filter1d(data**2, period / gather.dt, axis=1)
-    slope, intercept = stats.siegelslopes(time[power.argmax(axis=1)], gather.offset)
+    slope, intercept = scipy.stats.siegelslopes(time[power.argmax(axis=1)], gather.offset)
     return Timing(start, period, float(max(intercept + slope * gather.offset.max() - start, 3 * period)))
 
 

@@ -10,14 +10,14 @@ from scipy import fft
 
 from ...core.arrays import Floats
 from ...core.errors import InputError, MeasurementError, concerning, warn
-from ...core.settings import NonNegative, Number, Positive, Settings, outermost
+from ...core.settings import ChannelList, NonNegative, Number, Positive, Settings, outermost
 from ...records import Gather
 from ...records.gather import COMPONENTS
 from ..array.pipeline import unbroken
 from ..axes import check_band
 from ..components import UPRIGHT, recorded_together
 from ..measurement import Check
-from ..options import ChannelList, Limits
+from ..options import Limits
 from ..shots import chosen
 from .peak import Peak, peak_of, sesame
 

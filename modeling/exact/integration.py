@@ -5,10 +5,11 @@ tapered so gently that the load, as seen from the offset, is still a point to fi
 """
 
 import numpy as np
-from scipy import special
+import scipy
 
 from ...core.arrays import Floats
 from ...core.compiled import compiled
+from ...core.lanes import WIDTH
 
 _TAIL_RATIO, _COARSE_TAIL_RATIO = 1.04, 1.15
 _TAIL_POINTS = 6
@@ -38,8 +39,8 @@ def _series(radius: float, highest: float, point: bool) -> tuple[Floats, Floats]
         return (order - 0.5) * np.pi / radius, np.full(order.size, 1 / radius)
     zeros = (order - 0.25) * np.pi
     for _ in range(3):
-        zeros = zeros + special.j0(zeros) / special.j1(zeros)
-    return zeros / radius, 1 / (np.pi * (radius * special.j1(zeros)) ** 2)
+        zeros = zeros + scipy.special.j0(zeros) / scipy.special.j1(zeros)
+    return zeros / radius, 1 / (np.pi * (radius * scipy.special.j1(zeros)) ** 2)
 
 
 def _wave(phase: Floats, point: bool, order: int) -> Floats:
@@ -47,14 +48,17 @@ def _wave(phase: Floats, point: bool, order: int) -> Floats:
     if not point:
         return np.sin(phase) if order else np.cos(phase)
     if order < 2:
-        return np.asarray((special.j1 if order else special.j0)(phase))
-    return np.asarray(2 * special.j1(phase + 1e-300) / (phase + 1e-300) - special.j0(phase))
+        return np.asarray((scipy.special.j1 if order else scipy.special.j0)(phase))
+    return np.asarray(2 * scipy.special.j1(phase + 1e-300) / (phase + 1e-300) - scipy.special.j0(phase))
 
 
 def _matrix(
     k: Floats, weight: Floats, offsets: Floats, width: Floats, poles: float, ratio: float, point: bool, order: int
 ) -> tuple[Floats, Floats]:
-    """For a series that reaches past every taper. `ratio` is from one node of the tail to the next."""
+    """For a series that reaches past every taper. `ratio` is from one node of the tail to the next.
+
+    The wavenumbers ascend, and fill whole vectors. The matrix is wavenumbers × offsets.
+    """
     direct = max(int(np.searchsorted(k, poles)), 1)
     position = np.log(k[direct:] / k[direct - 1]) / np.log(ratio) + _TAIL_POINTS // 2
     nodes = k[direct - 1] * ratio ** (np.arange(int(position.max(initial=0)) + _TAIL_POINTS) - _TAIL_POINTS // 2)
@@ -63,9 +67,13 @@ def _matrix(
         end = max(int(np.searchsorted(k, poles + _TAPER * sigma)), direct)
         terms = weight[:end] * _wave(k[:end] * offset, point, order)
         row[:direct] = terms[:direct]
-        taper = 0.5 * special.erfc((k[direct:end] - poles) / sigma - _TAPER / 2)
+        taper = 0.5 * scipy.special.erfc((k[direct:end] - poles) / sigma - _TAPER / 2)
         row[direct:] = _spread_over_nodes(position[: end - direct], terms[direct:] * taper, nodes.size)
-    return np.concatenate([k[:direct], nodes]), matrix
+    every = np.concatenate([k[:direct], nodes])
+    ascending, spare = np.argsort(every), -every.size % WIDTH
+    return np.append(every[ascending], [every.max()] * spare), np.vstack(
+        [matrix.T[ascending], np.zeros((spare, offsets.size))]
+    )
 
 
 def even_integration(
@@ -80,7 +88,7 @@ def even_integration(
 def graded_integration(
     offsets: Floats, omega: complex, slowest: float, fastest: float, damping: float, point: bool, order: int
 ) -> tuple[Floats, Floats]:
-    """The same at one complex frequency, with the wavenumbers ascending and far fewer.
+    """The same at one complex frequency, with far fewer wavenumbers.
 
     A pole lies off the axis in proportion to its wavenumber, and by at least `damping` more. So the series is even
     in t = r k + b asinh(k / k₀), which samples every pole alike between two velocities, and every offset up to r.
@@ -97,6 +105,4 @@ def graded_integration(
         if np.abs(step / k).max() < 1e-10:
             break
     weight = weight / slope * (k / t if point else 1.0)
-    k, matrix = _matrix(k, weight, offsets, width, poles, _COARSE_TAIL_RATIO, point, order)
-    ascending = np.argsort(k)
-    return k[ascending], matrix[:, ascending]
+    return _matrix(k, weight, offsets, width, poles, _COARSE_TAIL_RATIO, point, order)

@@ -6,11 +6,12 @@ and damps what would wrap around in time. No mode is ever sought, so it holds wh
 """
 
 import numpy as np
-from scipy import fft
+import scipy
 
 from ...core.arrays import Complexes, Floats
 from ...core.compiled import compiled
 from ...core.errors import warn
+from ...core.lanes import WIDTH, load_reals, store
 from ...core.limits import check_count, check_memory
 from ...core.progress import Progress, silent
 from ...records import Gather
@@ -18,46 +19,51 @@ from ...records.curve import require_choice
 from ..ground.attenuation import dispersion_exponent, velocity_factor
 from ..ground.layers import LayeredModel
 from ..ground.water import require_land
-from ..stiffness import add, condense, half_space, inverse, layer, times
 from ..survey import Impacts, Receivers, check_survey
 from ..wavelets import BANDWIDTH, ricker_spectrum
 from .integration import even_integration
+from .sweeps import ACROSS, ALONG, DOWN, ROOM, kept, last_reached, motion_below, shear_sweep_up, sweep_up
 from .tensor import pattern, terms_of
 
 _BANDS = 4  # of frequency, each with wavenumbers only as far as its own poles reach
+_UNREACHED = 16.0  # e-folds of decay, from below which the ground returns no more than rounding does
+_BLOCK = 40_000  # flexibilities at a time, which then stay in the processor's cache
 
 
 @compiled
+def _sweeps(
+    k: Floats, thickness: Floats, media: Complexes, loaded: int, force: int, motion: int, work: Floats, out: Floats
+) -> None:
+    """By reciprocity, the surface is loaded along `motion`, and the top of layer `loaded` is watched along `force`."""
+    for j in range(media.shape[1]):
+        ka2, kb2, mu = media[0, j], media[1, j], media[2, j]
+        for at in range(0, k.size, WIDTH):
+            lanes, most = load_reals(k, at), k[at + WIDTH - 1]
+            last = last_reached(k[at], kb2, thickness, loaded, _UNREACHED)
+            if force == ACROSS:
+                u = w = shear_sweep_up(lanes, most, last, thickness, kb2, mu, work)
+                for i in range(loaded):
+                    u = u * kept(work, i, 1)
+            else:
+                along, mixed, down = sweep_up(lanes, most, last, thickness, ka2, kb2, mu, work)
+                u, w = (mixed, down) if motion == DOWN else (along, mixed)
+                for i in range(loaded):
+                    u, w = motion_below(work, i, u, w)
+            store(out, 2 * j * k.size + at, k.size, w if force == DOWN else u)
+
+
 def _flexibility(
-    k: Floats,
-    omega: Complexes,
-    thickness: Floats,
-    vp: Complexes,
-    vs: Complexes,
-    density: Floats,
-    loaded: int,
-    vertical: bool,
-    love: bool,
-) -> Complexes:
-    """U and W at the surface, 2 × frequencies × wavenumbers, for a unit load on top of layer `loaded`."""
-    out = np.empty((2, omega.size, k.size), dtype=np.complex128)
-    for j in range(omega.size):
-        for n in range(k.size):
-            last, decay = 0, 0.0  # layers that the wave does not reach are left out
-            while last < thickness.size - 1 and (decay < 16 or last < loaded):
-                if last >= loaded:
-                    decay += thickness[last] * np.sqrt(max(k[n] ** 2 - abs(omega[j] / vs[j, last]) ** 2, 0.0))
-                last += 1
-            below = half_space(k[n] + 0j, omega[j], vp[j, last], vs[j, last], density[last], love)
-            u, w = (0j, 1 + 0j) if vertical else (1 + 0j, 0j)
-            for i in range(last - 1, -1, -1):
-                p, m = layer(k[n] + 0j, omega[j], thickness[i], vp[j, i], vs[j, i], density[i], love)
-                if i < loaded:
-                    u, w = times(inverse(add(p, below)), u, w)
-                    u, w = times(m, u, w)
-                    u = -u
-                below = condense(p, m, below)
-            out[0, j, n], out[1, j, n] = times(inverse(below), u, w)
+    k: Floats, omega: Complexes, layers: Floats, factor: Complexes, loaded: int, force: int, motion: int
+) -> Floats:
+    """At the surface, for a unit load on top of layer `loaded`: frequencies × (real, imaginary) × wavenumbers.
+
+    `k` ascends, and its count is a multiple of `WIDTH`. `factor` is on the velocities: frequencies × layers.
+    """
+    thickness, vp, vs, density = layers
+    squared = (omega[:, None] / factor) ** 2
+    media = np.array([squared / vp**2, squared / vs**2, density * (vs * factor) ** 2])
+    out = np.empty((omega.size, 2, k.size))
+    _sweeps(k, thickness, media, loaded, force, motion, np.empty(ROOM * thickness.size), out)
     return out
 
 
@@ -76,7 +82,8 @@ def _transfer(
     peak, terms = impacts.frequency, terms_of(impacts.direction, component, point)
     tops = np.union1d(model.top, [depth] if np.abs(model.top - depth).min() > 1e-6 else [])
     index, loaded = model.layer_at(tops), int(np.argmin(np.abs(tops - depth)))
-    thickness, density = np.append(np.diff(tops), 0.0), model.density[index]
+    layers = np.array([np.append(np.diff(tops), 0.0), model.vp[index], model.vs[index], model.density[index]])
+    axes = {False: [DOWN if axis == "z" else ALONG for axis in (impacts.direction, component)], True: [ACROSS] * 2}
     footprint = 0.005 * model.vs.min() / peak
     if depth == 0 and offsets.min() < footprint:
         warn(f"Motion under a load is unbounded. Within {footprint:.2g} m of it, the load is spread over about that.")
@@ -86,14 +93,13 @@ def _transfer(
         matrices = {}
         for order in out:
             k, matrices[order] = even_integration(offsets, radius, poles, footprint, point, order)
-        for block in np.array_split(band, min(band.size, band.size * k.size // 200_000 + 1)):
+        for block in np.array_split(band, min(band.size, band.size * k.size // _BLOCK + 1)):
             factor = velocity_factor(model.damping[index], frequency[block, None], peak)
-            vp, vs = np.ascontiguousarray(model.vp[index] * factor), np.ascontiguousarray(model.vs[index] * factor)
-            ground = (k, 2 * np.pi * frequency[block], thickness, vp, vs, density, loaded, impacts.direction == "z")
-            values = {love: _flexibility(*ground, love)[int(component == "z")] for love in {t.love for t in terms}}
+            ground = (k, 2 * np.pi * frequency[block], layers, factor, loaded)
+            values = {love: _flexibility(*ground, *axes[love]) for love in {term.love for term in terms}}
             for order, love, share in terms:
-                parts = np.concatenate([values[love].real, values[love].imag]) @ matrices[order].T
-                out[order][block] += share * (parts[: block.size] + 1j * parts[block.size :])
+                parts = values[love].reshape(-1, k.size) @ matrices[order]
+                out[order][block] += share * (parts[::2] + 1j * parts[1::2])
             progress("Layered response", ((block[-1] + 1) / frequency.size) ** 2)
     return out
 
@@ -116,7 +122,7 @@ def layered_response(
     peak, dt = impacts.frequency, receivers.dt
     lead = max(int(np.ceil((receivers.t0 - impacts.start) / dt)), 0)
     start, samples = receivers.t0 - lead * dt, lead + receivers.samples
-    size = fft.next_fast_len(int(padding * (1.5 * samples + 4 / (peak * dt))), real=True)
+    size = scipy.fft.next_fast_len(int(padding * (1.5 * samples + 4 / (peak * dt))), real=True)
     period = size * dt
     decay = np.log(1e5) / period
     along, across = receivers.x - impacts.x[:, None], receivers.y - impacts.y[:, None]
@@ -143,5 +149,5 @@ def layered_response(
                 spectra += impacts.force[i] * delay[:, None] * transfer[:, columns] * share
     spectra *= (2j * np.pi * frequency * ricker_spectrum(frequency, peak))[:, None]
     finer = 2 * frequency.size // size + 1  # sample the motion itself, even where it reaches past Nyquist
-    traces = fft.irfft(spectra.T, size * finer)[:, : samples * finer : finer] * (finer / dt)
+    traces = scipy.fft.irfft(spectra.T, size * finer)[:, : samples * finer : finer] * (finer / dt)
     return receivers.gather((traces * np.exp(decay * dt * np.arange(samples)))[:, lead:], impacts)

@@ -1,109 +1,125 @@
 """Roots of disba's period equation, each bracketed and verified by counting modes.
 
 disba's own search steps through velocity, so it can skip a pair of roots, find one twice, or return one that is no
-mode. Here the Wittrick-Williams count says exactly how many modes a velocity interval holds, each frequency is
-searched on its own, and disba's period equation (Dunkin's form) is only asked to refine an interval that holds one.
+mode. Here the count says exactly how many modes a velocity interval holds, each frequency is searched on its own, and
+disba's period equation (Dunkin's form) is only asked to refine an interval that holds one.
 """
+
+import math
 
 import numpy as np
 
-from ...core.arrays import Floats
-from ...core.compiled import compiled
+from ...core.arrays import Bools, Floats, Ints
+from ...core.compiled import compiled, inner
 from ...core.kernel_cache import cache_optional
-from ..stiffness import Matrix, add, condense, half_space, layer, pieces, water
+from ...core.lanes import WIDTH
+from .counting import COUNT, FLOOR, VELOCITY, count_modes, describe
 
 with cache_optional():
-    from disba._cps._surf96 import dltar
+    from disba._cps._surf96 import dltar1, dltar4
 
 _TO_DISBA = 1e-3  # m to km, m/s to km/s and kg/m³ to g/cm³
+_STRAIGHT = 3e-7  # over so small a share of the velocity, the period equation is a straight line to rounding
+_AGREED = 1e-10  # within which the count must change, around the period equation's root
+_ROUNDING = 1e-12
+_SLOWEST = 0.1  # m/s, below which no mode is sought
+
+Room = tuple[Floats, Floats, Floats, Floats]  # for the ground as it is counted, as disba takes it, and for their work
+Bracket = tuple[float, float, float]  # two velocities, and the count at the upper one
+
+
+@inner
+def _first_change(omega: float, ground: Floats, love: bool, work: Floats, low: float, count: float) -> Bracket:
+    """Among the velocities in `work`, which follow `low`. With no change of the count, both are the last of them."""
+    count_modes(omega, ground, love, work)
+    for lane in range(WIDTH):
+        if work[COUNT + lane] != count:
+            return low, work[VELOCITY + lane], work[COUNT + lane]
+        low = work[VELOCITY + lane]
+    return low, low, count
+
+
+@inner
+def _narrowed(omega: float, ground: Floats, love: bool, work: Floats, bracket: Bracket, count: float) -> Bracket:
+    """To the part of it in which the count first changes."""
+    low, high, _ = bracket
+    for lane in range(WIDTH):
+        work[VELOCITY + lane] = low + (high - low) * (lane + 1) / (WIDTH + 1)
+    found = _first_change(omega, ground, love, work, low, count)
+    return found if found[2] != count else (found[0], high, bracket[2])
 
 
 @compiled
-def _negative_eigenvalues(a: Matrix) -> int:
-    if a[0] * a[2] - a[1] * a[1] < 0:
-        return 1
-    return 2 if a[0] + a[2] < 0 else 0
+def _period_equation(velocity: float, omega: float, love: bool, room: Room) -> float:
+    _, scaled, _, matrix = room
+    k, water = omega / (velocity * _TO_DISBA), 0 if scaled[2, 0] == 0 else -1
+    if love:
+        return float(dltar1(k, omega, scaled[0], scaled[1], scaled[2], scaled[3], water))
+    return float(dltar4(k, omega, scaled[0], scaled[1], scaled[2], scaled[3], water, matrix))
+
+
+@inner
+def _refined(omega: float, love: bool, bracket: Bracket, count: float, room: Room) -> float:
+    """The first root in the bracket, at whose lower end the count is `count`."""
+    ground, _, work, _ = room
+    while bracket[1] - bracket[0] > _STRAIGHT * bracket[1]:
+        bracket = _narrowed(omega, ground, love, work, bracket, count)
+    low, high, _ = bracket
+    a, b = _period_equation(low, omega, love, room), _period_equation(high, omega, love, room)
+    if a * b < 0:
+        root: float = low + (high - low) * a / (a - b)
+        for lane in range(WIDTH):
+            work[VELOCITY + lane] = min(root * (1 + _AGREED), high) if lane else max(root * (1 - _AGREED), low)
+        count_modes(omega, ground, love, work)
+        if work[COUNT] == count != work[COUNT + 1]:
+            return root
+    while bracket[1] - bracket[0] > _ROUNDING * high:  # rounding hid it from the period equation, not from the count
+        bracket = _narrowed(omega, ground, love, work, bracket, count)
+    return bracket[0]
 
 
 @compiled
-def _count(velocity: float, omega: float, layers: Floats, love: bool) -> int:
-    """How many modes of wavenumber omega / velocity have a frequency below omega."""
-    k, count, wet = omega / velocity, 0, int(layers[2, 0] == 0)
-    below = half_space(k, omega, layers[1, -1], layers[2, -1], layers[3, -1], love)
-    for i in range(layers.shape[1] - 2, wet - 1, -1):
-        parts = pieces(k, omega, layers[0, i], layers[2, i])
-        p, m = layer(k, omega, layers[0, i] / parts, layers[1, i], layers[2, i], layers[3, i], love)
-        for _ in range(parts):
-            count += _negative_eigenvalues(add(p, below))
-            below = condense(p, m, below)
-    if wet and not love:
-        vertical = np.sqrt(max((omega / layers[1, 0]) ** 2 - k * k, 0.0))
-        count += int(vertical * layers[0, 0] / np.pi + 0.5)  # the water's own resonances, over a rigid bed
-        below = add(below, water(k, omega, layers[0, 0], layers[1, 0], layers[3, 0]))
-    return count + _negative_eigenvalues(below)
+def _search(omega: Floats, grounds: Floats, love: Bools, lowest: Ints, step: float, out: Floats, room: Room) -> None:
+    ground, scaled, work, _ = room
+    for j in range(omega.size):
+        w, layers = omega[j], grounds[j if grounds.shape[0] > 1 else 0]
+        describe(w, layers, ground)
+        limit, low = layers[2, -1] * (1 - 1e-11), math.inf  # anything faster leaks into the half-space
+        for i in range(layers.shape[1]):
+            low = min(low, 0.85 * layers[2, i]) if layers[2, i] > 0 else low
+            for row in range(4):
+                scaled[row, i] = layers[row, i] * _TO_DISBA
+        found, count, started = -lowest[j], 0.0, False
+        while found < out.shape[0] and low < limit:
+            velocity = low * step if started else low
+            for lane in range(WIDTH):
+                work[VELOCITY + lane], velocity = min(velocity, limit), velocity * step
+            bracket = _first_change(w, ground, love[j], work, low, count)
+            started = started or work[COUNT] == 0 or low < _SLOWEST
+            if not started:  # a heavy layer can slow a mode below any material's own surface wave
+                low *= 0.7
+                continue
+            while abs(bracket[2] - count) > 1 and bracket[1] - bracket[0] > _ROUNDING * low:
+                bracket = _narrowed(w, ground, love[j], work, bracket, count)
+            twins = int(abs(bracket[2] - count))  # more than 1 only where modes coincide to rounding
+            if twins and found + twins > 0:
+                root = _refined(w, love[j], bracket, count, room)
+                for mode in range(max(found, 0), min(found + twins, out.shape[0])):
+                    out[mode, j] = root
+            found, low, count = found + twins, bracket[1], bracket[2]
 
 
-@compiled
-def _period_equation(velocity: float, omega: float, scaled: Floats, love: bool, work: Floats) -> float:
-    k, water_layer = omega / (velocity * _TO_DISBA), 0 if scaled[2, 0] == 0 else -1
-    value: float = dltar(k, omega, scaled[0], scaled[1], scaled[2], scaled[3], 1 if love else 2, water_layer, work)
-    return value
+def find_roots(frequency: Floats, grounds: Floats, love: Bools, lowest: Ints, modes: int, step: float) -> Floats:
+    """Phase velocities as modes × frequencies, NaN where there are fewer. Each frequency has its kind of wave, and
+    the number of its `lowest` mode.
 
-
-@compiled
-def _refine(low: float, high: float, count_low: int, omega: float, layers: Floats, love: bool) -> float:
-    """The one root between `low` and `high`."""
-    scaled, work = layers * _TO_DISBA, np.empty((5, 5))
-    a, b = low, high
-    fa, fb = _period_equation(a, omega, scaled, love, work), _period_equation(b, omega, scaled, love, work)
-    if fa * fb < 0:
-        for step in range(200):  # the Illinois method; halving takes over where the equation is nearly a step
-            c = (a * fb - b * fa) / (fb - fa) if step < 8 or step % 2 else (a + b) / 2
-            fc = _period_equation(c, omega, scaled, love, work)
-            if fc * fb < 0:
-                a, fa = b, fb
-            else:
-                fa /= 2
-            b, fb = c, fc
-            if fc == 0 or abs(b - a) < 1e-12 * b:
-                break
-        before, after = max(b * (1 - 1e-9), low), min(b * (1 + 1e-9), high)
-        if _count(before, omega, layers, love) == count_low != _count(after, omega, layers, love):
-            return b
-    while high - low > 1e-12 * high:  # rounding hid the root from the period equation; the count still has it
-        middle = (low + high) / 2
-        if _count(middle, omega, layers, love) == count_low:
-            low = middle
-        else:
-            high = middle
-    return low
-
-
-@compiled
-def find_roots(omega: float, layers: Floats, love: bool, modes: int, step: float) -> Floats:
-    """The lowest `modes` phase velocities, NaN where there are fewer.
-
-    `layers` has rows of thickness, Vp, Vs and density. The count falls at a mode of negative group velocity, so it is
-    followed in steps of the ratio `step`: only a forward and a backward mode closer than that can hide each other.
+    `grounds` holds rows of thickness, Vp, Vs and density: one set, or one to each frequency. The count falls at a mode
+    of negative group velocity, so it is followed in steps of the ratio `step`: only a forward and a backward mode
+    closer than that can hide each other.
     """
-    roots, found = np.full(modes, np.nan), 0
-    limit = layers[2, -1] * (1 - 1e-11)  # anything faster leaks into the half-space
-    low, count_low = 0.85 * layers[2, int(layers[2, 0] == 0) :].min(), 0
-    while _count(low, omega, layers, love) > 0 and low > 0.1:
-        low *= 0.7
-    while found < modes and low < limit:
-        high = min(low * step, limit)
-        count_high = _count(high, omega, layers, love)
-        while abs(count_high - count_low) > 1 and high - low > 1e-12 * high:
-            middle = (low + high) / 2
-            count = _count(middle, omega, layers, love)
-            if count == count_low:
-                low = middle
-            else:
-                high, count_high = middle, count
-        if count_high != count_low:
-            twins = abs(count_high - count_low)  # more than 1 only where modes coincide to rounding
-            roots[found : found + twins] = _refine(low, high, count_low, omega, layers, love)
-            found += twins
-        low, count_low = high, count_high
-    return roots
+    out, layers = np.full((modes, frequency.size), np.nan), grounds.shape[2]
+    room = np.empty((FLOOR + 1, layers)), np.empty((4, layers)), np.empty(2 * WIDTH), np.empty((5, 5))
+    _search(
+        2 * np.pi * frequency, grounds, love.copy(), lowest.copy(), step, out, room
+    )  # read-only ones would compile anew
+    return out

@@ -37,8 +37,8 @@ def eigenfunction(
     tops, index = np.unique(np.round(np.concatenate([depths, model.top]), 6), return_inverse=True)  # water's is first
     layers = layer_rows(model)[:, model.layer_at(tops + 1e-6)].copy()
     layers[0] = np.append(np.diff(tops), 0.0)
-    shape, parts = mode_shape(velocity, 2 * np.pi * frequency, layers, wave == "love")
-    at = shape[np.concatenate([[0], np.cumsum(parts)])[index[: depths.size]]] / shape[0, int(wave != "love")]
+    shape, first = mode_shape(velocity, 2 * np.pi * frequency, layers, wave == "love")
+    at = shape[first[index[: depths.size]]] / shape[0, int(wave != "love")]
     return Eigenfunction(at[:, 0], at[:, 1])
 
 

@@ -6,11 +6,16 @@ import numpy as np
 
 from ...core.errors import InputError
 from ...core.files import csv_text
+from ...core.settings import ModeList, Settings
 from ...records import curve_csv
 from ...records.curve import KINDS, WAVES, require_choice
 from ..ground.layers import LayeredModel
 from .shapes import ellipticity
 from .theory import dispersion_curve, mode_list
+
+
+class Wanted(Settings):
+    modes: ModeList
 
 
 def theory_csv(

@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...core.arrays import Bools, Floats, Ints, frozen, require_positive
-from ...core.compiled import compiled
 from ...core.errors import InputError
 from ...core.limits import MAX_CURVE_POINTS, check_count
 from ...records import Curve
@@ -42,41 +41,34 @@ class Modes(NamedTuple):
         return np.nan_to_num(np.abs(self.excitation) / np.sqrt(self.phase))
 
 
-@compiled
-def _solve(
-    frequency: Floats, layers: Floats, exponent: Floats, reference: float, love: bool, count: int, step: float
-) -> tuple[Floats, Floats]:
-    values = np.full((4, count, frequency.size), np.nan)
-    kernels = np.full((count, frequency.size, 4, layers.shape[1]), np.nan)
-    for j in range(frequency.size):
-        omega, now = 2 * np.pi * frequency[j], layers.copy()
-        for i in range(layers.shape[1]):
-            now[1, i] *= (frequency[j] / reference) ** exponent[i]
-            now[2, i] *= (frequency[j] / reference) ** exponent[i]
-        for mode, velocity in enumerate(find_roots(omega, now, love, count, step)):
-            if not np.isnan(velocity):
-                kernel, group, horizontal, vertical = derivatives(velocity, omega, now, love)
-                lag = 0.0  # the materials' own dispersion
-                for i in range(layers.shape[1]):
-                    lag += (kernel[0, i] + kernel[1, i]) * exponent[i]
-                    for row in range(4):
-                        kernels[mode, j, row, i] = kernel[row, i]
-                values[0, mode, j], values[1, mode, j] = velocity, 1 / (1 / group - lag / velocity)
-                values[2, mode, j], values[3, mode, j] = horizontal, vertical
-    return values, kernels
-
-
-@compiled
 def phase_velocities(layers: Floats, frequency: Floats, mode: Ints, love: Bools, step: float) -> Floats:
     """Of one mode at each frequency, and nothing else about it; NaN where it does not exist."""
-    velocity = np.empty(frequency.size)
-    for j in range(frequency.size):
-        velocity[j] = find_roots(2 * np.pi * frequency[j], layers, love[j], mode[j] + 1, step)[-1]
-    return velocity
+    return np.asarray(find_roots(frequency, layers[None], love, mode, 1, step)[0])
 
 
 def layer_rows(model: LayeredModel) -> Floats:
     return np.array([model.thickness, model.vp, model.vs, model.density])
+
+
+def _roots(
+    model: LayeredModel, frequency: ArrayLike, modes: range, wave: str, reference_frequency: float | None, step: float
+) -> tuple[Floats, Floats, Floats]:
+    """The frequencies, the layers at each of them or at all, and the phase velocities as modes × frequencies."""
+    frequencies = frozen(np.atleast_1d(frequency), "frequency")
+    require_positive(frequencies, "frequency")
+    require_choice(wave, "wave", WAVES)
+    check_count(modes[-1], MAX_MODE, "higher modes", "Ask for lower ones.")
+    check_count(
+        frequencies.size * modes.stop * len(model), 50_000_000, "frequencies × modes × layers", "Ask for fewer."
+    )
+    cycles = frequencies.max(initial=0) * np.sum(model.thickness / np.where(model.vs > 0, model.vs, model.vp))
+    check_count(cycles, 100_000, "wavelengths in the layers", "Check that frequency is in Hz and thickness in m.")
+    grounds = layer_rows(model)[None]
+    if reference_frequency is not None and model.damping.any():
+        grounds = np.repeat(grounds, frequencies.size, axis=0)
+        grounds[:, 1:3] *= (frequencies[:, None, None] / reference_frequency) ** dispersion_exponent(model.damping)
+    love, lowest = np.full(frequencies.size, wave == "love"), np.full(frequencies.size, modes[0])
+    return frequencies, grounds, find_roots(frequencies, grounds, love, lowest, len(modes), step)
 
 
 def solve_modes(
@@ -88,17 +80,21 @@ def solve_modes(
     step: float = _FINE_STEP,
 ) -> Modes:
     """The first `count` modes. Damping has an effect only with the frequency at which the velocities hold."""
-    frequencies = frozen(np.atleast_1d(frequency), "frequency").copy()
-    require_positive(frequencies, "frequency")
-    require_choice(wave, "wave", WAVES)
-    check_count(count - 1, MAX_MODE, "higher modes", "Ask for lower ones.")
-    check_count(frequencies.size * count * len(model), 50_000_000, "frequencies × modes × layers", "Ask for fewer.")
-    cycles = frequencies.max(initial=0) * np.sum(model.thickness / np.where(model.vs > 0, model.vs, model.vp))
-    check_count(cycles, 100_000, "wavelengths in the layers", "Check that frequency is in Hz and thickness in m.")
+    frequencies, grounds, phase = _roots(model, frequency, range(count), wave, reference_frequency, step)
+    kernels, horizontal, vertical = derivatives(phase, frequencies, grounds, wave == "love")
+    # Scaling all velocities is the same as scaling frequency, which gives c / U, less the materials' own dispersion.
     exponent = dispersion_exponent(model.damping) * (reference_frequency is not None)
-    reference = float(reference_frequency or 1.0)
-    values, kernels = _solve(frequencies, layer_rows(model), exponent, reference, wave == "love", count, step)
-    return Modes(values[0], values[1], values[2], values[3], kernels, wave)
+    ratio = kernels[:, :, :2].sum(axis=2) @ (1 - exponent)
+    return Modes(phase, phase / ratio, horizontal, vertical, kernels, wave)
+
+
+def _velocities(
+    model: LayeredModel, frequency: ArrayLike, modes: range, wave: str, kind: str, reference_frequency: float | None
+) -> Floats:
+    require_choice(kind, "kind", KINDS)
+    if kind == "phase":
+        return _roots(model, frequency, modes, wave, reference_frequency, _FINE_STEP)[2]
+    return solve_modes(model, frequency, modes.stop, wave, reference_frequency).group[modes.start :]
 
 
 def mode_list(modes: Iterable[int]) -> list[int]:
@@ -120,10 +116,8 @@ def modal_velocity(
 
     With `reference_frequency`, the model's velocities hold there and vary with frequency as its damping demands.
     """
-    require_choice(kind, "kind", KINDS)
     (mode,) = mode_list([mode])
-    solved = solve_modes(model, frequency, mode + 1, wave, reference_frequency)
-    return np.asarray((solved.phase if kind == "phase" else solved.group)[mode])
+    return np.asarray(_velocities(model, frequency, range(mode, mode + 1), wave, kind, reference_frequency)[0])
 
 
 def dispersion_curve(
@@ -138,11 +132,9 @@ def dispersion_curve(
 
     A backward mode's group velocity is negative; a curve holds its magnitude.
     """
-    require_choice(kind, "kind", KINDS)
     listed, frequencies = mode_list(modes), frozen(np.atleast_1d(frequency), "frequency")
     check_count(frequencies.size * len(listed), MAX_CURVE_POINTS, "curve points", "Use a larger frequency step.")
-    solved = solve_modes(model, frequencies, listed[-1] + 1, wave, reference_frequency)
-    velocity = np.abs(solved.phase if kind == "phase" else solved.group)[listed]
+    velocity = np.abs(_velocities(model, frequencies, range(listed[-1] + 1), wave, kind, reference_frequency))[listed]
     row, column = np.nonzero(np.isfinite(velocity))
     return Curve(frequencies[column], velocity[row, column], mode=np.array(listed)[row], kind=kind, wave=wave)
 

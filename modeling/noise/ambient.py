@@ -3,8 +3,8 @@
 from typing import Annotated, NamedTuple, Self
 
 import numpy as np
+import scipy
 from pydantic import Field, model_validator
-from scipy import fft
 
 from ...core.arrays import Complexes, Floats
 from ...core.errors import InputError, warn
@@ -107,8 +107,8 @@ def _motion(
         warn(NO_DAMPING)
     x, y = receivers.x - receivers.x.mean(), receivers.y - receivers.y.mean()
     span = max(40.0, 20 / low, 100 * np.hypot(x, y).max() / model.vs.min())  # far longer than any delay
-    half = fft.next_fast_len(int(span / 2 / receivers.dt), real=True)
-    every = fft.rfftfreq(2 * half, receivers.dt)
+    half = scipy.fft.next_fast_len(int(span / 2 / receivers.dt), real=True)
+    every = scipy.fft.rfftfreq(2 * half, receivers.dt)
     bins = np.flatnonzero((every > 0.8 * low) & (every < 1.2 * high))
     f = every[bins]
     kinds = [rayleigh := _rayleigh_modes(model, field, f, horizontal)]
@@ -134,7 +134,7 @@ def _motion(
                 shares = (mode.down, mode.aside * north - mode.ahead * east, -mode.aside * east - mode.ahead * north)
                 for own, share in zip(spectrum, shares, strict=False):
                     own[:, bins] += np.sum(waves * share, axis=1)
-        out[..., block * half : (block + 2) * half] += window * fft.irfft(spectrum)
+        out[..., block * half : (block + 2) * half] += window * scipy.fft.irfft(spectrum)
         progress("Ambient field", (block + 1) / blocks)
     return [
         Gather(data, receivers.dt, 0.0, receivers.x, receivers.y, timed=False, component=component)

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from typing import Annotated, Self
 
 import numpy as np
+import scipy
 from pydantic import Field, model_validator
-from scipy import fft
 
 from ...core.arrays import Bools, Complexes, Floats
 from ...core.errors import InputError, warn
@@ -57,10 +57,12 @@ class Instruments(Settings):
 def filtered(gather: Gather, response: Callable[[Complexes], Complexes]) -> Gather:
     """`response` is a function of s = iω, for all channels or for each. Nothing wraps around the record's ends."""
     samples = gather.data.shape[1]
-    size = fft.next_fast_len(3 * samples, real=True)
+    size = scipy.fft.next_fast_len(3 * samples, real=True)
     decay = -np.log(_WRAP) / (size * gather.dt)
-    fade, s = np.exp(-decay * gather.dt * np.arange(samples)), decay + 2j * np.pi * fft.rfftfreq(size, gather.dt)
-    return replace(gather, data=fft.irfft(fft.rfft(gather.data * fade, size) * response(s), size)[:, :samples] / fade)
+    fade, s = np.exp(-decay * gather.dt * np.arange(samples)), decay + 2j * np.pi * scipy.fft.rfftfreq(size, gather.dt)
+    return replace(
+        gather, data=scipy.fft.irfft(scipy.fft.rfft(gather.data * fade, size) * response(s), size)[:, :samples] / fade
+    )
 
 
 def triggered(gather: Gather, instruments: Instruments, rng: np.random.Generator) -> Gather:
@@ -73,9 +75,9 @@ def triggered(gather: Gather, instruments: Instruments, rng: np.random.Generator
     edge = np.abs(gather.data[:, -1 if late > 0 else 0]) / np.maximum(np.abs(gather.data).max(axis=1), 1e-300)
     if edge.max() > _QUIET:
         warn("The trigger moves a record whose waves reach its edge, so silence stands in for them there. Lengthen it.")
-    size = fft.next_fast_len(2 * samples, real=True)
-    turn = np.exp(2j * np.pi * fft.rfftfreq(size, gather.dt) * late)
-    return replace(gather, data=fft.irfft(fft.rfft(gather.data, size) * turn, size)[:, :samples])
+    size = scipy.fft.next_fast_len(2 * samples, real=True)
+    turn = np.exp(2j * np.pi * scipy.fft.rfftfreq(size, gather.dt) * late)
+    return replace(gather, data=scipy.fft.irfft(scipy.fft.rfft(gather.data, size) * turn, size)[:, :samples])
 
 
 def _chosen(which: Channels, order: np.ndarray, key: str) -> Bools:

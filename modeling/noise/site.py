@@ -7,8 +7,8 @@ median trace, and the far channels suffer most.
 from typing import Annotated, Self
 
 import numpy as np
+import scipy
 from pydantic import Field, model_validator
-from scipy import fft
 
 from ...core.arrays import Complexes, Floats
 from ...core.errors import InputError
@@ -57,9 +57,9 @@ class Coloured(_Added):
 
     def shape(self, gather: Gather, lasting: np.random.Generator, fresh: np.random.Generator) -> Floats:
         count, samples = gather.data.shape
-        f = fft.rfftfreq(2 * samples, gather.dt)
+        f = scipy.fft.rfftfreq(2 * samples, gather.dt)
         size = np.append(0.0, (1 + (f[1:] / self.corner) ** self.slope) ** -0.5)
-        return np.asarray(fft.irfft(size * _random_spectra(count, f, fresh))[:, :samples])
+        return np.asarray(scipy.fft.irfft(size * _random_spectra(count, f, fresh))[:, :samples])
 
 
 class Coherent(_Added):
@@ -82,10 +82,10 @@ class Coherent(_Added):
         azimuth = np.radians(lasting.uniform(0, 360) if self.back_azimuth is None else self.back_azimuth)
         delay = -(gather.x * np.sin(azimuth) + (0 if gather.y is None else gather.y) * np.cos(azimuth)) / self.velocity
         samples = gather.data.shape[1]
-        f = fft.rfftfreq(2 * (samples + int(np.ptp(delay) / gather.dt)), gather.dt)
+        f = scipy.fft.rfftfreq(2 * (samples + int(np.ptp(delay) / gather.dt)), gather.dt)
         size = np.minimum(np.minimum(f / self.band[0], self.band[1] / np.maximum(f, self.band[1])), 1) ** 4
         spectra = size * _random_spectra(1, f, fresh) * np.exp(-2j * np.pi * f * (delay - delay.min())[:, None])
-        return np.asarray(fft.irfft(spectra)[:, :samples])
+        return np.asarray(scipy.fft.irfft(spectra)[:, :samples])
 
 
 class Hum(_Added):
@@ -118,10 +118,10 @@ class AirWave(_Added):
         if self.frequency > 0.5 / gather.dt / 1.5:
             raise InputError(f"dt = {gather.dt:g} s cannot sample an air wave of {self.frequency:g} Hz. Lower either.")
         samples, arrival = gather.data.shape[1], gather.offset / self.velocity - gather.t0
-        f = fft.rfftfreq(2 * (samples + int(np.abs(arrival).max() / gather.dt)), gather.dt)
+        f = scipy.fft.rfftfreq(2 * (samples + int(np.abs(arrival).max() / gather.dt)), gather.dt)
         spectra = ricker_spectrum(f, self.frequency) * np.exp(-2j * np.pi * f * arrival[:, None])
         nearest = self.velocity / self.frequency / 4  # within which it no longer grows
-        return np.asarray(fft.irfft(spectra)[:, :samples] / np.maximum(gather.offset, nearest)[:, None])
+        return np.asarray(scipy.fft.irfft(spectra)[:, :samples] / np.maximum(gather.offset, nearest)[:, None])
 
     def scaled(self, noise: Floats, gather: Gather) -> Floats:
         signal, sound = (np.median(np.abs(values).max(axis=1)) for values in (gather.data, noise))

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy import fft
+import scipy
 
 from ...core.arrays import Floats
 from ...core.errors import InputError
@@ -19,13 +19,15 @@ def sampled(trace: Floats, at: Floats) -> Floats:
     whole, size = np.clip(at.round(), 0, trace.size - 1).astype(np.int64), trace.size
     if np.abs(at - whole).max() <= ON_GRID or size < 2:
         return trace[whole]
-    spectrum = fft.rfft(np.concatenate([trace, trace[::-1]]))  # mirrored, so that its ends do not ring
+    spectrum = scipy.fft.rfft(np.concatenate([trace, trace[::-1]]))  # mirrored, so that its ends do not ring
     if np.ptp(at - np.arange(at.size)) <= ON_GRID and at.size <= size:
-        return np.asarray(fft.irfft(spectrum * np.exp(2j * np.pi * fft.rfftfreq(2 * size) * at[0]))[: at.size])
+        return np.asarray(
+            scipy.fft.irfft(spectrum * np.exp(2j * np.pi * scipy.fft.rfftfreq(2 * size) * at[0]))[: at.size]
+        )
     from scipy.ndimage import map_coordinates
 
     # At twice the rate, a spline is exact to 0.02 % up to 0.8 of the Nyquist frequency.
-    return np.asarray(map_coordinates(2 * fft.irfft(spectrum, 4 * size), [2 * at], order=5, mode="grid-wrap"))
+    return np.asarray(map_coordinates(2 * scipy.fft.irfft(spectrum, 4 * size), [2 * at], order=5, mode="grid-wrap"))
 
 
 def spliced(pieces: list[Recording], dt: float) -> Recording:

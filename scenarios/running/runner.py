@@ -29,6 +29,7 @@ from .judging import Case
 from .schedule import Job, work_through
 from .store import Store, digest, fingerprint
 from .tallies import method_summaries, scores_csv
+from .warming import compiling_ahead
 from .workers import workers
 
 _RECORD_TABLES = {"seed", "series", "model", "source", "receivers", "solver"}
@@ -105,7 +106,8 @@ def _compute(
             with workers(min(spread.jobs, len(missing)), spread.scheduler, spread.wait, spread.apart) as pool:
                 alone = pool.slots == 1 and not spread.scheduler
                 threads = numba.get_num_threads() if alone else 1
-                work_through(missing, pool, threads, progress if alone and not spread.apart else silent, finished)
+                with compiling_ahead(missing[0].case.scenario, threads):
+                    work_through(missing, pool, threads, progress if alone and not spread.apart else silent, finished)
         except BrokenProcessPool:
             if attempt == _RESTARTS:
                 raise GroundrollError(

@@ -7,10 +7,9 @@ import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
 from ...core.errors import suggestion
-from ...core.settings import Count, Index, NonNegative, Number, Positive, Settings, outermost
+from ...core.settings import Count, Index, ModeList, NonNegative, Number, Positive, Settings, outermost
 from ...field.ratios import HV
 from ...inversion.curves.options import InversionOptions
-from ...methods.options import ModeList
 from ...modeling.noise.instruments import Instruments
 from ...results.points import banded
 from .acquisition import Ambient, Hammer, Line, Noise, Series, Solver, Source, Traffic

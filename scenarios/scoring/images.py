@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 
 import numpy as np
-from scipy.signal import find_peaks
+import scipy
 
 from ...core.arrays import Bools, Floats
 from ...methods.picking.peaks import peaks
@@ -103,4 +103,6 @@ def straight_ridge(image: DispersionImage, band: Band, true: Modal, beam: float)
     along = np.array([np.interp(at, image.velocity, amplitude, np.nan, np.nan) for at, amplitude in slices])
     along[k < omega / true(image.frequency[rows])[0][:, None] + beam] = np.nan
     lines = np.nanmean(along[:, np.isfinite(along).mean(axis=0) >= 0.5], axis=0)
-    return float(find_peaks(lines, prominence=0)[1]["prominences"].max(initial=0)) if lines.size else np.nan
+    return (
+        float(scipy.signal.find_peaks(lines, prominence=0)[1]["prominences"].max(initial=0)) if lines.size else np.nan
+    )

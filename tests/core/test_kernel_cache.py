@@ -75,9 +75,9 @@ def test_an_edit_to_any_source_of_a_kernel_changes_the_next_result(copy):
 @pytest.mark.parametrize(
     ("kernel", "sources"),
     [
-        ("modeling/modal/theory.py", ["roots.py", "stiffness.py", "eigen.py", "_surf96.py"]),
-        ("modeling/exact/response.py", ["stiffness.py"]),
-        ("fdsim/kernels.py", ["stencil.py", "simd.py", "absorber.py", "compiled.py"]),
+        ("modeling/modal/roots.py", ["counting.py", "stiffness.py", "lanes.py", "_surf96.py"]),
+        ("modeling/exact/response.py", ["lane_stiffness.py", "sweeps.py"]),
+        ("fdsim/kernels/stepping.py", ["stencil.py", "simd.py", "absorber.py", "compiled.py"]),
     ],
 )
 def test_the_real_kernels_depend_on_what_they_call(kernel, sources):

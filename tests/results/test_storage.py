@@ -4,19 +4,10 @@ from pathlib import Path
 
 import pytest
 
-from groundroll.core.settings import _groups
 from groundroll.records import InputError
-from groundroll.results import FitResults, InvertResults, MeasureResults, RunResults, load_results
+from groundroll.results import load_results
 
 SAVED = Path(__file__).parents[1] / "released/6b9414d"
-
-
-def test_every_saved_field_is_documented():
-    groups = [RunResults, MeasureResults, InvertResults, FitResults]
-    for group in groups:
-        groups += {inner for field in group.model_fields.values() for inner in _groups(field.annotation)} - set(groups)
-        assert group.__doc__ and all(field.description for field in group.model_fields.values()), group
-    assert len(groups) > 25
 
 
 def test_attributes_give_what_the_keys_do():

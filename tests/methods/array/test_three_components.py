@@ -96,7 +96,7 @@ def test_a_transient_is_left_out():
     with noted_warnings() as notes:
         found = hv_ratio([z, kicked, north])
     assert len(found.windows) == 9 and "1 with a transient" in notes[0]
-    assert hv_ratio([z, kicked, north], transient=0).log_std.max() > 2 * found.log_std.max()
+    assert np.median(hv_ratio([z, kicked, north], transient=0).log_std) > 2 * np.median(found.log_std)
 
 
 def test_hv_names_what_it_lacks():

@@ -27,6 +27,7 @@ def test_sh_waves_on_a_half_space_are_a_hankel_function():
     assert misfit(layered_response(HALF_SPACE, Impacts(0, 30, direction="y"), line).data, true) < 1e-4
 
 
+@pytest.mark.filterwarnings("ignore:Motion under a load")
 def test_a_slow_sideways_point_force_gives_cerrutis_displacement():
     x, y, poisson, mu = 0.6, 0.8, 1 / 3, 1800 * 300**2
     static = {"x": 1 - poisson + poisson * x * x, "y": poisson * x * y, "z": (1 - 2 * poisson) / 2 * x}
@@ -45,10 +46,11 @@ def test_force_and_motion_can_change_places(a, b):
 
 
 def test_far_along_the_line_a_sideways_blow_is_the_love_wave():
-    line = Receivers([60.0, 61.0], 0.002, 0.9, -0.08, component="y")
+    line = Receivers(np.arange(60.0, 120), 0.002, 1.4, -0.08, component="y")
     record = layered_response(LAYERS, Impacts(0, 20, direction="y"), line, "point")
-    near, far = record.data @ np.exp(-2j * np.pi * 20 * record.time)
-    assert 2 * np.pi * 20 / np.angle(near / far) == pytest.approx(modal_velocity(LAYERS, 20, wave="love")[0], rel=0.03)
+    phase = np.unwrap(np.angle(record.data @ np.exp(-2j * np.pi * 20 * record.time)))
+    velocity = -2 * np.pi * 20 / np.polyfit(line.x, phase, 1)[0]
+    assert velocity == pytest.approx(modal_velocity(LAYERS, 20, wave="love")[0], rel=0.01)
 
 
 @pytest.mark.parametrize(
@@ -59,6 +61,12 @@ def test_finite_differences_agree(model, direction, component):
     found = simulate(model, *survey)
     assert found.component == component
     assert misfit(found.data, layered_response(model, *survey).data) < 0.01
+
+
+@pytest.mark.parametrize(("direction", "component"), ["yy", "xz", "zx", "xx"])
+def test_a_buried_force_agrees_with_finite_differences(direction, component):
+    blow, line = Impacts(0, 25, depth=5, direction=direction), Receivers([8, 20], 0.002, 0.3, -0.05, 0, component)
+    assert misfit(simulate(LAYERS, blow, line).data, layered_response(LAYERS, blow, line).data) < 0.025
 
 
 def test_a_survey_that_would_record_nothing_is_refused():

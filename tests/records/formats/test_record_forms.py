@@ -133,7 +133,7 @@ def test_of_three_components_the_vertical_is_read(tmp_path, form):
 
 
 def test_horizontal_traces_alone_are_said_to_be_so(tmp_path):
-    assert "cross-line" in read(saved(tmp_path, segy(DATA, traces=[(29, "h", 13)])))[1]
+    assert read(saved(tmp_path, segy(DATA, traces=[(29, "h", 13)])))[0].component == "y"
 
 
 @pytest.mark.parametrize(
