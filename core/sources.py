@@ -63,6 +63,8 @@ def files_along(folder: Path, name: tuple[str, ...]) -> Iterator[Path]:
             if path.is_file():
                 yield path
                 break
+        if not folder.is_dir():  # the rest are names within a module
+            return
 
 
 def with_imports(paths: Iterable[Path], folders: Folders) -> dict[Path, bytes]:

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
@@ -61,7 +62,8 @@ def data_url(content: bytes, kind: str) -> str:
 
 def picture(figure: Figure, caption: str) -> Picture:
     out = io.BytesIO()
-    figure.savefig(out, format="png", dpi=110)
+    figure.set_dpi(110)
+    FigureCanvasAgg(figure).print_png(out)  # `savefig` would go through the figure twice
     return Picture(data_url(out.getvalue(), "png"), caption)
 
 

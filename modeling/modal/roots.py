@@ -6,17 +6,16 @@ disba's period equation (Dunkin's form) is only asked to refine an interval that
 """
 
 import math
+from typing import Any
 
 import numpy as np
+from numba.extending import overload
 
 from ...core.arrays import Bools, Floats, Ints
-from ...core.compiled import compiled, inner
+from ...core.compiled import INNER, compiled, inner
 from ...core.kernel_cache import cache_optional
 from ...core.lanes import WIDTH
 from .counting import COUNT, FLOOR, VELOCITY, count_modes, describe
-
-with cache_optional():
-    from disba._cps._surf96 import dltar1, dltar4
 
 _TO_DISBA = 1e-3  # m to km, m/s to km/s and kg/m³ to g/cm³
 _STRAIGHT = 3e-7  # over so small a share of the velocity, the period equation is a straight line to rounding
@@ -49,13 +48,24 @@ def _narrowed(omega: float, ground: Floats, love: bool, work: Floats, bracket: B
     return found if found[2] != count else (found[0], high, bracket[2])
 
 
-@compiled
 def _period_equation(velocity: float, omega: float, love: bool, room: Room) -> float:
-    _, scaled, _, matrix = room
-    k, water = omega / (velocity * _TO_DISBA), 0 if scaled[2, 0] == 0 else -1
-    if love:
-        return float(dltar1(k, omega, scaled[0], scaled[1], scaled[2], scaled[3], water))
-    return float(dltar4(k, omega, scaled[0], scaled[1], scaled[2], scaled[3], water, matrix))
+    raise NotImplementedError  # numba takes the one below
+
+
+@overload(_period_equation, jit_options=INNER | {"_nrt": True}, strict=False)  # type: ignore[untyped-decorator]
+def _from_disba(velocity: Any, omega: Any, love: Any, room: Any) -> Any:
+    """disba brings matplotlib with it, so it is imported only when there is compiling to do."""
+    with cache_optional():
+        from disba._cps._surf96 import dltar1, dltar4
+
+    def equation(velocity: float, omega: float, love: bool, room: Room) -> Any:
+        _, scaled, _, matrix = room
+        k, water = omega / (velocity * _TO_DISBA), 0 if scaled[2, 0] == 0 else -1
+        if love:
+            return dltar1(k, omega, scaled[0], scaled[1], scaled[2], scaled[3], water)
+        return dltar4(k, omega, scaled[0], scaled[1], scaled[2], scaled[3], water, matrix)
+
+    return equation
 
 
 @inner

@@ -24,8 +24,8 @@ def ratio_csv(frequency: Floats, ratio: Floats, log_std: Floats) -> str:
 
 
 def _table(lines: Sequence[Line], name: str) -> Table:
-    table = headed_table(lines, _COLUMNS, lambda keys: keys == {"frequency", "ratio"})
-    if table is None:
+    table = headed_table(lines, _COLUMNS, lambda keys: "frequency" in keys and len(keys) > 1)
+    if table is None or "velocity" in table:
         raise InputError("no line names a frequency and a ratio.")
     return table
 
