@@ -4,7 +4,7 @@ READY := .venv/.ready
 PEERS := .venv-peers
 LOWEST := .venv-lowest
 
-.PHONY: demo test test-lowest lint regress bench scale verify docs papers
+.PHONY: demo test test-lowest lint regress bench peers scale verify docs papers
 
 demo: $(READY)
 	$(BIN)/groundroll run hammer --out out/hammer
@@ -29,9 +29,15 @@ regress: $(READY)
 
 bench: $(READY) $(PEERS)/.ready
 	$(BIN)/python benchmarks/solver_speed.py --peers $(PEERS)/bin/python
+	$(BIN)/python benchmarks/solver_cost.py --peers $(PEERS)/bin/python
+	$(BIN)/python benchmarks/theory_speed.py --peers $(PEERS)/bin/python
+	$(BIN)/python benchmarks/waiting.py
 	$(BIN)/python benchmarks/method_speed.py --peers $(PEERS)/bin/python
 	$(BIN)/python benchmarks/inversion_speed.py --peers $(PEERS)/bin/python
 	$(BIN)/python benchmarks/fit_speed.py
+
+peers: $(READY) $(PEERS)/.ready
+	$(BIN)/python benchmarks/peer_scores.py --peers $(PEERS)/bin/python
 
 scale: $(READY)
 	$(BIN)/python benchmarks/scale.py

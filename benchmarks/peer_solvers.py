@@ -24,14 +24,9 @@ def wavelet(steps):
     return ((1 - 2 * a) * np.exp(-a)).astype("f4")
 
 
-def devito_run(steps, transposed):
-    """The fourth-order float32 velocity-stress stencil with a damping factor; no free surface, no receivers."""
+def materials(grid, transposed):
     import devito as dv
 
-    shape = (NZ, NX) if transposed else (NX, NZ)
-    grid = dv.Grid(shape=shape, extent=tuple((n - 1) * SPACING for n in shape), dtype=np.float32)
-    v = dv.VectorTimeFunction(name="v", grid=grid, space_order=4, time_order=1)
-    tau = dv.TensorTimeFunction(name="t", grid=grid, space_order=4, time_order=1)
     i, j = np.ogrid[:NX, :NZ]
     inside = np.maximum(np.maximum(PAD - i, i - (NX - 1 - PAD)), j - (NZ - 1 - PAD)).clip(0)
     fields = []
@@ -40,16 +35,13 @@ def devito_run(steps, transposed):
     ):
         fields.append(dv.Function(name=name, grid=grid, space_order=4))
         fields[-1].data[:] = values.T if transposed else values
-    lam, mu, b, damp = fields
-    vx, vz, xx, zz, xz = v[0], v[1], tau[0, 0], tau[1, 1], tau[0, 1]
-    exx, ezz = vx.forward.dx, vz.forward.dy
-    equations = [
-        dv.Eq(vx.forward, damp * (vx + DT * b * (xx.dx + xz.dy))),
-        dv.Eq(vz.forward, damp * (vz + DT * b * (xz.dx + zz.dy))),
-        dv.Eq(xx.forward, damp * (xx + DT * (lam * (exx + ezz) + 2 * mu * exx))),
-        dv.Eq(zz.forward, damp * (zz + DT * (lam * (exx + ezz) + 2 * mu * ezz))),
-        dv.Eq(xz.forward, damp * (xz + DT * mu * (vx.forward.dy + vz.forward.dx))),
-    ]
+    return fields
+
+
+def timed(equations, vz, steps, transposed):
+    import devito as dv
+
+    grid = vz.grid
     source = dv.SparseTimeFunction(name="src", grid=grid, npoint=1, nt=steps)
     source.coordinates.data[:] = [1.0, 50.0] if transposed else [50.0, 1.0]
     source.data[:, 0] = wavelet(steps)
@@ -60,6 +52,44 @@ def devito_run(steps, transposed):
     seconds = time.perf_counter() - start
     assert np.isfinite(vz.data).all() and np.abs(vz.data).max() > 0
     return seconds
+
+
+def devito_run(steps, transposed):
+    """The fourth-order float32 velocity-stress stencil with a damping factor; no free surface, no receivers."""
+    import devito as dv
+
+    shape = (NZ, NX) if transposed else (NX, NZ)
+    grid = dv.Grid(shape=shape, extent=tuple((n - 1) * SPACING for n in shape), dtype=np.float32)
+    v = dv.VectorTimeFunction(name="v", grid=grid, space_order=4, time_order=1)
+    tau = dv.TensorTimeFunction(name="t", grid=grid, space_order=4, time_order=1)
+    lam, mu, b, damp = materials(grid, transposed)
+    vx, vz, xx, zz, xz = v[0], v[1], tau[0, 0], tau[1, 1], tau[0, 1]
+    exx, ezz = vx.forward.dx, vz.forward.dy
+    equations = [
+        dv.Eq(vx.forward, damp * (vx + DT * b * (xx.dx + xz.dy))),
+        dv.Eq(vz.forward, damp * (vz + DT * b * (xz.dx + zz.dy))),
+        dv.Eq(xx.forward, damp * (xx + DT * (lam * (exx + ezz) + 2 * mu * exx))),
+        dv.Eq(zz.forward, damp * (zz + DT * (lam * (exx + ezz) + 2 * mu * ezz))),
+        dv.Eq(xz.forward, damp * (xz + DT * mu * (vx.forward.dy + vz.forward.dx))),
+    ]
+    return timed(equations, vz, steps, transposed)
+
+
+def devito_sh_run(steps, transposed):
+    """The same for SH waves."""
+    import devito as dv
+
+    shape = (NZ, NX) if transposed else (NX, NZ)
+    grid = dv.Grid(shape=shape, extent=tuple((n - 1) * SPACING for n in shape), dtype=np.float32)
+    v = dv.TimeFunction(name="v", grid=grid, space_order=4, time_order=1, staggered=dv.NODE)
+    tau = dv.VectorTimeFunction(name="t", grid=grid, space_order=4, time_order=1)
+    _, mu, b, damp = materials(grid, transposed)
+    equations = [
+        dv.Eq(v.forward, damp * (v + DT * b * (tau[0].dx + tau[1].dy))),
+        dv.Eq(tau[0].forward, damp * (tau[0] + DT * mu * v.forward.dx)),
+        dv.Eq(tau[1].forward, damp * (tau[1] + DT * mu * v.forward.dy)),
+    ]
+    return timed(equations, v, steps, transposed)
 
 
 def deepwave_run(steps):
@@ -89,5 +119,6 @@ def deepwave_run(steps):
 if __name__ == "__main__":
     peer, count = sys.argv[1], int(sys.argv[2])
     # Devito is given the better of the two memory layouts.
-    taken = min(devito_run(count, flip) for flip in (False, True)) if peer == "devito" else deepwave_run(count)
+    devito = {"devito": devito_run, "devito-sh": devito_sh_run}.get(peer)
+    taken = min(devito(count, flip) for flip in (False, True)) if devito else deepwave_run(count)
     print(json.dumps({"seconds": taken, "cells": NX * NZ}))

@@ -3,7 +3,6 @@
 import warnings
 
 import numpy as np
-from timing import fastest
 
 from groundroll.fdsim import GridOptions, simulate, simulate_components, simulate_shots
 from groundroll.methods import spectra
@@ -46,11 +45,13 @@ def default_grids():
         "damping 0.02": ground([3.37, 4.21], [180, 290, 480], 0.02),
     }
     blow, x = Impacts(0.13, 30), np.linspace(5.1, 50, 24)
-    print("Default grid: misfit of the vertical and the horizontal component")
+    print("Default grid: misfit of the vertical and the horizontal component, and of SH waves")
     for name, model in grounds.items():
         exact = (layered_response(model, blow, line(x, 0.7, component)) for component in "zx")
         found = simulate_components(model, blow, line(x, 0.7))
-        print(f"  {name:26}", *(f"{misfit(a, b):.2%}" for a, b in zip(found, exact, strict=True)))
+        across = (Impacts(0.13, 30, direction="y"), line(x, 0.7, "y"))
+        pairs = [*zip(found, exact, strict=True), (simulate(model, *across), layered_response(model, *across))]
+        print(f"  {name:26}", *(f"{misfit(*pair):.2%}" for pair in pairs))
 
 
 def convergence():
@@ -80,14 +81,7 @@ def reciprocity():
     print(f"Reciprocity across a step: {misfit(there, back):.1e}")
 
 
-def exact_response():
-    model, receivers = ground([2, 4, 8], [120, 180, 260, 400]), line(5 + np.arange(48), 1.0)
-    for load in ("line", "point"):
-        seconds, _ = fastest(lambda load=load: layered_response(model, BLOW, receivers, load))
-        print(f"Exact response, {load} load, 48 receivers, 4 layers, 1 s: {seconds:.2f} s")
-
-
 if __name__ == "__main__":
     warnings.filterwarnings("ignore", "The grid is too coarse")  # the convergence study starts coarse
-    for check in (traffic_grid, default_grids, convergence, boundaries, reciprocity, exact_response):
+    for check in (traffic_grid, default_grids, convergence, boundaries, reciprocity):
         check()

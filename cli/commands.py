@@ -26,6 +26,11 @@ app = typer.Typer(
 )
 Set = Annotated[list[str] | None, Option("--set", metavar="KEY=VALUE", help="Any other setting; may be repeated.")]
 Out = Annotated[Path | None, Option(metavar="DIR", help="The folder for the results.  [default: under out/]")]
+Seed = Annotated[int | None, Option(help="In place of the scenario's seed.")]
+Trials = Annotated[int | None, Option(help="In place of the scenario's number of trials.")]
+Jobs = Annotated[int | None, Option(help="Worker processes.  [default: one to a core]")]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
+Wait = Annotated[float, Option(metavar="SECONDS", help="How long that cluster may have no workers.")]
 Records = Annotated[
     list[Path], Argument(metavar="FILE...", help="SEG-2, SEG-Y, SU, miniSEED, SAC, .npz, .xlsx or text.")
 ]
@@ -81,12 +86,12 @@ def list_(
 def run(
     scenarios: Annotated[list[str], Argument(metavar="SCENARIO...", help="Built-in names, .toml files, or 'all'.")],
     out: Out = None,
-    seed: Annotated[int | None, Option(help="In place of the scenario's seed.")] = None,
-    trials: Annotated[int | None, Option(help="In place of the scenario's number of trials.")] = None,
+    seed: Seed = None,
+    trials: Trials = None,
     set_: Set = None,
-    jobs: Annotated[int | None, Option(help="Worker processes.  [default: one to a core]")] = None,
-    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
-    wait: Annotated[float, Option(metavar="SECONDS", help="How long that cluster may have no workers.")] = 20,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    wait: Wait = 20,
 ) -> None:
     """Simulate, measure, invert and score. A rerun computes only what is missing or changed."""
     with working():
@@ -123,7 +128,7 @@ def simulate(
     out: Annotated[
         Path | None, Option(metavar="FILE", help=".npz, .su, .sgy, .mseed or .csv.  [default: out/NAME.npz]")
     ] = None,
-    seed: Annotated[int | None, Option(help="In place of the scenario's seed.")] = None,
+    seed: Seed = None,
     set_: Set = None,
 ) -> None:
     """Write a scenario's record. Several shots or blows go to numbered files."""
@@ -139,6 +144,53 @@ def simulate(
         paths = write_gathers(gathers, path)
     for gather, written in zip(gathers, paths, strict=True):
         print(printable(f"{written}: {gather.x.size} traces of {gather.data.shape[1]} samples at {gather.dt:g} s"))
+
+
+@app.command()
+def export(
+    scenario: Annotated[str, Argument(help="A built-in name or a .toml file.")],
+    out: Out = None,
+    seed: Seed = None,
+    trials: Trials = None,
+    set_: Set = None,
+    format_: Annotated[
+        str | None, Option("--format", metavar="npz|sgy|su|csv", help="Of the records.  [default: npz]")
+    ] = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    wait: Wait = 20,
+) -> None:
+    """Write a blind set, for any program to answer. A rerun finishes one that was stopped."""
+    with working() as progress:
+        from ..scenarios import builtin_scenarios, export_set, load_scenario
+
+        settings = _settings(set_, seed=seed, trials=trials)
+        study = load_scenario(scenario, settings)
+        folder = _folder(out, f"{study.name}-set")
+        paths = export_set(study, folder, format_, jobs, scheduler, progress, wait)
+    if scenario in builtin_scenarios() and "seed" not in settings:
+        say("warning: anyone can make this set's truth again. For a contest, give a long --seed and keep it secret.")
+    print(printable(f"{len(paths):,} case{'s' * (len(paths) > 1)}. Hand out {paths[0].parent}, and keep the rest."))
+
+
+@app.command()
+def score(
+    folder: Annotated[Path, Argument(metavar="DIR", help="What export wrote.")],
+    answers: Annotated[
+        list[Path],
+        Argument(metavar="ANSWERS...", help="For each method, a folder of CASE.curve.csv and CASE.profile.csv."),
+    ],
+    out: Out = None,
+) -> None:
+    """Score any program's answers to a blind set, as run scores its methods."""
+    with working() as progress:
+        from ..report import publish
+        from ..scenarios import score_answers
+
+        destination = _folder(out, "score")
+        results = score_answers(folder, answers, progress)
+        report = publish(results, destination)
+    summarise(results, report)
 
 
 def _frequencies(text: str) -> list[float]:

@@ -2,19 +2,26 @@
 
 import re
 import sys
+import textwrap
 import time
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import typer
 
 if TYPE_CHECKING:
+    from ..report.tables import Table as Rows
     from ..results import Results
 
 _MOST_NOTES = 12
+_MOST_ROWS = 40
+_WIDTH = 100  # columns
+_GAP = 3  # between two of a table's
+_WRAPPED = 24  # a column of text that is wider may be wrapped to this
 
 
 def printable(text: str) -> str:
@@ -75,6 +82,34 @@ def working() -> Iterator[Callable[[str, float], None]]:
         raise typer.Exit(2) from None
 
 
+def _widths(table: "Rows") -> list[int]:
+    """The least that each column needs, with its heading wrapped over three lines."""
+    widths = []
+    for name, *cells in zip(table.header, *table.rows, strict=True):
+        longest = max(len(line) for cell in (*cells, *name.split(), "") for line in cell.split("\n"))
+        widths.append(next(width for width in count(max(longest, 1)) if len(textwrap.wrap(name, width)) <= 3))
+    return widths
+
+
+def _fitting(table: "Rows", width: int) -> list["Rows"]:
+    """The table; or if it is too wide, parts of it that each repeat the columns which name its rows."""
+    lead = table.text_columns + ("Mode" in table.header[table.text_columns :][:1])
+    widths = _widths(table)
+    room, groups = width + _GAP - sum(min(one, _WRAPPED) + _GAP for one in widths[:lead]), [list[int]()]
+    for column in range(lead, len(widths)):
+        if groups[-1] and sum(widths[n] + _GAP for n in (*groups[-1], column)) > room:
+            groups.append([])
+        groups[-1].append(column)
+    return [
+        table._replace(
+            title="" if n else table.title,
+            header=[table.header[at] for at in (*range(lead), *group)],
+            rows=[[row[at] for at in (*range(lead), *group)] for row in table.rows],
+        )
+        for n, group in enumerate(groups)
+    ]
+
+
 def summarise(results: "Results", report: Path) -> None:
     from rich import box
     from rich.console import Console
@@ -89,15 +124,22 @@ def summarise(results: "Results", report: Path) -> None:
         say(f"warning: {note}")
     if len(found) > _MOST_NOTES:
         say(f"warning: {len(found) - _MOST_NOTES} more are in the report.")
-    console = Console(markup=False, highlight=False, emoji=False, width=None if sys.stdout.isatty() else 150)
+    console = Console(markup=False, highlight=False, emoji=False)
+    console.width = min(console.width, _WIDTH) if sys.stdout.isatty() else _WIDTH
     console.print(printable(saved.title), style="bold")
     for line in what_was_read(saved):
         print(printable(line))
     for table in summary_tables(saved, spread=False):
-        shown = Table(title=table.title, title_justify="left", box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-        for n, name in enumerate(table.header):
-            shown.add_column(name, justify="left" if n < table.text_columns else "right", overflow="fold")
-        for row in table.rows[:40]:
-            shown.add_row(*map(printable, row))
-        console.print("", shown)
+        for part in _fitting(table._replace(rows=table.rows[:_MOST_ROWS]), console.width):
+            shown = Table(title=part.title, title_justify="left", box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+            for n, (name, width) in enumerate(zip(part.header, _widths(part), strict=True)):
+                numbers = n >= part.text_columns
+                shown.add_column(
+                    name, justify="right" if numbers else "left", overflow="fold", width=width if numbers else None
+                )
+            for row in part.rows:
+                shown.add_row(*map(printable, row))
+            console.print("", shown)
+        if len(table.rows) > _MOST_ROWS:
+            print(f"And {len(table.rows) - _MOST_ROWS} more rows, in the report.")
     print(printable(f"\n{headline(saved)}\nReport: {report.absolute()}"))

@@ -17,6 +17,7 @@ from groundroll.field.inverting import InvertFiles
 from groundroll.inversion.curves.options import Bound
 from groundroll.methods import Interferometry
 from groundroll.methods.options import Limits
+from groundroll.methods.plugins.parts import Outside
 from groundroll.methods.registry import METHODS
 from groundroll.methods.station.hv import HvOptions
 from groundroll.modeling.ground.texture import Inclusion
@@ -51,6 +52,7 @@ TABLES: dict[str, dict[str, type[BaseModel]]] = {
         "`[noise.air]`": site.AirWave,
         "`[instruments]`": Instruments,
         "`[[method]]`": schema.MethodEntry,
+        "A `picker`, `interferometry` or `inverter` with options": Outside,
         "`[[curve]]`": schema.TheoryEntry,
         "`[[joint]]`": schema.JointEntry,
         "`[inversion]`, and but for the last two keys, `invert --set`": schema.Inversion,

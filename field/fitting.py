@@ -174,11 +174,11 @@ def fit_each(
     return found
 
 
-def _tables(fit: RecordFit, group: Sequence[Gather], modes: Sequence[int]) -> tuple[str, str]:
+def _tables(fit: RecordFit, group: Sequence[Gather], modes: Sequence[int], depths: Sequence[float]) -> tuple[str, str]:
     curve, (x, y) = fit.curve(modes), _middles(group).mean(axis=0).round(3).tolist()
     for mode in sorted(set(modes) - set(curve.mode.tolist())):
         warn(f"{group[0].name}: the profile traps no mode {mode} in the band, so its curve has none.")
-    return fit.profile.csv(), curve_csv(curve, x, y or None)
+    return fit.profile.csv(depths), curve_csv(curve, x, y or None, fit.profile.doubtful)
 
 
 def _read(paths: Sequence[PathLike], wave: str | None, geometry: dict[str, Any]) -> list[Record]:
@@ -214,7 +214,7 @@ def fit_files(
         fits, groups = [fit for fit, _ in fitted], [group for _, group in fitted]
         profiles, found = (
             [fit.profile for fit in fits],
-            [_tables(*pair, modes) for pair in fitted],
+            [_tables(*pair, modes, how.average_depths) for pair in fitted],
         )
         if len(fits) == 1:
             tables = dict(zip(("profile.csv", "curve.csv"), found[0], strict=True))

@@ -93,7 +93,7 @@ def invert_files(
         else:
             with concerning(title), saying_read(read):
                 profiles = [invert(curves, model, progress, **rest)]
-            tables = {"profile.csv": profiles[0].csv()}
+            tables = {"profile.csv": profiles[0].csv(how.average_depths)}
     saved = InvertResults(
         title=title,
         settings=named | how.model_dump() | settings.model_dump(),

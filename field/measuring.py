@@ -12,7 +12,7 @@ from ..core.progress import Progress, silent
 from ..methods import measure
 from ..methods.line.overview import overviews
 from ..methods.line.pipeline import measure_spread
-from ..methods.measurement import Panel
+from ..methods.measurement import Panel, is_doubted
 from ..methods.registry import find_method
 from ..methods.shots import chosen
 from ..methods.spread import middle, middle_y
@@ -33,8 +33,8 @@ def _middle(gather: Gather) -> list[float]:
     return [round(middle(gather), 3), round(middle_y(gather), 3)]
 
 
-def _placed_csv(curve: Curve, place: list[float] | None) -> str:
-    return curve_csv(curve, place[0], place[1] or None) if place else curve_csv(curve)
+def _placed_csv(curve: Curve, place: list[float] | None, doubtful: bool) -> str:
+    return curve_csv(curve, place[0] if place else None, (place and place[1]) or None, doubtful)
 
 
 def _saved_panel(panel: Panel, overview: DispersionImage | None) -> SavedPanel:
@@ -91,10 +91,11 @@ def measure_files(
     spreads = [_middle(record.gather) for record in used]
     panels = [panel for panel in measurement.panels if len(panel.curve)]
     place = spreads[0] if np.ptp(spreads, axis=0).max() < _SAME_PLACE else None
-    tables = {"curve.csv": _placed_csv(measurement.curve, place)}
+    tables = {"curve.csv": _placed_csv(measurement.curve, place, is_doubted(notes))}
     if len(panels) > 1:  # each position's own curve, from which `invert` can make a section
         tables |= {
-            f"positions/curve-{n:03}.csv": _placed_csv(p.curve, _middle(p.gather)) for n, p in enumerate(panels, 1)
+            f"positions/curve-{n:03}.csv": _placed_csv(p.curve, _middle(p.gather), not all(c.passed for c in p.checks))
+            for n, p in enumerate(panels, 1)
         }
     images = overviews(measurement.panels) if found.pipeline is measure_spread else []
     saved = MeasureResults(

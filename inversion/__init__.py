@@ -1,8 +1,9 @@
 """Dispersion curves or shot records in; shear-wave velocity out, with its resolution and uncertainty."""
 
+from .answer import Answer
 from .inverter import invert
 from .profile import Profile
 from .section import join_profiles
 from .wavefield.result import RecordFit
 
-__all__ = ["Profile", "RecordFit", "invert", "join_profiles"]
+__all__ = ["Answer", "Profile", "RecordFit", "invert", "join_profiles"]

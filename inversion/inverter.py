@@ -41,12 +41,13 @@ def _check(curve: Curve, default_std: float) -> None:
 
 def _with_water(options: dict[str, Any], start: LayeredModel | None) -> InversionOptions:
     if start and (water := water_of(start)):
-        given = dict(zip(("water_depth", "water_vp", "water_density"), water, strict=True))
+        given: dict[str, Any] = dict(zip(("water_depth", "water_vp", "water_density"), water, strict=True))
         for key in [key for key, value in given.items() if options.get(key) not in (None, value)][:1]:
             raise InputError(f"{key} = {options[key]}, and the starting model's water has {given[key]:g}. Keep one.")
         return InversionOptions(**options | given)
     is_wet = options.get("water_depth") and start is None and options.get("water_table") is None
-    return InversionOptions(**options | ({"water_table": 0.0} if is_wet else {}))
+    wet: dict[str, Any] = {"water_table": 0.0} if is_wet else {}
+    return InversionOptions(**options | wet)
 
 
 def invert(

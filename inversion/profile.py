@@ -1,5 +1,6 @@
 """An inversion's result."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -9,9 +10,12 @@ from ..core.arrays import Floats
 from ..modeling import LayeredModel
 from ..modeling.ground.model_files import model_csv
 from ..records import Curve
+from .answer import Answer
 from .estimate import Estimate
 from .resolution import is_too_shallow, reaches_bottom, resolved_layers, resolved_range
 from .site_class import CODE_DEPTH, SiteClass, site_classes
+
+_USUAL_DEPTHS = (10.0, 20.0, 30.0)
 
 
 class Average(NamedTuple):
@@ -108,9 +112,16 @@ class Profile:
         average = self.average_vs(CODE_DEPTH)
         return site_classes(average.vs, average.low, average.high)
 
-    def csv(self) -> str:
-        """The text of a model file, with each layer's top, its interval and whether it is resolved."""
+    def answer(self, depths: Iterable[float]) -> Answer:
+        """With the intervals of Vs averaged to these depths, m."""
+        intervals = {found.depth: (found.low, found.high) for found in map(self.average_vs, sorted(set(depths)))}
+        return Answer(self.model, intervals, self.resolved_depth, self.misfit, self.doubtful)
+
+    def csv(self, depths: Iterable[float] = ()) -> str:
+        """The text of a model file, with each layer's top, its interval and whether it is resolved; and with what
+        belongs to the whole profile, such as the intervals of Vs10, Vs20, Vs30 and Vs to any more `depths`."""
         low, high = self.band()
         resolved = resolved_layers(self.model.top, self.resolved_top, self.resolved_depth)
         extra = {"top_m": self.model.top, "vs_p05_m_s": low, "vs_p95_m_s": high, "resolved": resolved * 1}
-        return model_csv(self.model, {name: values.tolist() for name, values in extra.items()})
+        whole = self.answer([*_USUAL_DEPTHS, *depths]).columns()
+        return model_csv(self.model, {name: values.tolist() for name, values in extra.items()} | whole)

@@ -53,7 +53,7 @@ def _in_order_of(gather: Gather, first: Gather) -> Gather:
 
     def order(one: Gather) -> np.ndarray:
         names = [one.stations.get(n, "") for n in one.channel.tolist()]
-        return np.lexsort([one.x, one.x if one.y is None else one.y, names])
+        return np.lexsort((one.x, one.x if one.y is None else one.y, np.array(names)))
 
     rows = order(gather)[np.argsort(order(first))]
     moved = gather if np.array_equal(rows, np.arange(rows.size)) else gather.select(rows)

@@ -10,9 +10,12 @@ from ..core.arrays import Floats
 from ..core.errors import MeasurementError, warn
 from ..records import NO_MODE, Curve, DispersionImage, Gather
 from .options import Limits
+from .plugins.guard import one_of
 
 DISAGREEMENT = "differs by more than 8 % between"
-_AGREEMENT = 0.08  # as that says
+# What a warning says when it doubts the result. One that a channel was left out or mended does not.
+_DOUBTS = ("doubtful", "upper bound", DISAGREEMENT)
+_AGREEMENT = 0.08  # as DISAGREEMENT says
 _MOST_SPLIT = 0.2  # of the fundamental's frequencies, at which positions may disagree before the curve is doubtful
 
 
@@ -30,6 +33,10 @@ class RejectedRidge(NamedTuple):
     reason: str
     frequency: Floats
     velocity: Floats
+
+
+def is_doubted(notes: Sequence[str]) -> bool:
+    return any(words in note for note in notes for words in _DOUBTS)
 
 
 def report_doubts(name: str, checks: Sequence[Check]) -> None:
@@ -79,6 +86,18 @@ class NoPicksError(MeasurementError):
     def __init__(self, message: str, panels: tuple[Panel, ...] = ()) -> None:
         super().__init__(message)
         self.panels = panels
+
+
+def own_panel(gather: Gather, result: DispersionImage | Curve, limits: Limits) -> Panel | None:
+    """If the method picks for itself, or has a picker from outside."""
+    if isinstance(result, Curve):
+        if limits.picker:
+            raise MeasurementError("the method returned picks, and so no image for the picker. Leave that out.")
+        return Panel(gather, None, result)
+    if limits.picker is None:
+        return None
+    curve = limits.picker.call(lambda found: one_of(found, Curve, "a Curve"), result, gather)
+    return Panel(gather, result, curve.of_kind(result.kind))
 
 
 def combine(curves: Sequence[Curve], among: str = "positions") -> Curve:

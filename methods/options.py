@@ -1,11 +1,12 @@
 """The options that every method shares."""
 
 import math
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import model_validator
 
 from ..core.settings import ChannelList, ModeList, Number, Positive, Settings
+from .plugins.parts import AS_PICKER, BY_NAME, Outside
 
 
 class Limits(Settings):
@@ -34,6 +35,8 @@ class Limits(Settings):
     wave: Literal["rayleigh", "love"] | None = None
     """For "love", a line's record is taken as motion across it, and an array's two horizontals are used. The default
     is "rayleigh", unless the record is marked cross-line."""
+    picker: Annotated[Outside, AS_PICKER, BY_NAME] | None = None
+    """`file.py:function`, to pick the method's images in place of the built-in picker."""
 
     @property
     def band(self) -> tuple[float, float]:

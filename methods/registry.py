@@ -6,8 +6,6 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache, partial
 from typing import Any
 
-from pydantic import create_model
-
 from ..core.errors import InputError, suggestion, warn
 from ..core.progress import Progress, silent
 from ..core.settings import Settings, distribute
@@ -35,11 +33,14 @@ from .options import Limits
 from .pair.harmonic_wavelet import sasw_wavelet
 from .pair.pipeline import measure_pairs
 from .pair.sasw import sasw
-from .plugins.guard import guarded
+from .plugins.adapters import array_method, imager, pair_method
+from .plugins.guard import parameters_of
 from .plugins.loading import Plugin, load_plugin, registered
+from .plugins.parts import PARTS, is_plugin
 from .shots import chosen
 
 Pipeline = Callable[[Sequence[Gather], Any, Limits, Progress], Measurement]
+_GIVEN: dict[Pipeline, int] = {measure_spread: 3, measure_arrivals: 3, measure_pairs: 2, measure_array: 2}  # arguments
 
 
 @dataclass(frozen=True)
@@ -52,12 +53,7 @@ class Method:
 
     @cached_property
     def parameters(self) -> type[Settings]:
-        fields: dict[str, Any] = {
-            name: (Any if p.annotation is p.empty else p.annotation, ... if p.default is p.empty else p.default)
-            for name, p in inspect.signature(self.function, eval_str=True).parameters.items()
-            if p.kind is p.KEYWORD_ONLY
-        }
-        return create_model("Parameters", __base__=Settings, **fields)
+        return parameters_of(self.function)
 
     @property
     def option_names(self) -> list[str]:
@@ -68,13 +64,15 @@ class Method:
     ) -> tuple[Limits, Interferometry | None, Settings]:
         """The options, checked and in their groups. `also` are the caller's own keys, to suggest for a misspelt one."""
         declared = inspect.signature(self.function).parameters
-        for key in set(options) & set(list(declared)[3:]) - set(self.parameters.model_fields):
+        for key in set(options) & set(list(declared)[_GIVEN[self.pipeline] :]) - set(self.parameters.model_fields):
             raise InputError(f"'{key}' is no option yet. Make it keyword-only: put * before it in the signature.")
         own, shared, noise = distribute(options, self.parameters, Limits, Interferometry, also=also)
         if noise and "interferometry" not in noise:
             raise InputError(f"{next(iter(noise))} belongs to interferometry, but no kind of it is given. Add one.")
         if noise and self.pipeline is not measure_spread:
             raise InputError("interferometry needs a method that images a line of receivers, such as phase-shift.")
+        if shared.get("picker") and self.pipeline not in (measure_spread, measure_arrivals):
+            raise InputError("a picker needs a method that makes an image of a shot, such as phase-shift or mft.")
         return Limits(**shared), Interferometry(**noise) if noise else None, self.parameters(**own)
 
 
@@ -104,7 +102,17 @@ def method_names() -> list[str]:
 
 @lru_cache(maxsize=64)
 def _outside(plugin: Plugin) -> Method:
-    return Method(guarded(plugin))
+    match stage := plugin.stage or "image":
+        case "image":
+            return Method(imager(plugin, "phase"))
+        case "group":
+            return Method(imager(plugin, "group"), measure_arrivals, "group")
+        case "pair":
+            return Method(pair_method(plugin), measure_pairs)
+        case "array":
+            return Method(array_method(plugin), measure_array)
+    remedy = f'Name a method, and give it {stage} = "…".' if stage in PARTS else "Score it in a scenario."
+    raise InputError(f"{plugin.name} is marked as the stage '{stage}', which is no way to measure a curve. {remedy}")
 
 
 def find_method(name: str) -> Method:
@@ -115,7 +123,7 @@ def find_method(name: str) -> Method:
         raise InputError("fit measures no curve, and has a command of its own: groundroll fit.")
     if name == "hv":
         raise InputError("hv measures no dispersion curve. Call hv_ratio.")
-    if ":" not in name and name not in registered():
+    if not is_plugin(name):
         raise InputError(f"the method '{name}' is unknown. {suggestion(name, method_names())}")
     return _outside(load_plugin(name))
 

@@ -85,6 +85,10 @@ class Curve:
         index: NDArray[Any] = np.asarray(points)
         return Curve(*(getattr(self, name)[index] for name in _FIELDS))
 
+    def of_kind(self, kind: str) -> "Curve":
+        """With every point called a phase velocity, or a group velocity."""
+        return Curve(self.frequency, self.velocity, self.std, self.mode, kind, self.wave, self.confidence)
+
     def branches(self) -> Iterator[tuple[tuple[str, str, int], "Curve"]]:
         """Each (wave, kind, mode) with its points, in order of frequency."""
         for wave, kind, mode in sorted(

@@ -52,3 +52,16 @@ def profiles_figure(items: Sequence[tuple[str, SavedProfile, SavedModel]], botto
         "The profiles overlaid, and every layer's resolution kernel, scaled to its peak. A dot marks each peak: it is "
         "on the diagonal while the kernel peaks on its own layer.",
     )
+
+
+def answers_figure(items: Sequence[tuple[str, SavedModel]], true: SavedModel, bottom: float) -> Picture:
+    """Down to `bottom`, m."""
+    figure, (ax,) = panels(1, size=(6.4, 4.2))
+    ax.plot(*staircase(true.top, true.vs, bottom), color="black", lw=2.4, label="Truth")
+    for n, (name, model) in enumerate(items):
+        line = ("-", "--", "-.", ":")[n % 4]
+        ax.plot(*staircase(model.top, model.vs, bottom), line, color=COLOURS[n % 6], lw=1.4, label=label(name))
+    fastest = max(model.vs[model.top < bottom].max() for model in (true, *(model for _, model in items)))
+    ax.set(xlabel="Vs (m/s)", ylabel="Depth (m)", ylim=(bottom, 0), xlim=(0, 1.05 * fastest))
+    legend(ax, loc="upper left", bbox_to_anchor=(1, 1))
+    return picture(figure, "The profiles that were given, over the true ground below the middle of the receivers.")

@@ -129,7 +129,7 @@ def _curve_figures(case: DrawnCase, slice_at: float | None) -> list[Picture]:
     return pictures
 
 
-def _profile_figures(case: DrawnCase, boreholes: list[float]) -> list[Picture]:
+def _profile_figures(case: DrawnCase, boreholes: list[float], bottom: float) -> list[Picture]:
     details, pictures = [(method.label, method.detail) for method in case.methods if method.detail], []
     inverted = [(label, d.profile, d.model or case.detail.model) for label, d in details if d.profile]
     for at in range(0, len(inverted), 4):
@@ -140,6 +140,8 @@ def _profile_figures(case: DrawnCase, boreholes: list[float]) -> list[Picture]:
         truths = ", ".join(true if len(set(true)) > 1 else true[:1])
         caption = f"True Vs to {averages[0].depth:g} m: {truths} m/s; inverted: {found}."
         pictures += [profiles.profile_figure(group, caption), *profiles.density_figures(group)]
+    if answers := [(label, d.answer) for label, d in details if d.answer]:
+        pictures.append(overlays.answers_figure(answers, case.detail.model, bottom))
     for label, detail in details:
         for picture in profiles.section_figure(detail.section, boreholes) if detail.section else ():
             pictures.append(picture._replace(caption=f"{picture.caption} By {label}."))
@@ -163,7 +165,7 @@ def _case(case: DrawnCase, saved: RunResults, before: DrawnCase | None) -> Part:
     if detail.eigenfunctions and not (before and _same(before.detail.model, detail.model)):
         pictures.append(ground.eigenfunction_figure(detail.eigenfunctions))
     pictures += _overlays(case, choices)
-    pictures += _profile_figures(case, choices.report.boreholes)
+    pictures += _profile_figures(case, choices.report.boreholes, 2 * choices.score.depth)
     name = case.name if len(case.name) < 120 else f"Sweep point {case.point + 1}"
     heading = name[:1].upper() + name[1:] if "=" not in name else name
     heading = heading or ("The first trial" if choices.trials > 1 else "Ground, record and result")

@@ -63,7 +63,8 @@ def data_url(content: bytes, kind: str) -> str:
 def picture(figure: Figure, caption: str) -> Picture:
     out = io.BytesIO()
     figure.set_dpi(110)
-    FigureCanvasAgg(figure).print_png(out)  # `savefig` would go through the figure twice
+    canvas: Any = FigureCanvasAgg(figure)
+    canvas.print_png(out)  # `savefig` would go through the figure twice
     return Picture(data_url(out.getvalue(), "png"), caption)
 
 

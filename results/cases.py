@@ -47,6 +47,8 @@ class MethodDetail(Saved):
     """If each position was."""
     model: SavedModel | None = None
     """The true ground that its profile is scored against, below its own receivers."""
+    answer: SavedModel | None = None
+    """In place of `profile`, another program's layers."""
     ratio: SavedRatio | None = None
     """For `hv`."""
     true_peak: float | None = None

@@ -5,17 +5,26 @@ It also offers the names of `field` and `results` that belong to a script's whol
 
 from ..field import invert_files, measure_files
 from ..results import Results, load_results
+from .blind.export import export_set
+from .blind.score import score_answers
 from .running.runner import run_scenario
 from .schema.loading import builtin_scenarios, load_scenario
+from .stages import stage
 from .synthesis import simulate_scenario
+from .testing import assert_within, known_record
 
 __all__ = [
     "Results",
+    "assert_within",
     "builtin_scenarios",
+    "export_set",
     "invert_files",
+    "known_record",
     "load_results",
     "load_scenario",
     "measure_files",
     "run_scenario",
+    "score_answers",
     "simulate_scenario",
+    "stage",
 ]

@@ -10,13 +10,22 @@ from ..core.limits import check_memory
 from ..core.progress import Progress, silent
 from ..fdsim import greens_functions, simulate_shots, traffic_impacts, wavefield
 from ..fdsim.greens import GreensFunctions
-from ..modeling import Ground, Impacts, Receivers, ambient_components, ambient_record, layered_response
+from ..modeling import (
+    Ground,
+    Impacts,
+    LayeredModel,
+    Receivers,
+    ambient_components,
+    ambient_record,
+    dispersion_curve,
+    layered_response,
+)
 from ..modeling.spreading import line_to_point
-from ..records import Gather
+from ..records import Curve, Gather
 from .faults import with_noise
 from .schema.acquisition import Ambient, Hammer, Traffic, values_of
 from .schema.loading import Study
-from .schema.scenario import Scenario
+from .schema.scenario import Scenario, TheoryEntry
 
 _LEAST_MARGIN = 50.0  # m of undulating ground on either side of the survey
 
@@ -189,6 +198,16 @@ def synthesise(
     else:
         (gather,) = solve(scenario, ground, [impacts], [receivers], progress)
     return Synthetic(ground, (_as_planned(scenario, gather, nominal),), impacts)
+
+
+def theoretical_curve(scenario: Scenario, trial: int, model: LayeredModel, entry: TheoryEntry) -> Curve:
+    """A point's noise depends on its mode and not on the entry, so entries that share a mode share its data."""
+    frequency, name = values_of(entry.frequencies), f"{entry.wave} {entry.kind}"
+    exact = dispersion_curve(model, frequency, entry.modes, entry.wave, entry.kind)
+    draws = {m: scenario.random_stream(trial, f"{name} {m}").standard_normal(frequency.size) for m in entry.modes}
+    noise = [draws[m][np.argmax(frequency == f)] for m, f in zip(exact.mode.tolist(), exact.frequency, strict=True)]
+    velocity = exact.velocity * np.exp(entry.noise * np.array(noise))
+    return Curve(exact.frequency, velocity, entry.noise * velocity, exact.mode, entry.kind, entry.wave)
 
 
 def snapshots(scenario: Scenario, synthetic: Synthetic, progress: Progress = silent) -> dict[str, Any]:

@@ -2,47 +2,21 @@
 
 import re
 import runpy
-import shlex
 from pathlib import Path
 
-import numpy as np
 import pytest
-from grounds import SOIL, shot
-from seg2_files import seg2
+from manual import DOCS, blocks, follow
 from typer.testing import CliRunner
 
 from groundroll.cli.commands import app
 from groundroll.core.settings import _groups
-from groundroll.modeling import add_noise, read_model
+from groundroll.modeling import read_model
 from groundroll.records import read_curve
 from groundroll.records.formats.coordinates import read_coordinates
-from groundroll.scenarios import builtin_scenarios, load_scenario
+from groundroll.scenarios import builtin_scenarios, load_results, load_scenario
 from groundroll.scenarios.schema.scenario import Scenario
 
 ROOT = Path(__file__).parents[1]
-DOCS = ROOT / "docs"
-
-
-def blocks(page):
-    return re.findall(r"^```(\w+)\n(.*?)^```", (DOCS / page).read_text(encoding="utf-8"), re.M | re.S)
-
-
-def follow(page):
-    """Save the blocks that start with a file's name, and run the others."""
-    for language, text in blocks(page):
-        if named := re.match(r"# (\S+\.\w+)\n", text):
-            Path(named[1]).write_text(text, encoding="utf-8")
-        elif language == "python":
-            exec(text, {})
-        else:
-            for line in text.splitlines():
-                words = [
-                    str(w)
-                    for word in shlex.split(line)[1:]
-                    for w in (sorted(Path().glob(word)) if "*" in word else [word])
-                ]
-                result = CliRunner().invoke(app, words, catch_exceptions=False)
-                assert result.exit_code == 0, result.output
 
 
 @pytest.fixture(autouse=True)
@@ -56,7 +30,6 @@ def elsewhere(tmp_path, monkeypatch):
         ("python.md", "out/softer/report.html"),
         ("field-trial.md", "rough.sgy"),
         ("scenarios.md", "shot.sgy"),
-        ("adding-a-method.md", "rivals/scores.csv"),
     ],
 )
 def test_the_examples_run(page, product):
@@ -64,13 +37,25 @@ def test_the_examples_run(page, product):
     assert Path(product).stat().st_size > 500
 
 
-def test_from_a_folder_of_seg2_files_to_a_profile():
-    Path("shots").mkdir()
-    for n, source in enumerate([0.0, 0.0, 66.0, 66.0]):
-        data = add_noise(shot(source), 20, np.random.default_rng(n)).data
-        seg2(Path(f"shots/{n}.dat"), data, SAMPLE_INTERVAL="0.002", DELAY="-0.06", SOURCE_LOCATION=f"{source - 10}")
-    follow("field-records.md")
-    assert read_model("site/profile/profile.csv").average_vs(10) == pytest.approx(SOIL.average_vs(10), rel=0.05)
+def test_the_tutorial_from_the_demo_to_a_score():
+    printed = follow("tutorial-method.md")
+    assert "3 of 3 regression limits met" in printed[0]
+    tables = [line for text in printed for line in text.splitlines() if "   " in line or "─" in line]
+    assert len(tables) > 30 and max(map(len, tables)) <= 100
+    for folder, label in (("rivals", "phase_steps"), ("scored", "mine")):
+        rows = load_results(f"out/{folder}").typed().summary
+        errors = [row.median for row in rows if (row.method, row.metric) == (label, "median_error")]
+        assert errors[0] < 0.03 < errors[2]
+
+
+def test_the_tutorial_from_shots_to_vs30():
+    warnings = follow("tutorial-field.md")[1]
+    assert "channel 7 " in warnings and "channel 15 " in warnings and "doubtful" not in warnings
+    true = load_scenario("site.toml").scenario.model.ground(None).model.average_vs(30)
+    assert f"Vs30 is {true:.0f} m/s" in (DOCS / "tutorial-field.md").read_text(encoding="utf-8")
+    fit, picks = (load_results(f"site/{name}").typed().profiles[0].averages[1] for name in ("fit", "profile"))
+    assert fit.vs == pytest.approx(true, rel=0.02) and picks.low < true < picks.high
+    assert fit.high - fit.low < picks.high - picks.low
 
 
 def test_the_sample_tables_are_read():

@@ -30,7 +30,7 @@ class Data:
 
     @cached_property
     def values(self) -> Floats:
-        return np.log(np.append(self.curve.velocity, [self.peak] if self.peak else []))
+        return np.asarray(np.log(np.append(self.curve.velocity, [self.peak] if self.peak else [])))
 
     def with_peak(self, peak: float | None, std: float) -> "Data":
         picks = self.select(np.arange(len(self.curve)))

@@ -95,7 +95,7 @@ class _Plane:
         """For each window, the point of the grid."""
         rows = np.concatenate([terms.real, terms.imag], axis=2).reshape(len(terms), -1).astype(np.float32)
         blocks = np.array_split(rows, len(rows) * len(self.grid) // _BLOCK + 1)
-        return self.grid[np.concatenate([np.argmax(block @ self._basis, axis=1) for block in blocks])]
+        return self.grid.take(np.concatenate([np.argmax(block @ self._basis, axis=1) for block in blocks]), axis=0)
 
     def peaks(self, terms: Complexes) -> Floats:
         """The same between the points."""

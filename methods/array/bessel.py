@@ -31,7 +31,7 @@ class Pairs(NamedTuple):
 
     frequency: Floats
     distance: Floats
-    count: Floats  # of the pairs behind each value of a row
+    number: Floats  # of the pairs behind each value of a row
     values: Floats  # frequencies × values
     batches: Floats  # the same from separate batches of windows
     within: Floats  # by frequency: the sum of squares of the pairs about their bins' means
@@ -85,9 +85,9 @@ class Search:
     """Adds the wave that explains most of what is left, and adjusts them all, for as long as that pays."""
 
     def __init__(self, pairs: Pairs, stations: int) -> None:
-        self.pairs, self.weight, self.longest = pairs, np.sqrt(pairs.count), pairs.distance.max()
+        self.pairs, self.weight, self.longest = pairs, np.sqrt(pairs.number), pairs.distance.max()
         self.redundancy = max(
-            np.sqrt(pairs.count.sum() / stations / (1 + pairs.horizontal)), 1.0
+            np.sqrt(pairs.number.sum() / stations / (1 + pairs.horizontal)), 1.0
         )  # pairs share stations
         high = 1.15 * pairs.reach[1]
         k = np.linspace(0.4 / self.longest, high, min(int(high * self.longest / _STEP), _MOST_TRIALS))
@@ -139,14 +139,14 @@ class Search:
 
     def _variance(self, waves: Waves) -> float:
         """Of one pair, were the pairs independent."""
-        return float(self.redundancy * (waves.misfit / (self.pairs.count.sum() - 2 * waves.k.size) + _FLOOR**2))
+        return float(self.redundancy * (waves.misfit / (self.pairs.number.sum() - 2 * waves.k.size) + _FLOOR**2))
 
     def at(self, n: int) -> Waves:
         """At frequency number `n`."""
         pairs = self.pairs
-        total = float(pairs.count @ pairs.values[n] ** 2 + pairs.within[n])
+        total = float(pairs.number @ pairs.values[n] ** 2 + pairs.within[n])
         waves = Waves(np.zeros(0), np.zeros(0, dtype=bool), np.zeros(0), total)
-        while waves.k.size < min(_MOST_WAVES, (pairs.count.size - 1) // 2):
+        while waves.k.size < min(_MOST_WAVES, (pairs.number.size - 1) // 2):
             more = self._with_one_more(n, waves)
             if more is None:
                 break

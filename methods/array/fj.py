@@ -144,7 +144,7 @@ def fj(noise: Noise, *, window: Positive | None = None, bandwidth: Positive | No
     """
     vectors = noise.pairs()[2]
     pairs = Pairs.of(noise, noise.windows(window, bandwidth, 0.5, _WIDEST / np.hypot(*vectors.T).max()))
-    if pairs.count.size < _LEAST_VALUES:
+    if pairs.number.size < _LEAST_VALUES:
         raise InputError(
             f"the station pairs have only {pairs.distance.size} distinct distance{'s' * (pairs.distance.size > 1)}, "
             "which is too few to tell waves apart. Use capon."

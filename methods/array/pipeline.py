@@ -60,7 +60,11 @@ class Noise:
         i, j = np.triu_indices(len(self.positions), 1)
         return i, j, self.positions[i] - self.positions[j]
 
-    def _frequencies(self, window: float) -> Floats:
+    def usual_window(self) -> float:
+        """s."""
+        return min(30.0, max(record.data.shape[1] for record in self.records) // 6 * self.records[0].dt)
+
+    def frequencies(self, window: float) -> Floats:
         distance, nyquist = np.hypot(*self.pairs()[2].T), 0.5 / self.records[0].dt
         low, high = max(10 / window, 8 / distance.max()), min(0.8 * nyquist, 1000 / distance.min())
         axis = frequency_axis(self.limits, low, high, nyquist)
@@ -73,13 +77,13 @@ class Noise:
         """`bandwidth` is in Hz; by default it is a tenth of each frequency, and at most `widest`."""
         dt, count = self.records[0].dt, len(self.positions) * (2 if self.along_y else 1)
         longest = max(record.data.shape[1] for record in self.records)
-        length = round(window / dt) if window else min(round(30 / dt), longest // 6)
+        length = round((window or self.usual_window()) / dt)
         if not 32 <= length <= longest:
             raise InputError(
                 f"window = {length * dt:g} s must hold at least 32 samples, and fit in the record of "
                 f"{longest * dt:g} s."
             )
-        frequency, bins = self._frequencies(length * dt), fft.rfftfreq(length, dt)
+        frequency, bins = self.frequencies(length * dt), fft.rfftfreq(length, dt)
         half = np.maximum(np.minimum(0.1 * frequency, widest) if bandwidth is None else bandwidth, 1.5 * bins[1]) / 2
         first, last = (
             np.maximum(np.searchsorted(bins, frequency - half), 1),

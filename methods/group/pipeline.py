@@ -10,7 +10,7 @@ from ...core.progress import Progress
 from ...records import NO_MODE, Curve, DispersionImage, Gather
 from ..axes import frequency_axis, velocity_axis
 from ..background import signal_band
-from ..measurement import Measurement, Panel, gathered
+from ..measurement import Measurement, Panel, gathered, own_panel
 from ..options import Limits
 from ..shots import positions
 from .envelopes import require_shot_time
@@ -153,7 +153,7 @@ def _speeds(gather: Gather) -> tuple[float, float]:
 
 def measure_arrivals(
     gathers: Sequence[Gather],
-    method: Callable[[Gather, Floats, Floats], DispersionImage],
+    method: Callable[[Gather, Floats, Floats], DispersionImage | Curve],
     limits: Limits,
     progress: Progress,
 ) -> Measurement:
@@ -171,13 +171,11 @@ def measure_arrivals(
     velocity, panels = velocity_axis(limits, speeds.min(), speeds.max(), 0.008), []
     for n, (gather, band) in enumerate(zip(clean, bands, strict=True)):
         image = method(gather, frequency, velocity)
-        curve = pick_arrivals(image, gather, limits.modes) if band else Curve([], [])
-        panels.append(
-            Panel(
-                gather,
-                image,
-                curve.select((curve.frequency >= band[0]) & (curve.frequency <= band[1])) if band else curve,
-            )
-        )
+        if (panel := own_panel(gather, image, limits)) is None:
+            assert isinstance(image, DispersionImage)
+            curve = pick_arrivals(image, gather, limits.modes) if band else Curve([], [])
+            low, high = band or (0.0, 0.0)
+            panel = Panel(gather, image, curve.select((curve.frequency >= low) & (curve.frequency <= high)))
+        panels.append(panel)
         progress("Filtering", (n + 1) / len(clean))
     return gathered(panels, limits, _NOTHING)

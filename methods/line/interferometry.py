@@ -1,25 +1,27 @@
 """Virtual shot gathers from continuous noise."""
 
 from collections.abc import Callable, Sequence
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from pydantic import Field, model_validator
+from pydantic import Discriminator, Field, Tag, model_validator
 from scipy import fft
 
-from ...core.arrays import Complexes, Floats
+from ...core.arrays import Bools, Complexes, Floats
 from ...core.errors import InputError, MeasurementError, concerning, warn
 from ...core.progress import Progress, silent
 from ...core.settings import Count, NonNegative, Positive, Settings
 from ...records import Gather
 from ..channels import working
+from ..plugins.parts import AS_INTERFEROMETRY, BY_NAME, Outside, is_plugin
 from .roadside import roadside_gather
 
 UPPER_BOUND = (
     "a line cannot tell where noise comes from, and any that crosses it at an angle looks too fast, so the velocities "
     "are an upper bound. For traffic on a road parallel to the line, give --road-distance; 0 if it runs along it."
 )
+_BUILT_IN_ONLY = ("window", "overlap", "lags", "water_level", "road_distance")
 _BLOCK_VALUES = 4_000_000
 _Denominator = Callable[[Floats, Floats, Callable[[Floats], Floats]], Floats]
 
@@ -35,8 +37,12 @@ _DENOMINATORS: dict[str, _Denominator] = {
 class Interferometry(Settings):
     """How a continuous record becomes a virtual gather."""
 
-    interferometry: Literal["correlation", "whitened", "deconvolution", "coherence"]
-    """The kind."""
+    interferometry: Annotated[
+        Annotated[Literal["correlation", "whitened", "deconvolution", "coherence"], Tag("kind")]
+        | Annotated[Outside, AS_INTERFEROMETRY, BY_NAME, Tag("outside")],
+        Discriminator(lambda value: "kind" if isinstance(value, str) and not is_plugin(value) else "outside"),
+    ]
+    """The kind, or `file.py:function`."""
     virtual_source: Count | None = None
     """Its channel number. The default is the first working channel."""
     window: Positive | None = None
@@ -54,13 +60,18 @@ class Interferometry(Settings):
     def _one_geometry(self) -> Self:
         if self.road_distance and (self.virtual_source or self.lags != "folded"):
             raise ValueError("with road_distance the vehicles are the sources. Leave virtual_source and lags out.")
+        if isinstance(self.interferometry, Outside):
+            for key in [
+                key for key in _BUILT_IN_ONLY if (getattr(self, key) or None) != type(self).model_fields[key].default
+            ]:
+                raise ValueError(f"{key} is an option of the built-in kinds. Give your function its own.")
         return self
 
     def denominator(self, source: Floats, receivers: Floats) -> Floats:
         def level(values: Floats) -> Floats:
             return np.asarray(values + self.water_level * values.max(axis=-1, keepdims=True))
 
-        return _DENOMINATORS[self.interferometry](source, receivers, level)
+        return _DENOMINATORS[str(self.interferometry)](source, receivers, level)
 
 
 def _stacked_spectra(
@@ -86,6 +97,39 @@ def _stacked_spectra(
         counts += alive.sum(axis=1)
         progress("Interferometry", min((first + block) / windows.shape[1], 1.0))
     return total, counts
+
+
+def _built_in(
+    records: Sequence[Gather],
+    usable: Sequence[Bools],
+    source: int,
+    length: int,
+    options: Interferometry,
+    progress: Progress,
+) -> tuple[Floats, Bools]:
+    """Traces by lag, and which of them ever record together with the virtual source."""
+    count = records[0].x.size
+    total, counts = np.zeros((count, length + 1), dtype=np.complex128), np.zeros(count)
+    for record, good in zip(records, usable, strict=True):
+        part, number_of = _stacked_spectra(record.data, source, length, options, progress)
+        total, counts = total + part * (good & good[source])[:, None], counts + number_of * (good & good[source])
+    if not counts.any():
+        raise MeasurementError("the virtual source is silent in every window. Choose another, or a longer record.")
+    lagged = fft.irfft(total / np.maximum(counts, 1)[:, None], 2 * length)
+    causal, acausal = lagged[:, :length], np.roll(lagged[:, ::-1], 1, axis=1)[:, :length]
+    return {"causal": causal, "acausal": acausal, "folded": (causal + acausal) / 2}[options.lags], counts > 0
+
+
+def _from_outside(records: Sequence[Gather], source: int, outside: Outside) -> Floats:
+    """The mean over the records, for the lags that all have."""
+
+    def read(result: Any) -> Floats:
+        if not isinstance(result, np.ndarray) or result.ndim != 2 or len(result) != records[0].x.size:
+            raise TypeError("it should return an array of receivers × lags, from a lag of 0.")
+        return Gather(result, 1.0, 0.0, records[0].x).data
+
+    found = [outside.call(read, record, source) for record in records]
+    return np.asarray(np.mean([traces[:, : min(one.shape[1] for one in found)] for traces in found], axis=0))
 
 
 def virtual_gather(records: Gather | Sequence[Gather], options: Interferometry, progress: Progress = silent) -> Gather:
@@ -123,19 +167,14 @@ def virtual_gather(records: Gather | Sequence[Gather], options: Interferometry, 
             whole = [record.select(np.all(usable, axis=0)) for record in records]
             hop = max(round(length * (1 - options.overlap)), 1)
             return roadside_gather(whole, options.road_distance, length, hop, options.denominator, progress)
-        total, counts = np.zeros((first.x.size, length + 1), dtype=np.complex128), np.zeros(first.x.size)
-        for record, good in zip(records, usable, strict=True):
-            part, number_of = _stacked_spectra(record.data, source, length, options, progress)
-            total, counts = total + part * (good & good[source])[:, None], counts + number_of * (good & good[source])
-        if not counts.any():
-            raise MeasurementError("the virtual source is silent in every window. Choose another, or a longer record.")
+        if isinstance(options.interferometry, Outside):
+            data, heard = _from_outside(records, source, options.interferometry), alive
+        else:
+            data, heard = _built_in(records, usable, source, length, options, progress)
     if options.road_distance is None:
         warn(f"{first.name or 'The record'}: {UPPER_BOUND}")
-    if (alive & (counts == 0)).any():
-        warn(f"{first.name}: {np.sum(alive & (counts == 0))} channels never record together with the virtual source.")
-    lagged = fft.irfft(total / np.maximum(counts, 1)[:, None], 2 * length)
-    causal, acausal = lagged[:, :length], np.roll(lagged[:, ::-1], 1, axis=1)[:, :length]
-    data = {"causal": causal, "acausal": acausal, "folded": (causal + acausal) / 2}[options.lags]
+    if (alive & ~heard).any():
+        warn(f"{first.name}: {np.sum(alive & ~heard)} channels never record together with the virtual source.")
     name = f"{first.name}, virtual source at channel {number}".lstrip(", ")
     gather = Gather(
         data,
@@ -149,4 +188,4 @@ def virtual_gather(records: Gather | Sequence[Gather], options: Interferometry, 
         name=name,
         virtual=True,
     )
-    return gather.select((counts > 0) & (gather.offset > 0))
+    return gather.select(heard & (gather.offset > 0))

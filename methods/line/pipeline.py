@@ -10,7 +10,7 @@ from ...core.progress import Progress
 from ...records import Curve, DispersionImage, Gather
 from ..axes import check_band, frequency_axis, velocity_axis
 from ..channels import without_cut_off
-from ..measurement import Measurement, Panel, gathered
+from ..measurement import Measurement, gathered, own_panel
 from ..options import Limits
 from ..picking.picker import limited, picked
 from ..picking.reading import Reading
@@ -79,10 +79,9 @@ def measure_spread(gathers: Sequence[Gather], method: Imager, limits: Limits, pr
         gather = reading.record.gather
         with concerning(gather.name):
             result = method(gather, frequency, velocity)
-        panels.append(
-            Panel(gather, None, result)
-            if isinstance(result, Curve)
-            else picked(result, reading, limits.modes, unlimited)
-        )
+        if (panel := own_panel(gather, result, limits)) is None:
+            assert isinstance(result, DispersionImage)
+            panel = picked(result, reading, limits.modes, unlimited)
+        panels.append(panel)
         progress("Imaging", (n + 1) / len(readings))
     return gathered(panels, limits, f"{_NO_RIDGE}, from {frequency[0]:g} to {frequency[-1]:g} Hz")

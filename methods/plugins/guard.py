@@ -1,17 +1,19 @@
 """Calling a plug-in, so that whatever goes wrong in it is that method's failure and no more."""
 
-import functools
+import inspect
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
+from pydantic import create_model
 
-from ...core.arrays import Floats
 from ...core.errors import GroundrollError, MeasurementError, PassingError
-from ...records import Curve, DispersionImage, Gather
+from ...core.settings import Settings
 from .loading import Plugin
+
+Result = TypeVar("Result")
 
 
 class CrashError(MeasurementError, PassingError):
@@ -29,23 +31,33 @@ def _failure(plugin: Plugin, error: BaseException) -> MeasurementError:
     return kind(f"{Path(plugin.name).name} failed{place} with {type(error).__name__}: {error}")
 
 
-def guarded(plugin: Plugin) -> Callable[..., DispersionImage | Curve]:
-    """Whatever its function raises, or returns that is no result, becomes a `MeasurementError`."""
+def parameters_of(function: Callable[..., Any]) -> type[Settings]:
+    """Its keyword-only arguments."""
+    fields: dict[str, Any] = {
+        name: (Any if p.annotation is p.empty else p.annotation, ... if p.default is p.empty else p.default)
+        for name, p in inspect.signature(function, eval_str=True).parameters.items()
+        if p.kind is p.KEYWORD_ONLY
+    }
+    return create_model("Parameters", __base__=Settings, **fields)
 
-    @functools.wraps(plugin.function)
-    def method(gather: Gather, frequency: Floats, velocity: Floats, **parameters: Any) -> DispersionImage | Curve:
-        try:
-            with plugin.in_place():
-                result = plugin.function(gather, frequency.copy(), velocity.copy(), **parameters)
-            if isinstance(result, np.ndarray):
-                result = DispersionImage(frequency, velocity, result)
-        except (Exception, SystemExit) as error:
-            raise _failure(plugin, error) from error
-        if not isinstance(result, DispersionImage | Curve):
-            raise MeasurementError(
-                f"{Path(plugin.name).name} returned {type(result).__name__}. "
-                "Return a frequencies × velocities array, a DispersionImage or a Curve."
+
+def guarded(plugin: Plugin, options: Mapping[str, Any], read: Callable[[Any], Result], *arguments: Any) -> Result:
+    """What `read` makes of its result. Whatever it raises, or returns that is no result, is a `MeasurementError`."""
+    try:
+        with plugin.in_place():
+            result = plugin.function(
+                *(one.copy() if isinstance(one, np.ndarray) else one for one in arguments), **options
             )
-        return result
+    except (Exception, SystemExit) as error:
+        raise _failure(plugin, error) from error
+    try:
+        return read(result)
+    except (TypeError, ValueError) as error:
+        raise MeasurementError(f"{Path(plugin.name).name} returned {type(result).__name__}: {error}") from None
 
-    return method
+
+def one_of(result: Any, kinds: Any, wanted: str) -> Any:
+    """For a `read`."""
+    if not isinstance(result, kinds):
+        raise TypeError(f"it should return {wanted}.")
+    return result

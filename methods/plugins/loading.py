@@ -18,6 +18,7 @@ from ...core.sources import changed_since_start, digest_of
 from .sources import module_files, read_sources
 from .surroundings import Surroundings
 
+STAGE = "groundroll_stage"  # the attribute by which a function says what kind of plug-in it is
 _GROUNDROLL = __name__.partition(".")[0]
 
 
@@ -76,6 +77,11 @@ class Plugin:
             self.sources = self._read() | before  # an edit made while it was loading then shows as a change
         except (Exception, SystemExit) as error:
             raise InputError(f"the method '{name}' cannot be loaded: {type(error).__name__}: {error}") from None
+
+    @property
+    def stage(self) -> str:
+        """Empty if its function does not say."""
+        return str(getattr(self.function, STAGE, ""))
 
     def in_place(self) -> AbstractContextManager[None]:
         """Its code must run within this."""

@@ -11,6 +11,8 @@ where F_yy is the flexibility of SH waves. For a line load J₀ and J₁ become 
 
 from typing import NamedTuple
 
+import numpy as np
+
 from ...core.arrays import Floats
 
 _AXIS = {"x": 0, "y": 1}
@@ -35,5 +37,5 @@ def pattern(order: int, direction: str, component: str, heading: Floats) -> Floa
     if order == 0:
         return float(direction == component)
     if order == 1:
-        return heading[_AXIS[component if direction == "z" else direction]].copy()
-    return 2 * heading[_AXIS[direction]] * heading[_AXIS[component]] - float(direction == component)
+        return np.array(heading[_AXIS[component if direction == "z" else direction]])
+    return np.array(2 * heading[_AXIS[direction]] * heading[_AXIS[component]] - float(direction == component))

@@ -11,6 +11,7 @@ from ...core.limits import MAX_TABLE_BYTES
 from ...records.tables.finding import headed_table, not_understood
 from ...records.tables.lines import Line
 from ...records.tables.sources import parsed
+from ...records.tables.table import Table
 from .layers import LayeredModel
 from .model_table import COLUMNS, model_of
 from .model_texts import geopsy_tables, geopsy_text, is_model96, model96_text, read_model96
@@ -41,18 +42,20 @@ def write_model(model: LayeredModel, path: PathLike) -> None:
     write_files({Path(path): OTHER_PROGRAMS.get(suffix, model_csv)(model).encode()})
 
 
-def _models(lines: Sequence[Line], name: str) -> list[LayeredModel]:
-    if is_model96(lines):
-        return [read_model96(lines, name)]
-    if geopsy := geopsy_tables(lines):
-        return [model_of(table, name) for table in geopsy]
+def layer_table(lines: Sequence[Line]) -> Table:
     table = headed_table(lines, COLUMNS, lambda keys: "vs" in keys and len(keys - {"label"}) > 1)
     if table is None:
         raise InputError(
             "no line names the columns, and no layer count opens it as in Geopsy's text."
             f"{not_understood(lines, COLUMNS)} Put headings above the numbers: thickness_m,vp_m_s,vs_m_s,density_kg_m3"
         )
-    return [model_of(table, name)]
+    return table
+
+
+def _models(lines: Sequence[Line], name: str) -> list[LayeredModel]:
+    if is_model96(lines):
+        return [read_model96(lines, name)]
+    return [model_of(table, name) for table in geopsy_tables(lines) or [layer_table(lines)]]
 
 
 def read_models(path: PathLike) -> list[LayeredModel]:

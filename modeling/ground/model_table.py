@@ -1,5 +1,7 @@
 """A table of layers, by thickness or by depth."""
 
+import re
+
 import numpy as np
 
 from ...core.arrays import Floats
@@ -28,7 +30,10 @@ COLUMNS = {
         "layer number no name description lithology soil material resolved vsp05ms vsp95ms", {}, "type", repeatable=True
     ),
 }
+OF_WHOLE_PROFILE = re.compile(r"vs\d+(\.\d+)?_p[09]5_m_s|resolved_depth_m|misfit|doubtful", re.IGNORECASE)
+"""The headings in a profile's table that say nothing of its layers."""
 _DEPTHS = ("top", "bottom", "depth")
+_FASTEST_VS = 10_000.0  # m/s
 _BOTTOMLESS = ("inf", "infinity", "infinite", "halfspace", "hs")
 
 
@@ -129,16 +134,31 @@ def _damping(table: Table, name: str) -> Floats:
     return damping
 
 
-def model_of(table: Table, name: str) -> LayeredModel:
+def _require(table: Table, *needed: tuple[str, ...]) -> None:
     check_count(len(table.rows), 2 * MAX_LAYERS, "rows of layers", "Merge thin layers.")
-    for keys in (("thickness", *_DEPTHS), ("density",), ("vp", "poisson")):
+    for keys in (("thickness", *_DEPTHS), *needed):
         if not any(key in table for key in keys):
             wanted = " or ".join(key for key in keys if key not in ("top", "bottom"))
             raise InputError(f"there is no {wanted} column among: {', '.join(table.header)}. Add one.")
+
+
+def model_of(table: Table, name: str) -> LayeredModel:
+    _require(table, ("density",), ("vp", "poisson"))
     vs = _in_si(table, "vs", 10, "km/s")
-    materials = np.column_stack(
-        [_vp(table, name, vs), vs, _in_si(table, "density", 30, "g/cm3"), _damping(table, name)]
-    )
+    columns = [_vp(table, name, vs), vs, _in_si(table, "density", 30, "g/cm3"), _damping(table, name)]
+    return _layers(table, name, np.column_stack(columns))
+
+
+def shear_model_of(table: Table, name: str) -> LayeredModel:
+    """For uses of Vs alone. Its Vp and density are placeholders, whatever the table holds."""
+    _require(table)
+    vs = _in_si(table, "vs", 10, "km/s")
+    for i in np.flatnonzero((vs <= 0) | (vs > _FASTEST_VS))[:1]:
+        raise InputError(f"line {table.lines[i]}: vs is {vs[i]:g}. Give it in m/s, from 10 to {_FASTEST_VS:,.0f}.")
+    return _layers(table, name, np.column_stack([2 * vs, vs, np.full(vs.size, 1800.0)]))
+
+
+def _layers(table: Table, name: str, materials: Floats) -> LayeredModel:
     thickness, rows = _thickness(table, name, materials)
     model = LayeredModel(thickness, *materials[rows].T)
     for index, heading in table.headings.values():
@@ -150,5 +170,6 @@ def model_of(table: Table, name: str) -> LayeredModel:
         )
         if numbered and cells != sorted(cells, key=float):
             warn(f"{name}: '{table.header[index]}' does not count downwards. The layers were read in the file's order.")
-    table.review(name, "a model", (next(key for key in ("thickness", *_DEPTHS) if key in table), "vp", "vs"))
+    whole = [index for index, title in enumerate(table.header) if OF_WHOLE_PROFILE.fullmatch(title)]
+    table.review(name, "a model", (next(key for key in ("thickness", *_DEPTHS) if key in table), "vp", "vs"), whole)
     return model

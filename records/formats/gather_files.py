@@ -40,7 +40,7 @@ _READERS: list[tuple[Callable[[bytes], object], Callable[[bytes, str], list[Reco
     (su_order, read_su),
     (text_encoding, read_text),
 ]
-_WRITERS = {
+_WRITERS: dict[str, Callable[..., bytes]] = {
     ".npz": npz_bytes,
     ".su": su_bytes,
     ".sgy": segy_bytes,
@@ -132,14 +132,15 @@ def read_records(paths: PathLike | Iterable[PathLike], **geometry: Any) -> list[
 
 def read_stations(paths: Iterable[PathLike], **geometry: Any) -> list[Record]:
     """Every component, for work on one station at a time. The stations need no places, and no time in common."""
-    given = Geometry(**geometry | {"motion": "all", "coordinates": None, "spacing": None})
+    geometry.update(motion="all", coordinates=None, spacing=None)
+    given = Geometry(**geometry)
     with np.errstate(all="ignore"):
         files, named = _files(paths), []
         parts = [part for found in files.values() for part in found]
         groups = [{name: own} for name, own in by_station(parts).items()] if all(p.stations for p in parts) else [files]
         for name, one in (pair for group in groups for pair in _whole(group if len(groups) > 1 else files, given)):
             for part in _parted(name, one, given):
-                places = np.outer(np.arange(len(part.data)), [1.0, 0.0])
+                places = np.outer(np.arange(len(part.data), dtype=np.float64), [1.0, 0.0])
                 faults = {key: fault for key, fault in part.faults.items() if key == "dt"}
                 named.append((name, replace(part, receivers=places, source=None, elevation=None, faults=faults)))
         return _resolved(named, given)
@@ -163,7 +164,8 @@ def read_gather(path: PathLike | Iterable[PathLike], **geometry: Any) -> Gather:
     return gathers[0]
 
 
-def gather_writer(path: PathLike) -> Callable[[Gather], bytes]:
+def gather_writer(path: PathLike) -> Callable[..., bytes]:
+    """It takes a gather; and but for miniSEED, any more that are to share its file."""
     suffix = Path(path).suffix.lower()
     if suffix not in _WRITERS:
         raise InputError(f"{path}: the extension '{suffix}' names no format. Choose from: {', '.join(_WRITERS)}.")

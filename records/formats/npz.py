@@ -1,6 +1,8 @@
 """groundroll's own gather file."""
 
 import io
+import re
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -15,15 +17,22 @@ from .recording import Recording
 _KEYS = {"data", "dt", "t0", "x", "y", "source_x", "source_y", "timed", "channel", "gaps", "component"}
 
 
-def npz_bytes(gather: Gather) -> bytes:
+def _arrays(gather: Gather) -> dict[str, Any]:
     arrays: dict[str, Any] = {key: getattr(gather, key) for key in ("data", "dt", "t0", "x", "y", "source_x")}
     arrays["source_y"] = gather.source_y or None
     arrays["timed"] = None if gather.timed else False
     arrays["channel"] = None if (gather.channel == np.arange(gather.x.size) + 1).all() else gather.channel
     arrays["gaps"] = np.array(gather.gaps) - gather.t0 if gather.gaps else None
     arrays["component"] = gather.component or None
-    out = io.BytesIO()
-    np.savez(out, **{key: value for key, value in arrays.items() if value is not None})
+    return {key: value for key, value in arrays.items() if value is not None}
+
+
+def npz_bytes(*gathers: Gather) -> bytes:
+    """The keys of a second record end in `_2`, and so on."""
+    out, arrays = io.BytesIO(), _arrays(gathers[0])
+    for number, gather in enumerate(gathers[1:], 2):
+        arrays |= {f"{key}_{number}": value for key, value in _arrays(gather).items()}
+    np.savez(out, **arrays)
     return out.getvalue()
 
 
@@ -41,6 +50,18 @@ def read_npz(content: bytes, name: str) -> list[Recording]:
         raise
     except Exception as error:  # of zip or numpy
         raise InputError(f"the .npz file is truncated, damaged or holds pickles ({error}). Save it again.") from None
+    records: dict[int, dict[str, Any]] = {1: {}}
+    for key, value in arrays.items():
+        later = re.fullmatch(r"(\w+)_([2-9]|[1-9]\d{1,5})", key)
+        if later and later[1] in _KEYS and f"data_{later[2]}" in arrays and f"dt_{later[2]}" in arrays:
+            records.setdefault(int(later[2]), {})[later[1]] = value
+        else:
+            records[1][key] = value
+    parts = {number: f"record {number}" * (len(records) > 1) for number in sorted(records)}
+    return [replace(_recording(records[number], name), part=part) for number, part in parts.items()]
+
+
+def _recording(arrays: dict[str, Any], name: str) -> Recording:
     if "data" not in arrays:
         raise InputError(f"the array 'data' is missing. A gather holds data, dt, t0 and x; this holds {[*arrays]}.")
     data = frozen(arrays["data"], "data (receivers × samples)", ndim=2)
@@ -67,4 +88,4 @@ def read_npz(content: bytes, name: str) -> list[Recording]:
         recording.marks = [component] * len(data)
     if "gaps" in arrays:
         recording.gaps = [(row[0], row[-1]) for row in frozen(arrays["gaps"], "gaps", ndim=2).tolist()]
-    return [recording]
+    return recording

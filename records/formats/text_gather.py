@@ -18,7 +18,7 @@ from ..tables.sources import parsed
 from ..tables.table import Table, names_foreign_unit
 from ..tables.units import TIME
 from .recording import Recording
-from .text_headings import with_headings_read
+from .text_headings import by_record, with_headings_read
 
 _LEADING = {
     "time": Column("time t times recordtime", TIME),
@@ -27,16 +27,24 @@ _LEADING = {
 _NO_CHANCE = 8  # columns; fewer whole numbers in another order might be samples
 
 
-def text_bytes(gather: Gather) -> bytes:
-    """The geometry is in the headings (`x=10_sx=0`), where a spreadsheet keeps it."""
+def _headings(gather: Gather) -> list[str]:
     names = []
     for i, x in enumerate(gather.x.tolist()):
         place = {"x": x, "y": None if gather.y is None else float(gather.y[i])}
         place |= {"sx": gather.source_x, "sy": gather.source_y or None}
         name = "_".join(f"{key}={value!r}" for key, value in place.items() if value is not None)
         names.append(name + f"_component={gather.component}" * (gather.component not in ("", "z")))
-    rows = ([f"{t:.15g}", *map(repr, row.tolist())] for t, row in zip(gather.time, gather.data.T, strict=True))
-    check_count(gather.data.size * 24, MAX_TEXT_RECORD_BYTES, "bytes of text", "Write .npz instead.")
+    return names
+
+
+def text_bytes(*gathers: Gather) -> bytes:
+    """The geometry is in the headings (`x=10_sx=0`), where a spreadsheet keeps it. Several records, which must share
+    their times, stand side by side (`x=10_sx=0_record=2`)."""
+    gather, data = gathers[0], np.vstack([one.data for one in gathers])
+    ends = [f"_record={n}" * (len(gathers) > 1) for n in range(1, len(gathers) + 1)]
+    names = [name + end for one, end in zip(gathers, ends, strict=True) for name in _headings(one)]
+    rows = ([f"{t:.15g}", *map(repr, row.tolist())] for t, row in zip(gather.time, data.T, strict=True))
+    check_count(data.size * 24, MAX_TEXT_RECORD_BYTES, "bytes of text", "Write .npz instead.")
     header = csv_text(["time_s" if gather.timed else "record_time_s", *names], [])
     return (header + "".join(",".join(row) + "\n" for row in rows)).encode()
 
@@ -80,7 +88,7 @@ def _read_time(recording: Recording, values: Floats, heading: Heading, title: st
         recording.t0 = None if "recordtime" in heading.parts else float(values[0] * (heading.factor or 1.0))
 
 
-def _recording(lines: Sequence[Line], name: str) -> Recording:
+def _recordings(lines: Sequence[Line], name: str) -> list[Recording]:
     table = numeric_table(lines)
     width = len(table.rows[0])
     check_record_size(width, len(table.rows))
@@ -109,10 +117,10 @@ def _recording(lines: Sequence[Line], name: str) -> Recording:
         warn(f"{name}: {line} stands among the samples, which were read as if it did not.")
     for line in [line for line in table.remarks if names_foreign_unit(line)][:1]:
         recording.doubts["receivers"] = f"{line} names a unit, but positions that have none were taken in metres."
-    return with_headings_read(recording, header, name)
+    return [with_headings_read(*part, name) for part in by_record(recording, header)]
 
 
 def read_text(content: bytes, name: str) -> list[Recording]:
     """Or a workbook."""
     check_count(len(content), MAX_TEXT_RECORD_BYTES, "bytes of text", "Use a binary format.")
-    return [parsed(content, name, _recording)]
+    return parsed(content, name, _recordings)

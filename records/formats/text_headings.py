@@ -17,6 +17,7 @@ from .recording import Recording, common
 
 _PLACE = re.compile(r"(?:^|[_\s,])(x|y|sx|sy|offset)\s*=\s*(.*?)(?=[_\s,]+\w+\s*=|_|$)", re.IGNORECASE)
 _COMPONENT = re.compile(r"component\s*=\s*([a-z]+)", re.IGNORECASE)
+_RECORD = re.compile(r"[_\s,]record\s*=\s*(\d+)", re.IGNORECASE)
 _CHANNEL_CODE = re.compile(r"[BHESGD][HLNP]([ZNE12RT])")  # as in miniSEED
 _MOST_STRAYS = 0.25  # of the columns; with more, the headings have no pattern for one to break
 
@@ -72,6 +73,19 @@ def _sole_mark(heading: str) -> str:
     if code := _CHANNEL_CODE.fullmatch(heading.strip()):
         return mark_of_letter(code[1])
     return MARKS.get("".join(words_of(re.split(r"[(\[]", heading)[0])), "")
+
+
+def by_record(recording: Recording, header: list[str]) -> list[tuple[Recording, list[str]]]:
+    """Each record with its headings: one, unless every heading gives the number of its own."""
+    numbers = [found[1] for cell in header if (found := _RECORD.search(cell))]
+    if len(numbers) < len(header):
+        return [(recording, header)]
+    parts = []
+    for own in dict.fromkeys(numbers):
+        columns = np.flatnonzero(np.equal(numbers, own))
+        part = replace(recording, data=recording.data[columns], part=f"record {own}", doubts=dict(recording.doubts))
+        parts.append((part, [header[n] for n in columns]))
+    return parts
 
 
 def with_headings_read(recording: Recording, header: list[str], name: str) -> Recording:

@@ -106,3 +106,8 @@ def decimal_mark(rows: Sequence[Sequence[str]], lines: Sequence[int], delimiter:
     if delimiter == ";" and "." not in doubtful:
         return ","  # spreadsheets choose semicolons because the comma is their decimal mark
     raise ambiguous(*doubtful[","])
+
+
+def truth_of(cell: str) -> float | None:
+    """1 or 0 for a word that says yes or no."""
+    return {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}.get(cell.lower())

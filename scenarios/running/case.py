@@ -11,22 +11,23 @@ import numpy as np
 from ...core.errors import GroundrollError, PassingError, noted_warnings
 from ...core.progress import Progress, silent
 from ...field.ratios import HV
-from ...inversion import Profile, invert
+from ...inversion import Answer, Profile, invert
 from ...inversion.curves.options import InversionOptions
 from ...methods import Measurement, hv_ratio, measure
 from ...methods.components import bearing_on, wave_of
 from ...methods.group.pipeline import measure_arrivals
 from ...methods.line.pipeline import measure_spread
 from ...methods.measurement import NoPicksError, Panel
+from ...methods.plugins.parts import Outside
 from ...methods.registry import find_method
 from ...methods.spread import Spread, middle
-from ...modeling import dispersion_curve
 from ...records import Curve, Gather
-from ...results.cases import MethodDetail, MethodOutcome, Outcome
+from ...results.cases import MethodDetail, Outcome
 from ...results.dispersion import SavedCurve, SavedPanel
 from ...results.metrics import OF_IMAGES
 from ...results.points import banded
 from ...results.ratios import SavedRatio
+from ..faults import with_noise
 from ..schema.acquisition import Ambient, values_of
 from ..schema.fit import FIT
 from ..schema.scenario import JointEntry, MethodEntry, TheoryEntry
@@ -37,10 +38,11 @@ from ..scoring.ratios import ellipticity_peak
 from ..scoring.sites import Site, chosen_channels
 from ..scoring.table import Finished
 from ..scoring.truth import MODES, default_band
-from ..synthesis import Synthetic
+from ..synthesis import Synthetic, theoretical_curve
 from .exhibits import ground_exhibits, theory_of
 from .fitted import fitted
 from .judging import Case, Findings, Judge, Part, mean_scores
+from .outside import outside_profile, whole_method
 
 _MOST_PANELS = 8  # that a drawn case keeps
 
@@ -94,8 +96,8 @@ class _Run(Judge):
                 curve=SavedCurve.of(measurement.curve),
                 theory=theory_of(site.truth, site.sides, measurement, band, kind, pair_truth(trial)),
             )
-        if scenario.inversion and entry.invert:
-            self.inverted(parts, out)
+        if (scenario.inversion or entry.inverter) and entry.invert:
+            self.inverted(parts, out, entry.inverter)
 
     def _score(self, trial: Trial, parts: Sequence[Part], site: Site, kind: str, out: Findings) -> None:
         """All that depends on the band."""
@@ -123,21 +125,11 @@ class _Run(Judge):
 
     def theoretical(self, entry: TheoryEntry, out: Findings) -> None:
         frequency = values_of(entry.frequencies)
-        exact = dispersion_curve(self.whole_line.truth.model, frequency, entry.modes, entry.wave, entry.kind)
-        # A point's noise depends on its mode and not on the entry, so entries that share a mode share its data.
-        draws = {
-            m: self.scenario.random_stream(self.case.trial, f"{entry.wave} {entry.kind} {m}").standard_normal(
-                frequency.size
-            )
-            for m in entry.modes
-        }
-        noise = [draws[m][np.argmax(frequency == f)] for m, f in zip(exact.mode.tolist(), exact.frequency, strict=True)]
-        velocity = exact.velocity * np.exp(entry.noise * np.array(noise))
-        curve = Curve(exact.frequency, velocity, entry.noise * velocity, exact.mode, entry.kind, entry.wave)
+        curve = theoretical_curve(self.scenario, self.case.trial, self.whole_line.truth.model, entry)
         out.band = (frequency.min(), frequency.max())
         if self.case.drawn:
             out.detail = MethodDetail(panels=[], curve=SavedCurve.of(curve))
-        self.inverted([Part(curve, self.whole_line)], out)
+        self.inverted([Part(curve, self.whole_line)], out, entry.inverter)
 
     def ratio(self, entry: MethodEntry, out: Findings) -> None:
         """By default, over the band that the field has."""
@@ -175,21 +167,25 @@ class _Run(Judge):
             out.detail = MethodDetail(panels=[], curve=SavedCurve.of(out.curve))
         self.inverted([Part(out.curve, self.whole_line)], out)
 
-    def _profiles(self, parts: Sequence[Part], peak: float | None) -> list[Profile]:
+    def _profiles(self, parts: Sequence[Part], peak: float | None) -> list[Profile | Answer]:
         settings = self.scenario.inversion
         options: dict[str, Any] = settings.model_dump(include=set(InversionOptions.model_fields)) if settings else {}
         rng = self.scenario.random_stream(self.case.trial, "inversion")
-        options["seed"] = options.get("seed", 0) + int(rng.integers(2**31))
+        own_seed = int(rng.integers(2**31))
+        if settings and (settings.ensemble or settings.method == "sampling"):  # or it is just as `invert` has it
+            options["seed"] += own_seed
         options |= {"hv_peak": peak} if peak else {}
         start = settings.start.ground(rng).column(0.0) if settings and settings.start else None
         return [invert(part.curve, start, self.progress, **options) for part in parts]
 
-    def inverted(self, parts: Sequence[Part], out: Findings) -> None:
+    def inverted(self, parts: Sequence[Part], out: Findings, inverter: Outside | None = None) -> None:
         picked, profiles = [part for part in parts if len(part.curve) or part.place is None], []
         if not out.failure:
             started = time.perf_counter()
             try:
-                profiles = self._profiles(picked, out.peak)
+                profiles = (
+                    [outside_profile(inverter, picked[0].curve)] if inverter else self._profiles(picked, out.peak)
+                )
             except GroundrollError as error:
                 self.inversion_failed(error, out)
             out.inversion_seconds = time.perf_counter() - started
@@ -198,7 +194,8 @@ class _Run(Judge):
 
 def run_case(case: Case, synthetic: Synthetic, progress: Progress = silent) -> Finished:
     """Each method's scores, time, notes and any failure; and for a drawn case, what its figures need."""
-    started, run, methods = time.perf_counter(), _Run(case, synthetic, progress), []
+    started, methods = time.perf_counter(), []
+    run = _Run(case, synthetic, with_noise(case.scenario, case.trial, synthetic.gathers), progress)
     picks: dict[str, dict[int, PickErrors]] = {}
     scenario, done = case.scenario, dict[str, Findings]()
     entries: list[MethodEntry | TheoryEntry | JointEntry] = [*scenario.method, *scenario.curve, *scenario.joint]
@@ -213,12 +210,11 @@ def run_case(case: Case, synthetic: Synthetic, progress: Progress = silent) -> F
                 run.ratio(entry, out)
             elif entry.name == FIT:
                 fitted(run, entry, out)
+            elif entry.makes_profile:
+                whole_method(run, entry, out)
             else:
                 run.measured(entry, out)
-        methods.append(run.outcome(label, out, later))
-        methods += [
-            MethodOutcome.model_validate(vars(again) | {"label": name}) for name, again in out.other_bands.items()
-        ]
+        methods += run.outcomes(label, out, later)
         picks |= {name: found.picks for name, found in ({label: out} | out.other_bands).items()}
     truth = run.whole_line.truth
     detail = ground_exhibits(case.scenario, synthetic, run.records, truth, progress) if case.drawn else None

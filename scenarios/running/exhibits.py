@@ -69,7 +69,7 @@ def ground_exhibits(
     scenario: Scenario, synthetic: Synthetic, records: Sequence[Gather], truth: Truth, progress: Progress
 ) -> CaseDetail:
     asked, impacts, survey, ground = scenario.report, synthetic.impacts, None, None
-    if records:
+    if synthetic.gathers:
         survey = _survey(synthetic.gathers)
         reach = np.concatenate([survey.x, survey.sources, [] if impacts is None else impacts.x])
         ground = _interfaces(synthetic.ground, reach)

@@ -9,7 +9,6 @@ from ...core.files import read_bytes
 from ...core.limits import MAX_TABLE_BYTES
 from ...core.sources import changed_since_start, digest_of
 from ...methods.plugins.loading import load_plugin
-from ..schema.fit import is_built_in
 from ..schema.scenario import Scenario
 
 _FOLDERS = ("core", "records", "modeling", "fdsim", "methods", "inversion", "results", "field", "scenarios")
@@ -47,8 +46,7 @@ def model_inputs(scenario: Scenario) -> Inputs:
 
 
 def inputs_of(scenario: Scenario) -> Inputs:
-    plugins = [entry.name for entry in scenario.method if not is_built_in(entry.name)]
-    return model_inputs(scenario) | {name: load_plugin(name).digest for name in plugins}
+    return model_inputs(scenario) | {name: load_plugin(name).digest for name in scenario.plugins}
 
 
 def check_code(worker: str, theirs: dict[str, str], ours: dict[str, str]) -> None:

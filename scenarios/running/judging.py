@@ -9,21 +9,20 @@ import numpy as np
 from ...core.errors import GroundrollError
 from ...core.progress import Progress
 from ...field.fitting import FITTED_AS_SH
-from ...inversion import Profile, join_profiles
+from ...inversion import Answer, Profile, join_profiles
 from ...methods.components import LABELLED_LOVE
 from ...methods.line.interferometry import UPPER_BOUND
-from ...methods.measurement import DISAGREEMENT
+from ...methods.measurement import DISAGREEMENT, is_doubted
 from ...modeling import LayeredModel
 from ...records import Curve, Gather
 from ...results.cases import MethodDetail, MethodOutcome, Score
 from ...results.metrics import OF_DEEP_PROFILES, OF_PROFILES
 from ...results.profiles import SavedModel, SavedProfile, SavedSection
-from ..faults import with_noise
 from ..schema.acquisition import Traffic
 from ..schema.scenario import Scenario
 from ..scoring.curves import Band, PickErrors, modal_scores
 from ..scoring.profiles import deep_scores, profile_scores, section_error
-from ..scoring.silence import curve_is_wrong, is_doubted
+from ..scoring.silence import curve_is_wrong
 from ..scoring.sites import Site
 from ..scoring.table import INVERSION_FAILED
 from ..synthesis import Synthetic
@@ -76,9 +75,9 @@ def mean_scores(parts: Sequence[dict[str, float]]) -> dict[str, float]:
 class Judge:
     """Holds a case's records and its truth, and scores what the methods make of them."""
 
-    def __init__(self, case: Case, synthetic: Synthetic, progress: Progress) -> None:
+    def __init__(self, case: Case, synthetic: Synthetic, records: Sequence[Gather], progress: Progress) -> None:
         self.case, self.scenario, self.synthetic, self.progress = case, case.scenario, synthetic, progress
-        self.records = with_noise(case.scenario, case.trial, synthetic.gathers)
+        self.records = records
         self.by_position = bool(self.scenario.inversion and self.scenario.inversion.section)
         self.whole_line = self.site(synthetic.gathers)
         self.errors: list[GroundrollError] = []
@@ -103,18 +102,19 @@ class Judge:
         self.errors.append(error)
 
     def score_profiles(
-        self, profiles: Sequence[Profile], picked: Sequence[Part], parts: Sequence[Part], out: Findings
+        self, profiles: Sequence[Profile | Answer], picked: Sequence[Part], parts: Sequence[Part], out: Findings
     ) -> None:
         """A method that fails has every score that it would have had, with no value, so that no limit overlooks it."""
         places, depth = [part.place for part in picked if part.place is not None], self.scenario.score.depth
         deep, tolerance, section = self.scenario.score.deep_depth, self.scenario.score.tolerance, None
         out.wrong["silent_profile"] = False
+        own = [profile for profile in profiles if isinstance(profile, Profile)]
         if places and not out.failure:
             try:
-                section = join_profiles(places, profiles)
+                section = join_profiles(places, own)
             except GroundrollError as error:
                 self.inversion_failed(error, out)
-        if out.failure:
+        if out.failure or not profiles:
             others = ["section_log_vs_rms"] * self.by_position + list(OF_DEEP_PROFILES) * bool(deep)
             out.add(dict.fromkeys([*OF_PROFILES, *others], np.nan))
             return
@@ -125,7 +125,7 @@ class Judge:
         each = [profile_scores(profile, self.true_model(part), depth) for profile, part in scored]
         out.add(mean_scores(each))
         out.wrong["silent_profile"] = any(
-            s["average_vs_error"] > (tolerance or 0) and not s["interval_holds"] for s in each
+            s["average_vs_error"] > (tolerance or 0) and not s.get("interval_holds") for s in each
         )
         if deep:
             out.add(mean_scores([deep_scores(profile, self.true_model(part), deep) for profile, part in scored]))
@@ -133,11 +133,15 @@ class Judge:
             out.add({"section_log_vs_rms": section_error(section, self.synthetic.ground)})
         if out.detail and section:
             true = self.synthetic.ground.vs_at(section.x, section.z)
-            out.detail = out.detail.model_copy(update={"section": SavedSection.of(section, places, profiles, true)})
+            out.detail = out.detail.model_copy(update={"section": SavedSection.of(section, places, own, true)})
         elif out.detail:
             model = self.true_model(picked[0])
-            saved = SavedProfile.of(profiles[0], (depth,), model.average_vs(depth))
-            out.detail = out.detail.model_copy(update={"profile": saved, "model": SavedModel.of(model)})
+            shown: dict[str, object] = {"model": SavedModel.of(model)}
+            if own:
+                shown["profile"] = SavedProfile.of(own[0], (depth,), model.average_vs(depth))
+            else:
+                shown["answer"] = SavedModel.of(profiles[0].model)
+            out.detail = out.detail.model_copy(update=shown)
 
     def _is_expected(self, note: str) -> bool:
         """The positions of a section should differ, and traffic on the line is known to travel along it. So is
@@ -147,11 +151,15 @@ class Judge:
         known = LABELLED_LOVE in note or FITTED_AS_SH in note
         return known or (self.by_position and DISAGREEMENT in note) or (along_line and UPPER_BOUND in note)
 
-    def outcome(self, label: str, out: Findings, later_notes: list[str]) -> MethodOutcome:
+    def outcomes(self, label: str, out: Findings, later_notes: list[str]) -> list[MethodOutcome]:
+        """Its own, and those over any other bands."""
         of_curve = [note for note in out.notes if not self._is_expected(note)]
         notes = list(dict.fromkeys([*of_curve, *later_notes]))
         if self.scenario.score.tolerance:
             doubted = {"silent_curve": is_doubted(of_curve), "silent_profile": is_doubted(notes)}
             out.add({metric: float(wrong and not doubted[metric]) for metric, wrong in out.wrong.items()})
             out.add({"doubted": float(is_doubted(notes) or bool(out.failure))})
-        return MethodOutcome.model_validate(vars(out) | {"label": label, "notes": notes})
+        others = [
+            MethodOutcome.model_validate(vars(again) | {"label": name}) for name, again in out.other_bands.items()
+        ]
+        return [MethodOutcome.model_validate(vars(out) | {"label": label, "notes": notes}), *others]

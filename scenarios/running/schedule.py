@@ -7,14 +7,14 @@ from dataclasses import dataclass
 from typing import Any
 
 from ...core.progress import Progress
-from ..scoring.table import Finished
-from ..synthesis import shared_greens, synthesise
-from .case import run_case
+from ..synthesis import Synthetic, shared_greens, synthesise
 from .identity import CODE, Inputs
 from .judging import Case
 from .workers import Terms, Workers, task
 
 _WATCH_SECONDS = 1.0
+Work = Callable[[Case, Synthetic, Progress], Any]
+"""What is done with a case's noise-free records, on a worker."""
 
 
 @dataclass(frozen=True)
@@ -33,9 +33,13 @@ def work_through(
     workers: Workers,
     threads: int,
     inner: Progress,
-    finished: Callable[[Job, Finished], None],
+    work: Work,
+    finished: Callable[[Job, Any, list[str]], None],
 ) -> None:
-    """Call `finished` as each case ends. `inner` is given to the tasks, so it must be `silent` for other processes."""
+    """Call `finished` as each case ends, with the result and its warnings.
+
+    `inner` is given to the tasks, so it must be `silent` for other processes.
+    """
     groups: dict[str, list[Job]] = {}
     for job in sorted(jobs, key=lambda job: job.greens or ""):
         groups.setdefault(job.records, []).append(job)
@@ -54,7 +58,7 @@ def work_through(
     def submit() -> bool:
         if ready:
             job, synthetic, notes = ready.popleft()
-            running[start(job, run_case, job.case, synthetic)] = ("case", job, notes)
+            running[start(job, work, job.case, synthetic)] = ("case", job, notes)
             return True
         if not waiting:
             return False
@@ -85,5 +89,4 @@ def work_through(
             elif stage == "records":
                 ready.extend((job, result, earlier + notes) for job in subject)
             else:
-                outcome = result.outcome.model_copy(update={"notes": earlier + notes})
-                finished(subject, result.model_copy(update={"outcome": outcome}))
+                finished(subject, result, earlier + notes)

@@ -1,18 +1,24 @@
-"""A run's cases as the rows of scores.csv, and each method's record over all of them."""
+"""A run's cases as its results: the rows of scores.csv, each method's record, and the verdicts."""
 
 import math
+import time
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
 from ...core.files import csv_text
-from ...results.cases import MethodOutcome, Outcome
+from ...results import Results, RunResults
+from ...results.cases import DrawnCase, MethodOutcome, Outcome
+from ...results.commands import Timings
 from ...results.judgements import MethodSummary
 from ...results.metrics import LOWER_BOUND_IF, OF_PICKS
-from ...results.points import shown
+from ...results.points import in_words, shown
 from ..schema.loading import Study
-from ..scoring.table import too_few_picks
+from ..scoring.limits import check_expect
+from ..scoring.table import Scores, too_few_picks
+from ..scoring.verdicts import judge_claim
 
 
 def _method_rows(method: MethodOutcome, least_coverage: float) -> Iterator[list[object]]:
@@ -30,7 +36,7 @@ def _method_rows(method: MethodOutcome, least_coverage: float) -> Iterator[list[
         yield [metric, mode, value, note]
 
 
-def scores_csv(study: Study, outcomes: Sequence[Outcome]) -> str:
+def _scores_csv(study: Study, outcomes: Sequence[Outcome]) -> str:
     def rows() -> Iterator[list[object]]:
         for case, outcome in enumerate(outcomes):
             point, trial = study.points[case // study.scenario.trials], case % study.scenario.trials
@@ -47,19 +53,16 @@ def _median(seconds: Sequence[float | None]) -> float | None:
     return float(np.median(known)) if known else None
 
 
-def method_summaries(study: Study, outcomes: Sequence[Outcome]) -> list[MethodSummary]:
+def _method_summaries(names: Mapping[str, str], outcomes: Sequence[Outcome]) -> list[MethodSummary]:
     runs: dict[str, list[MethodOutcome]] = {}
-    labels = {label for point in study.points for label in point.scenario.labels}
     for outcome in outcomes:
         for method in outcome.methods:
-            if method.label in labels:  # the rest are the same runs, scored over other bands
+            if method.label in names:  # the rest are the same runs, scored over other bands
                 runs.setdefault(method.label, []).append(method)
-    names = {entry.title: entry.name for point in study.points[:1000] for entry in point.scenario.method}
-    names |= {entry.label: "joint" for point in study.points[:1000] for entry in point.scenario.joint}
     return [
         MethodSummary(
             label=label,
-            name=names.get(label, "theory"),
+            name=names[label],
             cases=len(parts),
             bands=sorted({part.band for part in parts})[:50],
             failed=sum(bool(part.failure) for part in parts),
@@ -70,3 +73,36 @@ def method_summaries(study: Study, outcomes: Sequence[Outcome]) -> list[MethodSu
         )
         for label, parts in runs.items()
     ]
+
+
+def _drawn(study: Study, outcomes: Sequence[Outcome]) -> Iterator[DrawnCase]:
+    for case, outcome in enumerate(outcomes):
+        if outcome.detail:
+            point = case // study.scenario.trials
+            yield DrawnCase(**dict(outcome), point=point, name=in_words(study.points[point].values))
+
+
+def results_of(
+    scores: Scores, settings: dict[str, Any], names: Mapping[str, str], started: float, reused: int
+) -> Results:
+    """`names` are the methods' by their labels, and `started` is a reading of `time.perf_counter`."""
+    study, scenario, outcomes = scores.study, scores.study.scenario, [case.outcome for case in scores.cases]
+    saved = RunResults(
+        title=scenario.title or study.name,
+        name=study.name,
+        settings=settings,
+        cases=len(outcomes),
+        points=[point.values for point in study.points],
+        methods=_method_summaries(names, outcomes),
+        summary=scores.summary(),
+        expects=[check_expect(expect, scores) for expect in scenario.expect],
+        claims=[judge_claim(claim, scores) for claim in scenario.claim],
+        notes=[note for note, _ in Counter(note for outcome in outcomes for note in outcome.notes).most_common(10)],
+        drawn=list(_drawn(study, outcomes)),
+        timings=Timings(
+            total=time.perf_counter() - started,
+            in_cases=sum(outcome.seconds for outcome in outcomes),
+            cases_reused=reused,
+        ),
+    )
+    return Results.of(saved, {"scores.csv": _scores_csv(study, outcomes)})

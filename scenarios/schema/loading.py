@@ -13,6 +13,7 @@ from ...core.errors import InputError, concerning, suggestion, warn
 from ...core.files import PathLike, read_bytes
 from ...core.limits import check_count
 from ...core.text import decode
+from ...methods.plugins.parts import PARTS
 from ...records.tables.words import familiarity
 from ...results.points import describe
 from .keys import folded_key, with_settings
@@ -150,7 +151,7 @@ def _anchor(node: Any, folder: Path, key: str = "") -> Any:
         return [_anchor(value, folder, key) for value in node]
     last = key.split(".")[-1]
     if isinstance(node, str) and (
-        last in ("file", "logs") or (last == "name" and node.rpartition(":")[0].endswith(".py"))
+        last in ("file", "logs") or (last in ("name", *PARTS) and node.rpartition(":")[0].endswith(".py"))
     ):
         return str(folder / node)
     return node

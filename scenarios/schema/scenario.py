@@ -10,11 +10,12 @@ from ...core.errors import suggestion
 from ...core.settings import Count, Index, ModeList, NonNegative, Number, Positive, Settings, outermost
 from ...field.ratios import HV
 from ...inversion.curves.options import InversionOptions
+from ...methods.plugins.parts import AS_INVERTER, BY_NAME, PARTS, Outside, name_in
 from ...modeling.noise.instruments import Instruments
 from ...results.points import banded
 from .acquisition import Ambient, Hammer, Line, Noise, Series, Solver, Source, Traffic
 from .every_method import EXCEPT, with_shared_options
-from .fit import FIT, check_options
+from .fit import FIT, check_options, is_built_in, is_whole_plugin
 from .grounds import Model
 from .statements import Claim, Expect, Metric, flattened
 
@@ -34,10 +35,20 @@ class MethodEntry(Settings):
     """Whether its curve is inverted, where there is an `[inversion]`; for `fit`, whether its profile is scored."""
     band: tuple[Positive, Positive] | None = None
     """The band to score it over, in place of `score.band`."""
+    inverter: Annotated[Outside, AS_INVERTER, BY_NAME] | None = None
+    """`file.py:function`, to invert its curve in place of the built-in inversion."""
 
     @property
     def title(self) -> str:
         return self.label or self.name.rpartition(":")[2]
+
+    @property
+    def makes_profile(self) -> bool:
+        return self.name == FIT or is_whole_plugin(self.name)
+
+    @property
+    def measures_curve(self) -> bool:
+        return self.name != HV and not self.makes_profile
 
     @property
     def options(self) -> dict[str, Any]:
@@ -47,6 +58,8 @@ class MethodEntry(Settings):
     def _known(self) -> Self:
         with outermost():
             check_options(self.name, self.options, [*type(self).model_fields, EXCEPT])
+        if self.inverter and not (self.measures_curve and self.invert):
+            raise ValueError(f"'{self.title}' gives its inverter no curve. Leave that out.")
         return self
 
 
@@ -65,6 +78,8 @@ class TheoryEntry(Settings):
     """The wave."""
     noise: Annotated[Positive, Field(le=0.2)] = 0.01
     """The relative standard deviation of each point."""
+    inverter: Annotated[Outside, AS_INVERTER, BY_NAME] | None = None
+    """`file.py:function`, to invert its curve in place of the built-in inversion."""
 
 
 class JointEntry(Settings):
@@ -188,6 +203,18 @@ class Scenario(Settings):
             + [j.label for j in self.joint]
         )
 
+    @property
+    def plugins(self) -> list[str]:
+        """The names of all the outside code that it runs."""
+        parts = [entry.options.get(key) for entry in self.method for key in PARTS] + self._inverters
+        return [entry.name for entry in self.method if not is_built_in(entry.name)] + list(
+            filter(None, map(name_in, parts))
+        )
+
+    @property
+    def _inverters(self) -> list[Outside | None]:
+        return [entry.inverter for entry in self.method] + [entry.inverter for entry in self.curve]
+
     def random_stream(self, trial: int, purpose: str) -> np.random.Generator:
         """Draws that depend on the seed, the trial and their purpose alone. Every point of a series gets the same
         ones, which is what lets points be compared trial by trial."""
@@ -222,13 +249,15 @@ class Scenario(Settings):
             raise ValueError('receivers.component = "xyz" is for an ambient field. Choose one component.')
         if HV in names and component != "xyz":
             raise ValueError('the method hv needs an ambient field and receivers.component = "xyz".')
-        measuring = [entry.title for entry in self.method if entry.name != FIT]
+        measuring = [entry.title for entry in self.method if not entry.makes_profile]
         for label in {label for entry in self.joint for label in entry.methods} - set(measuring):
             raise ValueError(
                 f"a [[joint]] names '{label}', which measures nothing here. {suggestion(label, measuring)}"
             )
         if self.joint and self.inversion and self.inversion.section:
             raise ValueError("a [[joint]] makes one profile, and no section. Leave one out.")
+        if self.inversion and self.inversion.section and (any(self._inverters) or any(map(is_whole_plugin, names))):
+            raise ValueError("a section is joined from groundroll's own profiles, and not a plug-in's. Leave one out.")
         if self.inversion and self.inversion.water_depth:
             raise ValueError("inversion.water_depth: scenarios do not support water. Only theory and invert take it.")
         return self

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from ...inversion import Profile, RecordFit
+from ...inversion import Answer, Profile, RecordFit
 from ...inversion.section import Section
 from ...modeling import Ground, LayeredModel
+from ...results.metrics import OF_DEEP_PROFILES, OF_PROFILES
 from .intervals import interval_score
 
 _REVERSAL = 0.1  # in ln Vs; a smaller fall with depth is no slow layer
@@ -43,32 +44,44 @@ def kernel_depth(profile: Profile) -> tuple[float, bool]:
     return float(profile.model.top[count]), count == len(own)
 
 
-def profile_scores(profile: Profile, true: LayeredModel, depth: float) -> dict[str, float]:
-    average, wanted, resolved = profile.average_vs(depth), true.average_vs(depth), max(profile.resolved_depth, 1e-3)
-    peaked, to_bottom = kernel_depth(profile)
-    return {
-        "average_vs_error": abs(average.vs / wanted - 1),
-        "resolved_vs_error": abs(profile.model.average_vs(resolved) / true.average_vs(resolved) - 1),
-        "log_vs_rms": _log_vs_rms(profile.model, true, resolved),
-        "log_vs_rms_fixed": _log_vs_rms(profile.model, true, depth),
-        "interval_holds": float(average.low <= wanted <= average.high),
-        "interval_width": (average.high - average.low) / wanted,
-        "interval_score": float(interval_score(average.low, average.high, wanted)),
-        "resolved_depth": profile.resolved_depth,
-        "resolved_to_bottom": float(profile.resolved_to_bottom),
-        "kernel_depth": peaked,
-        "kernels_to_bottom": float(to_bottom),
-        "misfit": profile.misfit,
-    } | _slow_layer(profile.model, true, depth)
+def _average_scores(answer: Answer, true: LayeredModel, depth: float) -> list[float]:
+    """The error of time-averaged Vs; and if there is an interval, whether it holds, its width and its score."""
+    wanted = true.average_vs(depth)
+    scores = [abs(answer.model.average_vs(depth) / wanted - 1)]
+    if depth in answer.intervals:
+        low, high = answer.intervals[depth]
+        scores += [float(low <= wanted <= high), (high - low) / wanted, float(interval_score(low, high, wanted))]
+    return scores
 
 
-def deep_scores(profile: Profile, true: LayeredModel, depth: float) -> dict[str, float]:
-    average, wanted = profile.average_vs(depth), true.average_vs(depth)
-    return {
-        "deep_vs_error": abs(average.vs / wanted - 1),
-        "deep_holds": float(average.low <= wanted <= average.high),
-        "deep_width": (average.high - average.low) / wanted,
+def _as_answer(profile: Profile | Answer, depth: float) -> Answer:
+    return profile if isinstance(profile, Answer) else profile.answer([depth])
+
+
+def profile_scores(profile: Profile | Answer, true: LayeredModel, depth: float) -> dict[str, float]:
+    """An answer that states no resolved depth claims the scored one."""
+    answer, names = (
+        _as_answer(profile, depth),
+        ("average_vs_error", "interval_holds", "interval_width", "interval_score"),
+    )
+    model, resolved = answer.model, depth if answer.resolved_depth is None else max(answer.resolved_depth, 1e-3)
+    scores: dict[str, float | None] = dict(zip(names, _average_scores(answer, true, depth), strict=False))
+    scores |= {
+        "resolved_vs_error": abs(model.average_vs(resolved) / true.average_vs(resolved) - 1),
+        "log_vs_rms": _log_vs_rms(model, true, resolved),
+        "log_vs_rms_fixed": _log_vs_rms(model, true, depth),
+        "resolved_depth": answer.resolved_depth,
+        "misfit": answer.misfit,
     }
+    if isinstance(profile, Profile):
+        scores["resolved_to_bottom"] = profile.resolved_to_bottom
+        scores["kernel_depth"], scores["kernels_to_bottom"] = kernel_depth(profile)
+    known = {name: float(value) for name in OF_PROFILES if (value := scores.get(name)) is not None}
+    return known | _slow_layer(model, true, depth)
+
+
+def deep_scores(profile: Profile | Answer, true: LayeredModel, depth: float) -> dict[str, float]:
+    return dict(zip(OF_DEEP_PROFILES, _average_scores(_as_answer(profile, depth), true, depth), strict=False))
 
 
 def fit_scores(fit: RecordFit, true: LayeredModel, depth: float) -> dict[str, float]:

@@ -1,16 +1,11 @@
 """Whether a result is wrong with no word of doubt, which is the worst that a method can do."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
-from ...methods.measurement import DISAGREEMENT
 from ...records import Curve
 from .truth import Truth
 
 _WRONG_SHARE = 0.2  # of the picks
-# What a warning says when it doubts the result. One that a channel was left out or mended does not.
-_DOUBTS = ("doubtful", "upper bound", DISAGREEMENT)
 
 
 def curve_is_wrong(curve: Curve, truth: Truth, kind: str, tolerance: float) -> bool:
@@ -18,7 +13,3 @@ def curve_is_wrong(curve: Curve, truth: Truth, kind: str, tolerance: float) -> b
     picks = curve.select(curve.mode == 0)
     right = np.abs(picks.velocity / truth.velocity(picks.frequency, kind, 1)[0] - 1) <= tolerance
     return bool(np.sum(~right) > _WRONG_SHARE * len(picks))
-
-
-def is_doubted(notes: Sequence[str]) -> bool:
-    return any(words in note for note in notes for words in _DOUBTS)

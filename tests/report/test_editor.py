@@ -1,26 +1,14 @@
 """The report's editor of picks, in a real browser with no network."""
 
 import json
-import shutil
 
 import numpy as np
 import pytest
 from grounds import shot
-from playwright.sync_api import sync_playwright
 
 from groundroll.field import invert_files, measure_files
 from groundroll.records import NO_MODE, read_curve, write_gather
 from groundroll.report import publish
-
-QUIET = "--disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update"
-
-
-@pytest.fixture(scope="module")
-def browser():
-    if not (program := shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")):
-        pytest.skip("there is no Chromium on the PATH")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program, args=[*QUIET.split(), "--disable-sync"])
 
 
 def measured(folder, *shots):

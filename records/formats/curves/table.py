@@ -11,7 +11,7 @@ from ....core.errors import InputError, concerning, warn
 from ....core.files import csv_text
 from ....core.limits import MAX_CURVE_POINTS, check_count
 from ...curve import KINDS, NO_MODE, WAVES, Curve
-from ...tables.cells import ambiguous, looks_grouped
+from ...tables.cells import ambiguous, looks_grouped, truth_of
 from ...tables.finding import headed_table, not_understood, numeric_table, with_headings
 from ...tables.headings import Column
 from ...tables.lines import Line
@@ -42,6 +42,7 @@ COLUMNS = {
     "wave": Column("wave polarization polarisation", qualifiers="type"),
     "valid": Column("valid"),
     "confidence": Column("confidence"),
+    "doubtful": Column("doubtful"),
 }
 _AXES = ("frequency", "period", "wavelength")
 _LETTERS = {"r": "rayleigh", "l": "love", "c": "phase", "u": "group"}  # as CPS has them
@@ -58,9 +59,10 @@ class CurveFile(NamedTuple):
     form: str  # the format and its units
     place: tuple[float, float] | None = None
     unused: Sequence[Line] = ()
+    doubtful: bool = False
 
 
-def curve_csv(curve: Curve, x: float | None = None, y: float | None = None) -> str:
+def curve_csv(curve: Curve, x: float | None = None, y: float | None = None, doubtful: bool = False) -> str:
     """The text of a curve file. `x` and `y` are where it was measured, m."""
     modes = [None if mode == NO_MODE else mode for mode in curve.mode.tolist()]
     columns = {"frequency_hz": curve.frequency, "velocity_m_s": curve.velocity, "std_m_s": curve.std}
@@ -68,6 +70,8 @@ def curve_csv(curve: Curve, x: float | None = None, y: float | None = None) -> s
     table |= {title: [float(at)] * len(curve) for title, at in (("x_m", x), ("y_m", y)) if at is not None}
     if np.isfinite(curve.confidence).any():
         table["confidence"] = curve.confidence
+    if doubtful:
+        table["doubtful"] = [1] * len(curve)
     return csv_text(list(table), zip(*table.values(), strict=True))
 
 
@@ -162,7 +166,7 @@ def _labels(table: Table, name: str, speed: str) -> dict[str, list[Any]]:
 def _valid(table: Table, name: str) -> Bools:
     if "valid" not in table:
         return np.ones(len(table.rows), dtype=bool)
-    valid = table.numbers("valid", None, lambda cell: {"true": 1.0, "false": 0.0}.get(cell.lower())) != 0
+    valid = table.numbers("valid", None, truth_of) != 0
     if not valid.all():
         warn(f"{name}: {np.sum(~valid)} of {valid.size} picks are marked as not valid, and were left out.")
     return np.asarray(valid)
@@ -218,4 +222,5 @@ def read_table(lines: Sequence[Line], name: str) -> CurveFile:
     unused = unused_remarks(name, table.remarks, table.lines, curve)
     _check_one_branch(curve, table.lines, name)
     form = f"{axis} and {speed}" + f" in {table.units()}" * bool(table.units())
-    return CurveFile(curve.select(_valid(table, name)), form, _place(table), unused)
+    doubtful = "doubtful" in table and bool(table.numbers("doubtful", 0.0, truth_of).any())
+    return CurveFile(curve.select(_valid(table, name)), form, _place(table), unused, doubtful)

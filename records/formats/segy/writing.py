@@ -1,6 +1,7 @@
 """A gather as SEG-Y revision 1, or as SU."""
 
 import io
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -22,7 +23,7 @@ def _whole(value: float, low: int, what: str, kind: str) -> int:
     return round(value)
 
 
-def _written_traces(gather: Gather, kind: str) -> list[Any]:
+def _written_traces(gather: Gather, kind: str, number: int, before: int) -> list[Any]:
     from obspy.io.segy.segy import SEGYTrace
 
     _whole(gather.data.shape[1], 1, "number of samples", kind)
@@ -48,9 +49,9 @@ def _written_traces(gather: Gather, kind: str) -> list[Any]:
     for i, place in enumerate(np.round(places * scale).astype(int).tolist()):
         trace = SEGYTrace(data_encoding=5)
         trace.data, header = samples[i], trace.header
-        header.trace_sequence_number_within_line = header.trace_sequence_number_within_segy_file = i + 1
+        header.trace_sequence_number_within_line = header.trace_sequence_number_within_segy_file = before + i + 1
         header.trace_number_within_the_original_field_record = i + 1
-        header.original_field_record_number = header.coordinate_units = 1
+        header.original_field_record_number, header.coordinate_units = number, 1
         header.trace_identification_code = _CODES.get(gather.component, 1)
         header.scalar_to_be_applied_to_all_coordinates = -scale if scale > 1 else 1
         header.group_coordinate_x, header.group_coordinate_y = place[:2]
@@ -61,18 +62,26 @@ def _written_traces(gather: Gather, kind: str) -> list[Any]:
     return traces
 
 
-def su_bytes(gather: Gather) -> bytes:
+def _all_traces(gathers: Sequence[Gather], kind: str) -> list[Any]:
+    """Each gather is a field record."""
+    traces: list[Any] = []
+    for number, gather in enumerate(gathers, 1):
+        traces += _written_traces(gather, kind, number, len(traces))
+    return traces
+
+
+def su_bytes(*gathers: Gather) -> bytes:
     out = io.BytesIO()
-    for trace in _written_traces(gather, "SU"):
+    for trace in _all_traces(gathers, "SU"):
         trace.write(out, data_encoding=5, endian="<")
     return out.getvalue()
 
 
-def segy_bytes(gather: Gather) -> bytes:
+def segy_bytes(*gathers: Gather) -> bytes:
     from obspy.io.segy.segy import SEGYBinaryFileHeader, SEGYFile
 
     file, out = SEGYFile(), io.BytesIO()
-    file.traces = _written_traces(gather, "SEG-Y")
+    file.traces = _all_traces(gathers, "SEG-Y")
     lines = [
         SIGNATURE,
         "POSITIONS IN METRES, IN THE SOURCE AND GROUP COORDINATES",

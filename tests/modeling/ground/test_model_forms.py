@@ -63,7 +63,7 @@ def test_what_is_not_used_is_named(tmp_path, content, named):
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        ("thickness," + REST + "10,1500,0,1000\n0,1600,180,1800", "water"),
+        ("thickness," + REST + "2,400,180,1800\n10,1500,0,1000\n0,1600,180,1800", "water"),
         ("depth," + REST + "0,400,180,1800\n-4,700,320,1900", "grow downwards"),
         ("h,q," + REST + "0,0.05,400,180,1800", "like 1/Q"),
         (MODEL96.format(0).replace("ISOTROPIC", "TRANSVERSE ISOTROPIC"), "TRANSVERSE"),

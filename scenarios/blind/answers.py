@@ -1,0 +1,140 @@
+"""A folder of answers, and one case's against its truth."""
+
+import math
+import re
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import TypeVar
+
+from ...core.errors import InputError, noted_warnings, warn
+from ...core.files import PathLike
+from ...inversion.answer import read_answer
+from ...methods import Measurement
+from ...records import Curve
+from ...records.formats.curves.files import read_curve_file
+from ...results.cases import MethodDetail, MethodOutcome, Score
+from ...results.dispersion import SavedCurve
+from ...results.metrics import OF_DEEP_PROFILES, OF_PROFILES
+from ...results.points import banded
+from ..running.exhibits import theory_of
+from ..running.judging import Findings, Judge, Part
+from ..scoring.table import INVERSION_FAILED
+from ..scoring.truth import default_band
+
+Found = TypeVar("Found")
+_KINDS = ("curve", "profile")
+
+
+class Answers:
+    """One program's. A case's files are `CASE.curve.csv` and `CASE.profile.csv`; or, as the commands write them,
+    `CASE/curve.csv` and `CASE/profile.csv`."""
+
+    def __init__(self, folder: PathLike, cases: Sequence[str]) -> None:
+        self.folder, self.label = Path(folder), Path(folder).absolute().name or str(folder)
+        if self.label == "..":
+            self.label = self.folder.resolve().name
+        if not self.folder.is_dir():
+            raise InputError(f"{folder} is no folder. Name one that holds CASE.curve.csv or CASE.profile.csv files.")
+        self._files: dict[tuple[str, str], list[Path]] = {}
+        known, self.strays = set(cases), []
+        for path in sorted(
+            [*self.folder.glob("[!.]*"), *self.folder.glob("*/curve.csv"), *self.folder.glob("*/profile.csv")]
+        ):
+            name = path.relative_to(self.folder).as_posix()
+            if (found := re.fullmatch(r"(.*)[./](curve|profile)\.csv", name.lower())) and found[1] in known:
+                self._files.setdefault((found[1], found[2]), []).append(path)
+            elif path.suffix.lower() == ".csv":
+                self.strays.append(name)
+        self.kinds = {kind for _, kind in self._files}
+
+    def has(self, case: str, kind: str) -> bool:
+        return (case, kind) in self._files
+
+    def read(self, case: str, kind: str, reader: Callable[[Path], Found]) -> Found:
+        first, *others = self._files[case, kind]
+        if others:
+            raise InputError(f"{first} and {others[0]} both answer it. Keep one.")
+        return reader(first)
+
+
+def _scored_part(curve: Curve, survey_wave: str) -> tuple[Curve, str, str]:
+    """With its wave and kind: the survey's own wave and phase velocity, where it has several."""
+    branches = set(zip(curve.wave.tolist(), curve.kind.tolist(), strict=True)) or {(survey_wave, "phase")}
+    wave, kind = min(branches, key=lambda branch: (branch[0] != survey_wave, branch[1] != "phase"))
+    if len(branches) > 1:
+        warn(f"Of a curve's several kinds of pick, those of {wave.title()} {kind} velocity were scored.")
+    return curve.select((curve.wave == wave) & (curve.kind == kind)), wave, kind
+
+
+def _curve(judge: Judge, answers: Answers, case: str, modes: Sequence[int], out: Findings) -> None:
+    scenario, clean = judge.scenario, judge.synthetic.gathers
+    if answers.has(case, "curve"):
+        try:
+            file = answers.read(case, "curve", read_curve_file)
+        except InputError as error:
+            out.failure = str(error)
+        else:
+            out.curve = file.curve
+            if file.doubtful:
+                warn("Its curve is marked doubtful.")
+    elif not out.failure:
+        warn("It gave no curve.")
+    out.curve, wave, kind = _scored_part(out.curve, judge.whole_line.truth.wave)
+    if wave != judge.whole_line.truth.wave and len({gather.component for gather in clean}) == 1:
+        warn(f"A curve is labelled {wave.title()}. It was scored against the only wave that its record holds.")
+        wave = judge.whole_line.truth.wave
+    site = judge.site(clean, kind, wave)
+    out.band, parts = scenario.score.band or default_band(scenario, site.truth, clean[0]), [Part(out.curve, site)]
+    out.other_bands = {
+        banded(answers.label, band): Findings(band, failure=out.failure) for band in scenario.score.bands
+    }
+    for findings in (out, *out.other_bands.values()):
+        for mode in modes:
+            judge.score_mode(parts, mode, kind, findings)
+    judge.judge_curves(parts, kind, out)
+    if judge.case.drawn:
+        theory = theory_of(site.truth, site.sides, Measurement(out.curve, ()), out.band, kind, None)
+        out.detail = MethodDetail(panels=[], curve=SavedCurve.of(out.curve), theory=theory)
+
+
+def _profile(judge: Judge, answers: Answers, case: str, out: Findings) -> None:
+    found, parts = [], [Part(out.curve, judge.whole_line)]
+    if answers.has(case, "profile") and not out.failure:
+        try:
+            found = [answers.read(case, "profile", read_answer)]
+        except InputError as error:
+            out.failure = INVERSION_FAILED * bool(len(out.curve)) + str(error)
+    elif not out.failure:
+        warn("It gave no profile.")
+    if found and found[0].doubtful:
+        warn("Its profile is marked doubtful.")
+    if judge.case.drawn and out.detail is None:
+        out.detail = MethodDetail(panels=[], curve=SavedCurve.of(out.curve))
+    judge.score_profiles(found, parts, parts, out)
+
+
+def judged(judge: Judge, answers: Answers, case: str, modes: Sequence[int]) -> list[MethodOutcome]:
+    """A program that gives curves, or profiles, for some cases is scored on them in all."""
+    out, kinds = Findings(), answers.kinds or set(_KINDS)
+    if not any(answers.has(case, kind) for kind in _KINDS):
+        out.failure = f"no answer: there is no {case}.curve.csv and no {case}.profile.csv."
+    with noted_warnings() as out.notes:
+        if "curve" in kinds and judge.synthetic.gathers:
+            _curve(judge, answers, case, modes, out)
+    with noted_warnings() as later:
+        if "profile" in kinds or not judge.synthetic.gathers:
+            _profile(judge, answers, case, out)
+    return judge.outcomes(answers.label, out, later)
+
+
+def evened(outcomes: Sequence[MethodOutcome]) -> list[MethodOutcome]:
+    """One program's cases, each with the profile scores that any has. So an interval that is left out counts as bad
+    where others are given, and nothing is asked of a program that states none."""
+    optional = (*OF_PROFILES[1:], *OF_DEEP_PROFILES)
+    given = {score.metric for one in outcomes for score in one.scores if not math.isnan(score.value)}
+    even = []
+    for one in outcomes:
+        scores = [score for score in one.scores if score.metric in given or score.metric not in optional]
+        lacking = [metric for metric in optional if metric in given - {score.metric for score in scores}]
+        even.append(one.model_copy(update={"scores": scores + [Score(metric, None, math.nan) for metric in lacking]}))
+    return even

@@ -1,0 +1,97 @@
+"""The README of a blind set. It holds what a field crew would know, and how to answer."""
+
+import numpy as np
+
+from ...core.arrays import Floats
+from ...records.gather import COMPONENTS
+from ..schema.acquisition import Hammer, Traffic, values_of
+from ..schema.loading import Study
+from ..schema.scenario import Scenario
+from .truth import modes_of
+
+_MOST_SURVEYS = 20
+_FILES = {
+    "npz": (
+        "NumPy archives. `data` is receivers × samples; `dt` is the sample interval and `t0` the first sample's time, "
+        "in s; `x`, and any `y`, `source_x` and `source_y`, are in m. A second record in a file has the keys "
+        "`data_2`, `x_2` and so on."
+    ),
+    "sgy": "SEG-Y, revision 1, with IEEE floats. Positions are in the source and group coordinates, in m, with their "
+    "scalar. Each record in a file has its own field record number.",
+    "su": "Seismic Unix, little-endian. Positions are in `sx`, `sy`, `gx` and `gy`, in m, with `scalco`. Each record "
+    "in a file has its own `fldr`.",
+    "csv": "CSV: a column of times, in s, and then a column to each trace. Its heading gives the receiver's `x`, the "
+    "source's `sx`, and where a file holds several, the number of its `record`.",
+}
+_CURVES = "Each file is a dispersion curve, as CSV, with the standard deviation of each point."
+_ANSWERING = """## Answering
+
+Make one folder, named after your method. For a case called CASE, put in it either or both of these.
+
+`CASE.curve.csv`, with mode 0 for the fundamental. Only the first two columns are needed. Add a column `kind` that
+says `group`, or `wave` that says `love`, where that is what you measured.
+
+    frequency_hz,velocity_m_s,std_m_s,mode
+    20,310.5,6,0
+
+`CASE.profile.csv`: the ground below the middle of the receivers. The last row is the half-space. Only the first two
+columns are needed; the others are the 90 % interval of time-averaged Vs, and may stand in one row alone.
+
+    thickness_m,vs_m_s,vs{depth:g}_p05_m_s,vs{depth:g}_p95_m_s
+    4,180,225,260
+    0,320,,
+
+In either, a column `doubtful` with a 1 in it warns against the result. A case with no file counts as a failure.
+"""
+
+
+def _series(values: Floats) -> str:
+    steps = np.diff(values)
+    if values.size > 3 and np.ptp(steps) < 1e-9 and steps[0]:
+        return f"{values[0]:g} to {values[-1]:g} m in steps of {steps[0]:g} m"
+    return ", ".join(f"{value:g}" for value in values) + " m"
+
+
+def _source(scenario: Scenario) -> str:
+    source = scenario.source
+    if not isinstance(source, Hammer | Traffic):
+        return "The source is ambient noise."
+    beside = f", {source.y:g} m beside the line" * bool(source.y)
+    load = f"The load is a {scenario.solver.load}, and the ground's velocities are scored at {source.frequency:g} Hz."
+    if isinstance(source, Traffic):
+        return f"The source is traffic on a road from x = {source.road[0]:g} to {source.road[1]:g} m{beside}. {load}"
+    blows = f"{source.blows} {COMPONENTS[source.direction]} blow{'s' * (source.blows > 1)}"
+    place = f"x = {_series(np.array(source.x))}{beside}" + f", {source.depth:g} m deep" * bool(source.depth)
+    return f"{blows} at {place}. The shot is at time 0, and the record starts at {source.t0:g} s. {load}"
+
+
+def _survey(scenario: Scenario) -> str:
+    line = scenario.receivers
+    assert line is not None
+    x, y = values_of(line.stated_x or line.x), values_of(line.y)
+    motion = (
+        "strain rate along the line" if line.gauge_length else COMPONENTS.get(line.component, "z, x and y") + " motion"
+    )
+    places = f"x = {_series(x)}" + f", and y = {_series(y)}" * bool(y.any())
+    moved = f" Source and receivers are moved by {_series(np.array(line.shifts))}." * (line.shifts != (0.0,))
+    timing = f"{line.duration:g} s at intervals of {line.dt:g} s"
+    return f"- {x.size} receivers of {motion} at {places}; {timing}. {_source(scenario)}{moved}"
+
+
+def brief(study: Study, extension: str) -> str:
+    scenarios = [point.scenario for point in study.points]
+    surveys = sorted({_survey(scenario) for scenario in scenarios if scenario.method})
+    if len(surveys) > _MOST_SURVEYS:
+        surveys[_MOST_SURVEYS:] = [f"- And {len(surveys) - _MOST_SURVEYS} more."]
+    depths = sorted({depth for one in scenarios for depth in (one.score.depth, one.score.deep_depth) if depth})
+    modes = ", ".join(map(str, sorted({mode for scenario in scenarios for mode in modes_of(scenario)})))
+    parts = [
+        "# A blind set of surface-wave records",
+        f"There are {study.case_count:,} cases, one to a file, in no order. Units are SI.",
+        _FILES[extension] if surveys else _CURVES,
+        *["## Geometry", "Each file's headers give its own, which is one of these.", "\n".join(surveys)]
+        * bool(surveys),
+        _ANSWERING.format(depth=depths[0]),
+        f"The modes that are scored: {modes}. Vs is averaged to {' and '.join(f'{depth:g} m' for depth in depths)}.",
+    ]
+    return "\n\n".join(part.strip() for part in parts) + "\n"

@@ -1,0 +1,95 @@
+"""A study's cases as jobs, and seeing them through on workers that may die."""
+
+from collections.abc import Callable, Sequence
+from concurrent.futures.process import BrokenProcessPool
+from typing import Any, NamedTuple, Self
+
+import numba
+import numpy as np
+
+from ...core.errors import GroundrollError, InputError, concerning, warn
+from ...core.progress import Progress, silent
+from ..schema.loading import Study
+from ..synthesis import check_records_fit, uses_greens
+from .identity import inputs_of, model_inputs
+from .judging import Case
+from .schedule import Job, Work, work_through
+from .store import digest, fingerprint
+from .warming import compiling_ahead
+from .workers import workers
+
+_RECORD_TABLES = {"seed", "series", "model", "source", "receivers", "solver"}
+_CASE_TABLES = _RECORD_TABLES | {"noise", "instruments", "method", "curve", "joint", "inversion", "score"}
+_RESTARTS = 3
+_WORTH_WORKERS = 4  # cases; fewer are done before other processes have started
+
+
+class Crew(NamedTuple):
+    """How the work is spread."""
+
+    jobs: int
+    scheduler: str | None
+    wait: float
+    apart: bool  # whether even one worker is a process of its own
+
+    @classmethod
+    def of(cls, study: Study, jobs: int | None, scheduler: str | None, wait: float, apart: bool) -> Self:
+        if jobs is not None and jobs < 1:
+            raise InputError(f"--jobs is {jobs}. Give 1 or more.")
+        if not wait >= 0:
+            raise InputError(f"--wait is {wait:g}. Give 0 seconds or more.")
+        with concerning(study.origin):
+            for point in () if scheduler else study.points:  # a cluster's workers know their own memory
+                check_records_fit(point.scenario)
+        return cls(
+            jobs or (numba.get_num_threads() if study.case_count >= _WORTH_WORKERS else 1), scheduler, wait, apart
+        )
+
+    def see_through(
+        self, jobs: Sequence[Job], work: Work, finished: Callable[[Job, Any, list[str]], None], progress: Progress
+    ) -> None:
+        """As `work_through`. The jobs' keys differ."""
+        missing = {job.key: job for job in jobs}
+
+        def done(job: Job, result: Any, notes: list[str]) -> None:
+            finished(job, result, notes)
+            del missing[job.key]
+
+        for attempt in range(_RESTARTS + 1):
+            if not (left := list(missing.values())):
+                return
+            try:
+                with workers(min(self.jobs, len(left)), self.scheduler, self.wait, self.apart) as pool:
+                    alone = pool.slots == 1 and not self.scheduler
+                    threads = numba.get_num_threads() if alone else 1
+                    with compiling_ahead(left[0].case.scenario, threads):
+                        work_through(left, pool, threads, progress if alone and not self.apart else silent, work, done)
+            except BrokenProcessPool:
+                if attempt == _RESTARTS:
+                    raise GroundrollError(
+                        f"worker processes died {_RESTARTS + 1} times: memory ran out, or a plug-in ended them. "
+                        "Finished cases are kept: run again with fewer --jobs. From a script, call this under "
+                        "`if __name__ == '__main__':`."
+                    ) from None
+                warn("A worker process died. Its unfinished cases were started again.")
+
+
+def drawn_points(study: Study) -> set[int]:
+    """Those whose first trial gets figures."""
+    count = len(study.points)
+    return set(np.linspace(0, count - 1, min(count, study.scenario.report.points)).round().astype(int).tolist())
+
+
+def jobs_of(study: Study, trials: Sequence[int]) -> list[Job]:
+    drawn, jobs = drawn_points(study), []
+    for n, point in enumerate(study.points):
+        scenario, inputs = point.scenario, inputs_of(point.scenario)
+        records = fingerprint(scenario, _RECORD_TABLES, model_inputs(scenario))
+        whole, by_greens = fingerprint(scenario, _CASE_TABLES, inputs), uses_greens(scenario)
+        for trial in trials:
+            case = Case(scenario, trial, trial == 0 and n in drawn)
+            greens = digest(records, scenario.has_random_paths and trial) if by_greens else None
+            key = digest(whole, trial, case.drawn and scenario.report.model_dump())
+            shared = digest(records, bool(scenario.method), scenario.has_random_waves and trial)
+            jobs.append(Job(case, key, shared, greens, inputs))
+    return jobs
