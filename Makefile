@@ -46,6 +46,7 @@ verify: $(READY)
 	$(BIN)/python benchmarks/solver_accuracy.py
 	$(BIN)/python benchmarks/loop_accuracy.py
 	$(BIN)/python benchmarks/field_accuracy.py
+	$(BIN)/python benchmarks/component_accuracy.py
 	$(BIN)/python benchmarks/inversion_accuracy.py
 	$(BIN)/python benchmarks/fit_accuracy.py
 
@@ -54,6 +55,7 @@ docs: $(READY)
 	$(BIN)/python docs/make_picture.py
 	$(BIN)/python docs/make_field_picture.py
 	$(BIN)/python docs/make_fit_picture.py
+	$(BIN)/python docs/make_tutorial_pictures.py
 
 # The verdicts and figures of docs/papers.
 papers: $(READY)

@@ -11,7 +11,8 @@ import numpy as np
 from timing import fastest
 
 LEFT, RIGHT, DEPTH, OFFSETS = 5.0, 55.0, 25.0, np.arange(10, 51, 10)  # m
-SPONGE = 25.0  # m. A damping factor, unlike a matched layer, needs a width in wavelengths.
+ABSORBING = 20  # cells
+NO_ECHO = 110.0  # m of damping, from which nothing returns
 
 
 def wavelet(dt):
@@ -26,13 +27,13 @@ def ground(z, h):
     return m, mu, soft * 1300 + (1 - soft) * 2000
 
 
-def devito_record(h, dt):
+def devito_run(h, dt, sponge):
     """With the stresses mirrored in the surface, which lies on row 2. The motion there is extrapolated."""
     import devito as dv
 
     dv.configuration["log-level"] = "ERROR"
-    first = round((LEFT + SPONGE) / h)
-    shape = (first + round((RIGHT + SPONGE) / h), 2 + round((DEPTH + SPONGE) / h))
+    first = round((LEFT + sponge) / h)
+    shape = (first + round((RIGHT + sponge) / h), 2 + round((DEPTH + sponge) / h))
     grid = dv.Grid(shape=shape, extent=tuple(n - 1.0 for n in shape), dtype=np.float32)
     (x, z), t = grid.dimensions, grid.stepping_dim
     vx, vz, xx, zz, xz = (dv.TimeFunction(name=n, grid=grid, space_order=4) for n in ("vx", "vz", "xx", "zz", "xz"))
@@ -43,7 +44,7 @@ def devito_record(h, dt):
     planes = [np.where(top, m - lam**2 / m, m), lam * ~top, m * ~top, mu_half, 1 / rho, 1 / rho_half]
     c11, c13, c33, c55, bx, bz, damp = fields = [dv.Function(name=f"c{n}", grid=grid) for n in range(7)]
     for field, values in zip(
-        fields, [*(dt / h * p for p in planes), np.exp(-dt * 300 * inside / SPONGE**2)], strict=True
+        fields, [*(dt / h * p for p in planes), np.exp(-dt * 100 * inside / sponge**2)], strict=True
     ):
         field.data[:] = np.broadcast_to(values, shape).copy()
 
@@ -67,7 +68,7 @@ def devito_record(h, dt):
         [
             dv.Eq(vx.forward, damp * (vx + bx * (d(xx, t, 1, 0, 1) + d(xz, t, 0, 1, 0)))),
             dv.Eq(vz.forward, damp * (vz + bz * (d(xz, t, 1, 0, 0) + d(zz, t, 0, 1, 1)))),
-            *source.inject(field=vz.forward, expr=source),
+            source.inject(field=vz.forward, expr=source),
             *mirrored(vx, 1, (1, 3)),
             *mirrored(vz, 1, (1, 2), (0, 3)),
             dv.Eq(xx.forward, damp * (xx + c11 * exx + c13 * ezz)),
@@ -75,13 +76,18 @@ def devito_record(h, dt):
             dv.Eq(xz.forward, damp * (xz + c55 * (d(vx, t + 1, 0, 1, 1) + d(vz, t + 1, 1, 0, 1)))),
             *mirrored(zz, -1, (1, 3)),
             *mirrored(xz, -1, (1, 2), (0, 3)),
-            *line.interpolate(vz),
+            line.interpolate(vz),
         ]
     )
     operator.apply(time_M=1)  # compiles, while the wavelet is still nothing
     start = time.perf_counter()
     operator.apply(time_M=pulse.size - 1)
     return time.perf_counter() - start, (np.array(line.data).reshape(pulse.size, -1, 2) @ weights).T
+
+
+def devito_record(h, dt):
+    """Devito has no absorber of its own. It is given a perfect one, and charged for as many cells as Deepwave's has."""
+    return devito_run(h, dt, ABSORBING * h)[0], devito_run(h, dt, NO_ECHO)[1]
 
 
 def deepwave_record(h, dt):
@@ -100,7 +106,7 @@ def deepwave_record(h, dt):
         "receiver_locations_y": torch.tensor([[[0, first + round(offset / h)] for offset in OFFSETS]]),
     }
     seconds, out = fastest(
-        lambda: deepwave.elastic(*model, h, dt, **survey, accuracy=4, pml_width=[0, 20, 20, 20], pml_freq=30), 1
+        lambda: deepwave.elastic(*model, h, dt, **survey, accuracy=4, pml_width=[0] + [ABSORBING] * 3, pml_freq=30), 1
     )
     return seconds, out[-2][0].numpy()
 

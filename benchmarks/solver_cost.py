@@ -1,6 +1,7 @@
 """The time to come within 1 % of the exact record, beside Devito and Deepwave, each on its coarsest grid that does."""
 
 import warnings
+from itertools import product
 
 import numpy as np
 from scipy.optimize import minimize_scalar
@@ -13,7 +14,7 @@ from groundroll.records import Gather
 
 GROUND = LayeredModel([10], [1000, 1300], [400, 700], [1300, 2000])
 BLOW, LINE = Impacts(0, 30), Receivers([10, 20, 30, 40, 50], 0.001, 0.3, -0.05)
-CELLS = (10, 12, 14, 17, 20, 24, 28, 34, 40, 48, 57, 68, 80)  # in the layer's 10 m
+CELLS = (14, 17, 20, 24, 28, 34, 40, 48, 57, 68, 80)  # in the layer's 10 m
 STEPS = (0.95, 0.6)  # of the longest stable one
 BAND, GOAL = np.arange(1.0, 110), 0.01
 
@@ -49,7 +50,10 @@ if __name__ == "__main__":
     seconds, record = fastest(lambda: simulate(GROUND, BLOW, LINE, threads=1))
     print(f"groundroll, its own grid: {misfit(record, exact, False):.2%} in {seconds:.3f} s")
     for name, run in {"groundroll": ours, "Devito": theirs(ask, "devito"), "Deepwave": theirs(ask, "deepwave")}.items():
-        for cells, step in ((cells, step) for cells in CELLS for step in STEPS):
+        error = np.inf
+        for cells, step in product(CELLS, STEPS):
+            if step != STEPS[0] and error > 1.5 * GOAL:  # a shorter step cannot make up so much
+                continue
             seconds, record = run(cells, step)
             if (error := misfit(record, exact, run is not ours)) < GOAL:
                 break

@@ -19,7 +19,6 @@ from ..modal.theory import layer_rows, solve_modes
 from ..survey import Receivers
 
 _LEVEL = 1e-6  # RMS velocity of the Rayleigh waves, m/s
-NO_DAMPING = "Damping has no effect on an ambient field, whose sources are far away and whose level is given."
 
 
 class AmbientField(Settings):
@@ -104,7 +103,7 @@ def _motion(
         raise InputError(f"the band reaches {high:g} Hz, too near the Nyquist frequency. Lower it, or shorten dt.")
     check_memory(24.0 * len(components) * receivers.x.size * receivers.samples, "The ambient record", "Shorten it.")
     if model.damping.any():
-        warn(NO_DAMPING)
+        warn("Damping has no effect on an ambient field, whose sources are far away and whose level is given.")
     x, y = receivers.x - receivers.x.mean(), receivers.y - receivers.y.mean()
     span = max(40.0, 20 / low, 100 * np.hypot(x, y).max() / model.vs.min())  # far longer than any delay
     half = scipy.fft.next_fast_len(int(span / 2 / receivers.dt), real=True)

@@ -11,7 +11,7 @@ from groundroll.core.errors import noted_warnings
 from groundroll.field import fit_records
 from groundroll.inversion import invert
 from groundroll.inversion.curves.resonance import resonance
-from groundroll.methods import measure
+from groundroll.methods import hv_ratio, measure
 from groundroll.modeling import (
     AmbientField,
     Impacts,
@@ -138,3 +138,20 @@ def test_ground_under_water_goes_through_theory_and_invert(cli, tmp_path):
     write_gather(blow("z"), tmp_path / "shot.npz")
     assert "water" in cli("fit shot.npz --start sea.csv", 2).stderr
     assert cli("theory sea.csv --kind ellipticity").stdout.startswith("frequency_hz,ratio,mode\n5,")
+
+
+def test_hv_is_geopsys(data):
+    found = hv_ratio(read_gathers(data / "hv/UT.STN11.A2_C50.miniseed", motion="all", spacing=1))
+    f, theirs = np.loadtxt(data / "hv/UT_STN11_c050.hv")[:, :2].T
+    error = np.abs(np.interp(f, found.frequency, found.ratio) / theirs - 1)[(f >= 0.4) & (f <= 20)]
+    assert np.median(error) < 0.01 and found.peak.frequency == pytest.approx(f[theirs.argmax()], rel=0.01)
+
+
+def test_the_love_waves_of_a_real_array_are_geopsys(data):
+    folder = data / "wghs-microtremor"
+    records = read_gathers(
+        sorted(folder.glob("*.miniseed")), coordinates=folder / "nz_wghs_c50.txt", motion="horizontal"
+    )
+    picks, theirs = measure(records, "capon", wave="love").curve, read_curve(folder / "geopsy_love_curve.csv")
+    error = np.abs(picks.velocity / np.interp(picks.frequency, theirs.frequency, theirs.velocity, np.nan, np.nan) - 1)
+    assert np.isfinite(error).sum() > 10 and np.nanmedian(error) < 0.07
