@@ -78,4 +78,10 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     """The remedy for an unknown word: the nearest known one, or else all of them."""
     known = list(known)
     near = difflib.get_close_matches(word.lower(), known, n=1, cutoff=0.5)
-    return f"Did you mean '{near[0]}'?" if near else f"Choose from: {', '.join(known)}."
+    return (
+        f"Did you mean '{near[0]}'?"
+        if near
+        else f"Choose from: {', '.join(known)}."
+        if known
+        else "There is none to choose."
+    )

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import fft
 
 from ..core.arrays import Floats
-from ..core.errors import InputError, warn
+from ..core.errors import InputError, noted_warnings, warn
 from ..core.limits import check_memory
 from ..core.progress import Progress, silent
 from ..modeling import Ground, Impacts, Receivers, layered_response
@@ -110,7 +110,12 @@ def greens_functions(
     shots = [Impacts(x, frequency) for x in ([0.0] if flat else receivers.x)]
     check_memory(30.0 * len(shots) * places.size * listeners.samples, "The Green's functions", "Use a shorter road.")
     if isinstance(solver, str):
-        gathers = [layered_response(ground.column(0), shots[0], listeners, solver, progress)]
+        with noted_warnings() as notes:
+            gathers = [layered_response(ground.column(0), shots[0], listeners, solver, progress)]
+        # The responses start under the load. That matters only where the road runs among the receivers.
+        among = min(road) <= receivers.x.max() and receivers.x.min() <= max(road)
+        for note in notes if among else ():
+            warn(note)
     else:
         region = solver.model_copy(update={"x": None}) if flat else solver
         gathers = simulate_shots(ground, shots, listeners, region, threads, progress)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -148,6 +149,7 @@ def _agreement(curves: Sequence[Curve]) -> tuple[Check, ...]:
 
 def gathered(panels: Sequence[Panel], limits: Limits, reason: str, among: str = "positions") -> Measurement:
     """The panels' curves as one, with a word on every position and mode that gave nothing."""
+    reason = f"the picker {Path(limits.picker.name).name} gave no picks" if limits.picker else reason
     if not any(len(panel.curve) for panel in panels):
         raise NoPicksError(
             f"{panels[0].gather.name or 'the record'}: {reason}. Check the geometry and the limits.", tuple(panels)

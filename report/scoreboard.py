@@ -63,7 +63,7 @@ def _rows(saved: RunResults) -> Iterator[list[str]]:
 
 
 def scoreboard(runs: Mapping[str, RunResults]) -> Table:
-    header = ["Method", "Rank", "Skill (%)", "Median error (%)", "Coverage (%)", "Average Vs error (%)"]
+    header = ["Method", "Rank", "Mean skill (%)", "Median error (%)", "Coverage (%)", "Average Vs error (%)"]
     header += ["Interval score (%)", "Failed", "Time (s)"]
     several = len(runs) > 1
     rows = [[name] * several + row for name, saved in runs.items() for row in _rows(saved)]

@@ -161,7 +161,7 @@ def curve_table(curve: SavedCurve) -> Table:
                 "none" if mode == NO_MODE else str(mode),
                 str(here.sum()),
                 *ranges,
-                f"{100 * np.median((std / v)[here]):.1f}",
+                f"{100 * np.nanmedian((std / v)[here]):.1f}" if np.isfinite(std[here]).any() else "–",
             ]
         )
     header = [
@@ -333,4 +333,6 @@ def notes(saved: AnyResults) -> list[str]:
                 f"{method.label} {kind}" + f" in {count} of {method.cases} cases" * (method.cases > 1) + f": {text}"
                 for text, count in found
             ]
+        if more := method.failed - sum(count for _, count in method.failures):
+            lines.append(f"{method.label} failed in {more:,} more, whose reasons are in scores.csv.")
     return lines

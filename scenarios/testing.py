@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..core.arrays import Floats, frozen, require_positive
+from ..core.arrays import Floats, frozen
 from ..core.errors import InputError, concerning
 from ..core.files import PathLike
 from ..inversion import Answer, Profile
@@ -116,7 +116,8 @@ def assert_within(
     For a profile it is the error of time-averaged Vs to `depth`, m.
     """
     __tracebackhide__ = True  # pytest then shows the caller's line
-    require_positive(limit, "limit")
+    if not 0 < limit < 1:
+        raise InputError(f"limit is {limit:g}. Give a fraction: 0.03 for 3 %.")
     if isinstance(found, Curve):
         fault = _curve_fault(found, known, limit, band or known.band, mode, coverage)
     elif isinstance(found, LayeredModel | Profile | Answer):

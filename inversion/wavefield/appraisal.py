@@ -16,6 +16,7 @@ from ...modeling.ground.attenuation import dispersion_exponent
 from ..curves.start import centres
 from ..estimate import Estimate
 from ..resolution import resolved_range
+from .forward import Materials
 from .layers import DAMPING, THICKNESS
 from .refining import Fit
 from .solve import Normal
@@ -34,7 +35,12 @@ _POISSON, _TRUSTED = 0.05, 0.04
 # Below half the longest wavelength a profile rests on echoes. Ground that changes along the line by `_SCRAMBLING`
 # scrambles those, so that flat layers may fit better without the rock that sent them. Then ln Vs is this uncertain.
 _BEYOND_REACH, _SCRAMBLING = 0.5, 0.015
-_UNDULATION = 0.08  # and ln depth of the interfaces this, since phase velocity shows only a part of their relief
+# The same holds below a rise of ln Vs by this much, at this share of that depth or more: an echo gives the step's depth
+# far better than its size.
+_STEP, _DEEP_STEP = 0.4, 0.25
+# Phase velocity shows only a small part of the interfaces' relief. So once it is seen to change along the line at all,
+# their ln depth is this uncertain.
+_UNDULATION = 0.1
 
 
 class Part(NamedTuple):
@@ -99,6 +105,12 @@ def _distrust(value: float, half: float) -> float:
     return float(value**2 / (value**2 + half**2))
 
 
+def _from_echoes(ground: Materials, reach: float) -> Floats:
+    """By layer, from 0 to 1: how far its Vs rests on them. `reach` is half the longest wavelength, m."""
+    is_step = (np.diff(np.log(ground.vs), prepend=np.inf) > _STEP) & (ground.top > _DEEP_STEP * reach)
+    return np.asarray(np.clip(np.log2(centres(ground.top) / reach) + 0.5, np.maximum.accumulate(is_step), 1))
+
+
 def appraised(fit: Fit, lowest: float, with_parts: bool = True) -> Appraisal:
     """`lowest` is the lowest frequency that the fit explains, Hz."""
     problem, size, m = fit.problem, fit.problem.size, fit.state.m[: fit.problem.size]
@@ -111,10 +123,11 @@ def appraised(fit: Fit, lowest: float, with_parts: bool = True) -> Appraisal:
     reach = np.pi / np.interp(lowest, problem.spectra.frequency.real, problem.wavenumber)
     scrambled = _distrust(np.hypot(uneven, fit.scatter / 2), _SCRAMBLING)
     everywhere = np.full(tops.size, np.linalg.norm([uneven, _POISSON * _distrust(fit.scatter, _TRUSTED), _EXACT]))
-    deep = _BEYOND_REACH * scrambled * np.clip(np.log2(centres(tops) / reach) + 0.5, 0, 1)
+    deep = _BEYOND_REACH * scrambled * _from_echoes(fit.ground, reach)
+    relief = _UNDULATION * max(scrambled, _distrust(uneven, _LEVEL))
     steps = [np.sqrt(part.share * part.excess) * part.step for part in parts]
     steps += [np.pad(of_vs, (0, size - tops.size)) for of_vs in (everywhere, deep)]
-    steps.append(np.repeat(np.arange(5) == THICKNESS, tops.size) * _UNDULATION * scrambled)
+    steps.append(np.repeat(np.arange(5) == THICKNESS, tops.size) * relief)
     of_noise = np.linalg.inv(_CAUTION * normal.curvature + precision)[:size, :size]
     directions = np.column_stack([np.linalg.cholesky(of_noise), *steps])
     resolution = (covariance @ normal.curvature)[: layers.count, : layers.count]

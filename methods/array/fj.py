@@ -25,7 +25,9 @@ _PLUNGE = 4.5  # such a rise, over three picks
 _SLACK = 0.03  # in ln k, beside the picks' own uncertainty
 _RECENT = 5  # picks, which give a ridge's course
 _LEAST_PICKS, _LEAST_SPAN = 5, 0.2  # of a ridge; and in ln f
-_MAIN = 0.25  # of the best ridge's support: a slower one with less is no fundamental
+_MAIN = 0.25  # of the best ridge's support. A slower one with less is no fundamental,
+_LONG_PICKS, _LONG_SPAN = 14, 0.5  # unless it is so long that neither chance nor a side lobe can have made it
+_BLENDED = 0.5  # in ln f: how far below its first pick an overtone may still be there, and pass for the fundamental
 _JOIN, _JOIN_MISS = 0.4, 0.08  # in ln f and ln k: across how wide a break, and how well, two ridges are one
 _OF_OVERTONE = 0.85  # the confidence of a number that was only counted upwards: a mode between may be unexcited
 
@@ -54,6 +56,9 @@ class _Ridge:
     def is_credible(self) -> bool:
         x, y = self.columns[:2]
         return bool(x.size >= _LEAST_PICKS and np.ptp(x) >= _LEAST_SPAN and y[-1] - y[0] > _RISE[0] * np.ptp(x))
+
+    def is_long(self) -> bool:
+        return bool(len(self.rows) >= _LONG_PICKS and np.ptp(self.columns[0]) >= _LONG_SPAN)
 
     def under(self, other: "_Ridge") -> bool | None:
         """Whether it is slower where the two share frequencies; None if they share none."""
@@ -86,10 +91,13 @@ def _ridges(frequency: Floats, found: Sequence[Waves], love: bool, reach: tuple[
 
 
 def _numbered(ridges: Sequence[_Ridge]) -> list[tuple[int, _Ridge]]:
-    """The fundamental is the strongest ridge with none beneath it. Each ridge above a numbered one is the next."""
-    strong = [ridge for ridge in ridges if ridge.support >= _MAIN * ridges[0].support]
+    """Of the ridges with none beneath them, the fundamental is the strongest, and any that has another above it. Each
+    ridge above a numbered one is the next."""
+    strong = [ridge for ridge in ridges if ridge.support >= _MAIN * ridges[0].support or ridge.is_long()]
     lowest = [ridge for ridge in strong if not any(other.under(ridge) for other in strong if other is not ridge)]
-    done = [(0, ridge) for ridge in lowest[:1]]
+    done = [
+        (0, one) for one in lowest if one is lowest[0] or any(one.under(other) for other in strong if other is not one)
+    ]
     left = [ridge for ridge in ridges if not any(ridge is one for _, one in done)]
 
     def number(ridge: _Ridge) -> int:
@@ -112,13 +120,30 @@ def _handed_over(x: Floats, y: Floats) -> float:
     return float(x[steep[-1] + 1]) if steep.size else -np.inf
 
 
-def _curve(mode: int, ridge: _Ridge, pairs: Pairs, vectors: Floats) -> Curve:
+def _blending(x: Floats, numbered: Sequence[tuple[int, _Ridge]]) -> Floats:
+    """How far the fundamental may be pulled, in ln k, just below where the array first parts mode 1 from it."""
+    overtones = [ridge.rows for mode, ridge in numbered if mode == 1]
+    own = np.array(sorted(row for mode, ridge in numbered if mode == 0 for row in ridge.rows)).T
+    if not (beside := sorted(row for rows in overtones for row in rows if row[0] >= own[0, 0])[:_RECENT]):
+        return np.zeros(x.size)
+    xs, ys, _, shares = np.array(beside).T
+    pull = np.median(np.abs(np.interp(xs, own[0], own[1]) - ys) * shares / (shares + np.interp(xs, own[0], own[3])))
+    return np.asarray(pull * np.interp(x, [xs[0] - _BLENDED, xs[0]], [0, 1]) * (x < xs[0]))
+
+
+def _curve(mode: int, ridge: _Ridge, numbered: Sequence[tuple[int, _Ridge]], pairs: Pairs, vectors: Floats) -> Curve:
+    """Below the fundamental's first pick, nothing shows that an overtone's ridge is still the overtone."""
     x, y, std, _ = ridge.columns
+    std = np.hypot(std, _blending(x, numbered)) if mode == 0 else std
     rows = np.abs(np.log(pairs.frequency) - x[:, None]).argmin(axis=1)
     f, k = pairs.frequency[rows], np.exp(y)
     std = np.sqrt(std**2 + _LEAST_STD**2 + directional_error(k, vectors, pairs.coherency[rows]) ** 2)
     velocity = 2 * np.pi * f / k
-    modes = np.where(x <= _handed_over(x, y), NO_MODE, 0) if mode == 0 and not pairs.horizontal else mode
+    if mode == 0:
+        unsure = x <= (-np.inf if pairs.horizontal else _handed_over(x, y))
+    else:
+        unsure = x < min((other.rows[0][0] for number, other in numbered if number == 0), default=np.inf)
+    modes = np.where(unsure, NO_MODE, mode)
     curve = Curve(f, velocity, std * velocity, modes, confidence=_OF_OVERTONE if mode > 0 else np.nan)
     return curve.select(std < _WORST_OF_OVERTONE) if mode else curve
 
@@ -155,7 +180,8 @@ def fj(noise: Noise, *, window: Positive | None = None, bandwidth: Positive | No
         noise.progress("Bessel functions", (n + 1) / pairs.frequency.size)
     ridges, wanted = _ridges(pairs.frequency, found, pairs.horizontal, pairs.reach), set(noise.limits.modes)
     wanted |= {NO_MODE} if wanted != {0} else set()
-    curve = Curve.join(_curve(mode, ridge, pairs, vectors) for mode, ridge in _numbered(ridges) if mode in wanted)
+    numbered = _numbered(ridges)
+    curve = Curve.join(_curve(mode, ridge, numbered, pairs, vectors) for mode, ridge in numbered if mode in wanted)
     if abs(np.mean(np.exp(2j * np.arctan2(*vectors.T)))) > ONE_LINE:
         warn(f"The stations lie nearly on one line, {NEEDS_ISOTROPY} {FROM_THE_SIDE}")
     speeds = np.concatenate(

@@ -64,7 +64,9 @@ class Interferometry(Settings):
             for key in [
                 key for key in _BUILT_IN_ONLY if (getattr(self, key) or None) != type(self).model_fields[key].default
             ]:
-                raise ValueError(f"{key} is an option of the built-in kinds. Give your function its own.")
+                raise ValueError(
+                    f"{key} = {getattr(self, key)} is only for the built-in kinds. Give your function its own option."
+                )
         return self
 
     def denominator(self, source: Floats, receivers: Floats) -> Floats:

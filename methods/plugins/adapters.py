@@ -15,8 +15,6 @@ from ..pair.sasw import Lag
 from .guard import guarded, one_of
 from .loading import Plugin
 
-_LEAST_STD = 1e-6  # rad
-
 
 def imager(plugin: Plugin, kind: str) -> Callable[..., DispersionImage | Curve]:
     """Of phase or group velocity."""
@@ -48,9 +46,11 @@ def pair_method(plugin: Plugin) -> Callable[..., Lag]:
             parts = [np.asarray(part) for part in one_of(result, tuple | list, wanted)]
             if len(parts) != 2 or any(part.shape != frequency.shape or part.dtype.kind not in "fi" for part in parts):
                 raise ValueError(f"it should return {wanted}.")
-            known = np.isfinite(parts[0]) & (parts[1] >= 0)
+            if (parts[1] <= 0).any():
+                raise ValueError("its std must be above 0, since the unwrapping weighs the lags by it.")
+            known = np.isfinite(parts[0]) & np.isfinite(parts[1])
             phase = np.angle(np.exp(1j * np.where(known, parts[0], 0.0)))
-            return Lag(phase, np.where(known, np.maximum(parts[1], _LEAST_STD), np.inf), {})
+            return Lag(phase, np.where(known, parts[1], np.inf), {})
 
         return guarded(plugin, options, read, list(blows), frequency)
 

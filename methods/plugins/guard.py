@@ -28,7 +28,7 @@ def _failure(plugin: Plugin, error: BaseException) -> MeasurementError:
         place = f" at line {frames[-1].lineno}" + f" of {file.name}" * (file != plugin.file)
     lasting = isinstance(error, GroundrollError) and not isinstance(error, PassingError)
     kind = MeasurementError if lasting else CrashError
-    return kind(f"{Path(plugin.name).name} failed{place} with {type(error).__name__}: {error}")
+    return kind(f"{Path(plugin.name).name} failed{place} with {type(error).__name__}: {str(error).rstrip('.')}.")
 
 
 def parameters_of(function: Callable[..., Any]) -> type[Settings]:

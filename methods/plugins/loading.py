@@ -72,6 +72,8 @@ class Plugin:
             self._clear(before, outdated)
             with self.in_place():
                 module = _run_file(self.file) if self.file else importlib.import_module(self.module)
+                if where and not hasattr(module, attribute):
+                    raise AttributeError(f"{Path(where).name} has no function '{attribute}'.")
                 self.function: Callable[..., Any] = getattr(module, attribute) if where else registered()[name].load()
                 inspect.signature(self.function, eval_str=True)
             self.sources = self._read() | before  # an edit made while it was loading then shows as a change

@@ -19,7 +19,7 @@ from ..components import UPRIGHT, recorded_together
 from ..measurement import Check
 from ..options import Limits
 from ..shots import chosen
-from .peak import Peak, peak_of, sesame
+from .peak import Peak, machinery, peak_of, sesame
 
 _TAPER = 0.1  # of a window, both ends together
 _CYCLES = 10  # in a window, at the lowest frequency
@@ -74,7 +74,7 @@ class HvRatio:
         log_std: the standard deviation of their natural logarithm.
         peak: the mean's highest, with `frequency`, `ratio`, and the `mean` and `std` of the windows' own peak
             frequencies; None if it has none.
-        checks: the SESAME (2004) criteria of that peak.
+        checks: the SESAME (2004) criteria of that peak; and one more, failed, if it looks like machinery.
         stations: each one's own, if there are several.
     """
 
@@ -91,7 +91,7 @@ class HvRatio:
     def doubts(self) -> list[Check]:
         """A peak is reliable if it meets all three criteria of that, and clear if it meets five of the six."""
         failed = [check for check in self.checks if not check.passed]
-        return failed if len(failed) > 1 or any(check.name.startswith("reliab") for check in failed) else []
+        return failed if len(failed) > 1 or any(not check.name.startswith("clarity") for check in failed) else []
 
     @property
     def doubtful(self) -> bool:
@@ -99,11 +99,15 @@ class HvRatio:
         return self.peak is None or bool(self.doubts)
 
 
-def _summed(name: str, frequency: Floats, windows: Floats, length: float, stations: Sequence[HvRatio] = ()) -> HvRatio:
+def _summed(
+    name: str, frequency: Floats, windows: Floats, length: float, level: Floats, stations: Sequence[HvRatio] = ()
+) -> HvRatio:
+    """`level` is the horizontal spectrum before smoothing, in steps of 1 / `length`; empty for several stations."""
     logs = np.log(windows)
     ratio, log_std = np.exp(logs.mean(axis=0)), logs.std(axis=0, ddof=1)
     peak = peak_of(frequency, ratio, windows)
     checks = sesame(frequency, ratio, log_std, peak, length, len(windows)) if peak else ()
+    checks += tuple(machinery(level, peak.frequency * length)) if peak else ()
     return HvRatio(name, frequency, windows, ratio, log_std, peak, checks, tuple(stations))
 
 
@@ -165,13 +169,14 @@ def _steady_windows(station: Sequence[Gather], options: HvOptions, name: str) ->
     return np.asarray(parts[steady])
 
 
-def _ratios(parts: Floats, dt: float, frequency: Floats, options: HvOptions) -> Floats:
+def _ratios(parts: Floats, dt: float, frequency: Floats, options: HvOptions) -> tuple[Floats, Floats]:
+    """By window; and the mean horizontal spectrum, unsmoothed."""
     size = parts.shape[2]
     edge = np.minimum(np.arange(size), np.arange(size)[::-1]) / (_TAPER / 2 * (size - 1))
     vertical, a, b = np.abs(fft.rfft(parts * np.sin(np.pi / 2 * np.minimum(edge, 1)) ** 2)).transpose(1, 0, 2)
     level = np.sqrt((a**2 + b**2) / 2 if options.horizontal == "quadratic" else a * b)
     horizontal, vertical = _smoothed(np.array([level, vertical]), fft.rfftfreq(size, dt), frequency, options.smoothing)
-    return np.asarray(horizontal / vertical)
+    return horizontal / vertical, level.mean(axis=0)
 
 
 def _of_stations(gathers: Sequence[Gather], options: HvOptions) -> list[HvRatio]:
@@ -183,7 +188,8 @@ def _of_stations(gathers: Sequence[Gather], options: HvOptions) -> list[HvRatio]
             name = three[0].stations.get(number) or by_number or "The record"
             with concerning(name):
                 parts = _steady_windows([gather.select([row]) for gather in three], options, name)
-            found.append(_summed(name, frequency, _ratios(parts, three[0].dt, frequency, options), options.window))
+            windows, level = _ratios(parts, three[0].dt, frequency, options)
+            found.append(_summed(name, frequency, windows, options.window, level))
     return found
 
 
@@ -198,7 +204,9 @@ def hv_ratio(gathers: Iterable[Gather], **options: Any) -> HvRatio:
     found, *others = stations = _of_stations(records, settings)
     if others:
         pooled = np.vstack([station.windows for station in stations])
-        found = _summed(f"The {len(stations)} stations together", found.frequency, pooled, settings.window, stations)
+        found = _summed(
+            f"The {len(stations)} stations together", found.frequency, pooled, settings.window, np.zeros(0), stations
+        )
     if found.peak is None:
         warn(f"{found.name}: H/V has no peak in the band, so any resonance read from it is doubtful.")
     elif found.doubts:

@@ -8,6 +8,8 @@ from ...core.arrays import Floats
 from ..measurement import Check
 
 _NEAR = 2.0  # times the mean's peak frequency, either way, within which a window's own peak is sought
+_AROUND, _LEAST_BINS = 0.12, 12  # a share of the peak's frequency, and the bins that it must hold to show a line
+_LINE = 5.0  # a resonance with 1 % damping stands about so far above those surroundings
 # Up to each peak frequency, Hz: the most scatter of the windows' peaks, as a share; and of the ratio, as a factor.
 _LIMITS = ((0.2, 0.25, 3.0), (0.5, 0.2, 2.5), (1.0, 0.15, 2.0), (2.0, 0.1, 1.78), (np.inf, 0.05, 1.58))
 
@@ -77,3 +79,13 @@ def sesame(
         ),
     }
     return tuple(Check(name, bool(passed), finding) for name, (passed, finding) in rows.items())
+
+
+def machinery(level: Floats, at: float) -> list[Check]:
+    """A failed check, if the horizontal spectrum has a line at bin `at`, the peak's. No ground resonates so sharply."""
+    apart = np.abs(np.arange(level.size) / at - 1)
+    if (apart < _AROUND).sum() < _LEAST_BINS:
+        return []
+    height = level[apart < _AROUND / 2].max() / np.median(level[apart < _AROUND])
+    finding = f"the horizontals have a line there, {height:.0f} times as high as its surroundings, as machinery makes"
+    return [Check("natural origin", False, finding)] if height > _LINE else []

@@ -1,5 +1,6 @@
 """Named, time-stamped traces joined into one record, over the time that all cover."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
@@ -14,7 +15,8 @@ from .resampling import ON_GRID, sampled, spliced
 
 _SAME_RATE = 1e-3  # a clock that is off by more was set to another rate
 MOST_PER_STATION = 6  # two sensors of three components; more traces are a line's channels
-_ACCELEROMETER = "N"  # the middle letter of its channels' names
+_ACCELEROMETER = re.compile(r"\wN\w$")  # by its channels' names
+_BY_DIRECTION = {"UD": "z", "NS": "north", "EW": "east"}  # as Japanese networks name them
 
 
 def _station(part: Recording) -> str:
@@ -42,7 +44,8 @@ def _only(parts: Sequence[Recording], kept: list[Recording], what: str) -> list[
 
 def _mark(part: Recording, code: str | None) -> str:
     """`code` ends the name of the vertical. A name of under three letters follows no convention, but for its Z."""
-    own = _code(part)
+    if (own := _code(part)).rpartition(".")[2] in _BY_DIRECTION:
+        return _BY_DIRECTION[own.rpartition(".")[2]]
     if own.endswith(code.upper() if code else "Z"):
         return "z" if not code or mark_of_letter(own[-1]) in ("z", "", "1", "2") else mark_of_letter(own[-1])
     if code and code[-1].isdigit() and own[-1:].isdigit():  # the other two of 1, 2 and 3
@@ -51,7 +54,7 @@ def _mark(part: Recording, code: str | None) -> str:
 
 
 def _seismometers(parts: Sequence[Recording], name: str) -> Sequence[Recording]:
-    seismometers = [part for part in parts if _code(part)[-2:-1] != _ACCELEROMETER]
+    seismometers = [part for part in parts if not _ACCELEROMETER.search(_code(part))]
     if len(seismometers) < len(parts) and _codes(seismometers).keys() == _codes(parts).keys():
         warn(f"{name}: each station's seismometer was read, and not its accelerometer. --set channel_code= chooses.")
         return seismometers
@@ -63,7 +66,7 @@ def _seismometers(parts: Sequence[Recording], name: str) -> Sequence[Recording]:
 def _verticals(parts: Sequence[Recording], code: str | None, name: str) -> Sequence[Recording]:
     if code:
         return _only(parts, [part for part in parts if _code(part).endswith(code.upper())], code)
-    if 0 < len(vertical := [part for part in parts if _code(part).endswith("Z")]) < len(parts):
+    if 0 < len(vertical := [part for part in parts if _code(part).endswith(("Z", "UD"))]) < len(parts):
         parts = _only(parts, vertical, "vertical (Z)")
         warn(f"{name}: only the vertical channels were read.")
     parts = _seismometers(parts, name)
@@ -81,13 +84,15 @@ def _chosen(parts: Sequence[Recording], code: str | None, motion: str, name: str
     """With their marks. A station's horizontals are named like its vertical, but for the last letter."""
     parts = [replace(part, marks=part.marks or [_mark(part, code)]) for part in parts]
     sensor = [part for part in parts if _code(part)[:-1].endswith((code or "").upper()[:-1])]
+    if motion == "all" and not code and {part.marks[0] for part in parts} == {"1", "2", ""}:
+        return [replace(part, marks=[""]) for part in parts]  # of 1, 2 and 3, any may be the vertical
     if motion == "vertical" or not (level := [part for part in sensor if part.marks[0] in HORIZONTAL]):
         kept = _verticals(parts, code, name)
         return [replace(part, marks=[""]) if part.marks[0] in "12" else part for part in kept]  # 1 may stand upright
     wanted = _only(parts, level, "horizontal") + [part for part in sensor if motion == "all" and part.marks == ["z"]]
     kept = _seismometers(wanted, name)
     for station, own in _codes(kept).items():
-        if len({one[:-1] for one in own}) > 1:
+        if len({one[:-1] for one in own if one[-2:] not in _BY_DIRECTION}) > 1:
             raise InputError(
                 f"station {station} has the channels {', '.join(own)}, of more than one sensor. Name the vertical of "
                 f"the one to use, such as with --set channel_code={own[0][:-1]}Z."

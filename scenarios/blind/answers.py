@@ -12,6 +12,7 @@ from ...inversion.answer import read_answer
 from ...methods import Measurement
 from ...records import Curve
 from ...records.formats.curves.files import read_curve_file
+from ...records.formats.curves.table import CurveFile
 from ...results.cases import MethodDetail, MethodOutcome, Score
 from ...results.dispersion import SavedCurve
 from ...results.metrics import OF_DEEP_PROFILES, OF_PROFILES
@@ -23,6 +24,7 @@ from ..scoring.truth import default_band
 
 Found = TypeVar("Found")
 _KINDS = ("curve", "profile")
+_SLOWEST = 10.0  # m/s
 
 
 class Answers:
@@ -57,6 +59,13 @@ class Answers:
         return reader(first)
 
 
+def _read_curve(path: Path) -> CurveFile:
+    file = read_curve_file(path)
+    if len(file.curve) and file.curve.velocity.max() < _SLOWEST:
+        raise InputError(f"{path}: its velocities are all under {_SLOWEST:g} m/s, and look like km/s. Give m/s.")
+    return file
+
+
 def _scored_part(curve: Curve, survey_wave: str) -> tuple[Curve, str, str]:
     """With its wave and kind: the survey's own wave and phase velocity, where it has several."""
     branches = set(zip(curve.wave.tolist(), curve.kind.tolist(), strict=True)) or {(survey_wave, "phase")}
@@ -70,7 +79,7 @@ def _curve(judge: Judge, answers: Answers, case: str, modes: Sequence[int], out:
     scenario, clean = judge.scenario, judge.synthetic.gathers
     if answers.has(case, "curve"):
         try:
-            file = answers.read(case, "curve", read_curve_file)
+            file = answers.read(case, "curve", _read_curve)
         except InputError as error:
             out.failure = str(error)
         else:
@@ -81,8 +90,10 @@ def _curve(judge: Judge, answers: Answers, case: str, modes: Sequence[int], out:
         warn("It gave no curve.")
     out.curve, wave, kind = _scored_part(out.curve, judge.whole_line.truth.wave)
     if wave != judge.whole_line.truth.wave and len({gather.component for gather in clean}) == 1:
-        warn(f"A curve is labelled {wave.title()}. It was scored against the only wave that its record holds.")
         wave = judge.whole_line.truth.wave
+        warn(f"Its curve does not say {wave.title()}, the only wave in its record, and was scored as that.")
+    elif (wave, kind) != (judge.whole_line.truth.wave, "phase"):
+        warn(f"Its curve is of {wave.title()} {kind} velocity, so its scores are not of the same quantity as others'.")
     site = judge.site(clean, kind, wave)
     out.band, parts = scenario.score.band or default_band(scenario, site.truth, clean[0]), [Part(out.curve, site)]
     out.other_bands = {
@@ -98,8 +109,10 @@ def _curve(judge: Judge, answers: Answers, case: str, modes: Sequence[int], out:
 
 
 def _profile(judge: Judge, answers: Answers, case: str, out: Findings) -> None:
-    found, parts = [], [Part(out.curve, judge.whole_line)]
-    if answers.has(case, "profile") and not out.failure:
+    """A curve that could not be read costs a sound profile nothing."""
+    found, parts, earlier = [], [Part(out.curve, judge.whole_line)], out.failure
+    if answers.has(case, "profile"):
+        out.failure = ""
         try:
             found = [answers.read(case, "profile", read_answer)]
         except InputError as error:
@@ -111,6 +124,7 @@ def _profile(judge: Judge, answers: Answers, case: str, out: Findings) -> None:
     if judge.case.drawn and out.detail is None:
         out.detail = MethodDetail(panels=[], curve=SavedCurve.of(out.curve))
     judge.score_profiles(found, parts, parts, out)
+    out.failure = earlier or out.failure
 
 
 def judged(judge: Judge, answers: Answers, case: str, modes: Sequence[int]) -> list[MethodOutcome]:

@@ -1,5 +1,7 @@
 """The README of a blind set. It holds what a field crew would know, and how to answer."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ...core.arrays import Floats
@@ -23,13 +25,15 @@ _FILES = {
     "csv": "CSV: a column of times, in s, and then a column to each trace. Its heading gives the receiver's `x`, the "
     "source's `sx`, and where a file holds several, the number of its `record`.",
 }
-_CURVES = "Each file is a dispersion curve, as CSV, with the standard deviation of each point."
+_CURVES = (
+    "Each file is a dispersion curve, as CSV, with the standard deviation of each point. Only profiles are scored."
+)
 _ANSWERING = """## Answering
 
 Make one folder, named after your method. For a case called CASE, put in it either or both of these.
 
 `CASE.curve.csv`, with mode 0 for the fundamental. Only the first two columns are needed. Add a column `kind` that
-says `group`, or `wave` that says `love`, where that is what you measured.
+says `group`, or `wave` that says `love`, where that is what you measured. Where you have no pick, write no row.
 
     frequency_hz,velocity_m_s,std_m_s,mode
     20,310.5,6,0
@@ -41,8 +45,20 @@ columns are needed; the others are the 90 % interval of time-averaged Vs, and ma
     4,180,225,260
     0,320,,
 
-In either, a column `doubtful` with a 1 in it warns against the result. A case with no file counts as a failure.
+A column `resolved_depth_m` may say how deep it claims to see. In either file, a column `doubtful` with a 1 in it warns
+against the result. A case with no file, or with one that cannot be read, counts as a failure.
 """
+_SCORING = """Curves are ranked by their skill, which needs picks all over the scored band, near the truth, with a true
+`std_m_s`; 2 % is assumed where there is none. Errors count only where the picks cover a fair share of the band. Of
+a file with several kinds of pick, the phase velocity of the survey's own wave is scored."""
+_USUAL_BAND = "the part of the source's band in which the receivers can measure the fundamental's wavelength"
+_NO_SOURCE = "A record of noise has no source and no shot time, though this format must give both as 0."
+_COMPONENTS = {
+    "npz": "its `component`",
+    "csv": "`component` in its headings, or by none if it is vertical",
+    "sgy": "its trace identification code: 1 for z, 14 for x and 13 for y",
+}
+_COMPONENTS["su"] = _COMPONENTS["sgy"]
 
 
 def _series(values: Floats) -> str:
@@ -62,7 +78,8 @@ def _source(scenario: Scenario) -> str:
         return f"The source is traffic on a road from x = {source.road[0]:g} to {source.road[1]:g} m{beside}. {load}"
     blows = f"{source.blows} {COMPONENTS[source.direction]} blow{'s' * (source.blows > 1)}"
     place = f"x = {_series(np.array(source.x))}{beside}" + f", {source.depth:g} m deep" * bool(source.depth)
-    return f"{blows} at {place}. The shot is at time 0, and the record starts at {source.t0:g} s. {load}"
+    start = f"The shot is at time 0, and the record starts at {source.t0:g} s."
+    return f"{blows} at {'each of ' * (len(source.x) > 1)}{place}. {start} {load}"
 
 
 def _survey(scenario: Scenario) -> str:
@@ -78,6 +95,20 @@ def _survey(scenario: Scenario) -> str:
     return f"- {x.size} receivers of {motion} at {places}; {timing}. {_source(scenario)}{moved}"
 
 
+def _reading(scenarios: Sequence[Scenario], extension: str) -> str:
+    lines = [_FILES[extension]]
+    if extension in ("sgy", "su") and not all(isinstance(one.source, Hammer) for one in scenarios):
+        lines.append(_NO_SOURCE)
+    if any(one.receivers and one.receivers.component == "xyz" for one in scenarios):
+        lines.append(f"Each component is a record, known by {_COMPONENTS[extension]}.")
+    return " ".join(lines)
+
+
+def _bands(scenarios: Sequence[Scenario]) -> str:
+    bands = sorted({band or () for one in scenarios for band in (one.score.band, *one.score.bands)})
+    return "; ".join(f"{band[0]:g} to {band[1]:g} Hz" if band else _USUAL_BAND for band in bands)
+
+
 def brief(study: Study, extension: str) -> str:
     scenarios = [point.scenario for point in study.points]
     surveys = sorted({_survey(scenario) for scenario in scenarios if scenario.method})
@@ -87,11 +118,13 @@ def brief(study: Study, extension: str) -> str:
     modes = ", ".join(map(str, sorted({mode for scenario in scenarios for mode in modes_of(scenario)})))
     parts = [
         "# A blind set of surface-wave records",
-        f"There are {study.case_count:,} cases, one to a file, in no order. Units are SI.",
-        _FILES[extension] if surveys else _CURVES,
+        f"Cases: {study.case_count:,}, one to a file, in no order. Units are SI.",
+        _reading(scenarios, extension) if surveys else _CURVES,
         *["## Geometry", "Each file's headers give its own, which is one of these.", "\n".join(surveys)]
         * bool(surveys),
         _ANSWERING.format(depth=depths[0]),
-        f"The modes that are scored: {modes}. Vs is averaged to {' and '.join(f'{depth:g} m' for depth in depths)}.",
+        "## Scoring",
+        *[_SCORING, f"Modes: {modes}. Band: {_bands(scenarios)}."] * bool(surveys),
+        f"Profiles are scored by Vs averaged to {' and '.join(f'{depth:g} m' for depth in depths)}.",
     ]
     return "\n\n".join(part.strip() for part in parts) + "\n"

@@ -56,7 +56,9 @@ def _extension(study: Study, format: str | None) -> str:
     extension = (format or ("npz" if True in has_records else "csv")).lower()
     require_choice(extension, "format", FORMATS)
     if len(has_records) > 1 or (has_records == {False} and extension != "csv"):
-        raise InputError("theoretical curves are exported in a set of their own, and only with --format csv.")
+        raise InputError(
+            "theoretical curves are exported as CSV, and in a set of their own. Leave out --format, or the records."
+        )
     return extension
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.errors import GroundrollError
+from ...core.errors import GroundrollError, warn
 from ...core.progress import Progress
 from ...field.fitting import FITTED_AS_SH
 from ...inversion import Answer, Profile, join_profiles
@@ -72,6 +72,15 @@ def mean_scores(parts: Sequence[dict[str, float]]) -> dict[str, float]:
     return means
 
 
+def _review(answer: Answer, depths: Sequence[float]) -> None:
+    """Say what is odd about its intervals."""
+    if answer.intervals and depths[0] not in answer.intervals:
+        warn(f"Vs is scored to {depths[0]:g} m, and none of its intervals is of that depth.")
+    for depth in sorted(set(depths) & set(answer.intervals)):
+        if not answer.intervals[depth][0] <= answer.model.average_vs(depth) <= answer.intervals[depth][1]:
+            warn(f"Its own Vs{depth:g} lies outside the interval that it states.")
+
+
 class Judge:
     """Holds a case's records and its truth, and scores what the methods make of them."""
 
@@ -118,6 +127,8 @@ class Judge:
             others = ["section_log_vs_rms"] * self.by_position + list(OF_DEEP_PROFILES) * bool(deep)
             out.add(dict.fromkeys([*OF_PROFILES, *others], np.nan))
             return
+        for answer in [profile for profile in profiles if isinstance(profile, Answer)]:
+            _review(answer, [depth, deep or depth])
         scored = list(zip(profiles, picked, strict=True))
         for part in parts:  # a position with no picks is left with its neighbour's profile, and is scored on that
             if part.place is not None and not any(part is one for one in picked):

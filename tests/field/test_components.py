@@ -155,3 +155,14 @@ def test_the_love_waves_of_a_real_array_are_geopsys(data):
     picks, theirs = measure(records, "capon", wave="love").curve, read_curve(folder / "geopsy_love_curve.csv")
     error = np.abs(picks.velocity / np.interp(picks.frequency, theirs.frequency, theirs.velocity, np.nan, np.nan) - 1)
     assert np.isfinite(error).sum() > 10 and np.nanmedian(error) < 0.07
+
+
+@pytest.mark.parametrize(("names", "more"), [("NS UD EW", ""), ("EH1 EH2 EH3", "--set components=nze")])
+def test_hv_of_channels_with_other_names(cli, tmp_path, station, names, more):
+    traces = obspy.read(tmp_path / "a.mseed")
+    for letter, name in zip("NZE", names.split(), strict=True):
+        traces.select(channel=f"HH{letter}")[0].stats.channel = name
+    traces.write(tmp_path / "b.mseed", format="MSEED")
+    cli("measure a.mseed --method hv --out a")
+    cli(f"measure b.mseed --method hv --out b {more}")
+    assert (tmp_path / "a/hv.csv").read_text() == (tmp_path / "b/hv.csv").read_text()

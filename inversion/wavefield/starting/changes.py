@@ -10,6 +10,7 @@ from ..forward import Materials
 from ..layers import usual_density
 
 _WATER = 1500.0  # m/s
+_WET = 3.0  # Vp over Vs, beyond that of any dry soil
 _DEPTH_STEP = 0.08  # in its logarithm: an echo from a new base must be within a fraction of a cycle
 _SAME_CONTRAST = 0.25  # in its logarithm: within this, small steps would have found it
 _FAINT_ECHO = 2.0  # dominant wavelengths: a deeper step is more the prior's than the records'
@@ -63,6 +64,15 @@ def _stiffer_bases(contrasts: tuple[float, ...], ground: Materials, wavelength: 
     return [_with_vs(cut, -1, contrast * cut.vs[-2], cut.vp[-2]) for contrast in others]
 
 
+def _dry_on_rock(ground: Materials, wavelength: float) -> list[Materials]:
+    """Dry, with rock from its clearest deep step on. A false water table can stand in for the rock's fast P waves, so
+    that neither change gains by itself."""
+    if (ground.vp < _WET * ground.vs).all():
+        return []
+    dry = (ground._replace(vp=ratio * ground.vs) for ratio in (1.8, 2.2))
+    return [base for one in dry for base in _stiffer_bases((3.3, 4.2, 5.5, 7.0), one, wavelength)]
+
+
 def _water_tables(ratio: float, ground: Materials, wavelength: float) -> list[Materials]:
     """Saturated below some depth, or nowhere, with `ratio` as Vp over Vs above it."""
     dry, own = ground._replace(vp=ratio * ground.vs), ground.top
@@ -94,6 +104,7 @@ KINDS: list[tuple[Callable[[Materials, float], list[Materials]], int]] = [
     (partial(_stiffer_bases, (1.7, 2.1, 2.6)), 1),
     (partial(_stiffer_bases, (3.3, 4.2)), 1),
     (partial(_stiffer_bases, (5.5, 7.0, 9.0)), 1),
+    (_dry_on_rock, 1),
     (partial(_new_bases, (1.35, 2.2, 4.5)), 2),
     (_deeper_channels, 1),
     (partial(_water_tables, 2.1), 1),

@@ -12,6 +12,7 @@ from groundroll.modeling import (
     Receivers,
     add_noise,
     ambient_components,
+    ambient_record,
     ellipticity,
     modal_velocity,
 )
@@ -104,3 +105,20 @@ def test_hv_names_what_it_lacks():
         hv_ratio(station()[:2])
     with pytest.raises(MeasurementError, match="dead"):
         hv_ratio(station((1, 1, 1e-3)))
+
+
+@pytest.mark.parametrize("louder", [1.2, 2.0])
+def test_fj_numbers_the_modes_when_the_overtone_is_the_stronger(louder):
+    rng, model = np.random.default_rng(1), LayeredModel([20], [400, 1200], [200, 600], 1800)
+    places = np.append(0, np.outer([6, 14j, -28, -45j, 60], np.exp(2j * np.pi * np.arange(3) / 3)))
+    stations = Receivers(places.real, 0.02, 600, y=places.imag)
+    low, high = (ambient_record(model, AmbientField(band=(4, 20), modes=(n,)), stations, rng) for n in (0, 1))
+    curve = measure(replace(low, data=low.data + louder * high.data), "fj", modes=[0, 1], fmin=5).curve
+    assert max(np.median(errors(curve, model, mode, "rayleigh")) for mode in (0, 1)) < 0.02
+
+
+def test_a_peak_from_machinery_is_doubtful():
+    z, east, north = station()
+    with noted_warnings() as notes:
+        found = hv_ratio([z, replace(east, data=east.data + 20 * np.sin(2 * np.pi * 7.3 * east.time)), north])
+    assert found.peak.frequency == pytest.approx(7.3, rel=0.01) and found.doubtful and "machinery" in notes[0]

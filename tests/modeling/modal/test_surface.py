@@ -101,3 +101,10 @@ def test_water_survives_a_file(suffix, tmp_path):
 def test_where_water_is_not_supported_it_is_named(solver):
     with pytest.raises(InputError, match="water"):
         solver(SEA, Impacts(0, 20), Receivers([10], 0.002, 0.3))
+
+
+def test_a_buried_mode_has_the_ellipticity_of_the_wave_that_decays_up_through_its_cover():
+    """So slow a wave is nearly static there, and its P and S parts then move the surface alike."""
+    model = LayeredModel([10, 4], [800, 240, 1000], [400, 120, 500], 1800)
+    ratio = ellipticity(model, [50, 100, 200, 400])
+    assert (np.diff(ratio) > 0).all() and 0.93 < ratio[0] < ratio[-1] < 0.98
