@@ -24,7 +24,8 @@ from .options import FitOptions
 from .refining import Fit, Stage, ranked, surprises
 from .result import RecordFit
 from .spectra import spectra_of
-from .starting.search import search
+from .starting.other_wave import is_better_as_sh
+from .starting.search import core_of, search
 
 _LAYERS = 18
 _DEEPEST = 0.6  # of the longest wave that the spread can hold: the top of the half-space
@@ -33,6 +34,10 @@ _TIE = 9.2  # in surprise: a fit that is a hundredth as probable as the best is 
 _IN_REACH = 30.0  # the same for strata, which the fine layers and the whole band may yet bring level
 _MOST_RIVALS = 2
 _RIVAL = 0.03  # the least difference in time-averaged Vs that makes a fit another answer
+_AS_SH = (
+    "SH waves fit the records better than vertical motion does. If the blow and the geophones were across the line, "
+    "give --wave love; if they were vertical, --set components=z."
+)
 _INTERVALS = "linearised, with the scatter between shots, halves of the spread and bands"
 
 
@@ -128,6 +133,9 @@ def fit_shots(
                 "and the sample interval, and that it holds a blow."
             )
         reference = options.reference_frequency or float(f"{dominant_frequency(fit):.3g}")
-        result = _result(fit, rivals, reference, band, [doubt for _, doubts in whole for doubt in doubts])
+        doubts, unmarked = [doubt for _, some in whole for doubt in some], not any(g.component for g in gathers)
+        if unmarked and is_better_as_sh(core_of(found.spectra), point, found.strata[0].ground):
+            doubts.append(_AS_SH)
+        result = _result(fit, rivals, reference, band, doubts)
         progress("Fitting", 1.0)
         return result

@@ -166,3 +166,9 @@ def test_hv_of_channels_with_other_names(cli, tmp_path, station, names, more):
     cli("measure a.mseed --method hv --out a")
     cli(f"measure b.mseed --method hv --out b {more}")
     assert (tmp_path / "a/hv.csv").read_text() == (tmp_path / "b/hv.csv").read_text()
+
+
+def test_an_sh_shot_that_does_not_say_so_is_doubted_as_a_vertical_one():
+    with noted_warnings() as notes:
+        assert fit_records(replace(blow(), component=""), fmax=45).profile.doubtful
+    assert any("--wave love" in note for note in notes)

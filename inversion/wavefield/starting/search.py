@@ -111,8 +111,13 @@ def _on_whole_spread(core: Spectra, rough: Sequence[Fit]) -> tuple[list[Fit], li
     return fits, [before ^ now for before, now in zip(choices[n], against_prediction(fits[0]), strict=True)]
 
 
+def core_of(spectra: Spectra) -> Spectra:
+    """At a few of the strongest frequencies."""
+    return spectra.at(_rows(spectra, _CORE, _CORE_COUNT))
+
+
 def search(spectra: Spectra, point: bool, given: Materials | None, progress: Progress) -> Found:
-    core = spectra.at(_rows(spectra, _CORE, _CORE_COUNT))
+    core = core_of(spectra)
     grounds = starts(core, point, _STARTS) + ([] if given is None else [given])
     progress(_TASK, 0.15)
     stage = Stage(core, core.response(point), whole=False, wary=0.0)
