@@ -12,7 +12,7 @@ import stat
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -55,6 +55,13 @@ def _say_compiling() -> None:
     logging.getLogger("groundroll").info("Compiling. It takes up to half a minute, and later runs do without it.")
 
 
+def _without_idle_environments(reduce: Callable[[Any], Any], code: Any) -> tuple[Any, ...]:
+    """Loading the Python environment of a function that was compiled in imports its module. One that holds no
+    constant is never used."""
+    *parts, environments = reduce(code)
+    return (*parts, tuple(environment for environment in environments if environment.consts))
+
+
 class _SourceCache(FunctionCache):  # type: ignore[misc]
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)
@@ -62,6 +69,7 @@ class _SourceCache(FunctionCache):  # type: ignore[misc]
         # The stamp is in the files' names. numba writes an index before the code that it lists, so with unchanged
         # names a second process could pair the new index with the old code.
         self._cache_file = IndexDataCacheFile(self.cache_path, f"{self._impl.filename_base}.{self._stamp}", self._stamp)
+        self._impl.reduce = partial(_without_idle_environments, self._impl.reduce)
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         """numba's own would first import all that it takes to compile, which is half a second."""

@@ -2,21 +2,20 @@
 
 import time
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, Literal, Self
+from typing import Any, Literal
 
 import numpy as np
-from pydantic import model_validator
 
 from ..core.errors import InputError, MeasurementError, concerning, naming_warnings, warn
 from ..core.files import PathLike
 from ..core.progress import Progress, silent
-from ..core.settings import ChannelList, ModeList, Number, Positive, Settings, distribute, outermost
+from ..core.settings import ChannelList, ModeList, Number, Positive, Settings, distribute
 from ..inversion import RecordFit, join_profiles
 from ..inversion.wavefield.fitter import fit_shots
 from ..inversion.wavefield.options import FitOptions
 from ..methods.channels import listed, without_cut_off
 from ..methods.components import UPRIGHT, on_a_line
-from ..methods.options import Limits
+from ..methods.options import SomeLimits
 from ..methods.shots import chosen, positions
 from ..methods.spread import middle, middle_y
 from ..modeling import LayeredModel, read_model
@@ -40,7 +39,7 @@ _ROLLED = 0.25  # of a spread's length: records whose middles are further apart 
 _SAME_GROUND = 0.1  # the same, within which a section fits source positions together
 
 
-class FitRecords(FitOptions):
+class FitRecords(FitOptions, SomeLimits):
     channels: ChannelList | None = None
     """The channels to use, numbered from 1, such as "1-12,15"."""
     tmin: Number | None = None
@@ -49,16 +48,6 @@ class FitRecords(FitOptions):
     """End of the time window, s."""
     wave: Literal["rayleigh", "love"] | None = None
     """"love" takes every record as struck and recorded across the line. By default, those that are marked so are."""
-
-    @property
-    def limits(self) -> Limits:
-        return Limits(**self.model_dump(include=set(Limits.model_fields)))
-
-    @model_validator(mode="after")
-    def _ordered(self) -> Self:
-        with outermost():
-            _ = self.limits
-        return self
 
 
 class FitCurve(Settings):

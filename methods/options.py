@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import model_validator
 
-from ..core.settings import ChannelList, ModeList, Number, Positive, Settings
+from ..core.settings import ChannelList, ModeList, Number, Positive, Settings, outermost
 from .plugins.parts import AS_PICKER, BY_NAME, Outside
 
 
@@ -52,4 +52,18 @@ class Limits(Settings):
             low, high = getattr(self, f"{name}min"), getattr(self, f"{name}max")
             if low is not None and high is not None and low >= high:
                 raise ValueError(f"{name}min = {low:g} is not below {name}max = {high:g}. Swap or correct them.")
+        return self
+
+
+class SomeLimits(Settings):
+    """The base of options that have some of the keys of `Limits`, with meanings of their own."""
+
+    @property
+    def limits(self) -> Limits:
+        return Limits(**self.model_dump(include=set(Limits.model_fields)))
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        with outermost():
+            _ = self.limits
         return self

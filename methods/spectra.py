@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..core.arrays import Complexes, Floats, frozen, require_positive
-from ..core.compiled import compiled
+from ..core.compiled import compiled, inlined
 from ..core.errors import InputError
 from ..records import Gather
 
@@ -51,6 +51,11 @@ def equalised(values: Complexes) -> Complexes:
     return np.asarray(values / np.maximum(np.linalg.norm(values, axis=0), 1e-300))
 
 
+@inlined
+def _is_step(low: float, high: float, step: float) -> bool:
+    return abs(high - low - step) <= 1e-11 * high
+
+
 @compiled
 def steer(
     values: Complexes, offset: Floats, frequency: Floats, slowness: Floats, table: Complexes | None = None
@@ -65,11 +70,13 @@ def steer(
         step, delay = 0.0, 2 * np.pi * offset[m] * slowness
         for j in range(frequency.size):
             # From one frequency to the next the phase turns by a fixed angle, so an even axis needs no more sines.
-            if j == 0 or abs(frequency[j] - frequency[j - 1] - step) > 1e-11 * frequency[j]:
+            if j == 0 or not _is_step(frequency[j - 1], frequency[j], step):
                 step = frequency[min(j + 1, frequency.size - 1)] - frequency[j]
+                is_even = j + 2 < frequency.size and _is_step(frequency[j + 1], frequency[j + 2], step)
+                step = step if is_even else 0.0
                 for n in range(slowness.size):
                     c[n], s[n] = np.cos(frequency[j] * delay[n]), np.sin(frequency[j] * delay[n])
-                    dc[n], ds[n] = np.cos(step * delay[n]), np.sin(step * delay[n])
+                    dc[n], ds[n] = (np.cos(step * delay[n]), np.sin(step * delay[n])) if is_even else (1.0, 0.0)
             for n in range(slowness.size):
                 term = values[j, m]
                 if table is not None:

@@ -10,7 +10,7 @@ from matplotlib.patheffects import withStroke
 from ..records import NO_MODE
 from ..results.cases import MethodOutcome, Theory
 from ..results.dispersion import SavedCurve, SavedGather, SavedImage, SavedPanel
-from .style import COLOURS, MARKERS, Picture, label, legend, panels, picture, plain_log_ticks, short
+from .style import COLOURS, MARKERS, Picture, label, legend, panels, picture, plain_log_ticks, plain_panels, short
 
 PICKS = {0: ("#D55E00", "o"), 1: ("#56B4E9", "s"), 2: ("#CC79A7", "^"), 3: ("#009E73", "D"), NO_MODE: ("#999999", "x")}
 _OUTLINE = [withStroke(linewidth=2.2, foreground="black")]
@@ -182,7 +182,7 @@ def slice_figure(methods: Sequence[Shown], frequency: float, caption: str) -> Pi
 
 
 def position_figure(gather: SavedGather, panel: SavedPanel) -> Picture:
-    figure, axes = panels(2, 2, (5.2, 3.8))
+    figure, axes = plain_panels(2, (5.2, 3.8))
     draw_gather(axes[0], gather)
     draw_panel(axes[1], panel.image, panel.curve)
     legend(axes[1], loc="upper right", markerscale=2)
@@ -191,7 +191,7 @@ def position_figure(gather: SavedGather, panel: SavedPanel) -> Picture:
 
 
 def curve_figure(curve: SavedCurve, positions: Sequence[SavedPanel]) -> Picture:
-    figure, (ax,) = panels(1, size=(7.5, 4))
+    figure, (ax,) = plain_panels(1, (7.5, 4))
     for n, panel in enumerate(positions if len(positions) > 1 else ()):
         own = panel.curve
         ax.plot(own.frequency, own.velocity, MARKERS[n % 8], ms=2, color="0.7", label="Single positions")

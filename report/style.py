@@ -17,6 +17,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 # Okabe and Ito's colours, which all common kinds of colour blindness can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999")
 MARKERS = "os^Dv<>P"
+_MARGINS = (0.7, 0.15, 0.45, 0.1)  # left, right, below and above, in inches
 _STYLE: Any = {
     "text.parse_math": False,  # a user's $ is a dollar
     "text.usetex": False,
@@ -54,6 +55,14 @@ def panels(
         axes[n].remove()
         axes[n - columns].tick_params(labelbottom=True)
     return figure, axes[:count]
+
+
+def plain_panels(count: int, size: tuple[float, float]) -> tuple[Figure, list[Axes]]:
+    """Side by side, with room for their axes' labels and no more. Measuring the labels would double the drawing."""
+    (width, height), (left, right, bottom, top) = size, _MARGINS
+    figure = Figure(figsize=(width * count, height))
+    inside = ((width - left - right) / (width * count), 1 - (bottom + top) / height)
+    return figure, [figure.add_axes(((n + left / width) / count, bottom / height, *inside)) for n in range(count)]
 
 
 def data_url(content: bytes, kind: str) -> str:

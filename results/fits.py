@@ -1,16 +1,18 @@
 """A fit of whole records as it is saved: the traces and images beside their predictions."""
 
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
 from ..core.arrays import Floats
-from ..inversion import RecordFit
-from ..inversion.wavefield.comparing import Comparison
 from ..methods import phase_shift
 from ..records import Gather
 from .base import Array, Saved
 from .dispersion import DRAWN_TRACES, SavedCurve, SavedGather, SavedImage
+
+if TYPE_CHECKING:  # they bring the whole fit with them, which reading results does not need
+    from ..inversion import RecordFit
+    from ..inversion.wavefield.comparing import Comparison
 
 _MODES = range(4)
 _IMAGE = (90, 130)  # frequencies and velocities
@@ -44,7 +46,7 @@ class SavedComparison(Saved):
     """Or `love`, for a shot across the line."""
 
     @classmethod
-    def of(cls, shot: Comparison, frequency: Floats, velocity: Floats) -> Self:
+    def of(cls, shot: "Comparison", frequency: Floats, velocity: Floats) -> Self:
         observed, predicted = shot.observed, shot.predicted
         return cls(
             observed=_on_scale(observed, observed.data, observed),
@@ -71,7 +73,7 @@ class SavedFit(Saved):
     """Each source position and side."""
 
     @classmethod
-    def of(cls, fit: RecordFit) -> Self:
+    def of(cls, fit: "RecordFit") -> Self:
         modes, model, depth = fit.curve(_MODES), fit.profile.model, max(fit.profile.resolved_depth, 0.1)
         slowest = modes.velocity.min(initial=model.vs[model.top <= depth].min() if not len(modes) else np.inf)
         fastest = max(_FASTER * model.average_vs(depth), 1.1 * modes.velocity[modes.mode == 0].max(initial=slowest))

@@ -19,6 +19,8 @@ def pack(tree: Any) -> tuple[str, dict[str, Any]]:
         if isinstance(node, np.ndarray) and node.size > _MOST_LISTED:
             arrays[f"a{len(arrays)}"] = node.astype(np.float32) if node.ndim > 1 and node.dtype.kind == "f" else node
             return {"array": f"a{len(arrays) - 1}"}
+        if isinstance(node, np.ndarray) and node.dtype.kind in "fi" and np.isfinite(node).all():
+            return node.tolist()
         if isinstance(node, np.ndarray | np.generic):
             return plain(node.tolist())
         if isinstance(node, list | tuple):

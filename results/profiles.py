@@ -1,18 +1,20 @@
 """Models, profiles and sections as they are saved."""
 
 from collections.abc import Iterable, Sequence
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
 from ..core.arrays import Bools, Floats
-from ..inversion import Profile, RecordFit
-from ..inversion.profile import Mixing
+from ..inversion.profile import Mixing, Profile
 from ..inversion.resolution import reaches_bottom, resolved_layers
 from ..inversion.section import Section, resolved_tops
 from ..modeling import LayeredModel
 from .base import Array, IntArray, Real, Saved
 from .dispersion import SavedCurve
+
+if TYPE_CHECKING:  # it brings the whole fit with it, which reading results does not need
+    from ..inversion import RecordFit
 
 _BINS = 70
 
@@ -185,7 +187,7 @@ class SavedProfile(Saved):
         )
 
     @classmethod
-    def of_fit(cls, fit: RecordFit, depths: Iterable[float], true_average: float | None = None) -> Self:
+    def of_fit(cls, fit: "RecordFit", depths: Iterable[float], true_average: float | None = None) -> Self:
         own = {"unexplained": fit.unexplained, "reference_frequency": fit.reference_frequency}
         ends = dict(zip(("damping_low", "damping_high"), fit.damping_band(), strict=True))
         return cls.of(fit.profile, depths, true_average).model_copy(update=own | ends)

@@ -2,22 +2,22 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Field
 from scipy import fft
 
 from ...core.arrays import Floats
 from ...core.errors import InputError, MeasurementError, concerning, warn
-from ...core.settings import ChannelList, NonNegative, Number, Positive, Settings, outermost
+from ...core.settings import ChannelList, NonNegative, Number, Positive
 from ...records import Gather
 from ...records.gather import COMPONENTS
 from ..array.pipeline import unbroken
 from ..axes import check_band
 from ..components import UPRIGHT, recorded_together
 from ..measurement import Check
-from ..options import Limits
+from ..options import SomeLimits
 from ..shots import chosen
 from .peak import Peak, machinery, peak_of, sesame
 
@@ -31,7 +31,7 @@ _LEAST_SAMPLES = 64
 _FEEBLE = 0.03  # of the other horizontal's amplitude: no ground is so one-sided
 
 
-class HvOptions(Settings):
+class HvOptions(SomeLimits):
     window: Positive = 60.0
     """The length of each window, s."""
     smoothing: Annotated[Positive, Field(ge=5, le=500)] = 40.0
@@ -50,16 +50,6 @@ class HvOptions(Settings):
     """Start of the time to use, s."""
     tmax: Number | None = None
     """Its end, s."""
-
-    @property
-    def limits(self) -> Limits:
-        return Limits(**self.model_dump(include=set(Limits.model_fields)))
-
-    @model_validator(mode="after")
-    def _ordered(self) -> Self:
-        with outermost():
-            _ = self.limits
-        return self
 
 
 @dataclass(frozen=True, eq=False)
