@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 _MOST_NOTES = 12
 _MOST_ROWS = 40
 _WIDTH = 100  # columns
+_HEADING_LINES = 3  # at most
 _GAP = 3  # between two of a table's
 _WRAPPED = 24  # a column of text that is wider may be wrapped to this
 
@@ -82,13 +83,19 @@ def working() -> Iterator[Callable[[str, float], None]]:
         raise typer.Exit(2) from None
 
 
-def _widths(table: "Rows") -> list[int]:
-    """The least that each column needs, with its heading wrapped over three lines."""
+def _widths(table: "Rows", lines: int = _HEADING_LINES) -> list[int]:
+    """The least that each column needs, with its heading wrapped over so many lines."""
     widths = []
     for name, *cells in zip(table.header, *table.rows, strict=True):
         longest = max(len(line) for cell in (*cells, *name.split(), "") for line in cell.split("\n"))
-        widths.append(next(width for width in count(max(longest, 1)) if len(textwrap.wrap(name, width)) <= 3))
+        widths.append(next(width for width in count(max(longest, 1)) if len(textwrap.wrap(name, width)) <= lines))
     return widths
+
+
+def _roomiest(table: "Rows", width: int) -> list[int]:
+    """The columns' widths, with the headings wrapped no more than they must be."""
+    choices = [_widths(table, lines) for lines in range(1, _HEADING_LINES + 1)]
+    return next((widths for widths in choices if sum(widths) + _GAP * (len(widths) - 1) <= width), choices[-1])
 
 
 def _fitting(table: "Rows", width: int) -> list["Rows"]:
@@ -132,7 +139,7 @@ def summarise(results: "Results", report: Path) -> None:
     for table in summary_tables(saved, spread=False):
         for part in _fitting(table._replace(rows=table.rows[:_MOST_ROWS]), console.width):
             shown = Table(title=part.title, title_justify="left", box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-            for n, (name, width) in enumerate(zip(part.header, _widths(part), strict=True)):
+            for n, (name, width) in enumerate(zip(part.header, _roomiest(part, console.width), strict=True)):
                 numbers = n >= part.text_columns
                 shown.add_column(
                     name, justify="right" if numbers else "left", overflow="fold", width=width if numbers else None

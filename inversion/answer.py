@@ -12,7 +12,7 @@ from ..core.files import PathLike, read_unzipped
 from ..core.limits import MAX_TABLE_BYTES
 from ..modeling import LayeredModel
 from ..modeling.ground.model_files import layer_table
-from ..modeling.ground.model_table import OF_WHOLE_PROFILE, shear_model_of
+from ..modeling.ground.model_table import of_whole_profile, shear_model_of
 from ..records.tables.cells import truth_of
 from ..records.tables.lines import Line
 from ..records.tables.sources import parsed
@@ -61,12 +61,11 @@ class Answer:
 def _stated(table: Table) -> dict[str, float]:
     """Each column that is of the whole profile. Its value may stand in one row, or be repeated."""
     found: dict[str, float] = {}
-    for index, title in enumerate(table.header):
-        if OF_WHOLE_PROFILE.fullmatch(title):
-            column = table.column(index, np.nan, truth_of)
-            if (values := np.unique(column[np.isfinite(column)])).size > 1:
-                raise InputError(f"'{title}' belongs to the whole profile, and differs between rows. Give one value.")
-            found |= {title.lower(): float(value) for value in values}
+    for index, title in of_whole_profile(table).items():
+        column = table.column(index, np.nan, truth_of)
+        if (values := np.unique(column[np.isfinite(column)])).size > 1:
+            raise InputError(f"'{title}' belongs to the whole profile, and differs between rows. Give one value.")
+        found |= {title: float(value) for value in values}
     return found
 
 

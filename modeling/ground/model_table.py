@@ -30,11 +30,16 @@ COLUMNS = {
         "layer number no name description lithology soil material resolved vsp05ms vsp95ms", {}, "type", repeatable=True
     ),
 }
-OF_WHOLE_PROFILE = re.compile(r"vs\d+(\.\d+)?_p[09]5_m_s|resolved_depth_m|misfit|doubtful", re.IGNORECASE)
-"""The headings in a profile's table that say nothing of its layers."""
+_OF_WHOLE_PROFILE = re.compile(r"vs\d+(\.\d+)?_p[09]5_m_s|resolved_depth_m|misfit|doubtful")
 _DEPTHS = ("top", "bottom", "depth")
 _FASTEST_VS = 10_000.0  # m/s
 _BOTTOMLESS = ("inf", "infinity", "infinite", "halfspace", "hs")
+
+
+def of_whole_profile(table: Table) -> dict[int, str]:
+    """The columns that say nothing of single layers, with their headings as groundroll spells them."""
+    spelt = (re.sub(r"[^a-z0-9.]+", "_", title.lower()).strip("_") for title in table.header)
+    return {index: title for index, title in enumerate(spelt) if _OF_WHOLE_PROFILE.fullmatch(title)}
 
 
 def _endless(cell: str) -> float | None:
@@ -170,6 +175,6 @@ def _layers(table: Table, name: str, materials: Floats) -> LayeredModel:
         )
         if numbered and cells != sorted(cells, key=float):
             warn(f"{name}: '{table.header[index]}' does not count downwards. The layers were read in the file's order.")
-    whole = [index for index, title in enumerate(table.header) if OF_WHOLE_PROFILE.fullmatch(title)]
+    whole = of_whole_profile(table)
     table.review(name, "a model", (next(key for key in ("thickness", *_DEPTHS) if key in table), "vp", "vs"), whole)
     return model

@@ -94,7 +94,7 @@ def test_a_missing_or_malformed_answer_is_a_failed_row_with_its_reason(root, tmp
     first, second, third, _ = sorted(truths(root, tmp_path).iterdir())
     first.rename(tmp_path / "other.profile.csv")
     second.write_text("thickness_m,vs_m_s\n3,fast\n0,300\n")
-    third.write_text("thickness_m,vs_m_s,vs10_p05_m_s,vs10_p95_m_s\n3,200,100,500\n0,300,,\n")
+    third.write_text("thickness_m,vs_m_s,Vs10 P05 (m/s),vs10_p95_m_s\n3,200,100,500\n0,300,,\n")
     results = score_answers(root / "set", tmp_path)
     notes = sorted(note for value, note in scored(results, "failed") if value == "1")
     assert len(notes) == 2 and "line 2: vs_m_s is 'fast'" in notes[0] and notes[1].startswith("no answer")
