@@ -74,7 +74,8 @@ def maswavespy_layers(path):
     start |= {"alpha": 2.08 * vs, "beta": vs, "rho": np.full(vs.size, 1900.0), "h": thickness}
     search = InvertDC("site", "line", velocity, 0.95 * velocity, 1.05 * velocity, wavelength)
     np.random.seed(0)  # noqa: NPY002 - it draws from the global generator
-    trials = {"min": SLOWEST, "max": 2 * velocity.max(), "step": 0.5, "delta_c": 3}
+    # Off round numbers: it divides by zero where a trial velocity is a layer's own.
+    trials = {"min": SLOWEST + np.pi / 100, "max": 2 * velocity.max(), "step": 0.5, "delta_c": 3}
     search.mc_inversion(trials, start, {"run": 20, "bs": 5, "bh": 10, "N_max": 1000})
     best = np.unravel_index(np.nanargmin(search.profiles["misfit"]), (20, 1000))
     return np.append(search.profiles["h"][best[0]][best[1]], 0), search.profiles["beta"][best[0]][best[1]]

@@ -65,7 +65,8 @@ def _stated(table: Table) -> dict[str, float]:
         column = table.column(index, np.nan, truth_of)
         if (values := np.unique(column[np.isfinite(column)])).size > 1:
             raise InputError(f"'{title}' belongs to the whole profile, and differs between rows. Give one value.")
-        found |= {title: float(value) for value in values}
+        if values.size:
+            found[title] = float(values[0])
     return found
 
 

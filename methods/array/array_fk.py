@@ -86,7 +86,7 @@ class _Plane:
         self.step = max(np.pi / np.hypot(*self.vectors.T).max() / 8, aliasing / 80)
         axis = self.step * np.arange(-int(aliasing / self.step), int(aliasing / self.step) + 1)
         grid = np.array(np.meshgrid(axis, axis)).reshape(2, -1).T
-        self.grid = grid[np.hypot(*grid.T) <= aliasing]
+        self.grid: Floats = grid[np.hypot(*grid.T) <= aliasing]
         phase, shares = self.grid @ self.vectors.T, _shares(self.grid, 3 if noise.along_y else 1).astype(np.float32)
         waves = np.hstack([np.cos(phase), np.sin(phase)]).astype(np.float32)
         self._basis = (shares[:, :, None] * waves[:, None]).reshape(len(self.grid), -1).T
