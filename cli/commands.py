@@ -374,6 +374,7 @@ def main() -> None:
         if hasattr(stream, "reconfigure"):  # a terminal that cannot show a character still gets the message
             stream.reconfigure(errors="replace")
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the matrices are small; cores go to shots and cases
+    os.environ.setdefault("GOMP_SPINCOUNT", "1000")  # a waiting thread soon gives way: the cores may be shared
     gc.set_threshold(_YOUNG_OBJECTS)
     atexit.register(gc.freeze)  # or Python would search the libraries' objects for cycles on its way out
     log = logging.getLogger("groundroll")

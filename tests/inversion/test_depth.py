@@ -1,5 +1,7 @@
 """What a profile says of the depths that its waves do not see."""
 
+import csv
+
 import numpy as np
 import pytest
 from grounds import SOIL, ground
@@ -37,7 +39,7 @@ def test_long_waves_do_not_measure_the_top():
     profile = invert(noisy(true, frequency=np.geomspace(1, 4, 20)))
     assert 15 < profile.resolved_top < profile.resolved_depth
     assert not profile.average_vs(10).resolved and holds(profile, true, 10)
-    flags = [line.rsplit(",", 1)[1] for line in profile.csv().splitlines()[1:]]
+    flags = [row["resolved"] for row in csv.DictReader(profile.csv().splitlines())]
     assert flags[0] == flags[-1] == "0" and "1" in flags
 
 

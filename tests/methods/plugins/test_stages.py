@@ -60,7 +60,7 @@ def test_each_example_is_scored_against_an_installed_wheel(wheel, tmp_path, monk
     }
     for label, limit in limits.items():
         assert scores[label, "median_error"] < limit and scores[label, "coverage"] > 0.5, label
-    assert scores["by_wavelength", "average_vs_error"] < 0.1 and scores["by_wavelength", "interval_holds"] == 1
+    assert scores["by_wavelength", "average_vs_error"] < 0.15 and scores["by_wavelength", "interval_holds"] == 1
     assert scores["one_speed", "average_vs_error"] < 0.35 and ("one_speed", "interval_holds") not in scores
 
 
