@@ -54,6 +54,19 @@ def default_grids():
         print(f"  {name:26}", *(f"{misfit(*pair):.2%}" for pair in pairs))
 
 
+def random_sh(count=60):
+    """With layers in any order, so that most have a stiff one over a softer."""
+    rng, errors = np.random.default_rng(9127), []
+    for _ in range(count):
+        layers = rng.integers(1, 5)
+        model = ground(rng.uniform(0.5, 6, layers), rng.uniform(130, 480, layers + 1), rng.choice([0, 0.02]))
+        x = np.linspace(rng.uniform(3, 10), rng.uniform(30, 60), 24)
+        survey = (Impacts(0.13, rng.uniform(12, 35), direction="y"), line(x, 0.7, "y"))
+        errors.append(misfit(simulate(model, *survey), layered_response(model, *survey)))
+    within = np.sum(np.less(errors, 0.01))
+    print(f"SH on {count} random grounds: {np.median(errors):.2%}, {within} within 1 %, {max(errors):.2%} at worst")
+
+
 def convergence():
     receivers, spacings = line([20, 40, 60], 0.35), np.array([0.8, 0.566, 0.4, 0.283, 0.2])
     print(f"Convergence at spacings of {spacings.tolist()} m, with a step of 0.02 ms")
@@ -82,6 +95,6 @@ def reciprocity():
 
 
 if __name__ == "__main__":
-    warnings.filterwarnings("ignore", "The grid is too coarse")  # the convergence study starts coarse
-    for check in (traffic_grid, default_grids, convergence, boundaries, reciprocity):
+    warnings.filterwarnings("ignore", "The grid is too coarse|Over so soft")  # on purpose
+    for check in (traffic_grid, default_grids, random_sh, convergence, boundaries, reciprocity):
         check()

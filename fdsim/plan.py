@@ -23,6 +23,7 @@ _COARSE = 0.05  # the forecast misfit at which to warn
 _SLOPE = 0.1  # how fast rows may grow with distance from where they must be thin
 _LEAKY = 1.8  # a layer's Vs over the half-space's; at 2 the default grid was 6 % off, and at 3, 14 %
 _MIN_ROWS = 12
+_UNDER_A_LID = 0.45  # of the rows' size, for SH waves: as planned from the modes, records were up to 2.8 % off
 
 
 class GridOptions(Settings):
@@ -149,6 +150,8 @@ def make_plan(ground: Ground, shots: Sequence[Impacts], spreads: Sequence[Receiv
     places = np.unique(np.append(np.clip(ground.telling_positions(), left, right), [left, right]))
     interfaces = ground.depths(places)
     depth = _depth(ground, interfaces, max(impacts.depth.max() for impacts in shots), peak, duration, options)
+    if sh and options.depth is None:  # the half-space's own wave grazes the absorber, unless its Fresnel zone is clear
+        depth += 0.5 * np.sqrt(model.vs[-1] / peak * (right - left))
     fastest = (model.vs if sh else model.vp).max()
     wavelength, longest = model.vs.min() / peak, fastest / min(impacts.frequency for impacts in shots)
     _check_size(
@@ -177,6 +180,10 @@ def make_plan(ground: Ground, shots: Sequence[Impacts], spreads: Sequence[Receiv
             grid = Grid.covering(left, right, dx, _graded_levels(ground, interfaces, depth, size), longest)
             if np.sqrt(np.mean([w.misfit_in_depth(grid) ** 2 for w in waves])) < _BUDGET:
                 break
+        if sh and (np.diff(model.vs) < 0).any():  # leaking waves then make much of the record, and are not forecast
+            grid = Grid.covering(
+                left, right, dx, _graded_levels(ground, interfaces, depth, _UNDER_A_LID * size), longest
+            )
         _check_size(ground, right - left, dx, grid.rows)
     medium = build_medium(ground, grid, sh)
     dt = _time_step(grid, medium, waves, options, ground.texture is not None)

@@ -12,6 +12,7 @@ from groundroll.records import InputError
 
 HALF_SPACE = LayeredModel([], [600], [300], 1800)
 LAYERS = LayeredModel([3.37, 4.21], [360, 580, 960], [180, 290, 480], 1800, 0.02)
+STIFF_TOP = LayeredModel([1, 1], [1000, 800, 600], [500, 400, 300], 1800)
 
 
 def misfit(found, true):
@@ -54,7 +55,8 @@ def test_far_along_the_line_a_sideways_blow_is_the_love_wave():
 
 
 @pytest.mark.parametrize(
-    ("model", "direction", "component"), [(HALF_SPACE, "y", "y"), (LAYERS, "y", "y"), (LAYERS, "x", "z")]
+    ("model", "direction", "component"),
+    [(HALF_SPACE, "y", "y"), (LAYERS, "y", "y"), (STIFF_TOP, "y", "y"), (LAYERS, "x", "z")],
 )
 def test_finite_differences_agree(model, direction, component):
     survey = Impacts(0.13, 30, direction=direction), Receivers(np.linspace(5, 40, 8), 0.001, 0.4, -0.05, 0, component)
