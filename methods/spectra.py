@@ -28,13 +28,21 @@ def tapered(gather: Gather, fade: float = 0.05) -> Floats:
     return np.asarray((gather.data - np.median(gather.data, axis=1, keepdims=True)) * window)
 
 
+def phasors(count: int, turn: Floats) -> Complexes:
+    """exp(i n turn) for n below `count`: count × turns. As products of two short tables, which is far quicker."""
+    side = int(np.sqrt(count)) + 1
+    n = np.arange(side)[:, None]
+    table = np.exp(1j * side * n * turn)[:, None] * np.exp(1j * n * turn)
+    return np.asarray(table.reshape(side**2, turn.size)[:count])
+
+
 def spectra(gather: Gather, frequency: Floats, fade: float = 0.1) -> Complexes:
     """Σ u(t) exp(-2πi f t) dt, with the last `fade` of the record faded out: frequencies × receivers."""
     count, samples = gather.data.shape
     inner = min(samples, 128 * (int(np.sqrt(samples)) // 32 + 1))  # in blocks, so that few exponentials are needed
     data = np.pad(tapered(gather, fade), ((0, 0), (0, -samples % inner))).reshape(count, -1, inner)
     turn = -2j * np.pi * frequency
-    within = np.exp(gather.dt * np.arange(inner)[:, None] * turn).view(np.float64)
+    within = phasors(inner, gather.dt * turn.imag).view(np.float64)
     out = np.zeros((count, frequency.size), dtype=np.complex128)
     for block in range(data.shape[1]):
         out += (data[:, block] @ within).view(np.complex128) * np.exp((gather.t0 + block * inner * gather.dt) * turn)
@@ -56,6 +64,18 @@ def _is_step(low: float, high: float, step: float) -> bool:
     return abs(high - low - step) <= 1e-11 * high
 
 
+@inlined
+def _cos_and_sin(angle: float) -> tuple[float, float]:
+    """To 10⁻¹³, by Taylor's series for a quarter of the angle, doubled twice. Unlike the library's, it vectorises."""
+    turns = angle * (0.5 / np.pi)
+    x = (turns - np.rint(turns)) * (np.pi / 2)
+    cos = sin = 1.0
+    for n in range(14, 0, -2):
+        cos, sin = 1 - cos * x * x * (1 / (n * (n - 1))), 1 - sin * x * x * (1 / (n * (n + 1)))
+    cos, sin = cos * cos - (sin * x) ** 2, 2 * cos * sin * x
+    return cos * cos - sin * sin, 2 * cos * sin
+
+
 @compiled
 def steer(
     values: Complexes, offset: Floats, frequency: Floats, slowness: Floats, table: Complexes | None = None
@@ -65,7 +85,7 @@ def steer(
     A `table`, at even steps of 1 / (1 + kr) from 0 to 1, multiplies each term.
     """
     real, imag = np.zeros((frequency.size, slowness.size)), np.zeros((frequency.size, slowness.size))
-    c, s, dc, ds = np.empty(slowness.size), np.empty(slowness.size), np.empty(slowness.size), np.empty(slowness.size)
+    c, s, dc, ds = np.empty(slowness.size), np.empty(slowness.size), np.ones(slowness.size), np.zeros(slowness.size)
     for m in range(offset.size):
         step, delay = 0.0, 2 * np.pi * offset[m] * slowness
         for j in range(frequency.size):
@@ -75,8 +95,9 @@ def steer(
                 is_even = j + 2 < frequency.size and _is_step(frequency[j + 1], frequency[j + 2], step)
                 step = step if is_even else 0.0
                 for n in range(slowness.size):
-                    c[n], s[n] = np.cos(frequency[j] * delay[n]), np.sin(frequency[j] * delay[n])
-                    dc[n], ds[n] = (np.cos(step * delay[n]), np.sin(step * delay[n])) if is_even else (1.0, 0.0)
+                    c[n], s[n] = _cos_and_sin(frequency[j] * delay[n])
+                for n in range(slowness.size if is_even else 0):
+                    dc[n], ds[n] = _cos_and_sin(step * delay[n])
             for n in range(slowness.size):
                 term = values[j, m]
                 if table is not None:

@@ -73,7 +73,7 @@ def picture(figure: Figure, caption: str) -> Picture:
     out = io.BytesIO()
     figure.set_dpi(110)
     canvas: Any = FigureCanvasAgg(figure)
-    canvas.print_png(out)  # `savefig` would go through the figure twice
+    canvas.print_png(out, pil_kwargs={"compress_level": 3})  # `savefig` would go through the figure twice
     return Picture(data_url(out.getvalue(), "png"), caption)
 
 

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 import numpy as np
+import scipy
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from scipy.special import j0
 
 from ..methods import harmonic_wavelet_transform
 from ..records import Gather
@@ -76,7 +76,13 @@ def spac_figure(items: Sequence[tuple[str, Spac, Theory | None]], caption: str) 
         if theory:
             at = theory.frequency
             k = 2 * np.pi * at / theory.curves[0].velocity[0]
-            ax.plot(at, j0(k[:, None] * distance).mean(axis=1), color="black", lw=1, label="J₀ of the true velocity")
+            ax.plot(
+                at,
+                scipy.special.j0(k[:, None] * distance).mean(axis=1),
+                color="black",
+                lw=1,
+                label="J₀ of the true velocity",
+            )
         ax.plot(f, ring.real, ".-", lw=0.7, ms=4, color=COLOURS[0], label="Real part")
         ax.plot(f, ring.imaginary, "--", lw=0.9, color=COLOURS[1], label="Imaginary part")
         ax.axhline(0, color="0.8", lw=0.6, zorder=0)

@@ -8,7 +8,7 @@ A J₂(kr) to that, and a Love wave −A J₂(kr) (Aki 1957), which is what tell
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import j0, j1
+import scipy
 
 from ...core.arrays import Bools, Complexes, Floats
 from .pipeline import Noise, Windows
@@ -64,7 +64,7 @@ class Pairs(NamedTuple):
     def shapes(self, k: Floats, love: Bools) -> tuple[Floats, Floats]:
         """Waves × values, for a unit share; and their derivatives by ln k."""
         x = k[:, None] * self.distance
-        zeroth, first = j0(x), j1(x)
+        zeroth, first = scipy.special.j0(x), scipy.special.j1(x)
         if not self.horizontal:
             return zeroth, -x * first
         second, sign = 2 * first / x - zeroth, np.where(love, -1.0, 1.0)[:, None]

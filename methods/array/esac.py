@@ -1,7 +1,7 @@
 """Extended spatial autocorrelation (Ohori, Nobata & Wakamatsu 2002)."""
 
 import numpy as np
-from scipy.special import j0, j1
+import scipy
 
 from ...core.errors import warn
 from ...core.settings import Positive
@@ -27,7 +27,7 @@ def esac(noise: Noise, *, window: Positive | None = None, bandwidth: Positive | 
     image, k, std = np.zeros((f.size, velocity.size)), np.ones(f.size), np.full(f.size, np.inf)
     for n, observed in enumerate(values.real):
         trial = 2 * np.pi * f[n] / velocity
-        model = j0(trial[:, None] * distance)
+        model = scipy.special.j0(trial[:, None] * distance)
         gain = np.clip(model @ observed / np.sum(model**2, axis=1), least, 1)
         misfit = np.mean((gain[:, None] * model - observed) ** 2, axis=1)
         image[n] = np.maximum(1 - misfit / max(np.mean(observed**2), 1e-12), 0)
@@ -39,7 +39,7 @@ def esac(noise: Noise, *, window: Positive | None = None, bandwidth: Positive | 
             and image[n, best] > 0.5
             and misfit[best] < 1.5 * misfit.min() + 0.05**2  # or the true wave is too short for the array
         ):
-            slope = gain[best] * k[n] * distance * j1(k[n] * distance)  # of the model, by ln c
+            slope = gain[best] * k[n] * distance * scipy.special.j1(k[n] * distance)  # of the model, by ln c
             shifts = (batches[:, n].real - observed) @ slope / (slope @ slope)
             scatter = shifts.var() / max(shifts.size - 1, 1) + misfit[best] / (slope @ slope) * distance.size / len(
                 noise.positions

@@ -4,8 +4,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy import fft
 
 from ...core.arrays import Bools, Complexes, Floats
 from ...core.errors import InputError, MeasurementError, concerning, warn
@@ -83,7 +83,7 @@ class Noise:
                 f"window = {length * dt:g} s must hold at least 32 samples, and fit in the record of "
                 f"{longest * dt:g} s."
             )
-        frequency, bins = self.frequencies(length * dt), fft.rfftfreq(length, dt)
+        frequency, bins = self.frequencies(length * dt), scipy.fft.rfftfreq(length, dt)
         half = np.maximum(np.minimum(0.1 * frequency, widest) if bandwidth is None else bandwidth, 1.5 * bins[1]) / 2
         first, last = (
             np.maximum(np.searchsorted(bins, frequency - half), 1),
@@ -111,7 +111,7 @@ class Noise:
                 whole[here] = unbroken(part, time[here], length * dt, record)
                 size[0, here] = np.abs(np.diff(part)).max(axis=2)
                 part = part - part.mean(axis=2, keepdims=True) - (part @ ramp / (ramp @ ramp))[..., None] * ramp
-                values = fft.rfft(part * taper)
+                values = scipy.fft.rfft(part * taper)
                 size[1, here] = np.linalg.norm(values[..., first[0] : last[-1]], axis=2)
                 for n in range(frequency.size):
                     band = values[..., first[n] : last[n]]

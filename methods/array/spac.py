@@ -3,8 +3,7 @@
 from typing import Literal
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
-from scipy.special import j0, j1
+import scipy
 
 from ...core.arrays import Complexes, Floats
 from ...core.errors import InputError, warn
@@ -79,8 +78,8 @@ def directional_error(k: Floats, vectors: Floats, values: Complexes) -> Floats:
     azimuth, errors = np.linspace(0, np.pi, 24, endpoint=False), np.zeros(k.size)
     along, distance = vectors @ np.array([np.sin(azimuth), np.cos(azimuth)]), np.hypot(*vectors.T)
     for n, one in enumerate(k):
-        slope = one * distance * j1(one * distance)
-        bias = slope @ (np.cos(one * along) - j0(one * distance)[:, None]) / (slope @ slope)
+        slope = one * distance * scipy.special.j1(one * distance)
+        bias = slope @ (np.cos(one * along) - scipy.special.j0(one * distance)[:, None]) / (slope @ slope)
         one_sided = min(np.mean(values[n].imag ** 2) / np.mean(np.sin(one * along) ** 2), 1.0)
         errors[n] = np.sqrt(one_sided * np.mean(bias**2))
     if k.size and np.median(errors) > 0.05:
@@ -110,7 +109,7 @@ def _rings(vectors: Floats) -> list[np.ndarray]:
 def _velocities(frequency: Floats, value: Floats, error: Floats, distance: Floats) -> Curve:
     """Solve mean J₀(k r) = value on the first descent of the coefficient, from its highest point to its first
     trough."""
-    smooth = gaussian_filter1d(value, 1.0, mode="nearest")
+    smooth = scipy.ndimage.gaussian_filter1d(value, 1.0, mode="nearest")
     past = np.cumsum((smooth < 0) & (np.maximum.accumulate(smooth) > 0.45)) > 0  # one direction's cosine returns to 1
     top = int(np.argmax(np.where(past, -1, smooth)))
     end = top
@@ -119,7 +118,7 @@ def _velocities(frequency: Floats, value: Floats, error: Floats, distance: Float
     end = top + int(np.argmin(smooth[top : end + 1]))
     radius = distance.mean()
     kr = np.linspace(0, 3.6, 400)
-    model = np.minimum.accumulate(j0(kr[:, None] * distance / radius).mean(axis=1))
+    model = np.minimum.accumulate(scipy.special.j0(kr[:, None] * distance / radius).mean(axis=1))
     found = np.interp(-value, -model, kr)
     index = np.arange(value.size)
     keep = (index >= top) & (index <= end) & (found >= VALID_KR[0]) & (found <= VALID_KR[1]) & (smooth[top] > 0.45)
@@ -131,7 +130,7 @@ def _velocities(frequency: Floats, value: Floats, error: Floats, distance: Float
     stalled = (np.log(seen[ahead] / seen) < 0.55 * np.log(frequency[ahead] / frequency)) & (seen > 2.4) & (index > top)
     keep &= np.cumsum(stalled) == 0
     lost = np.clip(1 - smooth[top], 0.02, 0.1) * np.abs(value)  # to incoherent noise, judged from the highest value
-    relative = np.sqrt(error**2 + lost**2 + 0.005**2)[keep] / (found[keep] * j1(found[keep]))
+    relative = np.sqrt(error**2 + lost**2 + 0.005**2)[keep] / (found[keep] * scipy.special.j1(found[keep]))
     velocity = 2 * np.pi * frequency[keep] * radius / found[keep]
     return Curve(frequency[keep], velocity, relative * velocity)
 

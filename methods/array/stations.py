@@ -11,12 +11,13 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from scipy import fft
+import scipy
 
 from ...core.arrays import Bools, Complexes, Floats, Ints
 from ...core.errors import warn
 from ...records import Gather
 from ..channels import listed
+from ..spectra import phasors
 
 _SLOWEST = 50.0  # m/s; no wave takes longer between two stations
 _NEIGHBOURS = 6
@@ -56,14 +57,14 @@ class _Match(NamedTuple):
 def _whitened(trace: Floats, size: int) -> Complexes:
     trace = trace - np.median(trace)
     loud = 4 * np.quantile(np.abs(trace), 0.7) or np.inf
-    spectrum = fft.rfft(np.clip(trace, -loud, loud) * np.hanning(trace.size) ** 0.1, size)
+    spectrum = scipy.fft.rfft(np.clip(trace, -loud, loud) * np.hanning(trace.size) ** 0.1, size)
     return np.asarray(spectrum / (np.abs(spectrum) + 1e-4 * np.abs(spectrum).mean() + 1e-300), dtype=np.complex64)
 
 
 def _far_off(record: Gather, distance: Floats) -> dict[int, float]:
     """The stations that match most of their neighbours only at one lag, which is longer than any wave takes."""
-    size = fft.next_fast_len(2 * record.data.shape[1], real=True)
-    lags, spectra = fft.fftfreq(size, 1 / size) * record.dt, [_whitened(trace, size) for trace in record.data]
+    size = scipy.fft.next_fast_len(2 * record.data.shape[1], real=True)
+    lags, spectra = scipy.fft.fftfreq(size, 1 / size) * record.dt, [_whitened(trace, size) for trace in record.data]
     slack = distance / _SLOWEST + 2 * record.dt
 
     @cache
@@ -71,7 +72,7 @@ def _far_off(record: Gather, distance: Floats) -> dict[int, float]:
         """0 if they match as they should, and None if they do not match at all."""
         if first > second:
             return (back := lag(second, first)) and -back
-        match = np.abs(fft.irfft(spectra[first] * spectra[second].conj(), size))
+        match = np.abs(scipy.fft.irfft(spectra[first] * spectra[second].conj(), size))
         if match.max() < _CLEAR_PEAK * np.sqrt(2 * np.mean(match**2)):
             return None
         return (
@@ -105,7 +106,7 @@ def coherency_of(record: Gather, nearest: float) -> tuple[Floats, Complexes]:
     edges = edges[:-1]
     total = np.zeros((max(len(edges) - 1, 0), count, count), dtype=np.complex128)
     for window in windows.transpose(1, 0, 2) if len(edges) > 1 else ():
-        values = fft.rfft((window - window.mean(axis=1, keepdims=True)) * np.hanning(length))[:, : edges[-1]]
+        values = scipy.fft.rfft((window - window.mean(axis=1, keepdims=True)) * np.hanning(length))[:, : edges[-1]]
         values /= np.linalg.norm(values[:, edges[0] :], axis=1, keepdims=True) + 1e-300
         for band, (low, high) in enumerate(pairwise(edges)):
             total[band] += values[:, low:high] @ values[:, low:high].conj().T
@@ -174,8 +175,9 @@ def _judged(frequency: Floats, match: Complexes, unseen: float, natural: float) 
     """
     omega, size = 2 * np.pi * frequency, np.abs(match).sum()
     longest = min(0.5 / np.diff(frequency).min(), 2 / frequency[0])
-    delays = np.arange(-longest, longest, 0.02 / omega[-1])
-    fit = (np.exp(1j * delays[:, None] * omega) @ match).real / size
+    step = 0.02 / omega[-1]
+    delays = np.arange(-longest, longest, step)
+    fit = (phasors(delays.size, step * omega) @ (match * np.exp(-1j * longest * omega))).real / size
     # In a narrow band, a further whole cycle fits nearly as well. The shortest of such delays is the likeliest.
     good = np.flatnonzero((fit >= np.roll(fit, 1)) & (fit >= np.roll(fit, -1)) & (fit > _EXPLAINED * fit.max()))
     delay = float(min(delays[good], key=abs, default=0.0))

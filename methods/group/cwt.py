@@ -3,9 +3,9 @@
 from typing import Annotated, Literal
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
 from pydantic import Field
-from scipy.special import gammaln
 
 from ...core.arrays import Floats
 from ...core.settings import Positive
@@ -21,7 +21,7 @@ def wavelet_gain(wavelet: str, order: float) -> Filter:
     That frequency is the spectrum's mean plus its third central moment over twice its variance. For the skewed
     wavelets it lies above the Fourier period's, which suits a steady sinusoid and not a dispersed arrival.
     """
-    mean = np.sqrt(2) * np.exp(gammaln(order / 2 + 1) - gammaln(order / 2 + 0.5))
+    mean = np.sqrt(2) * np.exp(scipy.special.gammaln(order / 2 + 1) - scipy.special.gammaln(order / 2 + 0.5))
     delayed = order + 2 if wavelet == "paul" else mean / (2 * (order + 1 - mean**2))
 
     def gain(ratio: Floats) -> Floats:

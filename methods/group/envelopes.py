@@ -3,9 +3,8 @@
 from collections.abc import Callable
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import fft
-from scipy.ndimage import gaussian_filter1d
 
 from ...core.arrays import Floats
 from ...core.errors import InputError
@@ -41,7 +40,7 @@ def _flattening(power: Floats, noise: Floats, bins: Floats) -> Floats:
     level = np.maximum(level, 0) + 3 * np.interp(np.exp(grid), bins, noise) + 1e-6 * level.max() + 1e-300
     smooth = np.ones(grid.size)
     for _ in range(4):  # smoothing a steep slope lifts it, so the remainder is smoothed again
-        smooth *= gaussian_filter1d(level / smooth, 8, mode="nearest")
+        smooth *= scipy.ndimage.gaussian_filter1d(level / smooth, 8, mode="nearest")
     return np.asarray(np.interp(np.log(np.maximum(bins, bins[1])), grid, smooth**-0.5))
 
 
@@ -66,9 +65,9 @@ def group_image(
     """
     require_shot_time(gather)
     f, u = axes(gather, frequency, velocity)
-    size = fft.next_fast_len(2 * gather.data.shape[1])
-    bins = fft.rfftfreq(size, gather.dt)
-    values = fft.rfft(tapered(gather), size) * gather.dt
+    size = scipy.fft.next_fast_len(2 * gather.data.shape[1])
+    bins = scipy.fft.rfftfreq(size, gather.dt)
+    values = scipy.fft.rfft(tapered(gather), size) * gather.dt
     levelling = np.ones(values.shape)
     if flatten:
         noise = noise_power(gather, bins).T
@@ -84,8 +83,8 @@ def group_image(
         band = np.flatnonzero(passed > 1e-4 * passed.max())
         if band.size < 2:
             continue
-        length = fft.next_fast_len(12 * band.size)  # the envelope needs only as many samples as the band has
-        envelope = np.abs(fft.ifft(values[:, band] * lift[:, band] * passed[band], length))
+        length = scipy.fft.next_fast_len(12 * band.size)  # the envelope needs only as many samples as the band has
+        envelope = np.abs(scipy.fft.ifft(values[:, band] * lift[:, band] * passed[band], length))
         time = gather.t0 + np.arange(length) * size * gather.dt / length
         seen = np.array([np.interp(t, time, row) for t, row in zip(arrival, envelope, strict=True)])
         weight = gather.offset[:, None] * (arrival >= gather.t0) * np.clip((end - arrival) * centre / reach - 1, 0, 1)

@@ -4,8 +4,8 @@ from functools import cache
 from typing import Literal
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import special
 
 from ...core.arrays import Complexes
 from ...records import DispersionImage, Gather
@@ -16,7 +16,7 @@ from ..spectra import axes, spectra, steer, unit_modulus
 def _hankel_over_plane() -> Complexes:
     """The phase of H₀(kr) less that of exp(ikr), at even steps of 1 / (1 + kr)."""
     kr = 1 / np.clip(np.linspace(0, 1, 2049), 1e-7, 1 - 1e-7) - 1
-    return unit_modulus(special.hankel1e(0, kr))
+    return unit_modulus(scipy.special.hankel1e(0, kr))
 
 
 def beamformer(

@@ -3,8 +3,8 @@
 from typing import Literal
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import fft
 
 from ...core.errors import InputError
 from ...records import DispersionImage, Gather
@@ -28,11 +28,11 @@ def fk(
             f"fk needs evenly spaced receivers, and these are {steps.min():.3g} to {steps.max():.3g} m apart. "
             "Use phase-shift, tau-p, beamformer or sparse."
         )
-    size = fft.next_fast_len(64 * (int(node.max()) + 1))
+    size = scipy.fft.next_fast_len(64 * (int(node.max()) + 1))
     weight = np.sin(np.pi * (node + 1) / (node.max() + 2)) ** 2 if taper == "hann" else 1.0
     line, rows = np.zeros(size, dtype=np.complex128), []
     for one, values in zip(f, equalised(spectra(gather, f)) * weight, strict=True):
         line[node] = values
-        amplitude = np.abs(fft.ifft(line, norm="forward"))
+        amplitude = np.abs(scipy.fft.ifft(line, norm="forward"))
         rows.append(np.interp(one / c * spacing % 1 * size, np.arange(size + 1), np.append(amplitude, amplitude[0])))
     return DispersionImage(f, c, np.array(rows))

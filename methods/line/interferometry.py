@@ -4,9 +4,9 @@ from collections.abc import Callable, Sequence
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
+import scipy
 from numpy.lib.stride_tricks import sliding_window_view
 from pydantic import Discriminator, Field, Tag, model_validator
-from scipy import fft
 
 from ...core.arrays import Bools, Complexes, Floats
 from ...core.errors import InputError, MeasurementError, concerning, warn
@@ -89,7 +89,7 @@ def _stacked_spectra(
         part = windows[:, first : first + block]
         alive = np.ptp(part, axis=2) > 0
         alive &= alive[source]
-        spectra = fft.rfft((part - part.mean(axis=2, keepdims=True)) * taper, 2 * length)
+        spectra = scipy.fft.rfft((part - part.mean(axis=2, keepdims=True)) * taper, 2 * length)
         size = np.abs(spectra)
         below = options.denominator(size[source], size)
         usable = alive[..., None] & (below > 1e-290)
@@ -117,7 +117,7 @@ def _built_in(
         total, counts = total + part * (good & good[source])[:, None], counts + number_of * (good & good[source])
     if not counts.any():
         raise MeasurementError("the virtual source is silent in every window. Choose another, or a longer record.")
-    lagged = fft.irfft(total / np.maximum(counts, 1)[:, None], 2 * length)
+    lagged = scipy.fft.irfft(total / np.maximum(counts, 1)[:, None], 2 * length)
     causal, acausal = lagged[:, :length], np.roll(lagged[:, ::-1], 1, axis=1)[:, :length]
     return {"causal": causal, "acausal": acausal, "folded": (causal + acausal) / 2}[options.lags], counts > 0
 

@@ -9,9 +9,8 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy import fft
-from scipy.ndimage import median_filter
 
 from ...core.arrays import Complexes, Floats
 from ...core.errors import InputError, MeasurementError
@@ -57,7 +56,7 @@ def _spectra(records: Sequence[Gather], length: int, hop: int) -> Iterator[Compl
     for record in records:
         for window in sliding_window_view(record.data, length, axis=1)[:, ::hop].transpose(1, 0, 2):
             if np.ptp(window, axis=1).all():
-                yield fft.rfft((window - window.mean(axis=1, keepdims=True)) * taper, 2 * length)
+                yield scipy.fft.rfft((window - window.mean(axis=1, keepdims=True)) * taper, 2 * length)
 
 
 def _wavenumbers(values: Complexes, survey: _Survey, spread: Spread) -> tuple[Floats, Floats]:
@@ -75,7 +74,7 @@ def _wavenumbers(values: Complexes, survey: _Survey, spread: Spread) -> tuple[Fl
     before, here, after = fit[rows, top - 1], fit[rows, top], fit[rows, top + 1]
     shift = np.clip(0.5 * (before - after) / np.minimum(before - 2 * here + after, -1e-12), -1, 1)
     weight = np.maximum(here - np.median(fit, axis=1), 1e-12)
-    rising = median_filter(np.where(weight > _CLEAR * weight.max(), top, 0), 3, mode="nearest")
+    rising = scipy.ndimage.median_filter(np.where(weight > _CLEAR * weight.max(), top, 0), 3, mode="nearest")
     return k[top] + shift * (k[1] - k[0]), weight * (rows <= rising.argmax())
 
 
@@ -122,7 +121,7 @@ def roadside_gather(
             stack, fill = stack + share @ pairs, fill + share.sum(axis=1)
         progress("Interferometry", min((n + 1) / total, 1.0))
     kept = (fill > _LEAST_FILL * fill.max()) & (offsets > 0)
-    data = fft.irfft(stack[kept] / fill[kept, None], 2 * length)[:, :length]
+    data = scipy.fft.irfft(stack[kept] / fill[kept, None], 2 * length)[:, :length]
     x = offsets[kept] + (first.x.min() + first.x.max() - offsets[kept][[0, -1]].sum()) / 2
     y = None if first.y is None else np.full(x.size, (first.y.min() + first.y.max()) / 2)
     name = f"{first.name}, virtual source for a road {road:g} m away".lstrip(", ")

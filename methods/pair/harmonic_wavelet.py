@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import fft
 
 from ...core.arrays import Complexes, Floats, frozen, frozen_column, require_positive
 from ...core.limits import check_memory
@@ -41,18 +41,18 @@ def harmonic_wavelet_transform(gather: Gather, frequency: ArrayLike, bandwidth: 
     require_positive(np.append(centres, widths), "frequency and bandwidth")
     check_memory(32.0 * gather.data.size * centres.size, "The wavelet transform", "Use fewer traces or frequencies.")
     samples = gather.data.shape[1]
-    values, bins = fft.rfft(gather.data), fft.rfftfreq(samples, gather.dt)
+    values, bins = scipy.fft.rfft(gather.data), scipy.fft.rfftfreq(samples, gather.dt)
     kept = np.zeros((gather.x.size, centres.size, samples), dtype=np.complex128)
     for j, (centre, width) in enumerate(zip(centres, widths, strict=True)):
         band = _band(bins, centre, width)
         kept[:, j, band] = 2 * values[:, band]
-    return WaveletMap(centres, gather.time, fft.ifft(kept))
+    return WaveletMap(centres, gather.time, scipy.fft.ifft(kept))
 
 
 def _at_peak(values: Complexes, detuning: Floats, step: float, duration: float) -> Complexes:
     """a(t) exp(-2πi f_c t) at the time of largest |a|, for each row: its angle is Φ - 2π f_c t."""
-    size = 16 * fft.next_fast_len(values.shape[1])
-    envelope, rows = np.abs(fft.ifft(values, size)), np.arange(len(values))
+    size = 16 * scipy.fft.next_fast_len(values.shape[1])
+    envelope, rows = np.abs(scipy.fft.ifft(values, size)), np.arange(len(values))
     at = envelope.argmax(axis=1)
     before, here, after = (envelope[rows, (at + n) % size] for n in (-1, 0, 1))
     time = (at + 0.5 * (before - after) / np.minimum(before - 2 * here + after, -1e-300)) / (size * step)
@@ -67,10 +67,10 @@ def sasw_wavelet(blows: Sequence[Gather], frequency: Floats, *, bandwidth: Posit
     frequency gets the narrowest `bandwidth` (Hz) that its noise allows, up to 0.45 of the frequency.
     """
     first = blows[0]
-    duration, size = first.data.shape[1] * first.dt, fft.next_fast_len(2 * first.data.shape[1], real=True)
+    duration, size = first.data.shape[1] * first.dt, scipy.fft.next_fast_len(2 * first.data.shape[1], real=True)
     values, bins = (
-        fft.rfft(np.vstack([tapered(blow, 0.1) for blow in blows]), size) * first.dt,
-        fft.rfftfreq(size, first.dt),
+        scipy.fft.rfft(np.vstack([tapered(blow, 0.1) for blow in blows]), size) * first.dt,
+        scipy.fft.rfftfreq(size, first.dt),
     )
     noise = np.hstack([noise_power(blow, frequency) for blow in blows]) + 1e-300
     phase, std, widths = np.zeros((3, frequency.size))

@@ -1,12 +1,13 @@
 """A record as the picker looks at it: its usable frequencies, their spectra, and when its waves arrive."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from ...core.arrays import Bools, Complexes, Floats
 from ...records import Gather
-from ..spectra import spectra, tapered
+from ..spectra import phasors, spectra, tapered
 from ..spread import Spread
 from .waves import Waves
 
@@ -68,16 +69,18 @@ class Record:
         change, whole = (np.abs(np.sum(steering * part[row], axis=1)) for part in (self.change, self.values))
         return np.asarray(np.minimum(change / np.maximum(whole, 1e-300), 1))
 
-    def beam_history(self, waves: Waves) -> Floats:
-        """The power of each wave as time goes by: waves × blocks."""
-        frequency, row = np.unique(waves.frequency, return_inverse=True)
+    @cached_property
+    def _by_block(self) -> Complexes:
+        """Frequencies × receivers × blocks of time. Each trace has an energy of 1 at each frequency."""
         data = self.gather.data - np.median(self.gather.data, axis=1, keepdims=True)
         length = 2 * (data.shape[1] // (_BLOCKS + 1))
         blocks = np.lib.stride_tricks.sliding_window_view(data, length, axis=1)[:, :: length // 2][:, :_BLOCKS]
-        turns = np.hanning(length)[:, None] * np.exp(
-            -2j * np.pi * self.gather.dt * np.arange(length)[:, None] * frequency
-        )
+        turns = np.hanning(length)[:, None] * phasors(length, -2 * np.pi * self.gather.dt * self.frequency)
         values = (blocks @ turns.view(np.float64)).view(np.complex128).transpose(2, 0, 1)
-        values /= np.maximum(np.linalg.norm(values, axis=2, keepdims=True), 1e-300)
+        return np.asarray(values / np.maximum(np.linalg.norm(values, axis=2, keepdims=True), 1e-300))
+
+    def beam_history(self, waves: Waves) -> Floats:
+        """The power of each wave as time goes by: waves × blocks."""
+        values = self._by_block[np.searchsorted(self.frequency, waves.frequency)]
         steering = np.exp(1j * waves.k[:, None] * self.spread.offset)
-        return np.asarray(np.abs(np.einsum("wr,wrb->wb", steering, values[row])) ** 2)
+        return np.asarray(np.abs(np.einsum("wr,wrb->wb", steering, values)) ** 2)

@@ -48,7 +48,8 @@ class Ridge(Waves):
 
     def nearby(self, values: Floats | Bools, width: float = _SMOOTHING) -> Floats:
         """For each wave, the mean of the values at about its frequency. `width` is in ln f."""
-        near = np.exp(-((np.log(self.frequency / self.frequency[:, None]) / width) ** 2))
+        at = np.log(self.frequency) / width
+        near = np.exp(-np.minimum((at - at[:, None]) ** 2, 100))  # further out it is as good as 0, and slow to find
         return np.asarray(near / near.sum(axis=1, keepdims=True) @ values)
 
     def mostly(self, truth: Bools, width: float = _SMOOTHING) -> Bools:

@@ -83,17 +83,21 @@ class _Fit(NamedTuple):
     fade: Floats
 
     def shapes(self, u: Floats) -> Complexes:
-        """Frequencies × receivers × waves, each with an energy of 1."""
-        along = u[:, None]
-        shapes = np.exp(-(self.fade + 1j * self.turn)[:, None] * along - 1j * self.bend[:, None] * along**2)
-        return np.asarray(shapes / np.linalg.norm(shapes, axis=1, keepdims=True))
+        """Frequencies × waves × receivers, each with an energy of 1."""
+        size = np.exp(-self.fade[..., None] * u)
+        size /= np.linalg.norm(size, axis=2, keepdims=True)
+        return np.asarray(size * np.exp(-1j * ((self.turn[..., None] + self.bend[..., None] * u) * u)))
+
+
+def _overlap(shapes: Complexes) -> Complexes:
+    """Damped, which keeps two waves that are alike from growing to cancel each other."""
+    return np.asarray(shapes.conj() @ shapes.transpose(0, 2, 1) + _MISFIT**2 * np.eye(shapes.shape[1]))
 
 
 def _projected(values: Complexes, shapes: Complexes) -> tuple[Complexes, Complexes]:
-    """The waves' amplitudes, and what they leave. The damping keeps two alike from growing to cancel each other."""
-    adjoint = shapes.conj().transpose(0, 2, 1)
-    amplitude = np.linalg.solve(adjoint @ shapes + _MISFIT**2 * np.eye(shapes.shape[2]), adjoint @ values[..., None])
-    return np.asarray(amplitude[..., 0], dtype=complex), values - (shapes @ amplitude)[..., 0]
+    """The waves' amplitudes, and what they leave."""
+    amplitude = np.linalg.solve(_overlap(shapes), shapes.conj() @ values[..., None])[..., 0]
+    return np.asarray(amplitude, dtype=complex), values - (amplitude[:, None] @ shapes)[:, 0]
 
 
 def _unexplained(rest: Complexes) -> Floats:
@@ -106,14 +110,17 @@ def _refined(values: Complexes, u: Floats, fit: _Fit) -> _Fit:
     for _ in range(_STEPS):
         shapes = fit.shapes(u)
         amplitude, rest = _projected(values, shapes)
-        moment = shapes * amplitude[:, None] * u[:, None]
-        slopes = np.concatenate([-1j * moment, -1j * moment * u[:, None], -moment, shapes, 1j * shapes], axis=2)
-        adjoint = slopes.conj().transpose(0, 2, 1)
+        by_fade = shapes * (-amplitude[..., None] * u)
+        by_turn = 1j * by_fade
+        # The unknowns are real, so real and imaginary parts count as separate data.
+        slopes = np.concatenate([by_turn, by_turn * u, by_fade, shapes, 1j * shapes], axis=1).view(np.float64)
         free, usual_bend = np.zeros_like(fit.turn), _USUAL_DRIFT / 4 * np.maximum(fit.turn, np.pi)
         prior = np.hstack([free, usual_bend**-2, free + _USUAL_FADE**-2, free, free])
         prior *= _unexplained(rest)[:, None] / (2 * u.size)
-        pull = (adjoint @ rest[..., None])[..., 0].real - prior * np.hstack([*fit, free, free])
-        normal = (adjoint @ slopes).real + (prior + _MISFIT**2)[..., None] * np.eye(5 * count)
+        pull = (slopes @ np.ascontiguousarray(rest).view(np.float64)[..., None])[..., 0] - prior * np.hstack(
+            [*fit, free, free]
+        )
+        normal = slopes @ slopes.transpose(0, 2, 1) + (prior + _MISFIT**2)[..., None] * np.eye(5 * count)
         step = np.linalg.solve(normal, pull[..., None])[:, : 3 * count, 0]
         step /= np.maximum(np.abs(step).max(axis=1, keepdims=True), 1)  # it is linear for about a radian
         turn, bend, fade = np.split(np.hstack(fit) + step, 3, axis=1)
@@ -137,11 +144,11 @@ def _described(values: Complexes, u: Floats, fit: _Fit, looks: float) -> Floats:
     shapes = fit.shapes(u)
     amplitude, rest = _projected(values, shapes)
     weight, left = np.abs(shapes) ** 2, _unexplained(rest)[:, None]
-    middle = u @ weight
-    variance = u**2 @ weight - middle**2
-    overlap = shapes.conj().transpose(0, 2, 1) @ shapes + _MISFIT**2 * np.eye(shapes.shape[2])
-    own = np.abs(amplitude) ** 2 / np.linalg.inv(overlap).diagonal(axis1=1, axis2=2).real  # that no other could explain
-    freedom = u.size - _CHANNELS_PER_WAVE / 2 * shapes.shape[2]
+    middle = weight @ u
+    variance = weight @ u**2 - middle**2
+    shared = np.linalg.inv(_overlap(shapes)).diagonal(axis1=1, axis2=2).real
+    own = np.abs(amplitude) ** 2 / shared  # what no other wave could explain
+    freedom = u.size - _CHANNELS_PER_WAVE / 2 * shapes.shape[1]
     std = np.sqrt(left / (2 * freedom * np.maximum(own, 1e-12) * variance))
     share = np.abs(amplitude) ** 2 / (np.sum(np.abs(amplitude) ** 2, axis=1, keepdims=True) + left - _MISFIT + 1e-12)
     drift = 4 * fit.bend / np.maximum(fit.turn, np.pi)

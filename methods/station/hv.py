@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Annotated, Any, Literal
 
 import numpy as np
+import scipy
 from pydantic import Field
-from scipy import fft
 
 from ...core.arrays import Floats
 from ...core.errors import InputError, MeasurementError, concerning, warn
@@ -163,9 +163,11 @@ def _ratios(parts: Floats, dt: float, frequency: Floats, options: HvOptions) -> 
     """By window; and the mean horizontal spectrum, unsmoothed."""
     size = parts.shape[2]
     edge = np.minimum(np.arange(size), np.arange(size)[::-1]) / (_TAPER / 2 * (size - 1))
-    vertical, a, b = np.abs(fft.rfft(parts * np.sin(np.pi / 2 * np.minimum(edge, 1)) ** 2)).transpose(1, 0, 2)
+    vertical, a, b = np.abs(scipy.fft.rfft(parts * np.sin(np.pi / 2 * np.minimum(edge, 1)) ** 2)).transpose(1, 0, 2)
     level = np.sqrt((a**2 + b**2) / 2 if options.horizontal == "quadratic" else a * b)
-    horizontal, vertical = _smoothed(np.array([level, vertical]), fft.rfftfreq(size, dt), frequency, options.smoothing)
+    horizontal, vertical = _smoothed(
+        np.array([level, vertical]), scipy.fft.rfftfreq(size, dt), frequency, options.smoothing
+    )
     return horizontal / vertical, level.mean(axis=0)
 
 
