@@ -10,11 +10,11 @@ demo: $(READY)
 	$(BIN)/groundroll run hammer --out out/hammer
 
 test: $(READY)
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
 # The tests again, with each dependency at the lowest version that pyproject.toml allows.
 test-lowest: $(LOWEST)/.ready
-	NUMBA_CACHE_DIR=$(CURDIR)/$(LOWEST)/kernels $(LOWEST)/bin/pytest --numprocesses auto --maxprocesses 4
+	NUMBA_CACHE_DIR=$(CURDIR)/$(LOWEST)/kernels $(LOWEST)/bin/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
 # mypy finds a package by its folder's name, so it is shown the root through a link with that name.
 lint: $(READY)

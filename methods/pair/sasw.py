@@ -25,9 +25,8 @@ class Lag(NamedTuple):
 def _gated(blow: Gather, gate: float) -> tuple[Gather, float]:
     """Each trace around its strongest stretch, flat for half the gate; and the share of steady noise that is kept."""
     data = blow.data - np.median(blow.data, axis=1, keepdims=True)
-    centre = np.argmax(
-        scipy.ndimage.uniform_filter1d(data**2, max(round(gate / 4 / blow.dt), 1), mode="constant"), axis=1
-    )
+    length = max(round(gate / 4 / blow.dt), 1)
+    centre = np.argmax(scipy.ndimage.uniform_filter1d(data**2, length, mode="constant"), axis=1)
     distance = np.abs(np.arange(data.shape[1]) - centre[:, None]) * blow.dt / gate
     window = np.sin(np.pi / 2 * np.clip(2 - 4 * distance, 0, 1)) ** 2
     return replace(blow, data=data * window), float(np.mean(window**2))
@@ -43,9 +42,8 @@ def sasw(blows: Sequence[Gather], frequency: Floats, *, gate: Positive | None = 
     values = np.array([spectra(blow, frequency) for blow, _ in gated])
     noise = np.mean([noise_power(blow, frequency) * kept for blow, (_, kept) in zip(blows, gated, strict=True)], axis=0)
     cross, power = np.mean(values[..., 0] * values[..., 1].conj(), axis=0), np.mean(np.abs(values) ** 2, axis=0)
-    signal = np.maximum(
-        np.minimum(scipy.ndimage.uniform_filter1d(power, 5, axis=0, mode="nearest"), 2 * power) - noise, 1e-300
-    )
+    smoothed = scipy.ndimage.uniform_filter1d(power, 5, axis=0, mode="nearest")
+    signal = np.maximum(np.minimum(smoothed, 2 * power) - noise, 1e-300)
     variance = np.sum(np.minimum(noise, 1e6 * signal) / signal, axis=1) / (2 * len(blows))
     coherence = np.clip(np.abs(cross) ** 2 / np.maximum(power.prod(axis=1), 1e-300), 1e-6, 1)
     if len(blows) >= 3:

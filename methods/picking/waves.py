@@ -117,9 +117,8 @@ def _refined(values: Complexes, u: Floats, fit: _Fit) -> _Fit:
         free, usual_bend = np.zeros_like(fit.turn), _USUAL_DRIFT / 4 * np.maximum(fit.turn, np.pi)
         prior = np.hstack([free, usual_bend**-2, free + _USUAL_FADE**-2, free, free])
         prior *= _unexplained(rest)[:, None] / (2 * u.size)
-        pull = (slopes @ np.ascontiguousarray(rest).view(np.float64)[..., None])[..., 0] - prior * np.hstack(
-            [*fit, free, free]
-        )
+        left = np.ascontiguousarray(rest).view(np.float64)
+        pull = (slopes @ left[..., None])[..., 0] - prior * np.hstack([*fit, free, free])
         normal = slopes @ slopes.transpose(0, 2, 1) + (prior + _MISFIT**2)[..., None] * np.eye(5 * count)
         step = np.linalg.solve(normal, pull[..., None])[:, : 3 * count, 0]
         step /= np.maximum(np.abs(step).max(axis=1, keepdims=True), 1)  # it is linear for about a radian
