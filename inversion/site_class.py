@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtr
+import scipy
 
 from .estimate import Z90
 
@@ -31,7 +31,7 @@ def site_classes(vs: float, low: float, high: float) -> list[SiteClass]:
     found = []
     for code, (text, edges) in _CODES.items():
         names, reach = text.split(), np.log(np.where(edges > middle, high / middle, middle / low))
-        below = ndtr(Z90 * np.log(edges / middle) / np.maximum(reach, 1e-9))
+        below = scipy.special.ndtr(Z90 * np.log(edges / middle) / np.maximum(reach, 1e-9))
         shares = np.diff(below, prepend=0.0, append=1.0).tolist()
         found.append(SiteClass(code, names[np.searchsorted(edges, vs)], dict(zip(names, shares, strict=True))))
     return found

@@ -77,3 +77,9 @@ def test_public_names_are_documented(folder):
 def test_the_command_line_starts_without_the_numerical_libraries():
     code = "import sys, groundroll.cli; print({'numpy', 'numba', 'matplotlib', 'cvxpy', 'obspy'} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout.strip() == "set()"
+
+
+def test_measuring_does_not_wait_for_the_parts_of_scipy_that_it_never_calls():
+    code = "import sys, groundroll.field.measuring, groundroll.report; print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
+    assert "groundroll.results" in loaded and not {"scipy.special", "scipy.signal", "scipy.optimize"} & set(loaded)
