@@ -12,6 +12,7 @@ from scipy import sparse
 from ..core.arrays import Floats
 
 EVERY = 8  # time steps between two passes of the filter
+_SPONGE_POWER = 30  # confines the damping to the last few cells. At 12 its echo is 1 % of a far trace's displacement.
 
 
 def filter_taps(inside: Floats, cells: int, size: Floats, interval: float, speed: float, frequency: float) -> Floats:
@@ -25,6 +26,6 @@ def filter_taps(inside: Floats, cells: int, size: Floats, interval: float, speed
     strength = np.minimum(0.6 * speed * interval, size / 20) * (1 - np.exp(-((inside / 10) ** 2)))
     short = sparse.diags(1 / size) @ second @ sparse.diags(strength) @ second
     # The longest waves outlive the filter. Plain damping takes them, so far out that its own echo is faint.
-    sponge = sparse.diags(np.exp(-np.pi * frequency * interval * (inside / cells) ** 12))
+    sponge = sparse.diags(np.exp(-np.pi * frequency * interval * (inside / cells) ** _SPONGE_POWER))
     matrix = sponge @ (sparse.identity(count) - short) @ sponge
     return np.array([np.pad(matrix.diagonal(n), (max(-n, 0), max(n, 0))) for n in range(-2, 3)])

@@ -53,7 +53,13 @@ def test_lambs_problem(data):
     records = simulate_components(model, Impacts(0, 10, time=0.15, depth=50), Receivers([700, 1200], 5e-4, 1.5, 2.5e-4))
     for name, sign, record in zip("zx", (-1, 1), records, strict=True):
         exact = sign * np.loadtxt(data / f"lamb/U{name}_file_ascii").reshape(2, -1)
-        assert misfit(np.cumsum(record.data, axis=1) * 5e-4, exact) < 0.01
+        assert misfit(np.cumsum(record.data, axis=1) * 5e-4, exact) < 0.004
+
+
+def test_the_absorbers_return_little_of_the_longest_waves():
+    model, receivers = ground([], [300]), line([60, 100], 0.9)
+    exact, found = (np.cumsum(solve(model, BLOW, receivers).data, axis=1) for solve in (layered_response, simulate))
+    assert misfit(found, exact) < 0.005  # in displacement, which weighs them most
 
 
 @pytest.mark.filterwarnings("ignore:The grid is too coarse")
