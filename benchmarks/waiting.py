@@ -2,6 +2,7 @@
 
 import io
 import os
+import shutil
 import subprocess
 import sys
 import tarfile
@@ -32,6 +33,12 @@ def seconds(folder, line):
     return fastest(lambda: python(folder, "-m", "groundroll.cli", *line.split()), 1)[0]
 
 
+def first_run(folder):
+    for made in ("kernels", "first"):
+        shutil.rmtree(folder / made, ignore_errors=True)
+    return seconds(folder, "run hammer --out first")
+
+
 def show(name, now, before):
     print(f"{name}: {now:.3g} s, against {before:.3g} s: {before / now:.2f} times as fast", flush=True)
 
@@ -45,7 +52,7 @@ if __name__ == "__main__":
         (now / "groundroll").symlink_to(ROOT.absolute())
         for folder in folders:  # as installing does
             python(folder, "-m", "compileall", "-q", *(path.parent for path in folder.glob("groundroll/*/__init__.py")))
-        show("The first run hammer", *(seconds(folder, "run hammer") for folder in folders))
+        show("The first run hammer", *np.min([[first_run(folder) for folder in folders] for _ in range(3)], axis=0))
         for folder in folders:
             (folder / "model.csv").write_text(
                 "thickness_m,vp_m_s,vs_m_s,density_kg_m3\n4,400,180,1800\n0,700,320,1900\n"

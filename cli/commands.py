@@ -13,6 +13,7 @@ from typing import Annotated, Any
 import typer
 from typer import Argument, Option
 
+from ..core.stack import with_room_for_frames
 from .terminal import printable, say, summarise, working
 
 _YOUNG_OBJECTS = 100_000  # between collections. Importing and compiling make many that last; Python's own is 700.
@@ -381,7 +382,7 @@ def main() -> None:
     log.setLevel(logging.INFO)
     log.addHandler(logging.StreamHandler())
     try:
-        app(prog_name="groundroll")
+        with_room_for_frames(lambda: app(prog_name="groundroll"))
     except Exception:
         traceback.print_exc()
         say("error: this is a fault in groundroll. Please report it, with the lines above.")
