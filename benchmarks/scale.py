@@ -114,12 +114,12 @@ def ten_times():
     site = {"model.lateral.share": 0, "receivers.x.count": 48, "receivers.x.step": 1.5, "source.blows": 1}
     with tempfile.TemporaryDirectory() as name:
         for size, settings in surveys.items():
-            records = simulate_scenario(load_scenario("field-trial", site | {"sweep": {}} | settings))
+            records = simulate_scenario(load_scenario("field-trial", site | {"sweep": {}, "expect": []} | settings))
             paths = write_gathers(records, Path(name, size, "shot.npz"))
             for work in ("measure", "fit"):
-                print(
-                    "{}, {}: {:.1f} s, {:.2f} GB".format(work, size, *command(work, *paths, "--out", Path(name, size)))
-                )
+                runs = 1 if settings else 2  # the very first may compile
+                seconds, peak = min(command(work, *paths, "--out", Path(name, size)) for _ in range(runs))
+                print(f"{work}, {size}: {seconds:.1f} s, {peak:.2f} GB")
         (scenario := Path(name) / "sites.toml").write_text(SITES)
         for cases in (1000, 10_000):
             found = command("export", scenario, "--out", Path(name, str(cases)), f"--trials={cases}", "--jobs=2")
