@@ -6,13 +6,15 @@ its size, and all the frames below it fit in the rest.
 """
 
 from collections.abc import Callable
+from typing import TypeVar
 
+Result = TypeVar("Result")
 _SLOTS = 2**16  # half a megabyte, never touched; the other half holds some thousands of frames
 
 
-def with_room_for_frames(work: Callable[[], object]) -> None:
-    def large() -> None:
-        work()
+def with_room_for_frames(work: Callable[[], Result]) -> Result:
+    def large() -> Result:
+        return work()
 
     large.__code__ = large.__code__.replace(co_stacksize=_SLOTS)
-    large()
+    return large()

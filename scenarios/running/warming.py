@@ -9,7 +9,6 @@ import numpy as np
 
 from ...core.errors import GroundrollError
 from ...core.kernel_cache import awaits_compiling
-from ...core.stack import with_room_for_frames
 from ...fdsim.grid import Grid
 from ...fdsim.kernels.stepping import advance
 from ...fdsim.medium import build_medium
@@ -47,4 +46,4 @@ def _compile(direction: str) -> None:
 
 
 if __name__ == "__main__":
-    with_room_for_frames(lambda: _compile(sys.argv[1]))
+    _compile(sys.argv[1])
