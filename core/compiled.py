@@ -6,7 +6,6 @@ from typing import Any, TypeVar, cast
 import numba
 
 from .kernel_cache import cache_for
-from .stack import with_room_for_frames
 
 Kernel = TypeVar("Kernel", bound=Callable[..., Any])
 INNER = {"error_model": "numpy", "_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
@@ -17,8 +16,6 @@ def compiled(function: Kernel, **options: Any) -> Kernel:
     """Compile on first use, keep the result on disk until a source changes, and let other threads run meanwhile."""
     kernel: Any = numba.njit(nogil=True, error_model="numpy", _nrt=True, no_cfunc_wrapper=True, **options)(function)
     kernel._cache = cache_for(function)
-    plain = kernel.compile
-    kernel.compile = lambda signature: with_room_for_frames(lambda: plain(signature))
     return cast(Kernel, kernel)
 
 

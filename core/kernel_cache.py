@@ -1,11 +1,14 @@
 """Compiled code on disk, kept for as long as every source that went into it is unchanged.
 
 numba's own cache checks only the file that defines a function. But the machine code also holds every kernel that the
-function calls and every constant that it reads, from any file. numba has no public way to change that, so this file
-alone reaches into it.
+function calls and every constant that it reads, from any file. numba also trusts a cached file that has been damaged.
+It has no public way to change either, so this file alone reaches into it, and pyproject.toml allows only the versions
+of numba with which it has been tested.
 """
 
+import hashlib
 import importlib.util
+import io
 import logging
 import os
 import stat
@@ -25,6 +28,8 @@ from .sources import digest_of, with_imports
 
 # The packages whose code is compiled into our kernels. numba checks its own version.
 _COMPILED_IN = ("disba",)
+_CHECKSUM_BYTES = hashlib.sha256().digest_size
+_STAMP_LENGTH = 16
 _stamps: dict[str, tuple[object, str]] = {}
 
 
@@ -38,7 +43,7 @@ def _stamp(function: Callable[..., Any]) -> str:
     file, this_import = function.__code__.co_filename, function.__globals__.get("__spec__")
     if file not in _stamps or _stamps[file][0] is not this_import or this_import is None:
         contents = with_imports([Path(file)], _folders)
-        _stamps[file] = this_import, digest_of(contents[path] for path in sorted(contents))[:16]
+        _stamps[file] = this_import, digest_of(contents[path] for path in sorted(contents))[:_STAMP_LENGTH]
     return _stamps[file][1]
 
 
@@ -62,13 +67,44 @@ def _without_idle_environments(reduce: Callable[[Any], Any], code: Any) -> tuple
     return (*parts, tuple(environment for environment in environments if environment.consts))
 
 
+def _is_whole(path: str) -> bool:
+    """Whether the file ends with the checksum of all that comes before."""
+    try:
+        content = Path(path).read_bytes()
+    except OSError:
+        return False
+    return hashlib.sha256(content[:-_CHECKSUM_BYTES]).digest() == content[-_CHECKSUM_BYTES:]
+
+
+class _CheckedFiles(IndexDataCacheFile):  # type: ignore[misc]
+    """numba's files, each with a checksum at its end, where pickle ignores it.
+
+    A damaged file counts as absent, so its code is compiled again. Damaged machine code could otherwise load without
+    an error, and then crash or give wrong numbers.
+    """
+
+    @contextmanager
+    def _open_for_write(self, path: str) -> Iterator[io.BytesIO]:
+        buffer = io.BytesIO()
+        yield buffer
+        content = buffer.getvalue()
+        with super()._open_for_write(path) as stream:
+            stream.write(content + hashlib.sha256(content).digest())
+
+    def _load_index(self) -> Any:
+        return super()._load_index() if _is_whole(self._index_path) else {}
+
+    def _load_data(self, name: str) -> Any:
+        return super()._load_data(name) if _is_whole(self._data_path(name)) else None
+
+
 class _SourceCache(FunctionCache):  # type: ignore[misc]
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)
         self._stamp = _stamp(function)
         # The stamp is in the files' names. numba writes an index before the code that it lists, so with unchanged
         # names a second process could pair the new index with the old code.
-        self._cache_file = IndexDataCacheFile(self.cache_path, f"{self._impl.filename_base}.{self._stamp}", self._stamp)
+        self._cache_file = _CheckedFiles(self.cache_path, f"{self._impl.filename_base}.{self._stamp}", self._stamp)
         self._impl.reduce = partial(_without_idle_environments, self._impl.reduce)
 
     def load_overload(self, signature: Any, context: Any) -> Any:
@@ -85,8 +121,13 @@ class _SourceCache(FunctionCache):  # type: ignore[misc]
             super().save_overload(signature, code)
         except OSError:
             _say_not_kept()
-        name, python = self._impl.filename_base.rpartition("-")[0], self._impl.filename_base.rpartition(".")[2]
-        for path in Path(self.cache_path).glob(f"{name}-*.{python}.*nb[ic]"):
+        self._remove_outdated()
+
+    def _remove_outdated(self) -> None:
+        name = self._impl.filename_base.rpartition("-")[0]
+        python = self._impl.filename_base.rpartition(".")[2]
+        any_stamp = "?" * _STAMP_LENGTH
+        for path in Path(self.cache_path).glob(f"{name}-*.{python}.{any_stamp}.*nb[ic]"):
             if self._stamp not in path.name:
                 with suppress(OSError):
                     path.unlink()
@@ -130,17 +171,17 @@ def awaits_compiling(kernel: Any) -> bool:
 
 
 @contextmanager
-def cache_optional() -> Iterator[None]:
-    """For importing a library whose kernels ask for numba's cache, which is an error where no folder is writable."""
+def our_cache() -> Iterator[None]:
+    """For importing a library whose kernels ask for numba's cache. They get this one instead, which survives damage
+    and needs no writable folder."""
     kernels: Any = Dispatcher
-    insisting = kernels.enable_caching
+    original = kernels.enable_caching
 
-    def asking(kernel: Any) -> None:
-        with suppress(RuntimeError):
-            insisting(kernel)
+    def enable_caching(kernel: Any) -> None:
+        kernel._cache = cache_for(kernel.py_func)
 
-    kernels.enable_caching = asking
+    kernels.enable_caching = enable_caching
     try:
         yield
     finally:
-        kernels.enable_caching = insisting
+        kernels.enable_caching = original

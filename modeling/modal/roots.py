@@ -13,7 +13,7 @@ from numba.extending import overload
 
 from ...core.arrays import Bools, Floats, Ints
 from ...core.compiled import INNER, compiled, inner
-from ...core.kernel_cache import cache_optional
+from ...core.kernel_cache import our_cache
 from ...core.lanes import WIDTH
 from .counting import COUNT, FLOOR, VELOCITY, count_modes, describe
 
@@ -55,7 +55,7 @@ def _period_equation(velocity: float, omega: float, love: bool, room: Room) -> f
 @overload(_period_equation, jit_options=INNER | {"_nrt": True}, strict=False)  # type: ignore[untyped-decorator]
 def _from_disba(velocity: Any, omega: Any, love: Any, room: Any) -> Any:
     """disba brings matplotlib with it, so it is imported only when there is compiling to do."""
-    with cache_optional():
+    with our_cache():
         from disba._cps._surf96 import dltar1, dltar4
 
     def equation(velocity: float, omega: float, love: bool, room: Room) -> Any:

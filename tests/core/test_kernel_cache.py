@@ -33,8 +33,8 @@ def copy(tmp_path):
             "@compiled\ndef inner(x): return constants.GAIN * x\n"
         ),
         "groundroll/demo/caller.py": (
-            "from ..core.compiled import compiled\nfrom ..core.kernel_cache import cache_optional\n"
-            "from .called import inner\nwith cache_optional():\n    from disba.equation import shifted\n"
+            "from ..core.compiled import compiled\nfrom ..core.kernel_cache import our_cache\n"
+            "from .called import inner\nwith our_cache():\n    from disba.equation import shifted\n"
             "@compiled\ndef outer(x): return shifted(inner(x))\n"
         ),
         "disba/__init__.py": "",
@@ -70,6 +70,31 @@ def test_an_edit_to_any_source_of_a_kernel_changes_the_next_result(copy):
     edit(copy / "disba/equation.py", "100", "1000")
     assert run(copy)[0] == "1015.0 0"
     assert len(list(copy.glob("groundroll/demo/__pycache__/caller.*.nbc"))) == 1  # older code is cleared away
+
+
+def one_bit_changed(content):
+    middle = len(content) // 2
+    return content[:middle] + bytes([content[middle] ^ 1]) + content[middle + 1 :]
+
+
+@pytest.mark.parametrize(
+    ("files", "damage"),
+    [
+        ("*.nbi", lambda content: b""),
+        ("*.nbc", lambda content: content[:1000]),
+        ("*.nbc", one_bit_changed),
+        ("*.nb?", lambda content: bytes(len(content))),
+    ],
+    ids=["empty index", "truncated code", "one bit", "zeros"],
+)
+def test_a_damaged_cache_is_compiled_again_and_mended(copy, files, damage):
+    run(copy)
+    damaged = list(copy.rglob(files))
+    assert {path.parts[-3] for path in damaged} == {"demo", "disba"}
+    for path in damaged:
+        path.write_bytes(damage(path.read_bytes()))
+    assert run(copy) == ("102.0 0", "")
+    assert run(copy) == ("102.0 1", "")
 
 
 @pytest.mark.parametrize(
