@@ -1,10 +1,11 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
+INSTALL := install --quiet --disable-pip-version-check
 PEERS := .venv-peers
 LOWEST := .venv-lowest
 
-.PHONY: demo test test-lowest lint regress bench peers scale verify docs papers
+.PHONY: demo test sampler test-lowest test-numba lint regress bench peers scale verify docs papers
 
 demo: $(READY)
 	$(BIN)/groundroll run hammer --out out/hammer
@@ -12,9 +13,21 @@ demo: $(READY)
 test: $(READY)
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
+# Adds BayesBay, without which the sampler's tests are skipped. It is built from source, by a C++ compiler.
+sampler: $(READY)
+	$(BIN)/pip $(INSTALL) --constraint constraints.txt --editable ".[sampling]"
+
 # The tests again, with each dependency at the lowest version that pyproject.toml allows.
 test-lowest: $(LOWEST)/.ready
 	NUMBA_CACHE_DIR=$(CURDIR)/$(LOWEST)/kernels $(LOWEST)/bin/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
+
+# The tests of the code that reaches into numba, with each minor version that pyproject.toml allows.
+test-numba:
+	$(PYTHON) -m venv .venv-numba
+	set -e; for version in 0.61 0.62 0.63 0.64 0.65 0.66 0.67 0.68; do \
+		.venv-numba/bin/pip $(INSTALL) "numba==$$version.*" pytest hypothesis --editable .; \
+		NUMBA_CACHE_DIR=$(CURDIR)/.venv-numba/kernels .venv-numba/bin/pytest -q tests/core; \
+	done
 
 # mypy finds a package by its folder's name, so it is shown the root through a link with that name.
 lint: $(READY)
@@ -42,7 +55,7 @@ peers: $(READY) $(PEERS)/.ready
 scale: $(READY)
 	$(BIN)/python benchmarks/scale.py
 
-verify: $(READY)
+verify: sampler
 	$(BIN)/python benchmarks/solver_accuracy.py
 	$(BIN)/python benchmarks/loop_accuracy.py
 	$(BIN)/python benchmarks/field_accuracy.py
@@ -63,20 +76,21 @@ papers: $(READY)
 		spac-averaging --out out/papers
 	$(BIN)/python docs/make_papers.py out/papers
 
+# Only wheels are installed, so no compiler is needed.
 $(READY): pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable ".[dev,cluster,sampling]"
+	$(BIN)/pip $(INSTALL) --only-binary :all: --constraint constraints.txt --editable ".[dev,cluster]"
 	touch $@
 
 $(LOWEST)/.ready: pyproject.toml
 	$(PYTHON) -m venv --clear $(LOWEST)
 	grep -oE '"[a-z0-9-]+(\[[a-z]+\])?>=[0-9.]+' pyproject.toml | grep -v setuptools \
 		| sed -E 's/"//; s/\[.*\]//; s/>=/==/' > $(LOWEST)/constraints.txt
-	$(LOWEST)/bin/pip install --quiet --disable-pip-version-check --constraint $(LOWEST)/constraints.txt \
+	$(LOWEST)/bin/pip $(INSTALL) --constraint $(LOWEST)/constraints.txt \
 		--editable ".[dev,cluster,sampling]"
 	touch $@
 
 $(PEERS)/.ready: benchmarks/peers.txt
 	$(PYTHON) -m venv $(PEERS)
-	$(PEERS)/bin/pip install --quiet --disable-pip-version-check --requirement benchmarks/peers.txt
+	$(PEERS)/bin/pip $(INSTALL) --requirement benchmarks/peers.txt
 	touch $@

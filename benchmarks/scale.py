@@ -13,6 +13,7 @@ from pathlib import Path
 
 import psutil
 
+from groundroll.core.outputs import Output
 from groundroll.methods import measure
 from groundroll.records.formats.gather_files import write_gathers
 from groundroll.scenarios import load_scenario, simulate_scenario
@@ -115,7 +116,7 @@ def ten_times():
     with tempfile.TemporaryDirectory() as name:
         for size, settings in surveys.items():
             records = simulate_scenario(load_scenario("field-trial", site | {"sweep": {}, "expect": []} | settings))
-            paths = write_gathers(records, Path(name, size, "shot.npz"))
+            paths = write_gathers(records, "shot.npz", Output(Path(name, size), "simulate"))
             for work in ("measure", "fit"):
                 runs = 1 if settings else 2  # the very first may compile
                 seconds, peak = min(command(work, *paths, "--out", Path(name, size)) for _ in range(runs))

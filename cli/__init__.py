@@ -1,5 +1,5 @@
 """The command line: arguments, progress and messages."""
 
-from .commands import main
+from .program import main
 
 __all__ = ["main"]

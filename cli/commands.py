@@ -1,22 +1,15 @@
 """The commands. They import the library only when run, so that `--help` answers at once."""
 
-import atexit
-import gc
-import logging
 import math
-import os
 import sys
-import traceback
+from contextlib import AbstractContextManager, ExitStack
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 from typer import Argument, Option
 
-from ..core.stack import with_room_for_frames
 from .terminal import printable, say, summarise, working
-
-_YOUNG_OBJECTS = 100_000  # between collections. Importing and compiling make many that last; Python's own is 700.
 
 app = typer.Typer(
     help="A testbench for surface-wave methods: from known ground, or your own records, to a scored Vs profile.",
@@ -58,11 +51,11 @@ def _settings(assignments: list[str] | None, **flags: Any) -> dict[str, Any]:
     return parse_assignments(assignments or ()) | {key: value for key, value in flags.items() if value is not None}
 
 
-def _folder(out: Path | None, name: str) -> Path:
-    from ..core.files import check_writable
+def _folder(out: Path | None, name: str) -> AbstractContextManager[Path]:
+    """The command's output folder, locked against other commands until the block ends."""
+    from ..core.locks import locked
 
-    check_writable(folder := out or Path("out") / name)
-    return folder
+    return locked(out or Path("out") / name)
 
 
 @app.command("list")
@@ -96,25 +89,34 @@ def run(
 ) -> None:
     """Simulate, measure, invert and score. A rerun computes only what is missing or changed."""
     with working():
+        from ..core.locks import locked
         from ..report import publish, publish_front_page
         from ..scenarios import load_scenario, run_scenario
         from ..scenarios.schema.loading import named_apart
 
-        studies = named_apart(
-            [load_scenario(s, _settings(set_, seed=seed, trials=trials)) for s in _expanded(scenarios)]
-        )
-        root, done = _folder(out, next(iter(studies)) if len(studies) == 1 else "all"), {}
-    for name, study in studies.items():
-        folder = root / name if len(studies) > 1 else root
-        say(f"{name}: {study.case_count:,} case{'s' * (study.case_count > 1)}")
-        with working() as progress:
-            done[name] = run_scenario(study, folder / "cases", jobs, scheduler, progress, wait, isolate=True)
-            report = publish(done[name], folder)
-        summarise(done[name], report)
-    if len(done) > 1:
+        settings = _settings(set_, seed=seed, trials=trials)
+        studies = named_apart([load_scenario(name, settings) for name in _expanded(scenarios)])
+    several = len(studies) > 1
+    done = {}
+    with ExitStack() as locks:
         with working():
-            print(printable(f"\nFront page: {publish_front_page(done, root).absolute()}"))
+            root = locks.enter_context(_folder(out, "all" if several else next(iter(studies))))
+        for name, study in studies.items():
+            say(f"{name}: {_cases(study.case_count)}")
+            with working() as progress, locked(root / name if several else root) as folder:
+                done[name] = run_scenario(study, folder / "cases", jobs, scheduler, progress, wait, isolate=True)
+                report = publish(done[name], folder, inputs=study.files, is_default=out is None)
+            summarise(done[name], report)
+        if several:
+            with working():
+                inputs = [file for study in studies.values() for file in study.files]
+                front = publish_front_page(done, root, inputs=inputs, is_default=out is None)
+            print(printable(f"\nFront page: {front.absolute()}"))
     raise typer.Exit(0 if all(results.passed for results in done.values()) else 1)
+
+
+def _cases(count: int) -> str:
+    return "1 case" if count == 1 else f"{count:,} cases"
 
 
 def _expanded(scenarios: list[str]) -> list[str]:
@@ -134,15 +136,18 @@ def simulate(
 ) -> None:
     """Write a scenario's record. Several shots or blows go to numbered files."""
     with working() as progress:
+        from ..core.locks import locked
+        from ..core.outputs import file_output
         from ..records.formats.gather_files import gather_writer, write_gathers
         from ..scenarios import load_scenario, simulate_scenario
 
         study = load_scenario(scenario, _settings(set_, seed=seed))
         path = out or Path("out") / f"{study.name}.npz"
-        gather_writer(path)
-        _folder(path.parent, "")
-        gathers = simulate_scenario(study, progress)
-        paths = write_gathers(gathers, path)
+        output = file_output(path, "simulate", study.files, is_default=out is None)
+        gather_writer(path)  # an unknown extension is refused before the work
+        with locked(path.parent, path.name):
+            gathers = simulate_scenario(study, progress)
+            paths = write_gathers(gathers, path.name, output)
     for gather, written in zip(gathers, paths, strict=True):
         print(printable(f"{written}: {gather.x.size} traces of {gather.data.shape[1]} samples at {gather.dt:g} s"))
 
@@ -167,11 +172,11 @@ def export(
 
         settings = _settings(set_, seed=seed, trials=trials)
         study = load_scenario(scenario, settings)
-        folder = _folder(out, f"{study.name}-set")
-        paths = export_set(study, folder, format_, jobs, scheduler, progress, wait)
+        with _folder(out, f"{study.name}-set") as folder:
+            paths = export_set(study, folder, format_, jobs, scheduler, progress, wait)
     if scenario in builtin_scenarios() and "seed" not in settings:
         say("warning: anyone can make this set's truth again. For a contest, give a long --seed and keep it secret.")
-    print(printable(f"{len(paths):,} case{'s' * (len(paths) > 1)}. Hand out {paths[0].parent}, and keep the rest."))
+    print(printable(f"{_cases(len(paths))}. Hand out {paths[0].parent}, and keep the rest."))
 
 
 @app.command()
@@ -184,13 +189,12 @@ def score(
     out: Out = None,
 ) -> None:
     """Score any program's answers to a blind set, as run scores its methods."""
-    with working() as progress:
+    with working() as progress, _folder(out, "score") as destination:
         from ..report import publish
-        from ..scenarios import score_answers
+        from ..scenarios.blind.score import score_answers, scored_files
 
-        destination = _folder(out, "score")
         results = score_answers(folder, answers, progress)
-        report = publish(results, destination)
+        report = publish(results, destination, inputs=scored_files(folder, answers), is_default=out is None)
     summarise(results, report)
 
 
@@ -281,14 +285,14 @@ def measure(
         "wave": wave and wave.lower(),
     }
     geometry = {"dt": dt, "spacing": spacing, "offset": offset, "coordinates": coordinates}
-    with working() as progress:
+    with working() as progress, _folder(out, "measure") as folder:
         from ..field import measure_files
         from ..report import publish
 
         noise = {"interferometry": interferometry, "road_distance": road_distance}
-        folder, options = _folder(out, "measure"), _settings(set_, **noise, **limits, **geometry)
+        options = _settings(set_, **noise, **limits, **geometry)
         results = measure_files(files, method, options, progress)
-        report = publish(results, folder)
+        report = publish(results, folder, is_default=out is None)
     summarise(results, report)
 
 
@@ -305,13 +309,12 @@ def invert(
     set_: Set = None,
 ) -> None:
     """Invert dispersion curves for a Vs profile, with its uncertainty."""
-    with working() as progress:
+    with working() as progress, _folder(out, "invert") as folder:
         from ..field import invert_files
         from ..report import publish
 
-        folder = _folder(out, "invert")
         results = invert_files(curves, start, _settings(set_), progress)
-        report = publish(results, folder)
+        report = publish(results, folder, is_default=out is None)
     summarise(results, report)
 
 
@@ -342,14 +345,13 @@ def fit(
     """Fit shot records for Vs and damping, with no picking. A line of spreads gives a section."""
     limits = {"fmin": fmin, "fmax": fmax, "modes": modes, "channels": channels, "tmin": tmin, "tmax": tmax}
     geometry = {"dt": dt, "spacing": spacing, "offset": offset, "coordinates": coordinates}
-    with working() as progress:
+    with working() as progress, _folder(out, "fit") as folder:
         from ..field import fit_files
         from ..report import publish
 
-        folder = _folder(out, "fit")
         waves = {"wave": wave and wave.lower(), "transverse": transverse or None}
         results = fit_files(files, start, _settings(set_, **limits, **geometry, **waves), progress)
-        report = publish(results, folder)
+        report = publish(results, folder, is_default=out is None)
     summarise(results, report)
 
 
@@ -367,23 +369,3 @@ def convert(
 
         what = convert_file(file, out)
     print(printable(f"{out}: {what}"))
-
-
-def main() -> None:
-    """Run the command line."""
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):  # a terminal that cannot show a character still gets the message
-            stream.reconfigure(errors="replace")
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the matrices are small; cores go to shots and cases
-    os.environ.setdefault("GOMP_SPINCOUNT", "1000")  # a waiting thread soon gives way: the cores may be shared
-    gc.set_threshold(_YOUNG_OBJECTS)
-    atexit.register(gc.freeze)  # or Python would search the libraries' objects for cycles on its way out
-    log = logging.getLogger("groundroll")
-    log.setLevel(logging.INFO)
-    log.addHandler(logging.StreamHandler())
-    try:
-        with_room_for_frames(lambda: app(prog_name="groundroll"))
-    except Exception:
-        traceback.print_exc()
-        say("error: this is a fault in groundroll. Please report it, with the lines above.")
-        sys.exit(3)  # Python's own 1 would read as a missed limit

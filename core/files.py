@@ -6,8 +6,8 @@ import math
 import os
 import uuid
 import zlib
-from collections.abc import Iterable, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from itertools import chain
 from pathlib import Path
 
@@ -58,25 +58,33 @@ def check_writable(folder: PathLike) -> None:
         raise InputError(f"{folder}: cannot be written: permission denied. Choose another --out.")
 
 
-def write_files(contents: Mapping[Path, bytes]) -> None:
-    """Write every file under a temporary name, and rename them only when all are whole."""
-    staged: dict[Path, Path] = {}
+@contextmanager
+def staged(contents: Mapping[Path, bytes]) -> Iterator[None]:
+    """Write every file under a temporary name before the block, and give them their names after it."""
+    temporaries: dict[Path, Path] = {}
     path = Path()
     try:
         for path, content in contents.items():
             if path.is_dir():
                 raise InputError(f"{path}: is a folder, where a file is to be written. Choose another --out.")
             path.parent.mkdir(parents=True, exist_ok=True)
-            staged[path] = path.with_name(f".{uuid.uuid4().hex}.tmp")
-            staged[path].write_bytes(content)
-        for path, temporary in staged.items():
+            temporaries[path] = path.with_name(f".{uuid.uuid4().hex}.tmp")
+            temporaries[path].write_bytes(content)
+        yield
+        for path, temporary in temporaries.items():
             temporary.replace(path)
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}. Free space, or choose another --out.") from None
     finally:
-        for temporary in staged.values():
+        for temporary in temporaries.values():
             with suppress(OSError):
                 temporary.unlink()
+
+
+def write_files(contents: Mapping[Path, bytes]) -> None:
+    """Write the files, all or none, over any that have their names. Commands write through `outputs.py` instead."""
+    with staged(contents):
+        pass
 
 
 def _text_cell(text: str) -> str:

@@ -4,9 +4,11 @@ from pathlib import Path
 
 from ..core.errors import InputError
 from ..core.files import PathLike
-from ..modeling import LayeredModel, read_model, write_model
+from ..core.locks import locked
+from ..core.outputs import file_output
+from ..modeling import LayeredModel, read_model
 from ..modeling.ground import model_files
-from ..records import NO_MODE, Curve, read_curve, write_curve
+from ..records import NO_MODE, Curve, read_curve
 from ..records.formats.curves import files as curve_files
 from .summaries import picks_read
 
@@ -25,9 +27,9 @@ def _read(path: PathLike, likely_model: bool) -> Curve | LayeredModel:
 
 def convert_file(path: PathLike, out: PathLike) -> str:
     """The extension of `out` names the format. Returns what was written, in words."""
-    suffix = Path(out).suffix.lower()
-    if Path(out).resolve() == Path(path).resolve():
-        raise InputError(f"{out} is the file to convert. Choose another --out.")
+    out = Path(out)
+    suffix = out.suffix.lower()
+    output = file_output(out, "convert", [path])
     of_curves, of_models = [".csv", *curve_files.OTHER_PROGRAMS], [".csv", *model_files.OTHER_PROGRAMS]
     found = _read(path, suffix in model_files.OTHER_PROGRAMS)
     what, known = ("curve", of_curves) if isinstance(found, Curve) else ("model", of_models)
@@ -36,7 +38,11 @@ def convert_file(path: PathLike, out: PathLike) -> str:
             f"{out}: {path} is a {what}, and '{suffix}' is no format of one. Choose from: {', '.join(known)}."
         )
     if isinstance(found, Curve):
-        write_curve(found, out)
-        return picks_read(found if suffix == ".csv" else found.select(found.mode != NO_MODE))
-    write_model(found, out)
-    return f"{len(found) - 1} layers to {found.top[-1]:g} m, over a half-space"
+        content = curve_files.curve_bytes(found, out)
+        summary = picks_read(found if suffix == ".csv" else found.select(found.mode != NO_MODE))
+    else:
+        content = model_files.model_bytes(found, out)
+        summary = f"{len(found) - 1} layers to {found.top[-1]:g} m, over a half-space"
+    with locked(out.parent, out.name):
+        output.write({out.name: content})
+    return summary

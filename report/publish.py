@@ -1,7 +1,7 @@
 """Results to a folder: one self-contained page beside the data."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
@@ -10,9 +10,10 @@ from jinja2 import Environment, StrictUndefined
 
 from ..core.errors import InputError
 from ..core.files import PathLike
-from ..core.outputs import read_ledger, write_outputs
+from ..core.ledger import Ledger
+from ..core.locks import locked
+from ..core.outputs import Output
 from ..results import Results, RunResults
-from ..results.leftovers import table_names, unlisted_outputs
 from .pages import Part, claims_part, parts_of, summary_tables
 from .scoreboard import scoreboard, scoreboard_figure
 from .style import styled
@@ -20,7 +21,9 @@ from .tables import headline, notes, runs_headline, what_was_read
 
 
 def _page(**values: Any) -> str:
-    template, script = (Path(__file__).with_name(name).read_text("utf-8") for name in ("page.html", "editor.js"))
+    template = Path(__file__).with_name("page.html").read_text("utf-8")
+    scripts = ("editor_picks.js", "editor_combine.js", "editor_sheet.js", "editor.js")
+    script = "\n".join(Path(__file__).with_name(name).read_text("utf-8") for name in scripts)
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
     return environment.from_string(template).render(
         {"links": [], "notes": [], "settings": "", "description": "", "lead": None, "script": script} | values
@@ -45,22 +48,32 @@ def render_report(results: Results) -> str:
     )
 
 
-def publish(results: Results, folder: PathLike) -> Path:
+def publish(results: Results, folder: PathLike, *, inputs: Sequence[PathLike] = (), is_default: bool = False) -> Path:
     """Write the CSV files, results.json, arrays.npz and report.html, all or none. Returns the report's path.
 
-    Files that the same command wrote there before, and does not write again, are removed, unless they were edited.
+    They replace the unedited files that the same command wrote there before. Any other file in their way is moved to
+    `replaced/N/`. `inputs` are files that the results came from, besides those that their settings name. With
+    `is_default`, earlier results from other inputs are moved too.
     """
-    saved, root = results.typed(), Path(folder)
-    files = results.files() | {"report.html": render_report(results).encode(errors="replace")}
-    earlier = read_ledger(root).get(saved.kind) or unlisted_outputs(root, saved.kind)
-    # Results from `load_results` come without their tables, which are then still theirs.
-    tables = {name: earlier[name] for name in table_names(saved) if name in earlier and name not in files}
-    write_outputs(root, saved.kind, files, saved.inputs, tables, earlier)
-    return Path(folder) / "report.html"
+    saved = results.typed()
+    output = Output(Path(folder), saved.command, [*saved.inputs, *inputs], is_default)
+    with locked(output.folder):
+        files = results.files() | {"report.html": render_report(results).encode(errors="replace")}
+        keeping = {}
+        if not results.tables:  # `load_results` reads no tables, so those in the folder stay
+            earlier = Ledger.read(output.folder).files.get(saved.command, {})
+            keeping = {name: digest for name, digest in earlier.items() if name not in files}
+        output.write(files, keeping)
+    return output.folder / "report.html"
 
 
-def publish_front_page(runs: Mapping[str, Results], folder: PathLike) -> Path:
-    """Every claim's verdict and the scoreboard, for runs published in the subfolders that key them."""
+def publish_front_page(
+    runs: Mapping[str, Results], folder: PathLike, *, inputs: Sequence[PathLike] = (), is_default: bool = False
+) -> Path:
+    """Every claim's verdict and the scoreboard, for runs published in the subfolders that key them.
+
+    `inputs` and `is_default` are as for `publish`.
+    """
     saved = {name: typed for name, results in runs.items() if isinstance(typed := results.typed(), RunResults)}
     if not saved or len(saved) < len(runs):
         raise InputError("a front page needs the results of one or more scenarios, and of nothing else.")
@@ -78,9 +91,10 @@ def publish_front_page(runs: Mapping[str, Results], folder: PathLike) -> Path:
         versions=next(iter(saved.values())).versions,
     )
     root = Path(folder)
-    below = {
-        f"{name}/{file}": digest for name in runs for file, digest in read_ledger(root / name).get("run", {}).items()
-    }
-    front = {"report.html": page.encode(errors="replace")}
-    write_outputs(root, "run", front, (), below, unlisted_outputs(root, "run"))
-    return Path(folder) / "report.html"
+    with locked(root):
+        below = {}
+        for name in runs:
+            listed = Ledger.read(root / name).files.get("run", {})
+            below |= {f"{name}/{file}": digest for file, digest in listed.items()}
+        Output(root, "run", inputs, is_default).write({"report.html": page.encode(errors="replace")}, keeping=below)
+    return root / "report.html"

@@ -1,5 +1,6 @@
 """The whole result of each command."""
 
+import os
 import platform
 from functools import cached_property
 from importlib.metadata import version
@@ -63,11 +64,16 @@ class CommandResults(Saved):
         return False
 
     @property
+    def command(self) -> str:
+        """The command that these results come from."""
+        return self.kind
+
+    @property
     def inputs(self) -> list[str]:
-        """The files that the command line named, which are never removed as earlier outputs."""
+        """The files that the command line named, which are never written over."""
         named = [*self.settings.get("files", ()), *self.settings.get("transverse", ())]
         named += [self.settings.get("start"), self.settings.get("coordinates")]
-        return [name for name in named if isinstance(name, str)]
+        return [os.fspath(name) for name in named if name is not None]
 
 
 class ScoreChoices(Saved):
@@ -117,6 +123,11 @@ class RunResults(CommandResults):
     @property
     def passed(self) -> bool:
         return all(expect.passed for expect in self.expects)
+
+    @property
+    def command(self) -> str:
+        """The command that these results come from: `run` or `score`."""
+        return "score" if "answers" in self.settings else "run"
 
     @cached_property
     def choices(self) -> RunChoices:

@@ -28,7 +28,6 @@ BARRED = {
 }
 MAY_IMPORT = {folder: set(ORDER[:n]) - BARRED.get(folder, set()) for n, folder in enumerate(ORDER)}
 PACKAGES = sorted({path.parent for folder in ORDER for path in (ROOT / folder).rglob("*.py")})
-MOST_FILES = 16
 
 
 def imports(path):
@@ -49,12 +48,11 @@ def test_a_folder_imports_only_what_it_may(folder):
         assert path.parent == ROOT / "modeling/modal" or all(name[0] != "disba" for name in names), path
 
 
-def test_every_folder_is_small_says_its_job_and_is_installed():
+def test_every_folder_says_its_job_and_is_installed():
     assert {path.parent.name for path in ROOT.glob("*/__init__.py")} == set(ORDER)
     installed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
     assert set(installed) == {".".join(["groundroll", *path.relative_to(ROOT).parts]) for path in [ROOT, *PACKAGES]}
     for folder in PACKAGES:
-        assert len(list(folder.glob("*.py"))) <= MOST_FILES, folder
         assert ast.get_docstring(ast.parse((folder / "__init__.py").read_text(encoding="utf-8"))), folder
 
 

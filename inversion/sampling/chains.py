@@ -28,7 +28,8 @@ def require_bayesbay() -> Any:
         import bayesbay
     except ImportError:
         raise InputError(
-            "method = 'sampling' needs BayesBay, which is not installed. Run: pip install 'groundroll[sampling]'"
+            "method = 'sampling' needs the extra groundroll[sampling], which is not installed. In groundroll's folder, "
+            "run: pip install '.[sampling]'. That builds BayesBay, and needs a C++ compiler."
         ) from None
     return bayesbay
 

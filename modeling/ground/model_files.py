@@ -34,12 +34,17 @@ def model_csv(model: LayeredModel, extra: Mapping[str, Sequence[object]] | None 
     return csv_text(list(columns), zip(*columns.values(), strict=True))
 
 
-def write_model(model: LayeredModel, path: PathLike) -> None:
-    """Write CSV (.csv), Geopsy's layered-model text (.txt, .model, .mod), or model96 (.m96, .model96)."""
+def model_bytes(model: LayeredModel, path: PathLike) -> bytes:
+    """The content of a model file, in the format that the path's extension names."""
     suffix = Path(path).suffix.lower()
     if suffix != ".csv" and suffix not in OTHER_PROGRAMS:
         raise InputError(f"{path}: the extension names no format. Use .csv, .txt for Geopsy, or .m96 for model96.")
-    write_files({Path(path): OTHER_PROGRAMS.get(suffix, model_csv)(model).encode()})
+    return OTHER_PROGRAMS.get(suffix, model_csv)(model).encode()
+
+
+def write_model(model: LayeredModel, path: PathLike) -> None:
+    """Write CSV (.csv), Geopsy's layered-model text (.txt, .model, .mod), or model96 (.m96, .model96)."""
+    write_files({Path(path): model_bytes(model, path)})
 
 
 def layer_table(lines: Sequence[Line]) -> Table:

@@ -12,7 +12,7 @@ import numpy as np
 from ...core.errors import InputError, concerning, warn
 from ...core.files import PathLike, read_unzipped, write_files
 from ...core.limits import MAX_RECORD_BYTES, check_memory
-from ...core.outputs import read_ledger, write_outputs
+from ...core.outputs import Output
 from ...core.text import text_encoding
 from ..gather import Gather
 from ..tables.workbook import is_workbook
@@ -172,19 +172,17 @@ def gather_writer(path: PathLike) -> Callable[..., bytes]:
     return _WRITERS[suffix]
 
 
-def write_gathers(gathers: Sequence[Gather], path: PathLike) -> list[Path]:
-    """Several gathers go to files numbered from 1, all or none, in place of those that an earlier call numbered."""
-    encode, whole = gather_writer(path), Path(path)
-    paths = (
-        [whole.with_stem(f"{whole.stem}-{n:03}") for n in range(1, len(gathers) + 1)] if len(gathers) > 1 else [whole]
-    )
-    command = f"simulate {whole.name}"
-    if len(paths) == 1 and command not in read_ledger(whole.parent):  # a lone file needs no list beside it
-        write_gather(gathers[0], whole)
-        return paths
-    with concerning(path):
-        contents = {name.name: encode(gather) for name, gather in zip(paths, gathers, strict=True)}
-    write_outputs(whole.parent, command, contents)
+def write_gathers(gathers: Sequence[Gather], name: str, output: Output) -> list[Path]:
+    """Write a command's records, all or none. Several go to files that have the name with a number from 1."""
+    whole = output.folder / name
+    encode = gather_writer(whole)
+    paths = [whole]
+    if len(gathers) > 1:
+        paths = [whole.with_stem(f"{whole.stem}-{n:03}") for n in range(1, len(gathers) + 1)]
+    output.refuse_inputs(path.name for path in paths)
+    with concerning(whole):
+        contents = {path.name: encode(gather) for path, gather in zip(paths, gathers, strict=True)}
+    output.write(contents)
     if whole not in paths and whole.exists():
         warn(f"{whole} is older, and no part of these {len(paths)} records.")
     return paths

@@ -49,6 +49,10 @@ class Answers:
                 self.strays.append(name)
         self.kinds = {kind for _, kind in self._files}
 
+    @property
+    def files(self) -> list[Path]:
+        return [path for paths in self._files.values() for path in paths]
+
     def has(self, case: str, kind: str) -> bool:
         return (case, kind) in self._files
 

@@ -6,7 +6,9 @@ from functools import partial
 from pathlib import Path
 
 from ...core.errors import InputError, concerning, warn
-from ...core.files import PathLike, check_writable, write_files
+from ...core.files import PathLike
+from ...core.locks import locked
+from ...core.outputs import write_reproducible
 from ...core.progress import Progress, silent
 from ...modeling.ground.model_files import model_csv
 from ...records import Curve, curve_csv
@@ -34,12 +36,13 @@ def _names(study: Study) -> list[str]:
     return [f"case-{n + 1:0{max(len(str(count)), 4)}}" for n in order.tolist()]
 
 
-def _paths(folder: Path, case: str, extension: str) -> tuple[Path, Path, Path]:
-    return folder / TRUTH / f"{case}.json", folder / TRUTH / f"{case}.csv", folder / RECORDS / f"{case}.{extension}"
+def _files_of(case: str, extension: str) -> tuple[str, str, str]:
+    """The names of a case's whole ground, its model and its record, within the set's folder."""
+    return f"{TRUTH}/{case}.json", f"{TRUTH}/{case}.csv", f"{RECORDS}/{case}.{extension}"
 
 
 def _contents(extension: str, case: Case, synthetic: Synthetic, _: Progress) -> tuple[bytes, bytes, bytes]:
-    """For `_paths`."""
+    """The contents of the files that `_files_of` names."""
     scenario = case.scenario
     model = Site.under(scenario, synthetic.ground, synthetic.gathers).truth.model
     if scenario.method:
@@ -76,6 +79,47 @@ def _is_begun(folder: Path, index: SetIndex) -> bool:
     return False
 
 
+def _remove_unfinished(folder: Path) -> None:
+    """A write that was killed leaves its temporary files."""
+    for part in (RECORDS, TRUTH):
+        for path in (folder / part).glob(".*.tmp"):
+            if re.fullmatch(r"\.[0-9a-f]{32}\.tmp", path.name):
+                path.unlink()
+
+
+def _write_set(study: Study, folder: Path, index: SetIndex, crew: Crew, progress: Progress) -> None:
+    # These are written with the first case, so that a survey which the format cannot hold leaves nothing.
+    opening = {f"{RECORDS}/README.md": brief(study, index.extension).encode()}
+    if not _is_begun(folder, index):
+        opening[f"{TRUTH}/{INDEX}"] = as_json(index)
+    _remove_unfinished(folder)
+    notes: dict[str, None] = {}
+    with concerning(study.origin):
+        jobs = jobs_of(study, range(study.scenario.trials))
+        missing = [
+            replace(job, key=case)
+            for job, case in zip(jobs, index.cases, strict=True)
+            if not all((folder / name).is_file() for name in _files_of(case, index.extension))
+        ]
+        left = len(missing)
+
+        def finished(job: Job, contents: tuple[bytes, ...], said: list[str]) -> None:
+            nonlocal left
+            files = dict(zip(_files_of(job.key, index.extension), contents, strict=True))
+            write_reproducible(folder, opening | files)
+            opening.clear()
+            if len(notes) < _MOST_NOTES:
+                notes.update(dict.fromkeys(said))
+            left -= 1
+            progress("Cases", 1 - left / len(jobs))
+
+        missing.sort(key=lambda job: job.key)  # or the files' times would tell the order of the sweep
+        crew.see_through(missing, partial(_contents, index.extension), finished, progress)
+    write_reproducible(folder, opening)
+    for note in notes:
+        warn(note)
+
+
 def export_set(
     study: Study | PathLike,
     folder: PathLike,
@@ -90,35 +134,10 @@ def export_set(
     `format` is "npz" (the default), "sgy", "su" or "csv". Cases that are there already are kept, so a second call
     finishes a first that was stopped. The other arguments are those of `run_scenario`.
     """
-    study, root = study if isinstance(study, Study) else load_scenario(study), Path(folder)
-    check_writable(root)
-    crew, names, extension = Crew.of(study, jobs, scheduler, wait, False), _names(study), _extension(study, format)
-    index, notes = SetIndex.of(study, extension, names, CODE), dict[str, None]()
-    opening = {} if _is_begun(root, index) else {root / TRUTH / INDEX: as_json(index)}
-    opening[root / RECORDS / "README.md"] = brief(study, extension).encode()
-    for path in [path for part in (RECORDS, TRUTH) for path in (root / part).glob(".*.tmp")]:
-        if re.fullmatch(r"\.[0-9a-f]{32}\.tmp", path.name):  # from a write that was killed
-            path.unlink()
-    with concerning(study.origin):
-        every = [
-            replace(job, key=name)
-            for job, name in zip(jobs_of(study, range(study.scenario.trials)), names, strict=True)
-        ]
-        missing = [job for job in every if not all(path.is_file() for path in _paths(root, job.key, extension))]
-        left = len(missing)
-
-        def finished(job: Job, contents: tuple[bytes, ...], said: list[str]) -> None:
-            nonlocal left
-            # The set is opened with its first case, so that a survey which the format cannot hold leaves nothing.
-            write_files(opening | dict(zip(_paths(root, job.key, extension), contents, strict=True)))
-            opening.clear()
-            notes.update(dict.fromkeys(said if len(notes) < _MOST_NOTES else ()))
-            left -= 1
-            progress("Cases", 1 - left / len(every))
-
-        # In the order of their names, or the files' times would tell the order of the sweep.
-        crew.see_through(sorted(missing, key=lambda job: job.key), partial(_contents, extension), finished, progress)
-    write_files(opening)
-    for note in notes:
-        warn(note)
-    return sorted(_paths(root, name, extension)[-1] for name in names)
+    if not isinstance(study, Study):
+        study = load_scenario(study)
+    crew = Crew.of(study, jobs, scheduler, wait, False)
+    index = SetIndex.of(study, _extension(study, format), _names(study), CODE)
+    with locked(Path(folder)):
+        _write_set(study, Path(folder), index, crew, progress)
+    return sorted(Path(folder, _files_of(case, index.extension)[-1]) for case in index.cases)

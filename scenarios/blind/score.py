@@ -17,7 +17,7 @@ from ..running.judging import Case, Judge
 from ..running.tallies import results_of
 from ..scoring.table import Finished, Scores
 from .answers import Answers, evened, judged
-from .truth import RECORDS, TRUTH, CaseTruth, SetIndex
+from .truth import INDEX, RECORDS, TRUTH, CaseTruth, SetIndex
 
 
 def _programs(folders: Sequence[PathLike], cases: Sequence[str]) -> list[Answers]:
@@ -42,6 +42,12 @@ def _strays(program: Answers, example: str) -> list[str]:
     more = f" and {len(program.strays) - 1:,} more" * (len(program.strays) > 1)
     found = f"not scored, since no case is called so: {program.strays[0]}{more}"
     return [f"{program.label}: {found}. Name them like {example}.curve.csv."]
+
+
+def scored_files(folder: Path, answers: Sequence[Path]) -> list[Path]:
+    """The files that decide the scores: the set's index and the answers."""
+    index = SetIndex.read(folder)
+    return [folder / TRUTH / INDEX, *(path for program in _programs(answers, index.cases) for path in program.files)]
 
 
 def score_answers(folder: PathLike, answers: PathLike | Sequence[PathLike], progress: Progress = silent) -> Results:

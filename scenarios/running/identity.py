@@ -38,10 +38,9 @@ def code_is_current() -> bool:
 
 def model_inputs(scenario: Scenario) -> Inputs:
     found: Inputs = {}
-    for model in (scenario.model, scenario.inversion and scenario.inversion.start):
-        for file in model.files if model else ():
-            with concerning(file):
-                found[file] = hashlib.sha256(read_bytes(file, MAX_TABLE_BYTES)).hexdigest()
+    for file in scenario.model_files:
+        with concerning(file):
+            found[file] = hashlib.sha256(read_bytes(file, MAX_TABLE_BYTES)).hexdigest()
     return found
 
 

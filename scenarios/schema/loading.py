@@ -13,6 +13,7 @@ from ...core.errors import InputError, concerning, suggestion, warn
 from ...core.files import PathLike, read_bytes
 from ...core.limits import check_count
 from ...core.text import decode
+from ...methods.plugins.loading import load_plugin
 from ...methods.plugins.parts import PARTS
 from ...records.tables.words import familiarity
 from ...results.points import describe
@@ -68,6 +69,15 @@ class Study:
     def case_count(self) -> int:
         return self.scenario.trials * math.prod(map(len, self.scenario.sweep.values()))
 
+    @property
+    def files(self) -> list[Path]:
+        """The scenario's own file, and the files of the models and plug-ins that it names at any point."""
+        files = [_path_of(self.origin)]
+        for scenario in (self.scenario, *(point.scenario for point in self.points)):
+            files += map(Path, scenario.model_files)
+            files += filter(None, (load_plugin(name).file for name in scenario.plugins))
+        return list(dict.fromkeys(files))
+
     @cached_property
     def points(self) -> list[Point]:
         points = []
@@ -77,6 +87,12 @@ class Study:
             with concerning(self.origin + (f": sweep at {describe(values)}" if values else "")):
                 points.append(Point(values, Scenario(**with_settings(fixed, settings))))
         return points
+
+
+def _path_of(origin: str) -> Path:
+    """A built-in scenario's name comes before a file of the same name."""
+    is_built_in = any(origin == path.stem for path in _FOLDER.glob("*.toml"))
+    return _FOLDER / f"{origin}.toml" if is_built_in else Path(origin)
 
 
 def named_apart(studies: Sequence[Study]) -> dict[str, Study]:
@@ -215,10 +231,10 @@ def load_scenario(scenario: PathLike, settings: Mapping[str, Any] | None = None)
 
     A scenario may name a Python file or module as a method. Loading it then runs that code.
     """
-    origin, names = str(scenario), [path.stem for path in _FOLDER.glob("*.toml")]
-    path = _FOLDER / f"{origin}.toml" if origin in names else Path(scenario)
+    origin = str(scenario)
+    path = _path_of(origin)
     if not path.suffix and not path.is_file():
-        raise InputError(f"'{origin}' is no built-in scenario and no file. {suggestion(origin, sorted(names))}")
+        raise InputError(f"'{origin}' is no built-in scenario and no file. {suggestion(origin, builtin_scenarios())}")
     with concerning(origin):
         raw = _anchor(_parse(path, origin), path.parent.absolute())
         written, raw = axes_of(_sweep_of(raw)), _overridden(raw, _anchor(dict(settings or {}), Path.cwd()))

@@ -204,6 +204,12 @@ class Scenario(Settings):
         )
 
     @property
+    def model_files(self) -> list[str]:
+        """The files that hold its ground and its starting model."""
+        start = self.inversion.start if self.inversion else None
+        return [*self.model.files, *(start.files if start else ())]
+
+    @property
     def plugins(self) -> list[str]:
         """The names of all the outside code that it runs."""
         parts = [entry.options.get(key) for entry in self.method for key in PARTS] + self._inverters

@@ -35,6 +35,7 @@ def test_what_one_command_writes_the_next_reads(cli, tmp_path):
 
 
 def test_the_sampler_and_imposed_limits_from_the_command_line_and_a_scenario(cli, tmp_path):
+    pytest.importorskip("bayesbay", reason="run: make sampler")
     (tmp_path / "m.csv").write_text("thickness_m,vp_m_s,vs_m_s,density_kg_m3\n4,400,180,1800\n0,700,320,1900\n")
     (tmp_path / "c.csv").write_text(cli("theory m.csv --frequencies 8:60:6").stdout)
     sampling = ["method=sampling", "chains=2", "samples=500", "increasing=true", "bounds=[{top=6,vs=[200,330]}]"]

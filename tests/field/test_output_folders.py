@@ -1,5 +1,3 @@
-import os
-
 import numpy as np
 import pytest
 from grounds import SCENARIO, waves
@@ -33,11 +31,8 @@ def tables(folder):
     return sorted(path.relative_to(folder).as_posix() for path in folder.rglob("*.csv"))
 
 
-@pytest.mark.parametrize("listed", [True, False])
-def test_fewer_positions_leave_no_old_curve(cli, tmp_path, listed):
+def test_fewer_positions_leave_no_old_curve(cli, tmp_path):
     cli("measure 0.npz 1.npz 2.npz 3.npz --out m")
-    for hidden in () if listed else tmp_path.glob("m/.*"):  # as release 0.1 left it
-        hidden.unlink()
     (tmp_path / "m/positions/mine.csv").write_text("mine")
     assert "warning" not in cli("measure 0.npz 1.npz --out m")
     assert tables(tmp_path / "m") == ["curve.csv", *CURVES[:2], "positions/mine.csv"]
@@ -45,14 +40,9 @@ def test_fewer_positions_leave_no_old_curve(cli, tmp_path, listed):
     assert tables(tmp_path / "m") == ["curve.csv", "positions/mine.csv"]
 
 
-@pytest.mark.parametrize("listed", [True, False])
-def test_an_edited_or_unknown_file_is_named_and_left(cli, tmp_path, listed):
+def test_an_edited_or_unknown_file_is_named_and_left(cli, tmp_path):
     cli("measure 0.npz 1.npz 2.npz 3.npz --out m")
-    for hidden in () if listed else tmp_path.glob("m/.*"):
-        hidden.unlink()
-    edited = tmp_path / "m" / CURVES[3]
-    edited.write_text("corrected")
-    os.utime(edited, (0, edited.stat().st_mtime + 60))
+    (tmp_path / "m" / CURVES[3]).write_text("corrected")
     (tmp_path / "m/positions/curve-009.csv").write_text("mine")
     assert "curve-004.csv, positions/curve-009.csv" in cli("measure 0.npz 1.npz --out m")
     assert tables(tmp_path / "m") == ["curve.csv", *CURVES[:2], CURVES[3], "positions/curve-009.csv"]
@@ -69,6 +59,14 @@ def test_a_command_spares_other_commands_files_and_its_own_inputs(cli, tmp_path)
     assert "profile.csv" in tables(tmp_path / "m")
     cli("measure 0.npz --out m")
     assert not set(CURVES) & set(tables(tmp_path / "m")) and "section.csv" in tables(tmp_path / "m")
+
+
+def test_a_default_folder_keeps_all_of_the_last_site_and_none_of_it_among_the_new_files(cli, tmp_path):
+    cli("measure 0.npz 1.npz 2.npz")
+    (tmp_path / "out/measure" / CURVES[2]).write_text("corrected")
+    cli("measure 3.npz")
+    assert tables(tmp_path / "out/measure") == ["curve.csv", *(f"replaced/1/{n}" for n in ["curve.csv", *CURVES[:3]])]
+    assert load_results("out/measure/replaced/1").typed().files == ["0.npz", "1.npz", "2.npz"]
 
 
 def test_fewer_shots_leave_no_old_record(cli, tmp_path):

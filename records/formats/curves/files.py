@@ -33,16 +33,20 @@ def read_curve(path: PathLike) -> Curve:
     return read_curve_file(path).curve
 
 
-def write_curve(curve: Curve, path: PathLike) -> None:
-    """Write a Dinver target (.target), surf96 (.dsp, .surf96), or for any other extension CSV."""
+def curve_bytes(curve: Curve, path: PathLike) -> bytes:
+    """The content of a curve file, in the format that the path's extension names."""
     if (encode := OTHER_PROGRAMS.get(Path(path).suffix.lower())) is None:
-        write_files({Path(path): curve_csv(curve).encode()})
-        return
+        return curve_csv(curve).encode()
     numbered = curve.select(curve.mode != NO_MODE)
     with concerning(path):
         if not len(numbered):
             raise InputError("this format needs mode numbers, and no pick has one. Write .csv instead.")
         content = encode(numbered)
-    write_files({Path(path): content})
     if len(numbered) < len(curve):
         warn(f"{path}: this format needs mode numbers, so {len(curve) - len(numbered)} picks with none were left out.")
+    return content
+
+
+def write_curve(curve: Curve, path: PathLike) -> None:
+    """Write a Dinver target (.target), surf96 (.dsp, .surf96), or for any other extension CSV."""
+    write_files({Path(path): curve_bytes(curve, path)})

@@ -1,3 +1,4 @@
+import importlib.util
 import random
 import sys
 
@@ -14,6 +15,7 @@ from groundroll.records import InputError
 
 CURVE = noisy(SOIL, frequency=np.geomspace(6, 60, 10))
 SHORT = {"method": "sampling", "chains": 2, "samples": 500}
+needs_bayesbay = pytest.mark.skipif(not importlib.util.find_spec("bayesbay"), reason="run: make sampler")
 
 
 def test_r_hat_and_effective_draws_of_known_chains():
@@ -23,6 +25,7 @@ def test_r_hat_and_effective_draws_of_known_chains():
     assert agreement(chains + np.array([[3], [0], [0], [0]]))[0] > 1.2
 
 
+@needs_bayesbay
 def test_without_a_likelihood_it_draws_from_the_prior(monkeypatch):
     """The scores follow the linearised data all the same, so this tests the change of variables."""
     monkeypatch.setattr(Posterior, "_log_likelihood", lambda self, layers: 0.0)
@@ -36,6 +39,7 @@ def test_without_a_likelihood_it_draws_from_the_prior(monkeypatch):
     assert 6 < profile.mixing.layers < 16
 
 
+@needs_bayesbay
 def test_it_agrees_with_least_squares_where_the_problem_is_mild():
     linear = invert(CURVE, poisson=1 / 3).average_vs(10)
     profile, _ = inverted(CURVE, poisson=1 / 3, method="sampling", chains=2, samples=2000)
@@ -44,6 +48,7 @@ def test_it_agrees_with_least_squares_where_the_problem_is_mild():
     assert 0.5 < (sampled.high - sampled.low) / (linear.high - linear.low) < 2
 
 
+@needs_bayesbay
 def test_short_chains_are_doubted_repeat_and_leave_the_callers_generators_alone():
     before, shares = (random.getstate(), np.random.get_state()[1].copy()), []  # noqa: NPY002
     first, said = inverted(CURVE, progress=lambda stage, share: shares.append(share), **SHORT)
@@ -53,6 +58,7 @@ def test_short_chains_are_doubted_repeat_and_leave_the_callers_generators_alone(
     assert not np.array_equal(first.ensemble, inverted(CURVE, seed=1, **SHORT)[0].ensemble)
 
 
+@needs_bayesbay
 def test_every_draw_keeps_to_what_was_imposed():
     bounds = [{"top": 12, "vs": [350, 400]}]
     profile, _ = inverted(CURVE, increasing=True, bounds=bounds, interfaces=[3], **SHORT)
