@@ -1,186 +1,252 @@
 // Strike out, renumber and add picks over an image, and save them as a curve file. See Drawing in editor.py.
-"use strict";
 
-const REACH = 10; // pixels within which a click finds a pick or a peak
-const LEAST_DRAG = 4; // pixels; a shorter one is a click
-const ADDED_STD = 0.03; // of its velocity: a pick read off an image is less sure than a fitted one
+const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
 
-function startEditor(root) {
-  const find = (selector) => root.querySelector(selector);
-  const drawing = JSON.parse(find("script").textContent);
-  const sheet = find(".sheet");
-  const canvas = find("canvas");
-  const [header, pattern, ...rows] = drawing.csv.trim().split(/\r?\n/).map((line) => line.split(","));
-  const asPick = (row) => Object.fromEntries(header.map((name, n) => [name, row[n]]));
-  const history = [];
-  let picks = rows.map(asPick);
-  let dragged = null;
-
-  // Places are in pixels from the sheet's top left corner.
-  const [left, bottom, width, height] = drawing.frame;
-  const share = (value, [low, high]) => Math.log(value / low) / Math.log(high / low);
-  const valueAt = (part, [low, high]) => low * (high / low) ** part;
-  const placeOf = (pick) => ({
-    x: sheet.clientWidth * (left + width * share(pick.frequency_hz, drawing.frequency)),
-    y: sheet.clientHeight * (1 - bottom - height * share(pick.velocity_m_s, drawing.velocity)),
-  });
-  const pointAt = ({ x, y }) => ({
-    frequency_hz: valueAt((x / sheet.clientWidth - left) / width, drawing.frequency),
-    velocity_m_s: valueAt((1 - bottom - y / sheet.clientHeight) / height, drawing.velocity),
-  });
-  const isOnAxes = (point) =>
-    [share(point.frequency_hz, drawing.frequency), share(point.velocity_m_s, drawing.velocity)].every(
-      (part) => part >= 0 && part <= 1,
-    );
-  const peakRows = drawing.peaks.map(([f, found]) => found.map((v) => ({ frequency_hz: f, velocity_m_s: v })));
-
-  function pointer(event) {
-    const box = sheet.getBoundingClientRect();
-    return { x: event.clientX - box.left, y: event.clientY - box.top };
+function offerWords({ mode, waiting }, ringed) {
+  const strike = `Strike out the ${counted(ringed.length, "ringed pick")}`;
+  const clash = `Mode ${mode} already has picks at these frequencies. They are ringed, and have not changed.`;
+  if (!waiting.size) {
+    return { text: `${clash} Mode ${mode} now has two velocities there.`, accept: strike };
   }
-
-  function nearest(points, place) {
-    const apart = (point) => Math.hypot(placeOf(point).x - place.x, placeOf(point).y - place.y);
-    return points.filter((point) => apart(point) < REACH).sort((a, b) => apart(a) - apart(b)).slice(0, 1);
-  }
-
-  function inside(points, from, to) {
-    const between = (value, a, b) => value >= Math.min(a, b) && value <= Math.max(a, b);
-    return points.filter((point) => between(placeOf(point).x, from.x, to.x) && between(placeOf(point).y, from.y, to.y));
-  }
-
-  function pointsToAdd(from, to, isClick, snap) {
-    if (!isClick) return peakRows.flatMap((row) => inside(row, from, to).slice(0, 1));
-    const peak = snap ? nearest(peakRows.flat(), to) : [];
-    return peak.length ? peak : [pointAt(to)].filter(isOnAxes);
-  }
-
-  function newPick(point, mode) {
-    const text = (value) => String(Number(value.toPrecision(6)));
-    return {
-      ...asPick(pattern),
-      frequency_hz: text(point.frequency_hz),
-      velocity_m_s: text(point.velocity_m_s),
-      std_m_s: text(ADDED_STD * point.velocity_m_s),
-      mode,
-    };
-  }
-
-  function edited(from, to, snap) {
-    const tool = find("[data-tool]:checked").dataset.tool;
-    const mode = find("select").value;
-    const isClick = Math.hypot(to.x - from.x, to.y - from.y) < LEAST_DRAG;
-    if (tool === "add") {
-      const fresh = pointsToAdd(from, to, isClick, snap).map((point) => newPick(point, mode));
-      const same = (a, b) => ["frequency_hz", "velocity_m_s", "mode"].every((name) => a[name] === b[name]);
-      const added = fresh.filter((pick) => !picks.some((old) => !old.struck && same(old, pick)));
-      // A mode has one velocity, so a stretch that is added replaces that mode's picks in its band.
-      const band = added.map((pick) => Number(pick.frequency_hz));
-      const isReplaced = (old) =>
-        mode && old.mode === mode && old.frequency_hz >= Math.min(...band) && old.frequency_hz <= Math.max(...band);
-      return [...picks.map((old) => (isReplaced(old) ? { ...old, struck: true } : old)), ...added];
-    }
-    const chosen = new Set(isClick ? nearest(picks, to) : inside(picks, from, to));
-    const struck = [...chosen].some((pick) => !pick.struck);
-    // The picker's confidence was in its own number, so it goes with that number.
-    const renumbered = (pick) => (pick.mode === mode ? pick : { ...pick, mode, confidence: "" });
-    const changed = (pick) => (tool === "strike" ? { ...pick, struck } : renumbered(pick));
-    return picks.map((pick) => (chosen.has(pick) ? changed(pick) : pick));
-  }
-
-  function drawPick(pen, pick) {
-    const { x, y } = placeOf(pick);
-    const corners = { 1: 4, 2: 3 }[pick.mode] ?? 16;
-    pen.beginPath();
-    if (pick.struck) {
-      pen.moveTo(x - 3, y - 3); pen.lineTo(x + 3, y + 3);
-      pen.moveTo(x - 3, y + 3); pen.lineTo(x + 3, y - 3);
-      pen.strokeStyle = "black";
-      pen.stroke();
-      return;
-    }
-    for (let n = 0; n < corners; n++) {
-      const angle = (2 * Math.PI * n) / corners;
-      const size = corners < 16 ? 4 : 2.6;
-      pen.lineTo(x + size * Math.sin(angle), y - size * Math.cos(angle));
-    }
-    pen.fillStyle = drawing.colours[pick.mode] ?? "#E69F00";
-    pen.fill();
-  }
-
-  const kept = () => picks.filter((pick) => !pick.struck);
-
-  function draw() {
-    canvas.width = sheet.clientWidth * devicePixelRatio;
-    canvas.height = sheet.clientHeight * devicePixelRatio;
-    const pen = canvas.getContext("2d");
-    pen.scale(devicePixelRatio, devicePixelRatio);
-    picks.forEach((pick) => drawPick(pen, pick));
-    if (dragged) {
-      pen.strokeStyle = "#0072B2";
-      pen.strokeRect(dragged.from.x, dragged.from.y, dragged.to.x - dragged.from.x, dragged.to.y - dragged.from.y);
-    }
-    const counts = [...new Set(kept().map((pick) => pick.mode))].sort().map((mode) => {
-      const entry = document.createElement("span");
-      const marker = entry.appendChild(document.createElement("span"));
-      marker.textContent = { 1: "◆ ", 2: "▲ " }[mode] ?? "● ";
-      marker.style.color = drawing.colours[mode] ?? "#E69F00";
-      entry.append(`${mode ? "mode " + mode : "no mode"}: ${kept().filter((pick) => pick.mode === mode).length} `);
-      return entry;
-    });
-    find(".counts").replaceChildren(...counts, `\u2003× struck out: ${picks.length - kept().length}`);
-    find(".undo").disabled = !history.length;
-    find(".save").disabled = !kept().length;
-  }
-
-  function save() {
-    const lines = [header, ...kept().map((pick) => header.map((name) => pick[name]))].map((row) => row.join(","));
-    const link = document.createElement("a");
-    link.href = URL.createObjectURL(new Blob([lines.join("\n") + "\n"], { type: "text/csv" }));
-    link.download = drawing.file;
-    link.click();
-    savedPicks = picks;
-  }
-
-  let savedPicks = picks;
-  canvas.addEventListener("pointerdown", (event) => {
-    if (event.button !== 0) return;
-    canvas.setPointerCapture(event.pointerId);
-    dragged = { from: pointer(event), to: pointer(event) };
-  });
-  canvas.addEventListener("pointermove", (event) => {
-    const point = pointAt(pointer(event));
-    const where = `${point.frequency_hz.toPrecision(4)} Hz, ${point.velocity_m_s.toFixed(0)} m/s`;
-    find(".where").textContent = isOnAxes(point) ? where : "";
-    if (dragged) {
-      dragged.to = pointer(event);
-      draw();
-    }
-  });
-  canvas.addEventListener("pointerup", (event) => {
-    if (!dragged) return;
-    const after = edited(dragged.from, pointer(event), !event.shiftKey);
-    if (after.length !== picks.length || after.some((pick, n) => pick !== picks[n])) {
-      history.push(picks);
-      picks = after;
-    }
-    dragged = null;
-    draw();
-  });
-  find(".undo").addEventListener("click", () => {
-    picks = history.pop();
-    draw();
-  });
-  find(".zoom").addEventListener("input", (event) => {
-    const view = sheet.parentElement;
-    const middle = picks[picks.length >> 1];
-    view.style.maxHeight = `${(view.offsetWidth * sheet.clientHeight) / sheet.clientWidth + 20}px`;
-    sheet.style.width = `${100 * event.target.value}%`;
-    if (middle) view.scrollTo(placeOf(middle).x - view.clientWidth / 2, placeOf(middle).y - view.clientHeight / 2);
-  });
-  find(".save").addEventListener("click", save);
-  addEventListener("beforeunload", (event) => picks !== savedPicks && event.preventDefault());
-  new ResizeObserver(draw).observe(sheet);
+  const isOne = waiting.size === 1;
+  return {
+    text: `${clash} The new ${isOne ? "pick has" : "picks have"} no mode number for now.`,
+    accept: `${strike} and number the new ${isOne ? "one" : "ones"} mode ${mode}`,
+  };
 }
 
-document.querySelectorAll(".editor").forEach(startEditor);
+class Editor {
+  state = { edits: new Map() }; // and the offer that is open, if any
+  past = [];
+  future = [];
+  onChange = () => {};
+
+  constructor(root) {
+    this.root = root;
+    this.drawing = JSON.parse(this.find("script").textContent);
+    this.curve = readCurve(this.drawing.csv);
+    this.unedited = this.curve.picks;
+    this.savedText = curveText(this.curve.header, this.curve.picks);
+    this.sheet = new Sheet(this.find(".sheet"), this.drawing);
+    this.gestures = new Gestures(this.sheet, this.find(".touch-box input"), this);
+    this.find(".undo").addEventListener("click", () => this.undo());
+    this.find(".redo").addEventListener("click", () => this.redo());
+    this.find(".save").addEventListener("click", () => this.save());
+    this.find(".accept").addEventListener("click", () => this.accept());
+    this.find(".decline").addEventListener("click", () => this.decline());
+    this.find(".zoom").addEventListener("input", (event) => this.zoom(event.target.value));
+    this.sheet.canvas.addEventListener("pointermove", (event) => this.showWhere(event));
+    this.refresh();
+    new ResizeObserver(() => this.draw()).observe(this.sheet.element);
+  }
+
+  find(selector) {
+    return this.root.querySelector(selector);
+  }
+
+  get tool() {
+    return this.find("[data-tool]:checked").dataset.tool;
+  }
+
+  get mode() {
+    return this.find("select").value;
+  }
+
+  get text() {
+    return curveText(this.curve.header, this.picks);
+  }
+
+  get isUnsaved() {
+    return this.text !== this.savedText;
+  }
+
+  useAt(place, snap) {
+    if (this.tool !== "add") {
+      this.change(this.sheet.nearest(this.picks, place));
+      return;
+    }
+    const peaks = snap ? this.sheet.nearest(this.sheet.peaks.flat(), place) : [];
+    const point = peaks[0] ?? this.sheet.pointAt(place);
+    if (peaks.length || this.sheet.isOnAxes(point)) this.add([point], this.sheet.boxAround(point));
+  }
+
+  useIn(box) {
+    if (this.tool === "add") this.add(this.sheet.highestPeaksIn(box), box);
+    else this.change(this.picks.filter((pick) => isInBox(pick, box)));
+  }
+
+  change(chosen) {
+    if (this.tool === "strike") this.commit(strikeTool(this.state.edits, chosen));
+    else this.commit(renumberTool(this.state.edits, this.picks, chosen, this.mode));
+  }
+
+  add(points, box) {
+    this.commit(addTool(this.state.edits, this.picks, points, box, this.mode, this.curve.pattern));
+  }
+
+  accept() {
+    this.commit(acceptOffer(this.state.edits, this.picks, this.state.offer));
+  }
+
+  decline() {
+    this.enter({ edits: this.state.edits });
+  }
+
+  escape() {
+    if (this.gestures.drag) this.gestures.abandon();
+    else this.decline();
+  }
+
+  commit(state) {
+    if (state.edits === this.state.edits) return;
+    this.past.push(this.state);
+    this.future = [];
+    this.enter(state);
+  }
+
+  undo() {
+    if (!this.past.length) return;
+    this.future.push(this.state);
+    this.enter(this.past.pop());
+  }
+
+  redo() {
+    if (!this.future.length) return;
+    this.past.push(this.state);
+    this.enter(this.future.pop());
+  }
+
+  enter(state) {
+    this.state = state;
+    this.refresh();
+    this.onChange();
+  }
+
+  // The user's edits stay, and now apply to these picks.
+  replaceUnedited(picks) {
+    this.unedited = picks;
+    this.refresh();
+  }
+
+  refresh() {
+    this.picks = withEdits(this.unedited, this.state.edits);
+    this.showClash();
+    this.showCounts();
+    this.find(".undo").disabled = !this.past.length;
+    this.find(".redo").disabled = !this.future.length;
+    this.find(".save").disabled = !keptOf(this.picks).length;
+    this.find(".unsaved").classList.toggle("shown", this.isUnsaved);
+    this.draw();
+  }
+
+  showClash() {
+    const { edits, offer } = this.state;
+    const rivals = keptOf(this.picks).filter((pick) => offer?.rivals.has(pick.id));
+    this.ringed = rivals.length ? rivals : clashingPicks(this.picks, edits);
+    this.find(".clash").hidden = !this.ringed.length;
+    this.find(".accept").hidden = !rivals.length;
+    this.find(".decline").hidden = !rivals.length;
+    if (rivals.length) {
+      const words = offerWords(offer, rivals);
+      this.find(".clash span").textContent = words.text;
+      this.find(".accept").textContent = words.accept;
+    } else {
+      this.find(".clash span").textContent =
+        `The ${counted(this.ringed.length, "ringed pick")} give one mode two velocities at the same frequency. ` +
+        "Strike out or renumber those that are wrong.";
+    }
+  }
+
+  showCounts() {
+    const kept = keptOf(this.picks);
+    const modes = [...new Set(kept.map((pick) => pick.mode))].sort();
+    const entries = modes.map((mode) => {
+      const entry = document.createElement("span");
+      const marker = entry.appendChild(document.createElement("span"));
+      marker.textContent = `${markerOf(mode).sign} `;
+      if (mode !== NO_MODE) marker.style.color = this.sheet.colourOf(mode);
+      const name = mode === NO_MODE ? "no mode" : `mode ${mode}`;
+      entry.append(`${name}: ${kept.filter((pick) => pick.mode === mode).length} `);
+      return entry;
+    });
+    const struck = document.createElement("span");
+    struck.textContent = `× struck out: ${this.picks.length - kept.length}`;
+    this.find(".counts").replaceChildren(...entries, struck);
+  }
+
+  showWhere(event) {
+    const point = this.sheet.pointAt(this.sheet.placeOfEvent(event));
+    const where = `${point.frequency_hz.toPrecision(4)} Hz, ${point.velocity_m_s.toFixed(0)} m/s`;
+    this.find(".where").textContent = this.sheet.isOnAxes(point) ? where : "";
+  }
+
+  draw() {
+    this.sheet.draw(this.picks, this.ringed, this.gestures.drag);
+  }
+
+  zoom(factor) {
+    const sheet = this.sheet.element;
+    const view = sheet.parentElement;
+    view.style.maxHeight = `${(view.offsetWidth * sheet.clientHeight) / sheet.clientWidth + 20}px`;
+    sheet.style.width = `${100 * factor}%`;
+    if (!this.picks.length) return;
+    const middle = this.sheet.placeOf(this.picks[Math.floor(this.picks.length / 2)]);
+    view.scrollTo(middle.x - view.clientWidth / 2, middle.y - view.clientHeight / 2);
+  }
+
+  save() {
+    const link = document.createElement("a");
+    link.href = URL.createObjectURL(new Blob([this.text], { type: "text/csv" }));
+    link.download = this.drawing.file;
+    link.click();
+    this.savedText = this.text;
+    this.refresh();
+  }
+}
+
+// A position that has no editor on the page still counts, with the picks that were measured.
+function followPositions(combined, editors) {
+  const { positions, rule } = combined.drawing;
+  const measured = positions.map(([, csv]) => readCurve(csv).picks);
+  const ownEditors = positions.map(([file]) => editors.find((editor) => editor.drawing.file === file));
+  const recombine = () => {
+    const now = ownEditors.map((editor, n) => (editor ? keptOf(editor.picks) : measured[n]));
+    combined.replaceUnedited(recombined(combined.curve, measured, now, rule));
+  };
+  for (const editor of ownEditors.filter(Boolean)) editor.onChange = recombine;
+}
+
+// On a keyboard that has no Latin letters, a key stands for the letter at its place on a US keyboard.
+function letterOf(event) {
+  const letter = /^[a-z]$/i.test(event.key) ? event.key : event.code.replace("Key", "");
+  return letter.toLowerCase();
+}
+
+function useKey(editor, event) {
+  if (event.key === "Escape") editor.escape();
+  if (!(event.ctrlKey || event.metaKey) || event.altKey) return;
+  const letter = letterOf(event);
+  if (letter === "z" && !event.shiftKey) editor.undo();
+  else if (letter === "z" || (letter === "y" && event.ctrlKey)) editor.redo();
+  else return;
+  event.preventDefault();
+}
+
+function startEditors() {
+  const editors = [...document.querySelectorAll(".editor")].map((root) => new Editor(root));
+  let lastUsed = editors[0];
+  for (const editor of editors) {
+    if (editor.drawing.positions.length) followPositions(editor, editors);
+    for (const type of ["pointerdown", "focusin"]) {
+      editor.root.addEventListener(type, () => {
+        lastUsed = editor;
+      });
+    }
+  }
+  addEventListener("keydown", (event) => useKey(lastUsed, event));
+  addEventListener("beforeunload", (event) => {
+    if (editors.some((editor) => editor.isUnsaved)) event.preventDefault();
+  });
+}
+
+startEditors();

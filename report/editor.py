@@ -1,13 +1,14 @@
 """The figure in which a user corrects picks. The image is drawn here, and editor.js draws the picks over it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import asdict, dataclass, field, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from ..methods.measurement import _AGREEMENT, is_doubted
 from ..methods.picking.peaks import peaks
 from ..records import Curve, curve_csv
 from ..results import MeasureResults
@@ -24,6 +25,15 @@ _LABEL_SPACE = (0.13, 0.04)  # the shares of the axes' width and height that a l
 
 
 @dataclass(frozen=True)
+class Rule:
+    """The constants of `combine`, with which editor_combine.js averages the positions' edited picks."""
+
+    agreement: float = _AGREEMENT  # of its velocity: a pick this near to the median agrees with it
+    agreement_in_stds: float = 3.0  # and so does one within this many of its own std
+    unknown_std: float = 0.02  # of its velocity, for a pick that has no std
+
+
+@dataclass(frozen=True)
 class Drawing:
     """What editor.js is told."""
 
@@ -34,6 +44,11 @@ class Drawing:
     velocity: tuple[float, float]
     peaks: list[tuple[float, list[float]]]  # each frequency of the image with its peaks, the highest first
     colours: dict[str, str]  # by the text of a mode's cell
+    positions: Sequence[tuple[str, str]] = ()  # of a combined curve, the `file` and `csv` of each position
+    rule: Rule = field(default_factory=Rule)
+
+    def as_json(self) -> dict[str, Any]:
+        return asdict(self)
 
 
 class Editor(NamedTuple):
@@ -66,12 +81,12 @@ def _draw_rejected(ax: Axes, ridges: Sequence[SavedRidge]) -> None:
             )
 
 
-def _csv(curve: SavedCurve, like: SavedCurve, middle: Sequence[float] | None) -> str:
+def _csv(curve: SavedCurve, like: SavedCurve, middle: Sequence[float] | None, doubtful: bool) -> str:
     pattern = Curve([1], [1], kind=like.kind[0], wave=like.wave[0])
     confidence = np.nan if curve.confidence is None else curve.confidence
     picks = Curve(curve.frequency, curve.velocity, curve.std, curve.mode, curve.kind, curve.wave, confidence)
     x, y = middle or (None, None)
-    return curve_csv(Curve.join([pattern, picks]), x, y or None)
+    return curve_csv(Curve.join([pattern, picks]), x, y or None, doubtful)
 
 
 def _editor(
@@ -101,24 +116,39 @@ def _caption(panel: SavedPanel) -> str:
     return "The method's image, each frequency scaled to its peak." if panel.image else "The picks."
 
 
-def curve_editor(saved: MeasureResults) -> Editor:
-    """Of the combined curve, over the mean of its positions' images."""
-    first, csv = saved.panels[0], _csv(saved.curve, saved.curve, saved.middle)
-    if len(saved.panels) == 1:
-        image, rejected = first.overview or first.image, first.rejected or []
-        return _editor("curve.csv", csv, saved.curve, image, rejected, _caption(first))
-    if not first.overview:
-        return _editor("curve.csv", csv, saved.curve, None, [], "The combined picks.")
-    mean = np.mean([panel.overview.amplitude for panel in saved.panels if panel.overview], axis=0)
-    image = first.overview.model_copy(update={"amplitude": mean / np.maximum(mean.max(axis=1, keepdims=True), 1e-9)})
-    caption = "The combined picks over the mean of the positions' images. Each position's own follows below."
-    return _editor("curve.csv", csv, saved.curve, image, [], caption)
-
-
-def position_editor(saved: MeasureResults, number: int) -> Editor:
-    """Its file has the name that `measure` gave it, which counts only the positions with picks."""
+def _position_file(saved: MeasureResults, number: int) -> tuple[str, str]:
+    """Its name and text. The name is the one that `measure` gave it, which counts only the positions with picks."""
     panel = saved.panels[number]
     count = sum(bool(before.curve.frequency.size) for before in saved.panels[: number + 1])
     file = f"curve-{count:03}.csv" if panel.curve.frequency.size else f"curve-added-{number + 1:03}.csv"
-    csv, caption = _csv(panel.curve, saved.curve, panel.middle), _caption(panel)
-    return _editor(file, csv, saved.curve, panel.overview or panel.image, panel.rejected or [], caption)
+    doubtful = not all(check.passed for check in panel.checks or ())
+    return file, _csv(panel.curve, saved.curve, panel.middle, doubtful)
+
+
+def _mean_overview(panels: Sequence[SavedPanel]) -> SavedImage | None:
+    images = [panel.overview for panel in panels if panel.overview]
+    if not images:
+        return None
+    mean = np.mean([image.amplitude for image in images], axis=0)
+    return images[0].model_copy(update={"amplitude": mean / np.maximum(mean.max(axis=1, keepdims=True), 1e-9)})
+
+
+def curve_editor(saved: MeasureResults) -> Editor:
+    """Of the combined curve, over the mean of its positions' images."""
+    csv = _csv(saved.curve, saved.curve, saved.middle, is_doubted(saved.notes))
+    if len(saved.panels) == 1:
+        (panel,) = saved.panels
+        image = panel.overview or panel.image
+        return _editor("curve.csv", csv, saved.curve, image, panel.rejected or [], _caption(panel))
+    image = _mean_overview(saved.panels)
+    caption = "The combined picks over the mean of the positions' images." if image else "The combined picks."
+    editor = _editor("curve.csv", csv, saved.curve, image, [], caption)
+    positions = [_position_file(saved, number) for number in range(len(saved.panels))]
+    return editor._replace(drawing=replace(editor.drawing, positions=positions))
+
+
+def position_editor(saved: MeasureResults, number: int) -> Editor:
+    """Of one position's own picks. The combined curve follows its edits."""
+    panel = saved.panels[number]
+    file, csv = _position_file(saved, number)
+    return _editor(file, csv, saved.curve, panel.overview or panel.image, panel.rejected or [], _caption(panel))

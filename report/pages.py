@@ -29,6 +29,13 @@ from .tables import (
 )
 
 _MOST_POSITIONS = 24
+_FOLLOWS_POSITIONS = (
+    "Each position has its own editor below. When you edit a position, this curve is combined again at those "
+    "frequencies, and the edits that you made here are kept."
+)
+_REACHES_CURVE = (
+    "Your edits here also change the combined curve under “Picks”. Save curve.csv there to keep them in it."
+)
 
 
 class Part(NamedTuple):
@@ -52,15 +59,16 @@ def _measure(saved: MeasureResults) -> list[Part]:
         shown.append(workings.wavelet_figure(records[0][0], lag))
     heading = "Records" + (f" (the first {_MOST_POSITIONS} of {len(panels)})" if len(panels) > _MOST_POSITIONS else "")
     checks = [check_table(saved)] if saved.checks or any(panel.checks for panel in panels) else []
-    parts = [
-        Part("Picks", [], checks, editor=curve_editor(saved)),
-        Part("Curve", [dispersion.curve_figure(saved.curve, panels)], []),
-        Part(heading, shown, []),
-    ]
-    return parts + [
-        Part(f"Picks of {panel.gather.name}", [], [], editor=position_editor(saved, n))
+    positions = [
+        Part(f"Picks of {panel.gather.name}", [], [], editor=position_editor(saved, n), note=_REACHES_CURVE)
         for n, panel in enumerate(panels[:_MOST_POSITIONS] if len(panels) > 1 else ())
         if panel.gather and (panel.overview or panel.image)
+    ]
+    return [
+        Part("Picks", [], checks, editor=curve_editor(saved), note=_FOLLOWS_POSITIONS if positions else ""),
+        Part("Curve", [dispersion.curve_figure(saved.curve, panels)], []),
+        Part(heading, shown, []),
+        *positions,
     ]
 
 

@@ -1,14 +1,21 @@
 """The report's editor of picks, in a real browser with no network."""
 
 import json
+from dataclasses import replace
+from itertools import permutations
 
 import numpy as np
 import pytest
-from grounds import shot
+from grounds import shot, waves
 
 from groundroll.field import invert_files, measure_files
+from groundroll.methods.measurement import combine
 from groundroll.records import NO_MODE, read_curve, write_gather
-from groundroll.report import publish
+from groundroll.report import pages, publish
+
+pytestmark = pytest.mark.filterwarnings("ignore::groundroll.records.GroundrollWarning")
+
+HIGHER = (230, 400)  # m/s: above the fundamental from 30 Hz up
 
 
 def measured(folder, *shots):
@@ -21,6 +28,27 @@ def measured(folder, *shots):
 @pytest.fixture(scope="module")
 def report(tmp_path_factory):
     return measured(tmp_path_factory.mktemp("one"), shot())
+
+
+def two_ridges(source=0.0, factor=1.0):
+    """A fundamental, whose velocities are multiplied by `factor`, and a weaker mode at 300 m/s."""
+    x = shot().x
+    slow = waves(np.abs(x - source), lambda f: factor * (140 + 2000 / (f + 20)))
+    fast = waves(np.abs(x - source), 300)
+    return replace(slow, data=slow.data + 0.5 * fast.data, x=x, source_x=source)
+
+
+@pytest.fixture(scope="module")
+def two_modes(tmp_path_factory):
+    return measured(tmp_path_factory.mktemp("two"), two_ridges())
+
+
+@pytest.fixture(scope="module")
+def line(tmp_path_factory):
+    """Three positions, of which the last reads 15 % too fast, and has no editor on the page."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(pages, "_MOST_POSITIONS", 2)
+        return measured(tmp_path_factory.mktemp("line"), two_ridges(), two_ridges(66.0), two_ridges(-4.0, 1.15))
 
 
 class Editor:
@@ -38,14 +66,40 @@ class Editor:
         )
         return box["x"] + box["width"] * (left + width * x), box["y"] + box["height"] * (1 - bottom - height * y)
 
-    def use(self, tool, start, end=None, mode=None):
+    def press(self, tool, start, end=None, mode=None):
         self.root.locator(f"[data-tool={tool}]").check()
         if mode is not None:
             self.root.locator("select").select_option(mode)
+        self.root.locator("canvas").scroll_into_view_if_needed()
         self.page.mouse.move(*self.place(*start))
         self.page.mouse.down()
         self.page.mouse.move(*self.place(*(end or start)))
+
+    def use(self, tool, start, end=None, mode=None):
+        self.press(tool, start, end, mode)
         self.page.mouse.up()
+
+    def add_higher_mode(self, low, high, mode=None):
+        self.use("add", (low, HIGHER[0]), (high, HIGHER[1]), mode)
+
+    def touch(self, start, end, last="touchEnd"):
+        """One finger, from one place in the window to another."""
+        session = self.page.context.new_cdp_session(self.page)
+        for step, (x, y) in enumerate(np.linspace(start, end, 8)):
+            kind = "touchMove" if step else "touchStart"
+            session.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": [{"x": x, "y": y}]})
+        self.page.wait_for_timeout(200)  # a finger that has come to rest does not fling the page
+        session.send("Input.dispatchTouchEvent", {"type": last, "touchPoints": []})
+
+    def counts(self):
+        return self.root.locator(".counts").inner_text()
+
+    def clash(self):
+        notice = self.root.locator(".clash")
+        return notice.inner_text() if notice.is_visible() else ""
+
+    def warns_on_leaving(self):
+        return not self.page.evaluate("dispatchEvent(new Event('beforeunload', {cancelable: true}))")
 
     def save(self, folder):
         with self.page.expect_download() as download:
@@ -56,17 +110,21 @@ class Editor:
 
 @pytest.fixture
 def opened(browser):
-    context, faults = browser.new_context(offline=True, viewport={"width": 1200, "height": 4000}), []
+    contexts = []
+    faults = []
 
-    def open_report(path, number=0):
-        page = context.new_page()
+    def open_report(path, number=0, phone=False):
+        viewport = {"width": 390, "height": 800} if phone else {"width": 1200, "height": 4000}
+        contexts.append(browser.new_context(offline=True, viewport=viewport, has_touch=phone, is_mobile=phone))
+        page = contexts[-1].new_page()
         page.on("pageerror", faults.append)
         page.on("request", lambda r: r.url.startswith(("file:", "data:", "blob:")) or faults.append(r.url))
         page.goto(path.as_uri())
         return Editor(page, number)
 
     yield open_report
-    context.close()
+    for context in contexts:
+        context.close()
     assert not faults
 
 
@@ -119,3 +177,227 @@ def test_an_added_stretch_replaces_that_modes_picks(opened, report, tmp_path):
     after = read_curve(editor.save(tmp_path))
     is_added = np.isnan(after.confidence)
     assert is_added[np.abs(after.frequency - 25) < 4.5].all() and not is_added[after.frequency > 31].any()
+
+
+def rows(path):
+    return path.read_text().splitlines()[1:]
+
+
+@pytest.mark.parametrize("bands", [[(35, 60), (30, 70)], [(30, 50), (40, 70), (45, 55)]])
+def test_overlapping_boxes_add_their_union_in_any_order(opened, two_modes, tmp_path, bands):
+    editor = opened(two_modes)
+    editor.add_higher_mode(30, 70, "1")
+    union = editor.save(tmp_path).read_text()
+    assert np.sum(read_curve(tmp_path / "curve.csv").mode == 1) > 40
+    for order in permutations(bands):
+        while editor.root.locator(".undo").is_enabled():
+            editor.page.keyboard.press("Control+z")
+        for band in order:
+            editor.add_higher_mode(*band)
+        assert editor.save(tmp_path).read_text() == union, order
+        assert not editor.clash()
+
+
+def test_struck_out_picks_can_be_added_again(opened, two_modes, tmp_path):
+    editor = opened(two_modes)
+    editor.add_higher_mode(30, 70, "1")
+    whole = editor.save(tmp_path).read_text()
+    editor.use("strike", (40, HIGHER[0]), (50, HIGHER[1]))
+    assert editor.save(tmp_path).read_text() != whole
+    editor.add_higher_mode(35, 60)
+    assert editor.save(tmp_path).read_text() == whole
+    assert "struck out: 0" in editor.counts()
+
+
+@pytest.mark.parametrize("corners", [[(35, 230), (60, 400)], [(20, 200), (60, 400)], [(40.2, 300)]])
+def test_adding_above_the_fundamental_changes_none_of_its_picks(opened, two_modes, tmp_path, corners):
+    editor = opened(two_modes)
+    editor.use("add", *corners)
+    path = editor.save(tmp_path)
+    original = rows(two_modes.with_name("curve.csv"))
+    assert rows(path)[: len(original)] == original
+    assert set(read_curve(path).mode[len(original) :]) == {NO_MODE}
+    assert "Mode 0 already has picks" in editor.clash()
+    assert invert_files([path]).typed().profiles
+
+
+def test_the_offer_strikes_out_as_many_picks_as_it_says(opened, two_modes, tmp_path):
+    editor = opened(two_modes)
+    editor.add_higher_mode(35, 60)
+    offer = editor.clash()
+    editor.root.locator(".accept").click()
+    path = editor.save(tmp_path)
+    lost = set(rows(two_modes.with_name("curve.csv"))) - set(rows(path))
+    assert f"Strike out the {len(lost)} ringed picks and number the new ones mode 0" in offer
+    after = read_curve(path)
+    assert set(after.mode) == {0}
+    assert after.velocity[(after.frequency > 36) & (after.frequency < 59)].min() > HIGHER[0]
+    assert (np.diff(after.frequency) > 0).all()
+
+
+def test_drawing_the_box_again_with_another_mode_numbers_the_waiting_picks(opened, two_modes, tmp_path):
+    editor = opened(two_modes)
+    editor.add_higher_mode(35, 60)
+    waiting = np.sum(read_curve(editor.save(tmp_path)).mode == NO_MODE)
+    editor.add_higher_mode(35, 60, "1")
+    modes = read_curve(editor.save(tmp_path)).mode
+    assert np.sum(modes == 1) == waiting
+    assert NO_MODE not in modes
+    assert not editor.clash()
+
+
+def test_renumbering_that_gives_a_mode_two_velocities_is_shown(opened, two_modes, tmp_path):
+    editor = opened(two_modes)
+    editor.add_higher_mode(35, 60, "1")
+    editor.use("renumber", (34, HIGHER[0]), (61, HIGHER[1]), mode="0")
+    assert "Strike out the" in editor.clash()
+    editor.root.locator(".decline").click()
+    assert "give one mode two velocities" in editor.clash()
+    path = editor.save(tmp_path)
+    assert set(rows(two_modes.with_name("curve.csv"))) < set(rows(path))
+    assert invert_files([path]).typed().profiles
+    editor.use("renumber", (34, HIGHER[0]), (61, HIGHER[1]), mode="1")
+    assert not editor.clash()
+
+
+def test_a_swipe_scrolls_and_changes_no_pick(opened, report):
+    editor = opened(report, phone=True)
+    editor.root.locator("canvas").scroll_into_view_if_needed()
+    counts = editor.counts()
+    top = editor.page.evaluate("scrollY")
+    editor.touch(editor.place(20, 100), editor.place(40, 1000))
+    assert editor.page.evaluate("scrollY") > top + 30
+    editor.root.locator(".zoom").fill("3")
+    view = editor.root.locator(".view")
+    left = view.evaluate("view => view.scrollLeft")
+    box = view.bounding_box()
+    editor.touch((box["x"] + 50, box["y"] + 80), (box["x"] + 250, box["y"] + 140))
+    assert view.evaluate("view => view.scrollLeft") < left - 30
+    assert editor.counts() == counts
+
+
+def test_a_finger_taps_a_pick_and_draws_one_box_when_asked_to(opened, report, tmp_path):
+    editor = opened(report, phone=True)
+    before = read_curve(report.with_name("curve.csv"))
+    editor.root.locator("canvas").scroll_into_view_if_needed()
+    editor.page.touchscreen.tap(*editor.place(before.frequency[0], before.velocity[0]))
+    editor.root.get_by_text("struck out: 1").wait_for()
+    counts = editor.counts()
+    toggle = editor.root.get_by_label("Draw a box with a finger")
+    toggle.tap()
+    editor.touch(editor.place(20.1, 100), editor.place(40.1, 400), last="touchCancel")
+    assert editor.counts() == counts
+    editor.touch(editor.place(20.1, 100), editor.place(40.1, 400))
+    after = read_curve(editor.save(tmp_path))
+    assert not np.any((after.frequency > 21) & (after.frequency < 39))
+    assert np.any(after.frequency > 41)
+    assert not toggle.is_checked()
+
+
+def test_keys_undo_and_redo_in_the_editor_that_was_used_last(opened, line):
+    combined = opened(line)
+    position = Editor(combined.page, 1)
+    combined.use("strike", (20, 100), (25, 400))
+    untouched = position.counts()
+    position.use("strike", (30, 100), (40, 400))
+    struck = position.counts()
+    assert struck != untouched
+    for undo, redo in (("Control+z", "Control+Shift+Z"), ("Meta+z", "Control+y")):
+        combined.page.keyboard.press(undo)
+        combined.page.keyboard.press(undo)
+        assert position.counts() == untouched
+        combined.page.keyboard.press(redo)
+        assert position.counts() == struck
+    assert "struck out: 0" not in combined.counts()
+
+
+def test_escape_abandons_a_box_or_an_offer(opened, two_modes):
+    editor = opened(two_modes)
+    counts = editor.counts()
+    editor.press("strike", (20, 100), (40, 400))
+    editor.page.keyboard.press("Escape")
+    editor.page.mouse.up()
+    assert editor.counts() == counts
+    editor.add_higher_mode(35, 60)
+    counts = editor.counts()
+    assert editor.clash()
+    editor.page.keyboard.press("Escape")
+    assert not editor.clash()
+    assert editor.counts() == counts
+
+
+def test_the_combined_curve_is_pythons_combination_of_the_edited_positions(opened, line, tmp_path):
+    combined = opened(line)
+    first = Editor(combined.page, 1)
+    second = Editor(combined.page, 2)
+    on_disk = line.with_name("curve.csv")
+    assert "this curve is combined again" in combined.page.inner_text("body")
+    assert combined.save(tmp_path).read_bytes() == on_disk.read_bytes()
+    first.use("strike", (20, 100), (25, 400))
+    first.use("renumber", (45, 100), (50, 220), mode="")
+    first.add_higher_mode(35, 60, "1")
+    second.use("add", (28, 140), (33, 225))
+    second.use("renumber", (40, 100), (47, 220), mode="2")
+    second.add_higher_mode(45, 70, "1")
+    files = [first.save(tmp_path), second.save(tmp_path), line.parent / "positions" / "curve-003.csv"]
+    expected = combine([read_curve(path) for path in files])
+    found = read_curve(combined.save(tmp_path))
+    assert set(found.mode) == {NO_MODE, 0, 1, 2}
+    for column in ("frequency", "mode", "velocity", "std", "confidence"):
+        np.testing.assert_allclose(getattr(found, column), getattr(expected, column), rtol=1e-7, err_msg=column)
+    for editor in (first, second) * 3:
+        editor.root.locator(".undo").click()
+    assert combined.save(tmp_path).read_bytes() == on_disk.read_bytes()
+
+
+def test_edits_of_the_combined_curve_outlast_those_of_a_position(opened, line, tmp_path):
+    combined = opened(line)
+    position = Editor(combined.page, 1)
+    position.use("strike", (15, 100), (45, 400))
+    position_only = combined.save(tmp_path).read_text()
+    position.root.locator(".undo").click()
+    combined.use("strike", (20, 100), (25, 400))
+    combined.use("renumber", (30, 100), (35, 400), mode="2")
+    combined.add_higher_mode(40, 60, "1")
+    before = read_curve(combined.save(tmp_path))
+    position.root.locator(".redo").click()
+    after = read_curve(combined.save(tmp_path))
+    assert after.frequency.tolist() == before.frequency.tolist()
+    assert after.mode.tolist() == before.mode.tolist()
+    assert (after.velocity != before.velocity)[after.mode == 2].all()
+    for _ in range(3):
+        combined.root.locator(".undo").click()
+    assert combined.save(tmp_path).read_text() == position_only
+
+
+def test_leaving_is_warned_of_until_the_position_and_the_combined_curve_are_saved(opened, line, tmp_path):
+    combined = opened(line)
+    position = Editor(combined.page, 1)
+    position.use("strike", (20, 100), (25, 400))
+    position.root.locator(".undo").click()
+    assert not combined.warns_on_leaving()
+    position.root.locator(".redo").click()
+    position.save(tmp_path)
+    assert combined.warns_on_leaving()
+    assert combined.root.locator(".unsaved").is_visible()
+    combined.save(tmp_path)
+    assert not combined.warns_on_leaving()
+
+
+def test_a_doubtful_curve_keeps_its_columns_in_every_row(opened, tmp_path):
+    report = measured(tmp_path, shot(), replace(waves(shot().x, 343), source_x=1.0), shot(66.0))
+    page = opened(report).page
+    doubted = []
+    for number in range(page.locator(".editor").count()):
+        editor = Editor(page, number)
+        editor.add_higher_mode(35, 60, "3")
+        path = editor.save(tmp_path)
+        for on_disk in report.parent.rglob(path.name):
+            before = np.genfromtxt(on_disk, delimiter=",", names=True)
+            after = np.genfromtxt(path, delimiter=",", names=True)
+            assert after.dtype.names == before.dtype.names
+            assert set(after["x_m"]) == set(before["x_m"])
+            if "doubtful" in before.dtype.names:
+                assert set(after["doubtful"]) == {1}
+                doubted.append(path.name)
+    assert doubted == ["curve.csv", "curve-002.csv"]
