@@ -13,7 +13,7 @@ from inversion_accuracy import judged
 from inversion_accuracy import summary as profile_summary
 from threadpoolctl import threadpool_limits
 
-from groundroll.core.errors import noted_warnings
+from groundroll.core.findings import holding
 from groundroll.methods import measure, pick
 from groundroll.records import InputError, MeasurementError
 from groundroll.scenarios import load_scenario
@@ -40,7 +40,7 @@ class Outcome(NamedTuple):
 def judge(seed: int, point: int, trial: int) -> Outcome:
     scenario = load_scenario("field-trial", {"seed": seed}).points[point].scenario
     family = scenario.model.random.family
-    with noted_warnings(), threadpool_limits(1):
+    with holding(), threadpool_limits(1):
         made = synthesise(scenario, trial)
         try:
             result = measure(list(with_noise(scenario, trial, made.gathers)))

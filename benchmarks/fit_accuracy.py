@@ -9,7 +9,7 @@ from pathlib import Path
 import numba
 import numpy as np
 
-from groundroll.core.errors import noted_warnings
+from groundroll.core.findings import holding
 from groundroll.field import fit_records
 from groundroll.modeling import modal_velocity, read_model
 from groundroll.records import MeasurementError, read_curve, read_gathers
@@ -26,7 +26,7 @@ RATES = ("interval_holds", "deep_holds", "doubtful", "silent")
 
 def judge(folder, name, family):
     made, records = CaseTruth.read(folder, name).synthetic(), read_gathers(folder / f"records/{name}.npz")
-    with noted_warnings():
+    with holding():
         truth = Site.under(SCENARIO, made.ground, made.gathers).truth
         groups = (family, "flat" if made.ground.is_flat else "uneven", "all")
         try:
@@ -58,7 +58,7 @@ def sites(seed, trials, folder):
 
 
 def real(name, paths, reference, band, **geometry):
-    with noted_warnings():
+    with holding():
         fit = fit_records([gather for path in paths for gather in read_gathers([path], **geometry)])
     authors, average = read_curve(reference), fit.profile.average_vs(10)
     authors = authors.select((authors.frequency >= band[0]) & (authors.frequency <= band[1]))

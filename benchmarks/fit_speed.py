@@ -5,7 +5,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 from timing import fastest
 
-from groundroll.core.errors import noted_warnings
+from groundroll.core.findings import holding
 from groundroll.field import fit_records
 from groundroll.inversion import invert
 from groundroll.methods import measure
@@ -22,7 +22,7 @@ def times(scenario):
 if __name__ == "__main__":
     numba.set_num_threads(1)
     scenarios = [point.scenario for point in load_scenario("field-trial", {"seed": 999}).points][1::2]
-    with noted_warnings(), threadpool_limits(1):
+    with holding(), threadpool_limits(1):
         found = np.array([times(scenario) for scenario in scenarios])
     for scenario, (fit, picks) in zip(scenarios, found, strict=True):
         print(f"{scenario.model.random.family}: {fit:.1f} s, {fit / picks:.1f} times as long as picking and inverting")

@@ -9,7 +9,7 @@ import numba
 import numpy as np
 from fit_prior import DATA, fitted, read_logs
 
-from groundroll.core.errors import noted_warnings
+from groundroll.core.findings import holding
 from groundroll.inversion import invert, logs
 from groundroll.modeling import LayeredModel, dispersion_curve, modal_velocity
 from groundroll.records import NO_MODE, Curve, read_curve
@@ -30,7 +30,7 @@ def noisy_band(model: LayeredModel, shortest: float, longest: float, rng: np.ran
 
 def judged(curve: Curve, true: LayeredModel, depths: tuple[float, ...], **options) -> np.ndarray:
     """For each depth: the error, whether the interval holds, its width, whether it is doubtful, and the seconds."""
-    with noted_warnings():
+    with holding():
         started, profile = time.perf_counter(), invert(curve, **options)
     seconds, rows = time.perf_counter() - started, []
     for depth in depths:
@@ -70,7 +70,7 @@ def both_methods(seed: int, number: int) -> np.ndarray:
 
 def real_curves() -> None:
     curve = read_curve(DATA / "multimode-curves" / "garner-valley.csv")
-    with noted_warnings():
+    with holding():
         alone, whole = invert(curve.select(curve.mode == 0)), invert(curve)
     modes = whole.matched_mode[whole.observed.mode == NO_MODE]
     print(

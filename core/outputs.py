@@ -14,8 +14,9 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from .errors import InputError, warn
+from .errors import InputError
 from .files import PathLike, staged
+from .findings import note
 from .ledger import LEDGER, Digests, Ledger, file_digest, inputs_digest
 from .locks import locked
 
@@ -87,7 +88,7 @@ class Output:
         try:
             path.unlink()
         except OSError as error:
-            warn(f"{path} is from an earlier run, and cannot be removed: {error.strerror}.")
+            note("old-file-left", f"{path} is from an earlier run, and cannot be removed: {error.strerror}.")
         if path.parent != self.folder:
             with suppress(OSError):  # its subfolder goes too, if that is now empty
                 path.parent.rmdir()
@@ -97,9 +98,10 @@ class Output:
         names = earlier.keys() | _numbered_like(self.folder, [*current, *earlier])
         left = sorted(name for name in names - current.keys() if self._holds(name) and not self._is_input(name))
         if left:
-            warn(
+            note(
+                "old-file-left",
                 f"{self.folder} also holds {_listed(left)}, which this run did not write. "
-                "A file that was edited, or that another command wrote, is never removed."
+                "A file that was edited, or that another command wrote, is never removed.",
             )
 
 
@@ -137,7 +139,7 @@ def _move_aside(folder: Path, names: Iterable[str]) -> None:
         raise InputError(
             f"{folder / name} is in the way, and cannot be moved to {target}: {error.strerror}. Choose another --out."
         ) from None
-    warn(f"To make room for the new files, the earlier {_listed(present)} went to {target}.")
+    note("file-moved", f"To make room for the new files, the earlier {_listed(present)} went to {target}.")
 
 
 def _numbered_like(folder: Path, names: Sequence[str]) -> set[str]:

@@ -6,7 +6,8 @@ import numpy as np
 from scipy import fft
 
 from ..core.arrays import Floats
-from ..core.errors import InputError, noted_warnings, warn
+from ..core.errors import InputError
+from ..core.findings import holding, note, pass_on
 from ..core.limits import check_memory
 from ..core.progress import Progress, silent
 from ..modeling import Ground, Impacts, Receivers, layered_response
@@ -110,12 +111,11 @@ def greens_functions(
     shots = [Impacts(x, frequency) for x in ([0.0] if flat else receivers.x)]
     check_memory(30.0 * len(shots) * places.size * listeners.samples, "The Green's functions", "Use a shorter road.")
     if isinstance(solver, str):
-        with noted_warnings() as notes:
+        with holding() as findings:
             gathers = [layered_response(ground.column(0), shots[0], listeners, solver, progress)]
         # The responses start under the load. That matters only where the road runs among the receivers.
-        among = min(road) <= receivers.x.max() and receivers.x.min() <= max(road)
-        for note in notes if among else ():
-            warn(note)
+        if min(road) <= receivers.x.max() and receivers.x.min() <= max(road):
+            pass_on(findings)
     else:
         region = solver.model_copy(update={"x": None}) if flat else solver
         gathers = simulate_shots(ground, shots, listeners, region, threads, progress)
@@ -124,9 +124,10 @@ def greens_functions(
     energy = np.einsum("prt,prt->pt", traces, traces, dtype=np.float64)
     left = np.sqrt(np.mean(energy[:, -tail:].sum(axis=1) / np.maximum(energy.sum(axis=1), 1e-300)))
     if left > _RINGING:
-        warn(
+        note(
+            "response-cut-off",
             f"The ground still rings {length:.3g} s after an impact ({100 * left:.1f} % of the amplitude), and the "
-            "rest is cut off. Give a longer response_length, or some damping."
+            "rest is cut off. Give a longer response_length, or some damping.",
         )
     traces[..., -tail:] *= np.cos(np.pi / 2 * np.arange(1, tail + 1) / tail) ** 2
     return GreensFunctions(traces, places, flat, t0, finer, frequency, receivers)

@@ -7,7 +7,8 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from ..core.arrays import Floats
-from ..core.errors import InputError, warn
+from ..core.errors import InputError
+from ..core.findings import note
 from ..core.limits import check_count, check_memory
 from ..core.settings import Number, Positive, Settings
 from ..modeling import Ground, Impacts, Receivers
@@ -83,7 +84,10 @@ def _depth(
     if buried > options.depth:
         raise InputError(f"a source at {buried:g} m lies below the solver's depth = {options.depth:g}. Deepen it.")
     if (deepest := interfaces.max(initial=0.0)) > options.depth:
-        warn(f"The solver's depth = {options.depth:g} m cuts off the interface at {deepest:g} m: it is not modelled.")
+        note(
+            "interface-below-grid",
+            f"The solver's depth = {options.depth:g} m cuts off the interface at {deepest:g} m: it is not modelled.",
+        )
     return options.depth
 
 
@@ -191,16 +195,18 @@ def make_plan(ground: Ground, shots: Sequence[Impacts], spreads: Sequence[Receiv
     check_count(grid.rows * grid.columns * duration / dt, 10**14, "cell updates", remedy)
     misfit = float(np.sqrt(np.mean([w.misfit(grid, dt) ** 2 for w in waves])))
     if misfit > _COARSE or wavelength / 2.5 / grid.dx < 3:
-        warn(
+        note(
+            "coarse-grid",
             f"The grid is too coarse: at a spacing of {grid.dx:.3g} m and a step of {dt:.3g} s, the shortest wave "
             f"({model.vs.min():g} m/s at {2.5 * peak:g} Hz) has {wavelength / 2.5 / grid.dx:.1f} points per "
             f"wavelength, "
             f"and a misfit of about {100 * misfit:.0f} % is to be expected. Leave out spacing and time_step, or use "
-            f"a spacing of {grid.dx * min(0.02 / misfit, 0.5) ** 0.4:.2g} m or less."
+            f"a spacing of {grid.dx * min(0.02 / misfit, 0.5) ** 0.4:.2g} m or less.",
         )
     if options.spacing is None and model.vs.max() > _LEAKY * model.vs[-1]:
-        warn(
+        note(
+            "leaking-waves",
             "Over so soft a half-space the waves leak, and the grid cannot be chosen from their modes: far traces may "
-            f"be over 10 % off. Give the solver a spacing of {wavelength / 30:.2g} m or less."
+            f"be over 10 % off. Give the solver a spacing of {wavelength / 30:.2g} m or less.",
         )
     return Plan(grid, medium, dt, misfit)

@@ -6,8 +6,9 @@ from typing import Any, Literal
 
 import numpy as np
 
-from ..core.errors import InputError, MeasurementError, concerning, naming_warnings, warn
+from ..core.errors import InputError, MeasurementError, concerning
 from ..core.files import PathLike
+from ..core.findings import note, noticing
 from ..core.progress import Progress, silent
 from ..core.settings import ChannelList, ModeList, Number, Positive, Settings, distribute
 from ..inversion import RecordFit, join_profiles
@@ -22,16 +23,16 @@ from ..modeling import LayeredModel, read_model
 from ..records import Gather, curve_csv
 from ..records.formats.gather_files import Record, read_records
 from ..records.formats.geometry import Geometry
-from ..records.gather import COMPONENTS
+from ..records.gather import COMPONENTS, findings_of
 from ..results import FitResults, Results
+from ..results.base import with_notes
 from ..results.commands import Timings
 from ..results.fits import SavedFit
 from ..results.profiles import SavedProfile, SavedSection
 from .naming import title_of
 from .sections import along_line, section_tables
-from .summaries import notes_for_results, records_read, saying_read
+from .summaries import findings_about, findings_for_results, records_read, saying_read
 
-FITTED_AS_SH = "fitted as SH waves, struck and recorded across the line."
 _LEAST_CHANNELS = 6
 _AT_SOURCE = 0.15  # m: under the plate, or touching it
 _FASTEST = 4000.0  # m/s
@@ -70,7 +71,7 @@ def _usable(gather: Gather) -> Gather:
     if gather.virtual:
         raise InputError(f"{name}: a virtual gather's amplitudes are not a blow's, so it cannot be fitted. Measure it.")
     if (near := gather.offset < _AT_SOURCE).any() and not near.all():
-        warn(f"{name}: {listed(gather, near)} left out, lying at the source.")
+        note("channel-at-source", f"{name}: {listed(gather, near)} left out, lying at the source.")
         gather = gather.select(~near)
     if (count := np.unique(gather.offset.round(2)).size) < _LEAST_CHANNELS or gather.offset.max() < _AT_SOURCE:
         raise MeasurementError(
@@ -96,7 +97,7 @@ def _of_wave(gathers: Sequence[Gather], wave: str | None) -> list[Gather]:
                 "geophones under a vertical blow. If both were across the line, give --wave love."
             )
     if across := [gather.name or "A record" for gather in gathers if gather.component == "y"]:
-        warn(f"{across[0]}{f' and {len(across) - 1} more' * (len(across) > 1)}: {FITTED_AS_SH}")
+        note("taken-as-love", f"{title_of(across)}: fitted as SH waves, struck and recorded across the line.")
     return list(gathers)
 
 
@@ -104,8 +105,10 @@ def shots_of(gathers: Sequence[Gather], settings: FitRecords) -> list[Gather]:
     """One clean gather for each source position and side."""
     if not gathers:
         raise InputError("there is no record to fit.")
-    blows = _of_wave(gathers, settings.wave)
-    return [_usable(gather) for gather in positions(blows, settings.limits, _LEAST_CHANNELS)]
+    with noticing() as found:
+        blows = _of_wave(gathers, settings.wave)
+        shots = [_usable(gather) for gather in positions(blows, settings.limits, _LEAST_CHANNELS)]
+    return [shot.with_findings(found) for shot in shots]
 
 
 def fit_records(
@@ -148,8 +151,9 @@ def fit_each(
     """Each fit with its group, all at the first one's reference frequency. A section omits one that fails."""
     found, errors = list[tuple[RecordFit, list[Gather]]](), []
     for n, group in enumerate(groups):
+        place = f"At {_middles(group)[:, 0].mean():g} m" if len(groups) > 1 else ""
         try:
-            with concerning(group[0].name), naming_warnings(group[0].name * (len(groups) > 1)):
+            with concerning(group[0].name), findings_about(place, findings_of(group)):
                 found.append((fit_shots(group, start, settings, progress), group))
             settings = settings.model_copy(update={"reference_frequency": found[0][0].reference_frequency})
         except MeasurementError as error:
@@ -159,15 +163,15 @@ def fit_each(
     if errors and len(found) < 2:
         raise errors[0]
     for failure in errors:
-        warn(f"{failure} The section has no profile there.")
+        note("profile-missing", f"{failure} The section has no profile there.")
     return found
 
 
 def _tables(fit: RecordFit, group: Sequence[Gather], modes: Sequence[int], depths: Sequence[float]) -> tuple[str, str]:
     curve, (x, y) = fit.curve(modes), _middles(group).mean(axis=0).round(3).tolist()
     for mode in sorted(set(modes) - set(curve.mode.tolist())):
-        warn(f"{group[0].name}: the profile traps no mode {mode} in the band, so its curve has none.")
-    return fit.profile.csv(depths), curve_csv(curve, x, y or None, fit.profile.doubtful)
+        note("mode-missing", f"{group[0].name}: the profile traps no mode {mode} in the band, so its curve has none.")
+    return fit.profile.csv(depths), curve_csv(curve, x, y or None)
 
 
 def _read(paths: Sequence[PathLike], wave: str | None, geometry: dict[str, Any]) -> list[Record]:
@@ -187,15 +191,17 @@ def fit_files(
     started, title, saved_section = time.perf_counter(), title_of(paths), None
     geometry, of_files, of_curve, of_records = distribute(options or {}, Geometry, FitFiles, FitCurve, FitRecords)
     how, modes, settings = FitFiles(**of_files), FitCurve(**of_curve).modes, FitRecords(**of_records)
-    with notes_for_results() as notes:
-        records, model = _read(paths, settings.wave, geometry), None if start is None else read_model(start)
+    with findings_for_results() as findings:
+        records = _read(paths, settings.wave, geometry)
+        with noticing() as of_start:
+            model = None if start is None else read_model(start)
         if how.transverse:
             records += _read(how.transverse, "love", geometry)
         used = [record._replace(gather=chosen(record.gather, settings.limits)) for record in records]
         read, spreads = records_read(used), [record.gather for record in used]
         rolled = np.ptp(along_line(_middles(spreads))) > _ROLLED * _length(spreads)
         with saying_read(read):
-            shots = shots_of([record.gather for record in records], settings)
+            shots = shots_of([record.gather.with_findings(of_start) for record in records], settings)
             groups = stretches_of(shots) if how.section or (rolled and how.section is None) else [shots]
             if how.section and len(groups) < 2:
                 raise InputError("a section needs receivers at two or more places, and these shots share one spread.")
@@ -218,7 +224,7 @@ def fit_files(
     saved = FitResults(
         title=title,
         settings=named | how.model_dump() | settings.model_dump(),
-        notes=notes,
+        **with_notes(findings),
         read=read,
         profiles=[SavedProfile.of_fit(fit, how.average_depths) for fit in fits],
         fits=saved_fits,

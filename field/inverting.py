@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ..core.errors import InputError, concerning, warn
+from ..core.errors import InputError, concerning
 from ..core.files import PathLike
+from ..core.findings import note, noticing
 from ..core.progress import Progress, silent
 from ..core.settings import Number, Positive, Settings, distribute
 from ..inversion import invert, join_profiles
@@ -17,12 +18,13 @@ from ..records.formats.curves.files import read_curve_file
 from ..records.formats.curves.table import CurveFile
 from ..records.formats.ratios import read_ratio
 from ..results import InvertResults, Results
+from ..results.base import with_notes
 from ..results.commands import Timings
 from ..results.profiles import SavedProfile, SavedSection
 from .naming import title_of
 from .ratios import peak_frequency
 from .sections import along_line, section_tables
-from .summaries import curves_read, notes_for_results, saying_read
+from .summaries import curves_read, findings_about, findings_for_results, saying_read
 
 
 class InvertFiles(Settings):
@@ -50,7 +52,7 @@ def _with_peak(
     if len(ratios) == len(paths):
         raise InputError(f"{paths[0]}: H/V alone cannot tell depth from velocity. Give a dispersion curve with it.")
     for path, found in ratios.items():
-        options = options | {"hv_peak": peak_frequency(path, *found)}
+        options = options | {"hv_peak": peak_frequency(path, found.frequency, found.ratio)}
     return [path for path in paths if path not in ratios], options
 
 
@@ -71,20 +73,23 @@ def invert_files(
         {"files": list(map(str, paths)), "start": start and str(start)},
         None,
     )
-    with notes_for_results() as notes:
-        paths, rest = _with_peak(paths, rest, how)
+    with findings_for_results() as findings:
+        with noticing() as of_other_inputs:
+            paths, rest = _with_peak(paths, rest, how)
+            model = None if start is None else read_model(start)
         settings = InversionOptions(**rest)
-        files, model = [read_curve_file(path) for path in paths], None if start is None else read_model(start)
-        curves, read = [file.curve for file in files], curves_read(files)
+        files = [read_curve_file(path) for path in paths]
+        curves = [file.curve.with_findings(of_other_inputs) for file in files]
+        read = curves_read(files)
         if model is not None and model.damping.any():
-            warn(f"{start}: its damping was not used, since the inversion is elastic.")
+            note("damping-unused", f"{start}: its damping was not used, since the inversion is elastic.")
         if how.section or how.positions:
             x = how.positions or _along_line(paths, files)
             if len(x) != len(paths):
                 raise InputError(f"there are {len(paths)} curves and {len(x)} positions. Give one to each.")
             profiles = []
             for n, (path, curve) in enumerate(zip(paths, curves, strict=True)):
-                with concerning(path):
+                with concerning(path), findings_about(str(path), curve.findings):
                     profiles.append(invert(curve, model, **rest))
                 progress("Inverting", (n + 1) / len(paths))
             section = join_profiles(x, profiles)
@@ -97,7 +102,7 @@ def invert_files(
     saved = InvertResults(
         title=title,
         settings=named | how.model_dump() | settings.model_dump(),
-        notes=notes,
+        **with_notes(findings),
         read=read,
         profiles=[SavedProfile.of(profile, how.average_depths) for profile in profiles],
         section=saved_section,

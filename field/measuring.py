@@ -12,7 +12,7 @@ from ..core.progress import Progress, silent
 from ..methods import measure
 from ..methods.line.overview import overviews
 from ..methods.line.pipeline import measure_spread
-from ..methods.measurement import Panel, is_doubted
+from ..methods.measurement import Panel
 from ..methods.registry import find_method
 from ..methods.shots import chosen
 from ..methods.spread import middle, middle_y
@@ -20,11 +20,12 @@ from ..records import Curve, DispersionImage, Gather, curve_csv
 from ..records.formats.gather_files import read_records
 from ..records.formats.geometry import Geometry
 from ..results import MeasureResults, Results
+from ..results.base import with_notes
 from ..results.commands import Timings
 from ..results.dispersion import SavedCheck, SavedCurve, SavedImage, SavedPanel, SavedRidge, Workings
 from .naming import title_of
 from .ratios import HV, hv_files
-from .summaries import notes_for_results, records_read, saying_read
+from .summaries import findings_for_results, records_read, saying_read
 
 _SAME_PLACE = 0.01  # m
 
@@ -33,8 +34,8 @@ def _middle(gather: Gather) -> list[float]:
     return [round(middle(gather), 3), round(middle_y(gather), 3)]
 
 
-def _placed_csv(curve: Curve, place: list[float] | None, doubtful: bool) -> str:
-    return curve_csv(curve, place[0] if place else None, (place and place[1]) or None, doubtful)
+def _placed_csv(curve: Curve, place: list[float] | None) -> str:
+    return curve_csv(curve, place[0] if place else None, (place and place[1]) or None)
 
 
 def _saved_panel(panel: Panel, overview: DispersionImage | None) -> SavedPanel:
@@ -82,7 +83,7 @@ def measure_files(
     own, options = found.parameters.model_fields, dict(options or {})
     geometry = {key: options.pop(key) for key in list(options) if key in Geometry.model_fields and key not in own}
     groups = found.settings(options, also=Geometry.model_fields)
-    with notes_for_results() as notes:
+    with findings_for_results() as findings:
         records = read_records(paths, **({"motion": "horizontal"} if groups[0].wave == "love" else {}) | geometry)
         used = [record._replace(gather=chosen(record.gather, groups[0])) for record in records]
         read = records_read(used)
@@ -91,18 +92,17 @@ def measure_files(
     spreads = [_middle(record.gather) for record in used]
     panels = [panel for panel in measurement.panels if len(panel.curve)]
     place = spreads[0] if np.ptp(spreads, axis=0).max() < _SAME_PLACE else None
-    tables = {"curve.csv": _placed_csv(measurement.curve, place, is_doubted(notes))}
+    tables = {"curve.csv": _placed_csv(measurement.curve, place)}
     if len(panels) > 1:  # each position's own curve, from which `invert` can make a section
         tables |= {
-            f"positions/curve-{n:03}.csv": _placed_csv(p.curve, _middle(p.gather), not all(c.passed for c in p.checks))
-            for n, p in enumerate(panels, 1)
+            f"positions/curve-{n:03}.csv": _placed_csv(p.curve, _middle(p.gather)) for n, p in enumerate(panels, 1)
         }
     images = overviews(measurement.panels) if found.pipeline is measure_spread else []
     saved = MeasureResults(
         title=title,
         settings={"files": list(map(str, paths)), "method": method, **geometry}
         | {key: value for group in groups if group for key, value in group.model_dump().items()},
-        notes=notes,
+        **with_notes(findings),
         read=read,
         curve=SavedCurve.of(measurement.curve),
         panels=[_saved_panel(panel, image) for panel, image in zip_longest(measurement.panels, images)],

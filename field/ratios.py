@@ -5,8 +5,9 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ..core.arrays import Floats
-from ..core.errors import InputError, warn
+from ..core.errors import InputError
 from ..core.files import PathLike
+from ..core.findings import note
 from ..core.settings import distribute
 from ..methods import HvRatio, hv_ratio
 from ..methods.station.hv import HvOptions
@@ -15,30 +16,31 @@ from ..records.formats.gather_files import read_stations
 from ..records.formats.geometry import Geometry
 from ..records.formats.ratios import ratio_csv
 from ..results import HvResults, Results
+from ..results.base import with_notes
 from ..results.commands import Timings
 from ..results.ratios import SavedRatio
 from .naming import title_of
-from .summaries import notes_for_results, saying_read, stations_read
+from .summaries import findings_for_results, saying_read, stations_read
 
 HV = "hv"
 
 
 def _csv(found: HvRatio) -> str:
-    return ratio_csv(found.frequency, found.ratio, found.log_std)
+    return ratio_csv(found.frequency, found.ratio, found.log_std, found.findings)
 
 
 def hv_files(paths: Sequence[PathLike], options: Mapping[str, Any]) -> Results:
     started, title = time.perf_counter(), title_of(paths)
     own, geometry = distribute(options, HvOptions, Geometry)
     settings = HvOptions(**own)
-    with notes_for_results() as notes:
+    with findings_for_results() as findings:
         records = read_stations(paths, **geometry)
         with saying_read(read := stations_read(records)):
             found = hv_ratio([record.gather for record in records], **own)
     saved = HvResults(
         title=title,
         settings={"files": list(map(str, paths)), "method": HV, **geometry} | settings.model_dump(),
-        notes=notes,
+        **with_notes(findings),
         read=read,
         ratio=SavedRatio.of(found),
         stations=[SavedRatio.of(station) for station in found.stations],
@@ -51,12 +53,12 @@ def hv_files(paths: Sequence[PathLike], options: Mapping[str, Any]) -> Results:
 def peak_frequency(path: PathLike, frequency: Floats, ratio: Floats) -> float:
     """Of a table of H/V that is to be inverted, Hz."""
     at = highest(ratio)
-    failed = [] if at is None else [check.finding for check in standing_out(frequency, ratio, at) if not check.passed]
+    failed = [] if at is None else [check.detail for check in standing_out(frequency, ratio, at) if not check.passed]
     if at is None or len(failed) > 1:
         raise InputError(
             f"{path}: H/V has no clear peak{f' ({failed[0]})' if failed else ''}. Leave it out, or give the resonance "
             "with --set hv_peak=."
         )
-    for finding in failed:
-        warn(f"{path}: its peak at {frequency[at]:.3g} Hz was used, although {finding}.")
+    for detail in failed:
+        note("hv-peak-weak", f"{path}: its peak at {frequency[at]:.3g} Hz was used, although {detail}.")
     return float(frequency[at])

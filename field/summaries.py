@@ -6,7 +6,8 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from ..core.errors import GroundrollError, noted_warnings, warn
+from ..core.errors import GroundrollError
+from ..core.findings import Finding, Findings, holding, pass_on
 from ..records import NO_MODE, Curve, Gather
 from ..records.formats.curves.table import CurveFile
 from ..records.formats.gather_files import Record
@@ -94,16 +95,24 @@ def curves_read(files: Sequence[CurveFile]) -> list[str]:
 
 
 @contextmanager
-def notes_for_results() -> Iterator[list[str]]:
-    """The block's warnings, as notes. If it fails, there will be no results to hold them, so they stay warnings."""
-    notes: list[str] = []
+def findings_for_results() -> Iterator[list[Finding]]:
+    """Hold the block's findings. If it fails, there will be no results to keep them, so they are passed on."""
     try:
-        with noted_warnings() as notes:
-            yield notes
+        with holding() as findings:
+            yield findings
     except GroundrollError:
-        for note in notes:
-            warn(note)
+        pass_on(findings)
         raise
+
+
+@contextmanager
+def findings_about(subject: str, inherited: Findings) -> Iterator[None]:
+    """Put `subject` in front of the block's own findings, so that those of a section say which profile they concern."""
+    try:
+        with holding() as findings:
+            yield
+    finally:
+        pass_on(finding if finding in inherited else finding.about(subject) for finding in findings)
 
 
 @contextmanager

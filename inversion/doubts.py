@@ -1,11 +1,11 @@
-"""The warnings that a result earns."""
+"""The doubts that a profile from curves earns."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
 from ..core.arrays import Bools
-from ..core.errors import warn
+from ..core.findings import doubt, note
 from ..records import NO_MODE, Curve
 from .curves.fitting import Fit
 from .curves.solve import OUTLIER
@@ -25,39 +25,54 @@ def _at_cut_off(curve: Curve, exists: Bools) -> Bools:
     return np.asarray(~exists & (same & near & exists).any(axis=1))
 
 
-def judged(fit: Fit) -> tuple[float, list[str]]:
-    """The misfit, and whatever is wrong with the fit."""
-    data, solution, doubts = fit.problem.data, fit.solution, []
+def judged(fit: Fit) -> float:
+    """The misfit. Whatever is wrong with the fit is reported as a doubt."""
+    data = fit.problem.data
+    solution = fit.solution
     size, residual = len(data.curve), data.values - solution.prediction.values
     edge = _at_cut_off(data.curve, exists := solution.prediction.exists[:size])
     z = np.abs(residual[:size]) * data.curve.velocity / data.curve.std
     z = np.where(exists, z, np.maximum(z, OUTLIER))[~(edge & (data.curve.kind == "group"))]
     misfit = float(np.sqrt(np.mean(z**2)))
     if not solution.converged:
-        doubts.append(f"The inversion did not converge in {solution.iterations} iterations.")
+        doubt("not-converged", "The profile", f"The inversion did not converge in {solution.iterations} iterations.")
     if misfit > _POOR_FIT:
-        given = ", and what was imposed" * bool(fit.problem.parameters.options.imposes)
-        doubts.append(
+        given = ", and what was imposed" if fit.problem.parameters.options.imposes else ""
+        doubt(
+            "poor-fit",
+            "The profile",
             f"The fit is poor: the residuals are {misfit:.1f} times the picks' uncertainty, and {np.sum(z > OUTLIER)} "
             f"of {size} picks are off by more than three times it. Check the mode numbers, the uncertainties "
-            f"and Vp{given}."
+            f"and Vp{given}.",
         )
     if data.peak and abs(residual[-1]) > _PEAK_MISSED * data.std[-1]:
-        doubts.append(
+        doubt(
+            "hv-peak-missed",
+            "The profile",
             f"It resonates at {data.peak / np.exp(residual[-1]):.3g} Hz, and H/V peaks at {data.peak:.3g} Hz. The peak "
-            "may have another cause, or come from below the layers."
+            "may have another cause, or come from below the layers.",
         )
     sure = data.curve.confidence[(data.curve.mode == 0) & np.isfinite(data.curve.confidence)]
     if sure.size and sure.mean() < _UNSURE:
-        doubts.append(f"The picks of mode 0 have a mean confidence of only {sure.mean():.2f}. Check them on the image.")
-    if lost := np.sum(~exists & ~edge):
-        doubts.append(f"{lost} of {size} picks lie where the fitted model has no such mode, and are not fitted.")
-    if hidden := np.sum(~solution.prediction.visible):
-        doubts.append(
-            f"{hidden} of {size} picks are fitted by a mode that hardly moves the surface of this model. If they were "
-            "measured, their mode number is wrong or this profile is false: leave their mode empty and invert again."
+        doubt(
+            "unsure-picks",
+            "The profile",
+            f"The picks of mode 0 have a mean confidence of only {sure.mean():.2f}. Check them on the image.",
         )
-    return misfit, doubts
+    if lost := np.sum(~exists & ~edge):
+        doubt(
+            "mode-absent",
+            "The profile",
+            f"{lost} of {size} picks lie where the fitted model has no such mode, and are not fitted.",
+        )
+    if hidden := np.sum(~solution.prediction.visible):
+        doubt(
+            "hidden-mode",
+            "The profile",
+            f"{hidden} of {size} picks are fitted by a mode that hardly moves the surface of this model. If they were "
+            "measured, their mode number is wrong or this profile is false: leave their mode empty and invert again.",
+        )
+    return misfit
 
 
 def _named(ridge: Ridge) -> str:
@@ -65,18 +80,29 @@ def _named(ridge: Ridge) -> str:
     return f"the ridge from {v[0]:.0f} m/s at {f[0]:.3g} Hz to {v[-1]:.0f} m/s at {f[-1]:.3g} Hz"
 
 
-def numbering_doubts(ridges: Sequence[Ridge], numberings: Sequence[Numbering]) -> list[str]:
-    """Picks that were left out are warned of at once: that alone is no reason for doubt."""
-    best, changed, open_ = numberings[0], [], []
+def judge_numbering(ridges: Sequence[Ridge], numberings: Sequence[Numbering]) -> None:
+    """Doubt mode numbers that were changed, or that have rivals. Picks that were left out get only a note."""
+    best = numberings[0]
+    changed = []
+    undecided = []
     for n, (ridge, number) in enumerate(zip(ridges, best.numbers, strict=True)):
         possible = sorted({numbering.numbers[n] for numbering in numberings} - {NO_MODE})
         if ridge.stated not in (NO_MODE, number):
             now = "left out" if number == NO_MODE else f"fitted as mode {number}"
             changed.append(f"{_named(ridge)} was given as mode {ridge.stated} and {now}")
         if len(possible) > 1 and len(ridge.curve) >= LEAST_PICKS:
-            open_.append(f"{_named(ridge)} may be mode {' or '.join(map(str, possible))}")
+            undecided.append(f"{_named(ridge)} may be mode {' or '.join(map(str, possible))}")
     if left := np.sum(best.modes == NO_MODE):
-        warn(f"{left} of {best.modes.size} picks fit no mode of the profile, and were left out.")
-    doubts = [f"The picks fit better with other mode numbers: {'; '.join(changed)}. Set renumber=false to keep yours."]
-    rivals = [f"Rival mode numbers fit about equally, and the intervals cover them all: {'; '.join(open_)}."]
-    return doubts * bool(changed) + rivals * bool(open_)
+        note("picks-unfitted", f"{left} of {best.modes.size} picks fit no mode of the profile, and were left out.")
+    if changed:
+        doubt(
+            "modes-renumbered",
+            "The profile",
+            f"The picks fit better with other mode numbers: {'; '.join(changed)}. Set renumber=false to keep yours.",
+        )
+    if undecided:
+        doubt(
+            "rival-numbering",
+            "The profile",
+            f"Rival mode numbers fit about equally, and the intervals cover them all: {'; '.join(undecided)}.",
+        )

@@ -1,12 +1,14 @@
 """From a curve to a profile."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from ..core.errors import InputError, warn
+from ..core.errors import InputError
+from ..core.findings import doubt, note, noticing
 from ..core.progress import Progress, silent
 from ..modeling import LayeredModel
 from ..modeling.ground.water import drained, flooded, water_of
@@ -15,7 +17,7 @@ from .curves.appraisal import DRAWS, ensemble_of, estimate_of, if_damped, resolu
 from .curves.data import prepare
 from .curves.fitting import on_default_layers
 from .curves.options import InversionOptions
-from .doubts import judged, numbering_doubts
+from .doubts import judge_numbering, judged
 from .numbering.search import Search
 from .profile import Profile
 from .resolution import resolved_range
@@ -36,7 +38,10 @@ def _check(curve: Curve, default_std: float) -> None:
             f"the picks run from {curve.velocity.min():g} to {curve.velocity.max():g} m/s. Check the unit."
         )
     if unknown := np.isnan(curve.std).sum():
-        warn(f"{unknown} of {len(curve)} picks have no uncertainty, so {100 * default_std:g} % (default_std) was used.")
+        note(
+            "std-assumed",
+            f"{unknown} of {len(curve)} picks have no uncertainty, so {100 * default_std:g} % (default_std) was used.",
+        )
 
 
 def _with_water(options: dict[str, Any], start: LayeredModel | None) -> InversionOptions:
@@ -53,10 +58,21 @@ def _with_water(options: dict[str, Any], start: LayeredModel | None) -> Inversio
 def invert(
     curves: Curve | Iterable[Curve], start: LayeredModel | None = None, progress: Progress = silent, **options: Any
 ) -> Profile:
-    """Invert any mix of phase and group, Rayleigh and Love, and modes for Vs. `options` are `InversionOptions`."""
+    """Invert any mix of phase and group, Rayleigh and Love, and modes for Vs. `options` are `InversionOptions`.
+
+    The profile inherits the curves' findings, so that of a doubtful curve is doubtful too.
+    """
     settings = _with_water(options, start)
-    start, water = start and drained(start), settings.water
     curves = [curves] if isinstance(curves, Curve) else list(curves)
+    with noticing(finding for curve in curves for finding in curve.findings) as findings:
+        profile = _inverted(curves, start, settings, progress)
+    return replace(profile, findings=tuple(findings))
+
+
+def _inverted(
+    curves: list[Curve], start: LayeredModel | None, settings: InversionOptions, progress: Progress
+) -> Profile:
+    start, water = start and drained(start), settings.water
     _check(Curve.join(curves), settings.default_std)
     if settings.method == "sampling":
         require_bayesbay()
@@ -64,10 +80,12 @@ def invert(
         search = Search(prepare(curves, settings.default_std), start, settings)
         numberings = search.numberings(progress)
         fit, *others = (fit for numbering in numberings for fit in numbering.fits)
-        mixing, of_chains, doubts = None, list[str](), numbering_doubts(search.ridges, numberings)
+        judge_numbering(search.ridges, numberings)
+        mixing = None
+        chains_agree = True
         if settings.method == "sampling":
-            fit, estimate, mixing, of_chains = sampled(fit, start, progress)
-            others, doubts = [numbering.fits[0] for numbering in numberings[1:]], doubts + of_chains
+            fit, estimate, mixing, chains_agree = sampled(fit, start, progress)
+            others = [numbering.fits[0] for numbering in numberings[1:]]
             intervals = f"percentiles of {settings.chains} Markov chains"
         elif settings.ensemble:
             draws = ensemble_of(fit, progress)
@@ -79,11 +97,9 @@ def invert(
         rivals = (*map(estimate_of, others), *if_damped(fit, estimate))
         parameters, prediction = fit.problem.parameters, fit.solution.prediction
         resolution = resolution_of(fit)[: parameters.count, : parameters.count]
-    misfit, of_fit = judged(fit)
     if (search.data.curve.kind == "group").all():
-        doubts = [*doubts, _GROUP_ALONE]
-    for doubt in (*doubts, *of_fit):
-        warn(f"The profile is doubtful. {doubt}")
+        doubt("group-velocity-alone", "The profile", _GROUP_ALONE)
+    misfit = judged(fit)
     modes, predicted = numberings[0].modes, np.full(len(search.data.curve), np.nan)
     fitted = np.where(prediction.exists, np.exp(prediction.values), np.nan)
     predicted[modes != NO_MODE], estimate = fitted[: len(fit.problem.data.curve)], estimate.under(water)
@@ -98,12 +114,11 @@ def invert(
         predicted=predicted,
         matched_mode=modes,
         misfit=misfit,
-        converged=fit.solution.converged and not of_chains,
+        converged=fit.solution.converged and chains_agree,
         iterations=fit.solution.iterations,
         ensemble=estimate.draws,
         resolved_top=min(top, bottom),
         rivals=tuple(rival.under(water) for rival in rivals),
-        doubtful=bool(doubts or of_fit),
         intervals=intervals,
         mixing=mixing,
         resonance=float(fitted[-1]) if settings.hv_peak else None,

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.arrays import Floats
+from ..core.findings import Findings, doubts_in
 from ..modeling import LayeredModel
 from ..modeling.ground.model_files import model_csv
 from ..records import Curve
@@ -58,7 +59,7 @@ class Profile:
         ensemble: Vs as members × layers, where the intervals are percentiles.
         resolved_top: m. Above it the data hold less than one independent number, as below `resolved_depth`.
         rivals: other answers that the data allow. The intervals cover theirs too.
-        doubtful: whether a warning said not to rely on it.
+        findings: what was noted or doubted, in it or in what it was made from.
         intervals: how they were found.
         mixing: of the sampler's chains, if it was used.
         resonance: the model's, Hz, if an H/V peak was fitted.
@@ -78,10 +79,15 @@ class Profile:
     ensemble: Floats | None = None
     resolved_top: float = 0.0
     rivals: tuple[Estimate, ...] = ()
-    doubtful: bool = False
+    findings: Findings = ()
     intervals: str = "linearised"
     mixing: Mixing | None = None
     resonance: float | None = None
+
+    @property
+    def doubtful(self) -> bool:
+        """Whether any of its findings is a doubt."""
+        return bool(doubts_in(self.findings))
 
     @property
     def resolved_to_bottom(self) -> bool:

@@ -3,7 +3,8 @@
 import numpy as np
 
 from ..core.arrays import Bools, Floats
-from ..core.errors import MeasurementError, warn
+from ..core.errors import MeasurementError
+from ..core.findings import note
 from ..records import Gather
 
 
@@ -42,9 +43,10 @@ def check_places(gather: Gather) -> None:
     _, first, counts = np.unique(place, return_index=True, return_counts=True)
     if counts.size > 1 and np.median(counts) > 1:
         one_each = ",".join(map(str, np.sort(gather.channel[first]).tolist()))
-        warn(
+        note(
+            "shared-positions",
             f"{gather.name or 'The record'}: its {place.size} channels share {counts.size} positions, and all were "
-            f"used. If they are components, choose the vertical ones, such as with --channels {one_each}"
+            f"used. If they are components, choose the vertical ones, such as with --channels {one_each}",
         )
 
 
@@ -55,7 +57,7 @@ def working(gather: Gather, clipping: bool = True) -> Bools:
     clipped = ~dead & np.array([clipping and _is_clipped(trace) for trace in gather.data])
     for which, fault in ((dead, "dead"), (clipped, "clipped")):
         if which.any():
-            warn(f"{gather.name or 'The record'}: {listed(gather, which)} left out as {fault}.")
+            note("faulty-channel", f"{gather.name or 'The record'}: {listed(gather, which)} left out as {fault}.")
     return np.asarray(~(dead | clipped))
 
 
@@ -79,8 +81,9 @@ def without_cut_off(gather: Gather) -> Gather:
         raise MeasurementError(
             f"{name}: it ends before the waves have passed most receivers, so it is of no use. Record for longer."
         )
-    warn(
+    note(
+        "short-record",
         f"{name}: it ends before the waves have passed, so the {order.size - cut[0]} channels from {reach:g} m on "
-        "were left out. Frequencies that travel slowest may still read too slow."
+        "were left out. Frequencies that travel slowest may still read too slow.",
     )
     return gather.select(np.sort(order[: cut[0]]))

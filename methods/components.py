@@ -6,11 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..core.errors import InputError, warn
+from ..core.errors import InputError
+from ..core.findings import doubt, note, noticing
 from ..records import Gather
 from ..records.gather import COMPONENTS
 
-LABELLED_LOVE = "its traces are marked cross-line, so it is taken as Love waves. --wave says which is meant."
 UPRIGHT = ("z", "")  # a record that does not say is vertical
 
 
@@ -32,7 +32,10 @@ def used_for(gathers: Sequence[Gather], wave: str) -> list[Gather]:
     for gather in gathers:
         if not any(gather is one for one in used):
             what = COMPONENTS.get(gather.component, "unmarked")
-            warn(f"{gather.name or 'A record'}: its {what} motion was not used for {wave.title()} waves.")
+            note(
+                "component-unused",
+                f"{gather.name or 'A record'}: its {what} motion was not used for {wave.title()} waves.",
+            )
     return used
 
 
@@ -69,9 +72,10 @@ def along_axes(components: Sequence[Gather]) -> tuple[Gather, Gather] | None:
 
 def _turned_across(east: Gather, north: Gather) -> Gather:
     if east.y is None:
-        warn(
+        note(
+            "direction-assumed",
             f"{east.name or 'The record'}: its line lies along x, which is east, so north was taken as across it. If "
-            "it ran another way, give --coordinates."
+            "it ran another way, give --coordinates.",
         )
     places = east.x + 1j * (0 if east.y is None else east.y)
     along = np.exp(0.5j * np.angle(np.sum((places - places.mean()) ** 2)))
@@ -90,7 +94,7 @@ def _across(components: Sequence[Gather]) -> Gather:
             "as zxy."
         )
     if marks[0] in ("z", "x"):
-        warn(f"{name}: it is marked {COMPONENTS[marks[0]]}, so calling its waves Love waves is doubtful.")
+        doubt("wrong-component", f"{name}: calling its waves Love waves", f"It is marked {COMPONENTS[marks[0]]}.")
     return components[0]
 
 
@@ -100,17 +104,23 @@ def transverse(gathers: Sequence[Gather]) -> list[Gather]:
 
 
 def on_a_line(gathers: Sequence[Gather], asked: str | None) -> list[Gather]:
-    """The records that a line's method is to see."""
+    """The records that a line's method is to see, each with what was found about their components."""
     wave = wave_of(gathers, asked)
-    used = used_for(gathers, wave)
-    name = used[0].name or "The record"
-    if wave == "love":
-        if not asked:
-            warn(f"{name}: {LABELLED_LOVE}")
-        return transverse(used)
-    if unsure := sorted({COMPONENTS[g.component] for g in used if g.component not in (*UPRIGHT, "x")}):
-        warn(
-            f"{name}: it is marked {' and '.join(unsure)}, so calling its waves Rayleigh waves is doubtful. If it is "
-            "motion across the line, give --wave love."
-        )
-    return used
+    with noticing() as found:
+        used = used_for(gathers, wave)
+        name = used[0].name or "The record"
+        if wave == "love":
+            if not asked:
+                note(
+                    "taken-as-love",
+                    f"{name}: its traces are marked cross-line, so it is taken as Love waves. "
+                    "--wave says which is meant.",
+                )
+            used = transverse(used)
+        elif unsure := sorted({COMPONENTS[g.component] for g in used if g.component not in (*UPRIGHT, "x")}):
+            doubt(
+                "wrong-component",
+                f"{name}: calling its waves Rayleigh waves",
+                f"It is marked {' and '.join(unsure)}. If it is motion across the line, give --wave love.",
+            )
+    return [gather.with_findings(found) for gather in used]

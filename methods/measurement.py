@@ -8,15 +8,17 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..core.arrays import Floats
-from ..core.errors import MeasurementError, warn
+from ..core.errors import MeasurementError
+from ..core.findings import Finding, Findings, doubt, note
 from ..records import NO_MODE, Curve, DispersionImage, Gather
 from .options import Limits
 from .plugins.guard import one_of
 
-DISAGREEMENT = "differs by more than 8 % between"
-# What a warning says when it doubts the result. One that a channel was left out or mended does not.
-_DOUBTS = ("doubtful", "upper bound", DISAGREEMENT)
-_AGREEMENT = 0.08  # as DISAGREEMENT says
+POSITIONS_DIFFER = "positions-differ"
+AGREEMENT = 0.08  # picks agree if they are within this fraction of their median, or within
+AGREEING_STDS = 3  # this many standard deviations
+ASSUMED_STD = 0.02  # of the velocity, where a pick has none
+_DIFFERS = f"differs by more than {100 * AGREEMENT:g} % between"
 _MOST_SPLIT = 0.2  # of the fundamental's frequencies, at which positions may disagree before the curve is doubtful
 
 
@@ -25,7 +27,7 @@ class Check(NamedTuple):
 
     name: str
     passed: bool
-    finding: str
+    detail: str  # what was measured, in words
 
 
 class RejectedRidge(NamedTuple):
@@ -36,13 +38,14 @@ class RejectedRidge(NamedTuple):
     velocity: Floats
 
 
-def is_doubted(notes: Sequence[str]) -> bool:
-    return any(words in note for note in notes for words in _DOUBTS)
+def failures(checks: Sequence[Check]) -> str:
+    """Those that failed, in words."""
+    return "; ".join(f"{check.detail} ({check.name})" for check in checks if not check.passed)
 
 
-def report_doubts(name: str, checks: Sequence[Check]) -> None:
-    if failed := [f"{check.finding} ({check.name})" for check in checks if not check.passed]:
-        warn(f"{name or 'The record'}: the curve is doubtful: {'; '.join(failed)}. Look at its image in the report.")
+def doubt_failed(code: str, subject: str, checks: Sequence[Check]) -> None:
+    if failed := failures(checks):
+        doubt(code, subject, f"It fails these checks: {failed}. Look at its image in the report.")
 
 
 @dataclass(frozen=True)
@@ -66,19 +69,30 @@ class Measurement:
     checks: tuple[Check, ...] = ()  # of the panels against each other; each has its own too
 
     @property
+    def findings(self) -> Findings:
+        """All that was noted or doubted, in any panel."""
+        return self.curve.findings
+
+    @property
     def doubtful(self) -> bool:
-        """Whether the curve, or that of any of its panels, failed a check."""
-        checks = [*self.checks, *(check for panel in self.panels for check in panel.checks)]
-        return not all(check.passed for check in checks)
+        """Whether any of its findings is a doubt."""
+        return self.curve.doubtful
+
+    def with_findings(self, findings: Sequence[Finding]) -> "Measurement":
+        """The curve gets them all. A panel gets its own, and those that are about no other panel."""
+        own = [{*panel.gather.findings, *panel.curve.findings} for panel in self.panels]
+        owned = set[Finding]().union(*own)
+        shared = {finding for finding in findings if finding not in owned and finding.code != POSITIONS_DIFFER}
+        panels = tuple(
+            replace(panel, curve=panel.curve.with_findings(one for one in findings if one in shared | its))
+            for panel, its in zip(self.panels, own, strict=True)
+        )
+        return replace(self, curve=replace(self.curve, findings=tuple(findings)), panels=panels)
 
     def of_wave(self, wave: str) -> "Measurement":
         """With every pick called that."""
-
-        def named(c: Curve) -> Curve:
-            return Curve(c.frequency, c.velocity, c.std, c.mode, c.kind, wave, c.confidence)
-
-        panels = tuple(replace(panel, curve=named(panel.curve)) for panel in self.panels)
-        return replace(self, curve=named(self.curve), panels=panels)
+        panels = tuple(replace(panel, curve=panel.curve.of_wave(wave)) for panel in self.panels)
+        return replace(self, curve=self.curve.of_wave(wave), panels=panels)
 
 
 class NoPicksError(MeasurementError):
@@ -114,8 +128,8 @@ def combine(curves: Sequence[Curve], among: str = "positions") -> Curve:
         for frequency in np.unique(branch.frequency):
             here = branch.frequency == frequency
             velocity = branch.velocity[here]
-            std = np.where(np.isnan(branch.std[here]), 0.02 * velocity, branch.std[here])
-            agree = np.abs(velocity - np.median(velocity)) < np.maximum(3 * std, _AGREEMENT * velocity)
+            std = np.where(np.isnan(branch.std[here]), ASSUMED_STD * velocity, branch.std[here])
+            agree = np.abs(velocity - np.median(velocity)) < np.maximum(AGREEING_STDS * std, AGREEMENT * velocity)
             confidence = np.mean(branch.confidence[here] * agree)
             if not agree.all():
                 split.append(frequency)
@@ -127,9 +141,11 @@ def combine(curves: Sequence[Curve], among: str = "positions") -> Curve:
             rows.append((frequency, mean, np.sqrt(scatter + 1 / np.sum(std**-2)), confidence))
         if split:
             where = f"{len(split)} frequencies from {split[0]:.3g} to " * (len(split) > 1) + f"{split[-1]:.3g} Hz"
-            warn(
-                f"Mode {mode} {DISAGREEMENT} {among} at {where}. The curve follows their majority where there is one, "
-                "and otherwise its std shows the disagreement. Compare them in the report."
+            doubt(
+                POSITIONS_DIFFER,
+                "The combined curve",
+                f"Mode {mode} {_DIFFERS} {among} at {where}. The curve follows their majority where there is one, "
+                "and otherwise its std shows the disagreement. Compare them in the report.",
             )
         f, v, s, sure = np.array(rows).T
         parts.append(Curve(f, v, s, mode, kind, wave, sure.round(3)))
@@ -142,9 +158,9 @@ def _agreement(curves: Sequence[Curve]) -> tuple[Check, ...]:
     shared = [picks.velocity[here] for f in np.unique(picks.frequency) if (here := picks.frequency == f).sum() > 1]
     if not shared:
         return ()
-    split = np.mean([np.abs(velocity / np.median(velocity) - 1).max() > _AGREEMENT for velocity in shared])
-    finding = f"mode 0 {DISAGREEMENT} positions at {100 * split:.0f} % of the frequencies that they share"
-    return (Check("positions agree", bool(split <= _MOST_SPLIT), finding),)
+    split = np.mean([np.abs(velocity / np.median(velocity) - 1).max() > AGREEMENT for velocity in shared])
+    detail = f"mode 0 {_DIFFERS} positions at {100 * split:.0f} % of the frequencies that they share"
+    return (Check("positions agree", bool(split <= _MOST_SPLIT), detail),)
 
 
 def gathered(panels: Sequence[Panel], limits: Limits, reason: str, among: str = "positions") -> Measurement:
@@ -156,10 +172,10 @@ def gathered(panels: Sequence[Panel], limits: Limits, reason: str, among: str = 
         )
     for panel in panels:
         if not len(panel.curve):
-            warn(f"{panel.gather.name}: {reason}, so it is not in the curve.")
+            note("position-without-picks", f"{panel.gather.name}: {reason}, so it is not in the curve.")
     curve = combine([panel.curve for panel in panels if len(panel.curve)], among)
     for mode in sorted(set(limits.modes) - set(curve.mode.tolist())):
-        warn(f"No ridge could be identified as mode {mode}.")
+        note("mode-missing", f"No ridge could be identified as mode {mode}.")
     checks = _agreement([panel.curve for panel in panels if panel.checks])
-    report_doubts("The positions together", checks)
+    doubt_failed(POSITIONS_DIFFER, "The combined curve", checks)
     return Measurement(curve, tuple(panels), checks)

@@ -6,10 +6,12 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache, partial
 from typing import Any
 
-from ..core.errors import InputError, suggestion, warn
+from ..core.errors import InputError, suggestion
+from ..core.findings import note, noticing
 from ..core.progress import Progress, silent
 from ..core.settings import Settings, distribute
 from ..records import Gather
+from ..records.gather import findings_of
 from .array.array_fk import array_fk, capon
 from .array.esac import esac
 from .array.fj import fj
@@ -136,15 +138,24 @@ def measure(
     `options` are those of `Limits` (fmin, fmax, vmin, vmax, modes, channels, wave …), the method's own, and
     those of `Interferometry`, with which continuous records first become one virtual gather.
     """
+    records = [gathers] if isinstance(gathers, Gather) else list(gathers)
+    with noticing(findings_of(records)) as findings:
+        measurement = _measure(records, method, progress, options)
+    return measurement.with_findings(findings)
+
+
+def _measure(records: list[Gather], method: str, progress: Progress, options: Mapping[str, Any]) -> Measurement:
     found = find_method(method)
     limits, noise, parameters = found.settings(options)
-    records = [gathers] if isinstance(gathers, Gather) else list(gathers)
     if not records:
         raise InputError("there is no record to measure.")
     wave = wave_of(records, limits.wave)
     if wave == "love" and method in ("spac", "esac"):
-        warn(f"One J₀ cannot part Love from Rayleigh waves, so {method} fitted all pairs with both, as fj does.")
-        return measure(records, "fj", progress, **options)
+        note(
+            "method-replaced",
+            f"One J₀ cannot part Love from Rayleigh waves, so {method} fitted all pairs with both, as fj does.",
+        )
+        return _measure(records, "fj", progress, options)
     if found.pipeline is not measure_array:
         records = on_a_line(records, limits.wave)
     if noise:

@@ -7,8 +7,10 @@ import numpy as np
 import scipy
 
 from ..core.arrays import Bools
-from ..core.errors import InputError, MeasurementError, concerning, warn
+from ..core.errors import InputError, MeasurementError, concerning
+from ..core.findings import note
 from ..records import Gather
+from ..records.gather import findings_of
 from .channels import listed, working
 from .options import Limits
 
@@ -50,26 +52,30 @@ def _stack(blows: Sequence[Gather], usable: Sequence[Bools]) -> Gather:
     reference = units[int(np.argmax(good.sum(axis=1)))]
     matches = [scipy.fft.irfft((unit * reference.conj()).sum(axis=0), 4 * size) for unit in units]
     if first.component == "y" and (opposed := [n for n, match in enumerate(matches) if -match.min() > match.max()]):
-        warn(f"{first.name or 'The record'}: {len(opposed)} of its blows were struck the other way, and turned over.")
+        note(
+            "polarity-mended",
+            f"{first.name or 'The record'}: {len(opposed)} of its blows were struck the other way, and turned over.",
+        )
         for n in opposed:
             values[n], matches[n] = -values[n], -matches[n]
     lags = np.array([(np.argmax(match) / 4 + size / 2) % size - size / 2 for match in matches])
     lags -= np.median(lags)
     for blow, match, lag in zip(blows, matches, lags, strict=True):
         if match.max() < 0.25 * max(m.max() for m in matches):
-            warn(
-                f"{blow.name}: this blow hardly resembles the others at its position. Check that they belong together."
+            note(
+                "unlike-blow",
+                f"{blow.name}: this blow hardly resembles the others at its position. Check that they belong together.",
             )
         elif first.timed and abs(lag) * first.dt > 0.005:
-            warn(
+            note(
+                "trigger-moved",
                 f"{blow.name or 'A blow'}: its trigger is {1e3 * lag * first.dt:+.0f} ms off the other blows'; "
-                "it was moved to match."
+                "it was moved to match.",
             )
     total = sum(v * np.exp(2j * np.pi * scipy.fft.rfftfreq(size) * lag) for v, lag in zip(values, lags, strict=True))
     data = scipy.fft.irfft(total, size)[:, :samples] / np.maximum(good.sum(axis=0), 1)[:, None]
-    return replace(first, data=data, name=first.name and f"{first.name} and {len(blows) - 1} more").select(
-        good.any(axis=0)
-    )
+    name = first.name and f"{first.name} and {len(blows) - 1} more"
+    return replace(first, data=data, name=name, findings=findings_of(blows)).select(good.any(axis=0))
 
 
 def repeated_blows(gathers: Sequence[Gather], limits: Limits) -> list[list[tuple[Gather, Bools]]]:
@@ -93,7 +99,10 @@ def sides(gather: Gather, least: int) -> list[Gather]:
         return [gather]
     name = gather.name or "The record"
     if (unused := ~np.any(kept, axis=0)).any():
-        warn(f"{name}: {listed(gather, unused)} left out, lying at the source or on its much shorter side.")
+        note(
+            "channel-at-source",
+            f"{name}: {listed(gather, unused)} left out, lying at the source or on its much shorter side.",
+        )
     return [
         replace(gather.select(side), name=f"{name}, x = {gather.x[side].min():g} to {gather.x[side].max():g} m")
         for side in kept

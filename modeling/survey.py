@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..core.arrays import Floats, frozen, frozen_column, require_positive
-from ..core.errors import InputError, warn
+from ..core.errors import InputError
+from ..core.findings import note
 from ..core.limits import check_record_size
 from ..records import Gather
 from ..records.curve import require_choice
@@ -129,4 +130,7 @@ def check_survey(impacts: Impacts, receivers: Receivers, line_load: bool) -> Non
     if nyquist < 1.5 * impacts.frequency:
         raise InputError(f"dt = {receivers.dt:g} s cannot sample a wavelet of {impacts.frequency:g} Hz. {advice}")
     if nyquist < 3 * impacts.frequency:
-        warn(f"The {impacts.frequency:g} Hz wavelet reaches past the Nyquist frequency of {nyquist:g} Hz. {advice}")
+        note(
+            "wavelet-aliased",
+            f"The {impacts.frequency:g} Hz wavelet reaches past the Nyquist frequency of {nyquist:g} Hz. {advice}",
+        )

@@ -1,6 +1,7 @@
-"""Gathers, dispersion images and curves, the errors, and their files."""
+"""Gathers, dispersion images and curves, their files, and the errors and findings."""
 
 from ..core.errors import GroundrollError, GroundrollWarning, InputError, MeasurementError
+from ..core.findings import Finding, doubt, note
 from .curve import NO_MODE, Curve
 from .formats.curves.files import read_curve, write_curve
 from .formats.curves.table import curve_csv
@@ -12,12 +13,15 @@ __all__ = [
     "NO_MODE",
     "Curve",
     "DispersionImage",
+    "Finding",
     "Gather",
     "GroundrollError",
     "GroundrollWarning",
     "InputError",
     "MeasurementError",
     "curve_csv",
+    "doubt",
+    "note",
     "read_curve",
     "read_gather",
     "read_gathers",

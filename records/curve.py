@@ -1,7 +1,7 @@
 """Dispersion points, measured or theoretical."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..core.arrays import Floats, Ints, frozen, frozen_column, require_positive
 from ..core.errors import InputError, suggestion
+from ..core.findings import Finding, Findings, distinct, doubts_in
 from ..core.limits import MAX_CURVE_POINTS, check_count
 
 NO_MODE = -1
@@ -34,6 +35,7 @@ class Curve:
         kind: "phase" or "group".
         wave: "rayleigh" or "love".
         confidence: from 0 to 1, that the pick is a wave of the ground and has the right mode; NaN where unknown.
+        findings: what was noted or doubted on the way to it.
     """
 
     frequency: Floats
@@ -43,6 +45,7 @@ class Curve:
     kind: NDArray[np.str_]
     wave: NDArray[np.str_]
     confidence: Floats
+    findings: Findings
 
     def __init__(
         self,
@@ -53,7 +56,9 @@ class Curve:
         kind: ArrayLike = "phase",
         wave: ArrayLike = "rayleigh",
         confidence: ArrayLike = np.nan,
+        findings: Iterable[Finding] = (),
     ) -> None:
+        object.__setattr__(self, "findings", distinct(findings))
         size = frozen(frequency, "frequency").size
         check_count(size, MAX_CURVE_POINTS, "curve points", "Thin the curve.")
         modes = frozen_column(mode, "mode", size)
@@ -80,14 +85,31 @@ class Curve:
         """Velocity over frequency, m."""
         return self.velocity / self.frequency
 
+    @property
+    def doubtful(self) -> bool:
+        """Whether any of its findings is a doubt."""
+        return bool(doubts_in(self.findings))
+
+    def with_findings(self, findings: Iterable[Finding]) -> "Curve":
+        """With these findings after its own."""
+        return replace(self, findings=(*self.findings, *findings))
+
     def select(self, points: ArrayLike) -> "Curve":
         """The curve of some points, given by index or by mask."""
         index: NDArray[Any] = np.asarray(points)
-        return Curve(*(getattr(self, name)[index] for name in _FIELDS))
+        return replace(self, **{name: getattr(self, name)[index] for name in _FIELDS})
 
     def of_kind(self, kind: str) -> "Curve":
         """With every point called a phase velocity, or a group velocity."""
-        return Curve(self.frequency, self.velocity, self.std, self.mode, kind, self.wave, self.confidence)
+        return Curve(
+            self.frequency, self.velocity, self.std, self.mode, kind, self.wave, self.confidence, self.findings
+        )
+
+    def of_wave(self, wave: str) -> "Curve":
+        """With every point called a Rayleigh wave, or a Love wave."""
+        return Curve(
+            self.frequency, self.velocity, self.std, self.mode, self.kind, wave, self.confidence, self.findings
+        )
 
     def branches(self) -> Iterator[tuple[tuple[str, str, int], "Curve"]]:
         """Each (wave, kind, mode) with its points, in order of frequency."""
@@ -99,6 +121,7 @@ class Curve:
 
     @staticmethod
     def join(curves: Iterable["Curve"]) -> "Curve":
-        """All the points of several curves."""
+        """All the points and findings of several curves."""
         parts = [Curve([], []), *curves]
-        return Curve(*(np.concatenate([getattr(part, name) for part in parts]) for name in _FIELDS))
+        columns = {name: np.concatenate([getattr(part, name) for part in parts]) for name in _FIELDS}
+        return Curve(**columns, findings=[finding for part in parts for finding in part.findings])

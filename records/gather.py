@@ -1,6 +1,6 @@
 """Traces with their timing and geometry."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..core.arrays import Floats, Ints, frozen, frozen_column, require_positive
 from ..core.errors import InputError
+from ..core.findings import Finding, Findings, distinct, doubts_in
 from ..core.limits import check_record_size
 from .curve import require_choice
 
@@ -41,6 +42,7 @@ class Gather:
         virtual: True if interferometry made it, so that its times are lags.
         component: the direction of the motion, if it is known: "z"; "x" along the line and "y" across it, or in an
             array along its axes; "east"; "north"; or "horizontal", at an unknown azimuth.
+        findings: what was noted or doubted in reading or making it.
     """
 
     data: Floats
@@ -57,6 +59,7 @@ class Gather:
     stations: Mapping[int, str] = field(default_factory=dict)
     virtual: bool = False
     component: str = ""
+    findings: Findings = ()
 
     def __post_init__(self) -> None:
         data = frozen(self.data, "data (receivers × samples)", ndim=2)
@@ -82,6 +85,7 @@ class Gather:
                 raise InputError(f"{key} holds a value that is not a finite number.")
             object.__setattr__(self, key, value)
         object.__setattr__(self, "data", data)
+        object.__setattr__(self, "findings", distinct(self.findings))
         if not np.isfinite(data).all():
             trace, sample = np.argwhere(~np.isfinite(data))[0]
             raise InputError(
@@ -104,6 +108,16 @@ class Gather:
             )
         return np.asarray(np.hypot(self.x - self.source_x, (0.0 if self.y is None else self.y) - self.source_y))
 
+    @property
+    def doubtful(self) -> bool:
+        """Whether any of its findings is a doubt."""
+        return bool(doubts_in(self.findings))
+
+    def with_findings(self, findings: Iterable[Finding]) -> "Gather":
+        """With these findings after its own."""
+        more = tuple(findings)
+        return replace(self, findings=self.findings + more) if more else self
+
     def select(self, traces: ArrayLike) -> "Gather":
         """The gather of some traces, given by index from 0 or by mask."""
         index: NDArray[Any] = np.asarray(traces)
@@ -121,3 +135,7 @@ class Gather:
                 f"The record runs from {time[0]:g} to {time[-1]:g} s."
             )
         return replace(self, data=self.data[:, inside[0] : inside[-1] + 1], t0=time[inside[0]])
+
+
+def findings_of(gathers: Iterable[Gather]) -> Findings:
+    return distinct(finding for gather in gathers for finding in gather.findings)

@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ..methods.measurement import _AGREEMENT, is_doubted
+from ..methods.measurement import AGREEING_STDS, AGREEMENT, ASSUMED_STD
 from ..methods.picking.peaks import peaks
 from ..records import Curve, curve_csv
 from ..results import MeasureResults
@@ -28,9 +28,9 @@ _LABEL_SPACE = (0.13, 0.04)  # the shares of the axes' width and height that a l
 class Rule:
     """The constants of `combine`, with which editor_combine.js averages the positions' edited picks."""
 
-    agreement: float = _AGREEMENT  # of its velocity: a pick this near to the median agrees with it
-    agreement_in_stds: float = 3.0  # and so does one within this many of its own std
-    unknown_std: float = 0.02  # of its velocity, for a pick that has no std
+    agreement: float = AGREEMENT  # of its velocity: a pick this near to the median agrees with it
+    agreement_in_stds: float = AGREEING_STDS  # and so does one within this many of its own std
+    unknown_std: float = ASSUMED_STD  # of its velocity, for a pick that has no std
 
 
 @dataclass(frozen=True)
@@ -81,12 +81,12 @@ def _draw_rejected(ax: Axes, ridges: Sequence[SavedRidge]) -> None:
             )
 
 
-def _csv(curve: SavedCurve, like: SavedCurve, middle: Sequence[float] | None, doubtful: bool) -> str:
+def _csv(curve: SavedCurve, like: SavedCurve, middle: Sequence[float] | None) -> str:
     pattern = Curve([1], [1], kind=like.kind[0], wave=like.wave[0])
     confidence = np.nan if curve.confidence is None else curve.confidence
     picks = Curve(curve.frequency, curve.velocity, curve.std, curve.mode, curve.kind, curve.wave, confidence)
     x, y = middle or (None, None)
-    return curve_csv(Curve.join([pattern, picks]), x, y or None, doubtful)
+    return curve_csv(Curve.join([pattern, picks]).with_findings(curve.findings or ()), x, y or None)
 
 
 def _editor(
@@ -121,8 +121,7 @@ def _position_file(saved: MeasureResults, number: int) -> tuple[str, str]:
     panel = saved.panels[number]
     count = sum(bool(before.curve.frequency.size) for before in saved.panels[: number + 1])
     file = f"curve-{count:03}.csv" if panel.curve.frequency.size else f"curve-added-{number + 1:03}.csv"
-    doubtful = not all(check.passed for check in panel.checks or ())
-    return file, _csv(panel.curve, saved.curve, panel.middle, doubtful)
+    return file, _csv(panel.curve, saved.curve, panel.middle)
 
 
 def _mean_overview(panels: Sequence[SavedPanel]) -> SavedImage | None:
@@ -135,7 +134,7 @@ def _mean_overview(panels: Sequence[SavedPanel]) -> SavedImage | None:
 
 def curve_editor(saved: MeasureResults) -> Editor:
     """Of the combined curve, over the mean of its positions' images."""
-    csv = _csv(saved.curve, saved.curve, saved.middle, is_doubted(saved.notes))
+    csv = _csv(saved.curve, saved.curve, saved.middle)
     if len(saved.panels) == 1:
         (panel,) = saved.panels
         image = panel.overview or panel.image

@@ -92,7 +92,7 @@ def publish_front_page(
     )
     root = Path(folder)
     with locked(root):
-        below = {}
+        below: dict[str, str] = {}
         for name in runs:
             listed = Ledger.read(root / name).files.get("run", {})
             below |= {f"{name}/{file}": digest for file, digest in listed.items()}

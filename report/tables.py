@@ -285,13 +285,15 @@ def headline(saved: AnyResults) -> str:
     if isinstance(saved, MeasureResults):
         f = saved.curve.frequency
         failed = ", ".join(dict.fromkeys(check.name for check in saved.failed_checks))
-        doubt = f" The curve is doubtful. Failed checks: {failed}." if failed else ""
+        doubt = " The curve is doubtful: see the warnings." if saved.doubted else ""
+        if failed:
+            doubt = f" The curve is doubtful. Failed checks: {failed}."
         love = " of Love waves" * (saved.curve.wave[0] == "love")
         return f"{len(f)} automatic picks{love} from {min(f):.4g} to {max(f):.4g} Hz, by {saved.method}.{doubt}"
     if isinstance(saved, HvResults):
         if (peak := saved.ratio.peak) is None:
             return "H/V has no peak in the band."
-        verdict = "doubtful: see the criteria" if saved.ratio.doubtful else "reliable and clear by the SESAME criteria"
+        verdict = "doubtful: see the warnings" if saved.ratio.doubtful else "reliable and clear by the SESAME criteria"
         return f"H/V peaks at {peak.frequency:.3g} Hz, with a ratio of {peak.ratio:.2f}. The peak is {verdict}."
     if isinstance(saved, InvertResults):
         state = "Converged" if all(p.converged for p in saved.profiles) else "NOT CONVERGED"

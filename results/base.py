@@ -1,6 +1,7 @@
 """The base of every saved type, and the kinds of number that they hold."""
 
 import math
+from collections.abc import Iterable
 from typing import Annotated, Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from pydantic import (
 )
 
 from ..core.arrays import Floats, Ints
+from ..core.findings import Finding, distinct
 
 
 def _as_floats(values: Any) -> Floats:
@@ -40,6 +42,12 @@ IntArray = Annotated[Ints, PlainValidator(_as_ints), PlainSerializer(_as_is)]
 Listed = Annotated[Floats, PlainValidator(_as_floats), PlainSerializer(np.ndarray.tolist)]
 """Numbers that stay in results.json however many they are."""
 ListedInts = Annotated[Ints, PlainValidator(_as_ints), PlainSerializer(np.ndarray.tolist)]
+
+
+def with_notes(findings: Iterable[Finding]) -> dict[str, Any]:
+    """The fields `findings` and `notes` of a saved type. The notes follow from the findings."""
+    listed = list(distinct(findings))
+    return {"findings": listed, "notes": [finding.message for finding in listed]}
 
 
 class Saved(BaseModel):

@@ -2,6 +2,9 @@
 
 from typing import NamedTuple
 
+from pydantic import Field
+
+from ..core.findings import Finding
 from .base import Array, Real, Saved
 from .dispersion import SavedCurve, SavedGather, SavedPanel
 from .profiles import SavedModel, SavedProfile, SavedSection
@@ -74,8 +77,10 @@ class MethodOutcome(Saved):
     """Spent measuring."""
     inversion_seconds: float | None
     """Spent inverting."""
+    findings: list[Finding] = Field(default_factory=list)
+    """What it noted or doubted."""
     notes: list[str]
-    """Its warnings."""
+    """Their messages."""
     band: tuple[float, float]
     """Over which it was scored, Hz."""
     detail: MethodDetail | None = None
@@ -169,8 +174,10 @@ class Outcome(Saved):
     """For a drawn case."""
     seconds: float
     """Spent on it, apart from making its records."""
+    findings: list[Finding] = Field(default_factory=list)
+    """From making them."""
     notes: list[str]
-    """The warnings from making them."""
+    """Their messages."""
 
 
 class DrawnCase(Outcome):

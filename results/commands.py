@@ -8,6 +8,7 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
+from ..core.findings import Finding, doubts_in
 from .base import Saved
 from .cases import DrawnCase
 from .dispersion import SavedCheck, SavedCurve, SavedPanel
@@ -48,8 +49,10 @@ class CommandResults(Saved):
     """Of the packages that computed it."""
     settings: dict[str, Any]
     """Every option, with the defaults filled in."""
+    findings: list[Finding] = Field(default_factory=list)
+    """What was noted or doubted, in it or in its inputs. It is doubtful if any is a doubt."""
     notes: list[str]
-    """The warnings."""
+    """Their messages."""
     timings: Timings
     """How long it took."""
 
@@ -60,8 +63,8 @@ class CommandResults(Saved):
 
     @property
     def doubted(self) -> bool:
-        """Whether a measurement failed its checks."""
-        return False
+        """Whether any of its findings is a doubt."""
+        return bool(doubts_in(self.findings))
 
     @property
     def command(self) -> str:
@@ -167,13 +170,9 @@ class MeasureResults(FileResults):
 
     @property
     def failed_checks(self) -> list[SavedCheck]:
-        """The curve is doubtful if there are any."""
+        """Of every position, and of the positions against each other."""
         checks = [*(self.checks or ()), *(check for panel in self.panels for check in panel.checks or ())]
         return [check for check in checks if not check.passed]
-
-    @property
-    def doubted(self) -> bool:
-        return bool(self.failed_checks)
 
     @property
     def method(self) -> str:
@@ -190,10 +189,6 @@ class HvResults(FileResults):
     """Of all stations together."""
     stations: list[SavedRatio]
     """Each one's own, if there are several."""
-
-    @property
-    def doubted(self) -> bool:
-        return self.ratio.doubtful
 
 
 class InvertResults(FileResults):

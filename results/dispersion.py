@@ -5,6 +5,7 @@ from typing import Self
 
 import numpy as np
 
+from ..core.findings import Finding
 from ..methods.measurement import Check, Panel
 from ..records import Curve, DispersionImage, Gather
 from .base import Array, IntArray, Listed, ListedInts, Saved
@@ -29,6 +30,8 @@ class SavedCurve(Saved):
     """Each point's: `rayleigh` or `love`."""
     confidence: Listed | None = None
     """From 0 to 1, that a point is a wave of the ground with the right mode, if the method says."""
+    findings: list[Finding] | None = None
+    """What was noted or doubted on the way to it, if anything."""
 
     @classmethod
     def of(cls, curve: Curve) -> Self:
@@ -40,6 +43,7 @@ class SavedCurve(Saved):
             kind=curve.kind.tolist(),
             wave=curve.wave.tolist(),
             confidence=curve.confidence if np.isfinite(curve.confidence).any() else None,
+            findings=list(curve.findings) or None,
         )
 
 
@@ -191,7 +195,7 @@ class SavedCheck(Saved):
 
     @classmethod
     def of(cls, checks: Sequence[Check]) -> list[Self] | None:
-        return [cls(**check._asdict()) for check in checks] or None
+        return [cls(name=check.name, passed=check.passed, finding=check.detail) for check in checks] or None
 
 
 class SavedRidge(Saved):

@@ -25,6 +25,8 @@ class MethodSummary(Saved):
     """The commonest reasons, each with its count."""
     notes: list[tuple[str, int]]
     """The commonest warnings, likewise."""
+    codes: dict[str, int] | None = None
+    """By the code of a finding, in how many cases it was made."""
     seconds: float | None
     """The median time to measure one case."""
     inversion_seconds: float | None

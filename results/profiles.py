@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Self
 import numpy as np
 
 from ..core.arrays import Bools, Floats
+from ..core.findings import Finding
 from ..inversion.profile import Mixing, Profile
 from ..inversion.resolution import reaches_bottom, resolved_layers
 from ..inversion.section import Section, resolved_tops
@@ -124,7 +125,9 @@ class SavedProfile(Saved):
     resolved_top: float | None = None
     """m. Above it, as below `resolved_depth`, the profile is mostly the prior."""
     doubtful: bool | None = None
-    """Whether a note says not to rely on it."""
+    """Whether any of its findings is a doubt."""
+    findings: list[Finding] | None = None
+    """What was noted or doubted, in it or in what it was made from."""
     site_classes: list[SavedSiteClass] | None = None
     """By ASCE 7 and Eurocode 8."""
     sampling: SavedSampling | None = None
@@ -177,6 +180,7 @@ class SavedProfile(Saved):
             resolved_to_bottom=profile.resolved_to_bottom,
             resolved_top=profile.resolved_top,
             doubtful=profile.doubtful,
+            findings=list(profile.findings),
             site_classes=[SavedSiteClass(**found._asdict()) for found in profile.site_classes()],
             sampling=SavedSampling.of(mixing, draws) if mixing and draws is not None else None,
             misfit=profile.misfit,

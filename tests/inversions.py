@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from groundroll.core.errors import noted_warnings
+from groundroll.core.findings import holding
 from groundroll.inversion import invert
 from groundroll.modeling import dispersion_curve
 from groundroll.records import Curve
@@ -27,9 +27,9 @@ def holds(profile, model, depth):
 
 def inverted(*arguments, **options):
     """The profile, and its warnings as one text."""
-    with noted_warnings() as notes:
+    with holding() as findings:
         profile = invert(*arguments, **options)
-    return profile, " ".join(notes)
+    return profile, " ".join(finding.message for finding in findings)
 
 
 def with_modes(curve, modes):

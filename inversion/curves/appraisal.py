@@ -7,7 +7,8 @@ import numba
 import numpy as np
 
 from ...core.arrays import Floats
-from ...core.errors import MeasurementError, warn
+from ...core.errors import MeasurementError
+from ...core.findings import note
 from ...core.progress import Progress
 from ...modeling.ground.attenuation import dispersion_exponent
 from ..estimate import Estimate
@@ -92,5 +93,8 @@ def ensemble_of(fit: Fit, progress: Progress) -> Floats:
             f"only {len(kept)} of {len(members)} ensemble solves fitted their data. Check the picks."
         )
     if len(kept) < len(members):
-        warn(f"{len(members) - len(kept)} of {len(members)} ensemble solves stuck at a poor fit, and were left out.")
+        note(
+            "ensemble-thinned",
+            f"{len(members) - len(kept)} of {len(members)} ensemble solves stuck at a poor fit, and were left out.",
+        )
     return np.array(kept)

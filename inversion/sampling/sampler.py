@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import Floats
+from ...core.findings import doubt
 from ...core.progress import Progress
 from ...modeling import LayeredModel
 from ..curves.appraisal import noise_scale
@@ -31,7 +32,7 @@ class Sampled(NamedTuple):
     fit: Fit
     estimate: Estimate
     mixing: Mixing
-    doubts: list[str]
+    converged: bool
 
 
 def _typical(problem: Problem, draws: Floats) -> Fit:
@@ -79,9 +80,13 @@ def sampled(fit: Fit, start: LayeredModel | None, progress: Progress) -> Sampled
     m = parameters.admissible(fit.problem.parameters.carried(fit.solution.m, parameters))
     draws, mixing = _run(Posterior(parameters, data, noise_scale(fit) * fit.solution.noise, m), progress)
     typical = _typical(Problem.of(parameters, data), draws)
-    doubt = (
-        f"The sampler did not converge in {mixing.steps} steps: R-hat is {mixing.r_hat:.2f} (at most {_MOST_R_HAT:g}), "
-        f"with {mixing.effective_draws:.0f} effective draws (at least {_FEWEST_DRAWS}). Raise samples."
-    )
+    if not _is_converged(mixing):
+        doubt(
+            "not-converged",
+            "The profile",
+            f"The sampler did not converge in {mixing.steps} steps: R-hat is {mixing.r_hat:.2f} (at most "
+            f"{_MOST_R_HAT:g}), with {mixing.effective_draws:.0f} effective draws (at least {_FEWEST_DRAWS}). "
+            "Raise samples.",
+        )
     estimate = Estimate(typical.model, np.cov(np.log(draws).T), draws)
-    return Sampled(typical, estimate, mixing, [] if _is_converged(mixing) else [doubt])
+    return Sampled(typical, estimate, mixing, _is_converged(mixing))

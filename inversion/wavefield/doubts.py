@@ -1,9 +1,10 @@
-"""The warnings that a fit of records earns."""
+"""The doubts that a fit of records earns."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
+from ...core.findings import doubt
 from ...modeling import LayeredModel
 from ..estimate import Estimate
 from .appraisal import Appraisal
@@ -28,47 +29,69 @@ def _difference(model: LayeredModel, other: LayeredModel, resolved: float) -> tu
     return max((abs(np.log(other.average_vs(depth) / model.average_vs(depth))), depth) for depth in depths)
 
 
-def _of_the_waves(fit: Fit, band: tuple[float, float]) -> Iterator[str]:
+def _judge_waves(fit: Fit, band: tuple[float, float]) -> None:
     spectra = fit.problem.spectra
     inside = (spectra.frequency.real >= band[0]) & (spectra.frequency.real <= band[1])
     wavelength, spacing = 2 * np.pi / fit.problem.wavenumber[inside], np.median(np.diff(np.unique(spectra.along)))
     speed, length = wavelength * spectra.frequency.real[inside], np.ptp(spectra.along)
     if not spacing / _ALIASED < np.median(wavelength) < length:
-        yield (
+        doubt(
+            "wavelengths-unmeasured",
+            "The profile",
             f"The waves are about {np.median(wavelength):.3g} m long, which {length:.3g} m of geophones at "
-            f"{spacing:.3g} m cannot measure. Check the geometry."
+            f"{spacing:.3g} m cannot measure. Check the geometry.",
         )
     if np.mean((speed > SOUND[0]) & (speed < SOUND[-1])) > _MOSTLY:
-        yield "The waves have the speed of sound throughout, so they may be the blow's sound in air."
+        doubt(
+            "sound-in-air",
+            "The profile",
+            "The waves have the speed of sound throughout, so they may be the blow's sound in air.",
+        )
     if fit.problem.sizes[PLACE] > _MISPLACED * spacing:
-        yield f"The geophones seem to be about {fit.problem.sizes[PLACE]:.2g} m from their stated places."
+        doubt(
+            "misplaced-receivers",
+            "The profile",
+            f"The geophones seem to be about {fit.problem.sizes[PLACE]:.2g} m from their stated places.",
+        )
 
 
-def doubts_of(
+def judge_fit(
     fit: Fit,
     appraisal: Appraisal,
     estimates: Sequence[Estimate],
     resolved: float,
     band: tuple[float, float],
     unexplained: float,
-) -> Iterator[str]:
+) -> None:
     """The first of `estimates` is the fit's own, and the rest are its rivals'."""
     model = estimates[0].model
     if unexplained > _POOR or fit.scatter > _SCATTERED:
-        yield (
+        doubt(
+            "poor-fit",
+            "The profile",
             f"Flat layers leave {100 * unexplained:.0f} % of the records unexplained, and {100 * fit.scatter:.0f} % "
-            "where the waves are clearest. Check the geometry, and compare the traces in the report."
+            "where the waves are clearest. Check the geometry, and compare the traces in the report.",
         )
     if np.log2(band[1] / band[0]) < _LEAST_OCTAVES:
-        yield f"Only {band[0]:.3g} to {band[1]:.3g} Hz is explained, which is too narrow a band to tell depths apart."
+        doubt(
+            "narrow-band",
+            "The profile",
+            f"Only {band[0]:.3g} to {band[1]:.3g} Hz is explained, which is too narrow a band to tell depths apart.",
+        )
     if appraisal.lateral > _UNEVEN:
-        yield f"The waves' speed varies by about {100 * appraisal.lateral:.0f} % along the line."
-    yield from _of_the_waves(fit, band)
+        doubt(
+            "uneven-ground",
+            "The profile",
+            f"The waves' speed varies by about {100 * appraisal.lateral:.0f} % along the line.",
+        )
+    _judge_waves(fit, band)
     for rival in estimates[1:]:
         difference, depth = _difference(model, rival.model, resolved)
         if difference > _DIFFERENT:
-            yield (
+            doubt(
+                "rival-ground",
+                "The profile",
                 f"Other ground fits about as well, with a Vs of {rival.model.average_vs(depth):.0f} m/s to "
-                f"{depth:.3g} m in place of {model.average_vs(depth):.0f}. The intervals cover both."
+                f"{depth:.3g} m in place of {model.average_vs(depth):.0f}. The intervals cover both.",
             )
             break

@@ -1,23 +1,26 @@
 """From clean shot gathers to a profile."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
 from ...core.arrays import Floats
-from ...core.errors import MeasurementError, warn
+from ...core.errors import MeasurementError
+from ...core.findings import doubt, noticing
 from ...core.limits import check_memory
 from ...core.progress import Progress
 from ...modeling import LayeredModel
 from ...modeling.ground.water import require_land
 from ...records import Curve, Gather
+from ...records.gather import findings_of
 from ..curves.start import with_interface
 from ..profile import Profile
 from ..site_class import CODE_DEPTH
 from .appraisal import appraised, estimate_of, log_covariance
 from .comparing import compared, dominant_frequency, explained_band
-from .doubts import doubts_of
+from .doubts import judge_fit
 from .forward import Materials
 from .onset import without_late_start
 from .options import FitOptions
@@ -67,18 +70,14 @@ def _distinct(fits: Sequence[Fit], within: float) -> list[Fit]:
     return kept[: 1 + _MOST_RIVALS]
 
 
-def _result(
-    fit: Fit, others: Sequence[Fit], reference: float, band: tuple[float, float], doubts: list[str]
-) -> RecordFit:
+def _result(fit: Fit, others: Sequence[Fit], reference: float, band: tuple[float, float]) -> RecordFit:
     layers, dominant = fit.problem.layers, fit.problem.spectra.dominant
     appraisal, shots = appraised(fit, band[0]), compared(fit, band)
     estimate = estimate_of(fit, appraisal, reference / dominant)
     unexplained = float(np.mean([shot.unexplained for shot in shots]))
     top, bottom = appraisal.resolved
     rivals = [estimate_of(other, appraised(other, band[0], with_parts=False), reference / dominant) for other in others]
-    doubts = [*doubts, *doubts_of(fit, appraisal, [estimate, *rivals], bottom, band, unexplained)]
-    for doubt in doubts:
-        warn(f"The profile is doubtful. {doubt}")
+    judge_fit(fit, appraisal, [estimate, *rivals], bottom, band, unexplained)
     profile = Profile(
         model=estimate.model,
         start=LayeredModel(*layers.materials(layers.mean)._replace(thickness=estimate.model.thickness)),
@@ -93,7 +92,6 @@ def _result(
         iterations=fit.iterations,
         resolved_top=top,
         rivals=tuple(rivals),
-        doubtful=bool(doubts),
         intervals=_INTERVALS,
     )
     covariance = log_covariance(fit, appraisal, reference / dominant)
@@ -106,12 +104,17 @@ def fit_shots(
     """Each gather is one side of one source position, with its blows stacked and only working channels."""
     if start is not None:
         require_land(start, "a fit of records")
+    with noticing(findings_of(gathers)) as findings:
+        fit = _fitted(gathers, start, options, progress)
+    return replace(fit, profile=replace(fit.profile, findings=tuple(findings)))
+
+
+def _fitted(
+    gathers: Sequence[Gather], start: LayeredModel | None, options: FitOptions, progress: Progress
+) -> RecordFit:
     with threadpool_limits(1):  # the matrices are small, and threads only slow them
-        whole = [without_late_start(gather) for gather in gathers]
-        spectra, point = (
-            spectra_of([gather for gather, _ in whole], options.fmin, options.fmax),
-            options.load == "point",
-        )
+        spectra = spectra_of([without_late_start(gather) for gather in gathers], options.fmin, options.fmax)
+        point = options.load == "point"
         check_memory(
             8.0 * 8 * (3 * spectra.along.size) ** 2, f"A fit of {spectra.along.size:,} receivers", "Use fewer channels."
         )
@@ -133,9 +136,9 @@ def fit_shots(
                 "and the sample interval, and that it holds a blow."
             )
         reference = options.reference_frequency or float(f"{dominant_frequency(fit):.3g}")
-        doubts, unmarked = [doubt for _, some in whole for doubt in some], not any(g.component for g in gathers)
+        unmarked = not any(g.component for g in gathers)
         if unmarked and is_better_as_sh(core_of(found.spectra), point, found.strata[0].ground):
-            doubts.append(_AS_SH)
-        result = _result(fit, rivals, reference, band, doubts)
+            doubt("fits-as-love", "The profile", _AS_SH)
+        result = _result(fit, rivals, reference, band)
         progress("Fitting", 1.0)
         return result

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ...core.errors import MeasurementError, warn
+from ...core.errors import MeasurementError
+from ...core.findings import doubt, note
 from ...records import Gather
 
 _FIRST = 5  # samples, so that a trigger's glitch does not count
@@ -12,21 +13,26 @@ _MOST_LOST = 2  # channels. If the main waves had passed more, the faster ones h
 _LEAST_LEFT = 6
 
 
-def without_late_start(gather: Gather) -> tuple[Gather, list[str]]:
-    """Without the near channels that the waves had already reached; and any doubt that this leaves."""
+def without_late_start(gather: Gather) -> Gather:
+    """Without the near channels that the waves had already reached."""
     order, name = np.argsort(gather.offset), gather.name or "The record"
     data = gather.data[order] - np.median(gather.data[order], axis=1, keepdims=True)
     first, noise = np.median(np.abs(data[:, :_FIRST]), axis=1), np.abs(data[:, -(data.shape[1] // 4 + 1) :]).max(axis=1)
     moving = (first > _UNDER_WAY * np.abs(data).max(axis=1)) & (first > _OVER_NOISE * noise)
     moving &= np.convolve(moving, np.ones(_NEIGHBOURS))[: moving.size] >= np.minimum(np.arange(moving.size), 1) + 1
     if not moving.any():
-        return gather, []
+        return gather
     lost = int(np.flatnonzero(moving)[-1]) + 1
     if order.size - lost < _LEAST_LEFT:
         raise MeasurementError(
             "the record starts after the waves have reached most receivers. Start it before the blow."
         )
     reach = gather.offset[order[lost - 1]]
-    warn(f"{name}: it starts after the waves have reached {reach:g} m, so the channels up to there were left out.")
-    doubt = f"{name} starts too late to hold the faster waves. Start it before the blow."
-    return gather.select(np.sort(order[lost:])), [doubt] * (lost > _MOST_LOST)
+    note(
+        "late-channels",
+        f"{name}: it starts after the waves have reached {reach:g} m, so the channels up to there were left out.",
+    )
+    if lost > _MOST_LOST:
+        reason = f"{name} starts too late to hold the faster waves. Start it before the blow."
+        doubt("late-start", "The profile", reason)
+    return gather.select(np.sort(order[lost:]))

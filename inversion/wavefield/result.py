@@ -54,7 +54,8 @@ class RecordFit:
         """The profile's modes over the band, where they exist, with the uncertainty that they inherit: Rayleigh for
         vertical shots, and Love for those across the line."""
         waves = sorted({shot.wave for shot in self.shots}, reverse=True)
-        return Curve.join(self._curve(sorted(set(modes)), wave) for wave in waves)
+        curve = Curve.join(self._curve(sorted(set(modes)), wave) for wave in waves)
+        return curve.with_findings(self.profile.findings)
 
     def _curve(self, wanted: list[int], wave: str) -> Curve:
         model = self.profile.model

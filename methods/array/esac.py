@@ -3,7 +3,7 @@
 import numpy as np
 import scipy
 
-from ...core.errors import warn
+from ...core.findings import note
 from ...core.settings import Positive
 from ...records import Curve, DispersionImage
 from ..axes import velocity_axis
@@ -49,11 +49,13 @@ def esac(noise: Noise, *, window: Positive | None = None, bandwidth: Positive | 
     std[keep] = np.hypot(std[keep], directional_error(k[keep], vectors, values[keep]))
     one_sided = np.quantile(np.mean(values.imag**2, axis=1), 0.9) > 0.1
     if one_sided and keep.any() and np.median(image[keep].max(axis=1)) < 0.8:
-        warn(
-            "The noise is one-sided and J₀ fits the pairs poorly, so the picks may be wrong. Compare them with capon's."
+        note(
+            "one-sided-noise",
+            "The noise is one-sided and J₀ fits the pairs poorly, so the picks may be wrong. "
+            "Compare them with capon's.",
         )
     if abs(np.mean(np.exp(2j * np.arctan2(*vectors.T)))) > ONE_LINE:
-        warn(f"The stations lie nearly on one line, {NEEDS_ISOTROPY} {FROM_THE_SIDE}")
+        note("narrow-array", f"The stations lie nearly on one line, {NEEDS_ISOTROPY} {FROM_THE_SIDE}")
     return Panel(
         noise.records[0], DispersionImage(f, velocity, image), Curve(f[keep], picked[keep], (std * picked)[keep])
     )

@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ...core.arrays import Floats
-from ...core.errors import InputError, warn
+from ...core.errors import InputError
+from ...core.findings import note
 from ...core.settings import Positive
 from ...records import NO_MODE, Curve, DispersionImage
 from ..axes import velocity_axis
@@ -183,7 +184,7 @@ def fj(noise: Noise, *, window: Positive | None = None, bandwidth: Positive | No
     numbered = _numbered(ridges)
     curve = Curve.join(_curve(mode, ridge, numbered, pairs, vectors) for mode, ridge in numbered if mode in wanted)
     if abs(np.mean(np.exp(2j * np.arctan2(*vectors.T)))) > ONE_LINE:
-        warn(f"The stations lie nearly on one line, {NEEDS_ISOTROPY} {FROM_THE_SIDE}")
+        note("narrow-array", f"The stations lie nearly on one line, {NEEDS_ISOTROPY} {FROM_THE_SIDE}")
     speeds = np.concatenate(
         [2 * np.pi * np.exp(ridge.columns[0] - ridge.columns[1]) for ridge in ridges] or [[80, 2000]]
     )

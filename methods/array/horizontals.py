@@ -10,7 +10,8 @@ from dataclasses import replace
 import numpy as np
 
 from ...core.arrays import Floats
-from ...core.errors import InputError, warn
+from ...core.errors import InputError
+from ...core.findings import note
 from ...records import Gather
 from ...records.gather import COMPONENTS
 from ..channels import listed
@@ -62,9 +63,10 @@ def aligned(x: Gather, y: Gather) -> tuple[Gather, Gather]:
     angles = _angles(x, y)
     askew = np.abs(angles) > _ASKEW
     for n in np.flatnonzero(askew).tolist():
-        warn(
+        note(
+            "station-turned",
             f"{x.name or 'The record'}: {listed(x, np.arange(askew.size) == n)} points about "
-            f"{np.degrees(angles[n]):+.0f}° clockwise of the others, and was turned back."
+            f"{np.degrees(angles[n]):+.0f}° clockwise of the others, and was turned back.",
         )
     if not askew.any():
         return x, y

@@ -8,7 +8,8 @@ import scipy
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ...core.arrays import Bools, Complexes, Floats
-from ...core.errors import InputError, MeasurementError, concerning, warn
+from ...core.errors import InputError, MeasurementError, concerning
+from ...core.findings import note
 from ...core.limits import check_count, check_memory
 from ...core.progress import Progress, silent
 from ...records import Gather
@@ -99,7 +100,7 @@ class Noise:
         ramp = np.linspace(-1, 1, length)
         for number, record in enumerate(self.records):
             if record.data.shape[1] < length:
-                warn(f"{record.name}: it is shorter than one window, and was left out.")
+                note("windows-left-out", f"{record.name}: it is shorter than one window, and was left out.")
                 continue
             data = np.vstack([record.data, self.along_y[number].data]) if self.along_y else record.data
             view = sliding_window_view(data, length, axis=1)[:, ::hop]
@@ -126,9 +127,10 @@ class Noise:
         if not quiet.any():
             raise MeasurementError(f"all {total} windows hold a gap or a transient. Use a shorter window.")
         if not quiet.all():
-            warn(
+            note(
+                "windows-left-out",
                 f"Of {total} windows, {np.sum(~whole)} with a gap and {np.sum(whole & ~quiet)} with a transient "
-                f"were left out."
+                f"were left out.",
             )
         level = np.median(np.einsum("fwii->fw", matrices).real[:, quiet], axis=1)
         heard = level > 1e-7 * level.max()  # the rest is leakage from stronger frequencies

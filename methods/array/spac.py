@@ -6,7 +6,8 @@ import numpy as np
 import scipy
 
 from ...core.arrays import Complexes, Floats
-from ...core.errors import InputError, warn
+from ...core.errors import InputError
+from ...core.findings import note
 from ...core.settings import Count, Positive
 from ...records import Curve
 from ..measurement import Panel, combine
@@ -83,9 +84,10 @@ def directional_error(k: Floats, vectors: Floats, values: Complexes) -> Floats:
         one_sided = min(np.mean(values[n].imag ** 2) / np.mean(np.sin(one * along) ** 2), 1.0)
         errors[n] = np.sqrt(one_sided * np.mean(bias**2))
     if k.size and np.median(errors) > 0.05:
-        warn(
+        note(
+            "one-sided-noise",
             "The noise is one-sided, and the station pairs do not span the azimuths evenly, so the velocities are "
-            "biased. Their std allows for it. With three or more stations off one line, use capon."
+            "biased. Their std allows for it. With three or more stations off one line, use capon.",
         )
     return errors
 
@@ -102,7 +104,10 @@ def _rings(vectors: Floats) -> list[np.ndarray]:
     spanning = [ring for ring in rings if ring.size >= 3 and abs(doubled[ring].mean()) < 0.4]
     if not spanning:
         on_a_line = bool(abs(doubled.mean()) > ONE_LINE)
-        warn(f"No ring of station pairs spans the azimuths, {NEEDS_ISOTROPY}" + f" {FROM_THE_SIDE}" * on_a_line)
+        note(
+            "narrow-array",
+            f"No ring of station pairs spans the azimuths, {NEEDS_ISOTROPY}" + f" {FROM_THE_SIDE}" * on_a_line,
+        )
     return sorted(spanning or rings, key=lambda ring: distance[ring].mean())
 
 

@@ -14,7 +14,7 @@ import numpy as np
 import scipy
 
 from ...core.arrays import Bools, Complexes, Floats, Ints
-from ...core.errors import warn
+from ...core.findings import doubt, note
 from ...records import Gather
 from ..channels import listed
 from ..spectra import phasors
@@ -249,13 +249,20 @@ def checked(record: Gather) -> tuple[Gather, Bools]:
     index, name = np.arange(count), record.name or "The record"
     for station, delay in sorted(faults.items()):
         if delay is None:
-            warn(f"{name}: {listed(record, index == station)} reversed in polarity, and turned over.")
+            note(
+                "polarity-mended", f"{name}: {listed(record, index == station)} reversed in polarity, and turned over."
+            )
         else:
             # Any three stations make a plane, so of four, another's clock would explain a small delay as well.
             small = abs(delay) < np.hypot(np.ptp(record.x), 0 if record.y is None else np.ptp(record.y)) / _SLOWEST
-            doubt = " With four stations it is doubtful whose: check them all." * bool(count == 4 and small)
             way = f"{abs(delay):.3g} s {'ahead of' if delay > 0 else 'behind'} the others'"
-            warn(f"{name}: {listed(record, index == station)} left out, since its clock is about {way}.{doubt}")
+            note("clock-error", f"{name}: {listed(record, index == station)} left out, since its clock is about {way}.")
+            if count == 4 and small:
+                doubt(
+                    "clock-unclear",
+                    f"{name}: the choice of that station",
+                    "With four stations, an error in another's clock looks the same. Check them all.",
+                )
     turned = np.isin(index, [station for station, delay in faults.items() if delay is None])
     mended = replace(record, data=np.where(turned[:, None], -record.data, record.data)) if turned.any() else record
     return mended, turned | ~np.isin(index, list(faults))

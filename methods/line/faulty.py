@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...core.arrays import Complexes, Floats, Ints
-from ...core.errors import warn
+from ...core.findings import note
 from ...records import Gather
 from ..channels import listed
 from ..picking.reading import Reading
@@ -45,7 +45,10 @@ def without_noise_channels(gather: Gather, reading: Reading) -> Gather:
     noise[order[order.size - np.argmax(shortfall) :]] = True
     if good < _CLEAR or not noise.any() or np.sum(~noise) < _LEAST_CHANNELS:
         return gather
-    warn(f"{gather.name or 'The record'}: {listed(gather, noise)} left out, holding noise and no surface wave.")
+    note(
+        "faulty-channel",
+        f"{gather.name or 'The record'}: {listed(gather, noise)} left out, holding noise and no surface wave.",
+    )
     return gather.select(~noise)
 
 
@@ -68,5 +71,8 @@ def with_polarity_mended(gather: Gather, reading: Reading) -> Gather:
     reversed_[order] ^= run if run.mean() <= 0.5 else ~run
     if not reversed_.any():
         return gather
-    warn(f"{gather.name or 'The record'}: {listed(gather, reversed_)} reversed in polarity, and turned over.")
+    note(
+        "polarity-mended",
+        f"{gather.name or 'The record'}: {listed(gather, reversed_)} reversed in polarity, and turned over.",
+    )
     return replace(gather, data=np.where(reversed_[:, None], -gather.data, gather.data))

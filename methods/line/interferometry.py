@@ -9,16 +9,18 @@ from numpy.lib.stride_tricks import sliding_window_view
 from pydantic import Discriminator, Field, Tag, model_validator
 
 from ...core.arrays import Bools, Complexes, Floats
-from ...core.errors import InputError, MeasurementError, concerning, warn
+from ...core.errors import InputError, MeasurementError, concerning
+from ...core.findings import doubt, note, noticing
 from ...core.progress import Progress, silent
 from ...core.settings import Count, NonNegative, Positive, Settings
 from ...records import Gather
+from ...records.gather import findings_of
 from ..channels import working
 from ..plugins.parts import AS_INTERFEROMETRY, BY_NAME, Outside, is_plugin
 from .roadside import roadside_gather
 
-UPPER_BOUND = (
-    "a line cannot tell where noise comes from, and any that crosses it at an angle looks too fast, so the velocities "
+_UPPER_BOUND = (
+    "A line cannot tell where noise comes from, and any that crosses it at an angle looks too fast, so the velocities "
     "are an upper bound. For traffic on a road parallel to the line, give --road-distance; 0 if it runs along it."
 )
 _BUILT_IN_ONLY = ("window", "overlap", "lags", "water_level", "road_distance")
@@ -140,6 +142,12 @@ def virtual_gather(records: Gather | Sequence[Gather], options: Interferometry, 
     With `lags="folded"` or `"acausal"`, waves that travel towards the source appear to leave it.
     """
     records = [records] if isinstance(records, Gather) else records
+    with noticing(findings_of(records)) as findings:
+        gather = _virtual_gather(records, options, progress)
+    return gather.with_findings(findings)
+
+
+def _virtual_gather(records: Sequence[Gather], options: Interferometry, progress: Progress) -> Gather:
     first, usable = records[0], []
     for record in records:
         same = record.x.size == first.x.size and np.allclose(record.x, first.x, rtol=0, atol=1e-3)
@@ -174,9 +182,12 @@ def virtual_gather(records: Gather | Sequence[Gather], options: Interferometry, 
         else:
             data, heard = _built_in(records, usable, source, length, options, progress)
     if options.road_distance is None:
-        warn(f"{first.name or 'The record'}: {UPPER_BOUND}")
+        doubt("noise-direction", f"{first.name or 'The record'}: the virtual gather", _UPPER_BOUND)
     if (alive & ~heard).any():
-        warn(f"{first.name}: {np.sum(alive & ~heard)} channels never record together with the virtual source.")
+        note(
+            "no-common-time",
+            f"{first.name}: {np.sum(alive & ~heard)} channels never record together with the virtual source.",
+        )
     name = f"{first.name}, virtual source at channel {number}".lstrip(", ")
     gather = Gather(
         data,

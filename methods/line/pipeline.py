@@ -1,11 +1,13 @@
 """The path that every phase-velocity image takes: clean gathers, axes from the data, the image, then picks."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from ...core.arrays import Floats
-from ...core.errors import MeasurementError, concerning, noted_warnings
+from ...core.errors import MeasurementError, concerning
+from ...core.findings import holding, noticing
 from ...core.progress import Progress
 from ...records import Curve, DispersionImage, Gather
 from ..axes import check_band, frequency_axis, velocity_axis
@@ -60,7 +62,7 @@ def _read(gather: Gather) -> Reading:
 
 def _untrimmed(gathers: Sequence[Gather], limits: Limits) -> list[Reading]:
     """Each position read without the user's time window, to tell whether that shuts out the fundamental."""
-    with noted_warnings():
+    with holding():
         return [_read(g) for g in positions(gathers, limits.model_copy(update={"tmin": None, "tmax": None}), least=6)]
 
 
@@ -77,11 +79,12 @@ def measure_spread(gathers: Sequence[Gather], method: Imager, limits: Limits, pr
     panels = []
     for n, (reading, unlimited) in enumerate(zip(readings, whole, strict=True)):
         gather = reading.record.gather
-        with concerning(gather.name):
-            result = method(gather, frequency, velocity)
-        if (panel := own_panel(gather, result, limits)) is None:
-            assert isinstance(result, DispersionImage)
-            panel = picked(result, reading, limits.modes, unlimited)
-        panels.append(panel)
+        with noticing() as found:
+            with concerning(gather.name):
+                result = method(gather, frequency, velocity)
+            if (panel := own_panel(gather, result, limits)) is None:
+                assert isinstance(result, DispersionImage)
+                panel = picked(result, reading, limits.modes, unlimited)
+        panels.append(replace(panel, curve=panel.curve.with_findings(found)))
         progress("Imaging", (n + 1) / len(readings))
     return gathered(panels, limits, f"{_NO_RIDGE}, from {frequency[0]:g} to {frequency[-1]:g} Hz")

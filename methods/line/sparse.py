@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from threadpoolctl import threadpool_limits
 
 from ...core.arrays import Complexes
-from ...core.errors import warn
+from ...core.findings import note
 from ...core.settings import NonNegative, Positive
 from ...records import DispersionImage, Gather
 from ..spectra import axes, spectra
@@ -71,8 +71,9 @@ def sparse(
     with threadpool_limits(1, user_api="blas"), ThreadPoolExecutor(numba.get_num_threads()) as pool:
         list(pool.map(solve_run, range(0, f.size, _RUN)))
     if (failed := f[np.isnan(image[:, 0])]).size:
-        warn(
+        note(
+            "no-optimum",
             f"sparse: no optimum was certified at {failed.size} frequencies "
-            f"({', '.join(f'{x:g}' for x in failed[:8])} Hz); they are blank."
+            f"({', '.join(f'{x:g}' for x in failed[:8])} Hz); they are blank.",
         )
     return DispersionImage(f, c, image)

@@ -5,9 +5,10 @@ from collections.abc import Iterable
 import numpy as np
 
 from ...core.arrays import Floats
-from ...core.errors import InputError, warn
+from ...core.errors import InputError
+from ...core.findings import note, noticing
 from ...records import NO_MODE, Curve, DispersionImage, Gather
-from ..measurement import Panel, RejectedRidge, report_doubts
+from ..measurement import Panel, RejectedRidge, doubt_failed
 from .checks import checks
 from .fundamental import worth
 from .impostors import Rejected
@@ -65,7 +66,10 @@ def picked(image: DispersionImage, reading: Reading, modes: Iterable[int], unlim
             false_image |= mode == 0
             rejected.append(Rejected(_NOT_IN_IMAGE, ridge))
     if false_image:
-        warn("The image's highest peaks are not the record's main wave, so that wave was not picked from lesser ones.")
+        note(
+            "false-image",
+            "The image's highest peaks are not the record's main wave, so that wave was not picked from lesser ones.",
+        )
     every = Curve.join(curves)
     curve = every.select(every.std < _WORST_STD * every.velocity)
     verdicts = checks(reading, unlimited, every) if len(curve) else []
@@ -80,7 +84,7 @@ def picked(image: DispersionImage, reading: Reading, modes: Iterable[int], unlim
         for part in stretches(ridge)
         if is_credible(part)
     ]
-    report_doubts(reading.record.gather.name, verdicts)
+    doubt_failed("curve-checks", f"{reading.record.gather.name or 'The record'}: the curve", verdicts)
     return Panel(reading.record.gather, image, curve, checks=tuple(verdicts), rejected=tuple(outlines))
 
 
@@ -89,9 +93,11 @@ def pick(image: DispersionImage, gather: Gather, modes: Iterable[int] = (0,)) ->
 
     Sound in air, hum, aliases, side lobes and the near field are left out, as are ridges under the image's false
     peaks. When higher modes are asked for, ridges whose mode cannot be told come too, as `NO_MODE`. The curve is empty
-    if there is no surface wave, and a warning says when it is doubtful.
+    if there is no surface wave, and its findings say whether it is doubtful.
     """
     if image.kind != "phase":
         raise InputError("this picker follows phase velocity, and the image is of group velocity.")
     whole = Reading.of(gather)
-    return picked(image, limited(whole, *_extent(image)), modes, whole).curve
+    with noticing(gather.findings) as found:
+        curve = picked(image, limited(whole, *_extent(image)), modes, whole).curve
+    return curve.with_findings(found)

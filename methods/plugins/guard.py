@@ -2,15 +2,19 @@
 
 import inspect
 import traceback
-from collections.abc import Callable, Mapping
+import warnings
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
 from pydantic import create_model
 
-from ...core.errors import GroundrollError, MeasurementError, PassingError
+from ...core.errors import GroundrollError, GroundrollWarning, MeasurementError, PassingError
+from ...core.findings import Finding, doubt, note, noticing, pass_on
 from ...core.settings import Settings
+from ...records import Curve
 from .loading import Plugin
 
 Result = TypeVar("Result")
@@ -41,15 +45,44 @@ def parameters_of(function: Callable[..., Any]) -> type[Settings]:
     return create_model("Parameters", __base__=Settings, **fields)
 
 
+@contextmanager
+def _warnings_as_notes() -> Iterator[None]:
+    """A plug-in's own `GroundrollWarning` is kept with its result."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", GroundrollWarning)
+        show = warnings.showwarning
+
+        def keep(message: Warning | str, category: type[Warning], *details: Any) -> None:
+            if issubclass(category, GroundrollWarning):
+                note("plug-in", str(message))
+            else:
+                show(message, category, *details)
+
+        warnings.showwarning = keep  # type: ignore[assignment]
+        yield
+
+
+def _pass_on_attached(result: Any, name: str, reported: list[Finding]) -> None:
+    """A plug-in may put findings on the curve that it returns, in place of calling `note` or `doubt`."""
+    if not isinstance(result, Curve):
+        return
+    for finding in result.findings:
+        if finding.is_doubt and finding not in reported:
+            doubt(finding.code, f"The curve from {name}", finding.message)
+        else:
+            pass_on([finding])
+
+
 def guarded(plugin: Plugin, options: Mapping[str, Any], read: Callable[[Any], Result], *arguments: Any) -> Result:
     """What `read` makes of its result. Whatever it raises, or returns that is no result, is a `MeasurementError`."""
     try:
-        with plugin.in_place():
+        with plugin.in_place(), noticing() as reported, _warnings_as_notes():
             result = plugin.function(
                 *(one.copy() if isinstance(one, np.ndarray) else one for one in arguments), **options
             )
     except (Exception, SystemExit) as error:
         raise _failure(plugin, error) from error
+    _pass_on_attached(result, Path(plugin.name).name, reported)
     try:
         return read(result)
     except (TypeError, ValueError) as error:

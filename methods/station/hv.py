@@ -1,7 +1,7 @@
 """The horizontal-to-vertical spectral ratio of ambient noise (Nakamura 1989)."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated, Any, Literal
 
 import numpy as np
@@ -9,14 +9,15 @@ import scipy
 from pydantic import Field
 
 from ...core.arrays import Floats
-from ...core.errors import InputError, MeasurementError, concerning, warn
+from ...core.errors import InputError, MeasurementError, concerning
+from ...core.findings import Finding, Findings, doubt, doubts_in, holding, note, noticing
 from ...core.settings import ChannelList, NonNegative, Number, Positive
 from ...records import Gather
-from ...records.gather import COMPONENTS
+from ...records.gather import COMPONENTS, findings_of
 from ..array.pipeline import unbroken
 from ..axes import check_band
 from ..components import UPRIGHT, recorded_together
-from ..measurement import Check
+from ..measurement import Check, failures
 from ..options import SomeLimits
 from ..shots import chosen
 from .peak import Peak, machinery, peak_of, sesame
@@ -66,6 +67,7 @@ class HvRatio:
             frequencies; None if it has none.
         checks: the SESAME (2004) criteria of that peak; and one more, failed, if it looks like machinery.
         stations: each one's own, if there are several.
+        findings: what was noted or doubted. It has a doubt unless its peak is reliable and clear.
     """
 
     name: str
@@ -76,17 +78,24 @@ class HvRatio:
     peak: Peak | None
     checks: tuple[Check, ...]
     stations: tuple["HvRatio", ...] = ()
-
-    @property
-    def doubts(self) -> list[Check]:
-        """A peak is reliable if it meets all three criteria of that, and clear if it meets five of the six."""
-        failed = [check for check in self.checks if not check.passed]
-        return failed if len(failed) > 1 or any(not check.name.startswith("clarity") for check in failed) else []
+    findings: Findings = ()
 
     @property
     def doubtful(self) -> bool:
-        """Whether it has no peak that is reliable and clear."""
-        return self.peak is None or bool(self.doubts)
+        """Whether any of its findings is a doubt."""
+        return bool(doubts_in(self.findings))
+
+
+def _judged(found: HvRatio, inherited: Sequence[Finding]) -> HvRatio:
+    """A peak is reliable if it meets all three criteria of that, and clear if it meets five of the six."""
+    failed = [check for check in found.checks if not check.passed]
+    with noticing(inherited) as findings:
+        if found.peak is None:
+            doubt("hv-no-peak", f"{found.name}: any resonance read from H/V", "It has no peak in the band.")
+        elif len(failed) > 1 or any(not check.name.startswith("clarity") for check in failed):
+            subject = f"{found.name}: the H/V peak at {found.peak.frequency:.3g} Hz"
+            doubt("hv-criteria", subject, f"It fails these criteria: {failures(failed)}.")
+    return replace(found, findings=tuple(findings))
 
 
 def _summed(
@@ -155,7 +164,10 @@ def _steady_windows(station: Sequence[Gather], options: HvOptions, name: str) ->
         raise MeasurementError(f"all but {steady.sum()} of {count} windows hold a gap or a transient. Shorten them.")
     if not steady.all():
         gaps, loud = np.sum(~whole), np.sum(whole & ~steady)
-        warn(f"{name}: of {count} windows, {gaps} with a gap and {loud} with a transient were left out.")
+        note(
+            "windows-left-out",
+            f"{name}: of {count} windows, {gaps} with a gap and {loud} with a transient were left out.",
+        )
     return np.asarray(parts[steady])
 
 
@@ -193,15 +205,12 @@ def hv_ratio(gathers: Iterable[Gather], **options: Any) -> HvRatio:
     settings, records = HvOptions(**options), [gathers] if isinstance(gathers, Gather) else list(gathers)
     if not records:
         raise InputError("there is no record to measure.")
-    found, *others = stations = _of_stations(records, settings)
-    if others:
-        pooled = np.vstack([station.windows for station in stations])
-        found = _summed(
-            f"The {len(stations)} stations together", found.frequency, pooled, settings.window, np.zeros(0), stations
-        )
-    if found.peak is None:
-        warn(f"{found.name}: H/V has no peak in the band, so any resonance read from it is doubtful.")
-    elif found.doubts:
-        failed = "; ".join(f"{check.finding} ({check.name})" for check in found.doubts)
-        warn(f"{found.name}: the H/V peak at {found.peak.frequency:.3g} Hz is doubtful: {failed}.")
-    return found
+    with noticing(findings_of(records)) as findings:
+        stations = _of_stations(records, settings)
+    if len(stations) == 1:
+        return _judged(stations[0], findings)
+    with holding():  # one poor station does not make the pooled ratio doubtful
+        stations = [_judged(station, findings) for station in stations]
+    name = f"The {len(stations)} stations together"
+    pooled = np.vstack([station.windows for station in stations])
+    return _judged(_summed(name, stations[0].frequency, pooled, settings.window, np.zeros(0), stations), findings)

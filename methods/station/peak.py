@@ -64,7 +64,7 @@ def sesame(
             widest < most,
             f"within an octave of the peak, H/V scatters by a factor of {widest:.2f}, and must by under {most}",
         ),
-        **{check.name: (check.passed, check.finding) for check in standing_out(frequency, ratio, at)},
+        **{check.name: (check.passed, check.detail) for check in standing_out(frequency, ratio, at)},
         "clarity iv": (
             moved <= 0.05,
             f"one standard deviation moves the peak's frequency by {100 * moved:.1f} %, and may by 5 %",

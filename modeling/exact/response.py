@@ -10,7 +10,7 @@ import scipy
 
 from ...core.arrays import Complexes, Floats
 from ...core.compiled import compiled
-from ...core.errors import warn
+from ...core.findings import note
 from ...core.lanes import WIDTH, load_reals, store
 from ...core.limits import check_count, check_memory
 from ...core.progress import Progress, silent
@@ -86,7 +86,10 @@ def _transfer(
     axes = {False: [DOWN if axis == "z" else ALONG for axis in (impacts.direction, component)], True: [ACROSS] * 2}
     footprint = 0.005 * model.vs.min() / peak
     if depth == 0 and offsets.min() < footprint:
-        warn(f"Motion under a load is unbounded. Within {footprint:.2g} m of it, the load is spread over about that.")
+        note(
+            "receiver-under-load",
+            f"Motion under a load is unbounded. Within {footprint:.2g} m of it, the load is spread over about that.",
+        )
     out = {term.order: np.zeros((frequency.size, offsets.size), dtype=np.complex128) for term in terms}
     for band in np.array_split(np.arange(frequency.size), min(_BANDS, frequency.size)):
         poles = 1.6 * 2 * np.pi * np.abs(frequency[band]).max() / model.vs.min()

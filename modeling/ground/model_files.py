@@ -7,9 +7,10 @@ import numpy as np
 
 from ...core.errors import InputError, concerning
 from ...core.files import PathLike, csv_text, read_unzipped, write_files
+from ...core.findings import note
 from ...core.limits import MAX_TABLE_BYTES
-from ...records.tables.finding import headed_table, not_understood
 from ...records.tables.lines import Line
+from ...records.tables.locating import NoHeadingsError, headed_table, not_understood
 from ...records.tables.sources import parsed
 from ...records.tables.table import Table
 from .layers import LayeredModel
@@ -34,12 +35,16 @@ def model_csv(model: LayeredModel, extra: Mapping[str, Sequence[object]] | None 
     return csv_text(list(columns), zip(*columns.values(), strict=True))
 
 
-def model_bytes(model: LayeredModel, path: PathLike) -> bytes:
+def model_bytes(model: LayeredModel, path: PathLike, doubtful: bool = False) -> bytes:
     """The content of a model file, in the format that the path's extension names."""
     suffix = Path(path).suffix.lower()
     if suffix != ".csv" and suffix not in OTHER_PROGRAMS:
         raise InputError(f"{path}: the extension names no format. Use .csv, .txt for Geopsy, or .m96 for model96.")
-    return OTHER_PROGRAMS.get(suffix, model_csv)(model).encode()
+    if suffix == ".csv":
+        return model_csv(model, {"doubtful": [1] * len(model)} if doubtful else None).encode()
+    if doubtful:
+        note("format-limited", f"{path}: this format cannot mark the model as doubtful. Keep the doubt in mind.")
+    return OTHER_PROGRAMS[suffix](model).encode()
 
 
 def write_model(model: LayeredModel, path: PathLike) -> None:
@@ -50,7 +55,7 @@ def write_model(model: LayeredModel, path: PathLike) -> None:
 def layer_table(lines: Sequence[Line]) -> Table:
     table = headed_table(lines, COLUMNS, lambda keys: "vs" in keys and len(keys - {"label"}) > 1)
     if table is None:
-        raise InputError(
+        raise NoHeadingsError(
             "no line names the columns, and no layer count opens it as in Geopsy's text."
             f"{not_understood(lines, COLUMNS)} Put headings above the numbers: thickness_m,vp_m_s,vs_m_s,density_kg_m3"
         )

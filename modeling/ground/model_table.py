@@ -5,8 +5,11 @@ import re
 import numpy as np
 
 from ...core.arrays import Floats
-from ...core.errors import InputError, concerning, warn
+from ...core.errors import InputError, concerning
+from ...core.findings import note
 from ...core.limits import MAX_LAYERS, check_count
+from ...records.formats.marks import marked_doubts
+from ...records.tables.cells import truth_of
 from ...records.tables.headings import Column
 from ...records.tables.table import Table
 from ...records.tables.units import DENSITY, LENGTH, RATIO, VELOCITY
@@ -74,7 +77,10 @@ def _tops_by_depth(table: Table, name: str, materials: Floats) -> tuple[Floats, 
             return depth[::2], rows[::2]
         raise InputError(f"'{table.title(key)}' gives neither each layer's top, nor its top and then its bottom.")
     if key == "depth" and np.isfinite(depth[-1]):
-        warn(f"{name}: '{table.title(key)}' does not start at 0, so it was read as each layer's bottom.")
+        note(
+            "layers-interpreted",
+            f"{name}: '{table.title(key)}' does not start at 0, so it was read as each layer's bottom.",
+        )
     return np.append(0.0, depth[:-1]), rows
 
 
@@ -97,7 +103,7 @@ def _thickness(table: Table, name: str, materials: Floats) -> tuple[Floats, np.n
         try:
             found = table.numbers(key, np.nan, _endless)
         except InputError:
-            warn(f"{name}: '{table.title(key)}' is not all numbers, and was not used.")
+            note("content-unused", f"{name}: '{table.title(key)}' is not all numbers, and was not used.")
             continue
         from_top = key == "top" or (key == "depth" and found[0] == 0)
         expected = np.append(0.0, bottoms[:-1]) if from_top else bottoms
@@ -151,7 +157,11 @@ def model_of(table: Table, name: str) -> LayeredModel:
     _require(table, ("density",), ("vp", "poisson"))
     vs = _in_si(table, "vs", 10, "km/s")
     columns = [_vp(table, name, vs), vs, _in_si(table, "density", 30, "g/cm3"), _damping(table, name)]
-    return _layers(table, name, np.column_stack(columns))
+    model = _layers(table, name, np.column_stack(columns))
+    for index, title in of_whole_profile(table).items():
+        if title == "doubtful" and table.column(index, 0.0, truth_of).any():
+            marked_doubts(f"{name}: the profile")
+    return model
 
 
 def shear_model_of(table: Table, name: str) -> LayeredModel:
@@ -174,7 +184,10 @@ def _layers(table: Table, name: str, materials: Floats) -> LayeredModel:
             and all(map(str.isdecimal, cells))
         )
         if numbered and cells != sorted(cells, key=float):
-            warn(f"{name}: '{table.header[index]}' does not count downwards. The layers were read in the file's order.")
+            note(
+                "layers-interpreted",
+                f"{name}: '{table.header[index]}' does not count downwards. The layers were read in the file's order.",
+            )
     whole = of_whole_profile(table)
     table.review(name, "a model", (next(key for key in ("thickness", *_DEPTHS) if key in table), "vp", "vs"), whole)
     return model

@@ -4,10 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...core.errors import InputError, warn
+from ...core.errors import InputError
+from ...core.findings import note
 from ...records.tables.cells import is_number, number
-from ...records.tables.finding import with_headings
 from ...records.tables.lines import Line, is_comment
+from ...records.tables.locating import with_headings
 from ...records.tables.table import Table
 from .layers import LayeredModel
 from .model_table import COLUMNS
@@ -63,7 +64,7 @@ def read_model96(lines: Sequence[Line], name: str) -> LayeredModel:
     for line in lines:
         wanted = _MODEL96.get(line.number)
         if wanted == "FLAT EARTH" and line.text.upper().split() != wanted.split():
-            warn(f"{name}: {line} was not used. The ground is flat here.")
+            note("content-unused", f"{name}: {line} was not used. The ground is flat here.")
         elif wanted and line.text.upper().split() != wanted.split():
             raise InputError(f"{line} cannot be read. Only a model96 that is {wanted} can.")
         if line.number > _MODEL96_LINES:
@@ -81,7 +82,7 @@ def read_model96(lines: Sequence[Line], name: str) -> LayeredModel:
     unused += ["ETAP and ETAS, as Q is constant"] * bool(values[6:8].any())
     unused += ["FREFP and FREFS, as velocities hold at the source's peak frequency"] * bool(of_s.any())
     if unused:
-        warn(f"{name}: these were not used: {'; '.join(unused)}.")
+        note("content-unused", f"{name}: these were not used: {'; '.join(unused)}.")
     thickness, vp, vs, density = 1e3 * values[:4]
     return LayeredModel(thickness, vp, vs, density, of_s)
 

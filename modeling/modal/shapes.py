@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...core.arrays import Floats, frozen
-from ...core.errors import InputError, warn
+from ...core.errors import InputError
+from ...core.findings import note
 from ..ground.attenuation import dispersion_exponent
 from ..ground.layers import LayeredModel
 from .eigen import mode_shape
@@ -77,5 +78,8 @@ def ellipticity(
         if abs(vertical) > _FAINTEST:
             ratio[n] = abs(horizontal / vertical)
     if (lost := np.isfinite(velocity) & np.isnan(ratio)).any():
-        warn(f"From {frequencies[lost].min():g} Hz, mode {mode} is too deeply buried to move the surface at all.")
+        note(
+            "buried-mode",
+            f"From {frequencies[lost].min():g} Hz, mode {mode} is too deeply buried to move the surface at all.",
+        )
     return ratio

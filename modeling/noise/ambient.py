@@ -7,7 +7,8 @@ import scipy
 from pydantic import Field, model_validator
 
 from ...core.arrays import Complexes, Floats
-from ...core.errors import InputError, warn
+from ...core.errors import InputError
+from ...core.findings import note
 from ...core.limits import check_memory
 from ...core.progress import Progress, silent
 from ...core.settings import Count, Index, NonNegative, Number, Positive, Settings
@@ -103,7 +104,10 @@ def _motion(
         raise InputError(f"the band reaches {high:g} Hz, too near the Nyquist frequency. Lower it, or shorten dt.")
     check_memory(24.0 * len(components) * receivers.x.size * receivers.samples, "The ambient record", "Shorten it.")
     if model.damping.any():
-        warn("Damping has no effect on an ambient field, whose sources are far away and whose level is given.")
+        note(
+            "damping-unused",
+            "Damping has no effect on an ambient field, whose sources are far away and whose level is given.",
+        )
     x, y = receivers.x - receivers.x.mean(), receivers.y - receivers.y.mean()
     span = max(40.0, 20 / low, 100 * np.hypot(x, y).max() / model.vs.min())  # far longer than any delay
     half = scipy.fft.next_fast_len(int(span / 2 / receivers.dt), real=True)

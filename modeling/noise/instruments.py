@@ -9,7 +9,8 @@ import scipy
 from pydantic import Field, model_validator
 
 from ...core.arrays import Bools, Complexes, Floats
-from ...core.errors import InputError, warn
+from ...core.errors import InputError
+from ...core.findings import note
 from ...core.settings import Count, Index, NonNegative, Number, Positive, Settings
 from ...records import Gather
 
@@ -74,7 +75,10 @@ def triggered(gather: Gather, instruments: Instruments, rng: np.random.Generator
         raise InputError(f"a trigger {late:g} s late leaves nothing of the record. Give delay and jitter in seconds.")
     edge = np.abs(gather.data[:, -1 if late > 0 else 0]) / np.maximum(np.abs(gather.data).max(axis=1), 1e-300)
     if edge.max() > _QUIET:
-        warn("The trigger moves a record whose waves reach its edge, so silence stands in for them there. Lengthen it.")
+        note(
+            "record-edge",
+            "The trigger moves a record whose waves reach its edge, so silence stands in for them there. Lengthen it.",
+        )
     size = scipy.fft.next_fast_len(2 * samples, real=True)
     turn = np.exp(2j * np.pi * scipy.fft.rfftfreq(size, gather.dt) * late)
     return replace(gather, data=scipy.fft.irfft(scipy.fft.rfft(gather.data, size) * turn, size)[:, :samples])

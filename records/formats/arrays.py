@@ -7,7 +7,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...core.errors import InputError, warn
+from ...core.errors import InputError
+from ...core.findings import note
 from .components import HORIZONTAL, mark_of_letter
 from .labels import numbers_in
 from .recording import Recording
@@ -56,10 +57,16 @@ def _mark(part: Recording, code: str | None) -> str:
 def _seismometers(parts: Sequence[Recording], name: str) -> Sequence[Recording]:
     seismometers = [part for part in parts if not _ACCELEROMETER.search(_code(part))]
     if len(seismometers) < len(parts) and _codes(seismometers).keys() == _codes(parts).keys():
-        warn(f"{name}: each station's seismometer was read, and not its accelerometer. --set channel_code= chooses.")
+        note(
+            "component-unused",
+            f"{name}: each station's seismometer was read, and not its accelerometer. --set channel_code= chooses.",
+        )
         return seismometers
     if 0 < len(seismometers) < len(parts):
-        warn(f"{name}: it mixes accelerometers with seismometers, whose phases differ by a quarter of a cycle.")
+        note(
+            "mixed-sensors",
+            f"{name}: it mixes accelerometers with seismometers, whose phases differ by a quarter of a cycle.",
+        )
     return parts
 
 
@@ -68,7 +75,7 @@ def _verticals(parts: Sequence[Recording], code: str | None, name: str) -> Seque
         return _only(parts, [part for part in parts if _code(part).endswith(code.upper())], code)
     if 0 < len(vertical := [part for part in parts if _code(part).endswith(("Z", "UD"))]) < len(parts):
         parts = _only(parts, vertical, "vertical (Z)")
-        warn(f"{name}: only the vertical channels were read.")
+        note("component-unused", f"{name}: only the vertical channels were read.")
     parts = _seismometers(parts, name)
     codes = _codes(parts)
     for station, own in codes.items():
@@ -133,7 +140,7 @@ def _interval(parts: Sequence[Recording], name: str) -> float | None:
             )
         drifting += [who] * (off * part.data.size > 10 * ON_GRID)
     if drifting:
-        warn(f"{name}: {', '.join(sorted(set(drifting))[:5])} resampled, for a slightly different rate.")
+        note("resampled", f"{name}: {', '.join(sorted(set(drifting))[:5])} resampled, for a slightly different rate.")
     return dt
 
 
@@ -143,18 +150,25 @@ def _whole_traces(parts: Sequence[Recording], dt: float | None, name: str) -> li
         for pieces in _pieces(parts)
     ]
     if broken := [part.trace_id for part in joined if part.gaps]:
-        warn(
-            f"{name}: there are gaps in {', '.join(broken[:5])}. They hold a constant, and the array methods skip them."
+        note(
+            "gaps",
+            f"{name}: there are gaps in {', '.join(broken[:5])}. "
+            "They hold a constant, and the array methods skip them.",
         )
     return joined
 
 
 def _one_way_up(parts: list[Recording], name: str) -> list[Recording]:
     if len(quantities := sorted({part.quantity for part in parts} - {""})) > 1:
-        warn(f"{name}: it mixes traces of {' and '.join(quantities)}, whose phases differ. Convert them to one.")
+        note(
+            "mixed-sensors",
+            f"{name}: it mixes traces of {' and '.join(quantities)}, whose phases differ. Convert them to one.",
+        )
     if not 0 < (turned := sum(part.upside_down for part in parts)) < len(parts):
         return parts
-    warn(f"{name}: the headers give {turned} channels a reversed polarity, so they were turned over.")
+    note(
+        "polarity-mended", f"{name}: the headers give {turned} channels a reversed polarity, so they were turned over."
+    )
     return [replace(part, data=-part.data) if part.upside_down else part for part in parts]
 
 
@@ -191,7 +205,10 @@ def joined(
             "Check its clock, or give the files of one record."
         )
     if (lost := max(part.data.shape[1] for part in parts) - int(length)) > 0:
-        warn(f"{name}: the traces cover different times, so up to {lost} samples outside the common stretch were cut.")
+        note(
+            "times-differ",
+            f"{name}: the traces cover different times, so up to {lost} samples outside the common stretch were cut.",
+        )
     places = [part.receivers for part in parts if part.receivers is not None]
     sources = {part.source for part in parts}
     whole = Recording(
@@ -209,7 +226,7 @@ def joined(
         ],
         form=parts[0].form,
         faults={key: fault for part in parts for key, fault in part.faults.items()},
-        doubts=parts[0].doubts,
+        assumptions=parts[0].assumptions,
     )
     if len(sources - {None}) > 1:
         whole.faults["source"] = "the single-trace files have different source positions. Give the files of one shot."

@@ -9,7 +9,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...core.errors import InputError, warn
+from ...core.errors import InputError
+from ...core.findings import note
 from ..gather import COMPONENTS
 from .labels import numbers_in
 from .recording import Recording
@@ -68,11 +69,15 @@ def _verticals(recording: Recording, name: str) -> Recording:
     if not vertical.any() and "" in marks:  # only the horizontals are marked
         vertical = np.equal(marks, "")
     if vertical.sum() > 1:
-        warn(
-            f"{name}: only its {vertical.sum()} vertical traces were read, and not those marked {' or '.join(others)}."
+        note(
+            "component-unused",
+            f"{name}: only its {vertical.sum()} vertical traces were read, and not those marked {' or '.join(others)}.",
         )
         return recording.traces(vertical)
-    warn(f"{name}: traces are marked {' and '.join(others)}, but all are taken as vertical motion of Rayleigh waves.")
+    note(
+        "direction-assumed",
+        f"{name}: traces are marked {' and '.join(others)}, but all are taken as vertical motion of Rayleigh waves.",
+    )
     return recording
 
 

@@ -7,13 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...core.arrays import Floats
-from ...core.errors import InputError, concerning, warn
+from ...core.errors import InputError, concerning
 from ...core.files import PathLike, read_unzipped
+from ...core.findings import note
 from ...core.limits import MAX_TABLE_BYTES
 from ..tables.cells import is_number
-from ..tables.finding import headed_table, not_understood, numeric_table
 from ..tables.headings import Column
 from ..tables.lines import Line
+from ..tables.locating import headed_table, not_understood, numeric_table
 from ..tables.sources import parsed
 from ..tables.table import Table, names_foreign_unit
 from ..tables.units import DEGREES, LENGTH
@@ -84,16 +85,25 @@ def _headed(table: Table, name: str) -> Coordinates:
         if table.heading(axes[0]).factor is None:
             _check_metres(positions)
         if axes == ("x", "y") and _northing_first(positions):
-            warn(f"{name}: '{table.title('x')}' looks like a northing, but was taken as east. That mirrors azimuths.")
+            note(
+                "coordinates-interpreted",
+                f"{name}: '{table.title('x')}' looks like a northing, but was taken as east. That mirrors azimuths.",
+            )
     if len(axes) == 1 and any(is_number(table.rows[0][index]) and table.header[index] for index in others):
         unknown = ", ".join(repr(table.header[index]) for index in others)
-        warn(f"{name}: there is no y column, so the receivers are on a line. If one of {unknown} is y, head it so.")
+        note(
+            "coordinates-interpreted",
+            f"{name}: there is no y column, so the receivers are on a line. If one of {unknown} is y, head it so.",
+        )
     if spare := [
         table.title(key)
         for key in ("east", "north", "x", "y", "along", "latitude", "longitude")
         if key in table and key not in axes
     ]:
-        warn(f"{name}: the positions are from {' and '.join(map(table.title, axes))}, and not {', '.join(spare)}.")
+        note(
+            "coordinates-interpreted",
+            f"{name}: the positions are from {' and '.join(map(table.title, axes))}, and not {', '.join(spare)}.",
+        )
     labels = [index for index, heading in table.headings.values() if heading.key == "label"]
     texts = [index for index in others if not all(is_number(row[index]) for row in table.rows)]
     table.review(name, "a list of positions", () if axes[0] == "longitude" else axes)
@@ -114,10 +124,13 @@ def _bare(lines: Sequence[Line], name: str) -> Coordinates:
     positions = np.column_stack([*columns, 0 * columns[0]][:2])
     _check_metres(positions)
     if _northing_first(positions):
-        warn(f"{name}: it has no headings, and its first number was taken as the northing, which it looks like.")
+        note(
+            "coordinates-interpreted",
+            f"{name}: it has no headings, and its first number was taken as the northing, which it looks like.",
+        )
         positions = positions[:, ::-1]
     for line in [line for line in table.remarks if names_foreign_unit(line)][:1]:
-        warn(f"{name}: {line} names a unit, but metres were assumed. {_REMEDY}")
+        note("unit-assumed", f"{name}: {line} names a unit, but metres were assumed. {_REMEDY}")
     return Coordinates([[row[0] for row in table.rows]] * named, positions, columns[2] if len(columns) > 2 else None)
 
 
@@ -128,7 +141,10 @@ def _listed(lines: Sequence[Line], name: str) -> Coordinates:
         :1
     ]:
         if "transverse" not in line.text.lower():
-            warn(f"{name}: {line} names a map whose metres are not true. Give latitude and longitude instead.")
+            note(
+                "map-scale",
+                f"{name}: {line} names a map whose metres are not true. Give latitude and longitude instead.",
+            )
     is_source = np.array([["".join(words_of(cell)) in _SOURCE for cell in cells] for cells in found.names]).any(axis=0)
     if np.sum(is_source) != 1:
         return found
@@ -176,7 +192,13 @@ def rows_for(recording: Recording, listed: Coordinates, path: str, name: str) ->
     rows_in_order = np.argsort(numbers, kind="stable").tolist() if numbers else list(range(count))
     if (named and not stations[0].startswith("XX.0")) or (labels and labels != sorted(labels)):
         order = ", ".join((stations if named else [f"{label:g}" for label in labels or ()])[:4])
-        warn(f"{name}: {path} does not name its channels, so its rows were given to them in the order {order} …")
+        note(
+            "coordinates-interpreted",
+            f"{name}: {path} does not name its channels, so its rows were given to them in the order {order} …",
+        )
     elif rows_in_order != sorted(rows_in_order) and not all(map(is_number, listed.names[0])):
-        warn(f"{name}: the rows of {path} were given to the channels by the numbers in their names, not in order.")
+        note(
+            "coordinates-interpreted",
+            f"{name}: the rows of {path} were given to the channels by the numbers in their names, not in order.",
+        )
     return rows_in_order

@@ -9,8 +9,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...core.errors import InputError, concerning, warn
+from ...core.errors import InputError, concerning
 from ...core.files import PathLike, read_unzipped, write_files
+from ...core.findings import note, noticing
 from ...core.limits import MAX_RECORD_BYTES, check_memory
 from ...core.outputs import Output
 from ...core.text import text_encoding
@@ -63,7 +64,9 @@ def _recordings(path: PathLike) -> list[Recording]:
     content = read_unzipped(path, MAX_RECORD_BYTES)
     for recognises, read in _READERS:
         if recognises(content):
-            return read(content, str(path))
+            with noticing() as found:
+                recordings = read(content, str(path))
+            return [recording.with_findings(found) for recording in recordings]
     raise InputError(
         "the content is not SEG-2, SEG-Y, SU, miniSEED, SAC, .npz, .xlsx or delimited text, or it is truncated in its "
         "header. Export the record in one of these formats."
@@ -100,24 +103,30 @@ def _whole(files: dict[str, list[Recording]], given: Geometry) -> Iterator[tuple
         parts = [part for path in paths for part in files[path]]
         if len(paths) > 1 or parts[0].trace_id:
             stems, motion = [Path(path).stem for path in paths], "all" if given.components else given.motion
-            with concerning(name):
-                parts = [joined(parts, stems, given.channel_code, motion, given.dt, name)]
+            with concerning(name), noticing(finding for part in parts for finding in part.findings) as found:
+                whole = joined(parts, stems, given.channel_code, motion, given.dt, name)
+            parts = [whole.with_findings(found)]
         elif given.channel_code:
             raise InputError(f"{name}: channel_code is for miniSEED and SAC. Choose traces with --channels.")
         yield from ((f"{name}, {part.part}" if part.part else name, part) for part in parts)
 
 
 def _parted(name: str, recording: Recording, given: Geometry) -> list[Recording]:
-    with concerning(name):
-        return of_motion(marked(recording, given.components) if given.components else recording, given.motion, name)
+    with concerning(name), noticing() as found:
+        if given.components:
+            recording = marked(recording, given.components)
+        parts = of_motion(recording, given.motion, name)
+    return [part.with_findings(found) for part in parts]
 
 
 def _resolved(named: Iterable[tuple[str, Recording]], given: Geometry) -> list[Record]:
-    records, listed = [], read_coordinates(given.coordinates) if given.coordinates else None
+    with noticing() as of_coordinates:
+        listed = read_coordinates(given.coordinates) if given.coordinates else None
+    records = []
     for name, recording in named:
-        with concerning(name):
+        with concerning(name), noticing([*recording.findings, *of_coordinates]) as found:
             gather, placed = resolve(recording, given, listed, name)
-        records.append(Record(gather, placed.form, placed.unused))
+        records.append(Record(gather.with_findings(found), placed.form, placed.unused))
     return records
 
 
@@ -184,7 +193,7 @@ def write_gathers(gathers: Sequence[Gather], name: str, output: Output) -> list[
         contents = {path.name: encode(gather) for path, gather in zip(paths, gathers, strict=True)}
     output.write(contents)
     if whole not in paths and whole.exists():
-        warn(f"{whole} is older, and no part of these {len(paths)} records.")
+        note("old-file-left", f"{whole} is older, and no part of these {len(paths)} records.")
     return paths
 
 
@@ -193,4 +202,6 @@ def write_gather(gather: Gather, path: PathLike) -> None:
     encode = gather_writer(path)
     with concerning(path):
         content = encode(gather)
+    if gather.doubtful and encode is not npz_bytes:
+        note("format-limited", f"{path}: this format cannot mark the record as doubtful. .npz keeps its findings.")
     write_files({Path(path): content})

@@ -7,7 +7,8 @@ import numpy as np
 from pydantic import field_validator
 
 from ...core.arrays import Floats
-from ...core.errors import InputError, warn
+from ...core.errors import InputError
+from ...core.findings import note
 from ...core.settings import Number, Positive, Settings
 from ..gather import Gather
 from .components import component_of, stated_marks
@@ -77,7 +78,7 @@ def _moved_with(source: Point, old: Floats, new: Floats) -> Point | None:
 
 def _at_coordinates(recording: Recording, listed: Coordinates, path: str, name: str) -> Recording:
     rows = rows_for(recording, listed, path, name)
-    receivers, source, doubts = listed.positions[rows], recording.source, dict(recording.doubts)
+    receivers, source, assumed = listed.positions[rows], recording.source, dict(recording.assumptions)
     if listed.source:
         source = listed.source
     elif source and recording.receivers is not None:
@@ -85,12 +86,12 @@ def _at_coordinates(recording: Recording, listed: Coordinates, path: str, name: 
     elif source:
         nearest = np.hypot(*(receivers - source).T).min()
         source = source if nearest < 10 * np.hypot(*np.ptp(receivers, axis=0)) else None
-        doubts["source"] = (
+        assumed["source"] = (
             f"its source was taken to be in the frame of {path}, {nearest:.4g} m from the nearest receiver."
         )
     elevation = None if listed.elevation is None else listed.elevation[rows]
     form = f"{recording.form}, placed by {path}" + f" in {listed.form}" * bool(listed.form)
-    return replace(recording, receivers=receivers, source=source, elevation=elevation, form=form, doubts=doubts)
+    return replace(recording, receivers=receivers, source=source, elevation=elevation, form=form, assumptions=assumed)
 
 
 def _spaced(recording: Recording, spacing: float, name: str) -> Recording:
@@ -145,7 +146,10 @@ def _check_slope(receivers: Floats, elevation: Floats | None, name: str) -> None
         return
     level = np.hypot(*np.diff(receivers, axis=0).T)
     if (longer := np.hypot(level, np.diff(elevation)).sum() / max(level.sum(), 1e-9) - 1) > _HARMLESS_SLOPE:
-        warn(f"{name}: the elevations were not used, and by them the ground is {longer:.0%} longer than its plan.")
+        note(
+            "elevation-unused",
+            f"{name}: the elevations were not used, and by them the ground is {longer:.0%} longer than its plan.",
+        )
 
 
 def _check_possible(data: Floats, dt: float, t0: float, places: Floats) -> None:
@@ -180,8 +184,8 @@ def resolve(recording: Recording, given: Geometry, listed: Coordinates | None, n
     source = _source(recording.source, receivers, given)
     _check_possible(recording.data, dt, start, np.vstack([receivers, source or (0, 0)]))
     _check_slope(receivers, recording.elevation, name)
-    for key in [key for key in recording.doubts if key not in overridden and (source or key != "source")]:
-        warn(f"{name}: {recording.doubts[key]}")
+    for key in [key for key in recording.assumptions if key not in overridden and (source or key != "source")]:
+        note("header-unclear", f"{name}: {recording.assumptions[key]}")
     channel = recording.channel or list(range(1, len(recording.data) + 1))
     gather = Gather(
         recording.data,

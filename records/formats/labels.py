@@ -6,7 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...core.arrays import Floats
-from ...core.errors import InputError, warn
+from ...core.errors import InputError
+from ...core.findings import note
 from ..tables.cells import steps_of
 from ..tables.words import squash
 from .recording import Recording
@@ -52,18 +53,30 @@ def along_line(recording: Recording, name: str) -> tuple[Recording, Floats]:
     if (steps := steps_of(labels)) is None:
         if any(not label.is_integer() for label in labels):
             raise InputError(f"the channels are headed {_few(labels)}, which no one spacing fits. Give --coordinates.")
-        warn(f"{name}: the channels' numbers, {_few(labels)}, are not in step. They were spaced evenly, in that order.")
+        note(
+            "channel-order",
+            f"{name}: the channels' numbers, {_few(labels)}, are not in step. They were spaced evenly, in that order.",
+        )
         return recording, counted
     if (np.diff(steps) < 0).all():
-        warn(f"{name}: the channels run down from {labels[0]:g} to {labels[-1]:g}, and --offset is to {labels[0]:g}.")
+        note(
+            "channel-order",
+            f"{name}: the channels run down from {labels[0]:g} to {labels[-1]:g}, and --offset is to {labels[0]:g}.",
+        )
         steps = steps.max() - steps
     elif (np.diff(steps) < 0).any():
-        warn(f"{name}: the channels came in the order {_few(labels)}, and were put in the order of their numbers.")
+        note(
+            "channel-order",
+            f"{name}: the channels came in the order {_few(labels)}, and were put in the order of their numbers.",
+        )
         recording, steps = recording.traces(np.argsort(steps)), np.sort(steps)
     if steps.max() >= steps.size:
         first, last = (recording.labels or labels)[0], (recording.labels or labels)[-1]
         missing = first + np.setdiff1d(np.arange(steps.max()), steps) * (last - first) / steps.max()
-        warn(f"{name}: there is no channel {_few(missing.tolist())}, so a gap was left in the line for it.")
+        note(
+            "channel-order",
+            f"{name}: there is no channel {_few(missing.tolist())}, so a gap was left in the line for it.",
+        )
     if not np.array_equal(steps, counted) or recording.labels != labels:  # then only its label names a channel
         own = recording.labels or labels
         recording.channel = (

@@ -2,19 +2,20 @@
 
 import io
 import re
-from dataclasses import replace
+from dataclasses import astuple, replace
 from typing import Any
 
 import numpy as np
 
 from ...core.arrays import frozen, frozen_column
-from ...core.errors import InputError, warn
+from ...core.errors import InputError
+from ...core.findings import Finding, Findings, note
 from ...core.limits import MAX_VALUES, check_count
 from ..curve import require_choice
 from ..gather import COMPONENTS, Gather
 from .recording import Recording
 
-_KEYS = {"data", "dt", "t0", "x", "y", "source_x", "source_y", "timed", "channel", "gaps", "component"}
+_KEYS = {"data", "dt", "t0", "x", "y", "source_x", "source_y", "timed", "channel", "gaps", "component", "findings"}
 
 
 def _arrays(gather: Gather) -> dict[str, Any]:
@@ -24,6 +25,7 @@ def _arrays(gather: Gather) -> dict[str, Any]:
     arrays["channel"] = None if (gather.channel == np.arange(gather.x.size) + 1).all() else gather.channel
     arrays["gaps"] = np.array(gather.gaps) - gather.t0 if gather.gaps else None
     arrays["component"] = gather.component or None
+    arrays["findings"] = np.array([astuple(finding) for finding in gather.findings]) if gather.findings else None
     return {key: value for key, value in arrays.items() if value is not None}
 
 
@@ -72,7 +74,9 @@ def _recording(arrays: dict[str, Any], name: str) -> Recording:
     recording = Recording(data, scalar("dt"), None if scalar("timed") == 0 else scalar("t0"))
     recording.form = ".npz"
     if unused := sorted(set(arrays) - _KEYS):
-        warn(f"{name}: these arrays are not part of a record, and were not used: {', '.join(unused)}.")
+        note(
+            "content-unused", f"{name}: these arrays are not part of a record, and were not used: {', '.join(unused)}."
+        )
     if scalar("timed") == 0:
         recording.arbitrary_t0 = scalar("t0") or 0.0
     if "x" in arrays:
@@ -88,4 +92,12 @@ def _recording(arrays: dict[str, Any], name: str) -> Recording:
         recording.marks = [component] * len(data)
     if "gaps" in arrays:
         recording.gaps = [(row[0], row[-1]) for row in frozen(arrays["gaps"], "gaps", ndim=2).tolist()]
+    if "findings" in arrays:
+        recording.findings = _findings(arrays["findings"])
     return recording
+
+
+def _findings(rows: Any) -> Findings:
+    if rows.dtype.kind != "U" or rows.shape[1:] != (3,):
+        raise InputError("the array 'findings' must be text, with a row of code, severity and message for each.")
+    return tuple(Finding(*row) for row in rows.tolist())

@@ -1,6 +1,6 @@
 """What a file says of its traces, which may be less than a gather needs."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Self
@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from ...core.arrays import Floats
 from ...core.errors import InputError
+from ...core.findings import Finding, Findings
 from ...core.limits import check_record_size
 
 _RECORDER_RATES: list[int] = sorted({base * 2**n for base in (1000, 3000, 1024, 11025) for n in range(8)})
@@ -40,7 +41,8 @@ class Recording:
     unused: list[str] = field(default_factory=list)  # its title lines
     # By `dt`, `t0`, `receivers` or `source`: what is wrong with a header, or was assumed of it. A flag overrides both.
     faults: dict[str, str] = field(default_factory=dict)
-    doubts: dict[str, str] = field(default_factory=dict)
+    assumptions: dict[str, str] = field(default_factory=dict)
+    findings: Findings = ()
 
     @contextmanager
     def reading(self, *keys: str) -> Iterator[None]:
@@ -49,6 +51,9 @@ class Recording:
             yield
         except InputError as error:
             self.faults = dict.fromkeys(keys, str(error)) | self.faults
+
+    def with_findings(self, findings: Iterable[Finding]) -> Self:
+        return replace(self, findings=(*self.findings, *findings))
 
     def traces(self, index: ArrayLike) -> Self:
         """Some of them, which keep their channel numbers."""
@@ -100,6 +105,6 @@ def set_interval(recording: Recording, written: float, slack: float) -> None:
     rounded = not (1 / written).is_integer() and abs(1 / rate - written) <= min(slack, 0.045 * written)
     recording.dt = 1 / rate if rounded else written
     if rounded and abs(rate * written - 1) > 1e-4:
-        recording.doubts["dt"] = (
+        recording.assumptions["dt"] = (
             f"the sample interval {written:g} s was read as 1/{rate} s, of which it is the rounding. --dt overrides it."
         )

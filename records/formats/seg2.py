@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from ...core.arrays import Floats
-from ...core.errors import InputError, warn
+from ...core.errors import InputError
+from ...core.findings import note
 from ...core.limits import check_record_size
 from ..tables.units import FOOT, LENGTH, TIME, unit_key
 from .components import MARKS
@@ -133,7 +134,10 @@ def _apply_gains(data: Floats, headers: list[Header], name: str) -> None:
     data[[header.get("TRACE_TYPE", "").upper() == "DEAD" for header in headers]] = 0.0
     turned = np.array([header.get("POLARITY", "").strip() == "-1" for header in headers])
     if 0 < turned.sum() < turned.size:
-        warn(f"{name}: the headers give {turned.sum()} channels a reversed polarity, so they were turned over.")
+        note(
+            "polarity-mended",
+            f"{name}: the headers give {turned.sum()} channels a reversed polarity, so they were turned over.",
+        )
         data[turned] *= -1
 
 
@@ -147,9 +151,9 @@ def read_seg2(content: bytes, name: str) -> list[Recording]:
     with recording.reading("t0"):
         recording.t0 = common(_each(headers, "DELAY", 0.0), "DELAY")
         if np.ptp(_each(headers, "SKEW", 0.0)) > _HARMLESS_SKEW * (recording.dt or np.inf):
-            warn(f"{name}: the header SKEW differs between the channels, and was not applied.")
+            note("time-shifts", f"{name}: the header SKEW differs between the channels, and was not applied.")
     if len({header.get("STATIC_CORRECTIONS") for header in headers}) > 1:
-        warn(f"{name}: the header STATIC_CORRECTIONS differs between the channels, and was not applied.")
+        note("time-shifts", f"{name}: the header STATIC_CORRECTIONS differs between the channels, and was not applied.")
     with recording.reading("receivers"):
         if (places := _locations(headers, "RECEIVER_LOCATION")) is not None:
             recording.receivers, recording.elevation = np.nan_to_num(places[:, :2]), np.nan_to_num(places[:, 2])
@@ -161,12 +165,12 @@ def read_seg2(content: bytes, name: str) -> list[Recording]:
                 and not np.isnan(sources[0, 1])
                 and not any(len(header.get("RECEIVER_LOCATION", "").split()) > 1 for header in headers)
             ):
-                recording.doubts["source"] = "only the source has a y, so it was put that far beside the line."
+                recording.assumptions["source"] = "only the source has a y, so it was put that far beside the line."
     numbers = [header.get("CHANNEL_NUMBER", "").strip() for header in headers]
     recording.labels = [float(number) for number in numbers] if all(map(str.isdecimal, numbers)) else None
     seismic = np.array([header.get("TRACE_TYPE", "").upper() not in _NOT_SEISMIC for header in headers])
     recording.marks = [_mark(header) for header in headers]
     if seismic.any() and not seismic.all():
-        warn(f"{name}: {np.sum(~seismic)} traces are marked as auxiliary, and were left out.")
+        note("auxiliary-traces", f"{name}: {np.sum(~seismic)} traces are marked as auxiliary, and were left out.")
         recording = recording.traces(seismic)
     return [recording]

@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from ...core.arrays import Floats
-from ...core.errors import InputError, warn
+from ...core.errors import InputError
+from ...core.findings import note
 from ..gather import Gather
 from .recording import Recording, trace_block
 from .resampling import sampled
@@ -153,5 +154,8 @@ def miniseed_bytes(gather: Gather) -> bytes:
     stored = obspy.read(io.BytesIO(out.getvalue()), format="MSEED", headonly=True)
     if len(stored) != len(traces) or abs(stored[0].stats.delta / gather.dt - 1) > 2e-7:
         raise InputError(f"miniSEED cannot hold the sample interval {gather.dt:g} s. Write .npz or .csv instead.")
-    warn("miniSEED has no room for positions. To read this file, give --spacing and --offset, or --coordinates.")
+    note(
+        "format-limited",
+        "miniSEED has no room for positions. To read this file, give --spacing and --offset, or --coordinates.",
+    )
     return out.getvalue()

@@ -6,14 +6,15 @@ from dataclasses import replace
 import numpy as np
 
 from ...core.arrays import Floats
-from ...core.errors import InputError, warn
+from ...core.errors import InputError
 from ...core.files import csv_text
+from ...core.findings import note
 from ...core.limits import MAX_TEXT_RECORD_BYTES, check_count, check_record_size
 from ..gather import Gather
 from ..tables.cells import is_number, number, steps_of
-from ..tables.finding import numeric_table
 from ..tables.headings import Column, Heading, recognise
 from ..tables.lines import Line
+from ..tables.locating import numeric_table
 from ..tables.sources import parsed
 from ..tables.table import Table, names_foreign_unit
 from ..tables.units import TIME
@@ -75,7 +76,10 @@ def _with_numbers_as_headings(table: Table, name: str) -> Table:
     for values in (first, first[1:]) if first.size >= 4 else ():  # the first may head the time
         rising = (np.diff(values) > 0).all() and _is_ramp(values) and (not table.header or values.size >= _NO_CHANCE)
         if rising or (values.size >= _NO_CHANCE and steps_of(values.tolist()) is not None):
-            warn(f"{name}: line {table.lines[0]} counts across the columns, so it was taken as their headings.")
+            note(
+                "headings-assumed",
+                f"{name}: line {table.lines[0]} counts across the columns, so it was taken as their headings.",
+            )
             return replace(table, header=table.header or table.rows[0], rows=table.rows[1:], lines=table.lines[1:])
     return table
 
@@ -99,7 +103,7 @@ def _recordings(lines: Sequence[Line], name: str) -> list[Recording]:
     numeric = [n for n in range(width) if not header[n] or any(is_number(row[n]) for row in table.rows)]
     if len(numeric) < width:
         empty = ", ".join(repr(title) for n, title in enumerate(header) if n not in numeric)
-        warn(f"{name}: these columns hold no number, and were left out: {empty}.")
+        note("content-unused", f"{name}: these columns hold no number, and were left out: {empty}.")
     order = sorted(numeric, key=lambda i: recognise(header[i], _LEADING) is None)  # wherever they stand
     recording = Recording(np.array([table.column(index) for index in order]), form="text")
     header = [header[i] for i in order]
@@ -110,13 +114,16 @@ def _recordings(lines: Sequence[Line], name: str) -> list[Recording]:
         elif not _is_ramp(values):
             break
         elif not found and not np.array_equal(values - values[0], np.arange(values.size)):
-            warn(f"{name}: a leading column rises evenly, so it is no channel. To use it, head it time (s).")
+            note(
+                "content-unused",
+                f"{name}: a leading column rises evenly, so it is no channel. To use it, head it time (s).",
+            )
         recording.data, header = recording.data[1:], header[1:]
     recording.unused = [str(line).rstrip(",") for line in table.remarks if line.number]
     for line in [line for line in table.remarks if table.lines[0] < line.number < table.lines[-1]][:1]:
-        warn(f"{name}: {line} stands among the samples, which were read as if it did not.")
+        note("content-unused", f"{name}: {line} stands among the samples, which were read as if it did not.")
     for line in [line for line in table.remarks if names_foreign_unit(line)][:1]:
-        recording.doubts["receivers"] = f"{line} names a unit, but positions that have none were taken in metres."
+        recording.assumptions["receivers"] = f"{line} names a unit, but positions that have none were taken in metres."
     return [with_headings_read(*part, name) for part in by_record(recording, header)]
 
 

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.errors import InputError, warn
+from ...core.errors import InputError
+from ...core.findings import note
 from ..tables.cells import number, split_unit
 from ..tables.units import LENGTH, unit_key
 from ..tables.words import words_of
@@ -83,7 +84,9 @@ def by_record(recording: Recording, header: list[str]) -> list[tuple[Recording, 
     parts = []
     for own in dict.fromkeys(numbers):
         columns = np.flatnonzero(np.equal(numbers, own))
-        part = replace(recording, data=recording.data[columns], part=f"record {own}", doubts=dict(recording.doubts))
+        part = replace(
+            recording, data=recording.data[columns], part=f"record {own}", assumptions=dict(recording.assumptions)
+        )
         parts.append((part, [header[n] for n in columns]))
     return parts
 
@@ -103,11 +106,14 @@ def with_headings_read(recording: Recording, header: list[str], name: str) -> Re
     numbers = varying([label.numbers for label in channels]) if count >= (1 - _MOST_STRAYS) * len(header) else None
     if numbers is None:
         if count:
-            warn(f"{name}: its headings ({', '.join(header[:4])} …) have no one pattern. All were read, in order.")
+            note(
+                "headings-assumed",
+                f"{name}: its headings ({', '.join(header[:4])} …) have no one pattern. All were read, in order.",
+            )
         return recording
     if count < len(header):
         strays = ", ".join(repr(cell) for cell, label in zip(header, labels, strict=True) if label.pattern != usual)
-        warn(f"{name}: these columns are not named like the channels, and were left out: {strays}.")
+        note("content-unused", f"{name}: these columns are not named like the channels, and were left out: {strays}.")
         recording = recording.traces([label.pattern == usual for label in labels])
     components = [label.component for label in channels]
     only_a_name = len(set(components)) == 1 and len(components[0]) == 1  # as in R1, R2 and so on

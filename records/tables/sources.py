@@ -3,7 +3,8 @@
 from collections.abc import Callable
 from typing import TypeVar
 
-from ...core.errors import InputError, concerning, noted_warnings, warn
+from ...core.errors import InputError, concerning
+from ...core.findings import holding, note, pass_on
 from ...core.text import decode
 from .lines import Line, lines_of
 from .words import familiarity
@@ -25,18 +26,20 @@ def parsed(content: bytes, name: str, parse: Callable[[list[Line], str], Found])
     found, errors, every = {}, [], sheets(content, name)
     for title, lines in every.items():
         try:
-            with noted_warnings() as notes, concerning(f"sheet '{title}'"):
+            with holding() as findings, concerning(f"sheet '{title}'"):
                 named = [Line(0, f"# {_narrow(title)}"), *(Line(n, _narrow(text)) for n, text in lines)]
-                found[title] = parse(named, name), notes
+                found[title] = parse(named, name), findings
         except InputError as error:
             errors.append(error)
     if len(found) > 1:
         raise InputError(f"the sheets {', '.join(map(repr, found))} each hold such a table. Save each as its own file.")
     if not found:
         raise InputError(" ".join(map(str, errors[:3])) or "the workbook is empty.")
-    ((title, (result, notes)),) = found.items()
+    ((title, (result, findings)),) = found.items()
     if errors:
-        warn(f"{name}: only the sheet '{title}' was read, and not {', '.join(repr(t) for t in every if t != title)}.")
-    for note in notes:
-        warn(note)
+        note(
+            "content-unused",
+            f"{name}: only the sheet '{title}' was read, and not {', '.join(repr(t) for t in every if t != title)}.",
+        )
+    pass_on(findings)
     return result

@@ -7,7 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from ...core.arrays import Floats
-from ...core.errors import InputError, warn
+from ...core.errors import InputError
+from ...core.findings import note
 from .cells import BLANKS, decimal_mark, number
 from .headings import Heading
 from .lines import Line
@@ -101,7 +102,10 @@ class Table:
     def check_agrees(self, name: str, key: str, found: Floats, expected: Floats, instead: str) -> None:
         """For a column that only repeats what others say. `found` is NaN where it is blank."""
         for i in np.flatnonzero(np.abs(found - expected) > _SAME * np.abs(expected) + 1e-9)[:1]:
-            warn(f"{name}: at line {self.lines[i]}, '{self.title(key)}' disagrees with {instead}, and was not used.")
+            note(
+                "content-unused",
+                f"{name}: at line {self.lines[i]}, '{self.title(key)}' disagrees with {instead}, and was not used.",
+            )
 
     def review(self, name: str, what: str, measures: Collection[str], used: Collection[int] = ()) -> None:
         """Warn of all that could bear on the result and is not used. `measures` are the lengths and velocities.
@@ -115,11 +119,17 @@ class Table:
             if index not in known and any(row[index] for row in self.rows)
         ]
         if unused:
-            warn(f"{name}: these columns are not part of {what}, and were not used: {', '.join(unused)}.")
+            note(
+                "content-unused",
+                f"{name}: these columns are not part of {what}, and were not used: {', '.join(unused)}.",
+            )
         for key, (_, heading) in self.headings.items():
             ignored = heading.ignored or (heading.unit if heading.factor is None else "")
             if ignored and heading.key != "label":
-                warn(f"{name}: '{self.title(key)}' was taken for the {key}, but '{ignored}' in it is not understood.")
+                note(
+                    "headings-assumed",
+                    f"{name}: '{self.title(key)}' was taken for the {key}, but '{ignored}' in it is not understood.",
+                )
         bare = [f"'{self.title(key)}'" for key in measures if key in self and self.heading(key).factor is None]
         others = [
             f"'{self.title(key)}' is in {heading.unit}"
@@ -129,11 +139,15 @@ class Table:
         others += [f"{line} names another" for line in self.remarks if names_foreign_unit(line)]
         for index, title in enumerate(self.header):
             if index not in known and title and not any(row[index] for row in self.rows):
-                warn(f"{name}: '{title}' stands beside the headings, with nothing below it, and was not used.")
+                note(
+                    "content-unused",
+                    f"{name}: '{title}' stands beside the headings, with nothing below it, and was not used.",
+                )
         if bare and others:
-            warn(
+            note(
+                "unit-assumed",
                 f"{name}: no unit is given for {' and '.join(bare)}, so SI was assumed, although {others[0]}. "
-                "Put the unit in each heading."
+                "Put the unit in each heading.",
             )
 
 

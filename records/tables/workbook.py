@@ -6,7 +6,8 @@ import warnings
 import zipfile
 from typing import Any
 
-from ...core.errors import InputError, warn
+from ...core.errors import InputError
+from ...core.findings import note
 from ...core.limits import check_count
 from .cells import looks_grouped
 from .lines import Line
@@ -59,9 +60,13 @@ def sheets(content: bytes, name: str) -> dict[str, list[Line]]:
         if lines:
             found[sheet.title] = lines
         for cell in [cell for row in sheet.iter_rows() for cell in row if cell.comment][:3]:
-            warn(f"{name}: the note on {cell.coordinate}, '{' '.join(cell.comment.text.split()):.60}', was not used.")
+            note(
+                "content-unused",
+                f"{name}: the note on {cell.coordinate}, '{' '.join(cell.comment.text.split()):.60}', was not used.",
+            )
         if hidden := [n for n, _ in lines if sheet.row_dimensions[n].hidden]:
-            warn(
-                f"{name}: {len(hidden)} hidden rows of '{sheet.title}', from row {hidden[0]}, were read like the rest."
+            note(
+                "hidden-rows",
+                f"{name}: {len(hidden)} hidden rows of '{sheet.title}', from row {hidden[0]}, were read like the rest.",
             )
     return found

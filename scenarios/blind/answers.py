@@ -6,8 +6,9 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TypeVar
 
-from ...core.errors import InputError, noted_warnings, warn
+from ...core.errors import InputError
 from ...core.files import PathLike
+from ...core.findings import doubt, holding, note
 from ...inversion.answer import read_answer
 from ...methods import Measurement
 from ...records import Curve
@@ -18,7 +19,7 @@ from ...results.dispersion import SavedCurve
 from ...results.metrics import OF_DEEP_PROFILES, OF_PROFILES
 from ...results.points import banded
 from ..running.exhibits import theory_of
-from ..running.judging import Findings, Judge, Part
+from ..running.judging import Judge, MethodRun, Part
 from ..scoring.table import INVERSION_FAILED
 from ..scoring.truth import default_band
 
@@ -75,11 +76,14 @@ def _scored_part(curve: Curve, survey_wave: str) -> tuple[Curve, str, str]:
     branches = set(zip(curve.wave.tolist(), curve.kind.tolist(), strict=True)) or {(survey_wave, "phase")}
     wave, kind = min(branches, key=lambda branch: (branch[0] != survey_wave, branch[1] != "phase"))
     if len(branches) > 1:
-        warn(f"Of a curve's several kinds of pick, those of {wave.title()} {kind} velocity were scored.")
+        note(
+            "answer-interpreted",
+            f"Of a curve's several kinds of pick, those of {wave.title()} {kind} velocity were scored.",
+        )
     return curve.select((curve.wave == wave) & (curve.kind == kind)), wave, kind
 
 
-def _curve(judge: Judge, answers: Answers, case: str, modes: Sequence[int], out: Findings) -> None:
+def _curve(judge: Judge, answers: Answers, case: str, modes: Sequence[int], out: MethodRun) -> None:
     scenario, clean = judge.scenario, judge.synthetic.gathers
     if answers.has(case, "curve"):
         try:
@@ -88,20 +92,24 @@ def _curve(judge: Judge, answers: Answers, case: str, modes: Sequence[int], out:
             out.failure = str(error)
         else:
             out.curve = file.curve
-            if file.doubtful:
-                warn("Its curve is marked doubtful.")
     elif not out.failure:
-        warn("It gave no curve.")
+        note("answer-missing", "It gave no curve.")
     out.curve, wave, kind = _scored_part(out.curve, judge.whole_line.truth.wave)
     if wave != judge.whole_line.truth.wave and len({gather.component for gather in clean}) == 1:
         wave = judge.whole_line.truth.wave
-        warn(f"Its curve does not say {wave.title()}, the only wave in its record, and was scored as that.")
+        note(
+            "answer-interpreted",
+            f"Its curve does not say {wave.title()}, the only wave in its record, and was scored as that.",
+        )
     elif (wave, kind) != (judge.whole_line.truth.wave, "phase"):
-        warn(f"Its curve is of {wave.title()} {kind} velocity, so its scores are not of the same quantity as others'.")
+        note(
+            "answer-interpreted",
+            f"Its curve is of {wave.title()} {kind} velocity, so its scores are not of the same quantity as others'.",
+        )
     site = judge.site(clean, kind, wave)
     out.band, parts = scenario.score.band or default_band(scenario, site.truth, clean[0]), [Part(out.curve, site)]
     out.other_bands = {
-        banded(answers.label, band): Findings(band, failure=out.failure) for band in scenario.score.bands
+        banded(answers.label, band): MethodRun(band, failure=out.failure) for band in scenario.score.bands
     }
     for findings in (out, *out.other_bands.values()):
         for mode in modes:
@@ -112,7 +120,7 @@ def _curve(judge: Judge, answers: Answers, case: str, modes: Sequence[int], out:
         out.detail = MethodDetail(panels=[], curve=SavedCurve.of(out.curve), theory=theory)
 
 
-def _profile(judge: Judge, answers: Answers, case: str, out: Findings) -> None:
+def _profile(judge: Judge, answers: Answers, case: str, out: MethodRun) -> None:
     """A curve that could not be read costs a sound profile nothing."""
     found, parts, earlier = [], [Part(out.curve, judge.whole_line)], out.failure
     if answers.has(case, "profile"):
@@ -122,9 +130,9 @@ def _profile(judge: Judge, answers: Answers, case: str, out: Findings) -> None:
         except InputError as error:
             out.failure = INVERSION_FAILED * bool(len(out.curve)) + str(error)
     elif not out.failure:
-        warn("It gave no profile.")
+        note("answer-missing", "It gave no profile.")
     if found and found[0].doubtful:
-        warn("Its profile is marked doubtful.")
+        doubt("marked-doubtful", "Its profile", "Its column 'doubtful' says so.")
     if judge.case.drawn and out.detail is None:
         out.detail = MethodDetail(panels=[], curve=SavedCurve.of(out.curve))
     judge.score_profiles(found, parts, parts, out)
@@ -133,13 +141,13 @@ def _profile(judge: Judge, answers: Answers, case: str, out: Findings) -> None:
 
 def judged(judge: Judge, answers: Answers, case: str, modes: Sequence[int]) -> list[MethodOutcome]:
     """A program that gives curves, or profiles, for some cases is scored on them in all."""
-    out, kinds = Findings(), answers.kinds or set(_KINDS)
+    out, kinds = MethodRun(), answers.kinds or set(_KINDS)
     if not any(answers.has(case, kind) for kind in _KINDS):
         out.failure = f"no answer: there is no {case}.curve.csv and no {case}.profile.csv."
-    with noted_warnings() as out.notes:
+    with holding() as out.findings:
         if "curve" in kinds and judge.synthetic.gathers:
             _curve(judge, answers, case, modes, out)
-    with noted_warnings() as later:
+    with holding() as later:
         if "profile" in kinds or not judge.synthetic.gathers:
             _profile(judge, answers, case, out)
     return judge.outcomes(answers.label, out, later)

@@ -5,8 +5,9 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from ...core.errors import InputError, concerning, warn
+from ...core.errors import InputError, concerning
 from ...core.files import PathLike
+from ...core.findings import Finding, note, pass_on
 from ...core.locks import locked
 from ...core.outputs import write_reproducible
 from ...core.progress import Progress, silent
@@ -26,7 +27,7 @@ from .brief import brief
 from .truth import INDEX, RECORDS, TRUTH, CaseTruth, SetIndex, as_json
 
 FORMATS = ("npz", "sgy", "su", "csv")
-_MOST_NOTES = 10
+_MOST_FINDINGS = 10
 
 
 def _names(study: Study) -> list[str]:
@@ -72,7 +73,10 @@ def _is_begun(folder: Path, index: SetIndex) -> bool:
         if (before.points, before.cases, before.extension) != (index.points, index.cases, index.extension):
             raise InputError(f"{folder} holds a set with other settings. Choose another --out, or delete that one.")
         if before.code != index.code:
-            warn(f"{folder} was begun with another version of groundroll or of a library. Its cases are kept.")
+            note(
+                "other-version",
+                f"{folder} was begun with another version of groundroll or of a library. Its cases are kept.",
+            )
         return True
     for path in [path for part in (RECORDS, TRUTH) for path in (folder / part).glob("[!.]*")][:1]:
         raise InputError(f"{path} is no part of a blind set. Choose another --out.")
@@ -93,7 +97,7 @@ def _write_set(study: Study, folder: Path, index: SetIndex, crew: Crew, progress
     if not _is_begun(folder, index):
         opening[f"{TRUTH}/{INDEX}"] = as_json(index)
     _remove_unfinished(folder)
-    notes: dict[str, None] = {}
+    findings: set[Finding] = set()
     with concerning(study.origin):
         jobs = jobs_of(study, range(study.scenario.trials))
         missing = [
@@ -103,21 +107,20 @@ def _write_set(study: Study, folder: Path, index: SetIndex, crew: Crew, progress
         ]
         left = len(missing)
 
-        def finished(job: Job, contents: tuple[bytes, ...], said: list[str]) -> None:
+        def finished(job: Job, contents: tuple[bytes, ...], found: list[Finding]) -> None:
             nonlocal left
             files = dict(zip(_files_of(job.key, index.extension), contents, strict=True))
             write_reproducible(folder, opening | files)
             opening.clear()
-            if len(notes) < _MOST_NOTES:
-                notes.update(dict.fromkeys(said))
+            if len(findings) < _MOST_FINDINGS:
+                pass_on(finding for finding in found if finding not in findings)
+                findings.update(found)
             left -= 1
             progress("Cases", 1 - left / len(jobs))
 
         missing.sort(key=lambda job: job.key)  # or the files' times would tell the order of the sweep
         crew.see_through(missing, partial(_contents, index.extension), finished, progress)
     write_reproducible(folder, opening)
-    for note in notes:
-        warn(note)
 
 
 def export_set(

@@ -5,11 +5,13 @@ import time
 from collections.abc import Sequence
 from pathlib import Path
 
-from ...core.errors import InputError, noted_warnings
+from ...core.errors import InputError
 from ...core.files import PathLike
+from ...core.findings import Finding, holding
 from ...core.progress import Progress, silent
 from ...records import Gather, read_gathers
 from ...results import Results
+from ...results.base import with_notes
 from ...results.cases import Outcome
 from ..running.exhibits import ground_exhibits
 from ..running.jobs import drawn_points
@@ -32,16 +34,16 @@ def _programs(folders: Sequence[PathLike], cases: Sequence[str]) -> list[Answers
 
 def _record_to_draw(path: Path) -> list[Gather]:
     """The records may have been given away, and no score needs them."""
-    with noted_warnings():
+    with holding():
         return read_gathers(path)[:1] if path.is_file() else []
 
 
-def _strays(program: Answers, example: str) -> list[str]:
+def _strays(program: Answers, example: str) -> list[Finding]:
     if not program.strays:
         return []
     more = f" and {len(program.strays) - 1:,} more" * (len(program.strays) > 1)
     found = f"not scored, since no case is called so: {program.strays[0]}{more}"
-    return [f"{program.label}: {found}. Name them like {example}.curve.csv."]
+    return [Finding("answer-unmatched", "note", f"{program.label}: {found}. Name them like {example}.curve.csv.")]
 
 
 def scored_files(folder: Path, answers: Sequence[Path]) -> list[Path]:
@@ -70,8 +72,9 @@ def score_answers(folder: PathLike, answers: PathLike | Sequence[PathLike], prog
         if case.drawn:
             shown = _record_to_draw(root / RECORDS / f"{name}.{index.extension}") if judge.synthetic.gathers else []
             detail = ground_exhibits(case.scenario, judge.synthetic, shown, judge.whole_line.truth, progress)
-        notes = [] if number else [note for program in programs for note in _strays(program, name)]
-        outcomes.append(Outcome(methods=methods, detail=detail, seconds=time.perf_counter() - begun, notes=notes))
+        strays = [] if number else [finding for program in programs for finding in _strays(program, name)]
+        seconds = time.perf_counter() - begun
+        outcomes.append(Outcome(methods=methods, detail=detail, seconds=seconds, **with_notes(strays)))
         progress("Cases", (number + 1) / len(index.cases))
     labels = [program.label for program in programs]
     even = {label: iter(evened([m for one in outcomes for m in one.methods if m.label == label])) for label in labels}

@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from ...core.errors import GroundrollError, PassingError, noted_warnings
+from ...core.errors import GroundrollError, PassingError
+from ...core.findings import holding
 from ...core.progress import Progress, silent
 from ...field.ratios import HV
 from ...inversion import Answer, Profile, invert
@@ -41,7 +42,7 @@ from ..scoring.truth import MODES, default_band
 from ..synthesis import Synthetic, theoretical_curve
 from .exhibits import ground_exhibits, theory_of
 from .fitted import fitted
-from .judging import Case, Findings, Judge, Part, mean_scores
+from .judging import Case, Judge, MethodRun, Part, mean_scores
 from .outside import outside_profile, whole_method
 
 _MOST_PANELS = 8  # that a drawn case keeps
@@ -55,7 +56,7 @@ def _place(gather: Gather, kind: str) -> float:
 
 
 class _Run(Judge):
-    def _measurement(self, entry: MethodEntry, out: Findings) -> Measurement:
+    def _measurement(self, entry: MethodEntry, out: MethodRun) -> Measurement:
         started = time.perf_counter()
         try:
             records = bearing_on(self.records, wave_of(self.records, entry.options.get("wave")))
@@ -67,9 +68,9 @@ class _Run(Judge):
         finally:
             out.seconds = time.perf_counter() - started
 
-    def measured(self, entry: MethodEntry, out: Findings) -> None:
+    def measured(self, entry: MethodEntry, out: MethodRun) -> None:
         scenario, method = self.scenario, find_method(entry.name)
-        with noted_warnings() as out.notes:
+        with holding() as out.findings:
             limits, measurement = method.settings(entry.options)[0], self._measurement(entry, out)
         kind = str(measurement.curve.kind[0]) if len(measurement.curve) else method.kind
         clean, out.curve = chosen_channels(self.synthetic.gathers, limits.channels), measurement.curve
@@ -86,7 +87,7 @@ class _Run(Judge):
         self._score(trial, parts, site, kind, out)
         out.add(smallest_gap(trial))
         for other in dict.fromkeys(scenario.score.bands):
-            again = out.other_bands[banded(entry.title, other)] = Findings(other, failure=out.failure)
+            again = out.other_bands[banded(entry.title, other)] = MethodRun(other, failure=out.failure)
             self._score(replace(trial, band=other), parts, site, kind, again)
         self.judge_curves(parts, kind, out)
         if self.case.drawn:
@@ -99,7 +100,7 @@ class _Run(Judge):
         if (scenario.inversion or entry.inverter) and entry.invert:
             self.inverted(parts, out, entry.inverter)
 
-    def _score(self, trial: Trial, parts: Sequence[Part], site: Site, kind: str, out: Findings) -> None:
+    def _score(self, trial: Trial, parts: Sequence[Part], site: Site, kind: str, out: MethodRun) -> None:
         """All that depends on the band."""
         method, measurement, band, picks = find_method(trial.entry.name), trial.measurement, trial.band, out.picks
         if own_truth := pair_truth(trial):
@@ -123,7 +124,7 @@ class _Run(Judge):
         aliased = Spread.of(panel.gather).aliased if image.kind == "phase" else np.inf
         return image_scores(image, band, true, mode, aliased, sides)
 
-    def theoretical(self, entry: TheoryEntry, out: Findings) -> None:
+    def theoretical(self, entry: TheoryEntry, out: MethodRun) -> None:
         frequency = values_of(entry.frequencies)
         curve = theoretical_curve(self.scenario, self.case.trial, self.whole_line.truth.model, entry)
         out.band = (frequency.min(), frequency.max())
@@ -131,14 +132,14 @@ class _Run(Judge):
             out.detail = MethodDetail(panels=[], curve=SavedCurve.of(curve))
         self.inverted([Part(curve, self.whole_line)], out, entry.inverter)
 
-    def ratio(self, entry: MethodEntry, out: Findings) -> None:
+    def ratio(self, entry: MethodEntry, out: MethodRun) -> None:
         """By default, over the band that the field has."""
         source, started = self.scenario.source, time.perf_counter()
         assert isinstance(source, Ambient)
         options = {"fmin": source.band[0], "fmax": source.band[1]} | entry.options
         out.band, scores = (options["fmin"], options["fmax"]), {"peak_error": np.nan, "peak_clear": 0.0}
         try:
-            with noted_warnings() as out.notes:
+            with holding() as out.findings:
                 found = hv_ratio(self.records, **options)
         except GroundrollError as error:
             out.failure = str(error)
@@ -157,11 +158,11 @@ class _Run(Judge):
                 panels=[], curve=SavedCurve.of(out.curve), ratio=SavedRatio.of(found), true_peak=true
             )
 
-    def jointly(self, measured: Sequence[Findings], out: Findings) -> None:
+    def jointly(self, measured: Sequence[MethodRun], out: MethodRun) -> None:
         picked = [found for found in measured if len(found.curve)]
         out.curve, out.band = Curve.join(found.curve for found in picked), (picked or measured)[0].band
         out.peak = next((found.peak for found in measured if found.peak), None)
-        out.notes = [note for found in picked for note in found.notes]
+        out.findings = [finding for found in picked for finding in found.findings]
         out.failure = "" if picked else "none of its methods gave a curve."
         if self.case.drawn:
             out.detail = MethodDetail(panels=[], curve=SavedCurve.of(out.curve))
@@ -176,9 +177,9 @@ class _Run(Judge):
             options["seed"] += own_seed
         options |= {"hv_peak": peak} if peak else {}
         start = settings.start.ground(rng).column(0.0) if settings and settings.start else None
-        return [invert(part.curve, start, self.progress, **options) for part in parts]
+        return [invert(self.without_expected(part.curve), start, self.progress, **options) for part in parts]
 
-    def inverted(self, parts: Sequence[Part], out: Findings, inverter: Outside | None = None) -> None:
+    def inverted(self, parts: Sequence[Part], out: MethodRun, inverter: Outside | None = None) -> None:
         picked, profiles = [part for part in parts if len(part.curve) or part.place is None], []
         if not out.failure:
             started = time.perf_counter()
@@ -197,11 +198,11 @@ def run_case(case: Case, synthetic: Synthetic, progress: Progress = silent) -> F
     started, methods = time.perf_counter(), []
     run = _Run(case, synthetic, with_noise(case.scenario, case.trial, synthetic.gathers), progress)
     picks: dict[str, dict[int, PickErrors]] = {}
-    scenario, done = case.scenario, dict[str, Findings]()
+    scenario, done = case.scenario, dict[str, MethodRun]()
     entries: list[MethodEntry | TheoryEntry | JointEntry] = [*scenario.method, *scenario.curve, *scenario.joint]
     for label, entry in zip(scenario.labels, entries, strict=True):
-        out = done[label] = Findings()
-        with noted_warnings() as later:
+        out = done[label] = MethodRun()
+        with holding() as later:
             if isinstance(entry, TheoryEntry):
                 run.theoretical(entry, out)
             elif isinstance(entry, JointEntry):

@@ -8,7 +8,8 @@ from concurrent.futures import Executor
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from ...core.errors import GroundrollError, InputError, warn
+from ...core.errors import GroundrollError, InputError
+from ...core.findings import note
 from . import identity
 
 _CONNECT_SECONDS = 10
@@ -64,7 +65,7 @@ def _watcher(client: Any, address: str, wait: float) -> Callable[[], None]:
             empty_since = None
         elif empty_since is None:
             empty_since = time.monotonic()
-            warn(f"The Dask scheduler at {address} has no workers. Waiting {wait:g} s for one.")
+            note("no-workers", f"The Dask scheduler at {address} has no workers. Waiting {wait:g} s for one.")
         elif time.monotonic() - empty_since >= wait:
             raise GroundrollError(
                 f"the Dask scheduler at {address} has had no workers for {wait:g} s: none was started, or a task "

@@ -5,7 +5,8 @@ from itertools import product
 
 import numpy as np
 
-from ...core.errors import GroundrollError, noted_warnings
+from ...core.errors import GroundrollError
+from ...core.findings import holding
 from ...field.fitting import FitRecords, fit_each, shots_of, stretches_of
 from ...inversion import RecordFit
 from ...methods import Measurement
@@ -22,11 +23,11 @@ from ..scoring.profiles import fit_scores
 from ..scoring.sites import chosen_channels
 from ..scoring.truth import default_band
 from .exhibits import theory_of
-from .judging import Findings, Judge, Part, mean_scores
+from .judging import Judge, MethodRun, Part, mean_scores
 
 
 def _fits(
-    judge: Judge, settings: FitRecords, out: Findings
+    judge: Judge, settings: FitRecords, out: MethodRun
 ) -> tuple[list[list[Gather]], list[tuple[RecordFit, list[Gather]]]]:
     """The groups of shots, and the fits with theirs.
 
@@ -51,10 +52,10 @@ def _placed(judge: Judge, curve: Curve, group: list[Gather]) -> Part:
     return Part(curve, judge.site(group), float(np.mean([middle(gather) for gather in group])))
 
 
-def fitted(judge: Judge, entry: MethodEntry, out: Findings) -> None:
+def fitted(judge: Judge, entry: MethodEntry, out: MethodRun) -> None:
     """Its curve is that of its profile's modes."""
     scenario, (settings, modes) = judge.scenario, fit_settings(entry.options)
-    with noted_warnings() as out.notes:
+    with holding() as out.findings:
         groups, found = _fits(judge, settings, out)
     clean, fits = chosen_channels(judge.synthetic.gathers, settings.channels), [fit for fit, _ in found]
     site, curves = judge.site(clean), [fit.curve(modes) for fit in fits]
@@ -65,7 +66,7 @@ def fitted(judge: Judge, entry: MethodEntry, out: Findings) -> None:
         failed = [group for group in groups if not any(group is kept for _, kept in found)]
         parts = picked + [_placed(judge, Curve([], []), group) for group in failed]
     for other in dict.fromkeys(scenario.score.bands):
-        out.other_bands[banded(entry.title, other)] = Findings(other, failure=out.failure)
+        out.other_bands[banded(entry.title, other)] = MethodRun(other, failure=out.failure)
     for findings, mode in product((out, *out.other_bands.values()), modes):
         judge.score_mode(parts, mode, "phase", findings)
     judge.judge_curves(parts, "phase", out)

@@ -7,7 +7,8 @@ from typing import Any, NamedTuple, Self
 import numba
 import numpy as np
 
-from ...core.errors import GroundrollError, InputError, concerning, warn
+from ...core.errors import GroundrollError, InputError, concerning
+from ...core.findings import Finding, note
 from ...core.progress import Progress, silent
 from ..schema.loading import Study
 from ..synthesis import check_records_fit, uses_greens
@@ -46,13 +47,13 @@ class Crew(NamedTuple):
         )
 
     def see_through(
-        self, jobs: Sequence[Job], work: Work, finished: Callable[[Job, Any, list[str]], None], progress: Progress
+        self, jobs: Sequence[Job], work: Work, finished: Callable[[Job, Any, list[Finding]], None], progress: Progress
     ) -> None:
         """As `work_through`. The jobs' keys differ."""
         missing = {job.key: job for job in jobs}
 
-        def done(job: Job, result: Any, notes: list[str]) -> None:
-            finished(job, result, notes)
+        def done(job: Job, result: Any, findings: list[Finding]) -> None:
+            finished(job, result, findings)
             del missing[job.key]
 
         for attempt in range(_RESTARTS + 1):
@@ -71,7 +72,7 @@ class Crew(NamedTuple):
                         "Finished cases are kept: run again with fewer --jobs. From a script, call this under "
                         "`if __name__ == '__main__':`."
                     ) from None
-                warn("A worker process died. Its unfinished cases were started again.")
+                note("worker-died", "A worker process died. Its unfinished cases were started again.")
 
 
 def drawn_points(study: Study) -> set[int]:

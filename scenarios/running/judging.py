@@ -1,20 +1,19 @@
 """A case's curves and profiles against its truth, whichever method made them."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
 
-from ...core.errors import GroundrollError, warn
+from ...core.errors import GroundrollError
+from ...core.findings import Finding, doubts_in, note
 from ...core.progress import Progress
-from ...field.fitting import FITTED_AS_SH
 from ...inversion import Answer, Profile, join_profiles
-from ...methods.components import LABELLED_LOVE
-from ...methods.line.interferometry import UPPER_BOUND
-from ...methods.measurement import DISAGREEMENT, is_doubted
+from ...methods.measurement import POSITIONS_DIFFER
 from ...modeling import LayeredModel
 from ...records import Curve, Gather
+from ...results.base import with_notes
 from ...results.cases import MethodDetail, MethodOutcome, Score
 from ...results.metrics import OF_DEEP_PROFILES, OF_PROFILES
 from ...results.profiles import SavedModel, SavedProfile, SavedSection
@@ -44,7 +43,7 @@ class Part(NamedTuple):
 
 
 @dataclass
-class Findings:
+class MethodRun:
     """A method's outcome while it is being gathered."""
 
     band: Band = (0.0, 0.0)
@@ -53,10 +52,10 @@ class Findings:
     seconds: float | None = None
     inversion_seconds: float | None = None
     detail: MethodDetail | None = None
-    notes: list[str] = field(default_factory=list)  # of the measurement alone
+    findings: list[Finding] = field(default_factory=list)  # of the measurement alone
     wrong: dict[str, bool] = field(default_factory=dict)  # by the score that it counts in, if nothing doubts it
     picks: dict[int, PickErrors] = field(default_factory=dict)  # by mode
-    other_bands: dict[str, "Findings"] = field(default_factory=dict)  # by label
+    other_bands: dict[str, "MethodRun"] = field(default_factory=dict)  # by label
     curve: Curve = field(default_factory=lambda: Curve([], []))  # this and the next are for a joint inversion
     peak: float | None = None  # of H/V, if it is clear, Hz
 
@@ -75,10 +74,10 @@ def mean_scores(parts: Sequence[dict[str, float]]) -> dict[str, float]:
 def _review(answer: Answer, depths: Sequence[float]) -> None:
     """Say what is odd about its intervals."""
     if answer.intervals and depths[0] not in answer.intervals:
-        warn(f"Vs is scored to {depths[0]:g} m, and none of its intervals is of that depth.")
+        note("answer-interval", f"Vs is scored to {depths[0]:g} m, and none of its intervals is of that depth.")
     for depth in sorted(set(depths) & set(answer.intervals)):
         if not answer.intervals[depth][0] <= answer.model.average_vs(depth) <= answer.intervals[depth][1]:
-            warn(f"Its own Vs{depth:g} lies outside the interval that it states.")
+            note("answer-interval", f"Its own Vs{depth:g} lies outside the interval that it states.")
 
 
 class Judge:
@@ -94,11 +93,11 @@ class Judge:
     def site(self, gathers: Sequence[Gather], kind: str = "phase", wave: str | None = None) -> Site:
         return Site.under(self.scenario, self.synthetic.ground, gathers, kind == "group", wave)
 
-    def judge_curves(self, parts: Sequence[Part], kind: str, out: Findings) -> None:
+    def judge_curves(self, parts: Sequence[Part], kind: str, out: MethodRun) -> None:
         if tolerance := self.scenario.score.tolerance:
             out.wrong["silent_curve"] = any(curve_is_wrong(p.curve, p.site.truth, kind, tolerance) for p in parts)
 
-    def score_mode(self, parts: Sequence[Part], mode: int, kind: str, out: Findings) -> None:
+    def score_mode(self, parts: Sequence[Part], mode: int, kind: str, out: MethodRun) -> None:
         found = [modal_scores(part.curve, out.band, part.site.truth, part.site.sides, mode, kind) for part in parts]
         out.add(mean_scores([scores for scores, _ in found]), mode)
         out.picks[mode] = PickErrors.joined([each for _, each in found])
@@ -106,12 +105,12 @@ class Judge:
     def true_model(self, part: Part) -> LayeredModel:
         return part.site.truth.model if part.place is None else self.synthetic.ground.column(part.place)
 
-    def inversion_failed(self, error: GroundrollError, out: Findings) -> None:
+    def inversion_failed(self, error: GroundrollError, out: MethodRun) -> None:
         out.failure = f"{INVERSION_FAILED}{error}"
         self.errors.append(error)
 
     def score_profiles(
-        self, profiles: Sequence[Profile | Answer], picked: Sequence[Part], parts: Sequence[Part], out: Findings
+        self, profiles: Sequence[Profile | Answer], picked: Sequence[Part], parts: Sequence[Part], out: MethodRun
     ) -> None:
         """A method that fails has every score that it would have had, with no value, so that no limit overlooks it."""
         places, depth = [part.place for part in picked if part.place is not None], self.scenario.score.depth
@@ -154,23 +153,26 @@ class Judge:
                 shown["answer"] = SavedModel.of(profiles[0].model)
             out.detail = out.detail.model_copy(update=shown)
 
-    def _is_expected(self, note: str) -> bool:
-        """The positions of a section should differ, and traffic on the line is known to travel along it. So is
-        the direction of a blow."""
-        source = self.scenario.source
-        along_line = isinstance(source, Traffic) and not source.y
-        known = LABELLED_LOVE in note or FITTED_AS_SH in note
-        return known or (self.by_position and DISAGREEMENT in note) or (along_line and UPPER_BOUND in note)
+    def _unexpected(self, findings: Iterable[Finding]) -> tuple[Finding, ...]:
+        """Without those that the scenario itself answers."""
+        expected = {"taken-as-love"}  # the direction of its blow is known
+        if self.by_position:
+            expected.add(POSITIONS_DIFFER)
+        if isinstance(self.scenario.source, Traffic) and not self.scenario.source.y:  # the road runs along the line
+            expected.add("noise-direction")
+        return tuple(finding for finding in findings if finding.code not in expected)
 
-    def outcomes(self, label: str, out: Findings, later_notes: list[str]) -> list[MethodOutcome]:
-        """Its own, and those over any other bands."""
-        of_curve = [note for note in out.notes if not self._is_expected(note)]
-        notes = list(dict.fromkeys([*of_curve, *later_notes]))
+    def without_expected(self, curve: Curve) -> Curve:
+        return replace(curve, findings=self._unexpected(curve.findings))
+
+    def outcomes(self, label: str, out: MethodRun, later: Sequence[Finding]) -> list[MethodOutcome]:
+        """Its own, and those over any other bands. `later` are the findings from after the measurement."""
+        of_curve = self._unexpected(out.findings)
+        findings = self._unexpected([*of_curve, *later])
         if self.scenario.score.tolerance:
-            doubted = {"silent_curve": is_doubted(of_curve), "silent_profile": is_doubted(notes)}
+            doubted = {"silent_curve": doubts_in(of_curve), "silent_profile": doubts_in(findings)}
             out.add({metric: float(wrong and not doubted[metric]) for metric, wrong in out.wrong.items()})
-            out.add({"doubted": float(is_doubted(notes) or bool(out.failure))})
-        others = [
-            MethodOutcome.model_validate(vars(again) | {"label": name}) for name, again in out.other_bands.items()
-        ]
-        return [MethodOutcome.model_validate(vars(out) | {"label": label, "notes": notes}), *others]
+            out.add({"doubted": float(bool(doubts_in(findings) or out.failure))})
+        outcomes = [vars(out) | {"label": label} | with_notes(findings)]
+        outcomes += [vars(again) | {"label": name} | with_notes([]) for name, again in out.other_bands.items()]
+        return [MethodOutcome.model_validate(outcome) for outcome in outcomes]

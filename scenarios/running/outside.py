@@ -3,7 +3,8 @@
 import time
 from typing import Any
 
-from ...core.errors import GroundrollError, warn
+from ...core.errors import GroundrollError
+from ...core.findings import doubt, doubts_in, pass_on
 from ...inversion import Answer, Profile
 from ...methods.plugins.guard import one_of
 from ...methods.plugins.parts import Outside
@@ -12,7 +13,7 @@ from ...records import Curve
 from ...results.cases import MethodDetail
 from ...results.dispersion import SavedCurve
 from ..schema.scenario import MethodEntry
-from .judging import Findings, Judge, Part
+from .judging import Judge, MethodRun, Part
 
 
 def _read(result: Any) -> Profile | Answer:
@@ -22,12 +23,14 @@ def _read(result: Any) -> Profile | Answer:
 
 def outside_profile(outside: Outside, given: Any) -> Profile | Answer:
     found = outside.call(_read, given)
-    if found.doubtful:
-        warn("The plug-in calls its profile doubtful.")
+    if isinstance(found, Profile):
+        pass_on(doubts_in(found.findings))
+    elif found.doubtful:
+        doubt("marked-doubtful", "The profile", "The plug-in says so.")
     return found
 
 
-def whole_method(judge: Judge, entry: MethodEntry, out: Findings) -> None:
+def whole_method(judge: Judge, entry: MethodEntry, out: MethodRun) -> None:
     started, profiles, parts = time.perf_counter(), [], [Part(Curve([], []), judge.whole_line)]
     try:
         profiles = [outside_profile(Outside(name=entry.name, **entry.options), list(judge.records))]

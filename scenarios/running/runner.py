@@ -4,10 +4,12 @@ import time
 from collections.abc import Sequence
 from pathlib import Path
 
-from ...core.errors import concerning, warn
+from ...core.errors import concerning
 from ...core.files import PathLike
+from ...core.findings import Finding, note
 from ...core.progress import Progress, silent
 from ...results import Results
+from ...results.base import with_notes
 from ...results.metrics import OF_PICKS
 from ..schema.loading import Study, load_scenario
 from ..scoring.table import Finished, Scores
@@ -22,8 +24,8 @@ from .tallies import results_of
 def _repeats(study: Study) -> list[Job]:
     """One noise-free trial can settle a claim. But a plug-in may draw random numbers, which only a second shows."""
     scenarios = [point.scenario for point in study.points]
-    doubt = any(scenario.plugins and not scenario.has_random_records for scenario in scenarios)
-    return jobs_of(study, [1]) if doubt and study.scenario.claim and study.scenario.trials == 1 else []
+    may_vary = any(scenario.plugins and not scenario.has_random_records for scenario in scenarios)
+    return jobs_of(study, [1]) if may_vary and study.scenario.claim and study.scenario.trials == 1 else []
 
 
 def _store(keep: PathLike | None, jobs: Sequence[Job]) -> Store:
@@ -33,7 +35,7 @@ def _store(keep: PathLike | None, jobs: Sequence[Job]) -> Store:
     unknown = [name for job in jobs for name, found in job.inputs.items() if found is None]
     if unknown or not code_is_current():
         reason = f"no unchanged file holds {unknown[0]}" if unknown else "groundroll changed after it was imported"
-        warn(f"No case is kept or reused, since {reason}.")
+        note("cases-not-kept", f"No case is kept or reused, since {reason}.")
         return Store(None)
     return Store(Path(keep))
 
@@ -47,8 +49,8 @@ def _compute(
     def hold(key: str, case: Finished) -> None:
         cases[key] = case if with_picks else case.model_copy(update={"picks": {}})
 
-    def finished(job: Job, case: Finished, notes: list[str]) -> None:
-        outcome = case.outcome.model_copy(update={"notes": notes})
+    def finished(job: Job, case: Finished, findings: list[Finding]) -> None:
+        outcome = case.outcome.model_copy(update=with_notes(findings))
         hold(job.key, store.put(job.key, case.model_copy(update={"outcome": outcome})))
         progress("Cases", len(cases) / len(unique))
 

@@ -6,6 +6,7 @@ from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import dataclass
 from typing import Any
 
+from ...core.findings import Finding
 from ...core.progress import Progress
 from ..synthesis import Synthetic, shared_greens, synthesise
 from .identity import CODE, Inputs
@@ -34,9 +35,9 @@ def work_through(
     threads: int,
     inner: Progress,
     work: Work,
-    finished: Callable[[Job, Any, list[str]], None],
+    finished: Callable[[Job, Any, list[Finding]], None],
 ) -> None:
-    """Call `finished` as each case ends, with the result and its warnings.
+    """Call `finished` as each case ends, with the result and its findings.
 
     `inner` is given to the tasks, so it must be `silent` for other processes.
     """
@@ -45,9 +46,9 @@ def work_through(
         groups.setdefault(job.records, []).append(job)
     waiting = deque(groups.values())
     users = Counter(group[0].greens for group in waiting)
-    greens: dict[str | None, tuple[Any, list[str]] | None] = {None: (None, [])}  # None while it is being computed
-    ready: deque[tuple[Job, Any, list[str]]] = deque()
-    running: dict[Future[Any], tuple[str, Any, list[str]]] = {}
+    greens: dict[str | None, tuple[Any, list[Finding]] | None] = {None: (None, [])}  # None while it is being computed
+    ready: deque[tuple[Job, Any, list[Finding]]] = deque()
+    running: dict[Future[Any], tuple[str, Any, list[Finding]]] = {}
 
     slots = workers.slots
 
@@ -57,8 +58,8 @@ def work_through(
 
     def submit() -> bool:
         if ready:
-            job, synthetic, notes = ready.popleft()
-            running[start(job, work, job.case, synthetic)] = ("case", job, notes)
+            job, synthetic, findings = ready.popleft()
+            running[start(job, work, job.case, synthetic)] = ("case", job, findings)
             return True
         if not waiting:
             return False
@@ -83,10 +84,10 @@ def work_through(
         while not (done := wait(running, _WATCH_SECONDS, FIRST_COMPLETED).done):
             workers.watch()
         for future in sorted(done, key=lambda f: f.cancelled() or f.exception() is not None):  # failures last
-            (stage, subject, earlier), (result, notes) = running.pop(future), future.result()
+            (stage, subject, earlier), (result, findings) = running.pop(future), future.result()
             if stage == "greens":
-                greens[subject.greens] = (result, notes)
+                greens[subject.greens] = (result, findings)
             elif stage == "records":
-                ready.extend((job, result, earlier + notes) for job in subject)
+                ready.extend((job, result, earlier + findings) for job in subject)
             else:
-                finished(subject, result, earlier + notes)
+                finished(subject, result, earlier + findings)

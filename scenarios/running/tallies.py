@@ -10,6 +10,7 @@ import numpy as np
 
 from ...core.files import csv_text
 from ...results import Results, RunResults
+from ...results.base import with_notes
 from ...results.cases import DrawnCase, MethodOutcome, Outcome
 from ...results.commands import Timings
 from ...results.judgements import MethodSummary
@@ -19,6 +20,8 @@ from ..schema.loading import Study
 from ..scoring.limits import check_expect
 from ..scoring.table import Scores, too_few_picks
 from ..scoring.verdicts import judge_claim
+
+_MOST_FINDINGS = 10
 
 
 def _method_rows(method: MethodOutcome, least_coverage: float) -> Iterator[list[object]]:
@@ -68,6 +71,7 @@ def _method_summaries(names: Mapping[str, str], outcomes: Sequence[Outcome]) -> 
             failed=sum(bool(part.failure) for part in parts),
             failures=Counter(part.failure for part in parts if part.failure).most_common(3),
             notes=Counter(note for part in parts for note in part.notes).most_common(3),
+            codes=dict(Counter(code for part in parts for code in sorted({one.code for one in part.findings}))),
             seconds=_median([part.seconds for part in parts]),
             inversion_seconds=_median([part.inversion_seconds for part in parts]),
         )
@@ -87,6 +91,7 @@ def results_of(
 ) -> Results:
     """`names` are the methods' by their labels, and `started` is a reading of `time.perf_counter`."""
     study, scenario, outcomes = scores.study, scores.study.scenario, [case.outcome for case in scores.cases]
+    counted = Counter(finding for outcome in outcomes for finding in outcome.findings)
     saved = RunResults(
         title=scenario.title or study.name,
         name=study.name,
@@ -97,7 +102,7 @@ def results_of(
         summary=scores.summary(),
         expects=[check_expect(expect, scores) for expect in scenario.expect],
         claims=[judge_claim(claim, scores) for claim in scenario.claim],
-        notes=[note for note, _ in Counter(note for outcome in outcomes for note in outcome.notes).most_common(10)],
+        **with_notes(finding for finding, _ in counted.most_common(_MOST_FINDINGS)),
         drawn=list(_drawn(study, outcomes)),
         timings=Timings(
             total=time.perf_counter() - started,

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numba
 from threadpoolctl import ThreadpoolController
 
-from ...core.errors import noted_warnings
+from ...core.findings import Finding, holding
 from ..schema.scenario import Scenario
 from .cluster import cluster
 from .identity import CODE, Inputs, check_code, check_inputs
@@ -36,10 +36,10 @@ class Workers(NamedTuple):
     watch: Callable[[], None] = lambda: None  # raises if no task can ever finish
 
 
-def task(terms: Terms, function: Callable[..., Any], *arguments: Any) -> tuple[Any, list[str]]:
-    """Run with one BLAS thread, so that sums are the same everywhere, and return the result with its warnings.
+def task(terms: Terms, function: Callable[..., Any], *arguments: Any) -> tuple[Any, list[Finding]]:
+    """Run with one BLAS thread, so that sums are the same everywhere, and return the result with its findings.
 
-    Warnings and thread limits belong to the whole process, so a process takes one task at a time.
+    Thread limits belong to the whole process, so a process takes one task at a time.
     """
     with _one_task:
         check_code("a worker", CODE, terms.code)
@@ -49,12 +49,12 @@ def task(terms: Terms, function: Callable[..., Any], *arguments: Any) -> tuple[A
         before = numba.get_num_threads()
         numba.set_num_threads(min(terms.threads, before))
         try:
-            with _libraries[0].limit(limits=1, user_api="blas"), noted_warnings() as notes:
+            with _libraries[0].limit(limits=1, user_api="blas"), holding() as findings:
                 result = function(*arguments)
         finally:
             numba.set_num_threads(before)
         check_inputs(terms.scenario, terms.inputs)
-    return result, notes
+    return result, findings
 
 
 class _Here(Executor):

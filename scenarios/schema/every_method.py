@@ -3,7 +3,8 @@
 from collections.abc import Collection
 from typing import Any
 
-from ...core.errors import suggestion, warn
+from ...core.errors import suggestion
+from ...core.findings import note
 from .fit import option_names
 
 EXCEPT = "except"  # a Python keyword, so no method can have an option of this name
@@ -41,5 +42,8 @@ def with_shared_options(values: dict[str, Any], own_keys: Collection[str]) -> di
     tables = [pair for pair in zip(entries, whole, strict=True) if isinstance(pair[0], dict)]
     for key in shared:
         if not any(key in completed and key not in entry for entry, completed in tables):
-            warn(f"every_method.{key} has no effect, since every method has its own or does without.")
+            note(
+                "setting-without-effect",
+                f"every_method.{key} has no effect, since every method has its own or does without.",
+            )
     return values | {"method": whole}

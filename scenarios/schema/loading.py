@@ -9,8 +9,9 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from ...core.errors import InputError, concerning, suggestion, warn
+from ...core.errors import InputError, concerning, suggestion
 from ...core.files import PathLike, read_bytes
+from ...core.findings import note
 from ...core.limits import check_count
 from ...core.text import decode
 from ...methods.plugins.loading import load_plugin
@@ -133,8 +134,10 @@ def _merit(text: str) -> float:
 def _parse(path: Path, origin: str) -> dict[str, Any]:
     text, legacy = decode(read_bytes(path, _MAX_BYTES), _merit)
     if legacy:
-        warn(
-            f"{origin}: the file is not UTF-8, so its text was read as {legacy}. Check its titles, or save it as UTF-8."
+        note(
+            "encoding-assumed",
+            f"{origin}: the file is not UTF-8, so its text was read as {legacy}. "
+            "Check its titles, or save it as UTF-8.",
         )
     try:
         return dict(_folded(tomllib.loads(text)))
@@ -185,7 +188,10 @@ def _check_statements(study: Study) -> None:
     ]
     sides += [(f"expect[{n}]", expect) for n, expect in enumerate(base.expect)]
     for label in set(base.report.overlay) - set(labels):
-        warn(f"{study.origin}: report.overlay names '{label}', which is not run. {suggestion(label, labels)}")
+        note(
+            "setting-without-effect",
+            f"{study.origin}: report.overlay names '{label}', which is not run. {suggestion(label, labels)}",
+        )
     scored = {point.scenario.score.bands for point in study.points}
     for name, side in sides:
         with concerning(name):
@@ -196,7 +202,10 @@ def _check_statements(study: Study) -> None:
             if isinstance(side, Side) and side.band and not any(side.band in bands for bands in scored):
                 raise InputError(f"band = {list(side.band)} is not in score.bands. Add it there.")
             if absent := study.left_out(side.where):
-                warn(f"{study.origin}: {name} cannot be checked at {absent}, which the settings took out of the sweep.")
+                note(
+                    "setting-without-effect",
+                    f"{study.origin}: {name} cannot be checked at {absent}, which the settings took out of the sweep.",
+                )
                 continue
             present = {label for n in study.points_at(side.where) for label in study.points[n].scenario.labels}
             for label in set(side.method) - present:

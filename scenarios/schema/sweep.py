@@ -4,7 +4,8 @@ import itertools
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from ...core.errors import InputError, warn
+from ...core.errors import InputError
+from ...core.findings import note
 from .keys import Place, places_of
 from .named import Sweep, is_named, named_points
 
@@ -73,7 +74,7 @@ def _fixes(key: str, places: set[Place], swept: str, swept_places: set[Place]) -
     if _within(places, swept_places):
         raise InputError(f"'{key}' cannot be set, since the sweep of '{swept}' would overwrite it. Set that instead.")
     if _within(swept_places, places):
-        warn(f"'{key}' is set, but '{swept}' within it still takes the sweep's values.")
+        note("setting-without-effect", f"'{key}' is set, but '{swept}' within it still takes the sweep's values.")
     return False
 
 

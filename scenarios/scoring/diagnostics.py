@@ -9,7 +9,8 @@ from scipy.ndimage import uniform_filter1d
 from scipy.special import j0
 
 from ...core.arrays import Floats
-from ...core.errors import GroundrollError, warn
+from ...core.errors import GroundrollError
+from ...core.findings import note
 from ...methods import Measurement, spectra
 from ...methods.group.pipeline import arrivals
 from ...methods.line.pipeline import measure_spread
@@ -163,7 +164,7 @@ def smallest_gap(trial: Trial) -> dict[str, float]:
                 **parameters,
             )
         except GroundrollError as error:
-            warn(f"There is no smallest_gap: {error}")
+            note("score-missing", f"There is no smallest_gap: {error}")
             trial.errors.append(error)
             return {"smallest_gap": np.nan}
         if not isinstance(image, DispersionImage):

@@ -7,7 +7,7 @@ import numpy as np
 import obspy
 import pytest
 
-from groundroll.core.errors import noted_warnings
+from groundroll.core.findings import holding
 from groundroll.field import fit_records
 from groundroll.inversion import invert
 from groundroll.inversion.curves.resonance import resonance
@@ -65,9 +65,9 @@ def test_a_marked_shot_is_called_love_with_a_word_and_an_unmarked_one_when_asked
 
 
 def test_blows_from_both_sides_are_stacked():
-    with noted_warnings() as notes:
+    with holding() as notes:
         found = measure([blow(), replace(blow(), data=-blow().data)], wave="love")
-    assert "struck the other way" in notes[0]
+    assert "struck the other way" in notes[0].message
     assert found.panels[0].gather.data == pytest.approx(blow().data, abs=0.02 * blow().data.max())
 
 
@@ -169,6 +169,6 @@ def test_hv_of_channels_with_other_names(cli, tmp_path, station, names, more):
 
 
 def test_an_sh_shot_that_does_not_say_so_is_doubted_as_a_vertical_one():
-    with noted_warnings() as notes:
+    with holding() as notes:
         assert fit_records(replace(blow(), component=""), fmax=45).profile.doubtful
-    assert any("--wave love" in note for note in notes)
+    assert any("--wave love" in note.message for note in notes)

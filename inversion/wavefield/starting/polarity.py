@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ....core.arrays import Bools, Complexes
-from ....core.errors import warn
+from ....core.findings import note
 from ..noise import unexplained_noise
 from ..refining import Fit
 from ..spectra import Shot, Spectra
@@ -58,7 +58,8 @@ def turned_over(spectra: Spectra, which: Sequence[Bools]) -> Spectra:
 def say_turned(spectra: Spectra, which: Sequence[Bools]) -> None:
     for shot, wrong in zip(spectra.shots, which, strict=True):
         if names := np.sort(shot.gather.channel[wrong]).tolist():
-            warn(
+            note(
+                "polarity-mended",
                 f"{shot.gather.name or 'The record'}: channel{'s' * (len(names) > 1)} {', '.join(map(str, names))} "
-                "reversed in polarity, and turned over."
+                "reversed in polarity, and turned over.",
             )

@@ -2,19 +2,23 @@
 
 import gzip
 import io
+import re
 import tarfile
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element, SubElement
 
 import numpy as np
 
-from ....core.errors import InputError, concerning, warn
+from ....core.errors import InputError, concerning
+from ....core.findings import note
 from ....core.text import decode
 from ...curve import NO_MODE, Curve
+from ..marks import doubt_codes, marked_doubts
 from .table import CurveFile
 from .uncertainty import from_factor, to_factor
 
 _MEMBER = "contents.xml"
+_MARK = re.compile(r"\[doubtful: ([\w. -]+)\]$", re.ASCII)  # ends the name of a doubtful curve
 _POINTS = ("StatPoint", "RealStatisticalPoint")  # of Geopsy 2 and 3
 
 
@@ -52,9 +56,12 @@ def _curve(node: Element, name: str) -> Curve:
     points = [point for point in node if point.tag in _POINTS]
     valid = [point for point in points if _word(point, "valid") != "false"]
     if len(valid) < len(points):
-        warn(f"{name}: {len(points) - len(valid)} of {len(points)} picks are marked as not valid, and were left out.")
+        note(
+            "picks-not-valid",
+            f"{name}: {len(points) - len(valid)} of {len(points)} picks are marked as not valid, and were left out.",
+        )
     if len({_word(point, "weight") for point in valid}) > 1:
-        warn(f"{name}: the picks' weights differ, and were not used.")
+        note("content-unused", f"{name}: the picks' weights differ, and were not used.")
     rows = [(_number(point, "x"), _number(point, "mean"), _number(point, "stddev", "0")) for point in valid]
     frequency, slowness, spread = np.array(rows).reshape(-1, 3).T
     if not (slowness > 0).all():
@@ -62,7 +69,10 @@ def _curve(node: Element, name: str) -> Curve:
     relative = np.where(spread >= 1, from_factor(spread), spread / slowness)  # no slowness reaches 1 s/m
     modes = node.findall("Mode")
     if not modes:
-        warn(f"{name}: a curve names no mode, and was read as the fundamental Rayleigh mode's phase velocity.")
+        note(
+            "labels-assumed",
+            f"{name}: a curve names no mode, and was read as the fundamental Rayleigh mode's phase velocity.",
+        )
     labels = {(_word(m, "slowness") or "phase", _word(m, "polarization", "polarisation") or "rayleigh") for m in modes}
     if len(labels) > 1:
         raise InputError("it is given as several waves or kinds of velocity. Keep one.")
@@ -76,14 +86,16 @@ def read_target(content: bytes, name: str) -> CurveFile:
     for target in root.iter():
         other = target.get("type", "dispersion") != "dispersion" or target.tag == "AutocorrTarget"
         if other and target.tag.endswith("Target") and _word(target, "selected") == "true":
-            warn(f"{name}: its {target.get('type', 'autocorrelation')} target was not used.")
+            note("content-unused", f"{name}: its {target.get('type', 'autocorrelation')} target was not used.")
         for node in () if other else target.findall("ModalCurve"):
             title = f"the curve '{node.findtext('name') or len(curves) + 1}'"
             if _word(node, "enabled") == "false":
-                warn(f"{name}: {title} is not enabled, and was left out.")
+                note("picks-not-valid", f"{name}: {title} is not enabled, and was left out.")
                 continue
             with concerning(title):
                 curves.append(_curve(node, name))
+            if mark := _MARK.search(node.findtext("name") or ""):
+                curves[-1] = curves[-1].with_findings(marked_doubts(f"{name}: the curve", mark[1].split()))
     if not len(curve := Curve.join(curves)):
         raise InputError("this Dinver file holds no dispersion curve. Export the targets, as a .target file.")
     return CurveFile(curve, "a Dinver target")
@@ -107,7 +119,10 @@ def target_bytes(curve: Curve) -> bytes:
     )
     target.set("type", "dispersion")
     for (wave, kind, mode), branch in curve.branches():
-        node = _add(target, "ModalCurve", name=f"{wave} {kind} {mode}", log="Written by groundroll", enabled="true")
+        title = f"{wave} {kind} {mode}"
+        if curve.doubtful:
+            title += f" [doubtful: {doubt_codes(curve.findings)}]"
+        node = _add(target, "ModalCurve", name=title, log="Written by groundroll", enabled="true")
         _add(node, "Mode", value="Signed", slowness=kind.title(), polarization=wave.title(), ringIndex=0, index=mode)
         factors = to_factor(np.nan_to_num(branch.std / branch.velocity))
         for f, v, factor in zip(branch.frequency, branch.velocity, factors, strict=True):

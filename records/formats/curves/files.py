@@ -5,8 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ....core.errors import InputError, concerning, warn
+from ....core.errors import InputError, concerning
 from ....core.files import PathLike, read_unzipped, write_files
+from ....core.findings import note, noticing
 from ....core.limits import MAX_TABLE_BYTES
 from ...curve import NO_MODE, Curve
 from ...tables.lines import Line
@@ -23,9 +24,11 @@ def _read_lines(lines: Sequence[Line], name: str) -> CurveFile:
 
 
 def read_curve_file(path: PathLike) -> CurveFile:
-    with concerning(path), np.errstate(all="ignore"):  # a number that overflows is refused by name
+    # A number that overflows is refused by name.
+    with concerning(path), np.errstate(all="ignore"), noticing() as found:
         content = read_unzipped(path, MAX_TABLE_BYTES)
-        return read_target(content, str(path)) if is_target(content) else parsed(content, str(path), _read_lines)
+        file = read_target(content, str(path)) if is_target(content) else parsed(content, str(path), _read_lines)
+    return file._replace(curve=file.curve.with_findings(found))
 
 
 def read_curve(path: PathLike) -> Curve:
@@ -33,17 +36,23 @@ def read_curve(path: PathLike) -> Curve:
     return read_curve_file(path).curve
 
 
-def curve_bytes(curve: Curve, path: PathLike) -> bytes:
-    """The content of a curve file, in the format that the path's extension names."""
+def curve_bytes(curve: Curve, path: PathLike, place: tuple[float, float] | None = None) -> bytes:
+    """The content of a curve file, in the format that the path's extension names. Only CSV holds its `place`."""
     if (encode := OTHER_PROGRAMS.get(Path(path).suffix.lower())) is None:
-        return curve_csv(curve).encode()
+        x, y = place or (None, None)
+        return curve_csv(curve, x, y or None).encode()
     numbered = curve.select(curve.mode != NO_MODE)
     with concerning(path):
         if not len(numbered):
             raise InputError("this format needs mode numbers, and no pick has one. Write .csv instead.")
         content = encode(numbered)
     if len(numbered) < len(curve):
-        warn(f"{path}: this format needs mode numbers, so {len(curve) - len(numbered)} picks with none were left out.")
+        note(
+            "format-limited",
+            f"{path}: this format needs mode numbers, so {len(curve) - len(numbered)} picks with none were left out.",
+        )
+    if curve.doubtful and encode is surf96_bytes:
+        note("format-limited", f"{path}: this format cannot mark the curve as doubtful. Keep the doubt in mind.")
     return content
 
 

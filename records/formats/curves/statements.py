@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ....core.errors import InputError, warn
+from ....core.errors import InputError
+from ....core.findings import note
 from ...curve import KINDS, NO_MODE, WAVES, Curve
 from ...tables.cells import is_number
 from ...tables.lines import Line
@@ -101,8 +102,9 @@ def unused_remarks(name: str, remarks: Sequence[Line], rows: Sequence[int], curv
         other_mode = not _OF_MODES.isdisjoint(words) and not fundamental and not curve.mode.any()
         counted_from_one = fundamental and "1" in words and "0" not in words and curve.mode.min() == 1
         if other_mode or counted_from_one or other_words.intersection(words) or rows[0] < line.number < rows[-1]:
-            warn(
+            note(
+                "content-unused",
                 f"{name}: {line} was not used. If it says that these are Love waves, group velocities or an overtone, "
-                "add a column for the wave, kind or mode."
+                "add a column for the wave, kind or mode.",
             )
     return unused

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ....core.errors import InputError, concerning, warn
+from ....core.errors import InputError, concerning
+from ....core.findings import note
 from ...curve import Curve
 from ...tables.cells import number
 from ...tables.lines import Line, is_comment
@@ -44,7 +45,7 @@ def read_surf96(lines: Sequence[Line], name: str) -> CurveFile:
             with concerning(f"line {line.number}"):
                 points.append(_point(cells))
     if attenuation:
-        warn(f"{name}: its {attenuation} attenuation values (G) were not used.")
+        note("content-unused", f"{name}: its {attenuation} attenuation values (G) were not used.")
     return CurveFile(Curve.join(points), "surf96, in s and km/s", None, [one for one in lines if is_comment(one.text)])
 
 

@@ -7,16 +7,18 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ....core.arrays import Bools, Floats, require_positive
-from ....core.errors import InputError, concerning, warn
+from ....core.errors import InputError, concerning
 from ....core.files import csv_text
+from ....core.findings import note
 from ....core.limits import MAX_CURVE_POINTS, check_count
 from ...curve import KINDS, NO_MODE, WAVES, Curve
 from ...tables.cells import ambiguous, looks_grouped, truth_of
-from ...tables.finding import headed_table, not_understood, numeric_table, with_headings
 from ...tables.headings import Column
 from ...tables.lines import Line
+from ...tables.locating import NoHeadingsError, headed_table, not_understood, numeric_table, with_headings
 from ...tables.table import Table
 from ...tables.units import FREQUENCY, LENGTH, RATIO, SLOWNESS, TIME, VELOCITY
+from .. import marks
 from .statements import Statement, stated_by_row, statement, unused_remarks
 from .uncertainty import std_of
 
@@ -42,7 +44,7 @@ COLUMNS = {
     "wave": Column("wave polarization polarisation", qualifiers="type"),
     "valid": Column("valid"),
     "confidence": Column("confidence"),
-    "doubtful": Column("doubtful"),
+    **marks.COLUMNS,
 }
 _AXES = ("frequency", "period", "wavelength")
 _LETTERS = {"r": "rayleigh", "l": "love", "c": "phase", "u": "group"}  # as CPS has them
@@ -59,11 +61,13 @@ class CurveFile(NamedTuple):
     form: str  # the format and its units
     place: tuple[float, float] | None = None
     unused: Sequence[Line] = ()
-    doubtful: bool = False
 
 
 def curve_csv(curve: Curve, x: float | None = None, y: float | None = None, doubtful: bool = False) -> str:
-    """The text of a curve file. `x` and `y` are where it was measured, m."""
+    """The text of a curve file. `x` and `y` are where it was measured, m.
+
+    It is marked doubtful if the curve has a doubt, or if `doubtful` is given.
+    """
     modes = [None if mode == NO_MODE else mode for mode in curve.mode.tolist()]
     columns = {"frequency_hz": curve.frequency, "velocity_m_s": curve.velocity, "std_m_s": curve.std}
     table: dict[str, Any] = {**columns, "mode": modes, "kind": curve.kind, "wave": curve.wave}
@@ -72,6 +76,7 @@ def curve_csv(curve: Curve, x: float | None = None, y: float | None = None, doub
         table["confidence"] = curve.confidence
     if doubtful:
         table["doubtful"] = [1] * len(curve)
+    table |= marks.doubt_columns(curve.findings, len(curve))
     return csv_text(list(table), zip(*table.values(), strict=True))
 
 
@@ -89,7 +94,10 @@ def _geopsy_table(lines: Sequence[Line], name: str) -> Table | None:
     if headed or not 1 / _FASTEST < np.median(slowness) < 1 / _SLOWEST:
         return None
     if not from_gpdc:
-        warn(f"{name}: it has no headings, and was read as Geopsy's text: {', '.join(_GEOPSY[:width])}.")
+        note(
+            "headings-assumed",
+            f"{name}: it has no headings, and was read as Geopsy's text: {', '.join(_GEOPSY[:width])}.",
+        )
     remarks = sorted({*above, *table.remarks})
     return with_headings(Table([], table.rows, table.lines, table.delimiter, remarks=remarks), _GEOPSY[:width], COLUMNS)
 
@@ -108,7 +116,7 @@ def _table(lines: Sequence[Line], name: str) -> Table:
         _is_label,
     ) or _geopsy_table(lines, name)
     if table is None:
-        raise InputError(
+        raise NoHeadingsError(
             "no line names the columns, and bare numbers could be frequency or period, velocity or slowness."
             f"{not_understood(lines, COLUMNS)} Put headings above them, such as: frequency_hz,velocity_m_s"
         )
@@ -158,7 +166,10 @@ def _labels(table: Table, name: str, speed: str) -> dict[str, list[Any]]:
             for cell, row in zip(cells, stated, strict=True)
         ]
         for line, values in [pair for pair in zip(table.lines, said, strict=True) if len(set(pair[1])) > 1][:1]:
-            warn(f"{name}: the {key} at line {line} is given as {values[0]} and as {values[-1]}. The first was used.")
+            note(
+                "labels-assumed",
+                f"{name}: the {key} at line {line} is given as {values[0]} and as {values[-1]}. The first was used.",
+            )
         labels[key] = [values[0] if values else default for values in said]
     return labels
 
@@ -168,7 +179,10 @@ def _valid(table: Table, name: str) -> Bools:
         return np.ones(len(table.rows), dtype=bool)
     valid = table.numbers("valid", None, truth_of) != 0
     if not valid.all():
-        warn(f"{name}: {np.sum(~valid)} of {valid.size} picks are marked as not valid, and were left out.")
+        note(
+            "picks-not-valid",
+            f"{name}: {np.sum(~valid)} of {valid.size} picks are marked as not valid, and were left out.",
+        )
     return np.asarray(valid)
 
 
@@ -183,9 +197,10 @@ def _check_one_branch(curve: Curve, lines: Sequence[int], name: str) -> None:
             earlier = np.interp(curve.frequency[second], curve.frequency[first], curve.velocity[first], np.nan, np.nan)
             apart = np.abs(curve.velocity[second] / earlier - 1)[np.isfinite(earlier)]
             if apart.size and np.median(apart) > _OTHER_BRANCH and labels[second[0]][0] != NO_MODE:
-                warn(
+                note(
+                    "labels-assumed",
                     f"{name}: at line {lines[second[0]]} the frequencies start again, at other velocities, but all "
-                    "were read as one mode. If they are not, add a mode column."
+                    "were read as one mode. If they are not, add a mode column.",
                 )
                 return
 
@@ -222,5 +237,5 @@ def read_table(lines: Sequence[Line], name: str) -> CurveFile:
     unused = unused_remarks(name, table.remarks, table.lines, curve)
     _check_one_branch(curve, table.lines, name)
     form = f"{axis} and {speed}" + f" in {table.units()}" * bool(table.units())
-    doubtful = "doubtful" in table and bool(table.numbers("doubtful", 0.0, truth_of).any())
-    return CurveFile(curve.select(_valid(table, name)), form, _place(table), unused, doubtful)
+    curve = curve.with_findings(marks.table_doubts(table, f"{name}: the curve"))
+    return CurveFile(curve.select(_valid(table, name)), form, _place(table), unused)

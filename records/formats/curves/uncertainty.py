@@ -3,7 +3,8 @@
 import numpy as np
 
 from ....core.arrays import Floats
-from ....core.errors import InputError, warn
+from ....core.errors import InputError
+from ....core.findings import note
 from ...tables.table import Table
 from ...tables.units import RATIO, VELOCITY, unit_key
 from ...tables.words import words_of
@@ -38,7 +39,10 @@ def std_of(table: Table, name: str, speed: str, velocity: Floats) -> Floats:
     """In m/s. NaN where it is blank or 0, which programs write for unknown."""
     bounds = [key for key in ("lower", "upper") if key in table]
     if bounds and ("std" in table or len(bounds) == 1):
-        warn(f"{name}: {' and '.join(repr(table.title(key)) for key in bounds)} not used for the uncertainty.")
+        note(
+            "content-unused",
+            f"{name}: {' and '.join(repr(table.title(key)) for key in bounds)} not used for the uncertainty.",
+        )
     if "std" in table:
         key, values = "std", table.numbers("std", np.nan)
     elif len(bounds) == 2:
@@ -47,7 +51,10 @@ def std_of(table: Table, name: str, speed: str, velocity: Floats) -> Floats:
         return np.full(velocity.size, np.nan)
     of_percent = [line for line in table.remarks if {"pct", "percent"} & set(words_of(line.text.lstrip("% ")[:500]))]
     if of_percent and table.heading(key).factor is None:
-        warn(f"{name}: {of_percent[0]} speaks of percent, but '{table.title(key)}' has no unit, and was not read so.")
+        note(
+            "unit-assumed",
+            f"{name}: {of_percent[0]} speaks of percent, but '{table.title(key)}' has no unit, and was not read so.",
+        )
     std, known = _in_velocity(table, key, values, speed, velocity), values > 0
     logarithmic = bool({"log", "factor"} & set(table.heading(key).parts))
     if known.any() and (logarithmic or np.median(std[known] / velocity[known]) > 1):
@@ -58,6 +65,9 @@ def std_of(table: Table, name: str, speed: str, velocity: Floats) -> Floats:
                 "which is smaller than its value, nor a factor such as 1.05. Check its unit."
             )
         if not logarithmic:
-            warn(f"{name}: '{table.title(key)}' was read as Geopsy 3 writes it, as a factor: 1.05 for about 5 %.")
+            note(
+                "unit-assumed",
+                f"{name}: '{table.title(key)}' was read as Geopsy 3 writes it, as a factor: 1.05 for about 5 %.",
+            )
         std = np.where(known, from_factor(written) * velocity, values)
     return np.where(std == 0, np.nan, std)

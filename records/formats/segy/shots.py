@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ....core.arrays import Floats
-from ....core.errors import warn
+from ....core.findings import note
 from ...tables.units import FOOT
 from ..degrees import projected
 from ..recording import Recording, common, set_interval, trace_block
@@ -31,7 +31,10 @@ def read_segy(content: bytes, name: str) -> list[Recording]:
     layout = segy_layout(content)
     traces = read_traces(content, layout)
     if len(traces) < layout.promised:
-        warn(f"{name}: the header promises {layout.promised} traces, and it holds {len(traces)}. It may be truncated.")
+        note(
+            "traces-missing",
+            f"{name}: the header promises {layout.promised} traces, and it holds {len(traces)}. It may be truncated.",
+        )
     return _shots(traces, layout, name)
 
 
@@ -47,7 +50,10 @@ def _field(traces: Sequence[Trace], key: str) -> Floats:
 def _shots(traces: list[Trace], layout: Layout, name: str) -> list[Recording]:
     numbered = [(n, t) for n, t in enumerate(traces, 1) if t.header.trace_identification_code not in _AUXILIARY]
     if len(numbered) < len(traces):
-        warn(f"{name}: {len(traces) - len(numbered)} traces are marked as auxiliary, and were left out.")
+        note(
+            "auxiliary-traces",
+            f"{name}: {len(traces) - len(numbered)} traces are marked as auxiliary, and were left out.",
+        )
 
     def runs(*keys: str) -> list[list[tuple[int, Trace]]]:
         groups = itertools.groupby(numbered, lambda t: ([getattr(t[1].header, key) for key in keys], t[1].places[:2]))
@@ -81,11 +87,16 @@ def _recording(traces: list[Trace], layout: Layout, name: str) -> Recording:
         scalars = bool(layout.revision) * _field(traces, "scalar_to_be_applied_to_times")
         recording.t0 = common(_scaled(_field(traces, "delay_recording_time"), scalars), "delay") / 1e3
     if np.ptp(_field(traces, "total_static_applied_in_ms")):
-        warn(f"{name}: its headers say that statics were applied, which moves the traces against each other in time.")
+        note(
+            "time-shifts",
+            f"{name}: its headers say that statics were applied, which moves the traces against each other in time.",
+        )
     with recording.reading("receivers", "source"):
         _read_positions(recording, traces, FOOT if in_feet else 1.0)
     if layout.measurement_system not in (1, 2) and re.search(r"\b(FEET|FT)\b", layout.text):
-        recording.doubts["receivers"] = "its textual header speaks of feet, but no field does, so metres were assumed."
+        recording.assumptions["receivers"] = (
+            "its textual header speaks of feet, but no field does, so metres were assumed."
+        )
     return recording
 
 
@@ -100,7 +111,7 @@ def _read_interval(recording: Recording, traces: list[Trace], layout: Layout) ->
         set_interval(recording, stated / 1e6, 0.0 if SIGNATURE in layout.text or stated % 10 == 0 else 0.99e-6)
     for other in {stated, layout.interval} - {0}:
         if recording.dt and abs(other - 1e6 * recording.dt) >= 1 and recording.dt < 2**16 / 1e6:
-            recording.doubts["dt"] = (
+            recording.assumptions["dt"] = (
                 f"its headers give the sample interval as {other:g} and as {1e6 * recording.dt:g} µs. The second was "
                 "used; --dt overrides it."
             )
@@ -141,7 +152,7 @@ def _read_positions(recording: Recording, traces: list[Trace], unit: float) -> N
     if not offsets.any() or np.abs(distance - np.abs(offsets)).max() <= unit:
         return
     if sources.any():
-        recording.doubts["receivers"] = (
+        recording.assumptions["receivers"] = (
             f"its coordinates put the last receiver {distance[-1]:.4g} m from the source, and its offsets "
             f"{abs(offsets[-1]):.4g} m. The coordinates were used."
         )

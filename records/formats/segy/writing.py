@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ....core.errors import InputError, warn
+from ....core.errors import InputError
+from ....core.findings import note
 from ...gather import Gather
 from .shots import OFFSET, SIGNATURE
 
@@ -41,9 +42,15 @@ def _written_traces(gather: Gather, kind: str, number: int, before: int) -> list
         raise InputError(f"{kind} cannot hold these positions to a millimetre. Write .npz or .csv instead.")
     scale = next((scale for scale, error in zip(scales, errors, strict=True) if error < 1e-8), scales[-1])
     if gather.source_x is None or not gather.timed:
-        warn(f"{kind} cannot mark a source position or shot time as unknown, so it will read as 0. .npz keeps both.")
+        note(
+            "format-limited",
+            f"{kind} cannot mark a source position or shot time as unknown, so it will read as 0. .npz keeps both.",
+        )
     if gather.component not in ("", "z", "x", "y"):
-        warn(f"{kind} cannot mark a trace as {gather.component}, only as along x or y. .npz keeps the mark.")
+        note(
+            "format-limited",
+            f"{kind} cannot mark a trace as {gather.component}, only as along x or y. .npz keeps the mark.",
+        )
     offsets = 0 * y if gather.source_x is None else np.copysign(gather.offset, gather.x - gather.source_x)
     traces = []
     for i, place in enumerate(np.round(places * scale).astype(int).tolist()):

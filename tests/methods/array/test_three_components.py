@@ -4,7 +4,7 @@ from functools import cache
 import numpy as np
 import pytest
 
-from groundroll.core.errors import noted_warnings
+from groundroll.core.findings import holding
 from groundroll.methods import hv_ratio, measure
 from groundroll.modeling import (
     AmbientField,
@@ -58,9 +58,9 @@ def test_where_there_are_none_none_are_found(method):
 def test_a_sensor_that_does_not_point_north_is_turned_back():
     _, x, y = field(ROCK, (2, 14))
     motion = (x.data + 1j * y.data) * np.exp(1j * np.radians(70) * (np.arange(10) == 3))[:, None]
-    with noted_warnings() as notes:
+    with holding() as notes:
         found = measure([replace(x, data=motion.real), replace(y, data=motion.imag)], "fj", wave="love", fmin=5)
-    (note,) = [note for note in notes if "turned back" in note]
+    (note,) = [note.message for note in notes if note.code == "station-turned"]
     assert "channel 4 " in note and float(note.split("about ")[1].split("°")[0]) == pytest.approx(70, abs=5)
     assert np.median(errors(found.curve, ROCK, 0, "love")) < 0.02
 
@@ -85,18 +85,18 @@ def station(gains=(1, 3, 3)):
 
 
 def test_a_flat_ratio_is_measured_and_has_no_clear_peak():
-    with noted_warnings() as notes:
+    with holding() as notes:
         found = hv_ratio(station())
     assert np.median(found.ratio) == pytest.approx(3 * 0.9400 / 0.8862, rel=0.02)  # the means of χ₄/2 and χ₂/√2
-    assert found.doubtful and "doubtful" in notes[0] and "clarity i)" in notes[0]
+    assert found.doubtful and "doubtful" in notes[0].message and "clarity i)" in notes[0].message
 
 
 def test_a_transient_is_left_out():
     z, east, north = station()
     kicked = replace(east, data=east.data + 500 * (np.abs(east.time - 200) < 0.1))
-    with noted_warnings() as notes:
+    with holding() as notes:
         found = hv_ratio([z, kicked, north])
-    assert len(found.windows) == 9 and "1 with a transient" in notes[0]
+    assert len(found.windows) == 9 and "1 with a transient" in notes[0].message
     assert np.median(hv_ratio([z, kicked, north], transient=0).log_std) > 2 * np.median(found.log_std)
 
 
@@ -119,6 +119,6 @@ def test_fj_numbers_the_modes_when_the_overtone_is_the_stronger(louder):
 
 def test_a_peak_from_machinery_is_doubtful():
     z, east, north = station()
-    with noted_warnings() as notes:
+    with holding() as notes:
         found = hv_ratio([z, replace(east, data=east.data + 20 * np.sin(2 * np.pi * 7.3 * east.time)), north])
-    assert found.peak.frequency == pytest.approx(7.3, rel=0.01) and found.doubtful and "machinery" in notes[0]
+    assert found.peak.frequency == pytest.approx(7.3, rel=0.01) and found.doubtful and "machinery" in notes[0].message

@@ -19,6 +19,10 @@ _MAX_HEADER_LENGTH = 10_000
 Columns = Mapping[str, Column]
 
 
+class NoHeadingsError(InputError):
+    """No line of the file names the columns that its reader needs."""
+
+
 def _body(lines: Sequence[Line], delimiter: str, header: list[str], width: int, remarks: list[Line]) -> Table:
     rows, numbers = [], []
     for line in lines:
