@@ -75,6 +75,8 @@ def with_imports(paths: Iterable[Path], folders: Folders) -> dict[Path, bytes]:
         if (path := waiting.pop()) in contents:
             continue
         contents[path] = path.read_bytes()
+        if path.name == "__init__.py" and path.with_suffix(".pyi").is_file():  # it lists a lazy package's imports
+            waiting.append(path.with_suffix(".pyi"))
         for dots, name in _imports(contents[path]):
             for folder in path.parents[dots - 1 : dots] if dots else folders(name[0]):
                 along = list(files_along(folder, name))

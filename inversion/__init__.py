@@ -1,17 +1,6 @@
 """Dispersion curves or shot records in; shear-wave velocity out, with its resolution and uncertainty."""
 
-from typing import TYPE_CHECKING
+import lazy_loader
 
-from ..core.lazy import on_demand
-
-if TYPE_CHECKING:
-    from .answer import Answer
-    from .inverter import invert
-    from .profile import Profile
-    from .section import join_profiles
-    from .wavefield.result import RecordFit
-else:
-    __getattr__ = on_demand(__name__, __file__)
-    __dir__ = lambda: __all__  # noqa: E731
-
-__all__ = ["Answer", "Profile", "RecordFit", "invert", "join_profiles"]
+# The public names are in __init__.pyi. Each is imported when it is first used.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,42 +1,6 @@
 """Ground models and their files, modal theory, the exact layered response, ambient fields and noise."""
 
-from typing import TYPE_CHECKING
+import lazy_loader
 
-from ..core.lazy import on_demand
-
-if TYPE_CHECKING:
-    from .exact.response import layered_response
-    from .ground.lateral import Ground
-    from .ground.layers import LayeredModel
-    from .ground.model_files import read_model, read_models, write_model
-    from .modal.shapes import eigenfunction, ellipticity
-    from .modal.theory import dispersion_curve, modal_velocity, sensitivity
-    from .noise.ambient import AmbientField, ambient_components, ambient_record
-    from .noise.white import add_noise, multiply_noise
-    from .survey import Impacts, Receivers
-    from .wavelets import ricker
-else:
-    __getattr__ = on_demand(__name__, __file__)
-    __dir__ = lambda: __all__  # noqa: E731
-
-__all__ = [
-    "AmbientField",
-    "Ground",
-    "Impacts",
-    "LayeredModel",
-    "Receivers",
-    "add_noise",
-    "ambient_components",
-    "ambient_record",
-    "dispersion_curve",
-    "eigenfunction",
-    "ellipticity",
-    "layered_response",
-    "modal_velocity",
-    "multiply_noise",
-    "read_model",
-    "read_models",
-    "ricker",
-    "sensitivity",
-    "write_model",
-]
+# The public names are in __init__.pyi. Each is imported when it is first used.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

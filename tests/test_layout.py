@@ -42,7 +42,7 @@ def imports(path):
 
 @pytest.mark.parametrize("folder", MAY_IMPORT)
 def test_a_folder_imports_only_what_it_may(folder):
-    for path in (ROOT / folder).rglob("*.py"):
+    for path in [*(ROOT / folder).rglob("*.py"), *(ROOT / folder).rglob("*.pyi")]:
         names = list(imports(path))
         assert {name[1] for name in names if name[0] == "groundroll"} <= MAY_IMPORT[folder] | {folder}, path
         assert path.parent == ROOT / "modeling/modal" or all(name[0] != "disba" for name in names), path
@@ -81,3 +81,8 @@ def test_measuring_does_not_wait_for_the_parts_of_scipy_that_it_never_calls():
     code = "import sys, groundroll.field.measuring, groundroll.report; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
     assert "groundroll.results" in loaded and not {"scipy.special", "scipy.signal", "scipy.optimize"} & set(loaded)
+
+
+def test_the_stubs_that_lazy_packages_read_are_installed():
+    data = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["package-data"]
+    assert list(ROOT.glob("*/__init__.pyi")) and "*.pyi" in data["*"]

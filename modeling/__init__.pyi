@@ -1,0 +1,32 @@
+from .exact.response import layered_response
+from .ground.lateral import Ground
+from .ground.layers import LayeredModel
+from .ground.model_files import read_model, read_models, write_model
+from .modal.shapes import eigenfunction, ellipticity
+from .modal.theory import dispersion_curve, modal_velocity, sensitivity
+from .noise.ambient import AmbientField, ambient_components, ambient_record
+from .noise.white import add_noise, multiply_noise
+from .survey import Impacts, Receivers
+from .wavelets import ricker
+
+__all__ = [
+    "AmbientField",
+    "Ground",
+    "Impacts",
+    "LayeredModel",
+    "Receivers",
+    "add_noise",
+    "ambient_components",
+    "ambient_record",
+    "dispersion_curve",
+    "eigenfunction",
+    "ellipticity",
+    "layered_response",
+    "modal_velocity",
+    "multiply_noise",
+    "read_model",
+    "read_models",
+    "ricker",
+    "sensitivity",
+    "write_model",
+]
