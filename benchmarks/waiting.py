@@ -1,18 +1,16 @@
-"""Where users wait, beside release 0.1: the first run, short commands and the exact response. It needs git."""
+"""Where users wait: the first run, short commands and the exact response."""
 
-import io
 import os
 import shutil
 import subprocess
 import sys
-import tarfile
 import tempfile
 from pathlib import Path
 
-import numpy as np
 from timing import fastest
 
-ROOT, RELEASE = Path(__file__).parents[1], "6b9414d"
+ROOT = Path(__file__).parents[1]
+MODEL = "thickness_m,vp_m_s,vs_m_s,density_kg_m3\n4,400,180,1800\n0,700,320,1900\n"
 COMMANDS = ("theory model.csv", "measure shot.npz --out curve", "invert curve/curve.csv --out profile")
 RESPONSE = """
 import timeit, numpy as np
@@ -39,25 +37,22 @@ def first_run(folder):
     return seconds(folder, "run hammer --out first")
 
 
-def show(name, now, before):
-    print(f"{name}: {now:.3g} s, against {before:.3g} s: {before / now:.2f} times as fast", flush=True)
+def show(name, times):
+    print(f"{name}: {min(times):.3g} s", flush=True)
+
+
+def main(folder):
+    (folder / "groundroll").symlink_to(ROOT.absolute())
+    packages = [path.parent for path in folder.glob("groundroll/*/__init__.py")]
+    python(folder, "-m", "compileall", "-q", *packages)  # as installing does
+    show("The first run hammer", [first_run(folder) for _ in range(3)])
+    (folder / "model.csv").write_text(MODEL)
+    seconds(folder, "simulate hammer --out shot.npz")
+    for line in COMMANDS:
+        show(line.split()[0], [seconds(folder, line) for _ in range(6)])
+    show("The exact response", [float(python(folder, "-c", RESPONSE).stdout)])
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as name:
-        folders = now, before = Path(name, "now"), Path(name, "before")
-        archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, check=True, capture_output=True).stdout
-        tarfile.open(fileobj=io.BytesIO(archive)).extractall(before / "groundroll", filter="data")  # noqa: SIM115
-        now.mkdir()
-        (now / "groundroll").symlink_to(ROOT.absolute())
-        for folder in folders:  # as installing does
-            python(folder, "-m", "compileall", "-q", *(path.parent for path in folder.glob("groundroll/*/__init__.py")))
-        show("The first run hammer", *np.min([[first_run(folder) for folder in folders] for _ in range(3)], axis=0))
-        for folder in folders:
-            (folder / "model.csv").write_text(
-                "thickness_m,vp_m_s,vs_m_s,density_kg_m3\n4,400,180,1800\n0,700,320,1900\n"
-            )
-            seconds(folder, "simulate hammer --out shot.npz")
-        for line in COMMANDS:  # taking turns
-            show(line.split()[0], *np.min([[seconds(folder, line) for folder in folders] for _ in range(6)], axis=0))
-        show("The exact response", *(float(python(folder, "-c", RESPONSE).stdout) for folder in folders))
+        main(Path(name))

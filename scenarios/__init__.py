@@ -1,9 +1,8 @@
 """The testbench: scenario files, their records, their runs and their scores. Only here is the true ground known.
 
-It also offers the names of `field` and `results` that belong to a script's whole loop.
+It also offers `Results` and `load_results`, which belong to `results`.
 """
 
-from ..field import invert_files, measure_files
 from ..results import Results, load_results
 from .blind.export import export_set
 from .blind.score import score_answers
@@ -18,11 +17,9 @@ __all__ = [
     "assert_within",
     "builtin_scenarios",
     "export_set",
-    "invert_files",
     "known_record",
     "load_results",
     "load_scenario",
-    "measure_files",
     "run_scenario",
     "score_answers",
     "simulate_scenario",

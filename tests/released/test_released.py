@@ -9,11 +9,12 @@ from interface import REQUIRED, interface
 from typer.testing import CliRunner
 
 from groundroll.cli.commands import app
+from groundroll.field import invert_files, measure_files
 from groundroll.modeling import read_model
 from groundroll.records import read_curve, read_gather
 from groundroll.report import publish, publish_front_page
 from groundroll.results.packing import pack
-from groundroll.scenarios import invert_files, load_results, load_scenario, measure_files, run_scenario
+from groundroll.scenarios import load_results, load_scenario, run_scenario
 
 HERE = Path(__file__).parent
 
