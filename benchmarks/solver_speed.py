@@ -11,8 +11,9 @@ import numba
 import numpy as np
 from timing import fastest, peers
 
+from groundroll.core.lanes import load, store
 from groundroll.fdsim import GridOptions, simulate_shots
-from groundroll.fdsim.kernels.simd import LANES, load, store
+from groundroll.fdsim.kernels.layout import LANES
 from groundroll.fdsim.plan import make_plan
 from groundroll.modeling import Ground, Impacts, LayeredModel, Receivers
 

@@ -167,7 +167,8 @@ def cache_for(function: Callable[..., Any]) -> Any:
 
 def awaits_compiling(kernel: Any) -> bool:
     """Whether it has no code yet, and will keep what it is given."""
-    return isinstance(kernel._cache, _SourceCache) and not kernel._cache._cache_file._load_index()
+    kept = getattr(kernel, "_cache", None)  # a plain twin has none
+    return isinstance(kept, _SourceCache) and not kept._cache_file._load_index()
 
 
 @contextmanager

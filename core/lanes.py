@@ -1,107 +1,174 @@
-"""Eight real or complex numbers as one numba value.
+"""Several numbers as one numba value, so that one instruction works on all of them. Each number has its own "lane".
 
-A formula written on these types is vector code on any processor. The real parts are held apart from the imaginary ones,
-and division and the square root take no care over overflow, so nothing branches.
+Left to itself, LLVM vectorises a stencil only behind run-time overlap checks, at half the machine's width and with a
+scalar remainder. A formula written on these types is vector code on any processor, whatever the optimiser can prove.
+
+There are three kinds of vector: `SINGLE_WIDTH` float32 numbers, `WIDTH` float64 numbers, and `WIDTH` complex numbers.
+They take + - * and /, with each other or with a plain number, but float32 mixes with neither of the others. Division
+and the square root take no care over overflow, so nothing branches. No load or store checks its bounds.
+
+All this exists only in compiled code. So every kernel that uses it has a plain twin: see `with_twin` in compiled.py.
 """
 
 import operator
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Iterable
+from typing import Any, NamedTuple
 
+import llvmlite.binding
+import numba
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
+
+def _has_avx512() -> bool:
+    features = getattr(numba.config, "CPU_FEATURES", None)
+    if features is None:
+        features = llvmlite.binding.get_host_cpu_features().flatten()
+    return "+avx512f" in features
+
+
 WIDTH = 8
-_PART = ir.VectorType(ir.DoubleType(), WIDTH)
-_IR = ir.LiteralStructType([_PART, _PART])
-_FUSED = ("contract",)
-_Parts = tuple[Any, Any]  # real and imaginary; None for the imaginary part of a real number
+SINGLE_WIDTH = 16 if _has_avx512() else 8
+_FUSED = ("contract",)  # lets a product and a sum become one instruction
 
 
-class _LanesType(types.Type):  # type: ignore[misc]
-    pass
+# The types. numba calls each `build` function below to write an operation's LLVM instructions.
 
 
-_LANES, _REALS = _LanesType(f"complex128x{WIDTH}"), _LanesType(f"float64x{WIDTH}")
-register_model(_LanesType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _IR if kind == _LANES else _PART))
+class _Vector(types.Type):  # type: ignore[misc]
+    """The real parts of a complex vector are held apart from its imaginary parts."""
+
+    def __init__(self, element: Any, width: int, is_complex: bool = False) -> None:
+        self.element = element
+        self.width = width
+        self.is_complex = is_complex
+        super().__init__(f"{'complex ' if is_complex else ''}{element}x{width}")
+
+    @property
+    def part(self) -> Any:
+        """LLVM's type for the real parts."""
+        return ir.VectorType(ir.FloatType() if self.element == types.float32 else ir.DoubleType(), self.width)
+
+    @property
+    def whole(self) -> Any:
+        return ir.LiteralStructType([self.part, self.part]) if self.is_complex else self.part
 
 
-def _constant(value: float) -> Any:
-    return ir.Constant(_PART, [value] * WIDTH)
+_SINGLES = _Vector(types.float32, SINGLE_WIDTH)
+_DOUBLES = _Vector(types.float64, WIDTH)
+_COMPLEXES = _Vector(types.float64, WIDTH, is_complex=True)
+register_model(_Vector)(lambda manager, kind: models.PrimitiveModel(manager, kind, kind.whole))
 
 
-def _repeated(builder: Any, number: Any) -> Any:
-    first = builder.insert_element(ir.Constant(_PART, None), number, ir.IntType(32)(0))
-    return builder.shuffle_vector(first, first, ir.Constant(ir.VectorType(ir.IntType(32), WIDTH), None))
+class _Parts(NamedTuple):
+    """Two LLVM vectors."""
+
+    real: Any
+    imag: Any = None  # None in a real vector
 
 
-def _parts(context: Any, builder: Any, kind: Any, value: Any) -> _Parts:
-    if kind == _LANES:
-        return builder.extract_value(value, 0), builder.extract_value(value, 1)
-    if kind == _REALS:
-        return value, None
+def _constant(value: float, part: Any) -> Any:
+    return ir.Constant(part, [value] * part.count)
+
+
+def _shuffled(builder: Any, first: Any, second: Any, lanes: Iterable[int]) -> Any:
+    """Those lanes of the two vectors, which are numbered as if they were one."""
+    indices = ir.Constant(ir.VectorType(ir.IntType(32), first.type.count), list(lanes))
+    return builder.shuffle_vector(first, second, indices)
+
+
+def _repeated(builder: Any, number: Any, part: Any) -> Any:
+    first = builder.insert_element(ir.Constant(part, None), number, ir.IntType(32)(0))
+    return _shuffled(builder, first, first, [0] * part.count)
+
+
+def _split(context: Any, builder: Any, kind: Any, value: Any, like: _Vector) -> _Parts:
+    """A vector's parts, or those of a number that is repeated in every lane of a vector `like` that."""
+    if kind == _COMPLEXES:
+        return _Parts(builder.extract_value(value, 0), builder.extract_value(value, 1))
+    if isinstance(kind, _Vector):
+        return _Parts(value)
     if isinstance(kind, types.Complex):
-        number = context.make_complex(builder, kind, value)
-        return _repeated(builder, number.real), _repeated(builder, number.imag)
-    return _repeated(builder, context.cast(builder, value, kind, types.float64)), None
+        number = context.make_complex(builder, types.complex128, context.cast(builder, value, kind, types.complex128))
+        return _Parts(_repeated(builder, number.real, like.part), _repeated(builder, number.imag, like.part))
+    return _Parts(_repeated(builder, context.cast(builder, value, kind, like.element), like.part))
 
 
 def _joined(builder: Any, parts: _Parts) -> Any:
-    if parts[1] is None:
-        return parts[0]
-    return builder.insert_value(builder.insert_value(ir.Constant(_IR, None), parts[0], 0), parts[1], 1)
+    if parts.imag is None:
+        return parts.real
+    with_real = builder.insert_value(ir.Constant(_COMPLEXES.whole, None), parts.real, 0)
+    return builder.insert_value(with_real, parts.imag, 1)
+
+
+# Arithmetic.
 
 
 def _sum(builder: Any, a: _Parts, b: _Parts) -> _Parts:
-    imaginary = b[1] if a[1] is None else a[1] if b[1] is None else builder.fadd(a[1], b[1], flags=_FUSED)
-    return builder.fadd(a[0], b[0], flags=_FUSED), imaginary
-
-
-def _negative(builder: Any, a: _Parts) -> _Parts:
-    return builder.fneg(a[0]), None if a[1] is None else builder.fneg(a[1])
+    if a.imag is None:
+        imag = b.imag
+    elif b.imag is None:
+        imag = a.imag
+    else:
+        imag = builder.fadd(a.imag, b.imag, flags=_FUSED)
+    return _Parts(builder.fadd(a.real, b.real, flags=_FUSED), imag)
 
 
 def _difference(builder: Any, a: _Parts, b: _Parts) -> _Parts:
-    return _sum(builder, a, _negative(builder, b))
+    negative = _Parts(builder.fneg(b.real), None if b.imag is None else builder.fneg(b.imag))
+    return _sum(builder, a, negative)
+
+
+def _scaled(builder: Any, a: _Parts, factor: Any) -> _Parts:
+    real = builder.fmul(a.real, factor, flags=_FUSED)
+    return _Parts(real, None if a.imag is None else builder.fmul(a.imag, factor, flags=_FUSED))
 
 
 def _product(builder: Any, a: _Parts, b: _Parts) -> _Parts:
-    def times(x: Any, y: Any) -> Any:
-        return builder.fmul(x, y, flags=_FUSED)
-
-    a, b = (b, a) if a[1] is None else (a, b)
-    by_real = times(a[0], b[0]), None if a[1] is None else times(a[1], b[0])
-    return by_real if b[1] is None else _sum(builder, by_real, (builder.fneg(times(a[1], b[1])), times(a[0], b[1])))
+    if b.imag is None:
+        return _scaled(builder, a, b.real)
+    if a.imag is None:
+        return _scaled(builder, b, a.real)
+    by_real = _scaled(builder, a, b.real)
+    by_imag = _scaled(builder, a, b.imag)
+    return _sum(builder, by_real, _Parts(builder.fneg(by_imag.imag), by_imag.real))
 
 
 def _squared_modulus(builder: Any, a: _Parts) -> Any:
-    return builder.fadd(builder.fmul(a[0], a[0]), builder.fmul(a[1], a[1]))
+    return builder.fadd(builder.fmul(a.real, a.real), builder.fmul(a.imag, a.imag))
 
 
 def _quotient(builder: Any, a: _Parts, b: _Parts) -> _Parts:
-    if a[1] is None and b[1] is None:
-        return builder.fdiv(a[0], b[0]), None
-    if b[1] is None:
-        return _product(builder, a, (builder.fdiv(_constant(1.0), b[0]), None))
-    scale = builder.fdiv(_constant(1.0), _squared_modulus(builder, b))
-    return _product(builder, a, _product(builder, (b[0], builder.fneg(b[1])), (scale, None)))
+    if a.imag is None and b.imag is None:
+        return _Parts(builder.fdiv(a.real, b.real))
+    one = _constant(1.0, b.real.type)
+    if b.imag is None:
+        return _scaled(builder, a, builder.fdiv(one, b.real))
+    conjugate = _Parts(b.real, builder.fneg(b.imag))
+    return _product(builder, a, _scaled(builder, conjugate, builder.fdiv(one, _squared_modulus(builder, b))))
+
+
+def _result_type(a: Any, b: Any) -> _Vector | None:
+    """Of arithmetic on two types. None tells numba that this file does not define it."""
+    vectors = {kind for kind in (a, b) if isinstance(kind, _Vector)}
+    if not vectors or not all(isinstance(kind, _Vector | types.Number) for kind in (a, b)):
+        return None
+    is_complex = _COMPLEXES in vectors or any(isinstance(kind, types.Complex) for kind in (a, b))
+    if _SINGLES in vectors:
+        return None if is_complex or _DOUBLES in vectors else _SINGLES
+    return _COMPLEXES if is_complex else _DOUBLES
 
 
 def _define(operation: Any, rule: Callable[[Any, _Parts, _Parts], _Parts]) -> None:
-    def result(a: Any, b: Any) -> Any:
-        usable = all(isinstance(kind, _LanesType | types.Number) for kind in (a, b))
-        if not usable or not {a, b} & {_LANES, _REALS}:
-            return None
-        return _LANES if any(kind == _LANES or isinstance(kind, types.Complex) for kind in (a, b)) else _REALS
-
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        a, b = (_parts(context, builder, *pair) for pair in zip(signature.args, args, strict=True))
+        a = _split(context, builder, signature.args[0], args[0], signature.return_type)
+        b = _split(context, builder, signature.args[1], args[1], signature.return_type)
         return _joined(builder, rule(builder, a, b))
 
-    type_callable(operation)(lambda _: result)
-    for kinds in ((_LanesType, _LanesType), (_LanesType, types.Number), (types.Number, _LanesType)):
+    type_callable(operation)(lambda _: _result_type)
+    for kinds in ((_Vector, _Vector), (_Vector, types.Number), (types.Number, _Vector)):
         lower_builtin(operation, *kinds)(build)
 
 
@@ -111,75 +178,129 @@ _define(operator.mul, _product)
 _define(operator.truediv, _quotient)
 
 
+# Functions. Each is given the types of its arguments, after one that numba adds and that callers leave out.
+
+_function: Callable[[Callable[..., Any]], Any] = intrinsic
+
+
 def _call(builder: Any, name: str, *values: Any) -> Any:
-    kind = ir.FunctionType(_PART, [_PART] * len(values))
+    """One of LLVM's own functions, on float64 vectors."""
+    kind = ir.FunctionType(_DOUBLES.part, [_DOUBLES.part] * len(values))
     return builder.call(cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{WIDTH}f64"), values)
 
 
-def _root(_: Any, value: Any) -> Any:
-    """The square root whose real part is positive."""
+@_function
+def root(_: Any, value: Any) -> Any:
+    """The square root of a float64 or complex vector. Its real part is positive."""
 
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        if value == _REALS:
+        if value == _DOUBLES:
             return _call(builder, "sqrt", args[0])
-        real, imaginary = parts = _parts(context, builder, _LANES, args[0])
-        both = builder.fadd(_call(builder, "sqrt", _squared_modulus(builder, parts)), _call(builder, "fabs", real))
-        larger = _call(builder, "sqrt", builder.fmul(both, _constant(0.5)))
-        smaller = builder.fdiv(_call(builder, "fabs", imaginary), builder.fadd(larger, larger))
-        positive = builder.fcmp_ordered(">=", real, _constant(0.0))
-        turning = _call(builder, "copysign", builder.select(positive, smaller, larger), imaginary)
-        return _joined(builder, (builder.select(positive, larger, smaller), turning))
+        z = _split(context, builder, value, args[0], value)
+        modulus = _call(builder, "sqrt", _squared_modulus(builder, z))
+        both = builder.fadd(modulus, _call(builder, "fabs", z.real))
+        larger = _call(builder, "sqrt", builder.fmul(both, _constant(0.5, value.part)))
+        smaller = builder.fdiv(_call(builder, "fabs", z.imag), builder.fadd(larger, larger))
+        positive = builder.fcmp_ordered(">=", z.real, _constant(0.0, value.part))
+        imag = _call(builder, "copysign", builder.select(positive, smaller, larger), z.imag)
+        return _joined(builder, _Parts(builder.select(positive, larger, smaller), imag))
 
-    return value(value), build
+    return (value(value), build) if value in (_DOUBLES, _COMPLEXES) else None
 
 
-def _below_zero(_: Any, value: Any) -> Any:
-    """1 in the lanes that are negative, and 0 in the others."""
+@_function
+def below_zero(_: Any, value: Any) -> Any:
+    """1 in the lanes of a float64 vector that are negative, and 0 in the others."""
 
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.select(builder.fcmp_ordered("<", args[0], _constant(0.0)), _constant(1.0), _constant(0.0))
+        zero = _constant(0.0, _DOUBLES.part)
+        return builder.select(builder.fcmp_ordered("<", args[0], zero), _constant(1.0, _DOUBLES.part), zero)
 
-    return _REALS(_REALS), build
+    return _DOUBLES(_DOUBLES), build
+
+
+@_function
+def splat(_: Any, value: Any) -> Any:
+    """A float32 vector with one number in every lane."""
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return _repeated(builder, args[0], _SINGLES.part)
+
+    return _SINGLES(types.float32), build
+
+
+@_function
+def neighbours(_: Any, before: Any, here: Any, after: Any) -> Any:
+    """From three adjacent real vectors, the values that lie -2, -1, +1 and +2 places from those of the middle one."""
+    result = types.UniTuple(here, 4)
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        width = here.width
+        left = [_shuffled(builder, args[0], args[1], range(width - n, 2 * width - n)) for n in (2, 1)]
+        right = [_shuffled(builder, args[1], args[2], range(n, width + n)) for n in (1, 2)]
+        return context.make_tuple(builder, result, left + right)
+
+    return result(here, here, here), build
+
+
+# Memory. An index is flat, whatever the array's shape.
+
+
+def _vector_in(array: Any) -> _Vector:
+    if array.layout != "C" or array.dtype not in (types.float32, types.float64):
+        raise numba.TypingError(f"vectors lie only in contiguous float32 or float64 arrays, not in {array}")
+    return _SINGLES if array.dtype == types.float32 else _DOUBLES
 
 
 def _address(context: Any, builder: Any, kind: Any, array: Any, index: Any) -> Any:
     data = context.make_array(kind)(context, builder, array).data
-    return builder.bitcast(builder.gep(data, [index], inbounds=True), _PART.as_pointer())
+    return builder.bitcast(builder.gep(data, [index], inbounds=True), _vector_in(kind).part.as_pointer())
 
 
-def _load(_: Any, array: Any, index: Any, apart: Any) -> Any:
-    """From a contiguous float64 array: real parts from a flat index on, and imaginary parts `apart` further on.
-    There is no bounds check."""
+def _read(context: Any, builder: Any, kind: Any, array: Any, index: Any) -> Any:
+    address = _address(context, builder, kind, array, index)
+    return builder.load(address, align=kind.dtype.bitwidth // 8, typ=_vector_in(kind).part)
+
+
+def _write(context: Any, builder: Any, kind: Any, array: Any, index: Any, value: Any) -> None:
+    builder.store(value, _address(context, builder, kind, array, index), align=kind.dtype.bitwidth // 8)
+
+
+@_function
+def load(_: Any, array: Any, index: Any) -> Any:
+    """The real vector that starts at an index. It has the array's precision."""
 
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        places = (_address(context, builder, array, args[0], at) for at in (args[1], builder.add(*args[1:])))
-        real, imaginary = (builder.load(place, align=8, typ=_PART) for place in places)
-        return _joined(builder, (real, imaginary))
+        return _read(context, builder, array, *args)
 
-    return _LANES(array, types.intp, types.intp), build
+    return _vector_in(array)(array, types.intp), build
 
 
-def _store(_: Any, array: Any, index: Any, apart: Any, value: Any) -> Any:
+@_function
+def store(_: Any, array: Any, index: Any, value: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        for n, at in enumerate((args[1], builder.add(*args[1:3]))):
-            builder.store(builder.extract_value(args[3], n), _address(context, builder, array, args[0], at), align=8)
+        _write(context, builder, array, *args)
 
-    return types.void(array, types.intp, types.intp, _LANES), build
+    return types.void(array, types.intp, _vector_in(array)), build
 
 
-def _load_reals(_: Any, array: Any, index: Any) -> Any:
+@_function
+def load_complex(_: Any, array: Any, index: Any, apart: Any) -> Any:
+    """From a float64 array: the real parts start at an index, and the imaginary parts `apart` further on."""
+
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.load(_address(context, builder, array, *args), align=8, typ=_PART)
+        real = _read(context, builder, array, args[0], args[1])
+        imag = _read(context, builder, array, args[0], builder.add(args[1], args[2]))
+        return _joined(builder, _Parts(real, imag))
 
-    return _REALS(array, types.intp), build
+    return _COMPLEXES(array, types.intp, types.intp), build
 
 
-def _store_reals(_: Any, array: Any, index: Any, value: Any) -> Any:
+@_function
+def store_complex(_: Any, array: Any, index: Any, apart: Any, value: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        builder.store(args[2], _address(context, builder, array, *args[:2]), align=8)
+        parts = _split(context, builder, _COMPLEXES, args[3], _COMPLEXES)
+        _write(context, builder, array, args[0], args[1], parts.real)
+        _write(context, builder, array, args[0], builder.add(args[1], args[2]), parts.imag)
 
-    return types.void(array, types.intp, _REALS), build
-
-
-load, store, load_reals, store_reals = map(intrinsic, (_load, _store, _load_reals, _store_reals))
-root, below_zero = map(intrinsic, (_root, _below_zero))
+    return types.void(array, types.intp, types.intp, _COMPLEXES), build

@@ -10,8 +10,7 @@ from ..core.errors import InputError
 from ..modeling import Impacts, Receivers, ricker
 from ..modeling.wavelets import BANDWIDTH, HALF_LENGTH
 from .absorber import EVERY
-from .kernels.layout import MECHANISMS, VX, VZ, Points, Singles
-from .kernels.simd import LANES
+from .kernels.layout import LANES, MECHANISMS, VX, VZ, Points, Singles
 from .kernels.stepping import advance, advance_in_parallel
 from .plan import Plan
 from .scheme import aligned, build_scheme, points

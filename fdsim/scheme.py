@@ -6,8 +6,7 @@ from ..core.arrays import Floats
 from .absorber import EVERY, filter_taps
 from .grid import Grid
 from .kernels import psv, sh
-from .kernels.layout import VX, VZ, Points, Scheme, ShScheme, Singles
-from .kernels.simd import LANES
+from .kernels.layout import LANES, VX, VZ, Points, Scheme, ShScheme, Singles
 from .medium import RELAXATIONS, Medium
 from .stencil import INTERIOR, interpolation, surface_taps, weights
 

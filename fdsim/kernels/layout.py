@@ -12,10 +12,11 @@ from numpy.typing import NDArray
 
 from ...core.arrays import Ints
 from ...core.compiled import inlined
+from ...core.lanes import SINGLE_WIDTH, load, splat, store
 from ..stencil import SURFACE_TAPS
-from .simd import LANES, load, splat, store
 
 Singles = NDArray[np.float32]
+LANES = SINGLE_WIDTH  # cells in a vector
 # Offsets in a block of fields. SH waves have only the first three: their vy, τyz and τxy stand where these do.
 VZ, TZZ, TXZ, VX, TXX = (n * LANES for n in range(5))
 MECHANISMS = 3

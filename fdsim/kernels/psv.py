@@ -1,7 +1,7 @@
 """One row's step for P-SV waves."""
 
-from .layout import MECHANISMS, TXX, TXZ, TZZ, VX, VZ, Scheme, Singles, difference, near_surface, relax
-from .simd import LANES, load, neighbours, splat, store
+from ...core.lanes import load, neighbours, splat, store
+from .layout import LANES, MECHANISMS, TXX, TXZ, TZZ, VX, VZ, Scheme, Singles, difference, near_surface, relax
 
 BLOCK = 5 * LANES
 BZ, C33, C55, BX, C11, C13, LOSS = (n * LANES for n in range(7))  # offsets in a block of coefficients

@@ -4,11 +4,11 @@ These are the P-SV equations with vx held at zero, and with the shear moduli of 
 grid, the free surface and the absorbers are the same.
 """
 
-from .layout import MECHANISMS, Scheme, Singles, difference, near_surface, relax
+from ...core.lanes import load, neighbours, splat, store
+from .layout import LANES, MECHANISMS, Scheme, Singles, difference, near_surface, relax
 from .layout import TXZ as TXY
 from .layout import TZZ as TYZ
 from .layout import VZ as VY
-from .simd import LANES, load, neighbours, splat, store
 
 BLOCK = 3 * LANES
 BY, C44, C66, LOSS = (n * LANES for n in range(4))  # offsets in a block of coefficients

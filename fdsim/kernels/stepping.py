@@ -11,11 +11,12 @@ import numpy as np
 from numba.extending import overload
 
 from ...core.compiled import INLINED, compiled, inlined, inner
+from ...core.lanes import load, neighbours, splat, store
 from ..absorber import EVERY
 from ..stencil import SURFACE_ROWS, SURFACE_TAPS
 from . import psv, sh
-from .layout import TXZ, VX, VZ, Points, Scheme, ShScheme, Singles
-from .simd import LANES, flush_denormals, load, neighbours, restore_denormals, splat, store
+from .denormals import flush_denormals, restore_denormals
+from .layout import LANES, TXZ, VX, VZ, Points, Scheme, ShScheme, Singles
 
 _STRIP = 16  # rows that a time step takes at once
 _LAG = 4  # rows from one time step to the next: as far as a step reaches, and all that a receiver reads

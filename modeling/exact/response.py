@@ -9,9 +9,7 @@ import numpy as np
 import scipy
 
 from ...core.arrays import Complexes, Floats
-from ...core.compiled import compiled
 from ...core.findings import note
-from ...core.lanes import WIDTH, load_reals, store
 from ...core.limits import check_count, check_memory
 from ...core.progress import Progress, silent
 from ...records import Gather
@@ -21,50 +19,13 @@ from ..ground.layers import LayeredModel
 from ..ground.water import require_land
 from ..survey import Impacts, Receivers, check_survey
 from ..wavelets import BANDWIDTH, ricker_spectrum
+from .flexibility import surface_flexibility
 from .integration import even_integration
-from .sweeps import ACROSS, ALONG, DOWN, ROOM, kept, last_reached, motion_below, shear_sweep_up, sweep_up
+from .sweeps import ACROSS, ALONG, DOWN
 from .tensor import pattern, terms_of
 
 _BANDS = 4  # of frequency, each with wavenumbers only as far as its own poles reach
-_UNREACHED = 16.0  # e-folds of decay, from below which the ground returns no more than rounding does
 _BLOCK = 40_000  # flexibilities at a time, which then stay in the processor's cache
-
-
-@compiled
-def _sweeps(
-    k: Floats, thickness: Floats, media: Complexes, loaded: int, force: int, motion: int, work: Floats, out: Floats
-) -> None:
-    """By reciprocity, the surface is loaded along `motion`, and the top of layer `loaded` is watched along `force`."""
-    for j in range(media.shape[1]):
-        ka2, kb2, mu = media[0, j], media[1, j], media[2, j]
-        for at in range(0, k.size, WIDTH):
-            lanes, most = load_reals(k, at), k[at + WIDTH - 1]
-            last = last_reached(k[at], kb2, thickness, loaded, _UNREACHED)
-            if force == ACROSS:
-                u = w = shear_sweep_up(lanes, most, last, thickness, kb2, mu, work)
-                for i in range(loaded):
-                    u = u * kept(work, i, 1)
-            else:
-                along, mixed, down = sweep_up(lanes, most, last, thickness, ka2, kb2, mu, work)
-                u, w = (mixed, down) if motion == DOWN else (along, mixed)
-                for i in range(loaded):
-                    u, w = motion_below(work, i, u, w)
-            store(out, 2 * j * k.size + at, k.size, w if force == DOWN else u)
-
-
-def _flexibility(
-    k: Floats, omega: Complexes, layers: Floats, factor: Complexes, loaded: int, force: int, motion: int
-) -> Floats:
-    """At the surface, for a unit load on top of layer `loaded`: frequencies × (real, imaginary) × wavenumbers.
-
-    `k` ascends, and its count is a multiple of `WIDTH`. `factor` is on the velocities: frequencies × layers.
-    """
-    thickness, vp, vs, density = layers
-    squared = (omega[:, None] / factor) ** 2
-    media = np.array([squared / vp**2, squared / vs**2, density * (vs * factor) ** 2])
-    out = np.empty((omega.size, 2, k.size))
-    _sweeps(k, thickness, media, loaded, force, motion, np.empty(ROOM * thickness.size), out)
-    return out
 
 
 def _transfer(
@@ -99,7 +60,7 @@ def _transfer(
         for block in np.array_split(band, min(band.size, band.size * k.size // _BLOCK + 1)):
             factor = velocity_factor(model.damping[index], frequency[block, None], peak)
             ground = (k, 2 * np.pi * frequency[block], layers, factor, loaded)
-            values = {love: _flexibility(*ground, *axes[love]) for love in {term.love for term in terms}}
+            values = {love: surface_flexibility(*ground, *axes[love]) for love in {term.love for term in terms}}
             for order, love, share in terms:
                 parts = values[love].reshape(-1, k.size) @ matrices[order]
                 out[order][block] += share * (parts[::2] + 1j * parts[1::2])

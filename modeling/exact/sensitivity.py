@@ -10,7 +10,7 @@ import numpy as np
 
 from ...core.arrays import Complexes, Floats
 from ...core.compiled import compiled, inlined
-from ...core.lanes import WIDTH, load_reals, root, store
+from ...core.lanes import WIDTH, load, root, store_complex
 from ..lane_stiffness import half, half_space
 from .sweeps import ACROSS, DOWN, ROOM, kept, last_reached, motion_below, shear_sweep_up, sweep_up
 
@@ -33,7 +33,7 @@ def _half_derivatives(
 
 @inlined
 def _put(out: Floats, layer: int, by: int, at: int, energy: Any) -> None:
-    store(out, 2 * out.shape[3] * (by * out.shape[1] + layer) + at, out.shape[3], energy * -1.0)
+    store_complex(out, 2 * out.shape[3] * (by * out.shape[1] + layer) + at, out.shape[3], energy * -1.0)
 
 
 @inlined
@@ -118,16 +118,16 @@ def flexibility(
     values, by = np.zeros((2, k.size)), np.zeros((4, count if derivatives else 0, 2, k.size))
     work = np.empty(ROOM * count)
     for at in range(0, k.size, WIDTH):
-        lanes, most, last = load_reals(k, at), k[at + WIDTH - 1], last_reached(k[at], kb2, thickness, 0, _UNREACHED)
+        lanes, most, last = load(k, at), k[at + WIDTH - 1], last_reached(k[at], kb2, thickness, 0, _UNREACHED)
         if axis == ACROSS:
             across = shear_sweep_up(lanes, most, last, thickness, kb2, mu, work)
-            store(values, at, k.size, across)
+            store_complex(values, at, k.size, across)
             if derivatives:
                 _shear_sweep_down(lanes, across, last, thickness, kb2, mu, work, by, at)
             continue
         along, mixed, down = sweep_up(lanes, most, last, thickness, ka2, kb2, mu, work)
         u, w = (mixed, down) if axis == DOWN else (along, mixed)
-        store(values, at, k.size, w if axis == DOWN else u)
+        store_complex(values, at, k.size, w if axis == DOWN else u)
         if derivatives:
             _sweep_down(lanes, u, w, last, thickness, ka2, kb2, mu, work, by, at)
     return values, by

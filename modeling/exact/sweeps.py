@@ -5,7 +5,7 @@ from typing import Any
 
 from ...core.arrays import Complexes, Floats
 from ...core.compiled import inlined
-from ...core.lanes import WIDTH, load, root, store
+from ...core.lanes import WIDTH, load_complex, root, store_complex
 from ..lane_stiffness import condense, half_space, layer, tanh_over
 
 DOWN, ALONG, ACROSS = range(3)  # the waves' path
@@ -25,12 +25,12 @@ def last_reached(k: float, kb2: Complexes, thickness: Floats, first: int, reach:
 
 @inlined
 def _keep(work: Floats, i: int, slot: int, value: Any) -> None:
-    store(work, ROOM * i + 2 * WIDTH * slot, WIDTH, value)
+    store_complex(work, ROOM * i + 2 * WIDTH * slot, WIDTH, value)
 
 
 @inlined
 def kept(work: Floats, i: int, slot: int) -> Any:
-    return load(work, ROOM * i + 2 * WIDTH * slot, WIDTH)
+    return load_complex(work, ROOM * i + 2 * WIDTH * slot, WIDTH)
 
 
 @inlined

@@ -9,7 +9,7 @@ from typing import Any
 
 from ...core.arrays import Floats
 from ...core.compiled import inlined, inner
-from ...core.lanes import WIDTH, below_zero, load_reals, store_reals
+from ...core.lanes import WIDTH, below_zero, load, store
 from ..lane_stiffness import condense, half_space, layer, tanh_over
 from ..stiffness import pieces
 
@@ -57,7 +57,7 @@ def _negative_eigenvalues(a11: Any, a22: Any, determinant: Any) -> Any:
 @inner
 def count_modes(omega: float, ground: Floats, love: bool, work: Floats) -> None:
     """From the ascending velocities in `work` to their counts there."""
-    k, least, most = omega / load_reals(work, VELOCITY), omega / work[VELOCITY + WIDTH - 1], omega / work[VELOCITY]
+    k, least, most = omega / load(work, VELOCITY), omega / work[VELOCITY + WIDTH - 1], omega / work[VELOCITY]
     first = 1 if ground[KB2, 0] == 0 else 0
     last, count = _last_reached(least, ground, first), k * 0.0
     p, s, scale = half_space(k, ground[KA2, last], ground[KB2, last], ground[MU, last])
@@ -79,12 +79,12 @@ def count_modes(omega: float, ground: Floats, love: bool, work: Floats) -> None:
             count = count + _negative_eigenvalues(b11, b22, determinant)
             b11, b12, b22 = condense(own, mixed, b11, b12, b22, 1.0 / determinant)[0]
     if love:
-        store_reals(work, COUNT, count + below_zero(b11))
+        store(work, COUNT, count + below_zero(b11))
         return
     if first:
         squared, depth = k * k - ground[KA2, 0], ground[THICKNESS, 0]
         b22 = b22 - tanh_over(squared, depth, max(most * most, ground[KA2, 0])) * (ground[MU, 0] * omega * omega)
-    store_reals(work, COUNT, count + _negative_eigenvalues(b11, b22, b11 * b22 - b12 * b12))
+    store(work, COUNT, count + _negative_eigenvalues(b11, b22, b11 * b22 - b12 * b12))
     for lane in range(WIDTH * first):  # the water's own resonances, over a rigid bed
         vertical = math.sqrt(max(ground[KA2, 0] - omega * omega / (work[lane] * work[lane]), 0.0))
         work[COUNT + lane] += int(vertical * ground[THICKNESS, 0] / math.pi + 0.5)

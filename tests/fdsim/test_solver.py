@@ -6,7 +6,7 @@ import pytest
 from grounds import TRAPS, TWO_LAYERS, ground, misfit
 
 from groundroll.fdsim import GridOptions, simulate, simulate_components, simulate_shots, wavefield
-from groundroll.fdsim.kernels import simd, stepping
+from groundroll.fdsim.kernels import layout, stepping
 from groundroll.fdsim.plan import make_plan
 from groundroll.fdsim.run import Run
 from groundroll.methods import spectra
@@ -137,7 +137,7 @@ def test_the_kernel_is_vector_code():
     run = Run(make_plan(Ground(TWO_LAYERS), [BLOW], [line([10])], GridOptions()), BLOW, line([10]), "z")
     fresh = numba.njit(stepping._sweep.py_func, _nrt=False)  # a cached function keeps no code to inspect
     fresh(run.fields, np.zeros(0, np.float32), run.scheme, 0, run.scheme.rows)
-    assert fresh.inspect_llvm(fresh.signatures[0]).count(f"fmul contract <{simd.LANES} x float>") > 20
+    assert fresh.inspect_llvm(fresh.signatures[0]).count(f"fmul contract <{layout.LANES} x float>") > 20
 
 
 def test_a_coarse_grid_is_warned_of_with_numbers():

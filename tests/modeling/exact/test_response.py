@@ -5,7 +5,7 @@ from scipy.special import hankel2
 
 from groundroll.methods import spectra
 from groundroll.modeling import Impacts, LayeredModel, Receivers, add_noise, layered_response, modal_velocity
-from groundroll.modeling.exact.response import _flexibility
+from groundroll.modeling.exact.flexibility import surface_flexibility
 from groundroll.modeling.exact.sweeps import DOWN
 from groundroll.modeling.modal.theory import layer_rows, solve_modes
 from groundroll.modeling.wavelets import ricker_spectrum
@@ -35,7 +35,9 @@ def test_it_has_converged(model, load):
 def test_its_poles_are_the_modes():
     model, omega = TRAPS["buried soft layer"], 2 * np.pi * 30
     velocity, elastic = np.linspace(110, 359, 50_000), np.ones((1, len(model)), dtype=complex)
-    parts = _flexibility(omega / velocity[::-1], np.array([omega - 1e-4j]), layer_rows(model), elastic, 0, DOWN, DOWN)
+    parts = surface_flexibility(
+        omega / velocity[::-1], np.array([omega - 1e-4j]), layer_rows(model), elastic, 0, DOWN, DOWN
+    )
     size = np.hypot(*parts[0])[::-1]
     poles = velocity[1:-1][
         (size[1:-1] > 1.2 * size[:-2]) & (size[1:-1] > size[2:])
