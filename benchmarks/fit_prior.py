@@ -28,7 +28,7 @@ def layer_averages(log: LayeredModel) -> tuple[np.ndarray, np.ndarray]:
 def fitted(logs: Sequence[LayeredModel]) -> LogStatistics:
     samples = [layer_averages(log) for log in logs]
 
-    def surprise(numbers: np.ndarray) -> float:
+    def minus_2_ln_likelihood(numbers: np.ndarray) -> float:
         statistics, total = LogStatistics(*numbers), 0.0
         for depth, values in samples:
             place, residual = log_depth(depth), values - statistics.mean(depth)
@@ -37,7 +37,7 @@ def fitted(logs: Sequence[LayeredModel]) -> LogStatistics:
         return total
 
     bounds = [(None, None), (None, None), (0.01, None), (0.01, None)]
-    return LogStatistics(*minimize(surprise, [5.5, 0.3, 0.5, 1.0], bounds=bounds).x.tolist())
+    return LogStatistics(*minimize(minus_2_ln_likelihood, [5.5, 0.3, 0.5, 1.0], bounds=bounds).x.tolist())
 
 
 if __name__ == "__main__":

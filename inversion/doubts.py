@@ -8,7 +8,7 @@ from ..core.arrays import Bools
 from ..core.findings import doubt, note
 from ..records import NO_MODE, Curve
 from .curves.fitting import Fit
-from .curves.solve import OUTLIER
+from .curves.misfit import OUTLIER
 from .numbering.ridge import LEAST_PICKS, Ridge
 from .numbering.search import Numbering
 

@@ -1,5 +1,6 @@
 """The best profile for picks whose mode numbers are settled: its starts, and its sharpening."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -14,11 +15,11 @@ from .solve import Problem, Solution
 from .start import centres, guide
 from .strata import Stratified, stratified
 
-TIE = 4.6  # in surprise: an answer that is a tenth as probable as the best is still its rival
+TIE = 4.6  # in −2 ln evidence: an answer that is a tenth as probable as the best is still its rival
 _BETWEEN_STRATA = 0.6  # the roughness that the appraisal allows within a stratum
 _LIKELY = 1.5  # standard deviations of a chi-squared
 _BEDROCK = 2.5  # times the Vs above it: about the least contrast that makes a clear H/V peak
-_UNSEEN = 0.5  # added to the surprise for each pick whose mode hardly moves the surface
+_UNSEEN = 0.5  # added to −2 ln evidence for each pick whose mode hardly moves the surface
 
 
 class Fit(NamedTuple):
@@ -26,9 +27,10 @@ class Fit(NamedTuple):
     solution: Solution
 
     @property
-    def surprise(self) -> float:
+    def minus_2_ln_evidence(self) -> float:
         """A model may fit with modes that no geophone could see. It wins only if no other comes close."""
-        return self.problem.surprise(self.solution) + _UNSEEN * float(np.sum(~self.solution.prediction.visible))
+        unseen = float(np.sum(~self.solution.prediction.visible))
+        return self.problem.minus_2_ln_evidence(self.solution) + _UNSEEN * unseen
 
     @property
     def model(self) -> LayeredModel:
@@ -41,8 +43,8 @@ class Fit(NamedTuple):
     @property
     def excess(self) -> float:
         """How much more it leaves unexplained than noise is likely to."""
-        size, solution = self.problem.observed.size, self.solution
-        cost = solution.cost + self.problem.outlier_cost(solution)
+        size = self.problem.observed.size
+        cost = self.solution.cost + self.problem.outlier_cost(self.solution)
         return float(max(cost - size - _LIKELY * np.sqrt(2 * size), 0))
 
     @property
@@ -52,59 +54,79 @@ class Fit(NamedTuple):
         return bool(not self.excess and prediction.visible.all() and prediction.exists.all())
 
     def after(self, iterations: int) -> "Fit":
+        """With the `iterations` that led up to it added to its own."""
         return Fit(self.problem, replace(self.solution, iterations=self.solution.iterations + iterations))
 
 
-def _on_bedrock(problem: Problem, m: Floats) -> list[Floats]:
-    """For an H/V peak: with stiff ground from a quarter of its wavelength down. No small step would find that."""
-    if (peak := problem.data.peak) is None:
-        return []
-    model, count = problem.parameters.model(m), problem.parameters.count
+def _most_probable(fits: Iterable[Fit]) -> Fit:
+    return min(fits, key=lambda fit: fit.minus_2_ln_evidence)
+
+
+def _on_bedrock(problem: Problem, m: Floats, peak: float) -> Floats:
+    """With stiff ground from a quarter of an H/V `peak`'s wavelength down. No small step would find that."""
+    model = problem.parameters.model(m)
     times = np.append(0.0, np.cumsum(model.thickness / model.vs)[:-1])
     first = max(int(np.argmin(np.abs(times - 0.25 / peak))), 1)
-    stiff = np.maximum(m[:count], (np.arange(count) >= first) * (m[first - 1] + np.log(_BEDROCK)))
-    return [np.append(stiff, m[count:])]
+    rock = slice(first, problem.parameters.count)
+    stiff = m.copy()
+    stiff[rock] = np.maximum(m[rock], m[first - 1] + np.log(_BEDROCK))
+    return stiff
 
 
 def staged(problem: Problem) -> Fit:
     """The fundamental's phase velocity first: it has the fewest false minima, and brings the rest within reach."""
-    curve, m, spent = problem.data.curve, problem.parameters.first, 0
-    first = (curve.mode == 0) & (curve.kind == "phase") if (curve.kind == "phase").any() else curve.mode == 0
+    curve = problem.data.curve
+    first = curve.mode == 0
+    if (curve.kind == "phase").any():
+        first &= curve.kind == "phase"
+    m = problem.parameters.first
+    spent = 0
     if 3 <= first.sum() < problem.observed.size:
-        rough = problem.fitting(problem.data.select(first)).solve(m, 2.0)
-        m, spent = rough.m, rough.iterations
-    fits = [Fit(problem, problem.solve(start, 0.5)) for start in (m, *_on_bedrock(problem, m))]
-    return min(fits, key=lambda fit: fit.surprise).after(spent)
+        rough = problem.fitting(problem.data.select(first)).solve(m, tolerance=2.0)
+        m = rough.m
+        spent = rough.iterations
+    starts = [m]
+    if problem.data.peak is not None:
+        starts.append(_on_bedrock(problem, m, problem.data.peak))
+    return _most_probable(Fit(problem, problem.solve(start, tolerance=0.5)) for start in starts).after(spent)
 
 
 def _other_starts(problem: Problem) -> list[Floats]:
     """A stiff lid of two thicknesses, and a stiffer base: what a start from the wavelength rule cannot guess."""
-    first, depth, shortest = problem.parameters.first, centres(problem.parameters.tops), guide(problem.data.curve)[0][0]
-    changes = [0.4 * (depth < share * shortest) - 0.1 * (depth < 3 * share * shortest) for share in (0.5, 1.2)]
+    first = problem.parameters.first
+    depth = centres(problem.parameters.tops)
+    wavelengths, _ = guide(problem.data.curve)
+    changes = []
+    for share in (0.5, 1.2):
+        stiffer = np.where(depth < share * wavelengths[0], 0.4, 0.0)
+        softer = np.where(depth < 3 * share * wavelengths[0], 0.1, 0.0)
+        changes.append(stiffer - softer)
     changes.append(0.4 * np.linspace(0, 1, depth.size) ** 2)
     return [first + np.pad(change, (0, first.size - depth.size)) for change in changes]
 
 
 def restarted(first: Fit) -> Fit:
     """The best of this fit and, while none is good, those from other starts."""
-    fits, problem = [first], first.problem
+    problem = first.problem
+    fits = [first]
     for m in _other_starts(problem):
         if any(fit.is_good for fit in fits):
             break
-        fits.append(Fit(problem, problem.solve(m, 0.5)))
-    best = min(fits, key=lambda fit: fit.surprise)
+        fits.append(Fit(problem, problem.solve(m, tolerance=0.5)))
+    best = _most_probable(fits)
     return best.after(sum(fit.solution.iterations for fit in fits if fit is not best))
 
 
 def on_default_layers(fit: Fit, start: LayeredModel | None) -> list[Fit]:
     """The picks fitted again, if the layers were the user's: ground need not be as simple as those were guessed."""
-    data, parameters, options = fit.problem.data, fit.problem.parameters, fit.problem.parameters.options
-    if options.has_own_prior or not (
-        parameters.rule == "model" or options.layers or options.thickness or options.depth
-    ):
+    data = fit.problem.data
+    options = fit.problem.parameters.options
+    has_own_layers = fit.problem.parameters.rule == "model" or options.layers or options.thickness or options.depth
+    if options.has_own_prior or not has_own_layers:
         return []
-    free = Problem.of(Parameters(data.curve, start, options.with_default_layers()), data)
-    return sharpened(restarted(staged(free)))[1]
+    problem = Problem.of(Parameters(data.curve, start, options.with_default_layers()), data)
+    _, fits = sharpened(restarted(staged(problem)))
+    return fits
 
 
 def _steepened(smooth: Fit) -> Fit:
@@ -124,11 +146,16 @@ def _about(strata: Stratified) -> Fit:
 
 
 def sharpened(smooth: Fit) -> tuple[float, list[Fit]]:
-    """The surprise of the better of smooth ground and strata; its fit, and the other's if the data allow that too."""
+    """−2 ln evidence of the better of smooth ground and strata; its fit, and the other's if the data allow that too."""
     if not smooth.problem.parameters.movable:
-        return smooth.surprise, [_steepened(smooth)]
-    strata = stratified(*smooth)
-    lead = smooth.problem.surprise(smooth.solution) - strata.surprise
-    fits = [_about(strata).after(smooth.solution.iterations)] if lead > -TIE else []
-    fits += [_steepened(smooth)] if lead < TIE else []
-    return smooth.surprise - max(lead, 0), fits if lead > 0 else fits[::-1]
+        return smooth.minus_2_ln_evidence, [_steepened(smooth)]
+    strata = stratified(smooth.problem, smooth.solution)
+    strata_lead = smooth.problem.minus_2_ln_evidence(smooth.solution) - strata.minus_2_ln_evidence
+    fits = []
+    if strata_lead > -TIE:
+        fits.append(_about(strata).after(smooth.solution.iterations))
+    if strata_lead < TIE:
+        fits.append(_steepened(smooth))
+    if strata_lead <= 0:
+        fits.reverse()
+    return smooth.minus_2_ln_evidence - max(strata_lead, 0), fits

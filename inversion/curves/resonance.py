@@ -14,7 +14,7 @@ from ...modeling import LayeredModel
 _DAMPING = 0.04
 _STEP, _REACH = 0.025, 1.8  # in ln f, about the measured peak
 _POWER = 12.0
-_LAG = 0.4  # in ln f. Whatever follows a fall that lies this far back is an overtone, and counts for less.
+_LAG = 0.4  # in ln f. Whatever follows a fall that lies this far back is a higher resonance, and counts less.
 
 
 class Resonance(NamedTuple):

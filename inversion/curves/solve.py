@@ -1,19 +1,30 @@
-"""Iterated stochastic least squares (Franklin 1970), with step control."""
+"""Picks and their prior as a problem for the least-squares engine."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.linalg import cho_factor, cho_solve
 
 from ...core.arrays import Floats
-from ...modeling import LayeredModel
+from ..engine.loop import Stopping, minimise
+from ..engine.objective import GaussianNoise, GaussianPrior
+from ..engine.posterior import DataSpacePosterior
+from ..engine.steps import DampingRules, StepControl
 from .data import Data
-from .forward import Prediction, predict
+from .forward import Prediction
+from .misfit import PickMisfit, outlier_threshold
 from .parameters import Parameters
 
-OUTLIER = 3.0  # standard deviations, beyond which a pick counts less and less
-_MISSING = 4.0  # the cost of a pick whose mode the model lacks, beside its residual's
 _LONGEST_STEP = 0.35  # in ln Vs
+_SMALL_SHARE = 2e-3  # of the cost: two gains in a row that are smaller end the iteration
+_DAMPING_RULES = DampingRules(
+    good=0.5,
+    poor=0.2,
+    least_unless_good=0.5,
+    least_after_failure=1.0,
+    least_if_too_long=0.25,
+    most_factor_if_too_long=2.0,
+    most_failures=8,
+)
 
 
 @dataclass(frozen=True)
@@ -21,16 +32,15 @@ class Solution:
     m: Floats
     prediction: Prediction
     jacobian: Floats  # zero for a pick whose mode is missing
-    prior: Floats  # the covariances that the last step used
-    noise: Floats
+    prior: Floats  # the prior's covariance
+    noise: Floats  # the data's covariance, widened at outliers
     cost: float
     iterations: int
     converged: bool
 
-    def gain(self, scale: float = 1.0) -> Floats:
-        """C_m Gᵀ (G C_m Gᵀ + C_d)⁻¹, with C_d multiplied by `scale`."""
-        spread = self.jacobian @ self.prior
-        return np.linalg.solve(spread @ self.jacobian.T + scale * self.noise, spread).T
+    def posterior(self, noise_scale: float = 1.0) -> DataSpacePosterior:
+        """With the data's covariance multiplied by `noise_scale`."""
+        return DataSpacePosterior(self.jacobian, self.prior, noise_scale * self.noise)
 
 
 @dataclass(frozen=True)
@@ -39,9 +49,9 @@ class Problem:
 
     parameters: Parameters
     data: Data
-    observed: Floats
-    mean: Floats
-    prior: Floats
+    observed: Floats  # ln velocity
+    mean: Floats  # the prior's
+    prior: Floats  # its covariance
 
     @staticmethod
     def of(parameters: Parameters, data: Data) -> "Problem":
@@ -51,84 +61,46 @@ class Problem:
     def fitting(self, data: Data) -> "Problem":
         return replace(self, data=data, observed=data.values)
 
-    def predict(self, model: LayeredModel) -> Prediction:
-        return predict(model, self.data.curve, self.parameters.options.water, self.data.peak)
-
-    def _threshold(self, residual: Floats) -> float:
-        """The residual, in standard deviations, that is far outside the other picks' scatter."""
-        if not self.parameters.options.robust:
-            return np.inf
-        return OUTLIER * max(1.0, float(np.median(np.abs(residual) / self.data.std)) / 0.6745)
-
-    def noise(self, residual: Floats) -> Floats:
-        """The data's covariance, widened at outliers."""
-        excess = np.maximum((residual / self.data.std / self._threshold(residual)) ** 2, 1)
-        return np.asarray(self.data.covariance + np.diag(self.data.std**2 * (excess - 1)))
-
     def outlier_cost(self, solution: Solution) -> float:
         """What the cost was spared by widening the noise. With it, a residual's cost grows as its logarithm."""
         widened = float(np.log(np.diag(solution.noise) / np.diag(self.data.covariance)).sum())
-        return widened * self._threshold(self.observed - solution.prediction.values) ** 2 if widened else 0.0
+        if not widened:
+            return 0.0
+        return widened * outlier_threshold(self.observed - solution.prediction.values, self.data.std) ** 2
 
-    def surprise(self, solution: Solution) -> float:
-        """Minus twice the log of the evidence, but for a constant: the cost, plus a charge for each fitted unknown."""
-        spread = solution.jacobian @ solution.prior @ solution.jacobian.T + solution.noise
-        return solution.cost + self.outlier_cost(solution) + float(np.linalg.slogdet(spread)[1])
+    def minus_2_ln_evidence(self, solution: Solution) -> float:
+        """But for a constant: the cost, plus a charge for each unknown that the data decide."""
+        return solution.cost + self.outlier_cost(solution) + solution.posterior().ln_det_data_covariance()
+
+    def _step_control(self, prior: GaussianPrior) -> StepControl:
+        longest = np.full(self.mean.size, np.inf)
+        longest[: self.parameters.count] = _LONGEST_STEP
+        # The precision is the inverse of a covariance that may be almost singular. LU bears its rounding errors, where
+        # Cholesky's method could find it indefinite.
+        return StepControl(prior.precision, longest, self.parameters.limits, _DAMPING_RULES, solve=np.linalg.solve)
 
     def solve(self, m: Floats, tolerance: float = 0.05) -> Solution:
-        """Iterate m ← m₀ + C_m Gᵀ (G C_m Gᵀ + C_d)⁻¹ (d - g(m) + G (m - m₀)) from `m`.
-
-        It is solved in the equivalent form over the unknowns, where a step can be held within the limits, and one
-        that does not lower the cost can be shortened and turned downhill by weighting the prior's metric more
-        (Levenberg and Marquardt).
-        """
-        p, size = self.parameters, self.mean.size
-        precision = cho_solve(cho_factor(self.prior + 1e-9 * np.eye(size)), np.eye(size))
-        m = p.limits.nearest(m, precision)
-        model = p.model(m)
-        prediction, damping, converged, iteration, slow = self.predict(model), 0.0, False, 0, 0
-
-        def cost(m: Floats, prediction: Prediction) -> float:
-            residual, change = self.observed - prediction.values, m - self.mean
-            missing = _MISSING * np.sum(~prediction.exists)
-            return float(residual @ cho_solve(factor, residual) + change @ precision @ change + missing)
-
-        def step_with(damping: float) -> Floats:
-            metric = curvature + damping * precision
-            return p.limits.nearest(m + np.linalg.solve(metric, gradient), metric) - m
-
-        def expected_of(step: Floats) -> float:
-            return float(2 * step @ gradient - step @ curvature @ step)
-
-        while True:
-            residual, jacobian = self.observed - prediction.values, p.jacobian(m, model, prediction.kernels)
-            noise = self.noise(residual)
-            factor = cho_factor(noise)
-            weighted, now = cho_solve(factor, jacobian), cost(m, prediction)
-            curvature, gradient = jacobian.T @ weighted + precision, weighted.T @ residual - precision @ (m - self.mean)
-            converged = converged or expected_of(step_with(0.0)) < tolerance
-            if converged or iteration == p.options.iterations:
-                jacobian = jacobian * prediction.exists[:, None]
-                return Solution(m, prediction, jacobian, self.prior, noise, now, iteration, bool(converged))
-            iteration += 1
-            for _ in range(8):
-                step = step_with(damping)
-                while np.abs(step[: p.count]).max() > _LONGEST_STEP and damping < 1e9:
-                    damping = max(2 * damping, 0.5)
-                    step = step_with(damping)
-                trial_model = p.model(m + step)
-                trial_prediction = self.predict(trial_model)
-                if (gain := now - cost(m + step, trial_prediction)) > 0:
-                    expected = expected_of(step)
-                    m, model, prediction = m + step, trial_model, trial_prediction
-                    damping = (
-                        damping / 4
-                        if gain > 0.5 * expected
-                        else max(damping, 0.5) * (2 if gain < 0.2 * expected else 1)
-                    )
-                    slow = slow + 1 if gain < max(2 * tolerance, 2e-3 * now) else 0
-                    converged = slow >= 2
-                    break
-                damping = max(5 * damping, 1.0)
-            else:
-                converged = True  # no step lowers the cost: a minimum, at a kink such as a cut-off
+        """Iterate from the unknowns `m`, until a step promises to lower the cost by less than `tolerance`."""
+        misfit = PickMisfit(self.parameters, self.data, self.observed, GaussianNoise(self.data.covariance))
+        prior = GaussianPrior.from_covariance(self.mean, self.prior)
+        stopping = Stopping(
+            iterations=self.parameters.options.iterations,
+            small_gain=2 * tolerance,
+            small_share=_SMALL_SHARE,
+            patience=2,
+            least_expected_gain=tolerance,
+        )
+        start = self.parameters.limits.nearest(m, prior.precision)
+        outcome = minimise(misfit, prior, self._step_control(prior), stopping, start)
+        state = outcome.state
+        picks = state.prediction.picks
+        return Solution(
+            m=state.m,
+            prediction=picks,
+            jacobian=misfit.jacobian(state.m, state.prediction) * picks.exists[:, None],
+            prior=self.prior,
+            noise=misfit.reweighted(state.prediction).noise.covariance,
+            cost=state.cost,
+            iterations=outcome.iterations,
+            converged=outcome.converged,
+        )

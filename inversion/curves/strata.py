@@ -14,7 +14,6 @@ from ...core.arrays import Floats
 from ...modeling import LayeredModel
 from ...records import Curve
 from ..resolution import resolved_range
-from .limits import Limits
 from .options import InversionOptions
 from .parameters import Parameters
 from .prior import SIMPLE
@@ -30,7 +29,7 @@ _SENSED = 1.5  # times the resolved depth, within which the first interfaces are
 class Stratified(NamedTuple):
     problem: Problem
     start: Floats
-    surprise: float  # of the strata themselves; infinite if they break the user's bounds
+    minus_2_ln_evidence: float  # of the strata themselves; infinite if they break the user's bounds
     iterations: int
 
 
@@ -39,10 +38,8 @@ class Strata(Parameters):
 
     def __init__(self, curve: Curve, options: InversionOptions, tops: Floats) -> None:
         super().__init__(curve, None, options, tops)
-        low, high = (np.full(self.count - 1, end) for end in _LOG_THICKNESS)
-        self.limits = Limits.between(
-            np.append(self.low, low), np.append(self.high, high), self.count * options.increasing
-        )
+        thinnest, thickest = (np.full(self.count - 1, end) for end in _LOG_THICKNESS)
+        self.limits = self._limits_between(np.append(self.low, thinnest), np.append(self.high, thickest))
 
     def model(self, m: Floats) -> LayeredModel:
         flat = super().model(m[: self.size])
@@ -55,34 +52,45 @@ class Strata(Parameters):
 def _segments(values: Floats) -> list[list[int]]:
     """For 2, 3, … segments, where each starts, so that they differ least from their means."""
     size = values.size
-    spread = np.array(
-        [[values[a:b].var() * (b - a) if b > a else np.inf for b in range(size + 1)] for a in range(size)]
-    )
-    cost, starts, found = spread[0], [[0]] * (size + 1), []
+    squares = np.full((size, size + 1), np.inf)  # about the mean of values[start:end]
+    for start in range(size):
+        for end in range(start + 1, size + 1):
+            squares[start, end] = values[start:end].var() * (end - start)
+    # For each end: the least sum of squares of the values before it, and the starts that give that.
+    least = squares[0]
+    starts = [[0] for _ in range(size + 1)]
+    found = []
     for _ in range(min(_MOST_STRATA, size) - 1):
-        last = np.argmin(cost[:size, None] + spread, axis=0)
-        cost, starts = np.min(cost[:size, None] + spread, axis=0), [starts[a] + [a] for a in last.tolist()]
+        with_one_more = least[:size, None] + squares
+        least = with_one_more.min(axis=0)
+        starts = [starts[last] + [last] for last in with_one_more.argmin(axis=0).tolist()]
         found.append(starts[size])
     return found
 
 
 def _fit(problem: Problem, smooth: Solution, starts: list[int], sensed: int) -> tuple[Problem, Solution]:
-    """Bounds belong to depths and not to strata, so they are left out."""
-    fine, sensed = problem.parameters, max(sensed, starts[-1] + 1)
-    options, tops = fine.options.model_copy(update={"bounds": ()}), fine.tops[starts]
-    strata = (
-        Parameters(problem.data.curve, None, options, tops)
-        if options.interfaces
-        else Strata(problem.data.curve, options, tops)
+    """Strata that begin at the fine layers `starts`. Each sets out from its mean over the first `sensed` layers.
+
+    Bounds belong to depths and not to strata, so they are left out.
+    """
+    fine = problem.parameters
+    options = fine.options.model_copy(update={"bounds": ()})
+    tops = fine.tops[starts]
+    if options.interfaces:
+        strata = Parameters(problem.data.curve, None, options, tops)
+        thickness = np.zeros(0)
+    else:
+        strata = Strata(problem.data.curve, options, tops)
+        thickness = np.log(np.diff(tops))
+    rows = smooth.m.reshape(-1, fine.count)[:, : max(sensed, starts[-1] + 1)]
+    means = [part.mean() for row in rows for part in np.split(row, starts[1:])]
+    coarse = replace(
+        problem,
+        parameters=strata,
+        mean=np.concatenate([strata.mean, thickness]),
+        prior=block_diag(strata.covariance(), _THICKNESS_STD**2 * np.eye(thickness.size)),
     )
-    first = np.concatenate(
-        [[part.mean() for part in np.split(row[:sensed], starts[1:])] for row in smooth.m.reshape(-1, fine.count)]
-    )
-    thickness = np.zeros(0) if options.interfaces else np.log(np.diff(tops))
-    mean = np.concatenate([strata.mean, thickness])
-    prior = block_diag(strata.covariance(), _THICKNESS_STD**2 * np.eye(thickness.size))
-    coarse = replace(problem, parameters=strata, mean=mean, prior=prior)
-    return coarse, coarse.solve(np.append(first, thickness), 0.3)
+    return coarse, coarse.solve(np.append(means, thickness), tolerance=0.3)
 
 
 def _refined(problem: Problem, strata: Parameters, found: Floats, seen: tuple[float, float]) -> tuple[Problem, Floats]:
@@ -91,32 +99,40 @@ def _refined(problem: Problem, strata: Parameters, found: Floats, seen: tuple[fl
     Within the depths that are `seen` the strata become the prior's mean. Outside, it is what measured ground is like
     beside such strata.
     """
-    fine, model = problem.parameters, strata.model(found)
-    tops, fixed = fine.tops, np.concatenate([model.top, fine.tops[-1:], fine.fixed_tops])
+    fine = problem.parameters
+    model = strata.model(found)
+    fixed = np.concatenate([model.top, fine.tops[-1:], fine.fixed_tops])
+    tops = fine.tops
     for depth in model.top[1:]:
         tops = with_interface(tops, depth, fixed)
-    parameters, middle = Parameters(problem.data.curve, None, fine.options, tops), centres(tops)
+    parameters = Parameters(problem.data.curve, None, fine.options, tops)
     m = found[: strata.size].reshape(-1, strata.count)[:, model.layer_at(tops + 1e-9)].ravel()
+    middle = centres(tops)
     inside = np.flatnonzero((middle >= seen[0]) & (middle <= seen[1]))
-    alike = parameters.covariance()[: tops.size, inside]
-    parameters.mean[: tops.size] += alike @ np.linalg.solve(alike[inside], (m - parameters.mean)[inside])
+    covariance = parameters.covariance()[: tops.size, inside]
+    parameters.mean[: tops.size] += covariance @ np.linalg.solve(covariance[inside], (m - parameters.mean)[inside])
     return replace(problem, parameters=parameters, mean=parameters.mean, prior=parameters.covariance(m, SIMPLE)), m
 
 
 def stratified(problem: Problem, smooth: Solution) -> Stratified:
     """Those between the known interfaces; or else more and more are tried, until they no longer pay for themselves."""
-    fine, fits, surprises, to_beat = problem.parameters, [], [], problem.surprise(smooth)
-    seen = resolved_range(fine.tops, (smooth.gain() @ smooth.jacobian)[: fine.count, : fine.count])
+    fine = problem.parameters
+    seen = resolved_range(fine.tops, smooth.posterior().resolution()[: fine.count, : fine.count])
     sensed = max(int(np.searchsorted(fine.tops, _SENSED * seen[1])), 3)
     known = np.flatnonzero(np.isclose(fine.tops[:, None], fine.options.interfaces).any(axis=1)).tolist()
-    for starts in [[0, *known]] if known else _segments(smooth.m[: min(sensed, fine.count)]):
+    layerings = [[0, *known]] if known else _segments(smooth.m[: min(sensed, fine.count)])
+    to_beat = problem.minus_2_ln_evidence(smooth)
+    fits = []
+    scores = []  # −2 ln evidence
+    for starts in layerings:
         coarse, solution = _fit(problem, smooth, starts, sensed)
         fits.append((coarse.parameters, solution))
-        surprises.append(coarse.surprise(solution))
-        since_best = len(fits) - 1 - np.argmin(surprises)
-        if since_best >= (1 if min(surprises) < to_beat else 2):
+        scores.append(coarse.minus_2_ln_evidence(solution))
+        since_best = len(scores) - 1 - np.argmin(scores)
+        patience = 1 if min(scores) < to_beat else 2
+        if since_best >= patience:
             break
-    strata, best = fits[int(np.argmin(surprises))]
+    strata, best = fits[int(np.argmin(scores))]
     refined, m = _refined(problem, strata, best.m, seen)
-    surprise = min(surprises) if refined.parameters.limits.hold(m) else np.inf
-    return Stratified(refined, m, surprise, sum(solution.iterations for _, solution in fits))
+    score = min(scores) if refined.parameters.limits.hold(m) else np.inf
+    return Stratified(refined, m, score, sum(solution.iterations for _, solution in fits))

@@ -1,5 +1,6 @@
 """Which mode each ridge is, decided by the evidence for the whole profile.
 
-Everything is weighed as a surprise: minus twice the log of a probability. That of a numbering adds up the fit's, the
-prior's for each ridge's number, how faint each mode is at the surface, and that of the ridges which it leaves out.
+Everything is weighed as −2 ln of a probability p, so that lower is better and independent parts add. A numbering's
+parts are the fit's evidence, the prior for each ridge's number, how faint each mode is at the surface, and the ridges
+that it leaves out.
 """

@@ -1,13 +1,11 @@
 """What a user may impose."""
 
-import cvxpy as cp
 import numpy as np
 import pytest
 from grounds import SOIL, ground
 from inversions import error, holds, inverted, noisy
 
 from groundroll.inversion import invert
-from groundroll.inversion.curves.limits import Limits
 from groundroll.modeling import LayeredModel
 from groundroll.records import InputError
 
@@ -15,15 +13,6 @@ from groundroll.records import InputError
 def poisson(model):
     ratio = (model.vs / model.vp) ** 2
     return (1 - 2 * ratio) / (2 - 2 * ratio)
-
-
-@pytest.mark.parametrize("seed", range(3))
-def test_the_nearest_point_within_limits_is_a_convex_solvers(seed):
-    rng = np.random.default_rng(seed)
-    m, root, x = 2 * rng.standard_normal(9), rng.standard_normal((12, 9)), cp.Variable(9)
-    cp.Problem(cp.Minimize(cp.sum_squares(root @ (x - m))), [x >= -1, x <= 0.5, cp.diff(x[:6]) >= 0]).solve(cp.CLARABEL)
-    limits = Limits.between(np.full(9, -1.0), np.full(9, 0.5), 6)
-    assert limits.nearest(m, root.T @ root) == pytest.approx(x.value, abs=1e-4)
 
 
 def test_vs_that_never_falls_narrows_the_band():
