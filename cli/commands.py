@@ -64,16 +64,16 @@ def list_(
 ) -> None:
     """Name the built-in scenarios and the methods."""
     with working():
-        from ..methods.registry import method_names
+        from ..field.registry import method_lines
         from ..scenarios.schema.loading import builtin_scenarios, builtin_text
 
         if scenario:
             sys.stdout.buffer.write(builtin_text(scenario).encode())  # TOML is UTF-8 on any terminal
             return
         lines = [f"  {name:<20}{title}" for name, title in builtin_scenarios().items()]
-    print("Scenarios:", *lines, f"\nMethods: {', '.join(method_names())}", sep="\n")
-    print("And hv, for one three-component station; and fit, which needs no picks")
-    print("Interferometry: correlation, whitened, deconvolution, coherence")
+        methods = method_lines()
+    print("Scenarios:", *lines, "\nMethods:", *methods, sep="\n")
+    print("\nInterferometry: correlation, whitened, deconvolution, coherence")
 
 
 @app.command()

@@ -39,7 +39,7 @@ def _run() -> None:
 
 def _report_full_disk(error: OSError) -> None:
     with suppress(OSError):  # the messages may go to the same disk
-        say(f"error: the output cannot be written: {error.strerror}. Free space, or write it elsewhere.")
+        say(f"error: standard output cannot be written: {error.strerror}. Free space, or write it elsewhere.")
     sys.stdout = sys.stderr = None  # or Python would try to write the rest on its way out
 
 

@@ -48,18 +48,15 @@ class Output:
             ledger = Ledger.read(self.folder)
             earlier = ledger.files.get(self.command, {})
             outdated = [name for name in earlier if name not in current and self._holds(name)]
-            if self.is_default and not (origin and origin == ledger.inputs.get(self.command)):
-                disposable = set()
-                in_the_way = [*contents, *outdated]
-            else:
-                disposable = {name for name in [*contents, *outdated] if self._is_own(name, earlier)}
-                in_the_way = [name for name in contents if name not in disposable]
+            other_inputs = self.is_default and not (origin and origin == ledger.inputs.get(self.command))
+            # An outdated file is in no new file's way, but must not stay among the results of another site.
+            to_check = [*contents, *outdated] if other_inputs else list(contents)
+            to_move = {name: self._reason_to_keep(name, earlier, other_inputs) for name in to_check}
             ledger.enter(self.command, current, origin)
             files = {**contents, LEDGER: ledger.content()}
             with staged({self.folder / name: content for name, content in files.items()}):
-                _move_aside(self.folder, in_the_way)
-            for name in disposable.intersection(outdated):
-                self._remove(name)
+                _move_aside(self.folder, {name: reason for name, reason in to_move.items() if reason})
+            self._remove([name for name in outdated if not self._reason_to_keep(name, earlier, other_inputs)])
         self._name_leftovers(current, earlier)
 
     def refuse_inputs(self, names: Iterable[str]) -> None:
@@ -80,18 +77,31 @@ class Output:
         path = self.folder / name
         return path.exists() and any(Path(one).exists() and path.samefile(one) for one in self.inputs)
 
-    def _is_own(self, name: str, earlier: Digests) -> bool:
-        return name in earlier and file_digest(self.folder / name) == earlier[name] and not self._is_input(name)
+    def _reason_to_keep(self, name: str, earlier: Digests, other_inputs: bool) -> str:
+        """Why the command may not write over a file, or remove it. Empty if it may."""
+        if self._is_input(name):
+            return "an input of this command"
+        if name not in earlier:
+            return "not written by this command"
+        if file_digest(self.folder / name) != earlier[name]:
+            return "edited since this command wrote it"
+        return "made from other input files" if other_inputs else ""
 
-    def _remove(self, name: str) -> None:
-        path = self.folder / name
-        try:
-            path.unlink()
-        except OSError as error:
-            note("old-file-left", f"{path} is from an earlier run, and cannot be removed: {error.strerror}.")
-        if path.parent != self.folder:
-            with suppress(OSError):  # its subfolder goes too, if that is now empty
-                path.parent.rmdir()
+    def _remove(self, names: Sequence[str]) -> None:
+        removed = []
+        for name in names:
+            path = self.folder / name
+            with suppress(OSError):  # a file that stays is named among the leftovers
+                path.unlink()
+                removed.append(name)
+                if path.parent != self.folder:
+                    path.parent.rmdir()  # only if it is now empty
+        if removed:
+            note(
+                "file-removed",
+                f"Removed {_listed(removed)} from {self.folder}: unchanged output of an earlier run of this command, "
+                "which the new results replace.",
+            )
 
     def _name_leftovers(self, current: Digests, earlier: Digests) -> None:
         """Warn of files that could be taken for part of the new results."""
@@ -121,25 +131,37 @@ def write_reproducible(folder: Path, contents: Mapping[str, bytes]) -> None:
         name for name, content in contents.items() if file_digest(folder / name) != hashlib.sha256(content).hexdigest()
     ]
     with staged({folder / name: contents[name] for name in changed}):
-        _move_aside(folder, changed)
+        _move_aside(folder, dict.fromkeys(changed, "not as this command writes it"))
 
 
-def _move_aside(folder: Path, names: Iterable[str]) -> None:
-    """Move those of the files that exist to a new numbered folder."""
-    present = [name for name in names if os.path.lexists(folder / name)]
+def _move_aside(folder: Path, reasons: Mapping[str, str]) -> None:
+    """Move those of the files that exist to a new numbered folder, and say why."""
+    present = [name for name in reasons if os.path.lexists(folder / name)]
     if not present:
         return
     numbers = [int(path.name) for path in (folder / REPLACED).glob("*") if path.name.isdecimal()]
     target = folder / REPLACED / str(max(numbers, default=0) + 1)
-    try:
-        for name in present:
-            (target / name).parent.mkdir(parents=True, exist_ok=True)
-            shutil.move(folder / name, target / name)
-    except OSError as error:
-        raise InputError(
-            f"{folder / name} is in the way, and cannot be moved to {target}: {error.strerror}. Choose another --out."
-        ) from None
-    note("file-moved", f"To make room for the new files, the earlier {_listed(present)} went to {target}.")
+    by_reason: dict[str, list[str]] = {}
+    for name in present:
+        try:
+            _move(folder / name, target / name)
+        except OSError as error:
+            raise InputError(
+                f"{folder / name} is in the way, and cannot be moved to {target}: {error.strerror}. "
+                "Choose another --out."
+            ) from None
+        by_reason.setdefault(reasons[name], []).append(name)
+    moved = "; ".join(f"{_listed(names)} ({reason})" for reason, names in by_reason.items())
+    note("file-moved", f"Earlier files were moved to {target}, so that they are not lost: {moved}.")
+
+
+def _move(path: Path, target: Path) -> None:
+    target.parent.mkdir(parents=True, exist_ok=True)
+    if path.is_symlink():  # a relative link would lead nowhere from its new place
+        target.symlink_to(path.parent.resolve() / path.readlink())
+        path.unlink()
+    else:
+        shutil.move(path, target)
 
 
 def _numbered_like(folder: Path, names: Sequence[str]) -> set[str]:

@@ -12,10 +12,12 @@ from pydantic import BaseModel
 
 from groundroll.core.settings import _groups
 from groundroll.fdsim.vehicles import Flow, Vehicle
-from groundroll.field.fitting import FitCurve, FitFiles, FitRecords
+from groundroll.field.fitting import FitFiles
 from groundroll.field.inverting import InvertFiles
+from groundroll.field.record_fit import FitCurve, FitRecords
 from groundroll.inversion.curves.options import Bound
 from groundroll.methods import Interferometry
+from groundroll.methods.curve_method import CurveMethod
 from groundroll.methods.options import Limits
 from groundroll.methods.plugins.parts import Outside
 from groundroll.methods.registry import METHODS
@@ -130,6 +132,8 @@ def reference() -> str:
             ]
     lines += ["", "## Each method's own options"]
     for name, method in METHODS.items():
+        if not isinstance(method, CurveMethod):
+            continue
         lines += ["", f"### `{name}`", "", (inspect.getdoc(method.function) or "").replace("|", "\\|")]
         options = [
             f"- `{key}`: {_default(field) or 'optional'}.{_listed(field)}"

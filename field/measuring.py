@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from ..core.errors import InputError
 from ..core.files import PathLike, csv_text
 from ..core.progress import Progress, silent
-from ..methods import measure
+from ..methods.contract import Product
+from ..methods.curve_method import LINE, CurveMethod
 from ..methods.line.overview import overviews
-from ..methods.line.pipeline import measure_spread
-from ..methods.measurement import Panel
-from ..methods.registry import find_method
+from ..methods.measurement import Measurement, Panel
 from ..methods.shots import chosen
 from ..methods.spread import middle, middle_y
 from ..records import Curve, DispersionImage, Gather, curve_csv
@@ -24,7 +24,8 @@ from ..results.base import with_notes
 from ..results.commands import Timings
 from ..results.dispersion import SavedCheck, SavedCurve, SavedImage, SavedPanel, SavedRidge, Workings
 from .naming import title_of
-from .ratios import HV, hv_files
+from .ratios import hv_files
+from .registry import any_method
 from .summaries import findings_for_results, records_read, saying_read
 
 _SAME_PLACE = 0.01  # m
@@ -35,7 +36,8 @@ def _middle(gather: Gather) -> list[float]:
 
 
 def _placed_csv(curve: Curve, place: list[float] | None) -> str:
-    return curve_csv(curve, place[0] if place else None, (place and place[1]) or None)
+    x, y = place or (None, None)
+    return curve_csv(curve, x, y or None)
 
 
 def _saved_panel(panel: Panel, overview: DispersionImage | None) -> SavedPanel:
@@ -69,38 +71,38 @@ def _method_tables(workings: Workings) -> dict[str, str]:
     return {}
 
 
-def measure_files(
-    paths: Sequence[PathLike],
-    method: str = "phase-shift",
-    options: Mapping[str, Any] | None = None,
-    progress: Progress = silent,
+def _curve_tables(measurement: Measurement, place: list[float] | None) -> dict[str, str]:
+    """The curve; and if several positions have picks, each one's own, from which `invert` can make a section."""
+    tables = {"curve.csv": _placed_csv(measurement.curve, place)}
+    panels = [panel for panel in measurement.panels if len(panel.curve)]
+    if len(panels) > 1:
+        for number, panel in enumerate(panels, 1):
+            tables[f"positions/curve-{number:03}.csv"] = _placed_csv(panel.curve, _middle(panel.gather))
+    return tables
+
+
+def _curve_files(
+    paths: Sequence[PathLike], name: str, method: CurveMethod, given: Mapping[str, Any], progress: Progress
 ) -> Results:
-    """Read records and measure them. `options` are those of `read_gathers` and of `measure`, or for the
-    method "hv" of `hv_ratio`."""
-    if method == HV:
-        return hv_files(paths, options or {})
-    started, title, found = time.perf_counter(), title_of(paths), find_method(method)
-    own, options = found.parameters.model_fields, dict(options or {})
-    geometry = {key: options.pop(key) for key in list(options) if key in Geometry.model_fields and key not in own}
-    groups = found.settings(options, also=Geometry.model_fields)
+    started = time.perf_counter()
+    title = title_of(paths)
+    of_geometry = Geometry.model_fields.keys() - method.parameters.model_fields.keys()
+    geometry = {key: value for key, value in given.items() if key in of_geometry}
+    options = {key: value for key, value in given.items() if key not in of_geometry}
+    groups = method.settings(options, also=Geometry.model_fields)
+    motion = {"motion": "horizontal"} if groups.limits.wave == "love" else {}
     with findings_for_results() as findings:
-        records = read_records(paths, **({"motion": "horizontal"} if groups[0].wave == "love" else {}) | geometry)
-        used = [record._replace(gather=chosen(record.gather, groups[0])) for record in records]
+        records = read_records(paths, **motion | geometry)
+        used = [record._replace(gather=chosen(record.gather, groups.limits)) for record in records]
         read = records_read(used)
         with saying_read(read):
-            measurement = measure([record.gather for record in records], method, progress, **options)
+            measurement = method.measure([record.gather for record in records], options, progress)
     spreads = [_middle(record.gather) for record in used]
-    panels = [panel for panel in measurement.panels if len(panel.curve)]
     place = spreads[0] if np.ptp(spreads, axis=0).max() < _SAME_PLACE else None
-    tables = {"curve.csv": _placed_csv(measurement.curve, place)}
-    if len(panels) > 1:  # each position's own curve, from which `invert` can make a section
-        tables |= {
-            f"positions/curve-{n:03}.csv": _placed_csv(p.curve, _middle(p.gather)) for n, p in enumerate(panels, 1)
-        }
-    images = overviews(measurement.panels) if found.pipeline is measure_spread else []
+    images = overviews(measurement.panels) if method.family is LINE else []
     saved = MeasureResults(
         title=title,
-        settings={"files": list(map(str, paths)), "method": method, **geometry}
+        settings={"files": list(map(str, paths)), "method": name, **geometry}
         | {key: value for group in groups if group for key, value in group.model_dump().items()},
         **with_notes(findings),
         read=read,
@@ -110,4 +112,21 @@ def measure_files(
         middle=place,
         timings=Timings(total=time.perf_counter() - started),
     )
-    return Results.of(saved, tables | _method_tables(saved.panels[0].extras))
+    return Results.of(saved, _curve_tables(measurement, place) | _method_tables(saved.panels[0].extras))
+
+
+def measure_files(
+    paths: Sequence[PathLike],
+    method: str = "phase-shift",
+    options: Mapping[str, Any] | None = None,
+    progress: Progress = silent,
+) -> Results:
+    """Read records and measure them. `options` are those of `read_gathers` and of `measure`, or for the
+    method "hv" of `hv_ratio`."""
+    found = any_method(method)
+    if isinstance(found, CurveMethod):
+        return _curve_files(paths, method, found, options or {}, progress)
+    if found.gives is Product.RATIO:
+        return hv_files(paths, method, options or {})
+    remedy = "Use the command groundroll fit." if found.gives is Product.FIT else "Score it in a scenario."
+    raise InputError(f"{method} gives {found.gives.value}, and measures no curve. {remedy}")

@@ -22,15 +22,14 @@ from ..results.ratios import SavedRatio
 from .naming import title_of
 from .summaries import findings_for_results, saying_read, stations_read
 
-HV = "hv"
-
 
 def _csv(found: HvRatio) -> str:
     return ratio_csv(found.frequency, found.ratio, found.log_std, found.findings)
 
 
-def hv_files(paths: Sequence[PathLike], options: Mapping[str, Any]) -> Results:
-    started, title = time.perf_counter(), title_of(paths)
+def hv_files(paths: Sequence[PathLike], name: str, options: Mapping[str, Any]) -> Results:
+    started = time.perf_counter()
+    title = title_of(paths)
     own, geometry = distribute(options, HvOptions, Geometry)
     settings = HvOptions(**own)
     with findings_for_results() as findings:
@@ -39,7 +38,7 @@ def hv_files(paths: Sequence[PathLike], options: Mapping[str, Any]) -> Results:
             found = hv_ratio([record.gather for record in records], **own)
     saved = HvResults(
         title=title,
-        settings={"files": list(map(str, paths)), "method": HV, **geometry} | settings.model_dump(),
+        settings={"files": list(map(str, paths)), "method": name, **geometry} | settings.model_dump(),
         **with_notes(findings),
         read=read,
         ratio=SavedRatio.of(found),

@@ -14,7 +14,6 @@ from ..records import NO_MODE, Curve, DispersionImage, Gather
 from .options import Limits
 from .plugins.guard import one_of
 
-POSITIONS_DIFFER = "positions-differ"
 AGREEMENT = 0.08  # picks agree if they are within this fraction of their median, or within
 AGREEING_STDS = 3  # this many standard deviations
 ASSUMED_STD = 0.02  # of the velocity, where a pick has none
@@ -82,7 +81,7 @@ class Measurement:
         """The curve gets them all. A panel gets its own, and those that are about no other panel."""
         own = [{*panel.gather.findings, *panel.curve.findings} for panel in self.panels]
         owned = set[Finding]().union(*own)
-        shared = {finding for finding in findings if finding not in owned and finding.code != POSITIONS_DIFFER}
+        shared = {finding for finding in findings if finding not in owned and finding.code != "positions-differ"}
         panels = tuple(
             replace(panel, curve=panel.curve.with_findings(one for one in findings if one in shared | its))
             for panel, its in zip(self.panels, own, strict=True)
@@ -142,7 +141,7 @@ def combine(curves: Sequence[Curve], among: str = "positions") -> Curve:
         if split:
             where = f"{len(split)} frequencies from {split[0]:.3g} to " * (len(split) > 1) + f"{split[-1]:.3g} Hz"
             doubt(
-                POSITIONS_DIFFER,
+                "positions-differ",
                 "The combined curve",
                 f"Mode {mode} {_DIFFERS} {among} at {where}. The curve follows their majority where there is one, "
                 "and otherwise its std shows the disagreement. Compare them in the report.",
@@ -177,5 +176,5 @@ def gathered(panels: Sequence[Panel], limits: Limits, reason: str, among: str = 
     for mode in sorted(set(limits.modes) - set(curve.mode.tolist())):
         note("mode-missing", f"No ridge could be identified as mode {mode}.")
     checks = _agreement([panel.curve for panel in panels if panel.checks])
-    doubt_failed(POSITIONS_DIFFER, "The combined curve", checks)
+    doubt_failed("positions-differ", "The combined curve", checks)
     return Measurement(curve, tuple(panels), checks)

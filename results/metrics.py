@@ -191,14 +191,14 @@ METRICS = {
     "silent_curve": Metric(
         "Wrong curve, no warning",
         "%",
-        "1 if over a fifth of all mode 0 picks are off by `tolerance`, and no warning doubts it.",
+        "1 if over a fifth of all mode 0 picks are off by `tolerance`, and it has no doubt.",
     ),
     "silent_profile": Metric(
         "Wrong Vs, no warning",
         "%",
-        "1 if time-averaged Vs is off by `tolerance` and outside its interval, and no warning doubts it.",
+        "1 if time-averaged Vs is off by `tolerance` and outside its interval, and it has no doubt.",
     ),
-    "doubted": Metric("Doubted", "%", "1 if the method failed, or a warning doubts its result; else 0."),
+    "doubted": Metric("Doubted", "%", "1 if the method failed, or its result has a doubt; else 0."),
     "section_log_vs_rms": Metric("Section RMS ln Vs", "%", "RMS error of ln Vs over the resolved part of the section."),
     "crosstalk": Metric(
         "Crosstalk", "%", "Share of a virtual gather's energy, within the band, whose lag shrinks with offset."

@@ -11,7 +11,6 @@ from ..modeling import LayeredModel
 from ..records import Curve, DispersionImage, Gather
 from ..records.curve import require_choice
 
-WHOLE = "profile"  # the stage that goes from records to a profile
 Options = ParamSpec("Options")
 Layers: TypeAlias = LayeredModel | Answer | Profile
 
@@ -41,7 +40,7 @@ def stage(name: Literal["profile"]) -> Callable[[WholeMethod[Options]], WholeMet
 def stage(name: str) -> Callable[[Any], Any]:
     """A decorator that says which step of the loop a function takes over. A type checker then holds it to that
     stage's signature."""
-    require_choice(name, "stage", ("image", "group", "pair", "array", *PARTS, WHOLE))
+    require_choice(name, "stage", ("image", "group", "pair", "array", *PARTS, "profile"))
 
     def mark(function: Any) -> Any:
         setattr(function, STAGE, name)

@@ -71,7 +71,7 @@ def interface():
                 if inspect.isfunction(method := getattr(thing, member)):
                     signatures[f"{name}.{member}"] = _parameters(method)
     for name, method in METHODS.items():
-        keys |= _keys(method.parameters, f"method.{name}.")
+        keys |= _keys(method.option_groups[0], f"method.{name}.")
     for group in METHODS["phase-shift"].settings({"interferometry": "coherence"})[:2]:
         keys |= _keys(type(group), "method.")
     commands = typer.main.get_command(app).commands

@@ -9,7 +9,7 @@ from ...records import Curve, DispersionImage
 from ..axes import velocity_axis
 from ..measurement import Panel
 from .pipeline import Noise, longest_run
-from .spac import FROM_THE_SIDE, NEEDS_ISOTROPY, ONE_LINE, VALID_KR, coefficients, directional_error
+from .spac import VALID_KR, coefficients, directional_error, doubt_if_linear
 
 
 def esac(noise: Noise, *, window: Positive | None = None, bandwidth: Positive | None = None) -> Panel:
@@ -54,8 +54,7 @@ def esac(noise: Noise, *, window: Positive | None = None, bandwidth: Positive | 
             "The noise is one-sided and J₀ fits the pairs poorly, so the picks may be wrong. "
             "Compare them with capon's.",
         )
-    if abs(np.mean(np.exp(2j * np.arctan2(*vectors.T)))) > ONE_LINE:
-        note("narrow-array", f"The stations lie nearly on one line, {NEEDS_ISOTROPY} {FROM_THE_SIDE}")
+    doubt_if_linear(vectors)
     return Panel(
         noise.records[0], DispersionImage(f, velocity, image), Curve(f[keep], picked[keep], (std * picked)[keep])
     )

@@ -7,14 +7,13 @@ import numpy as np
 
 from ...core.arrays import Floats
 from ...core.errors import InputError
-from ...core.findings import note
 from ...core.settings import Positive
 from ...records import NO_MODE, Curve, DispersionImage
 from ..axes import velocity_axis
 from ..measurement import Panel
 from .bessel import Pairs, Search, Waves
 from .pipeline import Noise
-from .spac import FROM_THE_SIDE, NEEDS_ISOTROPY, ONE_LINE, directional_error
+from .spac import directional_error, doubt_if_linear
 
 _LEAST_VALUES = 4  # distances, or twice as few with two horizontals
 _WORST_STD, _LEAST_STD = 0.12, 0.005
@@ -183,8 +182,7 @@ def fj(noise: Noise, *, window: Positive | None = None, bandwidth: Positive | No
     wanted |= {NO_MODE} if wanted != {0} else set()
     numbered = _numbered(ridges)
     curve = Curve.join(_curve(mode, ridge, numbered, pairs, vectors) for mode, ridge in numbered if mode in wanted)
-    if abs(np.mean(np.exp(2j * np.arctan2(*vectors.T)))) > ONE_LINE:
-        note("narrow-array", f"The stations lie nearly on one line, {NEEDS_ISOTROPY} {FROM_THE_SIDE}")
+    doubt_if_linear(vectors)
     speeds = np.concatenate(
         [2 * np.pi * np.exp(ridge.columns[0] - ridge.columns[1]) for ridge in ridges] or [[80, 2000]]
     )

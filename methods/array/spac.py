@@ -7,18 +7,27 @@ import scipy
 
 from ...core.arrays import Complexes, Floats
 from ...core.errors import InputError
-from ...core.findings import note
+from ...core.findings import doubt, note
 from ...core.settings import Count, Positive
 from ...records import Curve
 from ..measurement import Panel, combine
 from .pipeline import Noise, Windows
 
 VALID_KR = (1.0, 3.2)  # below, J₀ is too flat and sensor noise decides; above, too flat again, and the ring too sparse
-NEEDS_ISOTROPY = "so the result holds only if the noise comes from all sides."
-FROM_THE_SIDE = "If it comes from beside the line, the velocities are an upper bound."
-ONE_LINE = 0.8  # the length of the pairs' mean direction
+_ONE_LINE = 0.8  # the length of the pairs' mean direction
 _BATCHES = 8
 _LOUD = 4.0  # times the median power
+
+
+def doubt_if_linear(vectors: Floats) -> None:
+    """`vectors` run between the stations of each pair, m."""
+    if abs(np.mean(np.exp(2j * np.arctan2(*vectors.T)))) > _ONE_LINE:
+        doubt(
+            "linear-array",
+            "The curve",
+            "The stations lie nearly on one line, so the result holds only if the noise comes from all sides. If it "
+            "comes from beside the line, the velocities are an upper bound.",
+        )
 
 
 def coefficients(
@@ -103,11 +112,11 @@ def _rings(vectors: Floats) -> list[np.ndarray]:
     doubled = np.exp(2j * np.arctan2(*vectors.T))
     spanning = [ring for ring in rings if ring.size >= 3 and abs(doubled[ring].mean()) < 0.4]
     if not spanning:
-        on_a_line = bool(abs(doubled.mean()) > ONE_LINE)
         note(
             "narrow-array",
-            f"No ring of station pairs spans the azimuths, {NEEDS_ISOTROPY}" + f" {FROM_THE_SIDE}" * on_a_line,
+            "No ring of station pairs spans the azimuths, so the result holds only if the noise comes from all sides.",
         )
+        doubt_if_linear(vectors)
     return sorted(spanning or rings, key=lambda ring: distance[ring].mean())
 
 

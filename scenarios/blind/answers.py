@@ -17,11 +17,9 @@ from ...records.formats.curves.table import CurveFile
 from ...results.cases import MethodDetail, MethodOutcome, Score
 from ...results.dispersion import SavedCurve
 from ...results.metrics import OF_DEEP_PROFILES, OF_PROFILES
-from ...results.points import banded
 from ..running.exhibits import theory_of
 from ..running.judging import Judge, MethodRun, Part
 from ..scoring.table import INVERSION_FAILED
-from ..scoring.truth import default_band
 
 Found = TypeVar("Found")
 _KINDS = ("curve", "profile")
@@ -84,7 +82,7 @@ def _scored_part(curve: Curve, survey_wave: str) -> tuple[Curve, str, str]:
 
 
 def _curve(judge: Judge, answers: Answers, case: str, modes: Sequence[int], out: MethodRun) -> None:
-    scenario, clean = judge.scenario, judge.synthetic.gathers
+    clean = judge.synthetic.gathers
     if answers.has(case, "curve"):
         try:
             file = answers.read(case, "curve", _read_curve)
@@ -107,13 +105,11 @@ def _curve(judge: Judge, answers: Answers, case: str, modes: Sequence[int], out:
             f"Its curve is of {wave.title()} {kind} velocity, so its scores are not of the same quantity as others'.",
         )
     site = judge.site(clean, kind, wave)
-    out.band, parts = scenario.score.band or default_band(scenario, site.truth, clean[0]), [Part(out.curve, site)]
-    out.other_bands = {
-        banded(answers.label, band): MethodRun(band, failure=out.failure) for band in scenario.score.bands
-    }
-    for findings in (out, *out.other_bands.values()):
+    parts = [Part(out.curve, site)]
+    judge.set_bands(out, answers.label, None, site, clean[0])
+    for run in (out, *out.other_bands.values()):
         for mode in modes:
-            judge.score_mode(parts, mode, kind, findings)
+            judge.score_mode(parts, mode, kind, run)
     judge.judge_curves(parts, kind, out)
     if judge.case.drawn:
         theory = theory_of(site.truth, site.sides, Measurement(out.curve, ()), out.band, kind, None)
@@ -122,19 +118,21 @@ def _curve(judge: Judge, answers: Answers, case: str, modes: Sequence[int], out:
 
 def _profile(judge: Judge, answers: Answers, case: str, out: MethodRun) -> None:
     """A curve that could not be read costs a sound profile nothing."""
-    found, parts, earlier = [], [Part(out.curve, judge.whole_line)], out.failure
+    found = []
+    parts = [Part(out.curve, judge.whole_line)]
+    earlier = out.failure
     if answers.has(case, "profile"):
         out.failure = ""
         try:
             found = [answers.read(case, "profile", read_answer)]
         except InputError as error:
-            out.failure = INVERSION_FAILED * bool(len(out.curve)) + str(error)
+            out.failure = f"{INVERSION_FAILED}{error}" if len(out.curve) else str(error)
     elif not out.failure:
         note("answer-missing", "It gave no profile.")
     if found and found[0].doubtful:
         doubt("marked-doubtful", "Its profile", "Its column 'doubtful' says so.")
-    if judge.case.drawn and out.detail is None:
-        out.detail = MethodDetail(panels=[], curve=SavedCurve.of(out.curve))
+    if out.detail is None:
+        judge.show_curve(out)
     judge.score_profiles(found, parts, parts, out)
     out.failure = earlier or out.failure
 
@@ -147,10 +145,10 @@ def judged(judge: Judge, answers: Answers, case: str, modes: Sequence[int]) -> l
     with holding() as out.findings:
         if "curve" in kinds and judge.synthetic.gathers:
             _curve(judge, answers, case, modes, out)
-    with holding() as later:
+    with holding() as out.later_findings:
         if "profile" in kinds or not judge.synthetic.gathers:
             _profile(judge, answers, case, out)
-    return judge.outcomes(answers.label, out, later)
+    return judge.outcomes(answers.label, out)
 
 
 def evened(outcomes: Sequence[MethodOutcome]) -> list[MethodOutcome]:

@@ -15,13 +15,18 @@ _FOLDERS = ("core", "records", "modeling", "fdsim", "methods", "inversion", "res
 _LIBRARIES = ("numpy", "scipy", "numba", "disba", "cvxpy", "clarabel")
 
 
+def _source_files() -> list[Path]:
+    root = Path(__file__).parents[2]
+    return sorted((path for folder in _FOLDERS for path in (root / folder).rglob("*.py")), key=Path.as_posix)
+
+
 def _code_on_disk() -> dict[str, str]:
     """It is the same for a wheel and a checkout, whatever their line ends."""
-    root = Path(__file__).parents[2]
-    paths = sorted((path for folder in _FOLDERS for path in (root / folder).rglob("*.py")), key=Path.as_posix)
+    paths = _source_files()
     ours = digest_of(path.read_bytes().replace(b"\r\n", b"\n") for path in paths)[:16]
-    edited = " (edited after it was imported)" * changed_since_start(paths)
-    return {"groundroll": ours + edited} | {name: version(name) for name in _LIBRARIES}
+    if changed_since_start(paths):
+        ours += " (edited after it was imported)"
+    return {"groundroll": ours} | {name: version(name) for name in _LIBRARIES}
 
 
 CODE = _code_on_disk()
@@ -33,7 +38,7 @@ Inputs = dict[str, str | None]
 
 def code_is_current() -> bool:
     """If not, this process may hold a mixture of old and new modules."""
-    return "edited" not in CODE["groundroll"] and _code_on_disk() == CODE
+    return not changed_since_start(_source_files()) and _code_on_disk() == CODE
 
 
 def model_inputs(scenario: Scenario) -> Inputs:

@@ -1,6 +1,6 @@
 """A study's cases as jobs, and seeing them through on workers that may die."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from concurrent.futures.process import BrokenProcessPool
 from typing import Any, NamedTuple, Self
 
@@ -14,7 +14,7 @@ from ..schema.loading import Study
 from ..synthesis import check_records_fit, uses_greens
 from .identity import inputs_of, model_inputs
 from .judging import Case
-from .schedule import Job, Work, work_through
+from .schedule import Job, WhenFinished, Work, work_through
 from .store import digest, fingerprint
 from .warming import compiling_ahead
 from .workers import workers
@@ -39,16 +39,15 @@ class Crew(NamedTuple):
             raise InputError(f"--jobs is {jobs}. Give 1 or more.")
         if not wait >= 0:
             raise InputError(f"--wait is {wait:g}. Give 0 seconds or more.")
-        with concerning(study.origin):
-            for point in () if scheduler else study.points:  # a cluster's workers know their own memory
-                check_records_fit(point.scenario)
-        return cls(
-            jobs or (numba.get_num_threads() if study.case_count >= _WORTH_WORKERS else 1), scheduler, wait, apart
-        )
+        if not scheduler:  # a cluster's workers know their own memory
+            with concerning(study.origin):
+                for point in study.points:
+                    check_records_fit(point.scenario)
+        if jobs is None:
+            jobs = numba.get_num_threads() if study.case_count >= _WORTH_WORKERS else 1
+        return cls(jobs, scheduler, wait, apart)
 
-    def see_through(
-        self, jobs: Sequence[Job], work: Work, finished: Callable[[Job, Any, list[Finding]], None], progress: Progress
-    ) -> None:
+    def see_through(self, jobs: Sequence[Job], work: Work, finished: WhenFinished, progress: Progress) -> None:
         """As `work_through`. The jobs' keys differ."""
         missing = {job.key: job for job in jobs}
 
@@ -57,14 +56,10 @@ class Crew(NamedTuple):
             del missing[job.key]
 
         for attempt in range(_RESTARTS + 1):
-            if not (left := list(missing.values())):
+            if not missing:
                 return
             try:
-                with workers(min(self.jobs, len(left)), self.scheduler, self.wait, self.apart) as pool:
-                    alone = pool.slots == 1 and not self.scheduler
-                    threads = numba.get_num_threads() if alone else 1
-                    with compiling_ahead(left[0].case.scenario, threads):
-                        work_through(left, pool, threads, progress if alone and not self.apart else silent, work, done)
+                self._attempt(list(missing.values()), work, done, progress)
             except BrokenProcessPool:
                 if attempt == _RESTARTS:
                     raise GroundrollError(
@@ -74,6 +69,14 @@ class Crew(NamedTuple):
                     ) from None
                 note("worker-died", "A worker process died. Its unfinished cases were started again.")
 
+    def _attempt(self, jobs: Sequence[Job], work: Work, finished: WhenFinished, progress: Progress) -> None:
+        with workers(min(self.jobs, len(jobs)), self.scheduler, self.wait, self.apart) as pool:
+            alone = pool.slots == 1 and not self.scheduler
+            threads = numba.get_num_threads() if alone else 1
+            in_this_process = alone and not self.apart
+            with compiling_ahead(jobs[0].case.scenario, threads):
+                work_through(jobs, pool, threads, progress if in_this_process else silent, work, finished)
+
 
 def drawn_points(study: Study) -> set[int]:
     """Those whose first trial gets figures."""
@@ -82,15 +85,19 @@ def drawn_points(study: Study) -> set[int]:
 
 
 def jobs_of(study: Study, trials: Sequence[int]) -> list[Job]:
-    drawn, jobs = drawn_points(study), []
+    """A job for each of these trials at each point of the sweep. Jobs that share a key share that work."""
+    drawn = drawn_points(study)
+    jobs = []
     for n, point in enumerate(study.points):
-        scenario, inputs = point.scenario, inputs_of(point.scenario)
-        records = fingerprint(scenario, _RECORD_TABLES, model_inputs(scenario))
-        whole, by_greens = fingerprint(scenario, _CASE_TABLES, inputs), uses_greens(scenario)
+        scenario = point.scenario
+        inputs = inputs_of(scenario)
+        of_records = fingerprint(scenario, _RECORD_TABLES, model_inputs(scenario))
+        of_case = fingerprint(scenario, _CASE_TABLES, inputs)
+        by_greens = uses_greens(scenario)
         for trial in trials:
-            case = Case(scenario, trial, trial == 0 and n in drawn)
-            greens = digest(records, scenario.has_random_paths and trial) if by_greens else None
-            key = digest(whole, trial, case.drawn and scenario.report.model_dump())
-            shared = digest(records, bool(scenario.method), scenario.has_random_waves and trial)
-            jobs.append(Job(case, key, shared, greens, inputs))
+            case = Case(scenario, trial, drawn=trial == 0 and n in drawn)
+            key = digest(of_case, trial, scenario.report.model_dump() if case.drawn else None)
+            records = digest(of_records, bool(scenario.method), trial if scenario.has_random_waves else None)
+            greens = digest(of_records, trial if scenario.has_random_paths else None) if by_greens else None
+            jobs.append(Job(case, key, records, greens, inputs))
     return jobs

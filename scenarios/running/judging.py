@@ -1,29 +1,33 @@
 """A case's curves and profiles against its truth, whichever method made them."""
 
+import time
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...core.errors import GroundrollError
-from ...core.findings import Finding, doubts_in, note
+from ...core.errors import GroundrollError, MeasurementError
+from ...core.findings import Finding, doubts_in, holding, note
 from ...core.progress import Progress
 from ...inversion import Answer, Profile, join_profiles
-from ...methods.measurement import POSITIONS_DIFFER
+from ...inversion.section import Section
 from ...modeling import LayeredModel
 from ...records import Curve, Gather
 from ...results.base import with_notes
 from ...results.cases import MethodDetail, MethodOutcome, Score
+from ...results.dispersion import SavedCurve
 from ...results.metrics import OF_DEEP_PROFILES, OF_PROFILES
+from ...results.points import banded
 from ...results.profiles import SavedModel, SavedProfile, SavedSection
 from ..schema.acquisition import Traffic
-from ..schema.scenario import Scenario
+from ..schema.scenario import MethodEntry, Scenario
 from ..scoring.curves import Band, PickErrors, modal_scores
 from ..scoring.profiles import deep_scores, profile_scores, section_error
 from ..scoring.silence import curve_is_wrong
 from ..scoring.sites import Site
 from ..scoring.table import INVERSION_FAILED
+from ..scoring.truth import default_band
 from ..synthesis import Synthetic
 
 
@@ -52,7 +56,8 @@ class MethodRun:
     seconds: float | None = None
     inversion_seconds: float | None = None
     detail: MethodDetail | None = None
-    findings: list[Finding] = field(default_factory=list)  # of the measurement alone
+    findings: list[Finding] = field(default_factory=list)  # of the measurement
+    later_findings: list[Finding] = field(default_factory=list)  # of its inversion and its scoring
     wrong: dict[str, bool] = field(default_factory=dict)  # by the score that it counts in, if nothing doubts it
     picks: dict[int, PickErrors] = field(default_factory=dict)  # by mode
     other_bands: dict[str, "MethodRun"] = field(default_factory=dict)  # by label
@@ -76,88 +81,151 @@ def _review(answer: Answer, depths: Sequence[float]) -> None:
     if answer.intervals and depths[0] not in answer.intervals:
         note("answer-interval", f"Vs is scored to {depths[0]:g} m, and none of its intervals is of that depth.")
     for depth in sorted(set(depths) & set(answer.intervals)):
-        if not answer.intervals[depth][0] <= answer.model.average_vs(depth) <= answer.intervals[depth][1]:
+        low, high = answer.intervals[depth]
+        if not low <= answer.model.average_vs(depth) <= high:
             note("answer-interval", f"Its own Vs{depth:g} lies outside the interval that it states.")
+
+
+def _with_neighbours(
+    profiles: Sequence[Profile | Answer], inverted: Sequence[Part], parts: Sequence[Part]
+) -> list[tuple[Profile | Answer, Part]]:
+    """Each part with the profile that it is scored on. A position that has none takes its nearest neighbour's."""
+    pairs = list(zip(profiles, inverted, strict=True))
+    places = np.array([part.place for part in inverted])
+    for part in parts:
+        if part.place is not None and not any(part is other for other in inverted):
+            pairs.append((profiles[np.abs(places - part.place).argmin()], part))
+    return pairs
 
 
 class Judge:
     """Holds a case's records and its truth, and scores what the methods make of them."""
 
     def __init__(self, case: Case, synthetic: Synthetic, records: Sequence[Gather], progress: Progress) -> None:
-        self.case, self.scenario, self.synthetic, self.progress = case, case.scenario, synthetic, progress
+        self.case = case
+        self.scenario = case.scenario
+        self.synthetic = synthetic
         self.records = records
-        self.by_position = bool(self.scenario.inversion and self.scenario.inversion.section)
+        self.progress = progress
         self.whole_line = self.site(synthetic.gathers)
+        self.survey = replace(self.scenario.survey, reference_frequency=self.whole_line.truth.reference)
+        self.by_position = self.survey.section
         self.errors: list[GroundrollError] = []
 
     def site(self, gathers: Sequence[Gather], kind: str = "phase", wave: str | None = None) -> Site:
         return Site.under(self.scenario, self.synthetic.ground, gathers, kind == "group", wave)
 
-    def judge_curves(self, parts: Sequence[Part], kind: str, out: MethodRun) -> None:
-        if tolerance := self.scenario.score.tolerance:
-            out.wrong["silent_curve"] = any(curve_is_wrong(p.curve, p.site.truth, kind, tolerance) for p in parts)
+    def attempt(self, entry: MethodEntry, run: MethodRun) -> Any:
+        """What the method gives. If it fails or does not suit the scenario, this is None, and `run` says why."""
+        started = time.perf_counter()
+        try:
+            if reason := self.scenario.unsuited(entry):
+                raise MeasurementError(reason)
+            with holding() as run.findings:
+                return entry.method.run(self.records, entry.options, self.survey, self.progress)
+        except GroundrollError as error:
+            run.failure = str(error)
+            self.errors.append(error)
+            return None
+        finally:
+            run.seconds = time.perf_counter() - started
 
-    def score_mode(self, parts: Sequence[Part], mode: int, kind: str, out: MethodRun) -> None:
-        found = [modal_scores(part.curve, out.band, part.site.truth, part.site.sides, mode, kind) for part in parts]
-        out.add(mean_scores([scores for scores, _ in found]), mode)
-        out.picks[mode] = PickErrors.joined([each for _, each in found])
+    def set_bands(self, run: MethodRun, label: str, own: Band | None, site: Site, gather: Gather) -> None:
+        """Give a run the band that it is scored over, and a second run for each of the scenario's other bands."""
+        run.band = own or self.scenario.score.band or default_band(self.scenario, site.truth, gather)
+        for band in self.scenario.score.bands:
+            run.other_bands[banded(label, band)] = MethodRun(band, failure=run.failure)
+
+    def show_curve(self, run: MethodRun) -> None:
+        """For a run that has no images to draw."""
+        if self.case.drawn:
+            run.detail = MethodDetail(panels=[], curve=SavedCurve.of(run.curve))
+
+    def judge_curves(self, parts: Sequence[Part], kind: str, run: MethodRun) -> None:
+        if tolerance := self.scenario.score.tolerance:
+            run.wrong["silent_curve"] = any(curve_is_wrong(p.curve, p.site.truth, kind, tolerance) for p in parts)
+
+    def score_mode(self, parts: Sequence[Part], mode: int, kind: str, run: MethodRun) -> None:
+        found = [modal_scores(part.curve, run.band, part.site.truth, part.site.sides, mode, kind) for part in parts]
+        run.add(mean_scores([scores for scores, _ in found]), mode)
+        run.picks[mode] = PickErrors.joined([errors for _, errors in found])
 
     def true_model(self, part: Part) -> LayeredModel:
         return part.site.truth.model if part.place is None else self.synthetic.ground.column(part.place)
 
-    def inversion_failed(self, error: GroundrollError, out: MethodRun) -> None:
-        out.failure = f"{INVERSION_FAILED}{error}"
+    def inversion_failed(self, error: GroundrollError, run: MethodRun) -> None:
+        run.failure = f"{INVERSION_FAILED}{error}"
         self.errors.append(error)
 
     def score_profiles(
-        self, profiles: Sequence[Profile | Answer], picked: Sequence[Part], parts: Sequence[Part], out: MethodRun
+        self, profiles: Sequence[Profile | Answer], inverted: Sequence[Part], parts: Sequence[Part], run: MethodRun
     ) -> None:
-        """A method that fails has every score that it would have had, with no value, so that no limit overlooks it."""
-        places, depth = [part.place for part in picked if part.place is not None], self.scenario.score.depth
-        deep, tolerance, section = self.scenario.score.deep_depth, self.scenario.score.tolerance, None
-        out.wrong["silent_profile"] = False
+        """`inverted` are those of the `parts` that have a profile."""
+        run.wrong["silent_profile"] = False
+        places = [part.place for part in inverted if part.place is not None]
         own = [profile for profile in profiles if isinstance(profile, Profile)]
-        if places and not out.failure:
+        section = None
+        if places and not run.failure:
             try:
                 section = join_profiles(places, own)
             except GroundrollError as error:
-                self.inversion_failed(error, out)
-        if out.failure or not profiles:
-            others = ["section_log_vs_rms"] * self.by_position + list(OF_DEEP_PROFILES) * bool(deep)
-            out.add(dict.fromkeys([*OF_PROFILES, *others], np.nan))
+                self.inversion_failed(error, run)
+        if run.failure or not profiles:
+            self._score_no_profile(run)
             return
-        for answer in [profile for profile in profiles if isinstance(profile, Answer)]:
-            _review(answer, [depth, deep or depth])
-        scored = list(zip(profiles, picked, strict=True))
-        for part in parts:  # a position with no picks is left with its neighbour's profile, and is scored on that
-            if part.place is not None and not any(part is one for one in picked):
-                scored.append((profiles[np.abs(np.array(places) - part.place).argmin()], part))
-        each = [profile_scores(profile, self.true_model(part), depth) for profile, part in scored]
-        out.add(mean_scores(each))
-        out.wrong["silent_profile"] = any(
-            s["average_vs_error"] > (tolerance or 0) and not s.get("interval_holds") for s in each
-        )
-        if deep:
-            out.add(mean_scores([deep_scores(profile, self.true_model(part), deep) for profile, part in scored]))
+        self._score_each_profile(_with_neighbours(profiles, inverted, parts), run)
         if section:
-            out.add({"section_log_vs_rms": section_error(section, self.synthetic.ground)})
-        if out.detail and section:
+            run.add({"section_log_vs_rms": section_error(section, self.synthetic.ground)})
+            self._show_section(section, places, own, run)
+        else:
+            self._show_profile(profiles[0], self.true_model(inverted[0]), run)
+
+    def _score_no_profile(self, run: MethodRun) -> None:
+        """A method that fails has every score that it would have had, with no value, so that no limit overlooks it."""
+        metrics = list(OF_PROFILES)
+        if self.by_position:
+            metrics.append("section_log_vs_rms")
+        if self.scenario.score.deep_depth:
+            metrics += OF_DEEP_PROFILES
+        run.add(dict.fromkeys(metrics, np.nan))
+
+    def _score_each_profile(self, pairs: Sequence[tuple[Profile | Answer, Part]], run: MethodRun) -> None:
+        score = self.scenario.score
+        for profile, _ in pairs:
+            if isinstance(profile, Answer):
+                _review(profile, [score.depth, score.deep_depth or score.depth])
+        each = [profile_scores(profile, self.true_model(part), score.depth) for profile, part in pairs]
+        run.add(mean_scores(each))
+        run.wrong["silent_profile"] = any(
+            scores["average_vs_error"] > (score.tolerance or 0) and not scores.get("interval_holds") for scores in each
+        )
+        if score.deep_depth:
+            deep = [deep_scores(profile, self.true_model(part), score.deep_depth) for profile, part in pairs]
+            run.add(mean_scores(deep))
+
+    def _show_section(
+        self, section: Section, places: Sequence[float], profiles: Sequence[Profile], run: MethodRun
+    ) -> None:
+        if run.detail:
             true = self.synthetic.ground.vs_at(section.x, section.z)
-            out.detail = out.detail.model_copy(update={"section": SavedSection.of(section, places, own, true)})
-        elif out.detail:
-            model = self.true_model(picked[0])
-            shown: dict[str, object] = {"model": SavedModel.of(model)}
-            if own:
-                shown["profile"] = SavedProfile.of(own[0], (depth,), model.average_vs(depth))
-            else:
-                shown["answer"] = SavedModel.of(profiles[0].model)
-            out.detail = out.detail.model_copy(update=shown)
+            run.detail = run.detail.model_copy(update={"section": SavedSection.of(section, places, profiles, true)})
+
+    def _show_profile(self, profile: Profile | Answer, true: LayeredModel, run: MethodRun) -> None:
+        if not run.detail:
+            return
+        depth = self.scenario.score.depth
+        shown: dict[str, object] = {"model": SavedModel.of(true)}
+        if isinstance(profile, Profile):
+            shown["profile"] = SavedProfile.of(profile, (depth,), true.average_vs(depth))
+        else:
+            shown["answer"] = SavedModel.of(profile.model)
+        run.detail = run.detail.model_copy(update=shown)
 
     def _unexpected(self, findings: Iterable[Finding]) -> tuple[Finding, ...]:
         """Without those that the scenario itself answers."""
         expected = {"taken-as-love"}  # the direction of its blow is known
         if self.by_position:
-            expected.add(POSITIONS_DIFFER)
+            expected.add("positions-differ")
         if isinstance(self.scenario.source, Traffic) and not self.scenario.source.y:  # the road runs along the line
             expected.add("noise-direction")
         return tuple(finding for finding in findings if finding.code not in expected)
@@ -165,14 +233,14 @@ class Judge:
     def without_expected(self, curve: Curve) -> Curve:
         return replace(curve, findings=self._unexpected(curve.findings))
 
-    def outcomes(self, label: str, out: MethodRun, later: Sequence[Finding]) -> list[MethodOutcome]:
-        """Its own, and those over any other bands. `later` are the findings from after the measurement."""
-        of_curve = self._unexpected(out.findings)
-        findings = self._unexpected([*of_curve, *later])
+    def outcomes(self, label: str, run: MethodRun) -> list[MethodOutcome]:
+        """The run as it is saved, and after it the same over any other bands."""
+        of_curve = self._unexpected(run.findings)
+        findings = self._unexpected([*of_curve, *run.later_findings])
         if self.scenario.score.tolerance:
-            doubted = {"silent_curve": doubts_in(of_curve), "silent_profile": doubts_in(findings)}
-            out.add({metric: float(wrong and not doubted[metric]) for metric, wrong in out.wrong.items()})
-            out.add({"doubted": float(bool(doubts_in(findings) or out.failure))})
-        outcomes = [vars(out) | {"label": label} | with_notes(findings)]
-        outcomes += [vars(again) | {"label": name} | with_notes([]) for name, again in out.other_bands.items()]
+            doubts = {"silent_curve": doubts_in(of_curve), "silent_profile": doubts_in(findings)}
+            run.add({metric: float(wrong and not doubts[metric]) for metric, wrong in run.wrong.items()})
+            run.add({"doubted": float(bool(doubts_in(findings) or run.failure))})
+        outcomes = [vars(run) | {"label": label} | with_notes(findings)]
+        outcomes += [vars(other) | {"label": name} | with_notes([]) for name, other in run.other_bands.items()]
         return [MethodOutcome.model_validate(outcome) for outcome in outcomes]

@@ -4,10 +4,11 @@ import time
 from collections.abc import Sequence
 from pathlib import Path
 
-from ...core.errors import concerning
+from ...core.errors import InputError, concerning
 from ...core.files import PathLike
 from ...core.findings import Finding, note
 from ...core.progress import Progress, silent
+from ...methods.contract import Product
 from ...results import Results
 from ...results.base import with_notes
 from ...results.metrics import OF_PICKS
@@ -21,11 +22,25 @@ from .store import Store
 from .tallies import results_of
 
 
+def _check_suited(study: Study) -> None:
+    """Methods that give curves are compared side by side, so one that does not suit is a failed row that says why.
+    Any other method that suits no point of the sweep is a mistake in the scenario."""
+    reasons: dict[str, list[str]] = {}
+    for point in study.points:
+        for entry in point.scenario.method:
+            if entry.method.gives is not Product.CURVE:
+                reasons.setdefault(entry.title, []).append(point.scenario.unsuited(entry))
+    for at_each_point in reasons.values():
+        if all(at_each_point):
+            raise InputError(f"{at_each_point[0]} Change the survey, or leave the method out.")
+
+
 def _repeats(study: Study) -> list[Job]:
     """One noise-free trial can settle a claim. But a plug-in may draw random numbers, which only a second shows."""
-    scenarios = [point.scenario for point in study.points]
-    may_vary = any(scenario.plugins and not scenario.has_random_records for scenario in scenarios)
-    return jobs_of(study, [1]) if may_vary and study.scenario.claim and study.scenario.trials == 1 else []
+    if not study.scenario.claim or study.scenario.trials > 1:
+        return []
+    may_vary = any(point.scenario.plugins and not point.scenario.has_random_records for point in study.points)
+    return jobs_of(study, [1]) if may_vary else []
 
 
 def _store(keep: PathLike | None, jobs: Sequence[Job]) -> Store:
@@ -44,7 +59,8 @@ def _compute(
     jobs: Sequence[Job], store: Store, crew: Crew, with_picks: bool, progress: Progress
 ) -> tuple[list[Finished], set[str]]:
     """Every job's case, and the keys of those that were already kept. Picks are large, so most runs drop them."""
-    unique, cases = {job.key: job for job in jobs}, dict[str, Finished]()
+    unique = {job.key: job for job in jobs}
+    cases: dict[str, Finished] = {}
 
     def hold(key: str, case: Finished) -> None:
         cases[key] = case if with_picks else case.model_copy(update={"picks": {}})
@@ -64,6 +80,14 @@ def _compute(
     return [cases[job.key] for job in jobs], reused
 
 
+def _names_by_label(study: Study) -> dict[str, str]:
+    scenarios = [point.scenario for point in study.points]
+    names = dict.fromkeys((label for scenario in scenarios for label in scenario.labels), "theory")
+    names |= {entry.title: entry.name for scenario in scenarios for entry in scenario.method}
+    names |= {entry.label: "joint" for scenario in scenarios for entry in scenario.joint}
+    return names
+
+
 def run_scenario(
     study: Study | PathLike,
     keep: PathLike | None = None,
@@ -80,15 +104,17 @@ def run_scenario(
     `wait` is how long it may have no workers, s. With `isolate`, no plug-in runs in this process, which compiled
     code could end as if all were well.
     """
-    study, started = study if isinstance(study, Study) else load_scenario(study), time.perf_counter()
-    crew = Crew.of(study, jobs, scheduler, wait, isolate and any(point.scenario.plugins for point in study.points))
+    if not isinstance(study, Study):
+        study = load_scenario(study)
+    started = time.perf_counter()
     scenario = study.scenario
+    has_plugins = any(point.scenario.plugins for point in study.points)
+    crew = Crew.of(study, jobs, scheduler, wait, apart=isolate and has_plugins)
     with_picks = any((claim.a.metric or claim.metric) in OF_PICKS for claim in scenario.claim)
     with concerning(study.origin):
-        main, repeats = jobs_of(study, range(scenario.trials)), _repeats(study)
-        cases, reused = _compute(main + repeats, _store(keep, main), crew, with_picks, progress)
-    names = dict.fromkeys((label for point in study.points for label in point.scenario.labels), "theory")
-    names |= {entry.title: entry.name for point in study.points for entry in point.scenario.method}
-    names |= {entry.label: "joint" for point in study.points for entry in point.scenario.joint}
+        _check_suited(study)
+        main = jobs_of(study, range(scenario.trials))
+        cases, reused = _compute(main + _repeats(study), _store(keep, main), crew, with_picks, progress)
     scores = Scores(study, cases[: len(main)], cases[len(main) :])
-    return results_of(scores, scenario.model_dump(), names, started, len(reused & {job.key for job in main}))
+    reused &= {job.key for job in main}
+    return results_of(scores, scenario.model_dump(), _names_by_label(study), started, len(reused))

@@ -4,7 +4,7 @@ from collections import Counter, deque
 from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from ...core.findings import Finding
 from ...core.progress import Progress
@@ -29,65 +29,120 @@ class Job:
     inputs: Inputs
 
 
-def work_through(
-    jobs: Sequence[Job],
-    workers: Workers,
-    threads: int,
-    inner: Progress,
-    work: Work,
-    finished: Callable[[Job, Any, list[Finding]], None],
-) -> None:
-    """Call `finished` as each case ends, with the result and its findings.
+WhenFinished = Callable[[Job, Any, list[Finding]], None]
+"""Called as a case ends, with what its work returned and the findings of all its stages."""
 
-    `inner` is given to the tasks, so it must be `silent` for other processes.
-    """
-    groups: dict[str, list[Job]] = {}
-    for job in sorted(jobs, key=lambda job: job.greens or ""):
-        groups.setdefault(job.records, []).append(job)
-    waiting = deque(groups.values())
-    users = Counter(group[0].greens for group in waiting)
-    greens: dict[str | None, tuple[Any, list[Finding]] | None] = {None: (None, [])}  # None while it is being computed
-    ready: deque[tuple[Job, Any, list[Finding]]] = deque()
-    running: dict[Future[Any], tuple[str, Any, list[Finding]]] = {}
 
-    slots = workers.slots
+class _Made(NamedTuple):
+    """What a task returned, with the findings of all that went into it."""
 
-    def start(job: Job, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
-        terms = Terms(threads, CODE, job.case.scenario, job.inputs)
-        return workers.executor.submit(task, terms, function, *arguments, inner)
+    result: Any
+    findings: list[Finding]
 
-    def submit() -> bool:
-        if ready:
-            job, synthetic, findings = ready.popleft()
-            running[start(job, work, job.case, synthetic)] = ("case", job, findings)
+
+class _Task(NamedTuple):
+    """One that is running: what to do with its result, and the findings of the stages before it."""
+
+    then: Callable[[_Made], None]
+    earlier: list[Finding]
+
+
+class _Schedule:
+    """A case goes through up to three tasks: Green's functions, noise-free records, and its own work."""
+
+    def __init__(
+        self,
+        jobs: Sequence[Job],
+        workers: Workers,
+        threads: int,
+        progress: Progress,
+        work: Work,
+        finished: WhenFinished,
+    ) -> None:
+        self.workers = workers
+        self.threads = threads
+        self.progress = progress
+        self.work = work
+        self.finished = finished
+        by_records: dict[str, list[Job]] = {}
+        for job in sorted(jobs, key=lambda job: job.greens or ""):
+            by_records.setdefault(job.records, []).append(job)
+        self.without_records = deque(by_records.values())
+        self.with_records: deque[tuple[Job, _Made]] = deque()
+        self.greens_users = Counter(group[0].greens for group in self.without_records)
+        self.greens: dict[str, _Made | None] = {}  # None while they are being computed
+        self.running: dict[Future[Any], _Task] = {}
+
+    def run(self) -> None:
+        while self.without_records or self.with_records or self.running:
+            while len(self.running) < self._most_running() and self._start_next():
+                pass
+            for future in self._wait():
+                result, findings = future.result()
+                then, earlier = self.running.pop(future)
+                then(_Made(result, earlier + findings))
+
+    def _most_running(self) -> int:
+        """Enough to keep the workers busy. Records are large, so few are made ahead."""
+        slots = self.workers.slots
+        if slots == 1:
+            return 1
+        return 2 * slots if self.with_records else slots + 1
+
+    def _wait(self) -> list[Future[Any]]:
+        """Some tasks that have ended. Failures come last, so that the cases which ended with them are kept."""
+        while not (done := wait(self.running, _WATCH_SECONDS, FIRST_COMPLETED).done):
+            self.workers.watch()
+        return sorted(done, key=lambda future: future.cancelled() or future.exception() is not None)
+
+    def _start(self, job: Job, running: _Task, function: Callable[..., Any], *arguments: Any) -> None:
+        terms = Terms(self.threads, CODE, job.case.scenario, job.inputs)
+        self.running[self.workers.executor.submit(task, terms, function, *arguments, self.progress)] = running
+
+    def _start_next(self) -> bool:
+        """Returns False if no task can start yet."""
+        if self.with_records:
+            self._start_case(*self.with_records.popleft())
             return True
-        if not waiting:
+        if not self.without_records:
             return False
-        first = waiting[0][0]
-        case = first.case
-        if first.greens not in greens:
-            greens[first.greens] = None
-            running[start(first, shared_greens, case.scenario, case.trial)] = ("greens", first, [])
-        elif (shared := greens[first.greens]) is not None:
-            future = start(first, synthesise, case.scenario, case.trial, shared[0])
-            running[future] = ("records", waiting.popleft(), shared[1])
-            users[first.greens] -= 1
-            if first.greens and not users[first.greens]:
-                del greens[first.greens]
+        first = self.without_records[0][0]
+        if first.greens is None:
+            self._start_records(self.without_records.popleft(), _Made(None, []))
+        elif first.greens not in self.greens:
+            self._start_greens(first, first.greens)
+        elif greens := self.greens[first.greens]:
+            self._start_records(self.without_records.popleft(), greens)
+            self.greens_users[first.greens] -= 1
+            if not self.greens_users[first.greens]:
+                del self.greens[first.greens]
         else:
             return False
         return True
 
-    while waiting or ready or running:
-        while len(running) < (1 if slots == 1 else 2 * slots if ready else slots + 1) and submit():
-            pass
-        while not (done := wait(running, _WATCH_SECONDS, FIRST_COMPLETED).done):
-            workers.watch()
-        for future in sorted(done, key=lambda f: f.cancelled() or f.exception() is not None):  # failures last
-            (stage, subject, earlier), (result, findings) = running.pop(future), future.result()
-            if stage == "greens":
-                greens[subject.greens] = (result, findings)
-            elif stage == "records":
-                ready.extend((job, result, earlier + findings) for job in subject)
-            else:
-                finished(subject, result, earlier + findings)
+    def _start_greens(self, job: Job, key: str) -> None:
+        def keep(greens: _Made) -> None:
+            self.greens[key] = greens
+
+        self.greens[key] = None
+        self._start(job, _Task(keep, []), shared_greens, job.case.scenario, job.case.trial)
+
+    def _start_records(self, group: list[Job], greens: _Made) -> None:
+        def share(records: _Made) -> None:
+            self.with_records.extend((job, records) for job in group)
+
+        case = group[0].case
+        self._start(group[0], _Task(share, greens.findings), synthesise, case.scenario, case.trial, greens.result)
+
+    def _start_case(self, job: Job, records: _Made) -> None:
+        def finish(made: _Made) -> None:
+            self.finished(job, made.result, made.findings)
+
+        self._start(job, _Task(finish, records.findings), self.work, job.case, records.result)
+
+
+def work_through(
+    jobs: Sequence[Job], workers: Workers, threads: int, progress: Progress, work: Work, finished: WhenFinished
+) -> None:
+    """Do the work of every job. `progress` is given to the tasks, so it must be `silent` for other processes."""
+    _Schedule(jobs, workers, threads, progress, work, finished).run()

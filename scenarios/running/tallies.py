@@ -42,7 +42,8 @@ def _method_rows(method: MethodOutcome, least_coverage: float) -> Iterator[list[
 def _scores_csv(study: Study, outcomes: Sequence[Outcome]) -> str:
     def rows() -> Iterator[list[object]]:
         for case, outcome in enumerate(outcomes):
-            point, trial = study.points[case // study.scenario.trials], case % study.scenario.trials
+            number, trial = divmod(case, study.scenario.trials)
+            point = study.points[number]
             values = [v if type(v) in (int, float) else shown(v) for v in point.values.values()]
             for method in outcome.methods:
                 for row in _method_rows(method, point.scenario.score.least_coverage):
@@ -54,6 +55,11 @@ def _scores_csv(study: Study, outcomes: Sequence[Outcome]) -> str:
 def _median(seconds: Sequence[float | None]) -> float | None:
     known = [value for value in seconds if value is not None]
     return float(np.median(known)) if known else None
+
+
+def _cases_by_code(outcomes: Sequence[MethodOutcome]) -> dict[str, int]:
+    codes = [sorted({finding.code for finding in outcome.findings}) for outcome in outcomes]
+    return dict(Counter(code for of_case in codes for code in of_case))
 
 
 def _method_summaries(names: Mapping[str, str], outcomes: Sequence[Outcome]) -> list[MethodSummary]:
@@ -71,7 +77,7 @@ def _method_summaries(names: Mapping[str, str], outcomes: Sequence[Outcome]) -> 
             failed=sum(bool(part.failure) for part in parts),
             failures=Counter(part.failure for part in parts if part.failure).most_common(3),
             notes=Counter(note for part in parts for note in part.notes).most_common(3),
-            codes=dict(Counter(code for part in parts for code in sorted({one.code for one in part.findings}))),
+            codes=_cases_by_code(parts),
             seconds=_median([part.seconds for part in parts]),
             inversion_seconds=_median([part.inversion_seconds for part in parts]),
         )
@@ -90,7 +96,9 @@ def results_of(
     scores: Scores, settings: dict[str, Any], names: Mapping[str, str], started: float, reused: int
 ) -> Results:
     """`names` are the methods' by their labels, and `started` is a reading of `time.perf_counter`."""
-    study, scenario, outcomes = scores.study, scores.study.scenario, [case.outcome for case in scores.cases]
+    study = scores.study
+    scenario = study.scenario
+    outcomes = [case.outcome for case in scores.cases]
     counted = Counter(finding for outcome in outcomes for finding in outcome.findings)
     saved = RunResults(
         title=scenario.title or study.name,

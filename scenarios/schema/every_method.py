@@ -5,7 +5,7 @@ from typing import Any
 
 from ...core.errors import suggestion
 from ...core.findings import note
-from .fit import option_names
+from ...field.registry import any_method
 
 EXCEPT = "except"  # a Python keyword, so no method can have an option of this name
 
@@ -20,7 +20,7 @@ def _completed(entry: dict[str, Any], shared: dict[str, Any], number: int, own_k
         shared = {name: value for name, value in shared.items() if name != key}
     inherited = {key: value for key, value in shared.items() if key not in own}
     if inherited and isinstance(name := (own | inherited).get("name"), str):
-        known = [*own_keys, *option_names(name)]
+        known = [*own_keys, *any_method(name).option_names]
         for key in sorted(set(inherited) - set(known)):
             raise ValueError(
                 f"every_method.{key} is no option of method[{number}], {name}. {suggestion(key, known)} "

@@ -8,14 +8,14 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from ...core.errors import suggestion
 from ...core.settings import Count, Index, ModeList, NonNegative, Number, Positive, Settings, outermost
-from ...field.ratios import HV
+from ...field.registry import any_method, built_in_methods
 from ...inversion.curves.options import InversionOptions
+from ...methods.contract import Method, Product, Survey
 from ...methods.plugins.parts import AS_INVERTER, BY_NAME, PARTS, Outside, name_in
 from ...modeling.noise.instruments import Instruments
 from ...results.points import banded
 from .acquisition import Ambient, Hammer, Line, Noise, Series, Solver, Source, Traffic
 from .every_method import EXCEPT, with_shared_options
-from .fit import FIT, check_options, is_built_in, is_whole_plugin
 from .grounds import Model
 from .statements import Claim, Expect, Metric, flattened
 
@@ -28,7 +28,7 @@ class MethodEntry(Settings):
     model_config = Settings.model_config | {"extra": "allow"}
 
     name: str
-    """A method's name, `fit`, `hv`, or `file.py:function` or `module:function`, which runs that code."""
+    """A name that `groundroll list` shows; or `file.py:function` or `module:function`, which runs that code."""
     label: str = ""
     """What the scores and the report call it. The default is the name."""
     invert: bool = True
@@ -43,12 +43,8 @@ class MethodEntry(Settings):
         return self.label or self.name.rpartition(":")[2]
 
     @property
-    def makes_profile(self) -> bool:
-        return self.name == FIT or is_whole_plugin(self.name)
-
-    @property
-    def measures_curve(self) -> bool:
-        return self.name != HV and not self.makes_profile
+    def method(self) -> Method:
+        return any_method(self.name)
 
     @property
     def options(self) -> dict[str, Any]:
@@ -57,8 +53,8 @@ class MethodEntry(Settings):
     @model_validator(mode="after")
     def _known(self) -> Self:
         with outermost():
-            check_options(self.name, self.options, [*type(self).model_fields, EXCEPT])
-        if self.inverter and not (self.measures_curve and self.invert):
+            self.method.check(self.options, [*type(self).model_fields, EXCEPT])
+        if self.inverter and not (self.method.gives is Product.CURVE and self.invert):
             raise ValueError(f"'{self.title}' gives its inverter no curve. Leave that out.")
         return self
 
@@ -213,13 +209,33 @@ class Scenario(Settings):
     def plugins(self) -> list[str]:
         """The names of all the outside code that it runs."""
         parts = [entry.options.get(key) for entry in self.method for key in PARTS] + self._inverters
-        return [entry.name for entry in self.method if not is_built_in(entry.name)] + list(
-            filter(None, map(name_in, parts))
-        )
+        methods = [entry.name for entry in self.method if entry.name not in built_in_methods()]
+        return methods + [name for name in map(name_in, parts) if name]
 
     @property
     def _inverters(self) -> list[Outside | None]:
         return [entry.inverter for entry in self.method] + [entry.inverter for entry in self.curve]
+
+    @property
+    def survey(self) -> Survey:
+        """What its methods may know of how the records were made."""
+        source = self.source
+        component = ""
+        if self.receivers:
+            component = "strain" if self.receivers.gauge_length else self.receivers.component
+        return Survey(
+            blow=source.direction if isinstance(source, Hammer) else None,
+            component=component,
+            load=self.solver.load,
+            band=source.band if isinstance(source, Ambient) else None,
+            section=bool(self.inversion and self.inversion.section),
+        )
+
+    def unsuited(self, entry: MethodEntry) -> str:
+        """Why a method cannot be used on this scenario's records. Empty if it can."""
+        if entry.method.suits(self.survey, entry.options):
+            return ""
+        return f"{entry.title} does not suit this scenario: it needs {entry.method.takes}."
 
     def random_stream(self, trial: int, purpose: str) -> np.random.Generator:
         """Draws that depend on the seed, the trial and their purpose alone. Every point of a series gets the same
@@ -245,24 +261,21 @@ class Scenario(Settings):
 
     @model_validator(mode="after")
     def _of_the_right_motion(self) -> Self:
-        line, source, names = self.receivers, self.source, [entry.name for entry in self.method]
-        component = "" if line is None or line.gauge_length else line.component
-        if FIT in names and not (isinstance(source, Hammer) and source.direction == component != "x"):
-            raise ValueError(
-                "the method fit needs a hammer and vertical geophones, or both across the line. Use one that picks."
-            )
-        if component == "xyz" and not isinstance(source, Ambient):
+        if self.survey.component == "xyz" and not isinstance(self.source, Ambient):
             raise ValueError('receivers.component = "xyz" is for an ambient field. Choose one component.')
-        if HV in names and component != "xyz":
-            raise ValueError('the method hv needs an ambient field and receivers.component = "xyz".')
-        measuring = [entry.title for entry in self.method if not entry.makes_profile]
+        return self
+
+    @model_validator(mode="after")
+    def _can_be_inverted(self) -> Self:
+        measuring = [entry.title for entry in self.method if entry.method.gives in (Product.CURVE, Product.RATIO)]
         for label in {label for entry in self.joint for label in entry.methods} - set(measuring):
             raise ValueError(
                 f"a [[joint]] names '{label}', which measures nothing here. {suggestion(label, measuring)}"
             )
-        if self.joint and self.inversion and self.inversion.section:
+        if self.joint and self.survey.section:
             raise ValueError("a [[joint]] makes one profile, and no section. Leave one out.")
-        if self.inversion and self.inversion.section and (any(self._inverters) or any(map(is_whole_plugin, names))):
+        from_plugin = any(self._inverters) or any(entry.method.gives is Product.PROFILE for entry in self.method)
+        if from_plugin and self.survey.section:
             raise ValueError("a section is joined from groundroll's own profiles, and not a plug-in's. Leave one out.")
         if self.inversion and self.inversion.water_depth:
             raise ValueError("inversion.water_depth: scenarios do not support water. Only theory and invert take it.")

@@ -12,11 +12,9 @@ from ...core.arrays import Floats
 from ...core.errors import GroundrollError
 from ...core.findings import note
 from ...methods import Measurement, spectra
+from ...methods.curve_method import GROUP, LINE, PAIR, CurveMethod
 from ...methods.group.pipeline import arrivals
-from ...methods.line.pipeline import measure_spread
-from ...methods.pair.pipeline import measure_pairs
 from ...methods.picking.peaks import peaks
-from ...methods.registry import find_method
 from ...methods.spread import Spread
 from ...modeling import Ground, Impacts, Receivers
 from ...modeling.wavelets import ricker_spectrum
@@ -46,6 +44,7 @@ class Trial:
     clean: tuple[Gather, ...]  # the noise-free records of the method's own channels
     truth: Truth
     entry: MethodEntry
+    method: CurveMethod
     band: Band
     measurement: Measurement
     errors: list[GroundrollError]  # takes any that the method raises while it is being scored
@@ -57,12 +56,7 @@ class Trial:
 def pair_truth(trial: Trial) -> Callable[[Floats], Floats] | None:
     """For a survey of one receiver pair, the truth is the noise-free pair's own curve, which need not be a mode."""
     clean, source = trial.clean, trial.scenario.source
-    if (
-        find_method(trial.entry.name).pipeline is not measure_pairs
-        or len(clean) > 1
-        or clean[0].x.size != 2
-        or not isinstance(source, Hammer)
-    ):
+    if trial.method.family is not PAIR or len(clean) > 1 or clean[0].x.size != 2 or not isinstance(source, Hammer):
         return None
     pair = clean[0].select(np.argsort(clean[0].offset))
     size = fft.next_fast_len(4 * pair.data.shape[1], real=True)
@@ -141,13 +135,13 @@ def _virtual(trial: Trial) -> dict[str, float]:
 
 def smallest_gap(trial: Trial) -> dict[str, float]:
     """Two equal waves, the slower at mode 0's velocity, with the scenario's wavelet, spreading and noise."""
-    f, source, method = trial.scenario.score.gap_frequency, trial.scenario.source, find_method(trial.entry.name)
-    if f is None or not isinstance(source, Hammer) or method.pipeline is not measure_spread:
+    f, source, method = trial.scenario.score.gap_frequency, trial.scenario.source, trial.method
+    if f is None or not isinstance(source, Hammer) or method.family is not LINE:
         return {}
     line, slow = trial.clean[0], float(trial.truth.velocity(np.array([f]), count=1)[0, 0])
     if np.isnan(slow):
         return {"smallest_gap": np.nan}
-    bins, parameters = fft.rfftfreq(line.data.shape[1], line.dt), dict(method.settings(trial.entry.options)[2])
+    bins, parameters = fft.rfftfreq(line.data.shape[1], line.dt), dict(method.settings(trial.entry.options).own)
     turned = np.exp(2j * np.pi * trial.scenario.random_stream(trial.number, "gap").random())
     spreading = np.maximum(line.offset[:, None], 1e-3) ** (-0.5 * (trial.scenario.solver.load == "point"))
     velocity, smallest = slow * np.geomspace(0.7, 2.6, 400), 1.0
@@ -178,9 +172,9 @@ def smallest_gap(trial: Trial) -> dict[str, float]:
 
 def _separation(trial: Trial) -> dict[str, float]:
     """Each mode must have a peak of its own, nearer to it than a third of the way to the other, and within 15 %."""
-    method = find_method(trial.entry.name)
-    asked_for_both = method.pipeline is measure_spread and 1 in method.settings(trial.entry.options)[0].modes
-    if method.kind != "group" and not asked_for_both:
+    method = trial.method
+    asked_for_both = method.family is LINE and 1 in method.settings(trial.entry.options).limits.modes
+    if method.family is not GROUP and not asked_for_both:
         return {}
     image = trial.measurement.panels[0].image if trial.measurement.panels else None
     if image is None:
@@ -193,7 +187,7 @@ def _separation(trial: Trial) -> dict[str, float]:
 
 
 def _beams(trial: Trial) -> dict[str, float]:
-    if trial.entry.name not in ("array-fk", "capon"):
+    if trial.method.workings != "beams":
         return {}
     beams = Workings.of(trial.measurement.panels[0]).beams if trial.measurement.panels else None
     if not beams or (inside := trial.within(beams.frequency)).sum() < 2:
@@ -204,7 +198,7 @@ def _beams(trial: Trial) -> dict[str, float]:
 
 
 def _spac(trial: Trial) -> dict[str, float]:
-    if trial.entry.name != "spac" or trial.truth.wave == "love":
+    if trial.method.workings != "spac" or trial.truth.wave == "love":
         return {}
     spac = Workings.of(trial.measurement.panels[0]).spac if trial.measurement.panels else None
     if not spac or (inside := trial.within(spac.frequency)).sum() < 2:

@@ -42,7 +42,7 @@ def test_edited_picks_are_moved_aside_each_time(cli):
     for number in (1, 2):
         edited = "".join(picks.splitlines(keepends=True)[: 10 * number])
         Path("e/curve.csv").write_text(edited)
-        assert f"curve.csv went to {Path(f'e/replaced/{number}')}" in cli("measure a.npz --out e").stderr
+        assert "curve.csv (edited since this command wrote it)" in cli("measure a.npz --out e").stderr
         assert contents(f"e/replaced/{number}") == {f"e/replaced/{number}/curve.csv": edited.encode()}
         assert Path("e/curve.csv").read_text() == picks
 
@@ -114,7 +114,7 @@ def test_a_file_given_as_out_is_never_an_input(cli, line):
 @pytest.mark.parametrize("line", ["simulate s.toml --out mine.csv", "convert model.csv --out mine.csv"])
 def test_any_other_file_given_as_out_is_moved_aside(cli, line):
     Path("mine.csv").write_text("mine")
-    assert "mine.csv went to" in cli(line).stderr
+    assert "mine.csv (not written by this command)" in cli(line).stderr
     assert Path("replaced/1/mine.csv").read_text() == "mine"
 
 
@@ -154,6 +154,13 @@ def test_nothing_is_written_if_a_file_cannot_be_moved_aside(cli):
     before = contents()
     assert "cannot be moved" in cli("measure a.npz --out e", status=2).stderr
     assert contents() == before
+
+
+def test_a_link_that_is_moved_aside_still_leads_to_its_file(cli):
+    Path("e").mkdir()
+    Path("e/curve.csv").symlink_to("../model.csv")
+    cli("measure a.npz --out e")
+    assert Path("e/replaced/1/curve.csv").read_text() == Path("model.csv").read_text() == MODEL
 
 
 def test_a_failed_command_leaves_no_folder(cli):

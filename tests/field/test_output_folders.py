@@ -34,7 +34,7 @@ def tables(folder):
 def test_fewer_positions_leave_no_old_curve(cli, tmp_path):
     cli("measure 0.npz 1.npz 2.npz 3.npz --out m")
     (tmp_path / "m/positions/mine.csv").write_text("mine")
-    assert "warning" not in cli("measure 0.npz 1.npz --out m")
+    assert f"Removed {', '.join(CURVES[2:])} from m" in cli("measure 0.npz 1.npz --out m")
     assert tables(tmp_path / "m") == ["curve.csv", *CURVES[:2], "positions/mine.csv"]
     cli("measure 0.npz --out m")
     assert tables(tmp_path / "m") == ["curve.csv", "positions/mine.csv"]

@@ -6,15 +6,15 @@ from grounds import SOIL, against, errors, shot, waves
 from scipy.special import hankel1
 
 from groundroll.methods import beamformer, measure, music, phase_shift, sparse, spectra, tau_p
+from groundroll.methods.curve_method import LINE
 from groundroll.methods.line import lasso as lasso_module
 from groundroll.methods.line.lasso import solve_lasso
-from groundroll.methods.line.pipeline import measure_spread
 from groundroll.methods.picking.peaks import peaks
 from groundroll.methods.registry import METHODS
 from groundroll.modeling import add_noise, modal_velocity, read_model
 from groundroll.records import GroundrollWarning, InputError, read_curve, read_gather
 
-IMAGING = [name for name, method in METHODS.items() if method.pipeline is measure_spread and name != "null"]
+IMAGING = [name for name, method in METHODS.items() if method.takes == LINE.takes and name != "null"]
 PAPER_SPREAD, VELOCITY = 0.2 * np.arange(1, 145), np.linspace(100, 700, 301)
 
 

@@ -121,7 +121,7 @@ def test_a_package_registers_a_method(tmp_path):
     listed = subprocess.run(
         [sys.executable, "-m", "groundroll.cli", "list"], cwd=tmp_path, capture_output=True, text=True
     )
-    assert "fj, their-image" in listed.stdout
+    assert "installed packages:\n    their-image" in listed.stdout
 
 
 def test_crosstalk_and_likeness_tell_one_sided_traffic_apart():
