@@ -30,6 +30,7 @@ from groundroll.results import FitResults, HvResults, InvertResults, MeasureResu
 from groundroll.results.metrics import METRICS
 from groundroll.scenarios.schema import acquisition, grounds, statements
 from groundroll.scenarios.schema import scenario as schema
+from groundroll.scenarios.solvers import SOLVERS
 
 TABLES: dict[str, dict[str, type[BaseModel]]] = {
     "Scenario file": {
@@ -46,7 +47,7 @@ TABLES: dict[str, dict[str, type[BaseModel]]] = {
         "`[source]`: ambient": acquisition.Ambient,
         "`[receivers]`": acquisition.Line,
         "Even steps, in place of a list": acquisition.Steps,
-        "`[solver]`": acquisition.Solver,
+        "`[solver]`": acquisition.SolverChoice,
         "`[noise]`": acquisition.Noise,
         "`[noise.coloured]`": site.Coloured,
         "`[noise.coherent]`": site.Coherent,
@@ -130,6 +131,9 @@ def reference() -> str:
                 f"| `{key}` | {_default(field)} | {_text(meanings(group)[key])}{_listed(field)} |"
                 for key, field in group.model_fields.items()
             ]
+    lines += ["", "## Solvers", "", '`solver.kind = "auto"` tries them in this order.', ""]
+    lines += ["| kind | what it is |", "| --- | --- |"]
+    lines += [f"| `{name}` | {_text(solver.__doc__)} |" for name, solver in SOLVERS.items()]
     lines += ["", "## Each method's own options"]
     for name, method in METHODS.items():
         if not isinstance(method, CurveMethod):

@@ -10,14 +10,27 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..core.arrays import Bools, Floats
-from ..modeling import Ground, LayeredModel
+from ..modeling import Ground, LayeredModel, Wavelet
 from ..modeling.modal.theory import Modes, solve_modes
-from ..modeling.wavelets import ricker_spectrum
 from .column import Column
 from .grid import Grid
 from .medium import build_medium
 
 _MODES = 8
+
+
+def _with_stiff_half_space(model: LayeredModel) -> LayeredModel:
+    """Elastic, and with a half-space as fast as the fastest layer.
+
+    Over a soft half-space the waves leak and are no modes. They are as hard on the grid as over a stiff one.
+    """
+    vs = model.vs.copy()
+    vp = model.vp.copy()
+    fastest = np.argmax(vs)
+    if vs[-1] < vs[fastest]:
+        vs[-1] = vs[fastest]
+        vp[-1] = vp[fastest]
+    return LayeredModel(model.thickness, vp, vs, model.density)
 
 
 def _with_direct_wave(modes: Modes, model: LayeredModel, frequency: Floats, offsets: Floats) -> Modes:
@@ -44,29 +57,40 @@ class Waves:
     trapped: Bools  # whether it is a mode
 
     @staticmethod
-    def of(model: LayeredModel, peak: float, offsets: Floats, duration: float, wave: str) -> "Waves":
-        # Over a soft half-space the waves leak and are no modes. They are as hard on the grid as over a stiff one.
-        vs, vp = model.vs.copy(), model.vp.copy()
-        if vs[-1] < vs.max():
-            vs[-1], vp[-1] = vs.max(), vp[np.argmax(vs)]
-        elastic = LayeredModel(model.thickness, vp, vs, model.density)
-        frequency = peak * np.linspace(0.2, 2.8, 18)
+    def of(model: LayeredModel, wavelet: Wavelet, offsets: Floats, duration: float, wave: str) -> "Waves":
+        """As they reach receivers at `offsets`, in m, within `duration`, in s. `wave` is "rayleigh" or "love"."""
+        elastic = _with_stiff_half_space(model)
+        frequency = np.linspace(0.2 * wavelet.reference_frequency, wavelet.band_edge * 14 / 15, 18)
         modes = solve_modes(elastic, frequency, _MODES, wave, step=1.03)
-        modes = _with_direct_wave(modes, model, frequency, offsets) if wave == "love" else modes
+        if wave == "love":
+            modes = _with_direct_wave(modes, model, frequency, offsets)
         found = np.isfinite(modes.phase)
+        trapped = np.nonzero(found)[0] < _MODES
         f = np.broadcast_to(frequency, found.shape)[found]
-        group, excitation = np.abs(modes.group[found]), modes.excitation[found]
-        k = 2 * np.pi * f / modes.phase[found]
+        omega = 2 * np.pi * f
+        k = omega / modes.phase[found]
+        group = np.abs(modes.group[found])
+        excitation = modes.excitation[found]
+
         loss = k * np.abs(modes.kernels[found][:, :2].sum(axis=1) @ model.damping)
         reach = np.minimum(offsets, group[:, None] * duration)  # what arrives after the record's end does not count
         decay = np.exp(-2 * np.minimum(loss[:, None] * offsets, 300)) * np.where(reach < offsets, 0.1, 1.0)
-        energy = (f * np.abs(ricker_spectrum(f, peak)) * excitation)[:, None] ** 2 * decay + 1e-300
+        energy = (f * np.abs(wavelet.spectrum(f)) * excitation)[:, None] ** 2 * decay + 1e-300
         energy /= energy.sum(axis=0)  # far traces count as much as near ones
         share = energy.sum(axis=1) / energy.sum()
         distance = np.sqrt((energy * reach**2).sum(axis=1) / energy.sum(axis=1))
         keep = share > 1e-5
-        omega, trapped = 2 * np.pi * f[keep], (np.nonzero(found)[0] < _MODES)[keep]
-        return Waves(elastic, omega, k[keep], group[keep], excitation[keep], share[keep], distance[keep], wave, trapped)
+        return Waves(
+            model=elastic,
+            omega=omega[keep],
+            k=k[keep],
+            group=group[keep],
+            excitation=excitation[keep],
+            share=share[keep],
+            distance=distance[keep],
+            wave=wave,
+            trapped=trapped[keep],
+        )
 
     def _misfit(self, error: Floats) -> float:
         return float(np.sqrt(self.share @ np.minimum(error**2, 2.0)))

@@ -1,5 +1,6 @@
 """One shot in progress: its fields, stepped in chunks so that memory does not grow with time."""
 
+import math
 import threading
 
 import numpy as np
@@ -7,8 +8,7 @@ from scipy import sparse
 
 from ..core.arrays import Floats
 from ..core.errors import InputError
-from ..modeling import Impacts, Receivers, ricker
-from ..modeling.wavelets import BANDWIDTH, HALF_LENGTH
+from ..modeling import Impacts, Receivers, Wavelet
 from .absorber import EVERY
 from .kernels.layout import LANES, MECHANISMS, VX, VZ, Points, Singles
 from .kernels.stepping import advance, advance_in_parallel
@@ -29,9 +29,9 @@ def _some(all_points: Points, which: np.ndarray) -> Points:
     return Points(np.cumsum([0, *map(len, spans)]), all_points.cell[index], all_points.weight[index])
 
 
-def _low_pass(dt: float, frequency: float) -> Floats:
+def _low_pass(dt: float, wavelet: Wavelet) -> Floats:
     """Taps that pass the wavelet, and stop the faint hum that the absorber makes by acting every `EVERY` steps."""
-    passed = BANDWIDTH * frequency * dt
+    passed = wavelet.highest_frequency * dt
     gap = 1 / EVERY - 2 * passed  # the hum has the wavelet's band on either side
     if gap < 0.01:
         return np.ones(1)
@@ -45,8 +45,10 @@ class Run:
 
     def __init__(self, plan: Plan, impacts: Impacts, receivers: Receivers, components: str, threads: int = 1) -> None:
         grid = plan.grid
-        self.plan, self.impacts, self.receivers = plan, impacts, receivers
-        self.scheme = scheme = build_scheme(grid, plan.medium, plan.dt, impacts.frequency)
+        self.plan = plan
+        self.impacts = impacts
+        self.receivers = receivers
+        self.scheme = scheme = build_scheme(grid, plan.medium, plan.dt, impacts.wavelet.reference_frequency)
         self.fields = aligned((scheme.rows + 4) * scheme.pitch)
         strains = 2 if plan.medium.sh else 3
         self._memory = aligned(strains * MECHANISMS * grid.rows * grid.columns * int(plan.medium.damped))
@@ -58,8 +60,9 @@ class Run:
         self._taps = Points(starts, np.concatenate([t.cell for t in taps]), np.concatenate([t.weight for t in taps]))
         # The fields are kept near 1, far from the limits of float32, whatever the force.
         self._unit = float(np.abs(impacts.force).max() or 1.0) * 1e-6
-        self.start, self.step = impacts.start, 0
-        self._smoothing = _low_pass(plan.dt, impacts.frequency)
+        self.start = impacts.start
+        self.step = 0
+        self._smoothing = _low_pass(plan.dt, impacts.wavelet)
         self.steps = int((receivers.end - self.start) / plan.dt) + 4 + self._smoothing.size // 2
         self.traces = np.zeros((len(components) * receivers.x.size, receivers.samples))
         self._recent = np.zeros((2 + self._smoothing.size, len(self.traces)), dtype=np.float32)
@@ -72,26 +75,10 @@ class Run:
 
     def advance(self, until: int) -> None:
         """Take one chunk of steps towards step `until`, which may be passed by fewer than `EVERY`."""
-        impacts, dt, scheme = self.impacts, self.plan.dt, self.scheme
-        most = min(_CHUNK_UPDATES // (scheme.rows * scheme.columns), _CHUNK_VALUES // len(self.traces))
-        if impacts.x.size > 1:  # short chunks, so that only the few impacts under way are injected
-            most = min(most, int(8 / (impacts.frequency * dt)))
-        count = max(-(-min(most, until - self.step) // EVERY), 1) * EVERY
-        time, half = self.start + dt * (self.step + np.arange(count)), HALF_LENGTH / impacts.frequency
-        active = np.flatnonzero((impacts.time > time[0] - half) & (impacts.time < time[-1] + half))
-        forces = (
-            ricker(time[:, None] - impacts.time[active], impacts.frequency) * impacts.force[active] * dt / self._unit
-        )
+        count = self._chunk_length(until)
+        sources, forces = self._forces(count)
         sampled = np.empty((count, len(self.traces)), dtype=np.float32)
-        arguments = (
-            self.fields,
-            self._memory,
-            scheme,
-            _some(self._sources, active),
-            forces.astype(np.float32),
-            self._taps,
-            sampled,
-        )
+        arguments = (self.fields, self._memory, self.scheme, sources, forces, self._taps, sampled)
         if self._threads > 1:
             with _parallel:
                 advance_in_parallel(*arguments, self._threads)
@@ -99,8 +86,26 @@ class Run:
             advance(*arguments)
         self.step += count
         if not np.abs(sampled[-1]).max() < 1e12:
-            raise InputError(f"the run became unstable at {self.time:.3g} s. Use a time_step below {0.8 * dt:.3g} s.")
+            shorter = 0.8 * self.plan.dt
+            raise InputError(f"the run became unstable at {self.time:.3g} s. Use a time_step below {shorter:.3g} s.")
         self._resample(sampled)
+
+    def _chunk_length(self, until: int) -> int:
+        """In steps; a multiple of `EVERY`."""
+        cells = self.scheme.rows * self.scheme.columns
+        most = min(_CHUNK_UPDATES // cells, _CHUNK_VALUES // len(self.traces), until - self.step)
+        if self.impacts.x.size > 1:  # short chunks, so that only the few impacts under way are injected
+            most = min(most, int(8 * self.impacts.wavelet.period / self.plan.dt))
+        return max(math.ceil(most / EVERY), 1) * EVERY
+
+    def _forces(self, count: int) -> tuple[Points, Singles]:
+        """The impacts that are under way in the next `count` steps, and their scaled impulses: steps × impacts."""
+        impacts = self.impacts
+        wavelet = impacts.wavelet
+        time = self.start + self.plan.dt * (self.step + np.arange(count))
+        active = np.flatnonzero((impacts.time + wavelet.end > time[0]) & (impacts.time + wavelet.start < time[-1]))
+        forces = wavelet.samples(time[:, None] - impacts.time[active]) * impacts.force[active]
+        return _some(self._sources, active), (forces * self.plan.dt / self._unit).astype(np.float32)
 
     def _resample(self, sampled: Singles) -> None:
         history, receivers = np.concatenate([self._recent, sampled]), self.receivers

@@ -4,7 +4,7 @@ import threading
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Self
 
 import numba
 import numpy as np
@@ -12,22 +12,80 @@ import scipy
 
 from ..core.arrays import Floats
 from ..core.errors import InputError
+from ..core.kernel_cache import awaits_compiling
 from ..core.progress import Progress, silent
 from ..modeling import Ground, Impacts, LayeredModel, Receivers
+from ..modeling.solver import Wavefield, WavefieldSolver
+from ..modeling.spreading import line_to_point, objection_to_correction
 from ..records import Gather
+from .grid import Grid
+from .kernels.stepping import advance
+from .medium import build_medium
 from .plan import GridOptions, Plan, make_plan
 from .run import Run
 
 _TASK = "Finite differences"
 
 
-class Wavefield(NamedTuple):
-    """Particle velocity in the region, m/s, as frames × depths × positions."""
+class FiniteDifferences(WavefieldSolver, GridOptions):
+    """Finite differences in 2-D, on any ground. The load is a line, unless `line_to_point` corrects it to a point."""
 
-    time: Floats
-    x: Floats
-    z: Floats
-    velocity: Floats
+    name = "fd"
+
+    line_to_point: bool = False
+    """Whether a point load may be made from a line load, by the inverse Abel transform."""
+    threads: int | None = None
+    """How many cores to use. The default is all that numba may."""
+
+    def objection_to_load(self) -> str | None:
+        if self.load == "line" or self.line_to_point:
+            return None
+        return (
+            'the finite-difference solver is 2-D, so its load is a line. For a point, use kind = "layered", '
+            "or line_to_point = true."
+        )
+
+    def objection(self, ground: Ground, shot: Impacts, receivers: Receivers) -> str | None:
+        if self.load == "point":
+            return objection_to_correction(ground, shot, receivers)
+        return None
+
+    def gathers(
+        self, ground: Ground, shots: Sequence[Impacts], spreads: Sequence[Receivers], progress: Progress
+    ) -> list[Gather]:
+        if self.load == "line":
+            return simulate_shots(ground, shots, spreads, self, self.threads, progress)
+        corrections = [line_to_point(ground, shot, receivers) for shot, receivers in zip(shots, spreads, strict=True)]
+        listeners = [correction.listeners for correction in corrections]
+        lines = simulate_shots(ground, shots, listeners, self, self.threads, progress)
+        return [
+            correction.applied(line, shot) for correction, line, shot in zip(corrections, lines, shots, strict=True)
+        ]
+
+    def snapshots(
+        self, ground: Ground, shot: Impacts, receivers: Receivers, frames: int, progress: Progress
+    ) -> Wavefield:
+        """Always of a line load."""
+        return wavefield(ground, shot, receivers, frames, self, progress)
+
+    @property
+    def cell_size(self) -> float | None:
+        return self.spacing
+
+    def at_origin(self) -> Self:
+        return self.model_copy(update={"x": None})
+
+    def awaits_compiling(self) -> bool:
+        return awaits_compiling(advance)
+
+    def warm_up(self, direction: str) -> None:
+        """By a few steps on a small grid. It is not planned, since planning would compile the modal theory too."""
+        ground = Ground(LayeredModel([], [400], [200], 1800))
+        grid = Grid.covering(0, 40, 1.0, np.arange(13.0), 10.0)
+        plan = Plan(grid, build_medium(ground, grid, sh=direction == "y"), dt=1e-4, misfit=0.0)
+        shot = Impacts(0, 20, direction=direction)
+        receivers = Receivers([10, 20], 0.002, 0.5, component=direction)
+        Run(plan, shot, receivers, direction).advance(1)
 
 
 def _plan(

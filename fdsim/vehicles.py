@@ -9,7 +9,7 @@ from pydantic import Field
 from ..core.errors import InputError
 from ..core.limits import check_count
 from ..core.settings import Count, NonNegative, Number, Positive, Settings
-from ..modeling import Impacts
+from ..modeling import Impacts, Wavelet
 
 
 class Vehicle(Settings):
@@ -58,9 +58,16 @@ class Flow(Settings):
 
 
 def traffic_impacts(
-    vehicles: Sequence[Vehicle], road: tuple[float, float], frequency: float, rng: np.random.Generator, y: float = 0.0
+    vehicles: Sequence[Vehicle],
+    road: tuple[float, float],
+    frequency: float | Wavelet,
+    rng: np.random.Generator,
+    y: float = 0.0,
 ) -> Impacts:
-    """All impacts of the vehicles on a road from `road[0]` to `road[1]` that runs `y` metres beside the line."""
+    """All impacts of the vehicles on a road from `road[0]` to `road[1]` that runs `y` metres beside the line.
+
+    `frequency` is each impact's `Wavelet`, or the peak frequency of a Ricker wavelet, Hz.
+    """
     if not vehicles:
         raise InputError("no vehicle is on the road. List some, or use a heavier flow or a longer record.")
     if not road[0] < road[1]:

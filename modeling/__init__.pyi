@@ -7,7 +7,7 @@ from .modal.theory import dispersion_curve, modal_velocity, sensitivity
 from .noise.ambient import AmbientField, ambient_components, ambient_record
 from .noise.white import add_noise, multiply_noise
 from .survey import Impacts, Receivers
-from .wavelets import ricker
+from .wavelets import Ricker, Wavelet, ricker
 
 __all__ = [
     "AmbientField",
@@ -15,6 +15,8 @@ __all__ = [
     "Impacts",
     "LayeredModel",
     "Receivers",
+    "Ricker",
+    "Wavelet",
     "add_noise",
     "ambient_components",
     "ambient_record",

@@ -19,7 +19,7 @@ from ..records import Gather
 from .ground.lateral import Ground
 from .survey import Impacts, Receivers
 
-_PER_WAVELENGTH = 12  # of the slowest shear wave at the wavelet's peak
+_PER_WAVELENGTH = 12  # of the slowest shear wave at the wavelet's reference frequency
 _BEYOND = 4.0  # wavelengths past the last receiver, over which the integral is faded out
 _SAMPLED_DEPTH = 0.5  # of the fastest layer's wavelength: the ground that sets a surface wave's own
 
@@ -39,37 +39,58 @@ class LineToPoint:
 def _inverse_abel(offsets: Floats, x: Floats, fade_from: float, radial: bool) -> Floats:
     """Offsets × `x`. With x = r cosh t the integral has no singularity. Radial motion is transformed over distance."""
     slopes = scipy.interpolate.CubicSpline(x, np.diag(1 / x if radial else np.ones(x.size))).derivative()
+    count = 4 * x.size
     rows = []
     for r in offsets:
-        t = (np.arange(4 * x.size) + 0.5) * (step := np.arccosh(x[-1] / r) / (4 * x.size))
-        fade = np.cos(np.pi / 2 * np.clip((r * np.cosh(t) - fade_from) / (x[-1] - fade_from), 0, 1)) ** 2
-        rows.append(-(r if radial else 1.0) / np.pi * step * fade @ slopes(r * np.cosh(t)))
+        step = np.arccosh(x[-1] / r) / count
+        distance = r * np.cosh((np.arange(count) + 0.5) * step)
+        fade = np.cos(np.pi / 2 * np.clip((distance - fade_from) / (x[-1] - fade_from), 0, 1)) ** 2
+        rows.append(-(r if radial else 1.0) / np.pi * step * fade @ slopes(distance))
     return np.array(rows)
 
 
-def line_to_point(ground: Ground, impacts: Impacts, receivers: Receivers) -> LineToPoint:
+def _listener_spacing(ground: Ground, impacts: Impacts) -> float:
+    return ground.min_vs / impacts.wavelet.reference_frequency / _PER_WAVELENGTH
+
+
+def objection_to_correction(ground: Ground, impacts: Impacts, receivers: Receivers) -> str | None:
+    """Why `line_to_point` cannot correct this record, with the remedy; or None if it can."""
     if np.ptp(impacts.x):
-        raise InputError("the line-to-point correction is for one source position. For traffic, use flat layers.")
+        return "the line-to-point correction is for one source position. For traffic, use flat layers."
     if impacts.y.any() or receivers.y.any():
-        raise InputError("the line-to-point correction has no y. For positions off the line, use the layered solver.")
+        return "the line-to-point correction has no y. For positions off the line, use the layered solver."
     if impacts.direction != "z":
-        raise InputError(
+        return (
             'the line-to-point correction is for a vertical blow. For a horizontal one, use load = "line", or flat '
             "layers with the layered solver."
         )
-    source, model, peak = float(impacts.x[0]), ground.model, impacts.frequency
-    step = model.vs.min() / peak / _PER_WAVELENGTH
-    if np.abs(receivers.x - source).min() < 2 * step:
-        raise InputError(f"the line-to-point correction needs every receiver {2 * step:.2g} m or more from the source.")
-    beyond = _BEYOND * ground.column(source).average_vs(_SAMPLED_DEPTH * model.vs[-1] / peak) / peak
-    places, blocks = [], []
+    nearest = 2 * _listener_spacing(ground, impacts)
+    if np.abs(receivers.x - impacts.x[0]).min() < nearest:
+        return f"the line-to-point correction needs every receiver {nearest:.2g} m or more from the source."
+    return None
+
+
+def line_to_point(ground: Ground, impacts: Impacts, receivers: Receivers) -> LineToPoint:
+    if objection := objection_to_correction(ground, impacts, receivers):
+        raise InputError(objection)
+    source = float(impacts.x[0])
+    frequency = impacts.wavelet.reference_frequency
+    step = _listener_spacing(ground, impacts)
+    velocity = ground.column(source).average_vs(_SAMPLED_DEPTH * ground.half_space_vs / frequency)
+    beyond = _BEYOND * velocity / frequency
+    places = []
+    blocks = []
     for side in (-1, 1):
-        if (here := side * (receivers.x - source) > 0).any():
-            offsets = np.abs(receivers.x[here] - source)
-            x = np.arange(offsets.min() - step, offsets.max() + beyond, step)
-            blocks.append(np.zeros((receivers.x.size, x.size)))
-            blocks[-1][here] = _inverse_abel(offsets, x, offsets.max(), receivers.component == "x")
-            places.append(source + side * x)
-    duration = receivers.samples * receivers.dt
-    listeners = Receivers(np.concatenate(places), receivers.dt, duration, receivers.t0, 0.0, receivers.component)
+        on_this_side = side * (receivers.x - source) > 0
+        if not on_this_side.any():
+            continue
+        offsets = np.abs(receivers.x[on_this_side] - source)
+        x = np.arange(offsets.min() - step, offsets.max() + beyond, step)
+        block = np.zeros((receivers.x.size, x.size))
+        block[on_this_side] = _inverse_abel(offsets, x, offsets.max(), receivers.component == "x")
+        blocks.append(block)
+        places.append(source + side * x)
+    listeners = Receivers(
+        np.concatenate(places), receivers.dt, receivers.duration, receivers.t0, component=receivers.component
+    )
     return LineToPoint(receivers, listeners, np.hstack(blocks))

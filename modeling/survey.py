@@ -1,4 +1,4 @@
-"""What both solvers are given: the forces, and where and when the motion is recorded."""
+"""What every solver is given: the forces, and where and when the motion is recorded."""
 
 from dataclasses import dataclass
 
@@ -11,7 +11,7 @@ from ..core.findings import note
 from ..core.limits import check_record_size
 from ..records import Gather
 from ..records.curve import require_choice
-from .wavelets import HALF_LENGTH
+from .wavelets import Wavelet, as_wavelet
 
 AXES = ("z", "x", "y")
 
@@ -26,12 +26,14 @@ def _set_finite(target: object, size: int, **columns: ArrayLike) -> None:
 
 @dataclass(frozen=True, eq=False, init=False)
 class Impacts:
-    """Forces in one direction, each a Ricker wavelet. One value may stand for all impacts.
+    """Forces in one direction, all with the same wavelet. One value may stand for all impacts.
 
     Attributes:
         x, y: position, m. Only point loads have a `y`.
-        frequency: the wavelet's peak frequency, Hz.
-        time: of each wavelet's peak, s.
+        frequency: give a `Wavelet`, or the peak frequency of a Ricker wavelet, Hz. The attribute is the wavelet's
+            reference frequency.
+        wavelet: the force of a unit impact, as a function of time.
+        time: of each impact, s. A Ricker wavelet has its peak then.
         force: at the peak; N/m for a line load, and N for a point load.
         depth: m.
         direction: "z" (down), "x" (along the line) or "y" (across it).
@@ -39,6 +41,7 @@ class Impacts:
 
     x: Floats
     frequency: float
+    wavelet: Wavelet
     time: Floats
     force: Floats
     depth: Floats
@@ -48,17 +51,18 @@ class Impacts:
     def __init__(
         self,
         x: ArrayLike,
-        frequency: float,
+        frequency: float | Wavelet,
         time: ArrayLike = 0.0,
         force: ArrayLike = 1.0,
         depth: ArrayLike = 0.0,
         y: ArrayLike = 0.0,
         direction: str = "z",
     ) -> None:
-        require_positive(frequency, "frequency")
+        wavelet = as_wavelet(frequency)
         require_choice(direction, "direction", AXES)
         object.__setattr__(self, "direction", direction)
-        object.__setattr__(self, "frequency", float(frequency))
+        object.__setattr__(self, "wavelet", wavelet)
+        object.__setattr__(self, "frequency", wavelet.reference_frequency)
         size = max(np.size(values) for values in (x, time, force, depth, y)) if np.size(x) else 0
         _set_finite(self, size, x=x, time=time, force=force, depth=depth, y=y)
         if (self.depth < 0).any():
@@ -67,7 +71,7 @@ class Impacts:
     @property
     def start(self) -> float:
         """The time before which the ground is at rest, s."""
-        return float(self.time.min() - HALF_LENGTH / self.frequency)
+        return float(self.time.min() + self.wavelet.start)
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -108,6 +112,11 @@ class Receivers:
         """The time of the last sample, s."""
         return self.t0 + (self.samples - 1) * self.dt
 
+    @property
+    def duration(self) -> float:
+        """The number of samples times their interval, s."""
+        return self.samples * self.dt
+
     def gather(self, data: Floats, impacts: Impacts) -> Gather:
         """The record of `data`. It has a source position if all impacts share one."""
         fixed = not (np.ptp(impacts.x) or np.ptp(impacts.y))
@@ -117,6 +126,7 @@ class Receivers:
 
 
 def check_survey(impacts: Impacts, receivers: Receivers, line_load: bool) -> None:
+    """Refuse a survey that no solver could record."""
     if line_load and (impacts.y.any() or receivers.y.any()):
         raise InputError("a line load has no y. For positions off the line, use the layered solver with a point load.")
     if (impacts.direction == "y") != (receivers.component == "y") and not np.ptp(np.append(impacts.y, receivers.y)):
@@ -126,11 +136,17 @@ def check_survey(impacts: Impacts, receivers: Receivers, line_load: bool) -> Non
         )
     if receivers.end <= impacts.start:
         raise InputError(f"the record ends at {receivers.end:g} s, before the first impact. Lengthen the duration.")
-    nyquist, advice = 0.5 / receivers.dt, f"Use dt = {1 / (7 * impacts.frequency):.2g} s or less."
-    if nyquist < 1.5 * impacts.frequency:
-        raise InputError(f"dt = {receivers.dt:g} s cannot sample a wavelet of {impacts.frequency:g} Hz. {advice}")
-    if nyquist < 3 * impacts.frequency:
+    _check_sampling(impacts.wavelet, receivers.dt)
+
+
+def _check_sampling(wavelet: Wavelet, dt: float) -> None:
+    nyquist = 0.5 / dt
+    frequency = wavelet.reference_frequency
+    advice = f"Use dt = {3 / (7 * wavelet.band_edge):.2g} s or less."  # a little inside the limit, for the rounding
+    if nyquist < wavelet.band_edge / 2:
+        raise InputError(f"dt = {dt:g} s cannot sample a wavelet of {frequency:g} Hz. {advice}")
+    if nyquist < wavelet.band_edge:
         note(
             "wavelet-aliased",
-            f"The {impacts.frequency:g} Hz wavelet reaches past the Nyquist frequency of {nyquist:g} Hz. {advice}",
+            f"The {frequency:g} Hz wavelet reaches past the Nyquist frequency of {nyquist:g} Hz. {advice}",
         )

@@ -1,21 +1,107 @@
-"""The Ricker wavelet, whose peak is at time 0."""
+"""Source wavelets: the force of one impact as a function of time."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..core.arrays import Complexes, Floats
+from ..core.arrays import Complexes, Floats, require_positive
 
-HALF_LENGTH = 1.5  # periods of the peak frequency; the wavelet is below 1e-8 beyond it
-BANDWIDTH = 4.3  # times the peak frequency; the spectrum is below 1e-6 of its peak beyond it
+_AT_BAND_EDGE = 0.003  # the amplitude spectrum, as a share of its peak
+
+
+class Wavelet(ABC):
+    """The force of a unit impact. Time 0 is the instant of the shot.
+
+    Solvers know a source only through these members, so any subclass works with every solver.
+    """
+
+    @abstractmethod
+    def samples(self, time: ArrayLike) -> Floats:
+        """The force at these times, which are in s. Its peak is about 1."""
+
+    @abstractmethod
+    def spectrum(self, frequency: ArrayLike) -> Complexes:
+        """∫ samples(t) exp(−2πi f t) dt, in s, at frequencies f in Hz. They may be complex."""
+
+    @property
+    @abstractmethod
+    def start(self) -> float:
+        """The time before which the force is negligible, s."""
+
+    @property
+    @abstractmethod
+    def end(self) -> float:
+        """The time after which the force is negligible, s."""
+
+    @property
+    @abstractmethod
+    def reference_frequency(self) -> float:
+        """The dominant frequency, Hz. Damped ground has its stated velocities at this frequency."""
+
+    @property
+    @abstractmethod
+    def highest_frequency(self) -> float:
+        """The frequency above which the spectrum is negligible (a millionth of its peak), Hz."""
+
+    @property
+    def band_edge(self) -> float:
+        """The frequency above which the spectrum is under 0.3 % of its peak, Hz. Grids and records must reach it."""
+        frequency = np.linspace(0, self.highest_frequency, 1000)
+        amplitude = np.abs(self.spectrum(frequency))
+        return float(frequency[amplitude >= _AT_BAND_EDGE * amplitude.max()].max())
+
+    @property
+    def period(self) -> float:
+        """Of the reference frequency, s."""
+        return 1 / self.reference_frequency
+
+
+@dataclass(frozen=True)
+class Ricker(Wavelet):
+    """The wavelet of `ricker`. Its peak is at time 0, and the peak of its spectrum is at `frequency`, in Hz."""
+
+    frequency: float
+
+    def __post_init__(self) -> None:
+        require_positive(self.frequency, "frequency")
+        object.__setattr__(self, "frequency", float(self.frequency))
+
+    def samples(self, time: ArrayLike) -> Floats:
+        return ricker(time, self.frequency)
+
+    def spectrum(self, frequency: ArrayLike) -> Complexes:
+        ratio = (np.asarray(frequency) / self.frequency) ** 2
+        return np.asarray(2 / (np.sqrt(np.pi) * self.frequency) * ratio * np.exp(-ratio))
+
+    @property
+    def start(self) -> float:
+        return -self.end
+
+    @property
+    def end(self) -> float:
+        return 1.5 / self.frequency  # the force is below 1e-8 from here on
+
+    @property
+    def reference_frequency(self) -> float:
+        return self.frequency
+
+    @property
+    def highest_frequency(self) -> float:
+        return 4.3 * self.frequency
+
+    @property
+    def band_edge(self) -> float:
+        return 3 * self.frequency
+
+
+def as_wavelet(frequency: float | Wavelet) -> Wavelet:
+    """A number stands for the Ricker wavelet with that peak frequency, in Hz."""
+    return frequency if isinstance(frequency, Wavelet) else Ricker(frequency)
 
 
 def ricker(time: ArrayLike, frequency: float) -> Floats:
     """(1 - 2a) exp(-a), with a = (π · frequency · time)²."""
     a = (np.pi * frequency * np.asarray(time, dtype=float)) ** 2
     return np.asarray((1 - 2 * a) * np.exp(-a))
-
-
-def ricker_spectrum(frequency: ArrayLike, peak: float) -> Complexes:
-    """The Fourier transform of `ricker`, in seconds, at real or complex frequencies."""
-    ratio = (np.asarray(frequency) / peak) ** 2
-    return np.asarray(2 / (np.sqrt(np.pi) * peak) * ratio * np.exp(-ratio))

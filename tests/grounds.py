@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 
 from groundroll.modeling import Impacts, LayeredModel, Receivers, layered_response, modal_velocity
-from groundroll.modeling.wavelets import ricker_spectrum
+from groundroll.modeling.wavelets import Ricker
 from groundroll.records import Gather
 
 
@@ -47,7 +47,7 @@ def waves(x, *velocities, peak=30.0, dt=0.001, samples=1000):
     """Ricker wavelets that travel from x = 0, each with a velocity or a function of frequency."""
     f, x = np.fft.rfftfreq(samples, dt), np.asarray(x, dtype=float)
     speeds = [c(f) if callable(c) else c for c in velocities]
-    values = sum(np.exp(-2j * np.pi * f * (x[:, None] / c + 0.1)) for c in speeds) * ricker_spectrum(f, peak)
+    values = sum(np.exp(-2j * np.pi * f * (x[:, None] / c + 0.1)) for c in speeds) * Ricker(peak).spectrum(f)
     return Gather(np.fft.irfft(values, samples) / dt, dt, -0.1, x, source_x=0.0)
 
 

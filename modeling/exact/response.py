@@ -5,6 +5,8 @@ from it within the record, which makes the series exact. Frequencies are complex
 and damps what would wrap around in time. No mode is ever sought, so it holds where none exists.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 import scipy
 
@@ -18,7 +20,6 @@ from ..ground.attenuation import dispersion_exponent, velocity_factor
 from ..ground.layers import LayeredModel
 from ..ground.water import require_land
 from ..survey import Impacts, Receivers, check_survey
-from ..wavelets import BANDWIDTH, ricker_spectrum
 from .flexibility import surface_flexibility
 from .integration import even_integration
 from .sweeps import ACROSS, ALONG, DOWN
@@ -28,24 +29,72 @@ _BANDS = 4  # of frequency, each with wavenumbers only as far as its own poles r
 _BLOCK = 40_000  # flexibilities at a time, which then stay in the processor's cache
 
 
+class _Series(NamedTuple):
+    """How the integrals over frequency and wavenumber are sampled."""
+
+    lead: int  # samples before the record, back to when the ground is at rest
+    size: int  # samples in the period of the Fourier series
+    decay: float  # 1/s; the imaginary part of the angular frequencies is minus this
+    frequency: Complexes  # Hz
+    radius: float  # m
+
+
+def _series(model: LayeredModel, impacts: Impacts, receivers: Receivers, padding: float) -> _Series:
+    wavelet = impacts.wavelet
+    dt = receivers.dt
+    lead = max(int(np.ceil((receivers.t0 - impacts.start) / dt)), 0)
+    samples = lead + receivers.samples
+    overhang = wavelet.end - wavelet.start + wavelet.period  # s; room for an impact at the very end of the record
+    size = scipy.fft.next_fast_len(int(padding * (1.5 * samples + overhang / dt)), real=True)
+    period = size * dt
+    decay = np.log(1e5) / period
+
+    distance = np.hypot(receivers.x - impacts.x[:, None], receivers.y - impacts.y[:, None])
+    fastest = np.max(model.vp * 10 ** dispersion_exponent(model.damping))
+    travelled = fastest * (samples * dt + wavelet.period)
+    radius = padding * 0.55 * (distance.max() + max(travelled, 2 * distance.max()))
+
+    frequencies = wavelet.highest_frequency * period
+    wavenumbers = 3.2 * radius * wavelet.highest_frequency / model.vs.min()
+    remedy = "Shorten the record, or lower the source frequency."
+    check_count(0.6 * wavenumbers * frequencies * len(model), 10**10, "layer matrices", remedy)
+    check_memory(8 * wavenumbers * (np.unique(distance).size + 100), "The layered response", remedy)
+    frequency = np.arange(int(frequencies) + 1) / period - 1j * decay / (2 * np.pi)
+    return _Series(lead, size, decay, frequency, radius)
+
+
+def _split_at(model: LayeredModel, depth: float) -> tuple[Floats, Floats, int]:
+    """With an interface at `depth`: the layers for `surface_flexibility`, their damping, and which is below it."""
+    tops = model.top
+    if np.abs(tops - depth).min() > 1e-6:
+        tops = np.union1d(tops, [depth])
+    index = model.layer_at(tops)
+    layers = np.array([np.append(np.diff(tops), 0.0), model.vp[index], model.vs[index], model.density[index]])
+    return layers, model.damping[index], int(np.argmin(np.abs(tops - depth)))
+
+
+def _axis(name: str, love: bool) -> int:
+    if love:
+        return ACROSS
+    return DOWN if name == "z" else ALONG
+
+
 def _transfer(
     model: LayeredModel,
     impacts: Impacts,
     depth: float,
     offsets: Floats,
-    frequency: Complexes,
-    radius: float,
+    series: _Series,
     point: bool,
     component: str,
     progress: Progress,
 ) -> dict[int, Complexes]:
     """Displacement over force, but for its pattern with azimuth: by Bessel order, frequencies × offsets."""
-    peak, terms = impacts.frequency, terms_of(impacts.direction, component, point)
-    tops = np.union1d(model.top, [depth] if np.abs(model.top - depth).min() > 1e-6 else [])
-    index, loaded = model.layer_at(tops), int(np.argmin(np.abs(tops - depth)))
-    layers = np.array([np.append(np.diff(tops), 0.0), model.vp[index], model.vs[index], model.density[index]])
-    axes = {False: [DOWN if axis == "z" else ALONG for axis in (impacts.direction, component)], True: [ACROSS] * 2}
-    footprint = 0.005 * model.vs.min() / peak
+    frequency = series.frequency
+    reference = impacts.wavelet.reference_frequency
+    terms = terms_of(impacts.direction, component, point)
+    layers, damping, loaded = _split_at(model, depth)
+    footprint = 0.005 * model.vs.min() / reference
     if depth == 0 and offsets.min() < footprint:
         note(
             "receiver-under-load",
@@ -56,16 +105,53 @@ def _transfer(
         poles = 1.6 * 2 * np.pi * np.abs(frequency[band]).max() / model.vs.min()
         matrices = {}
         for order in out:
-            k, matrices[order] = even_integration(offsets, radius, poles, footprint, point, order)
+            k, matrices[order] = even_integration(offsets, series.radius, poles, footprint, point, order)
         for block in np.array_split(band, min(band.size, band.size * k.size // _BLOCK + 1)):
-            factor = velocity_factor(model.damping[index], frequency[block, None], peak)
-            ground = (k, 2 * np.pi * frequency[block], layers, factor, loaded)
-            values = {love: surface_flexibility(*ground, *axes[love]) for love in {term.love for term in terms}}
+            omega = 2 * np.pi * frequency[block]
+            factor = velocity_factor(damping, frequency[block, None], reference)
+            values = {}
+            for love in {term.love for term in terms}:
+                force = _axis(impacts.direction, love)
+                motion = _axis(component, love)
+                values[love] = surface_flexibility(k, omega, layers, factor, loaded, force, motion)
             for order, love, share in terms:
                 parts = values[love].reshape(-1, k.size) @ matrices[order]
                 out[order][block] += share * (parts[::2] + 1j * parts[1::2])
             progress("Layered response", ((block[-1] + 1) / frequency.size) ** 2)
     return out
+
+
+def _impulse_spectra(
+    model: LayeredModel, impacts: Impacts, receivers: Receivers, series: _Series, point: bool, progress: Progress
+) -> Complexes:
+    """The displacement if every impact were an impulse: frequencies × receivers."""
+    start = receivers.t0 - series.lead * receivers.dt
+    along = receivers.x - impacts.x[:, None]
+    across = receivers.y - impacts.y[:, None]
+    distance = np.hypot(along, across)
+    heard = impacts.time + impacts.wavelet.start < receivers.end + impacts.wavelet.period / 2
+    spectra = np.zeros((series.frequency.size, receivers.x.size), dtype=np.complex128)
+    for depth in np.unique(impacts.depth[heard]):
+        members = np.flatnonzero(heard & (impacts.depth == depth))
+        offsets, index = np.unique(np.round(distance[members], 9), return_inverse=True)
+        transfers = _transfer(model, impacts, depth, offsets, series, point, receivers.component, progress)
+        for i, columns in zip(members, index.reshape(members.size, -1), strict=True):
+            heading = np.array([along[i], across[i]]) / np.maximum(distance[i], 1e-12)
+            delay = np.exp(-2j * np.pi * series.frequency * (impacts.time[i] - start))
+            for order, transfer in transfers.items():
+                share = pattern(order, impacts.direction, receivers.component, heading)
+                spectra += impacts.force[i] * delay[:, None] * transfer[:, columns] * share
+    return spectra
+
+
+def _traces(spectra: Complexes, series: _Series, receivers: Receivers) -> Floats:
+    """From frequencies × receivers to receivers × samples, with the decay of the complex frequencies undone."""
+    dt = receivers.dt
+    samples = series.lead + receivers.samples
+    finer = 2 * series.frequency.size // series.size + 1  # sample the motion itself, even where it reaches past Nyquist
+    damped = scipy.fft.irfft(spectra.T, series.size * finer)[:, : samples * finer : finer] * (finer / dt)
+    traces = damped * np.exp(series.decay * dt * np.arange(samples))
+    return np.asarray(traces[:, series.lead :])
 
 
 def layered_response(
@@ -83,35 +169,8 @@ def layered_response(
     require_choice(load, "load", ("line", "point"))
     require_land(model, "the layered response")
     check_survey(impacts, receivers, load == "line")
-    peak, dt = impacts.frequency, receivers.dt
-    lead = max(int(np.ceil((receivers.t0 - impacts.start) / dt)), 0)
-    start, samples = receivers.t0 - lead * dt, lead + receivers.samples
-    size = scipy.fft.next_fast_len(int(padding * (1.5 * samples + 4 / (peak * dt))), real=True)
-    period = size * dt
-    decay = np.log(1e5) / period
-    along, across = receivers.x - impacts.x[:, None], receivers.y - impacts.y[:, None]
-    distance = np.hypot(along, across)
-    fastest = np.max(model.vp * 10 ** dispersion_exponent(model.damping))
-    radius = padding * 0.55 * (distance.max() + max(fastest * (samples * dt + 1 / peak), 2 * distance.max()))
-    wavenumbers = 3.2 * radius * BANDWIDTH * peak / model.vs.min()
-    remedy = "Shorten the record, or lower the source frequency."
-    check_count(0.6 * wavenumbers * BANDWIDTH * peak * period * len(model), 10**10, "layer matrices", remedy)
-    check_memory(8 * wavenumbers * (np.unique(distance).size + 100), "The layered response", remedy)
-
-    frequency = np.arange(int(BANDWIDTH * peak * period) + 1) / period - 1j * decay / (2 * np.pi)
-    spectra = np.zeros((frequency.size, receivers.x.size), dtype=np.complex128)
-    component, heard = receivers.component, impacts.time < receivers.end + 2 / peak
-    for depth in np.unique(impacts.depth[heard]):
-        members = np.flatnonzero(heard & (impacts.depth == depth))
-        offsets, index = np.unique(np.round(distance[members], 9), return_inverse=True)
-        transfers = _transfer(model, impacts, depth, offsets, frequency, radius, load == "point", component, progress)
-        for i, columns in zip(members, index.reshape(members.size, -1), strict=True):
-            heading = np.array([along[i], across[i]]) / np.maximum(distance[i], 1e-12)
-            delay = np.exp(-2j * np.pi * frequency * (impacts.time[i] - start))
-            for order, transfer in transfers.items():
-                share = pattern(order, impacts.direction, component, heading)
-                spectra += impacts.force[i] * delay[:, None] * transfer[:, columns] * share
-    spectra *= (2j * np.pi * frequency * ricker_spectrum(frequency, peak))[:, None]
-    finer = 2 * frequency.size // size + 1  # sample the motion itself, even where it reaches past Nyquist
-    traces = scipy.fft.irfft(spectra.T, size * finer)[:, : samples * finer : finer] * (finer / dt)
-    return receivers.gather((traces * np.exp(decay * dt * np.arange(samples)))[:, lead:], impacts)
+    series = _series(model, impacts, receivers, padding)
+    spectra = _impulse_spectra(model, impacts, receivers, series, load == "point", progress)
+    time_derivative = 2j * np.pi * series.frequency
+    spectra *= (time_derivative * impacts.wavelet.spectrum(series.frequency))[:, None]
+    return receivers.gather(_traces(spectra, series, receivers), impacts)

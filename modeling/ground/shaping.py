@@ -36,7 +36,7 @@ def undulated(
     )
     thickness = np.diff(ground.depths(x), axis=0, prepend=0.0)
     for row in thickness:
-        row *= np.exp(std * RandomField.draw(rng, length).at(x, np.zeros(1))[0])
+        row *= np.exp(std * RandomField.draw(rng, length).at(x, np.zeros(1)))
     return Ground(ground.model, [np.column_stack([x, row]) for row in np.cumsum(thickness, axis=0)])
 
 

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ...core.arrays import Floats
 from ...core.settings import NonNegative, Number, Positive, Settings
@@ -30,9 +29,13 @@ class RandomField:
         return cls(kx / length, kz / height, rng.uniform(0, 2 * np.pi, _WAVES))
 
     def at(self, x: Floats, z: Floats) -> Floats:
-        """Depths × positions."""
-        down, along = np.exp(1j * (z[:, None] * self.kz + self.phase)), np.exp(1j * self.kx[:, None] * x)
-        return np.asarray(np.sqrt(2 / _WAVES) * (down @ along).real)
+        """At the points (x, z), in m. The two arrays broadcast against each other."""
+        down = np.exp(1j * (z[..., None] * self.kz + self.phase))
+        along = np.exp(1j * x[..., None] * self.kx)
+        on_a_grid = x.ndim == 1 and z.shape[1:] == (1,)
+        # On a grid the sum over waves is a matrix product, which is many times faster.
+        total = down[:, 0] @ along.T if on_a_grid else np.einsum("...k,...k->...", down, along)
+        return np.asarray(np.sqrt(2 / _WAVES) * total.real)
 
 
 class Inclusion(Settings):
@@ -67,15 +70,15 @@ class Texture:
         """Below this, the factor is 1."""
         return max([self.depth, *(one.depth + one.height / 2 for one in self.inclusions)])
 
-    def factor(self, x: ArrayLike, z: ArrayLike) -> Floats:
-        """Depths × positions."""
-        x, z = np.atleast_1d(np.asarray(x, dtype=float)), np.atleast_1d(np.asarray(z, dtype=float))
-        factor = np.ones((z.size, x.size))
+    def factor_at(self, x: Floats, z: Floats) -> Floats:
+        """At the points (x, z), in m. The two arrays broadcast against each other."""
+        factor = np.ones(np.broadcast_shapes(x.shape, z.shape))
         if self.field:
             fade = np.sin(np.pi / 2 * np.clip((1 - z / self.depth) / _FADE, 0, 1)) ** 2
-            factor = np.exp(self.std * fade[:, None] * self.field.at(x, z))
-        for one in self.inclusions:
-            factor = factor * np.where(np.abs(z[:, None] - one.depth) < one.half_height(x), one.factor, 1.0)
+            factor = np.exp(self.std * fade * self.field.at(x, z))
+        for inclusion in self.inclusions:
+            inside = np.abs(z - inclusion.depth) < inclusion.half_height(x)
+            factor = factor * np.where(inside, inclusion.factor, 1.0)
         return factor
 
     def levels(self, x: float, count: int) -> Floats:

@@ -14,7 +14,7 @@ from ...core.arrays import Complexes, Floats
 from ...core.errors import InputError
 from ...core.settings import Count, Number, Positive, Settings
 from ...records import Gather
-from ..wavelets import ricker_spectrum
+from ..wavelets import Ricker
 
 Decibels = Annotated[float, Field(ge=-200, allow_inf_nan=True)]
 Level = Decibels | tuple[Decibels, Decibels]
@@ -119,7 +119,7 @@ class AirWave(_Added):
             raise InputError(f"dt = {gather.dt:g} s cannot sample an air wave of {self.frequency:g} Hz. Lower either.")
         samples, arrival = gather.data.shape[1], gather.offset / self.velocity - gather.t0
         f = scipy.fft.rfftfreq(2 * (samples + int(np.abs(arrival).max() / gather.dt)), gather.dt)
-        spectra = ricker_spectrum(f, self.frequency) * np.exp(-2j * np.pi * f * arrival[:, None])
+        spectra = Ricker(self.frequency).spectrum(f) * np.exp(-2j * np.pi * f * arrival[:, None])
         nearest = self.velocity / self.frequency / 4  # within which it no longer grows
         return np.asarray(scipy.fft.irfft(spectra)[:, :samples] / np.maximum(gather.offset, nearest)[:, None])
 

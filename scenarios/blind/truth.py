@@ -1,7 +1,7 @@
 """What a blind set keeps under truth/. Scoring needs nothing else: no model file, no plug-in and no random draw."""
 
 import json
-from dataclasses import astuple, dataclass, field
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Self, TypeVar
@@ -11,8 +11,7 @@ from pydantic import ValidationError
 
 from ...core.errors import InputError, concerning
 from ...core.files import read_bytes
-from ...modeling import Ground, LayeredModel
-from ...modeling.ground.texture import Inclusion, RandomField, Texture
+from ...modeling.ground.lateral import Ground, SerialisedGround
 from ...modeling.modal.tables import Wanted
 from ...records import Gather
 from ...results.base import Saved
@@ -53,30 +52,15 @@ class _Spread(Saved):
     component: str
 
 
-class CaseTruth(Saved):
+class CaseTruth(Saved, SerialisedGround):
     """The whole ground, and where its records were made."""
 
-    layers: list[list[float]]  # rows of thickness, Vp, Vs, density and damping
-    bottoms: list[list[list[float]] | None]
-    waves: list[list[float]] | None  # of the heterogeneity: rows of kx, kz and phase
-    std: float
-    depth: float
-    inclusions: list[dict[str, float]]
     spreads: list[_Spread]
 
     @classmethod
     def of(cls, synthetic: Synthetic) -> Self:
-        ground, model, texture = synthetic.ground, synthetic.ground.model, synthetic.ground.texture or Texture()
-        waves = np.array(astuple(texture.field)).tolist() if texture.field else None
-        return cls(
-            layers=np.array([model.thickness, model.vp, model.vs, model.density, model.damping]).tolist(),
-            bottoms=[None if bottom is None else bottom.tolist() for bottom in ground.bottoms],
-            waves=waves,
-            std=texture.std,
-            depth=texture.depth,
-            inclusions=[one.model_dump() for one in texture.inclusions],
-            spreads=[_Spread.model_validate(gather, from_attributes=True) for gather in synthetic.gathers],
-        )
+        spreads = [_Spread.model_validate(gather, from_attributes=True) for gather in synthetic.gathers]
+        return cls(**dict(synthetic.ground.serialise()), spreads=spreads)
 
     @classmethod
     def read(cls, folder: Path, case: str) -> Self:
@@ -84,10 +68,8 @@ class CaseTruth(Saved):
 
     def synthetic(self) -> Synthetic:
         """Its gathers are silent."""
-        field = RandomField(*np.array(self.waves)) if self.waves else None
-        texture = Texture(field, self.std, self.depth, tuple(Inclusion(**one) for one in self.inclusions))
-        ground = Ground(LayeredModel(*self.layers), self.bottoms, texture if texture.bottom else None)
-        return Synthetic(ground, tuple(Gather(np.zeros((len(s.x), 2)), 1.0, 0.0, **dict(s)) for s in self.spreads))
+        gathers = [Gather(np.zeros((len(spread.x), 2)), 1.0, 0.0, **dict(spread)) for spread in self.spreads]
+        return Synthetic(Ground.deserialise(self), tuple(gathers))
 
 
 class _StoredPoint(Saved):

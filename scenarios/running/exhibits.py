@@ -52,11 +52,11 @@ def _survey(gathers: Sequence[Gather]) -> Survey:
 
 def _interfaces(ground: Ground, reach: Floats) -> Interfaces:
     x = np.linspace(reach.min() - 0.05 * np.ptp(reach) - 1, reach.max() + 0.05 * np.ptp(reach) + 1, 400)
-    layers = Interfaces(x=x, depths=ground.depths(x), vs=ground.model.vs)
-    if ground.texture is None:
+    layers = Interfaces(x=x, depths=ground.depths(x), vs=ground.materials.vs)
+    if not ground.is_heterogeneous:
         return layers
-    z = np.linspace(0, 1.02 * ground.texture.bottom, 100)
-    return layers.model_copy(update={"z": z, "factor": ground.texture.factor(x, z)})
+    z = np.linspace(0, 1.02 * ground.heterogeneous_depth, 100)
+    return layers.model_copy(update={"z": z, "factor": ground.velocity_factor(x, z[:, None])})
 
 
 def _mode_shapes(model: LayeredModel, frequencies: Sequence[float]) -> ModeShapes:

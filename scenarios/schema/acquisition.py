@@ -1,18 +1,24 @@
 """A scenario's `[source]`, `[receivers]`, `[solver]` and `[noise]`."""
 
+from collections.abc import Callable, Sequence
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
+from pydantic import BeforeValidator, Discriminator, Field, Tag, field_validator, model_validator
 
 from ...core.arrays import Floats
+from ...core.errors import InputError, suggestion
 from ...core.limits import MAX_CHANNELS
-from ...core.settings import Count, NonNegative, Number, Positive, Settings
+from ...core.settings import Count, NonNegative, Number, Positive, Settings, outermost
 from ...fdsim import GridOptions, Vehicle
 from ...fdsim.vehicles import Flow
-from ...modeling import AmbientField
+from ...modeling import AmbientField, Ground, Impacts, Receivers
 from ...modeling.noise.site import AirWave, Coherent, Coloured, Hum
-from ...modeling.wavelets import HALF_LENGTH
+from ...modeling.solver import Load, Solver, WavefieldSolver
+from ...modeling.wavelets import Ricker, Wavelet
+from ..solvers import SOLVERS
+
+AUTO = "auto"
 
 
 class Steps(Settings):
@@ -62,8 +68,16 @@ class Hammer(Settings):
     """Records at each position, each with its own noise."""
 
     @property
+    def time_function(self) -> Wavelet:
+        return Ricker(self.frequency)
+
+    @property
     def t0(self) -> float:
-        return -(float(np.ceil(1e3 * HALF_LENGTH / self.frequency - 1e-9)) / 1e3 if self.delay is None else self.delay)
+        """The time of the record's first sample, s."""
+        if self.delay is not None:
+            return -self.delay
+        milliseconds = np.ceil(-1e3 * self.time_function.start - 1e-9)
+        return -float(milliseconds) / 1e3
 
 
 class Traffic(Settings):
@@ -83,6 +97,10 @@ class Traffic(Settings):
     """One run with all impacts, or Green's functions that all trials share. "auto" takes the cheaper."""
     response_length: Positive | None = None
     """Of each Green's function, s. The default is four times the slowest shear wave's longest journey."""
+
+    @property
+    def time_function(self) -> Wavelet:
+        return Ricker(self.frequency)
 
     @model_validator(mode="after")
     def _not_empty(self) -> Self:
@@ -130,25 +148,59 @@ class Line(Settings):
         return self
 
 
-class Solver(GridOptions):
-    kind: Literal["fd", "layered", "auto"] = "fd"
-    """Finite differences, or the exact response of flat layers. "auto" takes the second where the ground is flat."""
-    load: Literal["line", "point"] = "line"
+class SolverChoice(GridOptions):
+    kind: str = "fd"
+    """The name of one of the [solvers](#solvers), or "auto" for the first of them that applies."""
+    load: Load = "line"
     """A point load needs the layered solver, or `line_to_point`."""
     line_to_point: bool = False
     """Make a hammer's point load from the finite-difference solver's line load, by the inverse Abel transform.
     "auto" does so without being asked."""
 
+    @field_validator("kind")
+    @classmethod
+    def _registered(cls, kind: str) -> str:
+        if kind != AUTO and kind not in SOLVERS:
+            raise ValueError(f"there is no solver '{kind}'. {suggestion(kind, [*SOLVERS, AUTO])}")
+        return kind
+
     @model_validator(mode="after")
     def _possible(self) -> Self:
-        if self.line_to_point and (self.load != "point" or self.kind == "layered"):
-            raise ValueError('line_to_point is for load = "point", with kind = "fd" or "auto".')
-        if self.kind == "fd" and self.load == "point" and not self.line_to_point:
-            raise ValueError(
-                'the finite-difference solver is 2-D, so its load is a line. For a point, use kind = "layered", '
-                "or line_to_point = true."
-            )
+        able = [name for name, solver in SOLVERS.items() if "line_to_point" in solver.model_fields] + [AUTO]
+        if self.line_to_point and (self.load != "point" or self.kind not in able):
+            kinds = " or ".join(f'"{name}"' for name in able)
+            raise ValueError(f'line_to_point is for load = "point", with kind = {kinds}.')
+        self._first_without(lambda solver: solver.objection_to_load())
         return self
+
+    def candidates(self) -> list[Solver]:
+        """The solvers that `kind` allows, in order of preference. Each has those of these keys that it declares."""
+        keys = dict(self)
+        if self.kind == AUTO:
+            keys["line_to_point"] = self.load == "point"
+        allowed = [solver for name, solver in SOLVERS.items() if self.kind in (name, AUTO)]
+        with outermost():
+            return [solver(**{key: keys[key] for key in solver.model_fields if key in keys}) for solver in allowed]
+
+    def choose(self, ground: Ground, shots: Sequence[Impacts], spreads: Sequence[Receivers]) -> Solver:
+        """The first candidate that applies to these shots, each with its receivers."""
+        return self._first_without(lambda solver: solver.first_objection(ground, shots, spreads))
+
+    def for_snapshots(self) -> WavefieldSolver | None:
+        """The first candidate that can make them. It need not be the one that makes the records."""
+        return next((solver for solver in self.candidates() if isinstance(solver, WavefieldSolver)), None)
+
+    def _first_without(self, objection_of: Callable[[Solver], str | None]) -> Solver:
+        objections = {}
+        for solver in self.candidates():
+            objection = objection_of(solver)
+            if not objection:
+                return solver
+            objections[solver.name] = objection
+        if self.kind != AUTO:
+            raise InputError(objections[self.kind])
+        reasons = " ".join(f"({name}) {objection}" for name, objection in objections.items())
+        raise InputError(f"no solver applies: {reasons}")
 
 
 class Noise(Settings):

@@ -14,7 +14,7 @@ from ...methods.contract import Method, Product, Survey
 from ...methods.plugins.parts import AS_INVERTER, BY_NAME, PARTS, Outside, name_in
 from ...modeling.noise.instruments import Instruments
 from ...results.points import banded
-from .acquisition import Ambient, Hammer, Line, Noise, Series, Solver, Source, Traffic
+from .acquisition import Ambient, Hammer, Line, Noise, Series, SolverChoice, Source, Traffic
 from .every_method import EXCEPT, with_shared_options
 from .grounds import Model
 from .statements import Claim, Expect, Metric, flattened
@@ -156,7 +156,7 @@ class Scenario(Settings):
     """Needed unless there are only `[[curve]]` entries."""
     receivers: Line | None = None
     """Likewise."""
-    solver: Solver = Solver()
+    solver: SolverChoice = SolverChoice()
     """How the records are made."""
     noise: Noise = Noise()
     """What is put on them."""
@@ -301,8 +301,6 @@ class Scenario(Settings):
                 raise ValueError("a fibre does not record vertical motion, which is all that this survey has.")
             if self.instruments.natural_frequency or self.instruments.coupling:
                 raise ValueError("a fibre has no geophones. Leave instruments.natural_frequency and coupling out.")
-        if self.report.animation and (
-            self.solver.kind == "layered" or self.source is None or isinstance(self.source, Ambient)
-        ):
+        if self.report.animation and not (isinstance(self.source, Hammer | Traffic) and self.solver.for_snapshots()):
             raise ValueError('report.animation needs a hammer or traffic, and solver.kind = "fd".')
         return self

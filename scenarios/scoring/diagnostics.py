@@ -17,7 +17,6 @@ from ...methods.group.pipeline import arrivals
 from ...methods.picking.peaks import peaks
 from ...methods.spread import Spread
 from ...modeling import Ground, Impacts, Receivers
-from ...modeling.wavelets import ricker_spectrum
 from ...records import DispersionImage, Gather
 from ...results.dispersion import Workings
 from ..faults import with_noise
@@ -99,9 +98,10 @@ def _true_response(trial: Trial, virtual: Gather, source: Traffic) -> Gather:
     if key not in _responses:
         if len(_responses) > 16:
             _responses.clear()
-        lead, y = 1.5 / source.frequency, 0.0 if virtual.y is None else virtual.y
+        lead = -source.time_function.start
+        y = 0.0 if virtual.y is None else virtual.y
         receivers = Receivers(virtual.x, virtual.dt, virtual.data.shape[1] * virtual.dt + lead, -lead, y)
-        blow = Impacts(virtual.source_x or 0.0, source.frequency, y=virtual.source_y)
+        blow = Impacts(virtual.source_x or 0.0, source.time_function, y=virtual.source_y)
         (_responses[key],) = solve(trial.scenario, trial.ground, [blow], [receivers])
     return _responses[key]
 
@@ -148,7 +148,7 @@ def smallest_gap(trial: Trial) -> dict[str, float]:
     for gap in _GAPS:
         waves = [np.exp(-2j * np.pi * bins * (line.offset[:, None] / c - line.t0)) for c in (slow, slow * (1 + gap))]
         data = fft.irfft(
-            (waves[0] + turned * waves[1]) * spreading * ricker_spectrum(bins, source.frequency), line.data.shape[1]
+            (waves[0] + turned * waves[1]) * spreading * source.time_function.spectrum(bins), line.data.shape[1]
         )
         try:
             image = method.function(

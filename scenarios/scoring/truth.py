@@ -59,8 +59,9 @@ def extremes(scenario: Scenario, ground: Ground, left: float, right: float, wave
     x = np.unique(np.clip(np.append(ground.telling_positions(), [left, right]), left, right))
     depths = ground.depths(x)
     deepest = depths.max(initial=0.0)
-    if ground.texture:
-        x, deepest = np.union1d(x, np.linspace(left, right, 21)), max(deepest, ground.texture.bottom)
+    if ground.is_heterogeneous:
+        x = np.union1d(x, np.linspace(left, right, 21))
+        deepest = max(deepest, ground.heterogeneous_depth)
     elif not np.ptp(depths, axis=1).any():
         return []
     speed = [ground.column(at).average_vs(deepest + 1) for at in x]

@@ -7,7 +7,7 @@ from scipy.special import hankel2
 
 from groundroll.fdsim import simulate
 from groundroll.modeling import Impacts, LayeredModel, Receivers, layered_response, modal_velocity
-from groundroll.modeling.wavelets import ricker_spectrum
+from groundroll.modeling.wavelets import Ricker
 from groundroll.records import InputError
 
 HALF_SPACE = LayeredModel([], [600], [300], 1800)
@@ -23,7 +23,7 @@ def test_sh_waves_on_a_half_space_are_a_hankel_function():
     line = Receivers([5.0, 20.0, 45.0], 0.001, 0.4, -0.05, component="y")
     f = fft.rfftfreq(2**15, line.dt)[1:]
     displacement = hankel2(0, 2 * np.pi * f / 300 * line.x[:, None]) / (2j * 1800 * 300**2)
-    spectra = displacement * 2j * np.pi * f * ricker_spectrum(f, 30) * np.exp(2j * np.pi * f * line.t0)
+    spectra = displacement * 2j * np.pi * f * Ricker(30).spectrum(f) * np.exp(2j * np.pi * f * line.t0)
     true = fft.irfft(np.pad(spectra, ((0, 0), (1, 0))))[:, : line.samples] / line.dt
     assert misfit(layered_response(HALF_SPACE, Impacts(0, 30, direction="y"), line).data, true) < 1e-4
 

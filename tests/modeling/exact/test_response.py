@@ -8,7 +8,7 @@ from groundroll.modeling import Impacts, LayeredModel, Receivers, add_noise, lay
 from groundroll.modeling.exact.flexibility import surface_flexibility
 from groundroll.modeling.exact.sweeps import DOWN
 from groundroll.modeling.modal.theory import layer_rows, solve_modes
-from groundroll.modeling.wavelets import ricker_spectrum
+from groundroll.modeling.wavelets import Ricker
 
 
 @pytest.mark.parametrize(("component", "sign"), [("z", -1), ("x", 1)])
@@ -54,7 +54,7 @@ def test_a_point_loads_far_field_is_the_sum_of_its_modes():
         np.nansum(modes.vertical * k * hankel2(0, np.nan_to_num(k, nan=1) * r), axis=0)
         * np.pi
         * f
-        * ricker_spectrum(f, 20)
+        * Ricker(20).spectrum(f)
     )
     found = spectra(layered_response(model, Impacts(0, 20), Receivers([r], 0.004, 2.6, -0.1), "point"), f)[:, 0]
     assert misfit(found, expected) < 0.02
