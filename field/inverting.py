@@ -37,8 +37,9 @@ class InvertFiles(Settings):
 
 
 def _along_line(paths: Sequence[PathLike], files: Sequence[CurveFile]) -> list[float]:
-    for path in [path for path, file in zip(paths, files, strict=True) if file.place is None][:1]:
-        raise InputError(f"{path}: it has no x_m column with one position. Give them all with --set positions=[…].")
+    for path, file in zip(paths, files, strict=True):
+        if file.place is None:
+            raise InputError(f"{path}: it has no x_m column with one position. Give them all with --set positions=[…].")
     return along_line(np.array([file.place for file in files]))
 
 
@@ -47,7 +48,8 @@ def _with_peak(
 ) -> tuple[list[PathLike], dict[str, Any]]:
     """The curves' files; and the options, with the peak of any table of H/V among the files."""
     ratios = {path: found for path in paths if (found := read_ratio(path))}
-    if len(ratios) + ("hv_peak" in options) > bool(not how.section and not how.positions):
+    peaks = len(ratios) + int("hv_peak" in options)
+    if peaks > 1 or (peaks and (how.section or how.positions)):
         raise InputError("an H/V peak belongs to one profile. Give one, and invert each place on its own.")
     if len(ratios) == len(paths):
         raise InputError(f"{paths[0]}: H/V alone cannot tell depth from velocity. Give a dispersion curve with it.")
@@ -66,13 +68,12 @@ def invert_files(
 
     `options` are those of `invert`, and of `InvertFiles`.
     """
-    started, title = time.perf_counter(), title_of(paths)
+    started = time.perf_counter()
+    title = title_of(paths)
     own, rest = distribute(options or {}, InvertFiles, InversionOptions)
-    how, named, saved_section = (
-        InvertFiles(**own),
-        {"files": list(map(str, paths)), "start": start and str(start)},
-        None,
-    )
+    how = InvertFiles(**own)
+    named = {"files": list(map(str, paths)), "start": start and str(start)}
+    saved_section = None
     with findings_for_results() as findings:
         with noticing() as of_other_inputs:
             paths, rest = _with_peak(paths, rest, how)

@@ -9,4 +9,4 @@ from ..core.files import PathLike
 def title_of(paths: Sequence[PathLike]) -> str:
     if not paths:
         raise InputError("no file is named.")
-    return str(paths[0]) + (f" and {len(paths) - 1} more" if len(paths) > 1 else "")
+    return f"{paths[0]} and {len(paths) - 1} more" if len(paths) > 1 else str(paths[0])

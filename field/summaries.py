@@ -25,9 +25,9 @@ def _range(values: Iterable[float], unit: str) -> str:
 
 def _some(texts: Iterable[str], joint: str = "; ") -> str:
     distinct = list(dict.fromkeys(texts))
-    return joint.join(distinct[:_MOST_NAMED]) + f"{joint}and {len(distinct) - _MOST_NAMED} more" * (
-        len(distinct) > _MOST_NAMED
-    )
+    if len(distinct) > _MOST_NAMED:
+        distinct = [*distinct[:_MOST_NAMED], f"and {len(distinct) - _MOST_NAMED} more"]
+    return joint.join(distinct)
 
 
 def _places(gather: Gather) -> np.ndarray:
@@ -46,8 +46,11 @@ def _layout(gathers: Sequence[Gather]) -> str:
         steps += np.diff(np.sort(x)).round(3).tolist()
         if gather.source_x is not None and gather.x.size > 1:
             aside.append(abs((np.array([gather.source_x, gather.source_y]) - centre) @ across))
-    beside = f", with a source {max(aside):.3g} m beside the line" * bool(max(aside) > min(steps, default=0) / 2 + 0.01)
-    return f", {_range(steps, 'm')} apart{beside}" if steps else ""
+    if not steps:
+        return ""
+    if max(aside) > min(steps) / 2 + 0.01:
+        return f", {_range(steps, 'm')} apart, with a source {max(aside):.3g} m beside the line"
+    return f", {_range(steps, 'm')} apart"
 
 
 def _unused(lines: Iterable[str]) -> list[str]:
@@ -65,7 +68,8 @@ def records_read(records: Sequence[Record]) -> list[str]:
         f"{_range((gather.data.shape[1] * gather.dt for gather in gathers), 's')}"
         f" at intervals of {_range((1e3 * gather.dt for gather in gathers), 'ms')}",
     ]
-    parts += [f"{' and '.join(dict.fromkeys(marks))} motion"] * bool(set(marks) - {"unmarked", "vertical"})
+    if set(marks) - {"unmarked", "vertical"}:
+        parts.append(f"{' and '.join(dict.fromkeys(marks))} motion")
     return [f"Read {'; '.join(parts)}.", *_unused(line for record in records for line in record.unused)]
 
 

@@ -139,7 +139,9 @@ def combine(curves: Sequence[Curve], among: str = "positions") -> Curve:
             scatter = np.sum((velocity - mean) ** 2) / max(velocity.size - 1, 1)
             rows.append((frequency, mean, np.sqrt(scatter + 1 / np.sum(std**-2)), confidence))
         if split:
-            where = f"{len(split)} frequencies from {split[0]:.3g} to " * (len(split) > 1) + f"{split[-1]:.3g} Hz"
+            where = f"{split[-1]:.3g} Hz"
+            if len(split) > 1:
+                where = f"{len(split)} frequencies from {split[0]:.3g} to {where}"
             doubt(
                 "positions-differ",
                 "The combined curve",

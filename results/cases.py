@@ -73,6 +73,8 @@ class MethodOutcome(Saved):
     """Each is a metric, a mode or null, and a value or null."""
     failure: str
     """Why it gave no result; empty if it gave one."""
+    failed_inverting: bool = False
+    """Whether the failure came only in the inversion, so that its curve is scored."""
     seconds: float | None
     """Spent measuring."""
     inversion_seconds: float | None

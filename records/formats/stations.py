@@ -37,6 +37,17 @@ def is_sac(content: bytes) -> bool:
     )
 
 
+def _lost_records(stream: Any, size: int, warned: bool) -> bool:
+    """Whether some of a miniSEED file's `size` bytes were not read as records.
+
+    ObsPy passes over padding in silence, and over a damaged record with a warning. It warns of harmless things too.
+    """
+    headers = [trace.stats.mseed for trace in stream]
+    if size % min(header.record_length for header in headers):
+        return True
+    return warned and sum(header.number_of_records * header.record_length for header in headers) < size
+
+
 def _stream(content: bytes, code: str, kind: str) -> Any:
     import obspy
 
@@ -49,8 +60,7 @@ def _stream(content: bytes, code: str, kind: str) -> Any:
     except Exception as error:  # ObsPy raises whatever its parsing runs into
         reason = " ".join(str(error).split())
         raise InputError(f"the {kind} file is truncated or damaged ({reason:.200}). Copy it again.") from None
-    lost = any(word in str(w.message).lower() for w in caught for word in ("skip", "end of file", "not be read"))
-    if lost or (code == "MSEED" and len(content) % min(trace.stats.mseed.record_length for trace in stream)):
+    if code == "MSEED" and _lost_records(stream, len(content), warned=bool(caught)):
         raise InputError(f"the {kind} file is truncated or damaged: part of it is not a whole record. Copy it again.")
     return stream
 

@@ -19,7 +19,6 @@ from ...results.dispersion import SavedCurve
 from ...results.metrics import OF_DEEP_PROFILES, OF_PROFILES
 from ..running.exhibits import theory_of
 from ..running.judging import Judge, MethodRun, Part
-from ..scoring.table import INVERSION_FAILED
 
 Found = TypeVar("Found")
 _KINDS = ("curve", "profile")
@@ -126,7 +125,10 @@ def _profile(judge: Judge, answers: Answers, case: str, out: MethodRun) -> None:
         try:
             found = [answers.read(case, "profile", read_answer)]
         except InputError as error:
-            out.failure = f"{INVERSION_FAILED}{error}" if len(out.curve) else str(error)
+            if len(out.curve):
+                judge.inversion_failed(error, out)
+            else:
+                out.failure = str(error)
     elif not out.failure:
         note("answer-missing", "It gave no profile.")
     if found and found[0].doubtful:

@@ -26,7 +26,6 @@ from ..scoring.curves import Band, PickErrors, modal_scores
 from ..scoring.profiles import deep_scores, profile_scores, section_error
 from ..scoring.silence import curve_is_wrong
 from ..scoring.sites import Site
-from ..scoring.table import INVERSION_FAILED
 from ..scoring.truth import default_band
 from ..synthesis import Synthetic
 
@@ -53,6 +52,7 @@ class MethodRun:
     band: Band = (0.0, 0.0)
     scores: list[Score] = field(default_factory=list)
     failure: str = ""
+    failed_inverting: bool = False
     seconds: float | None = None
     inversion_seconds: float | None = None
     detail: MethodDetail | None = None
@@ -154,7 +154,8 @@ class Judge:
         return part.site.truth.model if part.place is None else self.synthetic.ground.column(part.place)
 
     def inversion_failed(self, error: GroundrollError, run: MethodRun) -> None:
-        run.failure = f"{INVERSION_FAILED}{error}"
+        run.failure = f"inversion: {error}"
+        run.failed_inverting = True
         self.errors.append(error)
 
     def score_profiles(

@@ -22,7 +22,6 @@ from ..schema.loading import Study
 from .curves import PickErrors
 
 Key = tuple[str, str, int | None]  # method, metric, mode
-INVERSION_FAILED = "inversion: "
 
 
 class Finished(Saved):
@@ -55,7 +54,7 @@ class Scores:
         raw, counted = self._raw[point], self._counted[point]
         if method.label not in self._failed[point]:
             self._failed[point][method.label] = np.zeros(self.trials, dtype=bool)
-        self._failed[point][method.label][trial] = method.failure and not method.failure.startswith(INVERSION_FAILED)
+        self._failed[point][method.label][trial] = bool(method.failure) and not method.failed_inverting
         thin = too_few_picks(method, self.study.points[point].scenario.score.least_coverage)
         for metric, mode, value in method.scores:
             if (key := (method.label, metric, mode)) not in raw:
