@@ -74,7 +74,7 @@ def _tables(line: LineFit, modes: Sequence[int], depths: Sequence[float]) -> tup
         return {"profile.csv": profiles[0].csv(depths), "curve.csv": curves[0]}, None
     x = along_line(np.array([middles(shots).mean(axis=0) for shots in line.shots]))
     section = join_profiles(x, profiles)
-    tables = section_tables(section, x, profiles)
+    tables = section_tables(section, profiles)
     tables |= {f"positions/curve-{n:03}.csv": curve for n, curve in enumerate(curves, 1)}
     return tables, SavedSection.of(section, x, profiles)
 

@@ -94,7 +94,7 @@ def invert_files(
                     profiles.append(invert(curve, model, **rest))
                 progress("Inverting", (n + 1) / len(paths))
             section = join_profiles(x, profiles)
-            tables = section_tables(section, x, profiles)
+            tables = section_tables(section, profiles)
             saved_section = SavedSection.of(section, x, profiles)
         else:
             with concerning(title), saying_read(read):

@@ -7,7 +7,7 @@ import numpy as np
 from ..core.arrays import Floats
 from ..core.files import csv_text
 from ..inversion import Profile
-from ..inversion.section import Section, resolved_tops
+from ..inversion.section import Section
 
 _ALONG_X = 0.1  # the most slope at which x stands for distance along a line, to half a percent
 
@@ -20,12 +20,13 @@ def along_line(places: Floats) -> list[float]:
     return list(map(float, places[:, 0] if along_x else (apart @ furthest / np.hypot(*furthest)).round(3)))
 
 
-def section_tables(section: Section, positions: Sequence[float], profiles: Sequence[Profile]) -> dict[str, str]:
-    tops = resolved_tops(section, positions, profiles)
+def section_tables(section: Section, profiles: Sequence[Profile]) -> dict[str, str]:
+    """section.csv and each profile's own table, by file name."""
+    resolved = section.resolved
     rows = (
-        (x, z, vs, int(top <= z <= depth))
-        for x, column, top, depth in zip(section.x, section.vs.T, tops, section.resolved_depth, strict=True)
-        for z, vs in zip(section.z, column, strict=True)
+        (x, z, section.vs[row, column], int(resolved[row, column]), int(section.doubtful[column]))
+        for column, x in enumerate(section.x)
+        for row, z in enumerate(section.z)
     )
     tables = {f"positions/profile-{n:03}.csv": profile.csv() for n, profile in enumerate(profiles, 1)}
-    return tables | {"section.csv": csv_text(("x_m", "depth_m", "vs_m_s", "resolved"), rows, 6)}
+    return tables | {"section.csv": csv_text(("x_m", "depth_m", "vs_m_s", "resolved", "doubtful"), rows, 6)}

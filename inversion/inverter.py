@@ -1,12 +1,13 @@
 """From a curve to a profile."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from ..core.arrays import Ints
 from ..core.errors import InputError
 from ..core.findings import doubt, note, noticing
 from ..core.progress import Progress, silent
@@ -15,11 +16,13 @@ from ..modeling.ground.water import drained, flooded, water_of
 from ..records import NO_MODE, Curve
 from .curves.appraisal import DRAWS, ensemble_of, estimate_of, if_damped, resolution_of
 from .curves.data import prepare
-from .curves.fitting import on_default_layers
+from .curves.fitting import Fit, on_default_layers
 from .curves.options import InversionOptions
+from .diagnostics import Diagnostics, Mixing, PickMatch, Sampling
 from .doubts import judge_numbering, judged
-from .numbering.search import Search
-from .profile import Profile
+from .estimate import Estimate
+from .numbering.search import Numbering, Search
+from .profile import Profile, Resolved
 from .resolution import resolved_range
 from .sampling.chains import require_bayesbay
 from .sampling.sampler import sampled
@@ -45,14 +48,16 @@ def _check(curve: Curve, default_std: float) -> None:
 
 
 def _with_water(options: dict[str, Any], start: LayeredModel | None) -> InversionOptions:
+    """The options with the starting model's water. Ground under water is saturated, unless the user says otherwise."""
     if start and (water := water_of(start)):
         given: dict[str, Any] = dict(zip(("water_depth", "water_vp", "water_density"), water, strict=True))
-        for key in [key for key, value in given.items() if options.get(key) not in (None, value)][:1]:
-            raise InputError(f"{key} = {options[key]}, and the starting model's water has {given[key]:g}. Keep one.")
-        return InversionOptions(**options | given)
-    is_wet = options.get("water_depth") and start is None and options.get("water_table") is None
-    wet: dict[str, Any] = {"water_table": 0.0} if is_wet else {}
-    return InversionOptions(**options | wet)
+        for key, value in given.items():
+            if options.get(key) not in (None, value):
+                raise InputError(f"{key} = {options[key]}, and the starting model's water has {value:g}. Keep one.")
+        options = options | given
+    elif options.get("water_depth") and start is None and options.get("water_table") is None:
+        options = options | {"water_table": 0.0}
+    return InversionOptions(**options)
 
 
 def invert(
@@ -69,57 +74,85 @@ def invert(
     return replace(profile, findings=tuple(findings))
 
 
+class _Appraised(NamedTuple):
+    """The best fit with its uncertainty, without any water above it."""
+
+    fit: Fit
+    estimate: Estimate
+    intervals: str  # how they were found
+    others: list[Fit]  # that the data also allow
+    mixing: Mixing | None = None
+    chains_agree: bool = True
+
+
+def _by_sampling(numberings: Sequence[Numbering], start: LayeredModel | None, progress: Progress) -> _Appraised:
+    """The chains cover the layerings of the best mode numbers, so only other mode numbers can be rivals."""
+    fit, estimate, mixing, chains_agree = sampled(numberings[0].fits[0], start, progress)
+    others = [numbering.fits[0] for numbering in numberings[1:]]
+    return _Appraised(fit, estimate, f"percentiles of {mixing.chains} Markov chains", others, mixing, chains_agree)
+
+
+def _by_least_squares(
+    numberings: Sequence[Numbering], start: LayeredModel | None, settings: InversionOptions, progress: Progress
+) -> _Appraised:
+    fit, *others = (fit for numbering in numberings for fit in numbering.fits)
+    if settings.ensemble:
+        draws = ensemble_of(fit, progress)
+        estimate = estimate_of(fit)._replace(draws=draws)
+        intervals = f"percentiles of {len(draws)} solves"
+    else:
+        estimate = estimate_of(fit)
+        intervals = "linearised" if estimate.draws is None else f"percentiles of {DRAWS} linearised solves"
+    return _Appraised(fit, estimate, intervals, [*others, *on_default_layers(fit, start)])
+
+
+def _match(fit: Fit, observed: Curve, modes: Ints, settings: InversionOptions) -> PickMatch:
+    """The fit's data are the picks that were given a mode, followed by any H/V peak."""
+    prediction = fit.solution.prediction
+    fitted = np.where(prediction.exists, np.exp(prediction.values), np.nan)
+    predicted = np.full(len(observed), np.nan)
+    predicted[modes != NO_MODE] = fitted[: len(fit.problem.data.curve)]
+    return PickMatch(observed, predicted, modes, float(fitted[-1]) if settings.hv_peak else None)
+
+
+def _resolved(fit: Fit, model: LayeredModel) -> Resolved:
+    """`model` includes any water, which the data do not decide."""
+    parameters = fit.problem.parameters
+    matrix = resolution_of(fit)[: parameters.count, : parameters.count]
+    top, bottom = resolved_range(parameters.tops, matrix)
+    water_layers = len(model) - parameters.count
+    return Resolved.of(model, np.pad(matrix, (water_layers, 0)), min(top, bottom), bottom)
+
+
 def _inverted(
     curves: list[Curve], start: LayeredModel | None, settings: InversionOptions, progress: Progress
 ) -> Profile:
-    start, water = start and drained(start), settings.water
+    start = start and drained(start)
     _check(Curve.join(curves), settings.default_std)
     if settings.method == "sampling":
         require_bayesbay()
     with threadpool_limits(1):  # the matrices are small, and threads only slow them
         search = Search(prepare(curves, settings.default_std), start, settings)
         numberings = search.numberings(progress)
-        fit, *others = (fit for numbering in numberings for fit in numbering.fits)
         judge_numbering(search.ridges, numberings)
-        mixing = None
-        chains_agree = True
         if settings.method == "sampling":
-            fit, estimate, mixing, chains_agree = sampled(fit, start, progress)
-            others = [numbering.fits[0] for numbering in numberings[1:]]
-            intervals = f"percentiles of {settings.chains} Markov chains"
-        elif settings.ensemble:
-            draws = ensemble_of(fit, progress)
-            estimate, intervals = estimate_of(fit)._replace(draws=draws), f"percentiles of {len(draws)} solves"
+            found = _by_sampling(numberings, start, progress)
         else:
-            estimate = estimate_of(fit)
-            intervals = "linearised" if estimate.draws is None else f"percentiles of {DRAWS} linearised solves"
-        others += [] if mixing else on_default_layers(fit, start)
-        rivals = (*map(estimate_of, others), *if_damped(fit, estimate))
-        parameters, prediction = fit.problem.parameters, fit.solution.prediction
-        resolution = resolution_of(fit)[: parameters.count, : parameters.count]
+            found = _by_least_squares(numberings, start, settings, progress)
+        fit = found.fit
+        rivals = [*map(estimate_of, found.others), *if_damped(fit, found.estimate)]
+        estimates = [estimate.under(settings.water) for estimate in (found.estimate, *rivals)]
+        resolved = _resolved(fit, estimates[0].model)
     if (search.data.curve.kind == "group").all():
         doubt("group-velocity-alone", "The profile", _GROUP_ALONE)
-    misfit = judged(fit)
-    modes, predicted = numberings[0].modes, np.full(len(search.data.curve), np.nan)
-    fitted = np.where(prediction.exists, np.exp(prediction.values), np.nan)
-    predicted[modes != NO_MODE], estimate = fitted[: len(fit.problem.data.curve)], estimate.under(water)
-    top, bottom = resolved_range(parameters.tops, resolution)
-    return Profile(
-        model=estimate.model,
-        start=flooded(parameters.model(parameters.admissible(parameters.mean)), water),
-        covariance=estimate.covariance,
-        resolution=np.pad(resolution, (int(bool(water)), 0)),
-        resolved_depth=bottom,
-        observed=search.data.curve,
-        predicted=predicted,
-        matched_mode=modes,
-        misfit=misfit,
-        converged=fit.solution.converged and chains_agree,
+    parameters = fit.problem.parameters
+    draws = estimates[0].draws
+    diagnostics = Diagnostics(
+        start=flooded(parameters.model(parameters.admissible(parameters.mean)), settings.water),
+        match=_match(fit, search.data.curve, numberings[0].modes, settings),
+        misfit=judged(fit),
+        converged=fit.solution.converged and found.chains_agree,
         iterations=fit.solution.iterations,
-        ensemble=estimate.draws,
-        resolved_top=min(top, bottom),
-        rivals=tuple(rival.under(water) for rival in rivals),
-        intervals=intervals,
-        mixing=mixing,
-        resonance=float(fitted[-1]) if settings.hv_peak else None,
+        sampling=Sampling.of(found.mixing, draws) if found.mixing and draws is not None else None,
     )
+    return Profile.of(estimates, found.intervals, resolved, diagnostics)

@@ -1,22 +1,24 @@
 """An inversion's result."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
-from ..core.arrays import Floats
+from ..core.arrays import Bools, Floats, Ints
 from ..core.findings import Findings, doubts_in
 from ..modeling import LayeredModel
 from ..modeling.ground.model_files import model_csv
 from ..records import Curve
 from .answer import Answer
+from .diagnostics import Diagnostics, Mixing, PickMatch
 from .estimate import Estimate
 from .resolution import is_too_shallow, reaches_bottom, resolved_layers, resolved_range
 from .site_class import CODE_DEPTH, SiteClass, site_classes
 
 _USUAL_DEPTHS = (10.0, 20.0, 30.0)
+_NO_PICKS = PickMatch(Curve([], []), np.zeros(0), np.zeros(0, dtype=np.int64))
 
 
 class Average(NamedTuple):
@@ -29,88 +31,83 @@ class Average(NamedTuple):
     resolved: bool
 
 
-class Mixing(NamedTuple):
-    """How a sampler's chains agree, at worst, on Vs averaged to several depths."""
+class Resolved(NamedTuple):
+    """Between which depths the data, and not the prior, decide a profile.
 
-    chains: int
-    steps: int  # of each
-    r_hat: float  # the spread of all the chains over that within one; 1 when they agree
-    effective_draws: float
-    layers: float  # the median number in a draw
+    Attributes:
+        matrix: row i shows how the true ln Vs of each layer enters layer i's estimate.
+        top: m. Above it the data hold less than one independent number, and the result is the prior.
+        depth: m. The same is so below it.
+        to_bottom: whether it is the layers' end that limits `depth`, and not the data. It is then a lower bound.
+    """
+
+    matrix: Floats
+    top: float
+    depth: float
+    to_bottom: bool
+
+    @classmethod
+    def of(cls, model: LayeredModel, matrix: Floats, top: float, depth: float) -> "Resolved":
+        """`depth` may be less than the matrix alone would give. The layers' end then does not limit it."""
+        to_bottom = reaches_bottom(matrix) and depth >= resolved_range(model.top, matrix)[1]
+        return cls(matrix, top, depth, to_bottom)
 
 
 @dataclass(frozen=True, eq=False)
 class Profile:
-    """A Vs profile, and what is known about it.
+    """A Vs profile with its uncertainty. The most used parts of its fields are properties too, such as `model`.
 
     Attributes:
-        model: the most probable layers, under any water.
-        start: the prior's mean.
-        covariance: the posterior covariance of ln Vs.
-        resolution: row i shows how the true ln Vs of each layer enters layer i's estimate.
-        resolved_depth: m. Below it the data hold less than one independent number, and the result is the prior.
-            With `resolved_to_bottom` it is only a lower bound.
-        observed: the picks as they were fitted, after thinning.
-        predicted: the model's velocity at each of them, m/s; NaN where the mode does not exist.
-        matched_mode: the mode that each was fitted as; `NO_MODE` for one that was left out.
-        misfit: the RMS of the residuals over their standard deviations; about 1 for a good fit.
-        converged: whether the iteration came to rest, and any sampler's chains agree.
-        iterations: of all stages together.
-        ensemble: Vs as members × layers, where the intervals are percentiles.
-        resolved_top: m. Above it the data hold less than one independent number, as below `resolved_depth`.
+        estimate: the most probable layers, with their covariance and any draws.
         rivals: other answers that the data allow. The intervals cover theirs too.
-        findings: what was noted or doubted, in it or in what it was made from.
+        low, high: the ends of each layer's 90 % interval for Vs, m/s.
         intervals: how they were found.
-        mixing: of the sampler's chains, if it was used.
-        resonance: the model's, Hz, if an H/V peak was fitted.
+        resolved: between which depths the data decide it.
+        diagnostics: how it was reached, and how well it explains its data.
+        findings: what was noted or doubted, in it or in what it was made from.
+        averages: those that were saved with it, if it comes from saved results. `average_vs` gives any depth's.
     """
 
-    model: LayeredModel
-    start: LayeredModel
-    covariance: Floats
-    resolution: Floats
-    resolved_depth: float
-    observed: Curve
-    predicted: Floats
-    matched_mode: np.ndarray
-    misfit: float
-    converged: bool
-    iterations: int
-    ensemble: Floats | None = None
-    resolved_top: float = 0.0
-    rivals: tuple[Estimate, ...] = ()
+    estimate: Estimate
+    rivals: tuple[Estimate, ...]
+    low: Floats
+    high: Floats
+    intervals: str
+    resolved: Resolved
+    diagnostics: Diagnostics
     findings: Findings = ()
-    intervals: str = "linearised"
-    mixing: Mixing | None = None
-    resonance: float | None = None
+    averages: tuple[Average, ...] = ()
+
+    @classmethod
+    def of(cls, estimates: Sequence[Estimate], intervals: str, resolved: Resolved, diagnostics: Diagnostics) -> Self:
+        """From the best estimate, followed by its rivals."""
+        best, *rivals = estimates
+        middle = best.model.top + best.model.thickness / 2
+        ends = np.vstack([best.model.vs, *(estimate.band(middle * (1 + 1e-9)) for estimate in estimates)])
+        return cls(best, tuple(rivals), ends.min(axis=0), ends.max(axis=0), intervals, resolved, diagnostics)
 
     @property
     def doubtful(self) -> bool:
         """Whether any of its findings is a doubt."""
         return bool(doubts_in(self.findings))
 
-    @property
-    def resolved_to_bottom(self) -> bool:
-        """Whether it is the layers' end that limits `resolved_depth`, and not the data."""
-        return (
-            reaches_bottom(self.resolution)
-            and self.resolved_depth >= resolved_range(self.model.top, self.resolution)[1]
-        )
-
-    def _estimates(self) -> list[Estimate]:
-        return [Estimate(self.model, self.covariance, self.ensemble), *self.rivals]
-
     def band(self) -> tuple[Floats, Floats]:
         """Each layer's 90 % interval for Vs, m/s."""
-        middle = self.model.top + self.model.thickness / 2
-        ends = np.vstack([self.model.vs, *(estimate.band(middle * (1 + 1e-9)) for estimate in self._estimates())])
-        return ends.min(axis=0), ends.max(axis=0)
+        return self.low, self.high
+
+    def resolved_layers(self) -> Bools:
+        """Whether each layer reaches into the resolved range."""
+        return resolved_layers(self.model.top, self.resolved.top, self.resolved.depth)
 
     def average_vs(self, depth: float) -> Average:
         """Time-averaged Vs from the surface to `depth`, m. At 30 m this is Vs30."""
+        for average in self.averages:
+            if average.depth == depth:
+                return average
         value = self.model.average_vs(depth)
-        resolved = not is_too_shallow(depth, self.resolved_top) and depth <= self.resolved_depth
-        ends = np.concatenate([[value], *(estimate.average_interval(depth) for estimate in self._estimates())])
+        resolved = not is_too_shallow(depth, self.resolved.top) and depth <= self.resolved.depth
+        intervals = [estimate.average_interval(depth) for estimate in (self.estimate, *self.rivals)]
+        ends = np.concatenate([[value], *intervals])
         return Average(float(depth), value, float(ends.min()), float(ends.max()), bool(resolved))
 
     def site_classes(self) -> list[SiteClass]:
@@ -121,13 +118,101 @@ class Profile:
     def answer(self, depths: Iterable[float]) -> Answer:
         """With the intervals of Vs averaged to these depths, m."""
         intervals = {found.depth: (found.low, found.high) for found in map(self.average_vs, sorted(set(depths)))}
-        return Answer(self.model, intervals, self.resolved_depth, self.misfit, self.doubtful)
+        return Answer(self.model, intervals, self.resolved.depth, self.misfit, self.doubtful)
 
     def csv(self, depths: Iterable[float] = ()) -> str:
         """The text of a model file, with each layer's top, its interval and whether it is resolved; and with what
         belongs to the whole profile, such as the intervals of Vs10, Vs20, Vs30 and Vs to any more `depths`."""
-        low, high = self.band()
-        resolved = resolved_layers(self.model.top, self.resolved_top, self.resolved_depth)
-        extra = {"top_m": self.model.top, "vs_p05_m_s": low, "vs_p95_m_s": high, "resolved": resolved * 1}
-        whole = self.answer([*_USUAL_DEPTHS, *depths]).columns()
-        return model_csv(self.model, {name: values.tolist() for name, values in extra.items()} | whole)
+        by_layer = {
+            "top_m": self.model.top.tolist(),
+            "vs_p05_m_s": self.low.tolist(),
+            "vs_p95_m_s": self.high.tolist(),
+            "resolved": self.resolved_layers().astype(int).tolist(),
+        }
+        return model_csv(self.model, by_layer | self.answer([*_USUAL_DEPTHS, *depths]).columns())
+
+    @property
+    def model(self) -> LayeredModel:
+        """The most probable layers, under any water."""
+        return self.estimate.model
+
+    @property
+    def covariance(self) -> Floats:
+        """The posterior covariance of ln Vs."""
+        return self.estimate.covariance
+
+    @property
+    def ensemble(self) -> Floats | None:
+        """Vs, m/s, as members × layers, where the intervals are percentiles."""
+        return self.estimate.draws
+
+    @property
+    def resolution(self) -> Floats:
+        """Row i shows how the true ln Vs of each layer enters layer i's estimate."""
+        return self.resolved.matrix
+
+    @property
+    def resolved_top(self) -> float:
+        """m. Above it the data hold less than one independent number, and the result is the prior."""
+        return self.resolved.top
+
+    @property
+    def resolved_depth(self) -> float:
+        """m. Below it the result is the prior. With `resolved_to_bottom` it is only a lower bound."""
+        return self.resolved.depth
+
+    @property
+    def resolved_to_bottom(self) -> bool:
+        """Whether it is the layers' end that limits `resolved_depth`, and not the data."""
+        return self.resolved.to_bottom
+
+    @property
+    def start(self) -> LayeredModel:
+        """The prior's mean."""
+        return self.diagnostics.start
+
+    @property
+    def misfit(self) -> float:
+        """For picks, the RMS of the residuals over their standard deviations; about 1 for a good fit."""
+        return self.diagnostics.misfit
+
+    @property
+    def converged(self) -> bool:
+        """Whether the iteration came to rest, and any sampler's chains agree."""
+        return self.diagnostics.converged
+
+    @property
+    def iterations(self) -> int:
+        """Of all stages together."""
+        return self.diagnostics.iterations
+
+    @property
+    def mixing(self) -> Mixing | None:
+        """Of the sampler's chains, if it was used."""
+        sampling = self.diagnostics.sampling
+        return sampling.mixing if sampling else None
+
+    @property
+    def _picks(self) -> PickMatch:
+        match = self.diagnostics.match
+        return match if isinstance(match, PickMatch) else _NO_PICKS
+
+    @property
+    def observed(self) -> Curve:
+        """The picks as they were fitted, after thinning. A fit of records has none."""
+        return self._picks.observed
+
+    @property
+    def predicted(self) -> Floats:
+        """The model's velocity at each of them, m/s; NaN where the mode does not exist."""
+        return self._picks.predicted
+
+    @property
+    def matched_mode(self) -> Ints:
+        """The mode that each was fitted as; `NO_MODE` for one that was left out."""
+        return self._picks.matched_mode
+
+    @property
+    def resonance(self) -> float | None:
+        """The model's, Hz, if an H/V peak was fitted."""
+        return self._picks.resonance

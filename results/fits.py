@@ -12,7 +12,7 @@ from .dispersion import DRAWN_TRACES, SavedCurve, SavedGather, SavedImage
 
 if TYPE_CHECKING:  # they bring the whole fit with them, which reading results does not need
     from ..inversion import RecordFit
-    from ..inversion.wavefield.comparing import Comparison
+    from ..inversion.wavefield.comparison import Comparison
 
 _MODES = range(4)
 _IMAGE = (90, 130)  # frequencies and velocities

@@ -7,9 +7,10 @@ import numpy as np
 
 from ..core.arrays import Bools, Floats
 from ..core.findings import Finding
-from ..inversion.profile import Mixing, Profile
+from ..inversion.diagnostics import Mixing
+from ..inversion.profile import Profile
 from ..inversion.resolution import reaches_bottom, resolved_layers
-from ..inversion.section import Section, resolved_tops
+from ..inversion.section import Section
 from ..modeling import LayeredModel
 from .base import Array, IntArray, Real, Saved
 from .dispersion import SavedCurve
@@ -219,5 +220,4 @@ class SavedSection(Saved):
     def of(
         cls, section: Section, positions: Sequence[float], profiles: Sequence[Profile], true: Floats | None = None
     ) -> Self:
-        tops = resolved_tops(section, positions, profiles)
-        return cls(**section._asdict(), resolved_top=tops, true=true, positions=np.array(positions))
+        return cls.model_validate(vars(section) | {"true": true})

@@ -15,8 +15,8 @@ from ..curves.fitting import Fit
 from ..curves.parameters import Parameters
 from ..curves.solve import Problem
 from ..curves.start import layer_tops
+from ..diagnostics import Mixing
 from ..estimate import Estimate
-from ..profile import Mixing
 from .cells import Posterior
 from .chains import STEPS_APART, Chain
 from .mixing import agreement

@@ -1,13 +1,13 @@
 """The records beside what the fitted ground predicts, in time."""
 
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from ...core.arrays import Complexes, Floats
 from ...records import Gather
+from .comparison import Comparison
 from .refining import Fit, Stage, predictions, signal_shares
 from .solve import Problem, State
 from .spectra import LEAST_FREQUENCIES, Shot
@@ -19,28 +19,6 @@ _SHOWN, _REPEAT = 1.6, 2.5  # times the main waves' passage: the length of the t
 _MOST_FREQUENCIES = 400
 _TAPER = 0.25  # in ln f, at each end of the band
 _TO_A_PERIOD = 8  # samples, at the highest frequency
-
-
-class Comparison(NamedTuple):
-    """One source position.
-
-    Attributes:
-        observed, predicted: the traces within the band that is compared, with the source and gains that were fitted.
-        frequency: Hz, of all that were tried.
-        left_over: at each, the share of the record's energy that the prediction does not explain.
-        unexplained: the same over the band that is compared. The air wave and one other plane wave of noise are set
-            aside, each trace has one weight, and the traces fade with time as they do in the fit.
-    """
-
-    observed: Gather
-    predicted: Gather
-    frequency: Floats
-    left_over: Floats
-    unexplained: float
-
-    @property
-    def wave(self) -> str:
-        return "love" if self.observed.component == "y" else "rayleigh"
 
 
 def explained_band(fit: Fit) -> tuple[float, float] | None:

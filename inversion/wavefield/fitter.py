@@ -13,10 +13,11 @@ from ...core.limits import check_memory
 from ...core.progress import Progress
 from ...modeling import LayeredModel
 from ...modeling.ground.water import require_land
-from ...records import Curve, Gather
+from ...records import Gather
 from ...records.gather import findings_of
 from ..curves.start import with_interface
-from ..profile import Profile
+from ..diagnostics import Diagnostics, WaveformMatch
+from ..profile import Profile, Resolved
 from ..site_class import CODE_DEPTH
 from .appraisal import appraised, estimate_of, log_covariance
 from .comparing import compared, dominant_frequency, explained_band
@@ -25,7 +26,7 @@ from .forward import Materials
 from .onset import without_late_start
 from .options import FitOptions
 from .refining import Fit, Stage, ranked, surprises
-from .result import RecordFit
+from .result import RecordFit, damping_band
 from .spectra import spectra_of
 from .starting.other_wave import is_better_as_sh
 from .starting.search import core_of, search
@@ -71,30 +72,25 @@ def _distinct(fits: Sequence[Fit], within: float) -> list[Fit]:
 
 
 def _result(fit: Fit, others: Sequence[Fit], reference: float, band: tuple[float, float]) -> RecordFit:
-    layers, dominant = fit.problem.layers, fit.problem.spectra.dominant
-    appraisal, shots = appraised(fit, band[0]), compared(fit, band)
+    layers = fit.problem.layers
+    dominant = fit.problem.spectra.dominant
+    appraisal = appraised(fit, band[0])
+    shots = compared(fit, band)
     estimate = estimate_of(fit, appraisal, reference / dominant)
     unexplained = float(np.mean([shot.unexplained for shot in shots]))
     top, bottom = appraisal.resolved
     rivals = [estimate_of(other, appraised(other, band[0], with_parts=False), reference / dominant) for other in others]
     judge_fit(fit, appraisal, [estimate, *rivals], bottom, band, unexplained)
-    profile = Profile(
-        model=estimate.model,
+    covariance = log_covariance(fit, appraisal, reference / dominant)
+    diagnostics = Diagnostics(
         start=LayeredModel(*layers.materials(layers.mean)._replace(thickness=estimate.model.thickness)),
-        covariance=estimate.covariance,
-        resolution=appraisal.resolution,
-        resolved_depth=bottom,
-        observed=Curve([], []),
-        predicted=np.zeros(0),
-        matched_mode=np.zeros(0, dtype=np.int64),
+        match=WaveformMatch(unexplained, reference, *damping_band(estimate.model, covariance)),
         misfit=float(np.sqrt(unexplained)),
         converged=fit.converged,
         iterations=fit.iterations,
-        resolved_top=top,
-        rivals=tuple(rivals),
-        intervals=_INTERVALS,
     )
-    covariance = log_covariance(fit, appraisal, reference / dominant)
+    resolved = Resolved.of(estimate.model, appraisal.resolution, top, bottom)
+    profile = Profile.of([estimate, *rivals], _INTERVALS, resolved, diagnostics)
     return RecordFit(profile, reference, band, tuple(shots), fit.scatter, appraisal.lateral, covariance)
 
 

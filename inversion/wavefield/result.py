@@ -6,15 +6,22 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...core.arrays import Floats
+from ...modeling import LayeredModel
 from ...modeling.ground.attenuation import dispersion_exponent
 from ...modeling.ground.layers import MAX_DAMPING
 from ...modeling.modal.theory import solve_modes
 from ...records import Curve
 from ..estimate import Z90
 from ..profile import Profile
-from .comparing import Comparison
+from .comparison import Comparison
 
 _CURVE_STEP = 0.015  # in ln f
+
+
+def damping_band(model: LayeredModel, covariance: Floats) -> tuple[Floats, Floats]:
+    """Each layer's 90 % interval for damping. `covariance` is as in `RecordFit`."""
+    factor = np.exp(Z90 * np.sqrt(np.diag(covariance)[-len(model) :]))
+    return model.damping / factor, np.minimum(model.damping * factor, MAX_DAMPING)
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,9 +53,7 @@ class RecordFit:
 
     def damping_band(self) -> tuple[Floats, Floats]:
         """Each layer's 90 % interval for damping."""
-        damping = self.profile.model.damping
-        spread = np.exp(Z90 * np.sqrt(np.diag(self.covariance)[-damping.size :]))
-        return damping / spread, np.minimum(damping * spread, MAX_DAMPING)
+        return damping_band(self.profile.model, self.covariance)
 
     def curve(self, modes: Iterable[int] = (0,)) -> Curve:
         """The profile's modes over the band, where they exist, with the uncertainty that they inherit: Rayleigh for
@@ -59,18 +64,17 @@ class RecordFit:
 
     def _curve(self, wanted: list[int], wave: str) -> Curve:
         model = self.profile.model
-        f = np.geomspace(*self.band, int(np.log(self.band[1] / self.band[0]) / _CURVE_STEP) + 2).round(3)
-        solved, parts = solve_modes(model, f, wanted[-1] + 1, wave, self.reference_frequency), []
+        count = int(np.log(self.band[1] / self.band[0]) / _CURVE_STEP) + 2
+        frequency = np.geomspace(*self.band, count).round(3)
+        solved = solve_modes(model, frequency, wanted[-1] + 1, wave, self.reference_frequency)
+        parts = []
         for mode in wanted:
             exists = np.isfinite(solved.phase[mode])
             by_vp, by_vs, by_density, by_thickness = solved.kernels[mode, exists].transpose(1, 0, 2)
-            by_damping = (by_vp + by_vs) * np.outer(
-                np.log(f[exists] / self.reference_frequency), dispersion_exponent(model.damping)
-            )
-            kernels, velocity = (
-                np.hstack([by_vs, by_vp, by_density, by_thickness, by_damping]),
-                solved.phase[mode, exists],
-            )
-            std = np.sqrt(np.sum(kernels @ self.covariance * kernels, axis=1))
-            parts.append(Curve(f[exists], velocity, std * velocity, mode, wave=wave))
+            log_frequency = np.log(frequency[exists] / self.reference_frequency)
+            by_damping = (by_vp + by_vs) * np.outer(log_frequency, dispersion_exponent(model.damping))
+            kernels = np.hstack([by_vs, by_vp, by_density, by_thickness, by_damping])
+            log_std = np.sqrt(np.sum(kernels @ self.covariance * kernels, axis=1))
+            velocity = solved.phase[mode, exists]
+            parts.append(Curve(frequency[exists], velocity, log_std * velocity, mode, wave=wave))
         return Curve.join(parts)

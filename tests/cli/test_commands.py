@@ -53,7 +53,7 @@ def test_a_line_of_shots_becomes_a_section(cli, tmp_path):
     cli("simulate s.toml --out shots/s.npz --set receivers.shifts=[0,30]")
     cli("measure shots/s-001.npz shots/s-002.npz --out m")
     cli("invert m/positions/curve-001.csv m/positions/curve-002.csv --set section=true --out i")
-    x, depth, vs, _ = np.loadtxt("i/section.csv", delimiter=",", skiprows=1).T
+    x, depth, vs, *_ = np.loadtxt("i/section.csv", delimiter=",", skiprows=1).T
     assert (x.min(), x.max()) == (25.25, 55.25)
     assert vs[depth < 3] == pytest.approx(180, rel=0.08)
 

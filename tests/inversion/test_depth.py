@@ -94,5 +94,5 @@ def test_a_few_layers_of_ones_own_do_not_narrow_the_intervals(layers):
 def test_a_section_has_a_resolved_top(tmp_path):
     write_curve(noisy(ground([8, 30, 80], [170, 350, 700, 1200]), frequency=np.geomspace(1, 4, 20)), tmp_path / "c.csv")
     table = invert_files([tmp_path / "c.csv"] * 2, options={"positions": [0, 20]}).tables["section.csv"]
-    _, depth, _, resolved = np.loadtxt(table.splitlines()[1:], delimiter=",").T
+    _, depth, _, resolved, _ = np.loadtxt(table.splitlines()[1:], delimiter=",").T
     assert resolved.any() and not resolved[depth < 15].any()

@@ -1,0 +1,28 @@
+"""A shot record beside its prediction."""
+
+from typing import NamedTuple
+
+from ...core.arrays import Floats
+from ...records import Gather
+
+
+class Comparison(NamedTuple):
+    """One source position.
+
+    Attributes:
+        observed, predicted: the traces within the band that is compared, with the source and gains that were fitted.
+        frequency: Hz, of all that were tried.
+        left_over: at each, the share of the record's energy that the prediction does not explain.
+        unexplained: the same over the band that is compared. The air wave and one other plane wave of noise are set
+            aside, each trace has one weight, and the traces fade with time as they do in the fit.
+    """
+
+    observed: Gather
+    predicted: Gather
+    frequency: Floats
+    left_over: Floats
+    unexplained: float
+
+    @property
+    def wave(self) -> str:
+        return "love" if self.observed.component == "y" else "rayleigh"
