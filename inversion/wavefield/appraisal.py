@@ -14,41 +14,40 @@ from ...core.arrays import Bools, Floats
 from ...modeling import LayeredModel
 from ...modeling.ground.attenuation import dispersion_exponent
 from ..curves.start import centres
+from ..engine.objective import Quadratic
+from ..engine.posterior import ModelSpacePosterior
+from ..engine.steps import overshoot_of
 from ..estimate import Estimate
 from ..resolution import resolved_range
 from .forward import Materials
-from .layers import DAMPING, THICKNESS
+from .layers import DAMPING, KINDS, THICKNESS, VS
 from .refining import Fit
-from .solve import Normal
+from .spectra import Spectra
 
 _BANDS = 3
 _MOST_SHOT_GROUPS = 5
 _LEFT_OUT = 1e12  # times the variance of a value that is not to count
 # The weights are cautious: they have a floor, and allow for errors that the other terms here count again. With the
-# records counted this many times, nine in ten intervals hold on simulated flat sites.
+# records counted this many times, nine in ten intervals cover the truth on simulated flat sites.
 _CAUTION = 2.5
 _LEVEL = 0.004  # as much change along the line as noise alone is mistaken for
 _EXACT = 0.0005  # in ln Vs: as closely as two solvers agree
-# Poisson's ratio moves Vs by about this much at a given phase velocity. It is read from faint waves, which a fit that
+# Poisson's ratio moves Vs by about `_POISSON` at a given phase velocity. It is read from faint waves, which a fit that
 # scatters by more than `_TRUSTED` may have mistaken.
-_POISSON, _TRUSTED = 0.05, 0.04
-# Below half the longest wavelength a profile rests on echoes. Ground that changes along the line by `_SCRAMBLING`
-# scrambles those, so that flat layers may fit better without the rock that sent them. Then ln Vs is this uncertain.
-_BEYOND_REACH, _SCRAMBLING = 0.5, 0.015
-# The same holds below a rise of ln Vs by this much, at this share of that depth or more: an echo gives the step's depth
-# far better than its size.
-_STEP, _DEEP_STEP = 0.4, 0.25
+_POISSON = 0.05
+_TRUSTED = 0.04
+# Below half the longest wavelength a profile rests on reflections. Ground that changes along the line by
+# `_LATERAL_SCATTERING` scatters those, so that flat layers may fit better without the rock that sent them. Then ln Vs
+# is uncertain by `_BEYOND_REACH`.
+_LATERAL_SCATTERING = 0.015
+_BEYOND_REACH = 0.5
+# The same is true below a rise of ln Vs by `_STEP`, at `_DEEP_STEP` of that depth or more: a reflection gives the
+# step's depth far better than its size.
+_STEP = 0.4
+_DEEP_STEP = 0.25
 # Phase velocity shows only a small part of the interfaces' relief. So once it is seen to change along the line at all,
 # their ln depth is this uncertain.
 _UNDULATION = 0.1
-
-
-class Part(NamedTuple):
-    """The records without some of their values."""
-
-    share: float  # of the variance of the whole, by the jackknife
-    step: Floats  # of the ground's unknowns, when it alone is fitted
-    excess: float  # the share of that step's size that noise does not account for
 
 
 class Appraisal(NamedTuple):
@@ -58,99 +57,130 @@ class Appraisal(NamedTuple):
     lateral: float  # the standard deviation of ln phase velocity along the line
 
 
-def _omissions(fit: Fit) -> Iterator[tuple[float, list[Bools]]]:
-    """Each half of the spread, each band, and each source position: frequencies × traces for each shot."""
-    spectra = fit.problem.spectra
-    shapes, f = [shot.values.shape for shot in spectra.shots], spectra.frequency.real
+def _omissions(spectra: Spectra) -> Iterator[tuple[float, list[Bools]]]:
+    """Each half of the spread, each band, and each source position, to be left out in turn.
+
+    Each comes as its weight in the jackknife's variance, and a mask of frequencies × traces for each shot.
+    """
+    shapes = [shot.values.shape for shot in spectra.shots]
     nearer = [np.broadcast_to(np.arange(shape[1]) < shape[1] / 2, shape) for shape in shapes]
     yield 1 / 2, nearer
     yield 1 / 2, [~near for near in nearer]
-    for band in np.array_split(f, _BANDS):
-        masks = [np.broadcast_to(np.isin(f, band)[:, None], shape) for shape in shapes]
-        yield 1 - 1 / _BANDS, masks
-    groups = np.array_split(np.arange(len(shapes)), min(len(shapes), _MOST_SHOT_GROUPS))
-    for group in groups if len(groups) > 1 else ():
-        yield 1 - 1 / len(groups), [np.full(shape, n in group) for n, shape in enumerate(shapes)]
+    frequency = spectra.frequency.real
+    for band in np.array_split(frequency, _BANDS):
+        inside = np.isin(frequency, band)[:, None]
+        yield 1 - 1 / _BANDS, [np.broadcast_to(inside, shape) for shape in shapes]
+    if len(shapes) > 1:
+        groups = np.array_split(np.arange(len(shapes)), min(len(shapes), _MOST_SHOT_GROUPS))
+        for group in groups:
+            yield 1 - 1 / len(groups), [np.full(shape, n in group) for n, shape in enumerate(shapes)]
 
 
-def _parts(fit: Fit, whole: Normal) -> Iterator[Part]:
-    problem, size = fit.problem, fit.problem.size
-    precision, of_prior = problem.prior(fit.state.m)
-    covariance = np.linalg.inv(whole.curvature + precision)
-    settled = covariance @ (whole.gradient + of_prior)  # the step that the whole would still take
-    metric = np.linalg.inv(covariance[:size, :size])
-    for share, masks in _omissions(fit):
-        noise = [
-            one._replace(variance=np.where(mask, _LEFT_OUT, 1) * one.variance)
-            for one, mask in zip(problem.noise, masks, strict=True)
-        ]
-        without = replace(problem, noise=noise)
-        normal = without.normal(without.state(fit.state.m))
-        wider = np.linalg.inv(normal.curvature + precision)
-        step = (wider @ (normal.gradient + of_prior) - settled)[:size]
-        expected = np.sum(metric * (wider - covariance)[:size, :size])
-        excess = float(max(1 - expected / max(step @ metric @ step, 1e-300), 0))
-        yield Part(share, step / max(problem.layers.overshoot(step), 1), excess)
+def _misfit_without(fit: Fit, masks: list[Bools]) -> Quadratic:
+    noise = [
+        one._replace(variance=np.where(mask, _LEFT_OUT, 1) * one.variance)
+        for one, mask in zip(fit.problem.noise, masks, strict=True)
+    ]
+    misfit = replace(fit.problem.misfit, noise=noise)
+    return misfit.linearised(fit.state.m, misfit.predict(fit.state.m))
+
+
+def _linear_solution(misfit: Quadratic, prior: Quadratic, size: int) -> tuple[Floats, Floats]:
+    """The undamped step of the first `size` unknowns, and their covariance."""
+    covariance = ModelSpacePosterior(misfit.hessian, prior.hessian).covariance()
+    step = covariance @ (misfit.descent + prior.descent)
+    return step[:size], covariance[:size, :size]
+
+
+def _jackknife_errors(fit: Fit, misfit: Quadratic) -> Iterator[Floats]:
+    """How the ground's unknowns move when each part of the records is left out, beyond what noise accounts for."""
+    problem = fit.problem
+    prior = problem.prior.linearised(fit.state.m)
+    remaining, covariance = _linear_solution(misfit, prior, problem.size)  # the step that all the records still ask for
+    metric = np.linalg.inv(covariance)
+    for weight, masks in _omissions(problem.spectra):
+        step, wider = _linear_solution(_misfit_without(fit, masks), prior, problem.size)
+        step = step - remaining
+        by_noise = np.sum(metric * (wider - covariance))
+        excess = float(max(1 - by_noise / max(step @ metric @ step, 1e-300), 0))
+        trusted = step / max(overshoot_of(step, problem.layers.longest_step), 1)
+        yield np.sqrt(weight * excess) * trusted
 
 
 def _lateral(fit: Fit) -> float:
     """Each frequency counts as far as its waves stand above the noise."""
-    problem = fit.problem
-    shown = sum(np.sum(np.abs(match.predicted) ** 2, axis=1) for match in fit.state.matches)
-    return float(np.sqrt(np.average(np.mean(problem.nuisance.lateral(fit.nuisance) ** 2, axis=1), weights=shown)))
+    power = sum(np.sum(np.abs(match.predicted) ** 2, axis=1) for match in fit.matches)
+    variance = np.mean(fit.problem.nuisance.lateral(fit.nuisance) ** 2, axis=1)
+    return float(np.sqrt(np.average(variance, weights=power)))
 
 
 def _distrust(value: float, half: float) -> float:
-    """From 0 to 1."""
+    """From 0 to 1. It is a half where `value` is `half`."""
     return float(value**2 / (value**2 + half**2))
 
 
-def _from_echoes(ground: Materials, reach: float) -> Floats:
+def _from_reflections(ground: Materials, reach: float) -> Floats:
     """By layer, from 0 to 1: how far its Vs rests on them. `reach` is half the longest wavelength, m."""
     is_step = (np.diff(np.log(ground.vs), prepend=np.inf) > _STEP) & (ground.top > _DEEP_STEP * reach)
-    return np.asarray(np.clip(np.log2(centres(ground.top) / reach) + 0.5, np.maximum.accumulate(is_step), 1))
+    is_below_step = np.maximum.accumulate(is_step)
+    return np.asarray(np.clip(np.log2(centres(ground.top) / reach) + 0.5, is_below_step, 1))
+
+
+def _model_errors(fit: Fit, uneven: float, scattering: float, reach: float) -> list[Floats]:
+    """Three independent errors of flat layers, each as one standard deviation of the ground's unknowns.
+
+    `uneven` is the change of ln phase velocity along the line, and `scattering` is from 0 to 1.
+    """
+    everywhere, deep, relief = np.zeros((3, KINDS, fit.problem.layers.count))
+    everywhere[VS] = np.linalg.norm([uneven, _POISSON * _distrust(fit.scatter, _TRUSTED), _EXACT])
+    deep[VS] = _BEYOND_REACH * scattering * _from_reflections(fit.ground, reach)
+    relief[THICKNESS] = _UNDULATION * max(scattering, _distrust(uneven, _LEVEL))
+    return [everywhere.ravel(), deep.ravel(), relief.ravel()]
 
 
 def appraised(fit: Fit, lowest: float, with_parts: bool = True) -> Appraisal:
-    """`lowest` is the lowest frequency that the fit explains, Hz."""
-    problem, size, m = fit.problem, fit.problem.size, fit.state.m[: fit.problem.size]
-    layers, normal = problem.layers, problem.normal(fit.state)
-    precision = problem.precision(layers.wide_precision(m))
-    covariance = np.linalg.inv(normal.curvature + precision)
-    parts = list(_parts(fit, normal)) if with_parts else []
+    """`lowest` is the lowest frequency that the fit explains, Hz. `with_parts` adds the jackknife's errors."""
+    problem = fit.problem
+    size = problem.size
+    count = problem.layers.count
+    misfit = problem.misfit.linearised(fit.state.m, fit.matches)
+    prior = problem.prior
+    precision = prior.with_nuisance(prior.ground.wide_precision(fit.state.m[:size]))
+
     lateral = _lateral(fit)
-    uneven, tops = np.sqrt(max(lateral**2 - _LEVEL**2, 0)), fit.ground.top
+    uneven = np.sqrt(max(lateral**2 - _LEVEL**2, 0))
+    scattering = _distrust(np.hypot(uneven, fit.scatter / 2), _LATERAL_SCATTERING)
     reach = np.pi / np.interp(lowest, problem.spectra.frequency.real, problem.wavenumber)
-    scrambled = _distrust(np.hypot(uneven, fit.scatter / 2), _SCRAMBLING)
-    everywhere = np.full(tops.size, np.linalg.norm([uneven, _POISSON * _distrust(fit.scatter, _TRUSTED), _EXACT]))
-    deep = _BEYOND_REACH * scrambled * _from_echoes(fit.ground, reach)
-    relief = _UNDULATION * max(scrambled, _distrust(uneven, _LEVEL))
-    steps = [np.sqrt(part.share * part.excess) * part.step for part in parts]
-    steps += [np.pad(of_vs, (0, size - tops.size)) for of_vs in (everywhere, deep)]
-    steps.append(np.repeat(np.arange(5) == THICKNESS, tops.size) * relief)
-    of_noise = np.linalg.inv(_CAUTION * normal.curvature + precision)[:size, :size]
-    directions = np.column_stack([np.linalg.cholesky(of_noise), *steps])
-    resolution = (covariance @ normal.curvature)[: layers.count, : layers.count]
-    top, bottom = resolved_range(tops, resolution)
-    bottom = float(min(bottom, reach)) if scrambled > 0.5 else bottom
+
+    of_noise = ModelSpacePosterior(_CAUTION * misfit.hessian, precision).covariance()[:size, :size]
+    errors = list(_jackknife_errors(fit, misfit)) if with_parts else []
+    errors += _model_errors(fit, uneven, scattering, reach)
+    directions = np.column_stack([np.linalg.cholesky(of_noise), *errors])
+
+    resolution = ModelSpacePosterior(misfit.hessian, precision).resolution()[:count, :count]
+    top, bottom = resolved_range(fit.ground.top, resolution)
+    if scattering > 0.5:
+        bottom = float(min(bottom, reach))
     return Appraisal(directions @ directions.T, resolution, (min(top, bottom), bottom), lateral)
 
 
 def _by_damping(fit: Fit, ratio: float) -> Floats:
     """Layers × unknowns: what they add to a change of ln velocity at `ratio` times the fit's frequency."""
     layers = fit.problem.layers
-    of_damping = layers.in_logarithms(fit.state.m[: fit.problem.size]).T.reshape(5, layers.count, -1)[DAMPING]
+    of_damping = layers.in_logarithms(fit.state.m[: layers.size]).T.reshape(KINDS, layers.count, -1)[DAMPING]
     return np.asarray(np.log(ratio) * dispersion_exponent(fit.ground.damping)[:, None] * of_damping)
 
 
 def estimate_of(fit: Fit, appraisal: Appraisal, ratio: float) -> Estimate:
     """At `ratio` times the fit's frequency."""
-    mapping = fit.problem.layers.on_fixed_layers(fit.state.m[: fit.problem.size]) + _by_damping(fit, ratio)
+    layers = fit.problem.layers
+    mapping = layers.on_fixed_layers(fit.state.m[: layers.size]) + _by_damping(fit, ratio)
     return Estimate(LayeredModel(*fit.ground.at(ratio)), mapping @ appraisal.covariance @ mapping.T)
 
 
 def log_covariance(fit: Fit, appraisal: Appraisal, ratio: float) -> Floats:
     """Likewise, of the logarithms of Vs, Vp, density, thickness and damping."""
-    mapping, layers = fit.problem.layers.in_logarithms(fit.state.m[: fit.problem.size]).T, fit.problem.layers.count
-    mapping[: 2 * layers] += np.tile(_by_damping(fit, ratio), (2, 1))
+    layers = fit.problem.layers
+    mapping = layers.in_logarithms(fit.state.m[: layers.size]).T
+    mapping[: 2 * layers.count] += np.tile(_by_damping(fit, ratio), (2, 1))
     return np.asarray(mapping @ appraisal.covariance @ mapping.T)

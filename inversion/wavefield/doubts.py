@@ -45,7 +45,7 @@ def _judge_waves(fit: Fit, band: tuple[float, float]) -> None:
         doubt(
             "sound-in-air",
             "The profile",
-            "The waves have the speed of sound throughout, so they may be the blow's sound in air.",
+            "The waves have the speed of sound throughout, so they may be the air wave.",
         )
     if fit.problem.sizes[PLACE] > _MISPLACED * spacing:
         doubt(

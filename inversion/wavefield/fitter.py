@@ -25,21 +25,23 @@ from .doubts import judge_fit
 from .forward import Materials
 from .onset import without_late_start
 from .options import FitOptions
-from .refining import Fit, Stage, ranked, surprises
+from .refining import Fit, Stage, ranked, two_ln_bayes_factors
 from .result import RecordFit, damping_band
 from .spectra import spectra_of
 from .starting.other_wave import is_better_as_sh
-from .starting.search import core_of, search
+from .starting.search import Found, core_of, search
 
 _LAYERS = 18
 _DEEPEST = 0.6  # of the longest wave that the spread can hold: the top of the half-space
-_FIRST_ROUNDS, _LAST_ROUNDS, _TOLERANCE = 2, 4, 0.5
-_TIE = 9.2  # in surprise: a fit that is a hundredth as probable as the best is still its rival
+_FIRST_ROUNDS = 2
+_LAST_ROUNDS = 4
+_TOLERANCE = 0.5  # a step that lowers the cost by less ends a round
+_TIE = 9.2  # in −2 ln evidence: a fit that is a hundredth as probable as the best is still its rival
 _IN_REACH = 30.0  # the same for strata, which the fine layers and the whole band may yet bring level
 _MOST_RIVALS = 2
 _RIVAL = 0.03  # the least difference in time-averaged Vs that makes a fit another answer
 _AS_SH = (
-    "SH waves fit the records better than vertical motion does. If the blow and the geophones were across the line, "
+    "SH waves fit the records better than vertical motion does. If the source and geophones were across the line, "
     "give --wave love; if they were vertical, --set components=z."
 )
 _INTERVALS = "linearised, with the scatter between shots, halves of the spread and bands"
@@ -47,26 +49,27 @@ _INTERVALS = "linearised, with the scatter between shots, halves of the spread a
 
 def _subdivided(ground: Materials, wavelengths: Floats, furthest: float) -> Materials:
     """On fine layers, which thicken with depth and keep its interfaces. `furthest` is the greatest offset, m."""
-    scale, own = 0.5 * wavelengths.min(), ground.top
+    scale = 0.5 * wavelengths.min()
     deepest = max(_DEEPEST * min(wavelengths.max(), furthest), CODE_DEPTH)
     tops = scale * np.expm1(np.linspace(0, np.log1p(deepest / scale), _LAYERS))
-    for depth in own[1:]:
-        tops = with_interface(tops, depth, own)
+    for depth in ground.top[1:]:
+        tops = with_interface(tops, depth, ground.top)
     return ground.relayered(tops)
 
 
 def _difference(fit: Fit, other: Fit) -> float:
     """In ln time-averaged Vs, at the depths that the waves see best."""
     wavelengths = 2 * np.pi / np.quantile(fit.problem.wavenumber, [0.5, 0.2])
-    a, b = LayeredModel(*fit.ground), LayeredModel(*other.ground)
+    a = LayeredModel(*fit.ground)
+    b = LayeredModel(*other.ground)
     return float(max(abs(np.log(a.average_vs(depth) / b.average_vs(depth))) for depth in wavelengths))
 
 
 def _distinct(fits: Sequence[Fit], within: float) -> list[Fit]:
-    """The best, and those whose surprise is `within` of its own and that differ from every better one."""
+    """The best, and those whose −2 ln evidence is `within` of its own and that differ from every better one."""
     kept: list[Fit] = []
-    for fit, surprise in zip(fits, surprises(fits), strict=True):
-        if surprise < within and all(_difference(better, fit) > _RIVAL for better in kept):
+    for fit, behind in zip(fits, two_ln_bayes_factors(fits), strict=True):
+        if behind < within and all(_difference(better, fit) > _RIVAL for better in kept):
             kept.append(fit)
     return kept[: 1 + _MOST_RIVALS]
 
@@ -97,12 +100,27 @@ def _result(fit: Fit, others: Sequence[Fit], reference: float, band: tuple[float
 def fit_shots(
     gathers: Sequence[Gather], start: LayeredModel | None, options: FitOptions, progress: Progress
 ) -> RecordFit:
-    """Each gather is one side of one source position, with its blows stacked and only working channels."""
+    """Each gather is one side of one source position, with its impacts stacked and only working channels."""
     if start is not None:
         require_land(start, "a fit of records")
     with noticing(findings_of(gathers)) as findings:
         fit = _fitted(gathers, start, options, progress)
     return replace(fit, profile=replace(fit.profile, findings=tuple(findings)))
+
+
+def _on_fine_layers(found: Found, point: bool, progress: Progress) -> list[Fit]:
+    """The best fit from the strata that were found, and then its rivals."""
+    spectra = found.spectra
+    stage = Stage(spectra, spectra.response(point), full_nuisance=True, inflation_share=1.0)
+    candidates = _distinct(found.strata, _IN_REACH)
+    fits = []
+    for n, strata in enumerate(candidates):
+        progress("Fitting", n / (len(candidates) + 1))
+        wavelengths = 2 * np.pi / stage.response.wavenumbers(strata.ground)
+        fine = _subdivided(strata.ground, wavelengths, spectra.offsets.max())
+        fits.append(stage.fit(fine, found.calibration, _FIRST_ROUNDS, _TOLERANCE))
+    fits = [stage.continued(fit, _LAST_ROUNDS, _TOLERANCE) for fit in _distinct(ranked(fits), _IN_REACH)]
+    return _distinct(ranked(fits), _TIE)
 
 
 def _fitted(
@@ -111,25 +129,15 @@ def _fitted(
     with threadpool_limits(1):  # the matrices are small, and threads only slow them
         spectra = spectra_of([without_late_start(gather) for gather in gathers], options.fmin, options.fmax)
         point = options.load == "point"
-        check_memory(
-            8.0 * 8 * (3 * spectra.along.size) ** 2, f"A fit of {spectra.along.size:,} receivers", "Use fewer channels."
-        )
+        receivers = spectra.along.size
+        check_memory(8.0 * 8 * (3 * receivers) ** 2, f"A fit of {receivers:,} receivers", "Use fewer channels.")
         given = None if start is None else Materials(*(np.array(getattr(start, name)) for name in Materials._fields))
         found = search(spectra, point, given, progress)
-        stage, fits = Stage(found.spectra, spectra.response(point), whole=True, wary=1.0), []
-        candidates = _distinct(found.strata, _IN_REACH)
-        for n, strata in enumerate(candidates):
-            progress("Fitting", n / (len(candidates) + 1))
-            fine = _subdivided(
-                strata.ground, 2 * np.pi / stage.response.wavenumbers(strata.ground), spectra.offsets.max()
-            )
-            fits.append(stage.fit(fine, found.calibration, _FIRST_ROUNDS, _TOLERANCE))
-        fits = [stage.continued(fit, _LAST_ROUNDS, _TOLERANCE) for fit in _distinct(ranked(fits), _IN_REACH)]
-        fit, *rivals = _distinct(ranked(fits), _TIE)
+        fit, *rivals = _on_fine_layers(found, point, progress)
         if (band := explained_band(fit)) is None:
             raise MeasurementError(
                 "no layered ground explains the record at any frequency. Check which end the source is at, the spacing "
-                "and the sample interval, and that it holds a blow."
+                "and the sample interval, and that it holds a shot."
             )
         reference = options.reference_frequency or float(f"{dominant_frequency(fit):.3g}")
         unmarked = not any(g.component for g in gathers)

@@ -12,12 +12,13 @@ _FLOOR = 0.02  # of the local amplitude: no ground is flat layers more closely t
 _SMOOTHING = (2.0, 3.0)  # frequencies and traces
 SOUND = np.arange(322.0, 358.0)  # m/s, from -15 to 45 °C
 _SLOWEST_NOISE = 100.0  # m/s
+_MOST_PLANE_WAVES = 201
 _STANDS_OUT = 3.0  # times the power that independent noise would give
 _CORRELATED = 4  # half-cycles along the spread, of the errors that look like a change of ground
 
 
 class Noise(NamedTuple):
-    """Independent noise, and a few waves that are not the ground's answer to the blow."""
+    """Independent noise, and a few waves that are not the ground's response to the source."""
 
     variance: Floats  # frequencies × traces
     waves: Complexes  # frequencies × waves × traces, each at its expected amplitude
@@ -55,10 +56,9 @@ def _strongest(residual: Complexes, variance: Floats, waves: Complexes) -> tuple
     power = np.abs(amplitude) ** 2 * strength
     best = int(np.argmax(np.maximum(power - _STANDS_OUT, 0).sum(axis=0)))
     excess = np.maximum(gaussian_filter1d(power[:, best], 1.0) - _STANDS_OUT, 0)
-    wave = waves[:, best]
-    return wave * np.sqrt(excess / strength[:, best])[:, None], wave * (amplitude[:, best] * excess / (1 + excess))[
-        :, None
-    ]
+    expected = np.sqrt(excess / strength[:, best])
+    fitted = amplitude[:, best] * excess / (1 + excess)
+    return waves[:, best] * expected[:, None], waves[:, best] * fitted[:, None]
 
 
 def _sound(shot: Shot, frequency: Complexes) -> Complexes:
@@ -67,22 +67,30 @@ def _sound(shot: Shot, frequency: Complexes) -> Complexes:
 
 
 def without_sound(shot: Shot, frequency: Complexes) -> Complexes:
-    """Its spectra without whatever could be the blow's sound in air."""
-    return shot.values - _strongest(shot.values, level(np.abs(shot.values) ** 2), _sound(shot, frequency))[1]
+    """Its spectra without whatever could be the air wave."""
+    _, fitted = _strongest(shot.values, level(np.abs(shot.values) ** 2), _sound(shot, frequency))
+    return shot.values - fitted
 
 
-class Listener:
-    """Measures one shot's noise. A `passing` wave is optional: it could stand in for a mode that a fit lacks."""
+def _plane_waves(shot: Shot, frequency: Floats) -> Complexes:
+    """Frequencies × waves × traces, in both directions along the line."""
+    offset = shot.gather.offset
+    step = 0.5 / (np.ptp(offset) * np.median(frequency))
+    count = min(int(2 / (_SLOWEST_NOISE * step)) + 3, _MOST_PLANE_WAVES)
+    slowness = np.linspace(-1, 1, count) / _SLOWEST_NOISE
+    return np.asarray(np.exp(-2j * np.pi * frequency[:, None, None] * (offset - offset.mean()) * slowness[:, None]))
 
-    def __init__(self, shot: Shot, frequency: Complexes, passing: bool) -> None:
-        offset, turn = shot.gather.offset, -2j * np.pi * frequency.real[:, None, None]
+
+class NoiseEstimator:
+    """Measures one shot's noise. A `plane_wave` is optional: it could stand in for a mode that a fit lacks."""
+
+    def __init__(self, shot: Shot, frequency: Complexes, plane_wave: bool) -> None:
         self.floor = _FLOOR**2 * unexplained_noise(shot).variance
-        step = 0.5 / (np.ptp(offset) * np.median(frequency.real))
-        slowness = np.linspace(-1, 1, min(int(2 / (_SLOWEST_NOISE * step)) + 3, 201)) / _SLOWEST_NOISE
         self.waves = [_sound(shot, frequency)]
-        if passing:
-            self.waves.append(np.exp(turn * (offset - offset.mean()) * slowness[:, None]))
-        place = (np.arange(offset.size) + 0.5) / offset.size
+        if plane_wave:
+            self.waves.append(_plane_waves(shot, frequency.real))
+        traces = shot.gather.offset.size
+        place = (np.arange(traces) + 0.5) / traces
         self.cycles = np.cos(np.pi * np.arange(1, _CORRELATED + 1)[:, None] * place)
 
     def _redundancy(self, residual: Complexes, predicted: Complexes) -> Floats:

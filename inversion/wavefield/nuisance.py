@@ -18,9 +18,11 @@ USUAL = np.array([0.15, 0.1, 0.1, 0.05, 0.02, 0.1])
 _LEAST = 0.1 * USUAL
 _PRIOR_COUNT = 0.2  # how many unknowns' worth of evidence the usual sizes count for
 _BANDS = 4  # of frequency, which see different depths and so different lateral changes
-_SPREAD_WAVES, _BROAD = 8, 4  # half-cycles of lateral change along the line: the most, and the most that is broad
+_SPREAD_WAVES = 8  # the most half-cycles of lateral change along the line
+_BROAD = 4  # the most that count as a broad change
 _TRACES_TO_A_WAVE = 3
-_COUPLING_AT, _MOST_COUPLING = 2.0, 1.5  # a spike's resonance is stated at twice the dominant frequency, and levels off
+_COUPLING_AT = 2.0  # times the dominant frequency, at which a spike's resonance is stated
+_MOST_COUPLING = 1.5  # times that frequency, above which it levels off
 
 
 class Term(NamedTuple):
@@ -36,25 +38,44 @@ def _bands(spectra: Spectra) -> Floats:
     return np.asarray(np.cos(np.pi / 2 * np.minimum(np.abs(place - np.arange(_BANDS)[:, None]), 1)))
 
 
-class Nuisance:
-    """The unknowns of the smooth patterns come first. Unless it is `whole` there are just two such, for a start."""
+def _patterns(x: Floats) -> tuple[Floats, Floats]:
+    """Cosines along the line, and their integrals from its start: each is patterns × stations. `x` is in m, from 0."""
+    count = max(min(_SPREAD_WAVES, x.size // _TRACES_TO_A_WAVE), 1)
+    order = np.arange(1, count + 1)[:, None]
+    k = np.pi * order / x.max()
+    size = np.sqrt(2 / np.sum(1.0 / order**2)) / order  # as a random walk's, with a variance of 1 along the line
+    # The layers are the ground's mean as a straight line through the phase weighs it: most in the middle.
+    mean = np.average(np.cos(k * x), axis=1, weights=x * (x.max() - x) + 1e-9)[:, None]
+    return size * (np.cos(k * x) - mean), size * (np.sin(k * x) / k - mean * (x - x.mean()))
 
-    def __init__(self, spectra: Spectra, whole: bool) -> None:
-        f, x = spectra.frequency.real, spectra.along - spectra.along.min()
-        order = np.arange(1, max(min(_SPREAD_WAVES, x.size // _TRACES_TO_A_WAVE), 1) + 1)[:, None]
-        k, flat = np.pi * order / x.max(), np.ones(f.size)
-        size = np.sqrt(2 / np.sum(1.0 / order**2)) / order  # as a random walk's, with a variance of 1 along the line
-        # The layers are the ground's mean as a straight line through the phase weighs it: most in the middle.
-        mean = np.average(np.cos(k * x), axis=1, weights=x * (x.max() - x) + 1e-9)[:, None]
-        self.waves, paths = size * (np.cos(k * x) - mean), size * (np.sin(k * x) / k - mean * (x - x.mean()))
-        self.smooth, self.by_station = [Term(TREND, flat, False, self.waves)], list[Term]()
-        self.smooth += [Term(SLOWNESS, shape, True, paths) for shape in (_bands(spectra) if whole else [flat])]
-        if whole:
-            self.smooth += [Term(FOCUSING, shape, False, self.waves) for shape in _bands(spectra)]
-            resonance = np.minimum(f / spectra.dominant / _COUPLING_AT, _MOST_COUPLING) ** 2
-            self.by_station = [Term(GAIN, flat, False), Term(PLACE, flat, True), Term(COUPLING, resonance, False)]
-        self.terms, self.smooth_count = self.smooth + self.by_station, len(self.smooth) * order.size
-        counts = [order.size] * len(self.smooth) + [x.size] * len(self.by_station)
+
+class Nuisance:
+    """The unknowns of the `smooth` terms come first, and then those `by_station`.
+
+    Unless it is `full`, it has just two smooth terms and no others, as suits a search for a start.
+    """
+
+    def __init__(self, spectra: Spectra, full: bool) -> None:
+        frequency = spectra.frequency.real
+        flat = np.ones(frequency.size)
+        self.waves, paths = _patterns(spectra.along - spectra.along.min())
+        self.smooth = [Term(TREND, flat, delays=False, pattern=self.waves)]
+        self.by_station: list[Term] = []
+        if full:
+            bands = _bands(spectra)
+            self.smooth += [Term(SLOWNESS, band, delays=True, pattern=paths) for band in bands]
+            self.smooth += [Term(FOCUSING, band, delays=False, pattern=self.waves) for band in bands]
+            resonance = np.minimum(frequency / spectra.dominant / _COUPLING_AT, _MOST_COUPLING) ** 2
+            self.by_station = [
+                Term(GAIN, flat, delays=False),
+                Term(PLACE, flat, delays=True),
+                Term(COUPLING, resonance, delays=False),
+            ]
+        else:
+            self.smooth.append(Term(SLOWNESS, flat, delays=True, pattern=paths))
+        self.terms = self.smooth + self.by_station
+        self.smooth_count = len(self.smooth) * len(self.waves)
+        counts = [spectra.along.size if term.pattern is None else len(term.pattern) for term in self.terms]
         self.kinds: Ints = np.repeat([term.kind for term in self.terms], counts)
         self._ends = np.cumsum(counts)[:-1]
 
@@ -64,10 +85,11 @@ class Nuisance:
 
     def factor(self, values: Floats, shot: Shot, wavenumber: Floats) -> Complexes:
         """Frequencies × traces."""
-        along = [
-            (own if term.pattern is None else own @ term.pattern)[shot.station] * (shot.heading if term.delays else 1)
-            for own, term in zip(np.split(values, self._ends), self.terms, strict=True)
-        ]
+        along = []
+        for own, term in zip(np.split(values, self._ends), self.terms, strict=True):
+            by_station = own if term.pattern is None else own @ term.pattern
+            by_trace = by_station[shot.station]
+            along.append(by_trace * shot.heading if term.delays else by_trace)
         return np.asarray(np.exp(self._shapes(self.terms, wavenumber).T @ np.array(along)))
 
     def derivatives(self, terms: list[Term], shot: Shot, wavenumber: Floats, predicted: Complexes) -> Complexes:
@@ -83,9 +105,8 @@ class Nuisance:
     def lateral(self, values: Floats) -> Floats:
         """The ground's relative slowness, as frequencies × stations, without the ripples that hardly delay a wave."""
         shapes = np.array([term.shape for term in self.smooth if term.kind == SLOWNESS])
-        return np.asarray(
-            shapes.T @ values[self.kinds == SLOWNESS].reshape(len(shapes), -1)[:, :_BROAD] @ self.waves[:_BROAD]
-        )
+        amplitudes = values[self.kinds == SLOWNESS].reshape(len(shapes), -1)
+        return np.asarray(shapes.T @ amplitudes[:, :_BROAD] @ self.waves[:_BROAD])
 
     def learnt(self, values: Floats, variance: Floats, sizes: Floats) -> Floats:
         """The size of each kind that makes the records most probable (MacKay 1992), given the posterior's variances."""

@@ -25,7 +25,7 @@ def without_late_start(gather: Gather) -> Gather:
     lost = int(np.flatnonzero(moving)[-1]) + 1
     if order.size - lost < _LEAST_LEFT:
         raise MeasurementError(
-            "the record starts after the waves have reached most receivers. Start it before the blow."
+            "the record starts after the waves have reached most receivers. Start it before the shot."
         )
     reach = gather.offset[order[lost - 1]]
     note(
@@ -33,6 +33,6 @@ def without_late_start(gather: Gather) -> Gather:
         f"{name}: it starts after the waves have reached {reach:g} m, so the channels up to there were left out.",
     )
     if lost > _MOST_LOST:
-        reason = f"{name} starts too late to hold the faster waves. Start it before the blow."
+        reason = f"{name} starts too late to hold the faster waves. Start it before the shot."
         doubt("late-start", "The profile", reason)
     return gather.select(np.sort(order[lost:]))

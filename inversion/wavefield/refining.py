@@ -9,9 +9,10 @@ import numpy as np
 from ...core.arrays import Complexes, Floats
 from .forward import Materials, Response
 from .layers import Layers
-from .noise import Listener, unexplained_noise
+from .misfit import Match
+from .noise import NoiseEstimator, unexplained_noise
 from .nuisance import USUAL, Nuisance
-from .solve import Problem, Solution, State
+from .solve import FitState, Problem, Solution
 from .spectra import Spectra
 
 _CLEAREST = 0.2  # the share of the values that stand highest above the noise
@@ -21,9 +22,9 @@ _STEPS = 4  # between two measurements of the noise
 
 class Fit(NamedTuple):
     problem: Problem  # with the noise that the fit leaves
-    state: State
-    unlikelihood: float  # minus twice the logarithm of the records' likelihood, were their noise independent
-    complexity: float  # the same of the prior, with a charge for each unknown that the records decide
+    state: FitState
+    minus_2_ln_likelihood: float  # of the records, were their noise independent
+    complexity: float  # of the ground; see `Problem.complexities`
     nuisance_complexity: float
     iterations: int
     converged: bool
@@ -37,27 +38,36 @@ class Fit(NamedTuple):
         return self.state.m[self.problem.size :]
 
     @property
+    def matches(self) -> list[Match]:
+        """By shot."""
+        return self.state.prediction
+
+    @property
     def scatter(self) -> float:
         return scatter_of(self.problem, predictions(self.problem, self.state))
 
 
-def surprises(fits: Sequence[Fit]) -> Floats:
-    """Minus twice the logarithm of each one's evidence, over the best's. They must be fits of the same spectra."""
+def two_ln_bayes_factors(fits: Sequence[Fit]) -> Floats:
+    """Each one's −2 ln evidence minus the best's, so 0 for the best. They must be fits of the same spectra."""
     redundancy = min(np.mean([noise.redundancy for noise in fit.problem.noise]) for fit in fits)
-    wariness = min(fit.problem.wariness for fit in fits)
-    found = np.array(
-        [fit.unlikelihood / redundancy + fit.complexity + fit.nuisance_complexity / np.sqrt(wariness) for fit in fits]
+    inflation = min(fit.problem.noise_inflation for fit in fits)
+    minus_2_ln_evidence = np.array(
+        [
+            fit.minus_2_ln_likelihood / redundancy + fit.complexity + fit.nuisance_complexity / np.sqrt(inflation)
+            for fit in fits
+        ]
     )
-    return np.asarray(found - found.min())
+    return np.asarray(minus_2_ln_evidence - minus_2_ln_evidence.min())
 
 
 def ranked(fits: Sequence[Fit]) -> list[Fit]:
-    return [fits[n] for n in np.argsort(surprises(fits), kind="stable")]
+    """The most probable first."""
+    return [fits[n] for n in np.argsort(two_ln_bayes_factors(fits), kind="stable")]
 
 
-def predictions(problem: Problem, state: State) -> list[Complexes]:
+def predictions(problem: Problem, state: FitState) -> list[Complexes]:
     """Of each shot's spectra."""
-    return [match.predicted / noise.weight for match, noise in zip(state.matches, problem.noise, strict=True)]
+    return [match.predicted / noise.weight for match, noise in zip(state.prediction, problem.noise, strict=True)]
 
 
 def signal_shares(problem: Problem, predicted: Sequence[Complexes]) -> Floats:
@@ -71,57 +81,94 @@ def scatter_of(problem: Problem, predicted: Sequence[Complexes]) -> float:
     return float(np.quantile(1 - signal_shares(problem, predicted), _CLEAREST))
 
 
+def _minus_2_ln_likelihood(problem: Problem) -> float:
+    """But for a constant. The noise was measured from the residual, so only the size of its covariance counts."""
+    independent = 0.0
+    waves = 0.0
+    for noise in problem.noise:
+        independent += np.log(noise.variance).sum()
+        waves += np.log1p((np.abs(noise.waves) ** 2 / noise.variance[:, None]).sum(axis=2)).sum()
+    return float(2 * (independent + waves))
+
+
 class Stage:
     """Fits of some spectra.
 
-    Noise averages out over many values, but the error of flat layers does not. So the more of that there is, the less
-    the records count, and a poor fit stays nearer to the smooth prior. `wary` is from 0 to 1: how far that is done.
-    `whole` is as for `Nuisance`.
+    Noise averages out over many values, but the error of flat layers does not. So the more of that error there is, the
+    more the noise is inflated, and a poor fit stays nearer to the smooth prior.
+
+    Args:
+        full_nuisance: whether to estimate every kind of nuisance, and a plane wave of noise. Otherwise only two smooth
+            patterns along the line and the air wave are estimated, as suits a search for a start.
+        inflation_share: from 0 to 1, how much of the noise inflation is applied.
     """
 
-    def __init__(self, spectra: Spectra, response: Response, whole: bool, wary: float) -> None:
-        self.spectra, self.nuisance, self.wary = spectra, Nuisance(spectra, whole), wary
+    def __init__(
+        self, spectra: Spectra, response: Response, *, full_nuisance: bool = False, inflation_share: float = 0.0
+    ) -> None:
+        self.spectra = spectra
         self.response = response
-        self._listeners = [Listener(shot, spectra.frequency, passing=whole) for shot in spectra.shots]
+        self.nuisance = Nuisance(spectra, full=full_nuisance)
+        self._inflation_share = inflation_share
+        self._estimators = [NoiseEstimator(shot, spectra.frequency, plane_wave=full_nuisance) for shot in spectra.shots]
         self._unexplained = [unexplained_noise(shot) for shot in spectra.shots]
 
     def unfitted(self, ground: Materials, stretches: list[Floats] | None = None) -> tuple[Problem, Floats]:
         """The problem and its unknowns, with all of the records taken for noise."""
-        (layers, m), wavenumber = Layers.of(ground), self.response.wavenumbers(ground)
-        stretches = stretches or [np.ones((1, shot.column.size)) for shot in self.spectra.shots]
+        layers, m = Layers.of(ground)
         problem = Problem(
-            self.spectra, self.response, layers, self.nuisance, USUAL, self._unexplained, stretches, wavenumber
+            spectra=self.spectra,
+            response=self.response,
+            layers=layers,
+            nuisance=self.nuisance,
+            noise=self._unexplained,
+            stretches=stretches or [np.ones((1, shot.column.size)) for shot in self.spectra.shots],
+            wavenumber=self.response.wavenumbers(ground),
+            sizes=USUAL,
         )
         return problem, np.pad(m, (0, self.nuisance.kinds.size))
 
-    def _listened(self, problem: Problem, state: State) -> Problem:
-        predicted, noise = predictions(problem, state), []
-        for shot, listener, values in zip(self.spectra.shots, self._listeners, predicted, strict=True):
+    def _with_measured_noise(self, problem: Problem, state: FitState) -> Problem:
+        predicted = predictions(problem, state)
+        noise = []
+        for shot, estimator, values in zip(self.spectra.shots, self._estimators, predicted, strict=True):
             gain = np.abs(self.nuisance.factor(state.m[problem.size :], shot, problem.wavenumber))
-            noise.append(listener.noise(shot.values - values, values, gain[:, None]))
+            noise.append(estimator.noise(shot.values - values, values, gain[:, None]))
         scatter = scatter_of(replace(problem, noise=noise), predicted) / _SCATTER
-        wariness = 1 + self.wary * scatter**2 / (1 + scatter)
-        noise = [one._replace(redundancy=one.redundancy * wariness) for one in noise]
-        return replace(problem, noise=noise, wariness=wariness)
+        inflation = 1 + self._inflation_share * scatter**2 / (1 + scatter)
+        inflated = [one._replace(redundancy=one.redundancy * inflation) for one in noise]
+        return replace(problem, noise=inflated, noise_inflation=inflation)
 
-    def _learnt(self, solution: Solution) -> Problem:
-        problem, m = solution.problem, solution.state.m
-        variance = np.diag(np.linalg.inv(solution.curvature))[problem.size :] / np.sqrt(problem.wariness)
+    def _learnt(self, problem: Problem, solution: Solution) -> Problem:
+        """With the noise, the sizes of the nuisance and the wavenumbers that its solution shows."""
+        m = solution.state.m
+        variance = np.diag(np.linalg.inv(solution.hessian))[problem.size :] / np.sqrt(problem.noise_inflation)
         sizes = self.nuisance.learnt(m[problem.size :], variance, problem.sizes)
         wavenumber = self.response.wavenumbers(problem.ground(m))
-        return replace(self._listened(problem, solution.state), sizes=sizes, wavenumber=wavenumber)
+        return replace(self._with_measured_noise(problem, solution.state), sizes=sizes, wavenumber=wavenumber)
 
     def refined(self, problem: Problem, m: Floats, rounds: int, tolerance: float = 1.0, spent: int = 0) -> Fit:
+        """Each round takes a few steps, and then measures the noise again. `spent` counts the iterations before."""
         damping = 1.0
         for n in range(rounds):
-            solution = problem.solve(m, _STEPS, tolerance, damping)
-            problem, m, damping = self._learnt(solution), solution.state.m, solution.damping
+            solved = problem
+            solution = solved.solve(m, _STEPS, tolerance, damping)
+            problem = self._learnt(solved, solution)
+            m = solution.state.m
+            damping = solution.damping
             spent += solution.iterations
-            if n and solution.iterations == 1:
+            if n > 0 and solution.iterations == 1:
                 break
-        waves = (np.log1p((np.abs(n.waves) ** 2 / n.variance[:, None]).sum(axis=2)).sum() for n in problem.noise)
-        unlikelihood = 2 * (sum(np.log(noise.variance).sum() for noise in problem.noise) + sum(waves))
-        return Fit(problem, problem.state(m), float(unlikelihood), *solution.complexities(), spent, solution.converged)
+        complexity, nuisance_complexity = solved.complexities(solution)
+        return Fit(
+            problem=problem,
+            state=problem.state(m),
+            minus_2_ln_likelihood=_minus_2_ln_likelihood(problem),
+            complexity=complexity,
+            nuisance_complexity=nuisance_complexity,
+            iterations=spent,
+            converged=solution.converged,
+        )
 
     def carried(self, ground: Materials, before: Fit | None) -> tuple[Problem, Floats]:
         """For ground that is already near to fitting, with as much of the nuisance of `before` as this stage shares."""
@@ -131,10 +178,11 @@ class Stage:
             shared = earlier.kinds.size if earlier.kinds.size == self.nuisance.kinds.size else len(earlier.waves)
             m[problem.size : problem.size + shared] = before.nuisance[:shared]
             problem = replace(problem, sizes=before.problem.sizes)
-        return self._listened(problem, problem.state(m)), m
+        return self._with_measured_noise(problem, problem.state(m)), m
 
     def continued(self, fit: Fit, rounds: int, tolerance: float = 1.0) -> Fit:
         return self.refined(fit.problem, fit.state.m, rounds, tolerance, fit.iterations)
 
     def fit(self, ground: Materials, before: Fit | None, rounds: int, tolerance: float = 1.0) -> Fit:
-        return self.refined(*self.carried(ground, before), rounds, tolerance, before.iterations if before else 0)
+        problem, m = self.carried(ground, before)
+        return self.refined(problem, m, rounds, tolerance, before.iterations if before else 0)

@@ -20,7 +20,7 @@ from .forward import Response
 
 _LEAST_NEAR = 3  # traces, from which the onset and the spectrum are read
 _ONSET, _OVER_NOISE = 1e-4, 10.0  # the power at an onset: of the peak's, and over the noise's
-_RISE, _SLOWEST = 3.0, 80.0  # periods, and m/s: a blow sets in no further ahead of its peak. Before that is noise.
+_RISE, _SLOWEST = 3.0, 80.0  # periods, and m/s: a shot sets in no further ahead of its peak. Before that is noise.
 _FADE = 1.3  # e-folds by the time that the main waves reach the far end. More would lose them in the early noise.
 _END_FADE = 3.0  # e-folds by the record's end at the least, so that where it ends does not matter
 _LEAST_FADE = 0.03  # e-folds in a dominant period. Less would need very many wavenumbers.
@@ -82,13 +82,13 @@ class Spectra:
 
 
 def _centred(gather: Gather) -> Floats:
-    """Without each trace's offset and drift, as read from the medians of its halves, which a blow hardly moves."""
+    """Without each trace's offset and drift, as read from the medians of its halves, which a shot hardly moves."""
     early, late = (np.median(half, axis=1, keepdims=True) for half in np.array_split(gather.data, 2, axis=1))
     return np.asarray(gather.data - early - (late - early) * np.linspace(-0.5, 1.5, gather.data.shape[1]))
 
 
 def _near(data: Floats) -> Floats:
-    """The nearest third of the traces, where the blow stands clearest above the noise; each at one level."""
+    """The nearest third of the traces, where the shot stands clearest above the noise; each at one level."""
     near = data[: max(len(data) // 3, _LEAST_NEAR)]
     return np.asarray(near / np.maximum(np.linalg.norm(near, axis=1, keepdims=True), 1e-300))
 

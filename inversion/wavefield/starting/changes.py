@@ -11,16 +11,18 @@ from ..layers import usual_density
 
 _WATER = 1500.0  # m/s
 _WET = 3.0  # Vp over Vs, beyond that of any dry soil
-_DEPTH_STEP = 0.08  # in its logarithm: an echo from a new base must be within a fraction of a cycle
+_DEPTH_STEP = 0.08  # in its logarithm: a reflection from a new base must be within a fraction of a cycle
 _SAME_CONTRAST = 0.25  # in its logarithm: within this, small steps would have found it
-_FAINT_ECHO = 2.0  # dominant wavelengths: a deeper step is more the prior's than the records'
+_FAINT_REFLECTION = 2.0  # dominant wavelengths: a deeper step is more the prior's than the records'
 FASTEST = 3500.0  # m/s
 
 
 def _with_vs(ground: Materials, layer: int, vs: float, least_vp: float = 0.0) -> Materials:
     changed = Materials(*(values.copy() for values in ground))
-    changed.vs[layer] = vs = min(vs, FASTEST)
-    changed.vp[layer], changed.density[layer] = max(1.9 * vs, least_vp), usual_density(np.array(vs))
+    vs = min(vs, FASTEST)
+    changed.vs[layer] = vs
+    changed.vp[layer] = max(1.9 * vs, least_vp)
+    changed.density[layer] = usual_density(np.array(vs))
     return changed
 
 
@@ -46,7 +48,8 @@ def _deeper_channels(ground: Materials, wavelength: float) -> list[Materials]:
 
 def _new_bases(contrasts: tuple[float, ...], ground: Materials, wavelength: float) -> list[Materials]:
     """With a half-space from some depth on that is so many times as fast as the ground above it."""
-    own, found = ground.top, []
+    own = ground.top
+    found = []
     for depth in _depths(wavelength, 0.3, 6.0, _DEPTH_STEP):
         cut = ground.relayered(np.append(own[own < 0.85 * depth], depth))
         found += [_with_vs(cut, -1, contrast * cut.vs[-2], cut.vp[-2]) for contrast in contrasts]
@@ -54,12 +57,13 @@ def _new_bases(contrasts: tuple[float, ...], ground: Materials, wavelength: floa
 
 
 def _stiffer_bases(contrasts: tuple[float, ...], ground: Materials, wavelength: float) -> list[Materials]:
-    """With a half-space from its clearest deep step on. A fit finds an interface by its echo, but may
+    """With a half-space from its clearest deep step on. A fit finds an interface by its reflection, but may
     skip a cycle of the waves that run below it, and so give it too little contrast."""
     rises = np.diff(np.log(ground.vs)) * np.minimum(ground.top[1:] / wavelength, 1) ** 2
-    rises /= np.maximum(ground.top[1:] / (_FAINT_ECHO * wavelength), 1)
+    rises /= np.maximum(ground.top[1:] / (_FAINT_REFLECTION * wavelength), 1)
     step = int(np.argmax(rises))
-    cut, now = ground.relayered(ground.top[: step + 2]), ground.vs[step + 1] / ground.vs[step]
+    cut = ground.relayered(ground.top[: step + 2])
+    now = ground.vs[step + 1] / ground.vs[step]
     others = [contrast for contrast in contrasts if abs(np.log(contrast / now)) > _SAME_CONTRAST]
     return [_with_vs(cut, -1, contrast * cut.vs[-2], cut.vp[-2]) for contrast in others]
 
@@ -75,11 +79,14 @@ def _dry_on_rock(ground: Materials, wavelength: float) -> list[Materials]:
 
 def _water_tables(ratio: float, ground: Materials, wavelength: float) -> list[Materials]:
     """Saturated below some depth, or nowhere, with `ratio` as Vp over Vs above it."""
-    dry, own = ground._replace(vp=ratio * ground.vs), ground.top
+    own = ground.top
+    dry = ground._replace(vp=ratio * ground.vs)
     found = [dry]
     for depth in _depths(wavelength, 0.08, 3.0, 2 * _DEPTH_STEP):
-        cut = dry.relayered(np.union1d(own, [depth] if np.abs(own / depth - 1).min() > _DEPTH_STEP else []))
-        found.append(cut._replace(vp=np.maximum(cut.vp, _WATER * (cut.top >= (1 - _DEPTH_STEP) * depth))))
+        is_new = np.abs(own / depth - 1).min() > _DEPTH_STEP
+        cut = dry.relayered(np.union1d(own, [depth] if is_new else []))
+        wet = cut.top >= (1 - _DEPTH_STEP) * depth
+        found.append(cut._replace(vp=np.where(wet, np.maximum(cut.vp, _WATER), cut.vp)))
     return found
 
 
@@ -92,7 +99,8 @@ def _merged(ground: Materials, _: float) -> list[Materials]:
 
 def _new_lids(ground: Materials, wavelength: float) -> list[Materials]:
     """With a thin layer of another stiffness at the surface."""
-    own, found = ground.top, []
+    own = ground.top
+    found = []
     for depth in _depths(wavelength, 0.015, 0.3, 4 * _DEPTH_STEP):
         cut = ground.relayered(np.concatenate([[0.0, depth], own[own > 1.5 * depth]]))
         found += [_with_vs(cut, 0, contrast * cut.vs[1]) for contrast in (0.35, 0.6, 1.7, 3.0, 6.0)]

@@ -21,12 +21,16 @@ def _against_neighbours(shot: Shot, response: Complexes) -> Bools:
     links = turned[:, 1:] * turned[:, :-1].conj()
     turned = turned * np.maximum(np.median(np.cos(np.angle(links)), axis=1), 1e-3)[:, None] ** 2  # where most agree
     turned /= np.linalg.norm(turned, axis=0) + 1e-300
-    alike, signs = (turned.conj().T @ turned).real, np.ones(turned.shape[1])
+    alike = (turned.conj().T @ turned).real
     usual = np.median(np.diag(alike, 1))
-    for n in range(1, signs.size if usual > _CLEAR else 0):
-        before = slice(max(n - _NEIGHBOURS, 0), n)
-        signs[n] = -1 if np.mean(alike[n, before] * signs[before]) < _OPPOSED * usual else 1
-    return np.asarray(signs * np.sign(signs.sum() + 0.5) < 0)
+    signs = np.ones(turned.shape[1])
+    if usual > _CLEAR:
+        for n in range(1, signs.size):
+            before = slice(max(n - _NEIGHBOURS, 0), n)
+            if np.mean(alike[n, before] * signs[before]) < _OPPOSED * usual:
+                signs[n] = -1
+    majority = 1 if signs.sum() >= 0 else -1
+    return np.asarray(signs != majority)
 
 
 def against_neighbours(fit: Fit) -> list[Bools]:
@@ -39,7 +43,7 @@ def against_neighbours(fit: Fit) -> list[Bools]:
 def against_prediction(fit: Fit) -> list[Bools]:
     """By shot, for a fit of the whole spread."""
     found = []
-    for shot, match, noise in zip(fit.problem.spectra.shots, fit.state.matches, fit.problem.noise, strict=True):
+    for shot, match, noise in zip(fit.problem.spectra.shots, fit.matches, fit.problem.noise, strict=True):
         products = shot.values * noise.weight * match.predicted.conj()
         alike = products.real.sum(axis=0) / (np.abs(products).sum(axis=0) + 1e-300)
         found.append((alike < _OPPOSED * np.median(alike)) & (np.median(alike) > _CLEAR))
@@ -58,8 +62,9 @@ def turned_over(spectra: Spectra, which: Sequence[Bools]) -> Spectra:
 def say_turned(spectra: Spectra, which: Sequence[Bools]) -> None:
     for shot, wrong in zip(spectra.shots, which, strict=True):
         if names := np.sort(shot.gather.channel[wrong]).tolist():
+            channels = "channels" if len(names) > 1 else "channel"
             note(
                 "polarity-mended",
-                f"{shot.gather.name or 'The record'}: channel{'s' * (len(names) > 1)} {', '.join(map(str, names))} "
+                f"{shot.gather.name or 'The record'}: {channels} {', '.join(map(str, names))} "
                 "reversed in polarity, and turned over.",
             )

@@ -10,20 +10,30 @@ from ....core.arrays import Bools, Ints
 from ....core.progress import Progress
 from ..forward import Materials
 from ..nuisance import COUPLING, GAIN, PLACE, TREND
-from ..refining import Fit, Stage, ranked, surprises
+from ..refining import Fit, Stage, ranked, two_ln_bayes_factors
 from ..spectra import LEAST_FREQUENCIES, Spectra
 from . import changes
 from .library import starts, stretches_of
 from .polarity import against_neighbours, against_prediction, say_turned, turned_over
 
-_CORE, _CORE_COUNT = (0.3, 2.2), 14  # times the dominant frequency, and how many frequencies, for the first search
-_WIDE, _WIDE_COUNT = (0.0, 2.5), 22  # the same for the changes
-_LOW, _LOW_COUNT = (0.0, 0.6), 10
-_STARTS, _ON_WHOLE_SPREAD, _CHANGED = 14, 6, 3  # how many grounds go on to each step
+
+class _Band(NamedTuple):
+    low: float  # times the dominant frequency
+    high: float
+    frequencies: int
+
+
+_CORE = _Band(0.3, 2.2, frequencies=14)  # for the first search
+_WIDE = _Band(0.0, 2.5, frequencies=22)  # for the changes
+_LOW = _Band(0.0, 0.6, frequencies=10)
+# How many grounds go on to each step.
+_STARTS = 14
+_ON_WHOLE_SPREAD = 6
+_CHANGED = 3
 _GENERATIONS = 4
-_BETTER = 10.0  # in surprise: a gain that earns another generation
+_BETTER = 10.0  # in −2 ln evidence: a gain that earns another generation
 _HOPELESS = 150.0  # the same, behind the best after a few steps: more steps would be wasted
-_WARY = 0.25  # less than the last fit, so that a poor start does not keep itself poor
+_INFLATION_SHARE = 0.25  # less than in the last fit, so that a poor start does not keep itself poor
 _TASK = "Searching for a start"
 
 
@@ -33,17 +43,20 @@ class Found(NamedTuple):
     calibration: Fit  # with the geophones' own gains and places
 
 
-def _rows(spectra: Spectra, band: tuple[float, float], count: int) -> Ints:
+def _within(spectra: Spectra, band: _Band) -> Spectra:
     ratio = spectra.frequency.real / spectra.dominant
-    inside = np.flatnonzero((ratio >= band[0]) & (ratio <= band[1]))
-    inside = inside if inside.size >= LEAST_FREQUENCIES else np.arange(ratio.size)
-    return np.unique(inside[np.linspace(0, inside.size - 1, count).round().astype(int)])
+    inside = np.flatnonzero((ratio >= band.low) & (ratio <= band.high))
+    if inside.size < LEAST_FREQUENCIES:
+        inside = np.arange(ratio.size)
+    evenly = np.linspace(0, inside.size - 1, band.frequencies).round().astype(int)
+    return spectra.at(np.unique(inside[evenly]))
 
 
 def _calibrated(fit: Fit) -> Spectra:
-    """Its spectra without the geophones' own faults, which would hide the faint echoes of deep ground."""
-    spectra, nuisance = fit.problem.spectra, fit.problem.nuisance
-    values = fit.nuisance * np.isin(nuisance.kinds, (GAIN, TREND, PLACE, COUPLING))
+    """Its spectra without the geophones' own faults, which would hide the faint reflections from deep ground."""
+    spectra = fit.problem.spectra
+    nuisance = fit.problem.nuisance
+    values = np.where(np.isin(nuisance.kinds, (GAIN, TREND, PLACE, COUPLING)), fit.nuisance, 0.0)
     factors = (nuisance.factor(values, shot, fit.problem.wavenumber) for shot in spectra.shots)
     shots = (replace(shot, values=shot.values / factor) for shot, factor in zip(spectra.shots, factors, strict=True))
     return replace(spectra, shots=tuple(shots))
@@ -51,10 +64,12 @@ def _calibrated(fit: Fit) -> Spectra:
 
 def _in_order(fit: Fit, grounds: Sequence[Materials]) -> Ints:
     """By how well they fit as they are, with the noise and nuisance of `fit`."""
-    problem, misfits = fit.problem, np.zeros(len(grounds))
+    problem = fit.problem
+    misfits = np.zeros(len(grounds))
     responses = problem.response.of(grounds)
     for shot, noise in zip(problem.spectra.shots, problem.noise, strict=True):
-        factor, observed = problem.nuisance.factor(fit.nuisance, shot, problem.wavenumber), noise.weight * shot.values
+        factor = problem.nuisance.factor(fit.nuisance, shot, problem.wavenumber)
+        observed = noise.weight * shot.values
         unit = responses[:, :, shot.column] * (noise.weight * factor)
         explained = np.abs(np.sum(unit.conj() * observed, axis=2)) ** 2 / np.sum(np.abs(unit) ** 2, axis=2)
         misfits += np.log(np.sum(np.abs(observed) ** 2, axis=1) - explained + 1e-9).sum(axis=1)
@@ -69,10 +84,12 @@ def _wavelength(fit: Fit) -> float:
 
 def _from_long_waves(spectra: Spectra, fit: Fit) -> list[Materials]:
     """Deep ground as the lowest frequencies alone would have it, since they skip fewer cycles."""
-    low, found = spectra.at(_rows(spectra, _LOW, _LOW_COUNT)), []
-    stage = Stage(low, low.response(fit.problem.response.point), whole=False, wary=0.0)
+    low = _within(spectra, _LOW)
+    stage = Stage(low, low.response(fit.problem.response.point))
+    stretches = [stretches_of(shot.column.size) for shot in low.shots]
+    found = []
     for ground in changes.deep_layers(fit.ground, _wavelength(fit)):
-        rough = stage.refined(*stage.unfitted(ground, [stretches_of(shot.column.size) for shot in low.shots]), 2)
+        rough = stage.refined(*stage.unfitted(ground, stretches), 2)
         found.append(stage.refined(*stage.unfitted(rough.ground), 3).ground)
     return found
 
@@ -90,11 +107,11 @@ def _evolved(stage: Stage, pool: list[Fit], progress: Progress) -> list[Fit]:
         before = pool[0]
         for parent, ground in _changed(pool):
             fit = stage.fit(ground, parent, 1)
-            if not fit.converged and surprises([fit, pool[0]])[0] < _HOPELESS:
+            if not fit.converged and two_ln_bayes_factors([fit, pool[0]])[0] < _HOPELESS:
                 fit = stage.continued(fit, 1)
             pool[:] = ranked([*pool, fit])
         progress(_TASK, 0.5 + 0.5 * (generation + 1) / _GENERATIONS)
-        if surprises([before, pool[0]])[0] < _BETTER:
+        if two_ln_bayes_factors([before, pool[0]])[0] < _BETTER:
             break
     progress(_TASK, 1.0)
     return pool
@@ -102,25 +119,29 @@ def _evolved(stage: Stage, pool: list[Fit], progress: Progress) -> list[Fit]:
 
 def _on_whole_spread(core: Spectra, rough: Sequence[Fit]) -> tuple[list[Fit], list[Bools]]:
     """The fits, best first; and by shot, the traces that are reversed."""
-    response, turned = rough[0].problem.response, against_neighbours(rough[0])
-    choices = [turned, [np.zeros_like(wrong) for wrong in turned]] if np.concatenate(turned).any() else [turned]
-    stages = [Stage(turned_over(core, which), response, whole=False, wary=0.0) for which in choices]
+    response = rough[0].problem.response
+    turned = against_neighbours(rough[0])
+    choices = [turned]
+    if np.concatenate(turned).any():
+        choices.append([np.zeros_like(wrong) for wrong in turned])
+    stages = [Stage(turned_over(core, which), response) for which in choices]
     firsts = [stage.refined(*stage.unfitted(rough[0].ground), 2) for stage in stages]
-    n = int(np.argmin(surprises(firsts)))
+    n = int(np.argmin(two_ln_bayes_factors(firsts)))
     fits = ranked([firsts[n], *(stages[n].refined(*stages[n].unfitted(fit.ground), 2) for fit in rough[1:])])
     return fits, [before ^ now for before, now in zip(choices[n], against_prediction(fits[0]), strict=True)]
 
 
 def core_of(spectra: Spectra) -> Spectra:
     """At a few of the strongest frequencies."""
-    return spectra.at(_rows(spectra, _CORE, _CORE_COUNT))
+    return _within(spectra, _CORE)
 
 
 def search(spectra: Spectra, point: bool, given: Materials | None, progress: Progress) -> Found:
     core = core_of(spectra)
-    grounds = starts(core, point, _STARTS) + ([] if given is None else [given])
+    own = [] if given is None else [given]
+    grounds = starts(core, point, _STARTS) + own
     progress(_TASK, 0.15)
-    stage = Stage(core, core.response(point), whole=False, wary=0.0)
+    stage = Stage(core, core.response(point))
     stretches = [stretches_of(shot.column.size) for shot in core.shots]
     rough = ranked([stage.refined(*stage.unfitted(ground, stretches), 1) for ground in grounds])
     rough = ranked([stage.continued(fit, 1) for fit in rough[: _ON_WHOLE_SPREAD + 2]])
@@ -128,11 +149,11 @@ def search(spectra: Spectra, point: bool, given: Materials | None, progress: Pro
     fits, turned = _on_whole_spread(core, rough[:_ON_WHOLE_SPREAD])
     say_turned(spectra, turned)
     spectra = turned_over(spectra, turned)
-    wide = spectra.at(_rows(spectra, _WIDE, _WIDE_COUNT))
-    calibration = Stage(wide, wide.response(point), whole=True, wary=0.0).fit(fits[0].ground, fits[0], 2)
+    wide = _within(spectra, _WIDE)
+    calibration = Stage(wide, wide.response(point), full_nuisance=True).fit(fits[0].ground, fits[0], 2)
     progress(_TASK, 0.5)
-    stage = Stage(_calibrated(calibration), calibration.problem.response, whole=False, wary=_WARY)
-    grounds = [calibration.ground, *(fit.ground for fit in fits[1:_CHANGED]), *([] if given is None else [given])]
+    stage = Stage(_calibrated(calibration), calibration.problem.response, inflation_share=_INFLATION_SHARE)
+    grounds = [calibration.ground, *(fit.ground for fit in fits[1:_CHANGED]), *own]
     grounds += _from_long_waves(stage.spectra, calibration)
     pool = ranked([stage.fit(ground, None, 2) for ground in grounds])
     return Found(spectra, _evolved(stage, pool, progress), calibration)

@@ -58,17 +58,17 @@ def test_derivatives_match_central_differences(seed):
 
 
 def test_the_gradient_of_the_whole_cost_matches_central_differences():
-    """With two shots that share their geophones, noise waves, every nuisance, and a wary prior."""
+    """With two shots that share their geophones, noise waves, every nuisance, and inflated noise."""
     spectra, rng = spectra_of([shot(0.0), shot(66.0)], 10, 40), np.random.default_rng(1)
     ground = materials(SOIL, 0.02)._replace(vs=np.array([170.0, 150, 400]), vp=np.array([265.0, 900, 610]))
-    problem, m = Stage(spectra, spectra.response(True), whole=True, wary=1.0).carried(ground, None)
+    problem, m = Stage(spectra, spectra.response(True), full_nuisance=True, inflation_share=1.0).carried(ground, None)
     noise = [one._replace(waves=one.waves + 0.01 * rng.normal(size=one.waves.shape)) for one in problem.noise]
     problem, m = replace(problem, noise=noise), m + 0.003 * rng.normal(size=m.size)
-    gradient = problem.normal(problem.state(m)).gradient + problem.prior(m).gradient
+    descent = problem.misfit.linearised(m, problem.misfit.predict(m)).descent + problem.prior.linearised(m).descent
     for n in [*range(problem.size), *range(problem.size, m.size, 7)]:
         step = 1e-6 * (np.arange(m.size) == n)
         wanted = (problem.state(m - step).cost - problem.state(m + step).cost) / 4e-6
-        assert gradient[n] == pytest.approx(wanted, rel=1e-3, abs=1e-4), n
+        assert descent[n] == pytest.approx(wanted, rel=1e-3, abs=1e-4), n
 
 
 def test_a_moved_interface_counts_in_the_averages_below_it():
