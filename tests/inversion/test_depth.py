@@ -79,7 +79,7 @@ def test_a_short_spread_leaves_the_depths_open(data):
     assert holds(profile, read_model(folder / "truth.csv"), 30)
 
 
-def test_unnumbered_overtones_of_a_real_curve_leave_vs30_alone(data):
+def test_unnumbered_higher_modes_of_a_real_curve_leave_vs30_alone(data):
     curve = read_curve(data / "multimode-curves" / "garner-valley.csv")
     alone, whole = (inverted(c)[0].average_vs(30).vs for c in (curve.select(curve.mode == 0), curve))
     assert whole == pytest.approx(alone, rel=0.1)

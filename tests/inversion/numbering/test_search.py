@@ -58,8 +58,8 @@ def test_right_numbers_raise_no_doubt():
 
 
 def test_rivals_that_fit_equally_are_doubted_and_covered():
-    scrap = noisy(SOIL, (3,), frequency=np.linspace(60, 70, 6))
-    profile, said = inverted([noisy(SOIL, frequency=np.linspace(6, 22, 12)), with_modes(scrap, NO_MODE)])
+    fragment = noisy(SOIL, (3,), frequency=np.linspace(60, 70, 6))
+    profile, said = inverted([noisy(SOIL, frequency=np.linspace(6, 22, 12)), with_modes(fragment, NO_MODE)])
     assert profile.doubtful and "may be mode 2 or 3" in said
     average = profile.average_vs(3)
     assert profile.rivals and all(average.low < r.model.average_vs(3) < average.high for r in profile.rivals)
