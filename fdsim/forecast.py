@@ -35,11 +35,13 @@ def _with_stiff_half_space(model: LayeredModel) -> LayeredModel:
 
 def _with_direct_wave(modes: Modes, model: LayeredModel, frequency: Floats, offsets: Floats) -> Modes:
     """With the half-space's SH wave as one more. Where no Love wave is trapped, that is all of the record."""
-    speed, kernel = np.full((1, frequency.size), model.vs[-1]), np.zeros((1, *modes.kernels.shape[1:]))
+    speed = np.full((1, frequency.size), model.vs[-1])
     size = 1 / (model.density[-1] * speed**2 * np.sqrt(4 * np.pi**2 * frequency / speed * np.median(offsets)))
-    kernel[..., 1, -1] = 1.0
-    more = zip(modes[:5], (speed, speed, size, 0 * size, kernel), strict=True)
-    return Modes._make([*(np.concatenate(pair) for pair in more), modes.wave])
+    kernel = np.zeros((1, *modes.kernels.shape[1:]))
+    kernel[..., 1, -1] = 1.0  # it depends on the half-space's Vs alone
+    direct = Modes(speed, speed, size, np.zeros_like(size), kernel, modes.wave)
+    arrays = [np.concatenate(pair) for pair in zip(modes[:-1], direct[:-1], strict=True)]
+    return Modes._make([*arrays, modes.wave])
 
 
 @dataclass(frozen=True)
@@ -96,12 +98,15 @@ class Waves:
         return float(np.sqrt(self.share @ np.minimum(error**2, 2.0)))
 
     def _across(self, dx: float) -> Floats:
+        """Each wave's phase error from the spacing along the line, in radians."""
         return 3 / 640 * (self.k * dx) ** 4 * self.k * self.distance
 
     def _in_time(self, dt: float) -> Floats:
+        """Each wave's phase error from the time step, in radians."""
         return -((self.omega * dt) ** 2) / 24 * self.omega / self.group * self.distance
 
     def _in_depth(self, grid: Grid) -> tuple[Floats, Floats]:
+        """Each wave's phase error from the rows, in radians, and its relative error in amplitude."""
         narrow = replace(grid, inner_columns=1, side_cells=0)
         column = Column(narrow, build_medium(Ground(self.model), narrow, self.wave == "love"), 0)
         omega, motion = np.array([column.nearest_mode(k, w) for k, w in zip(self.k, self.omega, strict=True)]).T

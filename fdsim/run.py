@@ -10,6 +10,7 @@ from ..core.arrays import Floats
 from ..core.errors import InputError
 from ..modeling import Impacts, Receivers, Wavelet
 from .absorber import EVERY
+from .grid import Grid
 from .kernels.layout import LANES, MECHANISMS, VX, VZ, Points, Singles
 from .kernels.stepping import advance, advance_in_parallel
 from .plan import Plan
@@ -27,6 +28,19 @@ def _some(all_points: Points, which: np.ndarray) -> Points:
     spans = [np.arange(all_points.start[n], all_points.start[n + 1]) for n in which.tolist()]
     index = np.concatenate([np.zeros(0, dtype=np.int64), *spans])
     return Points(np.cumsum([0, *map(len, spans)]), all_points.cell[index], all_points.weight[index])
+
+
+def _joined(groups: list[Points]) -> Points:
+    lengths = np.concatenate([np.diff(group.start) for group in groups])
+    cell = np.concatenate([group.cell for group in groups])
+    weight = np.concatenate([group.weight for group in groups])
+    return Points(np.append(0, np.cumsum(lengths)), cell, weight)
+
+
+def _useful_threads(grid: Grid, available: int) -> int:
+    """How many can share the steps of one pass: a divisor of `EVERY`."""
+    most = min(available, grid.rows * grid.columns // _CELLS_PER_THREAD, grid.rows // _ROWS_PER_THREAD)
+    return max(count for count in range(1, max(most, 1) + 1) if EVERY % count == 0)
 
 
 def _low_pass(dt: float, wavelet: Wavelet) -> Floats:
@@ -51,13 +65,12 @@ class Run:
         self.scheme = scheme = build_scheme(grid, plan.medium, plan.dt, impacts.wavelet.reference_frequency)
         self.fields = aligned((scheme.rows + 4) * scheme.pitch)
         strains = 2 if plan.medium.sh else 3
-        self._memory = aligned(strains * MECHANISMS * grid.rows * grid.columns * int(plan.medium.damped))
-        useful = min(threads, grid.rows * grid.columns // _CELLS_PER_THREAD, grid.rows // _ROWS_PER_THREAD)
-        self._threads = max(n for n in range(1, max(useful, 1) + 1) if EVERY % n == 0)
+        mechanisms = MECHANISMS if plan.medium.damped else 0
+        self._memory = aligned(strains * mechanisms * grid.rows * grid.columns)
+        self._threads = _useful_threads(grid, threads)
         self._sources = points(grid, scheme, impacts.x, impacts.depth, impacts.direction, plan.medium)
-        taps = [points(grid, scheme, receivers.x, 0 * receivers.x, component) for component in components]
-        starts = np.cumsum(np.concatenate([[0], *(np.diff(tap.start) for tap in taps)]))
-        self._taps = Points(starts, np.concatenate([t.cell for t in taps]), np.concatenate([t.weight for t in taps]))
+        surface = np.zeros(receivers.x.size)
+        self._taps = _joined([points(grid, scheme, receivers.x, surface, component) for component in components])
         # The fields are kept near 1, far from the limits of float32, whatever the force.
         self._unit = float(np.abs(impacts.force).max() or 1.0) * 1e-6
         self.start = impacts.start
@@ -72,6 +85,10 @@ class Run:
     def time(self) -> float:
         """Of the velocity fields, s."""
         return self.start + (self.step - 0.5) * self.plan.dt
+
+    @property
+    def share_done(self) -> float:
+        return min(self.step / self.steps, 1.0)
 
     def advance(self, until: int) -> None:
         """Take one chunk of steps towards step `until`, which may be passed by fewer than `EVERY`."""
@@ -108,35 +125,46 @@ class Run:
         return _some(self._sources, active), (forces * self.plan.dt / self._unit).astype(np.float32)
 
     def _resample(self, sampled: Singles) -> None:
-        history, receivers = np.concatenate([self._recent, sampled]), self.receivers
-        self._recent, half = history[-len(self._recent) :], self._smoothing.size // 2
-        latest = self.time - half * self.plan.dt  # that the filter has all its samples for
-        end = min(int(np.floor((latest - self.plan.dt - receivers.t0) / receivers.dt)) + 1, receivers.samples)
-        if end > self._filled:
-            time, count = receivers.t0 + receivers.dt * np.arange(self._filled, end), len(history) - 2 * half
-            first, weights = interpolation(count - 1 + (time - latest) / self.plan.dt, 4, count)
-            taps = weights @ [np.pad(self._smoothing, (n, 3 - n)) for n in range(4)]  # filter and interpolate at once
-            steps, starts = first[:, None] + np.arange(taps.shape[1]), taps.shape[1] * np.arange(time.size + 1)
-            matrix = sparse.csr_array((taps.ravel(), steps.ravel(), starts), shape=(time.size, len(history)))
-            self.traces[:, self._filled : end] = self._unit * (matrix @ history).T
-            self._filled = end
+        """From the steps just taken, fill in every sample of the record that they complete."""
+        receivers = self.receivers
+        dt = self.plan.dt
+        history = np.concatenate([self._recent, sampled])
+        self._recent = history[-len(self._recent) :]
+        half = self._smoothing.size // 2
+        latest = self.time - half * dt  # that the filter has all its samples for
+        end = min(int(np.floor((latest - dt - receivers.t0) / receivers.dt)) + 1, receivers.samples)
+        if end <= self._filled:
+            return
+        time = receivers.t0 + receivers.dt * np.arange(self._filled, end)
+        filtered = len(history) - 2 * half
+        first, weights = interpolation(filtered - 1 + (time - latest) / dt, 4, filtered)
+        taps = weights @ [np.pad(self._smoothing, (n, 3 - n)) for n in range(4)]  # filter and interpolate at once
+        steps = first[:, None] + np.arange(taps.shape[1])
+        row_starts = taps.shape[1] * np.arange(time.size + 1)
+        matrix = sparse.csr_array((taps.ravel(), steps.ravel(), row_starts), shape=(time.size, len(history)))
+        self.traces[:, self._filled : end] = self._unit * (matrix @ history).T
+        self._filled = end
 
     def velocity(self, component: str) -> Floats:
         """The whole field, rows × columns, m/s."""
-        scheme, offset = self.scheme, VX if component == "x" else VZ
+        scheme = self.scheme
+        offset = VX if component == "x" else VZ
         blocks = self.fields.reshape(scheme.rows + 4, -1, scheme.block)[2:-2, :-1, offset : offset + LANES]
         return self._unit * blocks.reshape(scheme.rows, -1).astype(np.float64)
 
     def energy(self) -> float:
         """Kinetic plus elastic energy in the region, J/m."""
-        grid, medium, scheme = self.plan.grid, self.plan.medium, self.scheme
+        grid = self.plan.grid
+        medium = self.plan.medium
+        scheme = self.scheme
         count = scheme.block // LANES
         fields = self.fields.reshape(scheme.rows + 4, -1, count, LANES)[2:-2, :-1].transpose(2, 0, 1, 3)
         inside = np.s_[..., : grid.levels.size, grid.side_cells : -grid.side_cells]
         values = self._unit * fields.reshape(count, scheme.rows, -1)[inside].astype(np.float64)
         vz, zz, xz, vx, xx = np.pad(values, ((0, 5 - count), (0, 0), (0, 0)))
         rho_x, rho_z, c11, c13, c33, c55 = np.array(medium[:6])[..., medium.column][inside]
-        c13 = c13 * (not medium.sh)
+        if medium.sh:
+            c13 = 0.0
         normal = (c33 * xx**2 - 2 * c13 * xx * zz + c11 * zz**2) / (c11 * c33 - c13**2)
         whole, half = (np.diff(grid.cell_edges(half))[: grid.levels.size, None] for half in (False, True))
         return float(grid.dx * np.sum(half * (rho_x * vx**2 + normal) + whole * (rho_z * vz**2 + xz**2 / c55)) / 2)

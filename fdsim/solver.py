@@ -91,38 +91,41 @@ class FiniteDifferences(WavefieldSolver, GridOptions):
 def _plan(
     ground: Ground | LayeredModel, shots: Sequence[Impacts], spreads: Sequence[Receivers], options: GridOptions | None
 ) -> Plan:
-    return make_plan(ground if isinstance(ground, Ground) else Ground(ground), shots, spreads, options or GridOptions())
+    if isinstance(ground, LayeredModel):
+        ground = Ground(ground)
+    return make_plan(ground, shots, spreads, options or GridOptions())
 
 
-def _record(
-    plan: Plan,
-    shots: Sequence[Impacts],
-    spreads: Sequence[Receivers],
-    both: bool,
-    threads: int | None,
-    progress: Progress,
+def _record_one(
+    plan: Plan, shot: Impacts, receivers: Receivers, components: str, threads: int | None, progress: Progress
+) -> Floats:
+    """The traces of each component in turn. The shot gets all the threads."""
+    run = Run(plan, shot, receivers, components, threads or numba.get_num_threads())
+    while run.step < run.steps:
+        run.advance(run.steps)
+        progress(_TASK, run.share_done)
+    return run.traces
+
+
+def _record_many(
+    plan: Plan, shots: Sequence[Impacts], spreads: Sequence[Receivers], threads: int | None, progress: Progress
 ) -> list[Floats]:
-    """Shots share the cores between them. A single shot gets them all."""
-    threads = threads or numba.get_num_threads()
-    shares, cancelled = [0.0] * len(shots), threading.Event()
+    """The traces of each shot. Shots run side by side, on one thread each."""
+    shares_done = [0.0] * len(shots)
+    cancelled = threading.Event()
 
-    def one(n: int) -> Floats:
-        components = "zx" if both else spreads[n].component
-        run = Run(plan, shots[n], spreads[n], components, threads if len(shots) == 1 else 1)
+    def record(n: int) -> Floats:
+        run = Run(plan, shots[n], spreads[n], spreads[n].component)
         while run.step < run.steps and not cancelled.is_set():
             run.advance(run.steps)
-            shares[n] = min(run.step / run.steps, 1.0)
-            if len(shots) == 1:
-                progress(_TASK, shares[n])
+            shares_done[n] = run.share_done
         return run.traces
 
-    if len(shots) == 1:
-        return [one(0)]
-    with ThreadPoolExecutor(threads) as pool:
+    with ThreadPoolExecutor(threads or numba.get_num_threads()) as pool:
         try:
-            futures = [pool.submit(one, n) for n in range(len(shots))]
+            futures = [pool.submit(record, n) for n in range(len(shots))]
             while wait(futures, timeout=0.2).not_done:
-                progress(_TASK, float(np.mean(shares)))
+                progress(_TASK, float(np.mean(shares_done)))
             progress(_TASK, 1.0)
             return [future.result() for future in futures]
         finally:
@@ -141,7 +144,11 @@ def simulate_shots(
     spreads = [receivers] * len(shots) if isinstance(receivers, Receivers) else receivers
     if not shots or len(spreads) != len(shots):
         raise InputError(f"there are {len(shots)} shots and {len(spreads)} spreads. Give one spread, or one to each.")
-    traces = _record(_plan(ground, shots, spreads, options), shots, spreads, False, threads, progress)
+    plan = _plan(ground, shots, spreads, options)
+    if len(shots) == 1:
+        traces = [_record_one(plan, shots[0], spreads[0], spreads[0].component, threads, progress)]
+    else:
+        traces = _record_many(plan, shots, spreads, threads, progress)
     return [spread.gather(data, shot) for data, shot, spread in zip(traces, shots, spreads, strict=True)]
 
 
@@ -168,7 +175,8 @@ def simulate_components(
     """The vertical and the in-line record of one run."""
     if impacts.direction == "y":
         raise InputError('a force in direction "y" moves the ground only across the line. Use simulate.')
-    (traces,) = _record(_plan(ground, [impacts], [receivers], options), [impacts], [receivers], True, threads, progress)
+    plan = _plan(ground, [impacts], [receivers], options)
+    traces = _record_one(plan, impacts, receivers, "zx", threads, progress)
     vertical, horizontal = np.split(traces, 2)
     record = receivers.gather(vertical, impacts)
     return replace(record, component="z"), replace(record, data=horizontal, component="x")
@@ -186,20 +194,21 @@ def wavefield(
     if not 1 <= frames <= 1000:
         raise InputError(f"frames is {frames}. Give a number from 1 to 1000.")
     plan = _plan(ground, [impacts], [receivers], options)
-    grid, shift = plan.grid, 0.5 * (receivers.component == "x")
+    grid = plan.grid
     x = grid.x0 + grid.dx * np.linspace(0, grid.inner_columns - 1, min(grid.inner_columns, 400))
     z = np.linspace(0, grid.levels[-1], min(int(grid.levels[-1] / np.diff(grid.levels).min() + 1.5), 160))
-    where = np.stack(np.meshgrid(grid.row_of(z) - shift, grid.column_of(x) - shift, indexing="ij"), axis=-1)
+    shift = 0.5 if receivers.component == "x" else 0.0  # vx lives between the nodes
+    pixels = np.stack(np.meshgrid(grid.row_of(z) - shift, grid.column_of(x) - shift, indexing="ij"), axis=-1)
+    nodes = (np.arange(grid.rows), np.arange(grid.columns))
     run = Run(plan, impacts, receivers, receivers.component, numba.get_num_threads())
-    times, pictures = [], []
+    times = []
+    pictures = []
     for time in np.linspace(max(receivers.t0, impacts.time.min()), receivers.end, frames + 1)[1:]:
-        while run.step < (until := round((time - run.start) / plan.dt)):
+        until = round((time - run.start) / plan.dt)
+        while run.step < until:
             run.advance(until)
-        nodes = (np.arange(grid.rows), np.arange(grid.columns))
-        field = scipy.interpolate.RegularGridInterpolator(
-            nodes, run.velocity(receivers.component), bounds_error=False, fill_value=None
-        )
+        velocity = run.velocity(receivers.component)
+        pictures.append(scipy.interpolate.interpn(nodes, velocity, pixels, bounds_error=False, fill_value=None))
         times.append(run.time)
-        pictures.append(field(where))
         progress("Wavefield", len(times) / frames)
     return Wavefield(np.array(times), x, z, np.array(pictures))

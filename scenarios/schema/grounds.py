@@ -1,5 +1,6 @@
 """A scenario's `[model]`: listed layers, model files or random grounds, and what makes them less plain."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Self
 
@@ -156,36 +157,42 @@ class Model(Settings):
 
     def ground(self, rng: np.random.Generator, reach: tuple[float, float] = (0.0, 0.0)) -> Ground:
         """Undulations are drawn over `reach`, m, and are level beyond it."""
-        ground, vs_bottom, water = self._plain(rng)
+        ground, vs_bottom, water_table = self._plain(rng)
         if self.damping is not None:
-            m = ground.model
-            ground = Ground(LayeredModel(m.thickness, m.vp, m.vs, m.density, self.damping), ground.bottoms)
-        lateral = self.lateral if self.lateral and rng.random() < self.lateral.share else None
-        shapes, grains = rng.spawn(2) if lateral else (rng, rng)
-        if lateral and lateral.undulation:
-            ground = undulated(ground, reach, lateral.undulation, lateral.length, shapes)
-        if (vs_bottom != ground.model.vs[:-1]).any():
-            ground = graded(ground, vs_bottom)
-        if (water := water if self.water_table is None else self.water_table) is not None:
-            ground = saturated(ground, water, self.water_vp)
+            ground = Ground(replace(ground.model, damping=np.array(self.damping)), ground.bottoms)
         texture = Texture(inclusions=self.inclusions)
-        if lateral and lateral.heterogeneity:
-            field = RandomField.draw(grains, lateral.length, lateral.height)
-            texture = Texture(field, lateral.heterogeneity, lateral.depth, self.inclusions)
+        lateral = self.lateral
+        if lateral and rng.random() < lateral.share:
+            for_interfaces, for_heterogeneity = rng.spawn(2)
+            if lateral.undulation:
+                ground = undulated(ground, reach, lateral.undulation, lateral.length, for_interfaces)
+            if lateral.heterogeneity:
+                field = RandomField.draw(for_heterogeneity, lateral.length, lateral.height)
+                texture = Texture(field, lateral.heterogeneity, lateral.depth, self.inclusions)
+        if (vs_bottom != ground.materials.vs[:-1]).any():
+            ground = graded(ground, vs_bottom)
+        if self.water_table is not None:
+            water_table = self.water_table
+        if water_table is not None:
+            ground = saturated(ground, water_table, self.water_vp)
         return Ground(ground.model, ground.bottoms, texture) if texture.bottom else ground
 
     def _plain(self, rng: np.random.Generator) -> tuple[Ground, Floats, float | None]:
         """The layers, the Vs at the bottom of each, and any water table that comes with them."""
         if self.random and self.random.family:
-            site, wet, depth = draw_site(self.random.family, rng), rng.random(), rng.uniform(1.5, 10.0)
-            return Ground(site.model), site.vs_bottom, depth if wet < self.random.saturated else None
+            site = draw_site(self.random.family, rng)
+            is_saturated = rng.random() < self.random.saturated
+            water_table = rng.uniform(1.5, 10.0)
+            return Ground(site.model), site.vs_bottom, water_table if is_saturated else None
         if self.layers:
-            return self._listed(self.layers), np.array([one.vs_bottom or one.vs for one in self.layers[:-1]]), None
-        model = (
-            self.random.draw(rng)
-            if self.random
-            else read_model(rng.choice(self.files) if self.logs else str(self.file))
-        )
+            vs_bottom = np.array([layer.vs_bottom or layer.vs for layer in self.layers[:-1]])
+            return self._listed(self.layers), vs_bottom, None
+        if self.random:
+            model = self.random.draw(rng)
+        elif self.logs:
+            model = read_model(rng.choice(self.files))
+        else:
+            model = read_model(str(self.file))
         return Ground(model), model.vs[:-1], None
 
     @staticmethod
