@@ -1,5 +1,6 @@
 """Bytes and text in, and whole files out."""
 
+import csv
 import gzip
 import io
 import math
@@ -15,14 +16,19 @@ from .errors import InputError
 from .limits import check_count
 
 PathLike = str | os.PathLike[str]
+_GZIP_SIGNATURE = b"\x1f\x8b\x08"
+# What one spreadsheet or another takes for the end of a cell or of a row, besides the comma.
+_SEPARATORS = ";\t\n\r\v\f\x1c\x1d\x1e\x85\u2028\u2029"
 
 
 def read_bytes(path: PathLike, limit: int) -> bytes:
+    """The content of a file, which must not be empty or larger than `limit` bytes."""
+    file = Path(path)
     try:
-        if Path(path).is_dir():
+        if file.is_dir():
             raise InputError("this is a folder. Name the files inside it.")
-        size = Path(path).stat().st_size
-        with Path(path).open("rb") as stream:
+        size = file.stat().st_size
+        with file.open("rb") as stream:
             content = b"" if size > limit else stream.read(size or limit + 1)  # a pipe has size 0
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}. Check the path.") from None
@@ -36,7 +42,7 @@ def read_bytes(path: PathLike, limit: int) -> bytes:
 def read_unzipped(path: PathLike, limit: int) -> bytes:
     """The same whether the file is gzipped or not."""
     content = read_bytes(path, limit)
-    if not content.startswith(b"\x1f\x8b\x08"):
+    if not content.startswith(_GZIP_SIGNATURE):
         return content
     blocks: list[bytes] = []
     try:
@@ -51,7 +57,8 @@ def read_unzipped(path: PathLike, limit: int) -> bytes:
 
 def check_writable(folder: PathLike) -> None:
     """Refuse, before any long work, a folder that could not be made or written to."""
-    existing = next(p for p in (Path(folder).absolute(), *Path(folder).absolute().parents) if os.path.lexists(p))
+    absolute = Path(folder).absolute()
+    existing = next(path for path in (absolute, *absolute.parents) if os.path.lexists(path))
     if not existing.is_dir():
         raise InputError(f"{folder}: cannot be a folder, because {existing} is a file. Choose another --out.")
     if not os.access(existing, os.W_OK):
@@ -87,22 +94,33 @@ def write_files(contents: Mapping[Path, bytes]) -> None:
         pass
 
 
-def _text_cell(text: str) -> str:
-    if text.lstrip().startswith(("=", "+", "-", "@")) or text[:1] in ("\t", "\r"):
-        text = "'" + text  # keeps a spreadsheet from running it as a formula
-    if text.isprintable() and not any(mark in text for mark in ',;"'):
-        return text
-    return '"' + text.replace('"', '""') + '"'  # whatever any reader may take for the end of a cell or of a row
+def _looks_like_formula(text: str) -> bool:
+    return text.lstrip().startswith(("=", "+", "-", "@")) or text.startswith(("\t", "\r"))
 
 
-def _cell(value: object, digits: int) -> str:
+def _cell(value: object, digits: int) -> object:
     if isinstance(value, float):
-        return "" if math.isnan(value) else f"{value:.{digits}g}"
-    if isinstance(value, str):
-        return _text_cell(value)
-    return "" if value is None else str(value)
+        return None if math.isnan(value) else f"{value:.{digits}g}"
+    if isinstance(value, str) and _looks_like_formula(value):
+        return "'" + value  # keeps a spreadsheet from running it
+    return value
+
+
+class _Lines(list[str]):
+    """Collects the rows that a `csv.writer` writes, and ends each with a line feed."""
+
+    def write(self, row: str) -> None:
+        self.append(row.removesuffix(_SEPARATORS) + "\n")
 
 
 def csv_text(header: Sequence[str], rows: Iterable[Sequence[object]], digits: int = 10) -> str:
-    """CSV in which NaN and None are empty cells, and text stays text, in one cell, in a spreadsheet."""
-    return "".join(",".join(_cell(value, digits) for value in row) + "\n" for row in chain([header], rows))
+    """CSV in which NaN and None are empty cells, and text stays text, in one cell, in a spreadsheet.
+
+    Floats have `digits` significant digits.
+    """
+    lines = _Lines()
+    # The csv module quotes a cell that has any character of the line terminator. It has no other way to name them.
+    writer = csv.writer(lines, lineterminator=_SEPARATORS)
+    for row in chain([header], rows):
+        writer.writerow([_cell(value, digits) for value in row])
+    return "".join(lines)

@@ -10,6 +10,11 @@ def test_text_is_no_formula_in_a_spreadsheet():
     assert csv_text(["a", "b", "c"], [["=1+1", -2.0, "@x"]]) == "a,b,c\n'=1+1,-2,'@x\n"
 
 
+def test_a_cell_is_quoted_only_where_a_spreadsheet_might_split_it():
+    row = [1.5, 3, float("nan"), None, "plain text", "a,b", "a;b", 'a"b', "a\tb", "a\rb", "a\u2028b"]
+    assert csv_text(["x"], [row]) == 'x\n1.5,3,,,plain text,"a,b","a;b","a""b","a\tb","a\rb","a\u2028b"\n'
+
+
 def test_a_full_disk_changes_no_file(tmp_path, monkeypatch):
     (tmp_path / "a").write_text("old")
     write = Path.write_bytes
