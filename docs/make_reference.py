@@ -1,16 +1,14 @@
 """Writes reference.md and results.md from the declared types. A test holds the pages to this."""
 
-import ast
 import inspect
 import json
-from functools import cache
-from itertools import pairwise
 from pathlib import Path
 from typing import Any, Literal, get_args, get_origin
 
 from pydantic import BaseModel
 
-from groundroll.core.settings import _groups
+from groundroll.core.settings_errors import groups_in
+from groundroll.core.settings_help import descriptions, summary
 from groundroll.fdsim.vehicles import Flow, Vehicle
 from groundroll.field.fitting import FitFiles
 from groundroll.field.inverting import InvertFiles
@@ -81,17 +79,6 @@ TABLES: dict[str, dict[str, type[BaseModel]]] = {
 }
 
 
-@cache
-def meanings(group: type) -> dict[str, str]:
-    """The docstring below each field, which every field must have. pydantic could read them, but at every start."""
-    found = {}
-    for base in [base for base in reversed(group.__mro__) if base.__module__.startswith("groundroll")]:
-        for field, after in pairwise(ast.parse(inspect.getsource(base)).body[0].body):
-            if isinstance(field, ast.AnnAssign) and isinstance(after, ast.Expr):
-                found[field.target.id] = after.value.value
-    return found
-
-
 def _choices(annotation: Any) -> list[str]:
     if get_origin(annotation) is Literal:
         return list(get_args(annotation))
@@ -125,10 +112,10 @@ def reference() -> str:
     for chapter, tables in TABLES.items():
         lines += ["", f"## {chapter}"]
         for title, group in tables.items():
-            lines += ["", f"### {title}", ""] + [_text(group.__doc__), ""] * bool(group.__doc__)
+            lines += ["", f"### {title}", ""] + [_text(summary(group)), ""] * bool(summary(group))
             lines += ["| key | default | meaning |", "| --- | --- | --- |"]
             lines += [
-                f"| `{key}` | {_default(field)} | {_text(meanings(group)[key])}{_listed(field)} |"
+                f"| `{key}` | {_default(field)} | {_text(descriptions(group)[key])}{_listed(field)} |"
                 for key, field in group.model_fields.items()
             ]
     lines += ["", "## Solvers", "", '`solver.kind = "auto"` tries them in this order.', ""]
@@ -164,11 +151,11 @@ def results_reference() -> str:
         assert group.__doc__, group
         lines += ["", f"## {group.__name__}", "", _text(group.__doc__), "", "| field | meaning |", "| --- | --- |"]
         for key, field in group.model_fields.items():
-            inner = _groups(field.annotation)
+            inner = groups_in(field.annotation)
             groups += [one for one in inner if one not in groups]
             links = "".join(f" See [{one.__name__}](#{one.__name__.lower()})." for one in inner)
             lines.append(
-                f"| `{key}` | {'*Optional.* ' * (field.default is None)}{_text(meanings(group)[key])}{links} |"
+                f"| `{key}` | {'*Optional.* ' * (field.default is None)}{_text(descriptions(group)[key])}{links} |"
             )
     return "\n".join(lines) + "\n"
 

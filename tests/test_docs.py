@@ -9,7 +9,7 @@ from manual import DOCS, blocks, follow
 from typer.testing import CliRunner
 
 from groundroll.cli.commands import app
-from groundroll.core.settings import _groups
+from groundroll.core.settings_errors import groups_in
 from groundroll.modeling import read_model
 from groundroll.records import read_curve
 from groundroll.records.formats.coordinates import read_coordinates
@@ -72,7 +72,9 @@ def test_the_reference_is_the_schemas():
     assert (DOCS / "results.md").read_text(encoding="utf-8") == maker["results_reference"](), "run: make docs"
     groups = [Scenario]
     for group in groups:
-        groups += {inner for field in group.model_fields.values() for inner in _groups(field.annotation)} - set(groups)
+        groups += {inner for field in group.model_fields.values() for inner in groups_in(field.annotation)} - set(
+            groups
+        )
     assert set(groups) == set(maker["TABLES"]["Scenario file"].values())
 
 
