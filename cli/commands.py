@@ -19,6 +19,10 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 Set = Annotated[list[str] | None, Option("--set", metavar="KEY=VALUE", help="Any other setting; may be repeated.")]
+SetEncoding = Annotated[
+    list[str] | None,
+    Option("--set", metavar="encoding=NAME", help="The encoding of text files.  [default: found from their content]"),
+]
 Out = Annotated[Path | None, Option(metavar="DIR", help="The folder for the results.  [default: under out/]")]
 Seed = Annotated[int | None, Option(help="In place of the scenario's seed.")]
 Trials = Annotated[int | None, Option(help="In place of the scenario's number of trials.")]
@@ -49,6 +53,13 @@ def _settings(assignments: list[str] | None, **flags: Any) -> dict[str, Any]:
     from ..core.settings import parse_assignments
 
     return parse_assignments(assignments or ()) | {key: value for key, value in flags.items() if value is not None}
+
+
+def _encoding(assignments: list[str] | None) -> str | None:
+    """For the commands that have no other setting."""
+    from ..core.text import TextOptions
+
+    return TextOptions(**_settings(assignments)).encoding
 
 
 def _folder(out: Path | None, name: str) -> AbstractContextManager[Path]:
@@ -187,13 +198,14 @@ def score(
         Argument(metavar="ANSWERS...", help="For each method, a folder of CASE.curve.csv and CASE.profile.csv."),
     ],
     out: Out = None,
+    set_: SetEncoding = None,
 ) -> None:
     """Score any program's answers to a blind set, as run scores its methods."""
     with working() as progress, _folder(out, "score") as destination:
         from ..report import publish
         from ..scenarios.blind.score import score_answers, scored_files
 
-        results = score_answers(folder, answers, progress)
+        results = score_answers(folder, answers, progress, encoding=_encoding(set_))
         report = publish(results, destination, inputs=scored_files(folder, answers), is_default=out is None)
     summarise(results, report)
 
@@ -226,6 +238,7 @@ def theory(
     reference_frequency: Annotated[
         float | None, Option(help="Allow for the damping, with the model's velocities holding at this frequency, Hz.")
     ] = None,
+    set_: SetEncoding = None,
 ) -> None:
     """Print a model's dispersion curve, or its Rayleigh ellipticity, as CSV. A first layer with Vs 0 is water."""
     with working():
@@ -234,7 +247,8 @@ def theory(
         from ..modeling.modal.tables import Wanted, theory_csv
 
         wanted = Wanted(**_settings(None, modes=modes)).modes
-        ground, band = read_model(model), _frequencies(frequencies)
+        ground = read_model(model, encoding=_encoding(set_))
+        band = _frequencies(frequencies)
         if reference_frequency is not None:
             require_positive(reference_frequency, "--reference-frequency")
         text, found = theory_csv(ground, band, wanted, wave.lower(), kind.lower(), reference_frequency)
@@ -362,10 +376,11 @@ def convert(
         Path,
         Option(metavar="FILE", help="For a curve .target (Dinver) or .dsp (CPS); for a model .txt or .m96; or .csv."),
     ],
+    set_: SetEncoding = None,
 ) -> None:
     """Write a curve or a model in another program's format."""
     with working():
         from ..field.converting import convert_file
 
-        what = convert_file(file, out)
+        what = convert_file(file, out, _encoding(set_))
     print(printable(f"{out}: {what}"))

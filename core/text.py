@@ -1,58 +1,81 @@
-"""Bytes to text, in whatever encoding they were saved."""
+"""Bytes to text, in the encoding that the user names or else in the one that charset-normalizer finds."""
 
 import codecs
 import re
-from collections.abc import Callable
-from contextlib import suppress
+from typing import Annotated, NamedTuple
+
+from pydantic import BeforeValidator
 
 from .errors import InputError
+from .settings import Settings
 
+_UNICODE = ("utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32")
 # Windows' code pages for western Europe, Korean, Japanese, Chinese and Russian, and the Unix one for Japanese.
-_LEGACY = ("cp1252", "cp949", "cp932", "gb18030", "cp950", "euc_jp", "cp1251")
-_SAMPLE_LINES = 200
+_CODE_PAGES = ("cp1252", "cp949", "cp932", "gb18030", "cp950", "euc_jp", "cp1251")
+_ARCHIVES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # zip, and the container of .xls
+_CONTROL_CHARACTER = re.compile("[\x00-\x08]")
+_NAMES = "utf-8, cp1252 (western), cp949 (Korean), cp932 or euc_jp (Japanese), gbk or cp950 (Chinese), cp1251 (Russian)"
+_REMEDY = f"give its encoding with --set encoding=NAME. The usual names are {_NAMES}."
 
 
-def text_encoding(content: bytes) -> str | None:
-    """The Unicode encoding that the first bytes point to, or None if they are not text."""
-    head = content[:4096]
-    if head.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        return "utf-32"
-    if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return "utf-16"
-    for encoding, high, low in (("utf-16-le", head[1::2], head[::2]), ("utf-16-be", head[::2], head[1::2])):
-        if high.count(0) > 0.6 * len(high) and low.count(0) < 0.05 * len(low):
-            return encoding
-    return None if any(byte < 9 for byte in head) else "utf-8-sig"
+def _known_encoding(value: object) -> str:
+    name = str(value)  # `--set encoding=949` gives a number
+    try:
+        "a".encode(name)
+    except (LookupError, ValueError):
+        raise InputError(f"'{name:.40}' is not the name of an encoding. The usual names are {_NAMES}.") from None
+    return name
 
 
-def _legacy_encoding(content: bytes, merit: Callable[[str], float]) -> str:
-    """A few words are too little for statistics, so the caller's `merit` of each reading comes first."""
+Encoding = Annotated[str, BeforeValidator(_known_encoding)]
+
+
+class TextOptions(Settings):
+    encoding: Encoding | None = None
+    """The encoding of the text files, such as `cp949`. By default it is found from each file's content."""
+
+
+class Decoded(NamedTuple):
+    """A file's text, with plain line ends, and the encoding in which it was read."""
+
+    text: str
+    encoding: str
+    is_guess: bool  # whether it is a code page that the user did not name. A few words can fit several.
+
+    @property
+    def advice(self) -> str:
+        """For the end of a message about text that is not understood."""
+        return f"The file was read as {self.encoding}. If that is wrong, {_REMEDY}"
+
+
+def _detected(content: bytes) -> str:
     from charset_normalizer import from_bytes
 
-    sample = b"\n".join([line[:2000] for line in content.splitlines() if not line.isascii()][:_SAMPLE_LINES])
-    likely = [codecs.lookup(match.encoding).name for match in from_bytes(sample, cp_isolation=list(_LEGACY))]
-    runs = re.findall(rb"[\x80-\xff]+", sample)
-    if 2 * sum(len(run) == 1 for run in runs) > len(runs):  # lone accents, as in a western word
-        likely.insert(0, _LEGACY[0])
-    merits = {}
-    for encoding in dict.fromkeys([*likely, *_LEGACY]):
-        with suppress(UnicodeDecodeError):
-            merits[encoding] = merit(content.decode(encoding))
-    return max(merits, key=lambda encoding: merits[encoding], default=_LEGACY[0])
+    match = from_bytes(
+        content,
+        cp_isolation=[*_UNICODE, *_CODE_PAGES],
+        steps=10,
+        chunk_size=64,  # short samples, so that the headings are not lost among the numbers
+        threshold=1.0,  # a table has more symbols than the prose for which the default is meant
+        preemptive_behaviour=False,  # a line such as "coding: latin-1" says nothing of a table
+    ).best()
+    if match is None:
+        raise InputError(f"this is a binary file, or damaged text. If it is text, {_REMEDY}")
+    return match.encoding
 
 
-def decode(content: bytes, merit: Callable[[str], float]) -> tuple[str, str]:
-    """The text with plain line ends; and the legacy code page that it was in, if any."""
-    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+def decode(content: bytes, encoding: str | None = None) -> Decoded:
+    """Decode a file's content. Without an `encoding`, it is one of those that docs/files.md lists."""
+    if content.startswith(_ARCHIVES):
         raise InputError("this is an archive, or a workbook of a kind that is not read. Save it as .xlsx or as text.")
-    encoding = text_encoding(content)
-    if encoding is None:
-        raise InputError("this is a binary file, where text is needed.")
+    name = _detected(content) if encoding is None else _known_encoding(encoding)
     try:
-        text, legacy = content.decode(encoding), ""
-    except UnicodeDecodeError:
-        if encoding != "utf-8-sig":
-            raise InputError(f"the {encoding} text is damaged or truncated. Save it again.") from None
-        legacy = _legacy_encoding(content, merit)
-        text = content.decode(legacy, errors="replace")
-    return text.replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "").rstrip("\x1a"), legacy
+        text = content.decode(name)
+    except UnicodeError:
+        raise InputError(f"this is not {name} text, or it is damaged. Save it again, or {_REMEDY}") from None
+    if _CONTROL_CHARACTER.search(text, endpos=4096):
+        raise InputError(f"read as {name}, this is a binary file, where text is needed. If it is text, {_REMEDY}")
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    text = text.replace("\ufeff", "")  # byte order marks, also those of files that were joined
+    text = text.rstrip("\x1a")  # DOS ends a file with this
+    return Decoded(text, codecs.lookup(name).name, is_guess=encoding is None and name in _CODE_PAGES)

@@ -95,7 +95,7 @@ def fit_files(
     with findings_for_results() as findings:
         records = _read(paths, settings.wave, geometry)
         with noticing() as of_start:
-            model = None if start is None else read_model(start)
+            model = None if start is None else read_model(start, encoding=geometry.get("encoding"))
         if how.transverse:
             records += _read(how.transverse, "love", geometry)
         used = [record._replace(gather=chosen(record.gather, settings.limits)) for record in records]

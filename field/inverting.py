@@ -10,7 +10,8 @@ from ..core.errors import InputError, concerning
 from ..core.files import PathLike
 from ..core.findings import note, noticing
 from ..core.progress import Progress, silent
-from ..core.settings import Number, Positive, Settings, distribute
+from ..core.settings import Number, Positive, distribute
+from ..core.text import TextOptions
 from ..inversion import invert, join_profiles
 from ..inversion.curves.options import InversionOptions
 from ..modeling import read_model
@@ -27,7 +28,7 @@ from .sections import along_line, section_tables
 from .summaries import curves_read, findings_about, findings_for_results, saying_read
 
 
-class InvertFiles(Settings):
+class InvertFiles(TextOptions):
     section: bool = False
     """Invert each curve on its own, and join the profiles into a section."""
     positions: tuple[Number, ...] | None = None
@@ -47,7 +48,7 @@ def _with_peak(
     paths: Sequence[PathLike], options: dict[str, Any], how: InvertFiles
 ) -> tuple[list[PathLike], dict[str, Any]]:
     """The curves' files; and the options, with the peak of any table of H/V among the files."""
-    ratios = {path: found for path in paths if (found := read_ratio(path))}
+    ratios = {path: found for path in paths if (found := read_ratio(path, how.encoding))}
     peaks = len(ratios) + int("hv_peak" in options)
     if peaks > 1 or (peaks and (how.section or how.positions)):
         raise InputError("an H/V peak belongs to one profile. Give one, and invert each place on its own.")
@@ -77,9 +78,9 @@ def invert_files(
     with findings_for_results() as findings:
         with noticing() as of_other_inputs:
             paths, rest = _with_peak(paths, rest, how)
-            model = None if start is None else read_model(start)
+            model = None if start is None else read_model(start, encoding=how.encoding)
         settings = InversionOptions(**rest)
-        files = [read_curve_file(path) for path in paths]
+        files = [read_curve_file(path, how.encoding) for path in paths]
         curves = [file.curve.with_findings(of_other_inputs) for file in files]
         read = curves_read(files)
         if model is not None and model.damping.any():

@@ -82,7 +82,7 @@ def _answer(lines: Sequence[Line], name: str) -> Answer:
     return Answer(shear_model_of(table, name), intervals, *said)
 
 
-def read_answer(path: PathLike) -> Answer:
+def read_answer(path: PathLike, encoding: str | None = None) -> Answer:
     """A table of layers, which needs no Vp and no density."""
     with concerning(path), np.errstate(all="ignore"):  # a number that overflows is refused by name
-        return parsed(read_unzipped(path, MAX_TABLE_BYTES), str(path), _answer)
+        return parsed(read_unzipped(path, MAX_TABLE_BYTES), str(path), _answer, encoding)

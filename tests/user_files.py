@@ -10,7 +10,7 @@ import numpy as np
 import obspy
 import openpyxl
 
-from groundroll.records import GroundrollWarning
+from groundroll.records import GroundrollWarning, InputError
 
 
 @contextmanager
@@ -26,6 +26,16 @@ def said():
 def saved(folder, content, name="file", encoding="utf-8"):
     (folder / name).write_bytes(content.encode(encoding) if isinstance(content, str) else content)
     return folder / name
+
+
+def as_advised(read, path, encoding, **options):
+    """Read a file as its user would: with its encoding named only if a message asks for that."""
+    try:
+        return read(path, **options)
+    except InputError as error:
+        if "--set encoding=NAME" not in str(error):
+            raise
+    return read(path, encoding=encoding, **options)
 
 
 def workbook(**sheets):

@@ -9,8 +9,8 @@ from ...core.errors import InputError, concerning
 from ...core.files import PathLike, csv_text, read_unzipped, write_files
 from ...core.findings import note
 from ...core.limits import MAX_TABLE_BYTES
+from ...records.tables.headed import NoHeadingsError, headed_table, not_understood
 from ...records.tables.lines import Line
-from ...records.tables.locating import NoHeadingsError, headed_table, not_understood
 from ...records.tables.sources import parsed
 from ...records.tables.table import Table
 from .layers import LayeredModel
@@ -68,15 +68,18 @@ def _models(lines: Sequence[Line], name: str) -> list[LayeredModel]:
     return [model_of(table, name) for table in geopsy_tables(lines) or [layer_table(lines)]]
 
 
-def read_models(path: PathLike) -> list[LayeredModel]:
-    """Read a table of layers, a model96 file, or every model in a file of Geopsy's layered-model text."""
+def read_models(path: PathLike, *, encoding: str | None = None) -> list[LayeredModel]:
+    """Read a table of layers, a model96 file, or every model in a file of Geopsy's layered-model text.
+
+    `encoding` names that of a text file, such as "cp949". By default it is found from the content.
+    """
     with concerning(path), np.errstate(all="ignore"):  # a number that overflows is refused by name
-        return parsed(read_unzipped(path, MAX_TABLE_BYTES), str(path), _models)
+        return parsed(read_unzipped(path, MAX_TABLE_BYTES), str(path), _models, encoding)
 
 
-def read_model(path: PathLike) -> LayeredModel:
+def read_model(path: PathLike, *, encoding: str | None = None) -> LayeredModel:
     """Read the one model in a file. See `read_models`."""
-    models = read_models(path)
+    models = read_models(path, encoding=encoding)
     if len(models) > 1:
         raise InputError(f"{path}: the file holds {len(models)} models, where one is needed. Copy one to a new file.")
     return models[0]

@@ -7,8 +7,8 @@ import numpy as np
 from ...core.errors import InputError
 from ...core.findings import note
 from ...records.tables.cells import is_number, number
+from ...records.tables.columns import with_headings
 from ...records.tables.lines import Line, is_comment
-from ...records.tables.locating import with_headings
 from ...records.tables.table import Table
 from .layers import LayeredModel
 from .model_table import COLUMNS
@@ -21,7 +21,7 @@ _MODEL96_LINES = 12  # above the layers
 
 def geopsy_tables(lines: Sequence[Line]) -> list[Table]:
     """Each model is a line with the layer count, then thickness, Vp, Vs, density and optionally Qp, Qs."""
-    rows = [(n, cells) for n, line in lines if (cells := line.split("#")[0].replace(";", " ").split())]
+    rows = [(line.number, cells) for line in lines if (cells := line.text.split("#")[0].replace(";", " ").split())]
     if len(rows) < 2 or len(rows[0][1]) != 1 or len(rows[1][1]) < 4 or not all(map(is_number, rows[0][1] + rows[1][1])):
         return []
     tables, at = list[Table](), 0

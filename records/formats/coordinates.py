@@ -12,9 +12,10 @@ from ...core.files import PathLike, read_unzipped
 from ...core.findings import note
 from ...core.limits import MAX_TABLE_BYTES
 from ..tables.cells import is_number
+from ..tables.headed import headed_table, not_understood
 from ..tables.headings import Column
 from ..tables.lines import Line
-from ..tables.locating import headed_table, not_understood, numeric_table
+from ..tables.numeric import numeric_table
 from ..tables.sources import parsed
 from ..tables.table import Table, names_foreign_unit
 from ..tables.units import DEGREES, LENGTH
@@ -154,9 +155,9 @@ def _listed(lines: Sequence[Line], name: str) -> Coordinates:
     return Coordinates(names, found.positions[~is_source], elevation, (x, y), found.form)
 
 
-def read_coordinates(path: PathLike) -> Coordinates:
+def read_coordinates(path: PathLike, encoding: str | None = None) -> Coordinates:
     with concerning(path), np.errstate(all="ignore"):
-        return parsed(read_unzipped(path, MAX_TABLE_BYTES), str(path), _listed)
+        return parsed(read_unzipped(path, MAX_TABLE_BYTES), str(path), _listed, encoding)
 
 
 def _spelling(name: str) -> str:

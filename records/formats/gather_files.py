@@ -14,7 +14,6 @@ from ...core.files import PathLike, read_unzipped, write_files
 from ...core.findings import note, noticing
 from ...core.limits import MAX_RECORD_BYTES, check_memory
 from ...core.outputs import Output
-from ...core.text import text_encoding
 from ..gather import Gather
 from ..tables.workbook import is_workbook
 from .arrays import MOST_PER_STATION, by_station, joined
@@ -27,11 +26,12 @@ from .seg2 import is_seg2, read_seg2
 from .segy.shots import read_segy, read_su
 from .segy.traces import segy_order, su_order
 from .segy.writing import segy_bytes, su_bytes
+from .signatures import looks_like_text
 from .stations import is_miniseed, is_sac, miniseed_bytes, read_miniseed, read_sac
 from .text_gather import read_text, text_bytes
 
 # Formats with a signature come before those known only by their structure.
-_READERS: list[tuple[Callable[[bytes], object], Callable[[bytes, str], list[Recording]]]] = [
+_BINARY_READERS: list[tuple[Callable[[bytes], object], Callable[[bytes, str], list[Recording]]]] = [
     (is_workbook, read_text),
     (lambda content: content.startswith(b"PK\x03\x04"), read_npz),
     (is_seg2, read_seg2),
@@ -39,7 +39,6 @@ _READERS: list[tuple[Callable[[bytes], object], Callable[[bytes, str], list[Reco
     (is_sac, read_sac),
     (segy_order, read_segy),
     (su_order, read_su),
-    (text_encoding, read_text),
 ]
 _WRITERS: dict[str, Callable[..., bytes]] = {
     ".npz": npz_bytes,
@@ -60,27 +59,32 @@ class Record(NamedTuple):
     unused: list[str]  # title lines
 
 
-def _recordings(path: PathLike) -> list[Recording]:
-    content = read_unzipped(path, MAX_RECORD_BYTES)
-    for recognises, read in _READERS:
+def _read(content: bytes, name: str, encoding: str | None) -> list[Recording]:
+    for recognises, read in _BINARY_READERS:
         if recognises(content):
-            with noticing() as found:
-                recordings = read(content, str(path))
-            return [recording.with_findings(found) for recording in recordings]
+            return read(content, name)
+    if looks_like_text(content):
+        return read_text(content, name, encoding)
     raise InputError(
         "the content is not SEG-2, SEG-Y, SU, miniSEED, SAC, .npz, .xlsx or delimited text, or it is truncated in its "
         "header. Export the record in one of these formats."
     )
 
 
-def _files(paths: Iterable[PathLike]) -> dict[str, list[Recording]]:
+def _recordings(path: PathLike, encoding: str | None) -> list[Recording]:
+    with noticing() as found:
+        recordings = _read(read_unzipped(path, MAX_RECORD_BYTES), str(path), encoding)
+    return [recording.with_findings(found) for recording in recordings]
+
+
+def _files(paths: Iterable[PathLike], encoding: str | None) -> dict[str, list[Recording]]:
     files, seen, size = {}, set(), 0
     for path in paths:
         with concerning(path):
             if Path(path).resolve() in seen:
                 raise InputError("the file is named twice. Name it once.")
             seen.add(Path(path).resolve())
-            files[str(path)] = _recordings(path)
+            files[str(path)] = _recordings(path, encoding)
         size += sum(one.data.nbytes for one in files[str(path)])
         check_memory(2 * size, f"The first {len(files):,} files", "Measure fewer at a time.")
     return files
@@ -121,7 +125,7 @@ def _parted(name: str, recording: Recording, given: Geometry) -> list[Recording]
 
 def _resolved(named: Iterable[tuple[str, Recording]], given: Geometry) -> list[Record]:
     with noticing() as of_coordinates:
-        listed = read_coordinates(given.coordinates) if given.coordinates else None
+        listed = read_coordinates(given.coordinates, given.encoding) if given.coordinates else None
     records = []
     for name, recording in named:
         with concerning(name), noticing([*recording.findings, *of_coordinates]) as found:
@@ -135,7 +139,7 @@ def read_records(paths: PathLike | Iterable[PathLike], **geometry: Any) -> list[
         geometry["coordinates"] = os.fspath(geometry["coordinates"])
     given = Geometry(**geometry)
     with np.errstate(all="ignore"):  # a number that overflows is refused by name
-        whole = _whole(_files([paths] if isinstance(paths, str | os.PathLike) else paths), given)
+        whole = _whole(_files([paths] if isinstance(paths, str | os.PathLike) else paths, given.encoding), given)
         return _resolved([(name, part) for name, one in whole for part in _parted(name, one, given)], given)
 
 
@@ -144,7 +148,7 @@ def read_stations(paths: Iterable[PathLike], **geometry: Any) -> list[Record]:
     geometry.update(motion="all", coordinates=None, spacing=None)
     given = Geometry(**geometry)
     with np.errstate(all="ignore"):
-        files, named = _files(paths), []
+        files, named = _files(paths, given.encoding), []
         parts = [part for found in files.values() for part in found]
         groups = [{name: own} for name, own in by_station(parts).items()] if all(p.stations for p in parts) else [files]
         for name, one in (pair for group in groups for pair in _whole(group if len(groups) > 1 else files, given)):
@@ -160,7 +164,7 @@ def read_gathers(paths: PathLike | Iterable[PathLike], **geometry: Any) -> list[
 
     `geometry` supplies or overrides the headers: `dt`, `t0`, `spacing`, `offset`, `source_x`, `source_y`,
     `coordinates`, `channel_code` and `components`, as `Geometry` describes them. Of several components the vertical is
-    read; with `motion="horizontal"` or `"all"`, each of those is a gather.
+    read; with `motion="horizontal"` or `"all"`, each of those is a gather. `encoding` names that of text files.
     """
     return [record.gather for record in read_records(paths, **geometry)]
 

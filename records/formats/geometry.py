@@ -9,7 +9,8 @@ from pydantic import field_validator
 from ...core.arrays import Floats
 from ...core.errors import InputError
 from ...core.findings import note
-from ...core.settings import Number, Positive, Settings
+from ...core.settings import Number, Positive
+from ...core.text import TextOptions
 from ..gather import Gather
 from .components import component_of, stated_marks
 from .coordinates import Coordinates, rows_for
@@ -25,7 +26,7 @@ _INTERVALS = (1e-9, 1e3)
 _FURTHEST, _LATEST, _LOUDEST = 1e12, 1e10, 1e100
 
 
-class Geometry(Settings):
+class Geometry(TextOptions):
     """Each value that is given replaces what the file says."""
 
     dt: Positive | None = None

@@ -10,9 +10,9 @@ from ...core.errors import InputError, concerning
 from ...core.files import PathLike, csv_text, read_unzipped
 from ...core.findings import Findings
 from ...core.limits import MAX_TABLE_BYTES
+from ..tables.headed import headed_table
 from ..tables.headings import Column
 from ..tables.lines import Line
-from ..tables.locating import headed_table
 from ..tables.sources import parsed
 from ..tables.table import Table
 from . import marks
@@ -45,12 +45,12 @@ def _table(lines: Sequence[Line], name: str) -> Table:
     return table
 
 
-def read_ratio(path: PathLike) -> RatioFile | None:
+def read_ratio(path: PathLike, encoding: str | None = None) -> RatioFile | None:
     """None if the file is no such table."""
     with concerning(path):
         content = read_unzipped(path, MAX_TABLE_BYTES)
         try:
-            table = None if is_target(content) else parsed(content, str(path), _table)
+            table = None if is_target(content) else parsed(content, str(path), _table, encoding)
         except InputError:  # the reader of curves then says what is wrong with it
             return None
         if table is None:

@@ -14,7 +14,7 @@ from ..gather import Gather
 from ..tables.cells import is_number, number, steps_of
 from ..tables.headings import Column, Heading, recognise
 from ..tables.lines import Line
-from ..tables.locating import numeric_table
+from ..tables.numeric import numeric_table
 from ..tables.sources import parsed
 from ..tables.table import Table, names_foreign_unit
 from ..tables.units import TIME
@@ -127,7 +127,7 @@ def _recordings(lines: Sequence[Line], name: str) -> list[Recording]:
     return [with_headings_read(*part, name) for part in by_record(recording, header)]
 
 
-def read_text(content: bytes, name: str) -> list[Recording]:
+def read_text(content: bytes, name: str, encoding: str | None = None) -> list[Recording]:
     """Or a workbook."""
     check_count(len(content), MAX_TEXT_RECORD_BYTES, "bytes of text", "Use a binary format.")
-    return parsed(content, name, _recordings)
+    return parsed(content, name, _recordings, encoding)

@@ -9,19 +9,23 @@ import numpy as np
 from ...core.arrays import Floats
 from ...core.errors import InputError
 
+Examples = dict[str, tuple[int, str]]  # for a mark, a line's number and a cell of that line
 BLANKS = {"", "nan", "na", "n/a", "#n/a", "-", "–", "—", "null", "none"}
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?")
 _ANY_NUMBER = r"[+-]?[.,]?\d[\d.,]*(?:e[+-]?\d+)?"
 _WITH_UNIT = re.compile(r"([-+−.,\d](?:[.,\d\s'’]|[eEdD][-+]?\d)*?)\s*(?![eEdD][-+]?\d)((?:[^\W\d_]|%).{0,12})")
 _GROUPED_BY = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}([{mark}]\d{{3}})+") for mark in ".,"}
 _SPACED = re.compile(r"(?<=\d)[ \u00a0\u202f\u2009'’](?=\d{3}(\D|$))")
+_FORTRAN_EXPONENT = re.compile(r"(?<=[\d.])d(?=[+-]?\d+$)")
+_WIDE_ROW = 50  # cells; in wider rows, one example of each mark is enough
 _OTHER = {".": ",", ",": "."}
 _REMEDY = "Save the file with decimal points and no thousands separators."
 
 
 def _tidy(cell: str) -> str:
-    cell = _SPACED.sub("", cell.lower().replace("−", "-").lstrip("'"))
-    return re.sub(r"(?<=[\d.])d(?=[+-]?\d+$)", "e", cell)  # Fortran's exponent
+    """In lower case, with a plain minus sign and exponent, and without spaces between groups of digits."""
+    cell = cell.lower().replace("−", "-").lstrip("'")
+    return _FORTRAN_EXPONENT.sub("e", _SPACED.sub("", cell))
 
 
 def is_number(cell: str) -> bool:
@@ -40,25 +44,35 @@ def split_unit(cell: str) -> tuple[str, str]:
     return (found[1], found[2]) if found and is_number(found[1]) else (cell, "")
 
 
+def is_quantity(cell: str) -> bool:
+    """Whether the cell is a number, with or without a unit."""
+    return is_number(split_unit(cell)[0])
+
+
 def number(cell: str, decimal_mark: str) -> float | None:
-    cell, grouping = _tidy(cell), _OTHER[decimal_mark]
+    """The cell's value, or None unless it is a finite number. The other mark may group its thousands."""
+    cell = _tidy(cell)
+    grouping = _OTHER[decimal_mark]
     whole, mark, fraction = cell.partition(decimal_mark)
     if _GROUPED_BY[grouping].fullmatch(whole):
         whole = whole.replace(grouping, "")
     elif grouping in cell:
         return None
-    cell = whole + "." * len(mark) + fraction
-    return float(cell) if _PLAIN.fullmatch(cell) and math.isfinite(float(cell)) else None
+    plain = f"{whole}.{fraction}" if mark else whole
+    if _PLAIN.fullmatch(plain) and math.isfinite(float(plain)):
+        return float(plain)
+    return None
 
 
 def steps_of(labels: Sequence[float]) -> Floats | None:
     """Each label's place on an even line. None unless they fill over half of one, as serial numbers do not."""
-    apart = np.diff(np.sort(labels))
-    if not apart.size or not apart.min() > 0:
+    gaps = np.diff(np.sort(labels))
+    if not gaps.size or not gaps.min() > 0:
         return None
-    steps = (np.array(labels) - min(labels)) / apart.min()
-    even = np.abs(steps - steps.round()).max() < 0.05 and steps.max() < 2 * len(labels) - 1
-    return steps.round() if even else None
+    steps = (np.array(labels) - min(labels)) / gaps.min()
+    are_whole = np.abs(steps - steps.round()).max() < 0.05
+    fill_over_half = steps.max() < 2 * len(labels) - 1
+    return steps.round() if are_whole and fill_over_half else None
 
 
 def ambiguous(line: int, cell: str) -> InputError:
@@ -75,23 +89,32 @@ def _check_points(columns: Iterable[Sequence[str]], lines: Sequence[int]) -> Non
                     raise ambiguous(line, cell)
 
 
-def decimal_mark(rows: Sequence[Sequence[str]], lines: Sequence[int], delimiter: str) -> str:
-    """Decided once for a table, since `1,200` alone may be twelve hundred or one and a fifth."""
-    sure: dict[str, tuple[int, str]] = {}
-    doubtful: dict[str, tuple[int, str]] = {}
+def _examples(rows: Sequence[Sequence[str]], lines: Sequence[int]) -> tuple[Examples, Examples]:
+    """For each mark, the first cell that proves it to be the decimal mark; and the first in which it may be either."""
+    sure: Examples = {}
+    unsure: Examples = {}
     for line, row in zip(lines, rows, strict=True):
         for cell in row:
             last = max(cell.rfind("."), cell.rfind(","))
-            if last < 0 or (len(row) >= 50 and cell[last] in sure) or not is_number(cell):
+            if last < 0:
                 continue
             mark = cell[last]
-            if not looks_grouped(cell, mark):
-                if cell.count(mark) == 1:
-                    sure.setdefault(mark, (line, cell))
-            elif cell.count(mark) > 1:
+            if (len(row) >= _WIDE_ROW and mark in sure) or not is_number(cell):
+                continue
+            is_grouped = looks_grouped(cell, mark)
+            is_repeated = cell.count(mark) > 1
+            if is_grouped and is_repeated:  # 1,200,000
                 sure.setdefault(_OTHER[mark], (line, cell))
-            else:
-                doubtful.setdefault(mark, (line, cell))
+            elif is_grouped:  # 1,200
+                unsure.setdefault(mark, (line, cell))
+            elif not is_repeated:  # 1,2
+                sure.setdefault(mark, (line, cell))
+    return sure, unsure
+
+
+def decimal_mark(rows: Sequence[Sequence[str]], lines: Sequence[int], delimiter: str) -> str:
+    """Decided once for a table, since `1,200` alone may be twelve hundred or one and a fifth."""
+    sure, unsure = _examples(rows, lines)
     if len(sure) == 2:
         raise InputError(
             f"line {sure['.'][0]} is written for a decimal point ('{sure['.'][1]}') and line {sure[','][0]} for a "
@@ -99,13 +122,13 @@ def decimal_mark(rows: Sequence[Sequence[str]], lines: Sequence[int], delimiter:
         )
     if sure:
         return next(iter(sure))
-    if "," not in doubtful:
-        if doubtful and delimiter != ",":
+    if "," not in unsure:
+        if unsure and delimiter != ",":
             _check_points(zip(*rows, strict=True), lines)
         return "."
-    if delimiter == ";" and "." not in doubtful:
+    if delimiter == ";" and "." not in unsure:
         return ","  # spreadsheets choose semicolons because the comma is their decimal mark
-    raise ambiguous(*doubtful[","])
+    raise ambiguous(*unsure[","])
 
 
 def truth_of(cell: str) -> float | None:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import accumulate
 
 from .units import unit_key
 from .words import is_known_script, words_of
@@ -28,15 +29,22 @@ class Column:
 
     def parts_of(self, words: Sequence[str]) -> tuple[str, ...] | None:
         """The names and qualifiers that make up these words; None unless all are used, and one is a name."""
-        text, edges = "".join(words), {len("".join(words[:n])) for n in range(len(words) + 1)}
-        reached: dict[int, tuple[str, ...]] = {0: ()}
+        text = "".join(words)
+        word_edges = {0, *accumulate(map(len, words))}
+        parts_up_to: dict[int, tuple[str, ...]] = {0: ()}
         for start in range(len(text)):
-            for end in range(start + 1, len(text) + 1) if start in reached else ():
-                whole = end - start >= _SHORTEST_PART or {start, end} <= edges
-                if whole and text[start:end] in self.vocabulary:
-                    reached.setdefault(end, (*reached[start], text[start:end]))
-        parts = reached.get(len(text), ())
+            if start not in parts_up_to:
+                continue
+            for end in range(start + 1, len(text) + 1):
+                part = text[start:end]
+                may_stand_alone = len(part) >= _SHORTEST_PART or {start, end} <= word_edges
+                if may_stand_alone and part in self.vocabulary:
+                    parts_up_to.setdefault(end, (*parts_up_to[start], part))
+        parts = parts_up_to.get(len(text), ())
         return parts if set(parts) & set(self.names.split()) else None
+
+
+Columns = Mapping[str, Column]  # by the key under which a reader asks for each
 
 
 @dataclass(frozen=True)
@@ -63,14 +71,18 @@ def _readings(text: str) -> Iterator[tuple[str, str, bool]]:
         yield text[: separator.start()], text[separator.end() :], False
 
 
-def recognise(text: str, columns: Mapping[str, Column]) -> Heading | None:
+def recognise(text: str, columns: Columns) -> Heading | None:
+    """The first of the `columns` that the text names, or None."""
     if len(text) > _LONGEST or not any(map(str.isalpha, text)):
         return None
-    for name, unit, surely_a_unit in _readings(text):
-        words, spelt = words_of(name), unit_key(unit)
+    for name, unit, is_surely_a_unit in _readings(text):
+        words = words_of(name)
         known = [word for word in words if is_known_script(word)]
+        spelling = unit_key(unit)
         for key, column in columns.items():
-            if (surely_a_unit or not spelt or spelt in column.units) and (parts := column.parts_of(known)):
+            if spelling and not is_surely_a_unit and spelling not in column.units:
+                continue
+            if parts := column.parts_of(known):
                 ignored = " ".join(word for word in words if word not in known)
-                return Heading(key, parts, unit.strip() if spelt else "", column.units.get(spelt), ignored)
+                return Heading(key, parts, unit.strip() if spelling else "", column.units.get(spelling), ignored)
     return None

@@ -17,21 +17,21 @@ from .words import words_of
 _SAMPLE_ROWS = 5000
 _SAME = 0.02  # two columns that say one thing agree this well, however they were rounded
 _FOREIGN_UNITS = {
-    "ft",
-    "feet",
-    "foot",
-    "fps",
-    "km",
-    "cm",
-    "mm",
-    "inch",
-    "inches",
-    "khz",
-    "pcf",
-    "imperial",
-    "english",
-    "customary",
+    *("ft", "feet", "foot", "fps", "inch", "inches", "pcf", "imperial", "english", "customary"),
+    *("km", "cm", "mm", "khz"),
 }
+WordReader = Callable[[str], float | None]  # the value of a cell that is no number, or None if it has none
+
+
+def _plain_numbers(cells: list[str]) -> Floats | None:
+    """The quick way to read a column, if every cell is a finite number with a decimal point."""
+    if any("_" in cell for cell in cells):  # NumPy would read 1_0 as ten
+        return None
+    try:
+        values = np.array(cells, dtype=np.float64)
+    except ValueError:
+        return None
+    return values if np.isfinite(values).all() else None
 
 
 @dataclass(frozen=True)
@@ -58,33 +58,34 @@ class Table:
     def text(self, key: str) -> list[str]:
         return [row[self.headings[key][0]] for row in self.rows]
 
-    def numbers(
-        self, key: str, blank: float | None = None, word: Callable[[str], float | None] | None = None
-    ) -> Floats:
+    def numbers(self, key: str, blank: float | None = None, word: WordReader | None = None) -> Floats:
         """A column in SI. An empty cell is `blank`, or an error if that is None; `word` reads any that is no number."""
         index, heading = self.headings[key]
         return self.column(index, blank, word) * self.scales.get(key, heading.factor or 1.0)
 
-    def column(
-        self, index: int, blank: float | None = None, word: Callable[[str], float | None] | None = None
-    ) -> Floats:
+    def column(self, index: int, blank: float | None = None, word: WordReader | None = None) -> Floats:
+        """As `numbers`, but by the column's place, and in the file's own unit."""
         cells = [row[index] for row in self.rows]
-        if self.decimal_mark == "." and not any("_" in cell for cell in cells):
-            try:
-                values = np.array(cells, dtype=np.float64)
-                if np.isfinite(values).all():
-                    return values
-            except ValueError:
-                pass  # the loop below finds the cell and names it
-        title = (self.header and self.header[index]) or f"column {index + 1}"
+        if self.decimal_mark == "." and (plain := _plain_numbers(cells)) is not None:
+            return plain
         values = np.empty(len(cells))
-        for i, cell in enumerate(cells):
+        for row, cell in enumerate(cells):
             value = blank if cell.lower() in BLANKS else number(cell, self.decimal_mark)
-            if value is None and (word is None or (value := word(cell)) is None):
+            if value is None and word is not None:
+                value = word(cell)
+            if value is None:
                 found = f"'{cell:.40}', which is not a finite number" if cell else "empty"
-                raise InputError(f"line {self.lines[i]}: {title} is {found}. Put a number there, or remove the line.")
-            values[i] = value
+                raise InputError(
+                    f"line {self.lines[row]}: {self._name_of(index)} is {found}. "
+                    "Put a number there, or remove the line."
+                )
+            values[row] = value
         return values
+
+    def _name_of(self, index: int) -> str:
+        if self.header and self.header[index]:
+            return self.header[index]
+        return f"column {index + 1}"
 
     @cached_property
     def decimal_mark(self) -> str:
@@ -95,16 +96,17 @@ class Table:
 
     def units(self) -> str:
         """Those that are stated, for saying what was read."""
-        return ", ".join(
-            dict.fromkeys(heading.unit.replace("_", "/") for _, heading in self.headings.values() if heading.unit)
-        )
+        stated = [heading.unit.replace("_", "/") for _, heading in self.headings.values() if heading.unit]
+        return ", ".join(dict.fromkeys(stated))
 
     def check_agrees(self, name: str, key: str, found: Floats, expected: Floats, instead: str) -> None:
         """For a column that only repeats what others say. `found` is NaN where it is blank."""
-        for i in np.flatnonzero(np.abs(found - expected) > _SAME * np.abs(expected) + 1e-9)[:1]:
+        differing = np.flatnonzero(np.abs(found - expected) > _SAME * np.abs(expected) + 1e-9)
+        if differing.size:
+            line = self.lines[differing[0]]
             note(
                 "content-unused",
-                f"{name}: at line {self.lines[i]}, '{self.title(key)}' disagrees with {instead}, and was not used.",
+                f"{name}: at line {line}, '{self.title(key)}' disagrees with {instead}, and was not used.",
             )
 
     def review(self, name: str, what: str, measures: Collection[str], used: Collection[int] = ()) -> None:
@@ -113,40 +115,44 @@ class Table:
         A column under the key `label` describes its rows, and bears on nothing.
         """
         known = {*used, *(index for index, _ in self.headings.values())}
-        unused = [
-            title or f"column {index + 1}"
-            for index, title in enumerate(self.header)
-            if index not in known and any(row[index] for row in self.rows)
-        ]
-        if unused:
-            note(
-                "content-unused",
-                f"{name}: these columns are not part of {what}, and were not used: {', '.join(unused)}.",
-            )
+        unknown = [index for index in range(len(self.header)) if index not in known]
+        filled = [index for index in unknown if any(row[index] for row in self.rows)]
+        if filled:
+            titles = ", ".join(map(self._name_of, filled))
+            note("content-unused", f"{name}: these columns are not part of {what}, and were not used: {titles}.")
+        self._note_ignored_words(name)
+        for index in unknown:
+            title = self.header[index]
+            if title and index not in filled:
+                note(
+                    "content-unused",
+                    f"{name}: '{title}' stands beside the headings, with nothing below it, and was not used.",
+                )
+        self._note_assumed_units(name, measures)
+
+    def _note_ignored_words(self, name: str) -> None:
         for key, (_, heading) in self.headings.items():
-            ignored = heading.ignored or (heading.unit if heading.factor is None else "")
+            unknown_unit = heading.unit if heading.factor is None else ""
+            ignored = heading.ignored or unknown_unit
             if ignored and heading.key != "label":
                 note(
                     "headings-assumed",
                     f"{name}: '{self.title(key)}' was taken for the {key}, but '{ignored}' in it is not understood.",
                 )
-        bare = [f"'{self.title(key)}'" for key in measures if key in self and self.heading(key).factor is None]
-        others = [
+
+    def _note_assumed_units(self, name: str, measures: Collection[str]) -> None:
+        """A column with no unit is in SI, which is worth saying where something else in the file is not."""
+        without_unit = [f"'{self.title(key)}'" for key in measures if key in self and self.heading(key).factor is None]
+        not_si = [
             f"'{self.title(key)}' is in {heading.unit}"
             for key, (_, heading) in self.headings.items()
             if heading.factor not in (None, 1.0) and "pct" not in words_of(heading.unit)
         ]
-        others += [f"{line} names another" for line in self.remarks if names_foreign_unit(line)]
-        for index, title in enumerate(self.header):
-            if index not in known and title and not any(row[index] for row in self.rows):
-                note(
-                    "content-unused",
-                    f"{name}: '{title}' stands beside the headings, with nothing below it, and was not used.",
-                )
-        if bare and others:
+        not_si += [f"{line} names another" for line in self.remarks if names_foreign_unit(line)]
+        if without_unit and not_si:
             note(
                 "unit-assumed",
-                f"{name}: no unit is given for {' and '.join(bare)}, so SI was assumed, although {others[0]}. "
+                f"{name}: no unit is given for {' and '.join(without_unit)}, so SI was assumed, although {not_si[0]}. "
                 "Put the unit in each heading.",
             )
 

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from functools import lru_cache
+from itertools import pairwise
 
 # Each English word or phrase, with its Korean, Japanese and Chinese forms; then, after the bar, European ones. Those
 # may be joined into one word, as German does.
@@ -83,12 +84,15 @@ def _folded(text: str) -> str:
     return unicodedata.normalize("NFC", re.sub("[\u0300-\u036f]", "", apart))
 
 
-def _dictionary(part: int) -> dict[str, str]:
-    found = {_folded(term): word for word, terms in _FOREIGN.items() for term in terms.split("|")[part].split()}
-    return dict(sorted(found.items(), key=lambda item: -len(item[0])))
+def _dictionary(side: int) -> dict[str, str]:
+    """The English for each term on one side of the bar. Longer terms come first, so that they are matched first."""
+    english = {_folded(term): word for word, terms in _FOREIGN.items() for term in terms.split("|")[side].split()}
+    return {term: english[term] for term in sorted(english, key=len, reverse=True)}
 
 
-_ASIAN, _EUROPEAN = _dictionary(0), _dictionary(1)
+_ASIAN = _dictionary(0)
+_EUROPEAN = _dictionary(1)
+_KANA = re.compile("[\u3040-\u30ff]+")
 _ASIAN_TERM = re.compile("|".join(_ASIAN))
 _STEM = "|".join(term for term in _EUROPEAN if len(term) > 3)
 _COMPOUND = re.compile(f"(love|rayleigh|{_STEM})({_STEM}|mode)({_STEM})?")
@@ -96,14 +100,16 @@ _TOKEN = re.compile(rf"[a-z]+|[0-9]+|[{_SYMBOLS}]|[^\W_a-z0-9{_SYMBOLS}]+")
 
 
 def _translated(token: str) -> str:
-    parts = found.groups("") if token not in _EUROPEAN and (found := _COMPOUND.fullmatch(token)) else (token,)
+    compound = None if token in _EUROPEAN else _COMPOUND.fullmatch(token)
+    parts = compound.groups("") if compound else (token,)
     return " ".join(_EUROPEAN.get(part, part) for part in parts)
 
 
 @lru_cache(maxsize=4096)
 def words_of(text: str) -> tuple[str, ...]:
     """Its words and numbers, in English where they are known: `S波速度` is `s velocity`."""
-    text = _ASIAN_TERM.sub(lambda found: f" {_ASIAN[found[0]]} ", _folded(text).replace("%", " pct "))
+    text = _folded(text).replace("%", " pct ")
+    text = _ASIAN_TERM.sub(lambda found: f" {_ASIAN[found[0]]} ", text)
     text = " ".join(_TOKEN.findall(text))
     for phrase, word in _PHRASES.items():
         text = re.sub(phrase, word, text)
@@ -119,10 +125,18 @@ def squash(text: str) -> str:
     return "".join(c for c in _folded(text).replace("%", "pct") if c.isalnum())
 
 
-def familiarity(text: str) -> float:
-    """How much of a text's non-ASCII part makes sense in a table. It tells the right code page from wrong ones."""
-    sample = "\n".join(line for line in text[:200_000].split("\n") if not line.isascii())[:5000]
-    terms = [term for term in _ASIAN_TERM.findall(sample) if len(term) > 1]
-    terms += [word for word in re.findall(r"\w{2,}", sample) if not word.isascii() and _folded(word) in _EUROPEAN]
-    marks = re.findall(rf"[\uff01-\uff5e{_SYMBOLS}]|m[²³]|\d°|µs", sample)
-    return 2 * len("".join(terms)) + len(marks)
+def has_foreign_term(text: str) -> bool:
+    """Whether it has a known word of several letters, not all ASCII, which a wrong encoding would have spoilt."""
+    for term in _ASIAN_TERM.findall(text):
+        if len(term) > 1 and not _KANA.fullmatch(term):  # EUC-JP and the Chinese code page share their kana
+            return True
+    words = [word for word in re.findall(r"[^\W\d_]{2,}", text) if not word.isascii()]
+    if any(_translated(_folded(word)) != _folded(word) for word in words):
+        return True
+    return any(re.fullmatch(phrase, _folded(pair)) for phrase in _PHRASES for pair in _foreign_phrases(text))
+
+
+def _foreign_phrases(text: str) -> list[str]:
+    """The pairs of neighbouring words that are not all ASCII."""
+    pairs = map(" ".join, pairwise(re.findall(r"[^\W\d_]+", text)))
+    return [pair for pair in pairs if not pair.isascii()]

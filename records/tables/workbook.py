@@ -21,7 +21,8 @@ def is_workbook(content: bytes) -> bool:
     return content.startswith(b"PK\x03\x04") and (b"xl/workbook" in content or b"[Content_Types]" in content[:200])
 
 
-def _opened(content: bytes, values: bool) -> Any:
+def _opened(content: bytes, *, values: bool) -> Any:
+    """With `values`, a formula's cell holds its last result, and otherwise the formula."""
     import openpyxl
 
     try:
@@ -36,37 +37,62 @@ def _opened(content: bytes, values: bool) -> Any:
         raise InputError(f"the workbook is truncated, damaged or not .xlsx ({error!s:.100}). Save it again.") from None
 
 
+def _is_percentage(number_format: str) -> bool:
+    """A quoted or escaped % is only shown, and does not scale the value."""
+    return "%" in number_format and '"%"' not in number_format and "\\%" not in number_format
+
+
+def _number_text(value: float, number_format: str) -> str:
+    """With any unit that its format shows."""
+    if _is_percentage(number_format):
+        return f"{100 * value:.15g}%"
+    digits = repr(value)
+    if looks_grouped(digits):
+        digits += "0"  # its point is surely a decimal one
+    format_if_positive = number_format.partition(";")[0]
+    shown = "".join(re.findall(r'"([^"]*)"', format_if_positive)).strip()
+    return f"{digits} {shown}" if unit_key(shown) in ANY_UNIT else digits
+
+
 def _text(cell: Any, formula: Any) -> str:
     value = cell.value
     if value is None:
         return "" if formula.value is None else "a formula that was never calculated"
     if isinstance(value, bool) or not isinstance(value, int | float):
         return " ".join(str(value).replace('"', "″").split())
-    if "%" in cell.number_format and '"%"' not in cell.number_format and "\\%" not in cell.number_format:
-        return f"{100 * value:.15g}%"
-    digits = f"{value!r}0" if looks_grouped(repr(value)) else repr(value)  # its point is surely a decimal one
-    shown = "".join(re.findall(r'"([^"]*)"', cell.number_format.partition(";")[0])).strip()
-    return f"{digits} {shown}" if unit_key(shown) in ANY_UNIT else digits
+    return _number_text(value, cell.number_format)
+
+
+def _lines(sheet: Any, formulas: Any) -> list[Line]:
+    """Without the rows and columns that are empty."""
+    check_count(sheet.max_row * sheet.max_column, _MAX_CELLS, f"cells in '{sheet.title}'", "Save it as CSV.")
+    pairs = zip(sheet.iter_rows(), formulas.iter_rows(), strict=True)
+    rows = [list(map(_text, cells, their_formulas)) for cells, their_formulas in pairs]
+    filled = [index for index, column in enumerate(zip(*rows, strict=True)) if any(column)]
+    return [Line(number, "\t".join(row[index] for index in filled)) for number, row in enumerate(rows, 1) if any(row)]
+
+
+def _note_what_is_not_shown(sheet: Any, lines: list[Line], name: str) -> None:
+    commented = [cell for row in sheet.iter_rows() for cell in row if cell.comment]
+    for cell in commented[:3]:
+        comment = " ".join(cell.comment.text.split())
+        note("content-unused", f"{name}: the note on {cell.coordinate}, '{comment:.60}', was not used.")
+    hidden = [line.number for line in lines if sheet.row_dimensions[line.number].hidden]
+    if hidden:
+        note(
+            "hidden-rows",
+            f"{name}: {len(hidden)} hidden rows of '{sheet.title}', from row {hidden[0]}, were read like the rest.",
+        )
 
 
 def sheets(content: bytes, name: str) -> dict[str, list[Line]]:
     """Those that hold anything, by name, with tabs between their cells. A line's number is its row's."""
+    with_values = _opened(content, values=True)
+    with_formulas = _opened(content, values=False)
     found = {}
-    for sheet, formulas in zip(_opened(content, True).worksheets, _opened(content, False).worksheets, strict=True):
-        check_count(sheet.max_row * sheet.max_column, _MAX_CELLS, f"cells in '{sheet.title}'", "Save it as CSV.")
-        rows = [list(map(_text, *pair)) for pair in zip(sheet.iter_rows(), formulas.iter_rows(), strict=True)]
-        filled = [index for index, cells in enumerate(zip(*rows, strict=True)) if any(cells)]
-        lines = [Line(n, "\t".join(row[i] for i in filled)) for n, row in enumerate(rows, 1) if any(row)]
+    for sheet, formulas in zip(with_values.worksheets, with_formulas.worksheets, strict=True):
+        lines = _lines(sheet, formulas)
+        _note_what_is_not_shown(sheet, lines, name)
         if lines:
             found[sheet.title] = lines
-        for cell in [cell for row in sheet.iter_rows() for cell in row if cell.comment][:3]:
-            note(
-                "content-unused",
-                f"{name}: the note on {cell.coordinate}, '{' '.join(cell.comment.text.split()):.60}', was not used.",
-            )
-        if hidden := [n for n, _ in lines if sheet.row_dimensions[n].hidden]:
-            note(
-                "hidden-rows",
-                f"{name}: {len(hidden)} hidden rows of '{sheet.title}', from row {hidden[0]}, were read like the rest.",
-            )
     return found

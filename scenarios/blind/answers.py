@@ -29,7 +29,8 @@ class Answers:
     """One program's. A case's files are `CASE.curve.csv` and `CASE.profile.csv`; or, as the commands write them,
     `CASE/curve.csv` and `CASE/profile.csv`."""
 
-    def __init__(self, folder: PathLike, cases: Sequence[str]) -> None:
+    def __init__(self, folder: PathLike, cases: Sequence[str], encoding: str | None = None) -> None:
+        self.encoding = encoding
         self.folder, self.label = Path(folder), Path(folder).absolute().name or str(folder)
         if self.label == "..":
             self.label = self.folder.resolve().name
@@ -54,15 +55,15 @@ class Answers:
     def has(self, case: str, kind: str) -> bool:
         return (case, kind) in self._files
 
-    def read(self, case: str, kind: str, reader: Callable[[Path], Found]) -> Found:
+    def read(self, case: str, kind: str, reader: Callable[[Path, str | None], Found]) -> Found:
         first, *others = self._files[case, kind]
         if others:
             raise InputError(f"{first} and {others[0]} both answer it. Keep one.")
-        return reader(first)
+        return reader(first, self.encoding)
 
 
-def _read_curve(path: Path) -> CurveFile:
-    file = read_curve_file(path)
+def _read_curve(path: Path, encoding: str | None) -> CurveFile:
+    file = read_curve_file(path, encoding)
     if len(file.curve) and file.curve.velocity.max() < _SLOWEST:
         raise InputError(f"{path}: its velocities are all under {_SLOWEST:g} m/s, and look like km/s. Give m/s.")
     return file

@@ -9,6 +9,7 @@ from ...core.errors import InputError
 from ...core.files import PathLike
 from ...core.findings import Finding, holding
 from ...core.progress import Progress, silent
+from ...core.text import TextOptions
 from ...records import Gather, read_gathers
 from ...results import Results
 from ...results.base import with_notes
@@ -22,8 +23,8 @@ from .answers import Answers, evened, judged
 from .truth import INDEX, RECORDS, TRUTH, CaseTruth, SetIndex
 
 
-def _programs(folders: Sequence[PathLike], cases: Sequence[str]) -> list[Answers]:
-    programs = [Answers(folder, cases) for folder in folders]
+def _programs(folders: Sequence[PathLike], cases: Sequence[str], encoding: str | None = None) -> list[Answers]:
+    programs = [Answers(folder, cases, encoding) for folder in folders]
     if not programs:
         raise InputError("there are no answers to score. Name one or more folders of them.")
     labels = [program.label for program in programs]
@@ -52,16 +53,24 @@ def scored_files(folder: Path, answers: Sequence[Path]) -> list[Path]:
     return [folder / TRUTH / INDEX, *(path for program in _programs(answers, index.cases) for path in program.files)]
 
 
-def score_answers(folder: PathLike, answers: PathLike | Sequence[PathLike], progress: Progress = silent) -> Results:
+def score_answers(
+    folder: PathLike,
+    answers: PathLike | Sequence[PathLike],
+    progress: Progress = silent,
+    *,
+    encoding: str | None = None,
+) -> Results:
     """Score folders of answers to the set that `export_set` wrote in `folder`. Each is a method, under its own name.
 
-    The scenario's limits and claims are about its own methods, so they are left out.
+    The scenario's limits and claims are about its own methods, so they are left out. `encoding` names that of the
+    answers' files.
     """
     started, root = time.perf_counter(), Path(folder)
     index = SetIndex.read(root)
     if missing := sum(not (root / TRUTH / f"{name}.json").is_file() for name in index.cases):
         raise InputError(f"{root} lacks the truth of {missing:,} cases. Run its export again, to finish it.")
-    programs = _programs([answers] if isinstance(answers, str | os.PathLike) else answers, index.cases)
+    folders = [answers] if isinstance(answers, str | os.PathLike) else answers
+    programs = _programs(folders, index.cases, TextOptions(encoding=encoding).encoding)
     study, outcomes = index.study(), []
     drawn = drawn_points(study)
     for number, name in enumerate(index.cases):

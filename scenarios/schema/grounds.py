@@ -10,6 +10,7 @@ from pydantic import Field, model_validator
 from ...core.arrays import Floats
 from ...core.errors import concerning
 from ...core.settings import Count, NonNegative, Number, Positive, Settings
+from ...core.text import Encoding
 from ...modeling import Ground, LayeredModel, read_model
 from ...modeling.ground.families import Family, draw_site
 from ...modeling.ground.layers import vp_from_poisson
@@ -115,6 +116,8 @@ class Model(Settings):
     """In place of `layers`: a model file, such as a measured log, relative to the scenario."""
     logs: str | None = None
     """In place of `layers`: a folder of model files (*.csv), from which each trial draws one, with replacement."""
+    encoding: Encoding | None = None
+    """Of those files, such as `cp949`. By default it is found from each file's content."""
     random: RandomGround | None = None
     """In place of `layers`: random grounds."""
     damping: NonNegative | None = None
@@ -190,9 +193,9 @@ class Model(Settings):
         if self.random:
             model = self.random.draw(rng)
         elif self.logs:
-            model = read_model(rng.choice(self.files))
+            model = read_model(rng.choice(self.files), encoding=self.encoding)
         else:
-            model = read_model(str(self.file))
+            model = read_model(str(self.file), encoding=self.encoding)
         return Ground(model), model.vs[:-1], None
 
     @staticmethod

@@ -13,10 +13,9 @@ from ...core.errors import InputError, concerning, suggestion
 from ...core.files import PathLike, read_bytes
 from ...core.findings import note
 from ...core.limits import check_count
-from ...core.text import decode
+from ...core.text import Decoded, TextOptions, decode
 from ...methods.plugins.loading import load_plugin
 from ...methods.plugins.parts import PARTS
-from ...records.tables.words import familiarity
 from ...results.points import describe
 from .keys import folded_key, with_settings
 from .named import named_axes, settings_at, with_chosen
@@ -122,36 +121,35 @@ def _folded(node: Any, key: str = "") -> Any:
     return node
 
 
-def _merit(text: str) -> float:
-    """A reading that is valid TOML comes before any that is not."""
-    try:
-        tomllib.loads(text)
-    except (tomllib.TOMLDecodeError, RecursionError):
-        return -1.0
-    return familiarity(text)
+def _invalid_toml(error: tomllib.TOMLDecodeError, decoded: Decoded) -> InputError:
+    found = re.search(r"line (\d+)", str(error))
+    line = decoded.text.split("\n")[int(found[1]) - 1].strip() if found else decoded.text.rstrip().split("\n")[-1]
+    if re.search(r"=\s*-?\d+,\d", line):
+        remedy = "Write decimals with a point."
+    else:
+        remedy = "Correct it, or check that the file is whole."
+    if not line.isascii():
+        remedy += f" {decoded.advice}"
+    return InputError(f"this is not valid TOML: {error}, in '{line:.80}'. {remedy}")
 
 
-def _parse(path: Path, origin: str) -> dict[str, Any]:
-    text, legacy = decode(read_bytes(path, _MAX_BYTES), _merit)
-    if legacy:
-        note(
-            "encoding-assumed",
-            f"{origin}: the file is not UTF-8, so its text was read as {legacy}. "
-            "Check its titles, or save it as UTF-8.",
-        )
+def _parse(path: Path, origin: str, encoding: str | None) -> dict[str, Any]:
+    decoded = decode(read_bytes(path, _MAX_BYTES), "utf-8" if path.parent == _FOLDER else encoding)
+    if decoded.is_guess:
+        note("encoding-assumed", f"{origin}: check its titles and labels, which may be garbled. {decoded.advice}")
     try:
-        return dict(_folded(tomllib.loads(text)))
+        return dict(_folded(tomllib.loads(decoded.text)))
     except RecursionError:
         raise InputError("its brackets are nested too deeply for a scenario.") from None
     except tomllib.TOMLDecodeError as error:
-        found = re.search(r"line (\d+)", str(error))
-        line = text.split("\n")[int(found[1]) - 1].strip() if found else text.rstrip().split("\n")[-1]
-        remedy = (
-            "Write decimals with a point."
-            if re.search(r"=\s*-?\d+,\d", line)
-            else "Correct it, or check that the file is whole."
-        )
-        raise InputError(f"this is not valid TOML: {error}, in '{line:.80}'. {remedy}") from None
+        raise _invalid_toml(error, decoded) from None
+
+
+def _with_model_encoding(raw: dict[str, Any], encoding: str | None) -> dict[str, Any]:
+    """The scenario's encoding is that of its model files too, unless they have their own."""
+    if encoding is None or not isinstance(raw.get("model"), dict):
+        return raw
+    return raw | {"model": {"encoding": encoding} | raw["model"]}
 
 
 def _anchor(node: Any, folder: Path, key: str = "") -> Any:
@@ -238,6 +236,8 @@ def _overridden(raw: dict[str, Any], settings: Mapping[str, Any]) -> dict[str, A
 def load_scenario(scenario: PathLike, settings: Mapping[str, Any] | None = None) -> Study:
     """Read and validate a built-in scenario or a TOML file, with `settings` overriding its dotted keys.
 
+    The setting `encoding` names that of the file, and of the model files that it names.
+
     A scenario may name a Python file or module as a method. Loading it then runs that code.
     """
     origin = str(scenario)
@@ -245,8 +245,11 @@ def load_scenario(scenario: PathLike, settings: Mapping[str, Any] | None = None)
     if not path.suffix and not path.is_file():
         raise InputError(f"'{origin}' is no built-in scenario and no file. {suggestion(origin, builtin_scenarios())}")
     with concerning(origin):
-        raw = _anchor(_parse(path, origin), path.parent.absolute())
-        written, raw = axes_of(_sweep_of(raw)), _overridden(raw, _anchor(dict(settings or {}), Path.cwd()))
+        overrides = dict(settings or {})
+        encoding = TextOptions(encoding=overrides.pop("encoding", None)).encoding
+        raw = _anchor(_parse(path, origin, encoding), path.parent.absolute())
+        written = axes_of(_sweep_of(raw))
+        raw = _with_model_encoding(_overridden(raw, _anchor(overrides, Path.cwd())), encoding)
         study = Study(path.stem, origin, raw, Scenario(**raw), written)
         check_count(study.case_count, MAX_CASES, "cases (sweep points × trials)", "Split the sweep.")
     _ = study.points

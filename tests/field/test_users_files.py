@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 from grounds import SCENARIO, SOIL, shot
 from seg2_files import seg2
-from user_files import saved
+from user_files import said, saved
 
 from groundroll.modeling import modal_velocity, write_model
-from groundroll.records import Gather, read_curve, read_gather, write_gather
+from groundroll.records import Gather, InputError, read_curve, read_gather, write_gather
 from groundroll.results import load_results
 from groundroll.scenarios import load_scenario
 
@@ -65,7 +65,19 @@ def test_curves_and_models_are_converted(cli, tmp_path):
     ("title", "encoding"), [("表面波探査", "cp932"), ("표면파 탐사", "cp949"), ("面波勘探", "gbk"), ("Süd", "cp1252")]
 )
 def test_a_scenario_in_a_legacy_encoding(tmp_path, title, encoding):
-    with pytest.warns(UserWarning, match="not UTF-8"):
-        assert (
-            load_scenario(saved(tmp_path, SCENARIO.replace("Small", title), "s.toml", encoding)).scenario.title == title
-        )
+    path = saved(tmp_path, SCENARIO.replace("Small", title), "s.toml", encoding)
+    with said() as messages:
+        try:
+            load_scenario(path)
+        except InputError as error:  # a wrong guess can spoil the TOML
+            messages.append(str(error))
+    assert messages and all("was read as" in text and "--set encoding=NAME" in text for text in messages)
+    assert load_scenario(path, {"encoding": encoding}).scenario.title == title
+
+
+def test_a_scenario_gives_its_encoding_to_its_model_file(tmp_path):
+    saved(tmp_path, "h,vp,vs,ρ\n4,400,180,1800\n0,700,320,1900", "m.csv", "gbk")
+    path = saved(tmp_path, 'model.file = "m.csv"\n[[curve]]\nlabel = "c"\nfrequencies = [5, 9]', "s.toml")
+    for key in ("encoding", "model.encoding"):
+        ground = load_scenario(path, {key: "gbk"}).scenario.model.ground(np.random.default_rng(0))
+        assert ground.model.density.tolist() == [1800, 1900]

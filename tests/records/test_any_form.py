@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from user_files import said, saved, workbook
+from user_files import as_advised, said, saved, workbook
 
 from groundroll.modeling import read_model
 from groundroll.records import InputError, read_curve, read_gather
@@ -47,6 +47,7 @@ WIDE = {code: code + 0xFEE0 for code in map(ord, "0123456789.")}
 class Writer:
     def __init__(self, seed):
         self.rng = np.random.default_rng(seed)
+        self.encoding = "utf-8"
         self.legacy, words = self.one_of(LANGUAGES)
         self.words = dict(zip(KEYS, words.split("|"), strict=True))
 
@@ -74,6 +75,7 @@ class Writer:
             self.one_of([",", ";", "\t", "   "]),
             self.one_of(["utf-8", "utf-16", self.legacy, self.legacy]),
         )
+        self.encoding = encoding
         mark, wide = (
             self.one_of(".,") if delimiter != "," else ".",
             encoding in ("cp932", "gbk") and self.rng.random() < 0.5,
@@ -95,7 +97,7 @@ def curve(writer, folder):
     path = writer.save(
         folder, [writer.column(*axis), writer.column("velocity", v, SPEED)], ["# " + writer.words["love"]]
     )
-    found = read_curve(path)
+    found = as_advised(read_curve, path, writer.encoding)
     return [*found.frequency, *found.velocity, *(found.wave == "love")], [*f, *v, 1, 1, 1, 1]
 
 
@@ -103,7 +105,8 @@ def model(writer, folder):
     h, vp, vs, density = np.array([[2.5, 8, 0], [400, 1500, 2400], [180, 260, 1125], [1800, 1900, 2150]])
     table = [writer.column(*writer.one_of([("thickness", h), ("depth", [0, 2.5, 10.5])]), LENGTH)]
     table += [writer.column("vp", vp, SPEED), writer.column("vs", vs, SPEED)]
-    found = read_model(writer.save(folder, [*table, writer.column("density", density, {"kg/m3": 1, "g/cm3": 1e3})]))
+    path = writer.save(folder, [*table, writer.column("density", density, {"kg/m3": 1, "g/cm3": 1e3})])
+    found = as_advised(read_model, path, writer.encoding)
     return [*found.thickness, *found.vp, *found.vs, *found.density], [*h, *vp, *vs, *density]
 
 
@@ -112,7 +115,7 @@ def positions(writer, folder):
     table = [(writer.words["name"], [str(n + 1) for n in order]), writer.column("x", x[order], LENGTH)]
     path = writer.save(folder, [*table, writer.column("y", y[order], LENGTH)])
     np.savez(folder / "g.npz", data=np.eye(4), dt=0.01)
-    found = read_gather(folder / "g.npz", coordinates=path)
+    found = as_advised(read_gather, folder / "g.npz", writer.encoding, coordinates=path)
     return [*found.x, *(0 * x if found.y is None else found.y)], [*x, *y]
 
 
@@ -120,7 +123,8 @@ def record(writer, folder):
     data, kept = writer.rng.normal(size=(8, 20)).round(4), np.delete(np.arange(8), writer.one_of([[], [3], [2, 5]]))
     table = [writer.column("time", 0.002 * np.arange(20), {"s": 1, "ms": 1e-3}, in_cells=False)]
     table += [(writer.words["channel"].format(n + 1), data[n].tolist()) for n in kept]
-    found = read_gather(writer.save(folder, table, ["Site 3"], writer.rng.random() < 0.5), spacing=2, offset=6)
+    path = writer.save(folder, table, ["Site 3"], writer.rng.random() < 0.5)
+    found = as_advised(read_gather, path, writer.encoding, spacing=2, offset=6)
     return [found.dt, *found.offset, *found.data.ravel()], [0.002, *(6 + 2 * kept), *data[kept].ravel()]
 
 

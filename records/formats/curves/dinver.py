@@ -33,7 +33,7 @@ def _root(content: bytes) -> Element:
             members = [member for member in archive if member.name.endswith(_MEMBER) and member.isfile()]
             if not members or members[0].size > len(content) or (stream := archive.extractfile(members[0])) is None:
                 raise InputError(f"this archive has no {_MEMBER}, so it is no Dinver target. Unpack it.")
-            text = decode(stream.read(), lambda text: 0)[0]
+            text = decode(stream.read()).text
         if "<!ENTITY" in text:
             raise InputError("its XML defines entities, which no Dinver target does.")
         return ElementTree.fromstring(text)

@@ -23,17 +23,23 @@ def _read_lines(lines: Sequence[Line], name: str) -> CurveFile:
     return (read_surf96 if is_surf96(lines) else read_table)(lines, name)
 
 
-def read_curve_file(path: PathLike) -> CurveFile:
+def read_curve_file(path: PathLike, encoding: str | None = None) -> CurveFile:
     # A number that overflows is refused by name.
     with concerning(path), np.errstate(all="ignore"), noticing() as found:
         content = read_unzipped(path, MAX_TABLE_BYTES)
-        file = read_target(content, str(path)) if is_target(content) else parsed(content, str(path), _read_lines)
+        if is_target(content):
+            file = read_target(content, str(path))
+        else:
+            file = parsed(content, str(path), _read_lines, encoding)
     return file._replace(curve=file.curve.with_findings(found))
 
 
-def read_curve(path: PathLike) -> Curve:
-    """Read a table of frequency, period or wavelength, and velocity or slowness; a Dinver target; or surf96."""
-    return read_curve_file(path).curve
+def read_curve(path: PathLike, *, encoding: str | None = None) -> Curve:
+    """Read a table of frequency, period or wavelength, and velocity or slowness; a Dinver target; or surf96.
+
+    `encoding` names that of a text file, such as "cp949". By default it is found from the content.
+    """
+    return read_curve_file(path, encoding).curve
 
 
 def curve_bytes(curve: Curve, path: PathLike, place: tuple[float, float] | None = None) -> bytes:

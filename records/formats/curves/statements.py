@@ -11,7 +11,7 @@ from ....core.errors import InputError
 from ....core.findings import note
 from ...curve import KINDS, NO_MODE, WAVES, Curve
 from ...tables.cells import is_number
-from ...tables.lines import Line
+from ...tables.lines import Line, refuse_garbled
 from ...tables.words import words_of
 
 Statement = dict[str, Any]  # any of wave, kind and mode
@@ -37,6 +37,7 @@ _OF_MODES = {
     "r1",
     "r2",
 }
+_OF_STATEMENTS = {*_FILLERS, *_ORDINALS, *_OF_MODES, *WAVES, *KINDS, "fundamental"}
 _OTHER_WAVES = {"sh", "scholte", "lamb", "ellipticity"}
 
 
@@ -60,6 +61,14 @@ def statement(text: str) -> Statement | None:
     return stated | {"mode": NO_MODE} if re.fullmatch(_OVERTONE, rest) else None
 
 
+def _may_hide_a_statement(line: Line) -> bool:
+    """Whether a garbled line could be a statement, by the words of it that are not garbled."""
+    if not line.may_be_garbled:
+        return False
+    legible = " ".join(word for word in line.text.split() if word.isascii())
+    return all(word.isdecimal() or word in _OF_STATEMENTS for word in words_of(legible[:200]))
+
+
 def _together(remarks: Sequence[Line]) -> Statement:
     """Of remarks with no row between them. Picks that may be of either of two modes have none."""
     whole: Statement = {}
@@ -74,6 +83,7 @@ def _together(remarks: Sequence[Line]) -> Statement:
 
 def stated_by_row(remarks: Sequence[Line], rows: Sequence[int]) -> list[Statement]:
     """What holds at each row. A statement holds until the next; a new wave or kind starts again from mode 0."""
+    refuse_garbled(filter(_may_hide_a_statement, remarks))
     if len(models := [line for line in remarks if re.search(r"Layered model \d", line.text)]) > 1:
         raise InputError(f"it holds the curves of {len(models)} models, where one is needed. Copy one to a new file.")
     before = {row: list(group) for row, group in groupby(remarks, lambda line: int(np.searchsorted(rows, line.number)))}

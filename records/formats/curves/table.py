@@ -13,9 +13,11 @@ from ....core.findings import note
 from ....core.limits import MAX_CURVE_POINTS, check_count
 from ...curve import KINDS, NO_MODE, WAVES, Curve
 from ...tables.cells import ambiguous, looks_grouped, truth_of
+from ...tables.columns import with_headings
+from ...tables.headed import NoHeadingsError, headed_table, not_understood
 from ...tables.headings import Column
 from ...tables.lines import Line
-from ...tables.locating import NoHeadingsError, headed_table, not_understood, numeric_table, with_headings
+from ...tables.numeric import numeric_table
 from ...tables.table import Table
 from ...tables.units import FREQUENCY, LENGTH, RATIO, SLOWNESS, TIME, VELOCITY
 from .. import marks

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ....core.errors import InputError
-from ....core.text import text_encoding
+from ..signatures import looks_like_text
 
 _IBM = 1
 _DTYPES = {_IBM: "u4", 2: "i4", 3: "i2", 5: "f4", 6: "f8", 8: "i1", 9: "i8", 10: "u4", 11: "u2", 12: "u8", 16: "u1"}
@@ -43,7 +43,7 @@ class Layout:
 
 def segy_order(content: bytes) -> str | None:
     """The byte order, if the content opens like SEG-Y."""
-    if len(content) < 3600 or text_encoding(content[3200:3600]) is not None:
+    if len(content) < 3600 or looks_like_text(content[3200:3600]):
         return None
     for order in "><":
         samples, _, code = struct.unpack_from(order + "HHH", content, 3220)
@@ -57,7 +57,7 @@ def segy_order(content: bytes) -> str | None:
 
 def su_order(content: bytes) -> str | None:
     """The byte order in which the content is a run of SU traces. SU has no signature, so the headers must chain."""
-    if len(content) < 244 or text_encoding(content[:240]) is not None:
+    if len(content) < 244 or looks_like_text(content[:240]):
         return None
     ranked = []
     for order in "><":

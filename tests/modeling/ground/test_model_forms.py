@@ -1,6 +1,6 @@
 import pytest
 from grounds import SOIL
-from user_files import said, saved, workbook
+from user_files import as_advised, said, saved, workbook
 
 from groundroll.modeling import read_model, write_model
 from groundroll.records import InputError
@@ -13,10 +13,10 @@ MODEL96 += "0.004 0.4 0.18 1.8 {0} {0} 0 0 1 1\n0.1 0.7 0.32 1.9 {0} {0} 0 0 1 1
 @pytest.mark.parametrize(
     "content",
     [
-        "h(m),Vp(m/s),Vs(m/s),ρ(g/cm3)\n4,400,180,1.8\n0,700,320,1.9".encode("gbk"),
-        "층,두께(m),P파 속도(m/s),S파 속도(m/s),밀도(t/m3)\n1,4,400,180,1.8\n2,반무한,700,320,1.9".encode("cp949"),
-        "層厚(m)\tP波速度(km/s)\tS波速度(km/s)\t密度(g/cm3)\n4\t0.4\t0.18\t1.8\n∞\t0.7\t0.32\t1.9".encode("cp932"),
-        "层底深度(m),纵波速度(m/s),剪切波速(m/s),密度(kg/m3)\n4,400,180,1800\n30,700,320,1900".encode("gbk"),
+        ("h(m),Vp(m/s),Vs(m/s),ρ(g/cm3)\n4,400,180,1.8\n0,700,320,1.9", "gbk"),
+        ("층,두께(m),P파 속도(m/s),S파 속도(m/s),밀도(t/m3)\n1,4,400,180,1.8\n2,반무한,700,320,1.9", "cp949"),
+        ("層厚(m)\tP波速度(km/s)\tS波速度(km/s)\t密度(g/cm3)\n4\t0.4\t0.18\t1.8\n∞\t0.7\t0.32\t1.9", "cp932"),
+        ("层底深度(m),纵波速度(m/s),剪切波速(m/s),密度(kg/m3)\n4,400,180,1800\n30,700,320,1900", "gbk"),
         "depth," + REST + "0,400,180,1800\n4,700,320,1900",
         "depth," + REST + "0,400,180,1800\n4,400,180,1800\n4,700,320,1900\n30,700,320,1900",
         "depth," + REST + "4,400,180,1800\ninf,700,320,1900",
@@ -28,8 +28,9 @@ MODEL96 += "0.004 0.4 0.18 1.8 {0} {0} 0 0 1 1\n0.1 0.7 0.32 1.9 {0} {0} 0 0 1 1
     ids=range(11),
 )
 def test_one_model_in_many_forms_and_with_no_warning(tmp_path, content):
+    content, encoding = content if isinstance(content, tuple) else (content, "utf-8")
     with said() as notes:
-        model = read_model(saved(tmp_path, content))
+        model = as_advised(read_model, saved(tmp_path, content, encoding=encoding), encoding)
     assert [*model.thickness, *model.vp, *model.vs, *model.density] == pytest.approx(
         [4, 0, 400, 700, 180, 320, 1800, 1900]
     )

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from grounds import SOIL
+from user_files import as_advised
 
 from groundroll.modeling import Ground, LayeredModel, read_model, read_models, write_model
 from groundroll.records import InputError
@@ -52,7 +53,7 @@ def test_a_model_survives_its_file(tmp_path, name):
 )
 def test_models_as_people_write_them(tmp_path, text):
     (tmp_path / "m").write_bytes(text.encode("cp1252"))
-    model = read_model(tmp_path / "m")
+    model = as_advised(read_model, tmp_path / "m", "cp1252")
     assert [*model.thickness, *model.vp, *model.vs, *model.density] == pytest.approx(
         [2.5, 0, 400, 600, 200, 300, 1800, 2000]
     )

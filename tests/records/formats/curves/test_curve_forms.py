@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from user_files import said, saved, target, workbook
+from user_files import as_advised, said, saved, target, workbook
 
 from groundroll.records import NO_MODE, Curve, InputError, read_curve, write_curve
 
@@ -39,7 +39,7 @@ def labels(curve):
 )
 def test_one_curve_in_many_forms_and_with_no_warning(tmp_path, text, encoding):
     with said() as notes:
-        curve = read_curve(saved(tmp_path, text, encoding=encoding))
+        curve = as_advised(read_curve, saved(tmp_path, text, encoding=encoding), encoding)
     assert [*curve.frequency, *curve.velocity] == pytest.approx([10, 20, 250, 200])
     assert (labels(curve), np.isnan(curve.std).all(), notes) == (["rayleigh phase 0"] * 2, True, [])
 
