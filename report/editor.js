@@ -15,8 +15,28 @@ function offerWords({ mode, waiting }, ringed) {
   };
 }
 
+// Of a box that has `asked` frequencies, and gave a pick at `found` of them.
+function missWords(found, asked) {
+  const remedy = "To add a pick where there is no peak, hold Shift and click.";
+  if (!found) return `The box holds no peak, so nothing was added. ${remedy}`;
+  if (found < asked) return `The box holds a peak at only ${found} of its ${asked} frequencies. ${remedy}`;
+  return "";
+}
+
+function disputeWords(disputed, rule) {
+  if (!disputed.length) return "";
+  const frequencies = disputed.map((pick) => Number(pick.frequency_hz));
+  const ends = new Set([Math.min(...frequencies), Math.max(...frequencies)]);
+  const band = [...ends].map((frequency) => cellText(frequency, 3)).join("–");
+  return (
+    `After your edits, the positions differ by more than ${cellText(100 * rule.agreement, 3)} % at ` +
+    `${counted(disputed.length, "ringed pick")} (${band} Hz). The curve follows their majority where there is one, ` +
+    "and otherwise its std shows the disagreement. Compare the positions below."
+  );
+}
+
 class Editor {
-  state = { edits: new Map() }; // and the offer that is open, if any
+  state = { edits: new Map(), strikeBoxes: [] }; // and the offer that is open, if any
   past = [];
   future = [];
   onChange = () => {};
@@ -26,6 +46,7 @@ class Editor {
     this.drawing = JSON.parse(this.find("script").textContent);
     this.curve = readCurve(this.drawing.csv);
     this.unedited = this.curve.picks;
+    this.grid = new Set(this.drawing.pick_frequencies);
     this.savedText = curveText(this.curve.header, this.curve.picks);
     this.sheet = new Sheet(this.find(".sheet"), this.drawing);
     this.gestures = new Gestures(this.sheet, this.find(".touch-box input"), this);
@@ -65,14 +86,28 @@ class Editor {
       this.change(this.sheet.nearest(this.picks, place));
       return;
     }
-    const peaks = snap ? this.sheet.nearest(this.sheet.peaks.flat(), place) : [];
-    const point = peaks[0] ?? this.sheet.pointAt(place);
-    if (peaks.length || this.sheet.isOnAxes(point)) this.add([point], this.sheet.boxAround(point));
+    const clicked = this.sheet.pointAt(place);
+    if (!this.sheet.isOnAxes(clicked)) return;
+    const point = this.sheet.pointToAdd(clicked, snap);
+    this.add([point], this.sheet.boxAround(point));
   }
 
   useIn(box) {
-    if (this.tool === "add") this.add(this.sheet.highestPeaksIn(box), box);
-    else this.change(this.picks.filter((pick) => isInBox(pick, box)));
+    const chosen = this.picks.filter((pick) => isInBox(pick, box));
+    if (this.tool === "add") this.addIn(box);
+    else if (this.tool === "strike") this.strikeIn(box, chosen);
+    else this.change(chosen);
+  }
+
+  addIn(box) {
+    const peaks = this.sheet.highestPeaksIn(box);
+    this.add(peaks, box);
+    this.say(".no-peak", missWords(peaks.length, this.sheet.frequenciesIn(box).length));
+  }
+
+  strikeIn(box, chosen) {
+    const drawn = { box, known: idsOf(this.picks), struck: keptOf(chosen).length > 0 };
+    this.commit({ ...strikeTool(this.state.edits, chosen), strikeBoxes: [...this.state.strikeBoxes, drawn] });
   }
 
   change(chosen) {
@@ -89,7 +124,7 @@ class Editor {
   }
 
   decline() {
-    this.enter({ edits: this.state.edits });
+    this.enter({ ...this.state, offer: undefined });
   }
 
   escape() {
@@ -101,7 +136,7 @@ class Editor {
     if (state.edits === this.state.edits) return;
     this.past.push(this.state);
     this.future = [];
-    this.enter(state);
+    this.enter({ strikeBoxes: this.state.strikeBoxes, ...state });
   }
 
   undo() {
@@ -129,8 +164,12 @@ class Editor {
   }
 
   refresh() {
-    this.picks = withEdits(this.unedited, this.state.edits);
+    const picks = withEdits(withLaterPicksStruck(this.unedited, this.state.strikeBoxes), this.state.edits);
+    this.picks = picks.map((pick) => ({ ...pick, isOnGrid: this.grid.has(Number(pick.frequency_hz)) }));
     this.showClash();
+    this.disputed = this.isOffering ? [] : keptOf(this.picks).filter((pick) => pick.isDisputed);
+    this.say(".disputed", disputeWords(this.disputed, this.drawing.rule));
+    this.say(".no-peak", "");
     this.showCounts();
     this.find(".undo").disabled = !this.past.length;
     this.find(".redo").disabled = !this.future.length;
@@ -139,10 +178,16 @@ class Editor {
     this.draw();
   }
 
+  say(selector, words) {
+    this.find(selector).textContent = words;
+    this.find(selector).hidden = !words;
+  }
+
   showClash() {
-    const { edits, offer } = this.state;
+    const { offer } = this.state;
     const rivals = keptOf(this.picks).filter((pick) => offer?.rivals.has(pick.id));
-    this.ringed = rivals.length ? rivals : clashingPicks(this.picks, edits);
+    this.isOffering = rivals.length > 0; // then only the picks that the offer would strike out are ringed
+    this.ringed = rivals.length ? rivals : clashingPicks(this.picks, this.curve.picks);
     this.find(".clash").hidden = !this.ringed.length;
     this.find(".accept").hidden = !rivals.length;
     this.find(".decline").hidden = !rivals.length;
@@ -181,7 +226,7 @@ class Editor {
   }
 
   draw() {
-    this.sheet.draw(this.picks, this.ringed, this.gestures.drag);
+    this.sheet.draw(this.picks, [...this.ringed, ...this.disputed], this.gestures.drag);
   }
 
   zoom(factor) {

@@ -9,17 +9,16 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..methods.measurement import AGREEING_STDS, AGREEMENT, ASSUMED_STD
-from ..methods.picking.peaks import peaks
 from ..records import Curve, curve_csv
 from ..results import MeasureResults
 from ..results.dispersion import SavedCurve, SavedImage, SavedPanel, SavedRidge
 from .dispersion import PICKS
+from .editor_peaks import pick_frequencies, visible_peaks
 from .style import Picture, picture, plain_log_ticks
 
 _SIZE = (10.0, 5.8)  # inches
 _FRAME = (0.07, 0.085, 0.915, 0.895)  # the axes' left, bottom, width and height, as shares of the figure
 _MARGIN = 1.5  # around picks that have no image
-_PEAKS = 6  # of each frequency, to which an added pick may snap
 _REJECTED = "#004A75"
 _LABEL_SPACE = (0.13, 0.04)  # the shares of the axes' width and height that a label needs
 
@@ -42,7 +41,8 @@ class Drawing:
     frame: tuple[float, ...]
     frequency: tuple[float, float]  # the limits of the axes, which are logarithmic
     velocity: tuple[float, float]
-    peaks: list[tuple[float, list[float]]]  # each frequency of the image with its peaks, the highest first
+    peaks: list[tuple[float, list[float]]]  # each frequency of the image with its peaks, the most prominent first
+    pick_frequencies: list[float]  # at which picks are added; without an image there are none, and any will do
     colours: dict[str, str]  # by the text of a mode's cell
     positions: Sequence[tuple[str, str]] = ()  # of a combined curve, the `file` and `csv` of each position
     rule: Rule = field(default_factory=Rule)
@@ -56,8 +56,9 @@ class Editor(NamedTuple):
     drawing: Drawing
 
 
-def _draw_rejected(ax: Axes, ridges: Sequence[SavedRidge]) -> None:
-    """Each with its reason. A scrap that has no room for its label is left out; the longest come first."""
+def _draw_rejected(ax: Axes, ridges: Sequence[SavedRidge]) -> list[SavedRidge]:
+    """Each with its reason, the longest first. Returns those that were drawn: the others had no room for a label."""
+    drawn = []
     taken, to_axes = np.zeros((0, 2)), ax.transData + ax.transAxes.inverted()
     for ridge in sorted(ridges, key=lambda ridge: ridge.frequency[0] / ridge.frequency[-1]):
         points = np.column_stack([ridge.frequency, ridge.velocity])
@@ -66,6 +67,7 @@ def _draw_rejected(ax: Axes, ridges: Sequence[SavedRidge]) -> None:
         free &= ((places > 0) & (places < 1 - _LABEL_SPACE[1])).all(axis=1)
         if free.any():
             at = min(np.flatnonzero(free), key=lambda n: abs(n - len(points) / 2))
+            drawn.append(ridge)
             taken = np.vstack([taken, places[at]])
             ax.plot(*points.T, color="white", lw=2.4)
             ax.plot(*points.T, color=_REJECTED, lw=1.2, ls=(0, (2, 1)))
@@ -79,6 +81,7 @@ def _draw_rejected(ax: Axes, ridges: Sequence[SavedRidge]) -> None:
                 color=_REJECTED,
                 bbox={"facecolor": "white", "alpha": 0.8, "lw": 0, "pad": 1},
             )
+    return drawn
 
 
 def _csv(curve: SavedCurve, like: SavedCurve, middle: Sequence[float] | None) -> str:
@@ -90,24 +93,30 @@ def _csv(curve: SavedCurve, like: SavedCurve, middle: Sequence[float] | None) ->
 
 
 def _editor(
-    file: str, csv: str, like: SavedCurve, image: SavedImage | None, rejected: Sequence[SavedRidge], caption: str
+    file: str,
+    csv: str,
+    like: SavedCurve,
+    image: SavedImage | None,
+    method_image: SavedImage | None,
+    rejected: Sequence[SavedRidge],
+    caption: str,
 ) -> Editor:
     figure = Figure(figsize=_SIZE)
     ax = figure.add_axes(_FRAME, xscale="log", yscale="log")
     ax.set(xlabel="Frequency (Hz)", ylabel=f"{like.kind[0].capitalize()} velocity (m/s)")
     f, v = (image or like).frequency, (image or like).velocity
-    margin, found = 1 if image and f.size > 1 else _MARGIN, []
+    margin = 1 if image and f.size > 1 else _MARGIN
     if image:
         ax.pcolormesh(f, v, image.amplitude.T**2, cmap="gray_r", vmin=0, vmax=1.3, shading="nearest")
-        rows = zip(f.tolist(), image.amplitude, strict=True)
-        found = [(round(at, 4), peaks(v, row)[:_PEAKS].round(2).tolist()) for at, row in rows]
     band, speeds = ((float(values.min() / margin), float(values.max() * margin)) for values in (f, v))
     ax.set(xlim=band, ylim=speeds)
     for axis in (ax.xaxis, ax.yaxis):
         plain_log_ticks(axis)
-    _draw_rejected(ax, rejected)
+    ridges = [(ridge.frequency, ridge.velocity) for ridge in _draw_rejected(ax, rejected)]
+    found = visible_peaks(f, v, image.amplitude, ridges) if image else []
+    frequencies = pick_frequencies((method_image or like).frequency, f, like.frequency) if image else []
     colours = {"" if mode < 0 else str(mode): colour for mode, (colour, _) in PICKS.items()}
-    return Editor(picture(figure, caption), Drawing(file, csv, _FRAME, band, speeds, found, colours))
+    return Editor(picture(figure, caption), Drawing(file, csv, _FRAME, band, speeds, found, frequencies, colours))
 
 
 def _caption(panel: SavedPanel) -> str:
@@ -138,10 +147,10 @@ def curve_editor(saved: MeasureResults) -> Editor:
     if len(saved.panels) == 1:
         (panel,) = saved.panels
         image = panel.overview or panel.image
-        return _editor("curve.csv", csv, saved.curve, image, panel.rejected or [], _caption(panel))
+        return _editor("curve.csv", csv, saved.curve, image, panel.image, panel.rejected or [], _caption(panel))
     image = _mean_overview(saved.panels)
     caption = "The combined picks over the mean of the positions' images." if image else "The combined picks."
-    editor = _editor("curve.csv", csv, saved.curve, image, [], caption)
+    editor = _editor("curve.csv", csv, saved.curve, image, saved.panels[0].image, [], caption)
     positions = [_position_file(saved, number) for number in range(len(saved.panels))]
     return editor._replace(drawing=replace(editor.drawing, positions=positions))
 
@@ -150,4 +159,5 @@ def position_editor(saved: MeasureResults, number: int) -> Editor:
     """Of one position's own picks. The combined curve follows its edits."""
     panel = saved.panels[number]
     file, csv = _position_file(saved, number)
-    return _editor(file, csv, saved.curve, panel.overview or panel.image, panel.rejected or [], _caption(panel))
+    image = panel.overview or panel.image
+    return _editor(file, csv, saved.curve, image, panel.image, panel.rejected or [], _caption(panel))

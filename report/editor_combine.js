@@ -14,7 +14,7 @@ function toThousandths(value) {
   return (isTie ? 2 * Math.round(scaled / 2) : Math.round(scaled)) / 1000;
 }
 
-// The cells of the one pick that stands for several of one mode and frequency.
+// The cells of the one pick that stands for several of one mode and frequency, and whether they disagree.
 function weightedMean(picks, rule) {
   const all = picks.map((pick) => {
     const velocity = Number(pick.velocity_m_s);
@@ -34,7 +34,17 @@ function weightedMean(picks, rule) {
     velocity_m_s: cellText(mean, 10),
     std_m_s: cellText(Math.sqrt(scatter + 1 / weight), 10),
     confidence: cellText(toThousandths(confidence), 10),
+    isDisputed: agreeing.length < all.length,
   };
+}
+
+// A box of the Strike out tool also holds for the picks that the positions bring into it later.
+// Each of `boxes` has the ids that were `known` when it was drawn, and whether it `struck` out or restored.
+function withLaterPicksStruck(picks, boxes) {
+  return picks.map((pick) => {
+    const last = boxes.findLast(({ box }) => isInBox(pick, box));
+    return last?.struck && !last.known.has(pick.id) ? { ...pick, struck: true } : pick;
+  });
 }
 
 function bySlot(picks) {

@@ -2,11 +2,14 @@
 //
 // A pick holds the cells of its row in a curve file, as text, and an `id`. A user's work is a Map of edits, from an id
 // to the fields that were changed, or to the whole pick if it was added. No Map is changed once it is in use.
+//
+// The grid is the frequencies at which picks are added, and the automatic picks lie on it too. Picks are off the grid
+// only in a figure without an image, or if a method or picker from outside chose its own frequencies.
 "use strict";
 
 const NO_MODE = "";
 const ADDED_STD = 0.03; // of its velocity: a pick read off an image is less sure than a fitted one
-const SAME_FREQUENCY = 1.005; // a ratio; the image's frequencies are not those of the automatic picks
+const SAME_FREQUENCY = 1.005; // a ratio, within which a click replaces a pick that is off the grid
 const NEARBY_FREQUENCY = 1.03; // a ratio, within which one mode's velocity does not change by OTHER_RIDGE
 const OTHER_RIDGE = 1.08; // a ratio of velocities
 
@@ -85,20 +88,20 @@ function isOnOtherRidge(a, b) {
   return isNearby && ratio(a.velocity_m_s, b.velocity_m_s) > OTHER_RIDGE;
 }
 
-// Whether the two cannot be one mode. Added picks share their frequencies, so for them a near miss is no clash.
 function cannotShareMode(a, b) {
-  if (a.frequency_hz === b.frequency_hz) return a.velocity_m_s !== b.velocity_m_s;
-  return !(a.added && b.added) && isOnOtherRidge(a, b);
+  if (a.frequency_hz === b.frequency_hz) return true;
+  return !(a.isOnGrid && b.isOnGrid) && isOnOtherRidge(a, b);
 }
 
-// The picks to which the user's edits have given two velocities for one mode.
-function clashingPicks(picks, edits) {
+// The picks that give a mode two velocities at one frequency, unless both are as they were `measured`.
+function clashingPicks(picks, measured) {
+  const rowOf = (pick) => [slotOf(pick), pick.velocity_m_s].join();
+  const measuredRows = new Set(measured.map(rowOf));
   const withMode = keptOf(picks).filter((pick) => pick.mode !== NO_MODE);
-  const edited = withMode.filter((pick) => edits.has(pick.id));
   const clashing = new Set();
-  for (const pick of edited) {
+  for (const pick of withMode.filter((one) => one.added || !measuredRows.has(rowOf(one)))) {
     for (const other of withMode) {
-      if (other.mode === pick.mode && cannotShareMode(pick, other)) clashing.add(pick).add(other);
+      if (other !== pick && other.mode === pick.mode && cannotShareMode(pick, other)) clashing.add(pick).add(other);
     }
   }
   return [...clashing];
@@ -123,7 +126,7 @@ function renumberTool(edits, picks, chosen, mode) {
 // A pick that is already at the point is used again, unless it is kept as another mode.
 function picksAt(points, picks, mode, pattern, editCount) {
   return points.map((point, n) => {
-    const cells = { frequency_hz: cellText(point.frequency_hz, 6), velocity_m_s: cellText(point.velocity_m_s, 6) };
+    const cells = { frequency_hz: cellText(point.frequency_hz, 10), velocity_m_s: cellText(point.velocity_m_s, 6) };
     const here = picks.filter((pick) => isAtPoint(pick, cells));
     const known =
       keptOf(here).find((pick) => pick.mode === mode) ??
@@ -131,30 +134,20 @@ function picksAt(points, picks, mode, pattern, editCount) {
       here.find((pick) => pick.struck);
     const std = cellText(ADDED_STD * point.velocity_m_s, 6);
     const id = `added ${editCount},${n}`; // unique, because the count grows with each added pick
-    return known ?? { ...pattern, ...cells, std_m_s: std, mode: NO_MODE, added: true, id };
+    return known ?? { ...pattern, ...cells, std_m_s: std, mode: NO_MODE, added: true, isOnGrid: point.isOnGrid, id };
   });
 }
 
-// Those of a mode's picks that lie above or below the box, at the frequencies of the new picks.
-function rivalsOutside(box, ofMode, fresh) {
-  const frequencies = fresh.map((pick) => Number(pick.frequency_hz));
-  const band = [
-    Math.max(Math.min(...frequencies) / SAME_FREQUENCY, box.frequency[0]),
-    Math.min(Math.max(...frequencies) * SAME_FREQUENCY, box.frequency[1]),
-  ];
-  const isRival = (old) => isWithin(old.frequency_hz, band) || fresh.some((pick) => isOnOtherRidge(pick, old));
-  return ofMode.filter((old) => !isWithin(old.velocity_m_s, box.velocity) && isRival(old));
-}
-
-// The mode's picks inside the box are replaced. If it has rivals outside the box, no old pick changes yet.
+// The new picks replace the mode's picks at their frequencies. If any of those is outside the box, none changes yet.
 function addTool(edits, picks, points, box, mode, pattern) {
   if (!points.length) return { edits };
   const wanted = picksAt(points, picks, mode, pattern, edits.size);
   const ofMode = keptOf(picks).filter((pick) => pick.mode !== NO_MODE && pick.mode === mode);
   const fresh = wanted.filter((pick) => !ofMode.includes(pick));
   const others = ofMode.filter((pick) => !wanted.includes(pick));
-  const replaced = others.filter((pick) => isInBox(pick, box));
-  const rivals = rivalsOutside(box, others, fresh);
+  const isDisplaced = (old) => wanted.some((pick) => cannotShareMode(pick, old));
+  const replaced = others.filter((old) => isInBox(old, box) && (!old.isOnGrid || isDisplaced(old)));
+  const rivals = others.filter((old) => !isInBox(old, box) && fresh.some((pick) => cannotShareMode(pick, old)));
   if (rivals.length) {
     return {
       edits: changed(edits, fresh, { struck: false, mode: NO_MODE, confidence: "" }),

@@ -6,6 +6,7 @@ const REACH = 10; // pixels within which a click finds a pick or a peak
 const LEAST_DRAG = 4; // pixels; a shorter one is a click
 const LEAST_SWIPE = 10; // pixels; a finger that moves less has tapped
 const RING_RADIUS = 6; // pixels
+const SAME_RIDGE = 1.04; // a ratio of velocities, between peaks at neighbouring frequencies of the image
 const CIRCLE = { sign: "●", corners: 16, radius: 2.6 };
 const MARKERS = {
   1: { sign: "◆", corners: 4, radius: 4 },
@@ -17,6 +18,24 @@ const distance = (a, b) => Math.hypot(a.x - b.x, a.y - b.y);
 const markerOf = (mode) => MARKERS[mode] ?? CIRCLE;
 const shareOfAxis = (value, [low, high]) => Math.log(value / low) / Math.log(high / low);
 const valueOnAxis = (share, [low, high]) => low * (high / low) ** share;
+
+// The one of the numbers that is nearest to the value on a logarithmic axis, if there are any.
+function closest(numbers, value) {
+  return numbers.reduce((best, one) => (ratio(one, value) < ratio(best, value) ? one : best), numbers[0]);
+}
+
+// The velocities of the peaks at any frequency: those of the image's nearest row, followed towards the row beyond.
+function peakVelocities(rows, frequency) {
+  const above = rows.findIndex(([at]) => at >= frequency);
+  if (above <= 0) return rows.at(above)?.[1] ?? [];
+  const around = rows.slice(above - 1, above + 1);
+  const [[nearAt, near], [farAt, far]] = around.sort(([a], [b]) => ratio(a, frequency) - ratio(b, frequency));
+  const share = shareOfAxis(frequency, [nearAt, farAt]);
+  return near.map((velocity) => {
+    const next = closest(far, velocity) ?? velocity;
+    return ratio(next, velocity) < SAME_RIDGE ? valueOnAxis(share, [velocity, next]) : velocity;
+  });
+}
 
 function drawCross(pen, { x, y }) {
   pen.beginPath();
@@ -57,7 +76,6 @@ class Sheet {
     this.element = element;
     this.canvas = element.querySelector("canvas");
     this.drawing = drawing;
-    this.peaks = drawing.peaks.map(([f, found]) => found.map((v) => ({ frequency_hz: f, velocity_m_s: v })));
   }
 
   placeOf(point) {
@@ -105,8 +123,28 @@ class Sheet {
     return inReach.sort((a, b) => apart(a) - apart(b)).slice(0, 1);
   }
 
+  // The most prominent first.
+  peaksAt(frequency) {
+    const velocities = peakVelocities(this.drawing.peaks, frequency);
+    return velocities.map((velocity) => ({ frequency_hz: frequency, velocity_m_s: velocity, isOnGrid: true }));
+  }
+
+  frequenciesIn(box) {
+    return this.drawing.pick_frequencies.filter((frequency) => isWithin(frequency, box.frequency));
+  }
+
   highestPeaksIn(box) {
-    return this.peaks.flatMap((row) => row.filter((peak) => isInBox(peak, box)).slice(0, 1));
+    const highest = (frequency) => this.peaksAt(frequency).find((peak) => isInBox(peak, box));
+    return this.frequenciesIn(box).map(highest).filter(Boolean);
+  }
+
+  // Where a click on the point adds a pick.
+  pointToAdd(clicked, snapsToPeak) {
+    const frequency = closest(this.drawing.pick_frequencies, clicked.frequency_hz);
+    if (!frequency) return { ...clicked, frequency_hz: Number(clicked.frequency_hz.toPrecision(6)) };
+    const point = { ...clicked, frequency_hz: frequency, isOnGrid: true };
+    if (!snapsToPeak) return point;
+    return this.nearest(this.peaksAt(frequency), this.placeOf(point))[0] ?? point;
   }
 
   colourOf(mode) {

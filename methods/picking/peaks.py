@@ -21,10 +21,10 @@ _MOST_ABOUT = 2  # peaks within half a beam; a sharp method may split one, and r
 _CLOSE = 1 / 3  # beams; the highest of random peaks is this close one time in three
 
 
-def peaks(k: Floats, amplitude: Floats) -> Floats:
+def peaks(k: Floats, amplitude: Floats, most: int = _MOST_PEAKS) -> Floats:
     """The wavenumbers of a slice's highest peaks, between its samples, the highest first."""
     inner = np.flatnonzero((amplitude[1:-1] > amplitude[:-2]) & (amplitude[1:-1] >= amplitude[2:])) + 1
-    at = inner[np.argsort(-amplitude[inner])[:_MOST_PEAKS]]
+    at = inner[np.argsort(-amplitude[inner])[:most]]
     before, here, after = amplitude[at - 1], amplitude[at], amplitude[at + 1]
     vertex = 0.5 * (before - after) / (before - 2 * here + after)
     centroid = (after - before) / (before + here + after)  # a spike is shared between neighbouring samples

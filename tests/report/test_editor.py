@@ -18,11 +18,11 @@ pytestmark = pytest.mark.filterwarnings("ignore::groundroll.records.GroundrollWa
 HIGHER = (230, 400)  # m/s: above the fundamental from 30 Hz up
 
 
-def measured(folder, *shots):
+def measured(folder, *shots, options=None):
     paths = [folder / f"{n}.npz" for n in range(len(shots))]
     for gather, path in zip(shots, paths, strict=True):
         write_gather(gather, path)
-    return publish(measure_files(paths), folder / "out")
+    return publish(measure_files(paths, options=options), folder / "out")
 
 
 @pytest.fixture(scope="module")
@@ -30,12 +30,12 @@ def report(tmp_path_factory):
     return measured(tmp_path_factory.mktemp("one"), shot())
 
 
-def two_ridges(source=0.0, factor=1.0):
+def two_ridges(source=0.0, factor=1.0, strength=0.5):
     """A fundamental, whose velocities are multiplied by `factor`, and a weaker mode at 300 m/s."""
     x = shot().x
     slow = waves(np.abs(x - source), lambda f: factor * (140 + 2000 / (f + 20)))
     fast = waves(np.abs(x - source), 300)
-    return replace(slow, data=slow.data + 0.5 * fast.data, x=x, source_x=source)
+    return replace(slow, data=slow.data + strength * fast.data, x=x, source_x=source)
 
 
 @pytest.fixture(scope="module")
@@ -97,6 +97,9 @@ class Editor:
     def clash(self):
         notice = self.root.locator(".clash")
         return notice.inner_text() if notice.is_visible() else ""
+
+    def notices(self):
+        return self.root.locator(".notices").inner_text().strip()
 
     def warns_on_leaving(self):
         return not self.page.evaluate("dispatchEvent(new Event('beforeunload', {cancelable: true}))")
@@ -401,3 +404,107 @@ def test_a_doubtful_curve_keeps_its_columns_in_every_row(opened, tmp_path):
                 assert set(after["doubtful"]) == {1}
                 doubted.append(path.name)
     assert doubted == ["curve.csv", "curve-002.csv"]
+
+
+@pytest.fixture(scope="module")
+def pair(tmp_path_factory):
+    """Two positions that agree, picked up to 50 Hz at a step that no binary fraction gives."""
+    shots = (two_ridges(), two_ridges(66.0))
+    return measured(tmp_path_factory.mktemp("pair"), *shots, options={"fmin": 12.1, "fmax": 50, "df": 0.3})
+
+
+def test_added_picks_continue_the_methods_frequencies_and_are_averaged(opened, pair, tmp_path):
+    combined = opened(pair)
+    before = read_curve(pair.with_name("curve.csv"))
+    for number in (1, 2):
+        Editor(combined.page, number).use("add", (30 + number * 5, 140), (60, 200))
+    after = read_curve(combined.save(tmp_path))
+    added = after.select(after.frequency > 35.2)
+    assert after.frequency[: len(before)].tolist() == before.frequency.tolist()
+    assert added.frequency == pytest.approx(np.arange(35.5, 60, 0.3), abs=1e-9)
+    assert added.velocity == pytest.approx(140 + 2000 / (added.frequency + 20), rel=0.02)
+    from_both = added.select(added.frequency > 41)
+    assert from_both.std == pytest.approx(0.03 * from_both.velocity / np.sqrt(2), rel=0.15)
+    assert not combined.notices()
+
+
+def test_the_combined_figure_says_where_edited_positions_disagree(opened, pair, tmp_path):
+    combined = opened(pair)
+    position = Editor(combined.page, 1)
+    position.add_higher_mode(35.05, 44.95)
+    position.root.locator(".accept").click()
+    assert not position.notices()
+    assert "differ by more than 8 % at 33 ringed picks (35.2–44.8 Hz)" in combined.notices()
+    after = read_curve(combined.save(tmp_path))
+    assert after.frequency.tolist() == read_curve(pair.with_name("curve.csv")).frequency.tolist()
+    combined.use("strike", (34, 100), (46, 400))
+    assert not combined.notices()
+
+
+def test_a_position_does_not_refill_a_box_struck_out_in_the_combined_curve(opened, pair, tmp_path):
+    combined = opened(pair)
+    box = [(40.15, 100), (55.15, 220)]  # the automatic picks end at 50 Hz
+    combined.use("strike", *box)
+    Editor(combined.page, 1).use("add", (35, 140), (60, 200))
+    frequency = read_curve(combined.save(tmp_path)).frequency
+    assert not np.any((frequency > 40.15) & (frequency < 55.15))
+    assert frequency.max() > 59
+    combined.use("strike", *box)
+    assert "struck out: 0" in combined.counts()
+
+
+def test_a_box_follows_a_labelled_ridge_that_is_weaker_than_the_side_lobes(opened, tmp_path):
+    editor = opened(measured(tmp_path, two_ridges(strength=0.1)))
+    editor.use("add", (40.2, 200), (55.2, 400), mode="1")
+    after = read_curve(editor.save(tmp_path))
+    in_band = after.select((after.frequency > 40.2) & (after.frequency < 55.2))
+    added = in_band.select(in_band.mode == 1)
+    assert added.frequency.tolist() == in_band.frequency[in_band.mode == 0].tolist()
+    assert added.velocity == pytest.approx(300, rel=0.03)
+
+
+def test_a_box_without_peaks_says_so(opened, report):
+    editor = opened(report)
+    counts = editor.counts()
+    editor.use("add", (20, 196), (22, 215), mode="1")  # on the flank of the fundamental
+    assert "The box holds no peak" in editor.notices()
+    assert editor.counts() == counts
+    editor.use("add", (15, 185), (24, 215), mode="1")  # the fundamental leaves it near 20 Hz
+    assert "The box holds a peak at only" in editor.notices()
+    editor.root.locator(".undo").click()
+    assert not editor.notices()
+
+
+def test_only_picks_at_the_frequencies_of_new_ones_are_rivals(opened, two_modes, tmp_path):
+    editor = opened(two_modes)
+    before = read_curve(two_modes.with_name("curve.csv"))
+    editor.use("add", (20, 299), (60, 301))  # the ridge wanders in and out of so thin a box
+    waiting = read_curve(editor.save(tmp_path))
+    new = waiting.frequency[waiting.mode == NO_MODE]
+    assert 1 < new.size < np.sum((before.frequency >= new[0]) & (before.frequency <= new[-1]))
+    assert f"Strike out the {new.size} ringed picks" in editor.clash()
+    editor.root.locator(".accept").click()
+    assert read_curve(editor.save(tmp_path)).frequency.tolist() == before.frequency.tolist()
+    assert not editor.clash()
+
+
+def test_restored_picks_that_clash_with_added_ones_are_ringed(opened, report, tmp_path):
+    editor = opened(report)
+    box = [(20.2, 100), (30.2, 400)]
+    editor.use("strike", *box)
+    editor.use("add", (15, 140), (40, 260))
+    editor.use("strike", *box)
+    assert not editor.clash()
+    editor.use("strike", *box)
+    _, counts = np.unique(read_curve(editor.save(tmp_path)).frequency, return_counts=True)
+    assert f"The {counts[counts > 1].sum()} ringed picks give one mode two velocities" in editor.clash()
+
+
+def test_the_file_that_is_not_saved_is_named(opened, pair, tmp_path):
+    combined = opened(pair)
+    position = Editor(combined.page, 1)
+    position.use("strike", (20, 100), (25, 400))
+    assert combined.root.locator(".unsaved").inner_text() == "Not saved: curve.csv"
+    combined.save(tmp_path)
+    assert not combined.root.locator(".unsaved").is_visible()
+    assert position.root.locator(".unsaved").inner_text() == "Not saved: curve-001.csv (this position alone)"
