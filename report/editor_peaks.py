@@ -10,7 +10,7 @@ from ..methods.picking.peaks import peaks
 _VISIBLE = 0.1  # of a frequency's highest peak; the figure draws anything weaker within 1 % of white
 _SIDE_LOBE = 0.25  # likewise; the first side lobe of an evenly spaced line reaches 0.22
 _MOST_FREQUENCIES = 2000  # beyond the method's own axis
-_ROUNDING = 1e-6  # relative; a saved image has its frequencies in single precision
+_ROUNDING = 1e-6  # relative; frequencies that are closer than this differ only by rounding
 
 
 def _continued(axis: Floats, low: float, high: float) -> Floats | None:
