@@ -5,7 +5,7 @@ INSTALL := install --quiet --disable-pip-version-check
 PEERS := .venv-peers
 LOWEST := .venv-lowest
 
-.PHONY: demo test sampler test-lowest test-numba lint regress bench peers scale verify docs papers
+.PHONY: demo test sampler test-lowest test-numba lint regress bench peers scale verify reference docs papers
 
 demo: $(READY)
 	$(BIN)/groundroll run hammer --out out/hammer
@@ -63,8 +63,10 @@ verify: sampler
 	$(BIN)/python benchmarks/inversion_accuracy.py
 	$(BIN)/python benchmarks/fit_accuracy.py
 
-docs: $(READY)
+reference: $(READY)
 	$(BIN)/python docs/make_reference.py
+
+docs: reference
 	$(BIN)/python docs/make_picture.py
 	$(BIN)/python docs/make_field_picture.py
 	$(BIN)/python docs/make_fit_picture.py

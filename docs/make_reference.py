@@ -107,7 +107,7 @@ def reference() -> str:
     lines = [
         "# Reference: every key and score",
         "",
-        "`make docs` writes this page from the code. [Scenarios](scenarios.md) explains how the keys work together.",
+        "`make reference` writes this page from the code. [Scenarios](scenarios.md) explains how the keys work together.",
     ]
     for chapter, tables in TABLES.items():
         lines += ["", f"## {chapter}"]
@@ -141,7 +141,7 @@ def results_reference() -> str:
     lines = [
         "# Results: every saved field",
         "",
-        "`make docs` writes this page from the code. Each field is a key of `results.json`, and an attribute of",
+        "`make reference` writes this page from the code. Each field is a key of `results.json`, and an attribute of",
         "`Results.typed()`. An *optional* one is absent from the file, and None in Python, where it does not apply.",
         "In the file a missing number is null, and an array of over 2,000 numbers is a reference to `arrays.npz`:",
         '`{"array": NAME}`.',

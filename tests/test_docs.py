@@ -68,8 +68,8 @@ def test_the_sample_tables_are_read():
 
 def test_the_reference_is_the_schemas():
     maker = runpy.run_path(str(DOCS / "make_reference.py"))
-    assert (DOCS / "reference.md").read_text(encoding="utf-8") == maker["reference"](), "run: make docs"
-    assert (DOCS / "results.md").read_text(encoding="utf-8") == maker["results_reference"](), "run: make docs"
+    assert (DOCS / "reference.md").read_text(encoding="utf-8") == maker["reference"](), "run: make reference"
+    assert (DOCS / "results.md").read_text(encoding="utf-8") == maker["results_reference"](), "run: make reference"
     groups = [Scenario]
     for group in groups:
         groups += {inner for field in group.model_fields.values() for inner in groups_in(field.annotation)} - set(

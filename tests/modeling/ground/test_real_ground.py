@@ -136,14 +136,16 @@ def test_every_case_of_the_field_trial_is_a_site_of_its_own():
     assert 0.15 < np.mean([not one.is_flat for one in grounds]) < 0.45
 
 
-def test_a_wrong_result_counts_as_silent_unless_a_warning_doubts_it(tmp_path):
+def test_a_wrong_result_counts_as_silent_unless_it_has_a_doubt(tmp_path):
     (tmp_path / "mine.py").write_text(
-        "import warnings\nfrom groundroll.methods import phase_shift, pick\n"
-        "from groundroll.records import Curve, GroundrollWarning\n"
+        "from groundroll.methods import phase_shift, pick\n"
+        "from groundroll.records import Curve, doubt, note\n"
         "def fast(g, f, v, *, say: str = ''):\n p = pick(phase_shift(g, f, v), g)\n p = p.select(p.frequency > 20)\n"
-        " if say: warnings.warn(say, GroundrollWarning)\n return Curve(p.frequency, 1.3 * p.velocity, p.std)"
+        " if say == 'note': note('mine', 'A doubtful channel was left out.')\n"
+        " if say == 'doubt': doubt('mine', 'The curve', 'It is too fast.')\n"
+        " return Curve(p.frequency, 1.3 * p.velocity, p.std)"
     )
-    said = {"quiet": "", "other": "A channel was left out.", "honest": "These picks are doubtful."}
+    said = {"quiet": "", "other": "note", "honest": "doubt"}
     methods = [method("mine.py:fast", label=label, say=text) for label, text in said.items()]
     methods.append(method("fk", fmin=20))
     results = run(tmp_path, *methods, "[inversion]\n[score]\ntolerance = 0.1\ndepth = 4\ndeep_depth = 2\n")
