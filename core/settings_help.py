@@ -9,7 +9,8 @@ import inspect
 import textwrap
 from functools import cache
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any
+from types import SimpleNamespace
+from typing import TYPE_CHECKING, Any, get_type_hints
 
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
 else:  # pydantic does not export it
     ModelMetaclass = type(BaseModel)
 
-_WIDTH = 100  # characters of a line of help
+_WIDTH = 110  # characters of a line of help
 
 
 def _own_descriptions(group: type) -> dict[str, str]:
@@ -47,6 +48,11 @@ def descriptions(group: type[BaseModel]) -> dict[str, str]:
 
 def _default(field: FieldInfo) -> Any:
     return inspect.Parameter.empty if field.is_required() else field.get_default(call_default_factory=True)
+
+
+def _plain_type(field: FieldInfo) -> Any:
+    """Its type without the validators, which `get_type_hints` strips at every depth."""
+    return get_type_hints(SimpleNamespace(__annotations__={"key": field.annotation}))["key"]
 
 
 def _keys_text(group: type[BaseModel]) -> str:
@@ -79,7 +85,7 @@ class Documented(ModelMetaclass):
         keyword = inspect.Parameter.KEYWORD_ONLY
         return inspect.Signature(
             [
-                inspect.Parameter(key, keyword, default=_default(field), annotation=field.annotation)
+                inspect.Parameter(key, keyword, default=_default(field), annotation=_plain_type(field))
                 for key, field in cls.model_fields.items()
             ]
         )

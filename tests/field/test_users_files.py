@@ -81,3 +81,10 @@ def test_a_scenario_gives_its_encoding_to_its_model_file(tmp_path):
     for key in ("encoding", "model.encoding"):
         ground = load_scenario(path, {key: "gbk"}).scenario.model.ground(np.random.default_rng(0))
         assert ground.model.density.tolist() == [1800, 1900]
+
+
+def test_a_command_reads_its_files_in_the_encoding_that_is_set(cli, tmp_path):
+    saved(tmp_path, "频率,相速度,标准差\n10,250,5\n20,200,4", "c.csv", "gbk")
+    assert "not the name of an encoding" in cli("convert c.csv --out d.csv --set encoding=x", status=2).stderr
+    cli("convert c.csv --out d.csv --set encoding=gbk")
+    assert read_curve(tmp_path / "d.csv").std.tolist() == [5, 4]

@@ -88,7 +88,7 @@ FILES = {
     "Korean": (lambda _: "심도(m),P파 속도,S파 속도,밀도\n0,400,180,1800\n4,700,320,1900".encode("cp949"), theory),
     "scenario": (
         lambda _: 'title = "表面波"\nmodel.random = {}\n[[curve]]\nlabel = "c"\nfrequencies = [5, 9]\n'.encode("cp932"),
-        load_scenario,
+        lambda path: load_scenario(path, {"encoding": "cp932"}),
     ),
 }
 
