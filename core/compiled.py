@@ -19,13 +19,17 @@ def compiled(function: Kernel, **options: Any) -> Kernel:
     return cast(Kernel, kernel)
 
 
-def with_twin(twin: Kernel) -> Callable[[Kernel], Kernel]:
+def with_twin(twin: Callable[..., Any]) -> Callable[[Kernel], Kernel]:
     """Name a vector kernel's plain twin: a Python function with the same arguments, which gives the same numbers.
 
     The twin says what the kernel computes, and the kernel is tested against it. Under NUMBA_DISABLE_JIT=1 it runs in
     the kernel's place, since Python has no vectors.
     """
-    return lambda kernel: twin if numba.config.DISABLE_JIT else kernel
+
+    def choose(kernel: Kernel) -> Kernel:
+        return cast(Kernel, twin) if numba.config.DISABLE_JIT else kernel
+
+    return choose
 
 
 def inner(function: Kernel) -> Kernel:

@@ -14,6 +14,7 @@ from ..core.arrays import Floats
 INTERIOR = (1 / 24, -9 / 8, 9 / 8, -1 / 24)
 SURFACE_ROWS = 4  # rows that differ from the interior
 SURFACE_TAPS = 6  # the nodes that those rows reach
+SHEAR_STRESS, NORMAL_STRESS, NORMAL_STRAIN, SHEAR_STRAIN = range(4)  # the operators of `surface_taps`
 
 _WHOLE_TO_HALF = (
     (-79 / 78, 27 / 26, -1 / 26, 1 / 78),
@@ -33,8 +34,11 @@ class Differences(NamedTuple):
 
 
 def weights(count: int) -> tuple[Floats, Floats]:
-    whole, half = np.ones(count), np.ones(count)
-    whole[:4], half[:3] = (7 / 18, 9 / 8, 1, 71 / 72), (13 / 12, 7 / 8, 25 / 24)
+    """The length that each whole and each half node stands for, in cells."""
+    whole = np.ones(count)
+    whole[:4] = 7 / 18, 9 / 8, 1, 71 / 72
+    half = np.ones(count)
+    half[:3] = 13 / 12, 7 / 8, 25 / 24
     return whole, half
 
 

@@ -22,38 +22,47 @@ Matrix = tuple[Any, Any, Any]
 _HELD = 1e30
 
 
+def _real_tanh_over(square: Any, depth: Any) -> Any:
+    q = np.sqrt(abs(square)) + 1e-150
+    return (np.tanh(q * depth) if square > 0 else np.tan(q * depth)) / q
+
+
+def _complex_tanh_over(square: Any, depth: Any) -> Any:
+    x2 = square * depth * depth
+    if abs(x2.real) + abs(x2.imag) < 1e-3:
+        return depth * (1 - x2 * (1 / 3 - x2 * (2 / 15 - x2 * 17 / 315)))
+    q = np.sqrt(square)
+    return (np.tanh(q * depth) if q.real * depth < 20 else 1 + 0j) / q
+
+
 def _tanh_over(square: Any, depth: float) -> Any:
-    """tanh(q depth) / q, from q²."""
-    raise NotImplementedError  # numba picks one of the two below by type
+    """tanh(q depth) / q, from q². It is real if q² is."""
+    return _complex_tanh_over(square, depth) if isinstance(square, complex) else _real_tanh_over(square, depth)
 
 
 @overload(_tanh_over, jit_options=INNER)  # type: ignore[untyped-decorator]
 def _choose_tanh_over(square: Any, depth: Any) -> Any:
-    def real(square: Any, depth: Any) -> Any:
-        q = np.sqrt(abs(square)) + 1e-150
-        return (np.tanh(q * depth) if square > 0 else np.tan(q * depth)) / q
-
-    def general(square: Any, depth: Any) -> Any:
-        x2 = square * depth * depth
-        if abs(x2.real) + abs(x2.imag) < 1e-3:
-            return depth * (1 - x2 * (1 / 3 - x2 * (2 / 15 - x2 * 17 / 315)))
-        q = np.sqrt(square)
-        return (np.tanh(q * depth) if q.real * depth < 20 else 1 + 0j) / q
-
-    return general if isinstance(square, types.Complex) else real
+    """Compiled code makes that choice once, by type."""
+    return _complex_tanh_over if isinstance(square, types.Complex) else _real_tanh_over
 
 
 @inner
 def layer(k: Any, omega: Any, thickness: float, vp: Any, vs: Any, density: float, love: bool) -> tuple[Matrix, Matrix]:
     """P and M."""
-    mu, kb2 = density * vs * vs, omega * omega / (vs * vs)
-    p2, s2 = k * k - omega * omega / (vp * vp), k * k - kb2
+    mu = density * vs * vs
+    kb2 = omega * omega / (vs * vs)
+    p2 = k * k - omega * omega / (vp * vp)
+    s2 = k * k - kb2
     ts = _tanh_over(s2, thickness / 2)
     if love:
-        even, odd, zero = mu * s2 * ts, mu / ts, 0 * ts
+        even = mu * s2 * ts
+        odd = mu / ts
+        zero = 0 * ts
         return ((even + odd) / 2, zero, zero + _HELD), ((even - odd) / 2, zero, zero)
-    tp, g = _tanh_over(p2, thickness / 2), k * k + s2
-    e, o = 0.5 * mu / (k * k * ts - p2 * tp), 0.5 * mu / (k * k * tp - s2 * ts)
+    tp = _tanh_over(p2, thickness / 2)
+    g = k * k + s2
+    e = 0.5 * mu / (k * k * ts - p2 * tp)
+    o = 0.5 * mu / (k * k * tp - s2 * ts)
     e11, e12, e22 = e * kb2 * p2 * tp * ts, e * k * (g * ts - 2 * p2 * tp), e * kb2
     o11, o12, o22 = o * kb2, o * k * (g * tp - 2 * s2 * ts), o * kb2 * s2 * tp * ts
     return (e11 + o11, e12 + o12, e22 + o22), (e11 - o11, e12 - o12, e22 - o22)
@@ -61,8 +70,11 @@ def layer(k: Any, omega: Any, thickness: float, vp: Any, vs: Any, density: float
 
 @inner
 def half_space(k: Any, omega: Any, vp: Any, vs: Any, density: float, love: bool) -> Matrix:
-    mu, ka2, kb2 = density * vs * vs, omega * omega / (vp * vp), omega * omega / (vs * vs)
-    p, s = np.sqrt(k * k - ka2), np.sqrt(k * k - kb2)
+    mu = density * vs * vs
+    ka2 = omega * omega / (vp * vp)
+    kb2 = omega * omega / (vs * vs)
+    p = np.sqrt(k * k - ka2)
+    s = np.sqrt(k * k - kb2)
     if love:
         return mu * s, 0 * s, 0 * s + _HELD
     scale = mu * kb2 * (k * k + p * s) / (k * k * (ka2 + kb2) - ka2 * kb2)  # mu kb² / (k² - ps), without cancelling

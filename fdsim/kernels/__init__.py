@@ -1,1 +1,1 @@
-"""The time step, on vectors of cells."""
+"""The time step. plain.py says what it computes, and the other files compute that quickly, on vectors of cells."""

@@ -12,14 +12,15 @@ from numpy.typing import NDArray
 
 from ...core.arrays import Ints
 from ...core.compiled import inlined
-from ...core.lanes import SINGLE_WIDTH, load, splat, store
+from ...core.lanes import SINGLE_WIDTH, load, neighbours, splat, store
 from ..stencil import SURFACE_TAPS
 
 Singles = NDArray[np.float32]
 LANES = SINGLE_WIDTH  # cells in a vector
 # Offsets in a block of fields. SH waves have only the first three: their vy, τyz and τxy stand where these do.
 VZ, TZZ, TXZ, VX, TXX = (n * LANES for n in range(5))
-MECHANISMS = 3
+MECHANISMS = 3  # of relaxation, in damped ground
+RELAXING = MECHANISMS * LANES  # the room for one strain rate's memory variables, or for its losses
 _OUTER = 1 / 27  # the outer taps over the inner ones; the inner 9/8 is in the metrics
 
 
@@ -56,25 +57,51 @@ class Points(NamedTuple):
 
 
 @inlined
-def difference(a: Any, b: Any, c: Any, d: Any) -> Any:
-    return (c - b) - splat(_OUTER) * (d - a)
+def _difference(a: Any, b: Any, c: Any, d: Any) -> Any:
+    """Midway between b and c, from four values in a line. Times a metric, it is the derivative."""
+    return (c - b) - _OUTER * (d - a)
 
 
 @inlined
-def near_surface(f: Singles, at: int, pitch: int, taps: Singles, row: int, operator: int) -> Any:
+def x_to_half(before: Any, here: Any, after: Any) -> Any:
+    """The difference of a field on whole columns, from three adjacent vectors of it."""
+    _, left, right, far_right = neighbours(before, here, after)
+    return _difference(left, here, right, far_right)
+
+
+@inlined
+def x_to_whole(before: Any, here: Any, after: Any) -> Any:
+    far_left, left, right, _ = neighbours(before, here, after)
+    return _difference(far_left, left, here, right)
+
+
+@inlined
+def z_to_half(fields: Singles, at: int, pitch: int, here: Any) -> Any:
+    """The difference of a field on whole rows, away from the surface. `here` is its vector at the index `at`."""
+    return _difference(load(fields, at - pitch), here, load(fields, at + pitch), load(fields, at + 2 * pitch))
+
+
+@inlined
+def z_to_whole(fields: Singles, at: int, pitch: int, here: Any) -> Any:
+    return _difference(load(fields, at - 2 * pitch), load(fields, at - pitch), here, load(fields, at + pitch))
+
+
+@inlined
+def near_surface(fields: Singles, at: int, pitch: int, taps: Singles, row: int, operator: int) -> Any:
+    """The difference in depth in one of the top rows, which have taps of their own."""
     total = splat(0.0)
     for n in range(SURFACE_TAPS):
-        total = total + splat(taps[row, operator, n]) * load(f, at + (n - row) * pitch)
+        total = total + taps[row, operator, n] * load(fields, at + (n - row) * pitch)
     return total
 
 
 @inlined
-def relax(rate: Any, memory: Singles, at: int, s: Scheme, losses: int) -> Any:
+def relax(strain_rate: Any, memory: Singles, at: int, scheme: Scheme, losses: int) -> Any:
     """Advance one strain rate's memory variables, and return the part of it that builds stress."""
-    elastic = rate
+    elastic = strain_rate
     for n in range(MECHANISMS):
         old = load(memory, at + n * LANES)
-        change = splat(s.rates[n]) * (rate - old)
+        change = scheme.rates[n] * (strain_rate - old)
         store(memory, at + n * LANES, old + change)
-        elastic = elastic - load(s.coefficients, losses + n * LANES) * (old + splat(0.5) * change)
+        elastic = elastic - load(scheme.coefficients, losses + n * LANES) * (old + 0.5 * change)
     return elastic

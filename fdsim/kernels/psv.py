@@ -1,62 +1,107 @@
-"""One row's step for P-SV waves."""
+"""One row's step for P-SV waves. The equations are in plain.py.
 
-from ...core.lanes import load, neighbours, splat, store
-from .layout import LANES, MECHANISMS, TXX, TXZ, TZZ, VX, VZ, Scheme, Singles, difference, near_surface, relax
+Each loop carries the previous and the present vector of the fields that it differentiates by x, so that it loads each
+vector once. `surface` and `damped` are constants wherever these functions are compiled.
+"""
+
+from ...core.lanes import load, splat, store
+from ..stencil import NORMAL_STRAIN, NORMAL_STRESS, SHEAR_STRAIN, SHEAR_STRESS
+from .layout import (
+    LANES,
+    MECHANISMS,
+    RELAXING,
+    TXX,
+    TXZ,
+    TZZ,
+    VX,
+    VZ,
+    Scheme,
+    Singles,
+    near_surface,
+    relax,
+    x_to_half,
+    x_to_whole,
+    z_to_half,
+    z_to_whole,
+)
 
 BLOCK = 5 * LANES
-BZ, C33, C55, BX, C11, C13, LOSS = (n * LANES for n in range(7))  # offsets in a block of coefficients
+BZ, C33, C55, BX, C11, C13, LOSS = (n * LANES for n in range(7))  # offsets in a block of coefficients; B is 1 / ρ
 
 
-def velocity_row(f: Singles, s: Scheme, row: int, surface: bool) -> None:
-    pitch, c, block, step = s.pitch, s.coefficients, s.blocks[row, 0], s.blocks[row, 1]
-    at, whole, half = s.origin + row * pitch, splat(s.z_metric[row, 0]), splat(s.z_metric[row, 1])
-    xx_before, xx, xz_before, xz, i = splat(0.0), load(f, at + TXX), splat(0.0), load(f, at + TXZ), 0
-    while i < 2 * s.columns:
-        xx_after, xz_after = load(f, at + BLOCK + TXX), load(f, at + BLOCK + TXZ)
-        a, b = neighbours(xx_before, xx, xx_after), neighbours(xz_before, xz, xz_after)
+def velocity_row(fields: Singles, scheme: Scheme, row: int, surface: bool) -> None:
+    pitch = scheme.pitch
+    coefficients = scheme.coefficients
+    per_whole_height = splat(scheme.z_metric[row, 0])
+    per_half_height = splat(scheme.z_metric[row, 1])
+    at = scheme.origin + row * pitch  # in the fields
+    material = scheme.blocks[row, 0]  # in the coefficients
+    stride = scheme.blocks[row, 1]
+    metric = 0  # in the x metric
+    txx_before, txx = splat(0.0), load(fields, at + TXX)
+    txz_before, txz = splat(0.0), load(fields, at + TXZ)
+    while metric < 2 * scheme.columns:
+        txx_after = load(fields, at + BLOCK + TXX)
+        txz_after = load(fields, at + BLOCK + TXZ)
         if surface:
-            xz_z = near_surface(f, at + TXZ, pitch, s.surface, row, 0)
-            zz_z = near_surface(f, at + TZZ, pitch, s.surface, row, 1)
+            txz_z = near_surface(fields, at + TXZ, pitch, scheme.surface, row, SHEAR_STRESS)
+            tzz_z = near_surface(fields, at + TZZ, pitch, scheme.surface, row, NORMAL_STRESS)
         else:
-            up2, up, down, down2 = at - 2 * pitch, at - pitch, at + pitch, at + 2 * pitch
-            xz_z = difference(load(f, up + TXZ), xz, load(f, down + TXZ), load(f, down2 + TXZ))
-            zz_z = difference(load(f, up2 + TZZ), load(f, up + TZZ), load(f, at + TZZ), load(f, down + TZZ))
-        fx = load(s.x_metric, i + LANES) * difference(a[1], xx, a[2], a[3]) + half * xz_z
-        fz = load(s.x_metric, i) * difference(b[0], b[1], xz, b[2]) + whole * zz_z
-        vx, vz = load(f, at + VX) + load(c, block + BX) * fx, load(f, at + VZ) + load(c, block + BZ) * fz
-        store(f, at + VX, vx)
-        store(f, at + VZ, vz)
-        xx_before, xx, xz_before, xz = xx, xx_after, xz, xz_after
-        at, i, block = at + BLOCK, i + 2 * LANES, block + step
+            txz_z = z_to_half(fields, at + TXZ, pitch, txz)
+            tzz_z = z_to_whole(fields, at + TZZ, pitch, load(fields, at + TZZ))
+        txx_x = x_to_half(txx_before, txx, txx_after)
+        txz_x = x_to_whole(txz_before, txz, txz_after)
+        force_x = load(scheme.x_metric, metric + LANES) * txx_x + per_half_height * txz_z
+        force_z = load(scheme.x_metric, metric) * txz_x + per_whole_height * tzz_z
+        vx = load(fields, at + VX) + load(coefficients, material + BX) * force_x
+        vz = load(fields, at + VZ) + load(coefficients, material + BZ) * force_z
+        store(fields, at + VX, vx)
+        store(fields, at + VZ, vz)
+        txx_before, txx = txx, txx_after
+        txz_before, txz = txz, txz_after
+        at += BLOCK
+        material += stride
+        metric += 2 * LANES
 
 
-def stress_row(f: Singles, memory: Singles, s: Scheme, row: int, surface: bool, damped: bool) -> None:
-    pitch, c, block, step = s.pitch, s.coefficients, s.blocks[row, 0], s.blocks[row, 1]
-    at, whole, half = s.origin + row * pitch, splat(s.z_metric[row, 0]), splat(s.z_metric[row, 1])
-    x_before, x, z_before, z, i = splat(0.0), load(f, at + VX), splat(0.0), load(f, at + VZ), 0
-    kept, group = row * s.columns * 3 * MECHANISMS, MECHANISMS * LANES
-    while i < 2 * s.columns:
-        x_after, z_after = load(f, at + BLOCK + VX), load(f, at + BLOCK + VZ)
-        a, b = neighbours(x_before, x, x_after), neighbours(z_before, z, z_after)
+def stress_row(fields: Singles, memory: Singles, scheme: Scheme, row: int, surface: bool, damped: bool) -> None:
+    pitch = scheme.pitch
+    coefficients = scheme.coefficients
+    per_whole_height = splat(scheme.z_metric[row, 0])
+    per_half_height = splat(scheme.z_metric[row, 1])
+    at = scheme.origin + row * pitch
+    material = scheme.blocks[row, 0]
+    stride = scheme.blocks[row, 1]
+    metric = 0
+    kept = row * scheme.columns * 3 * MECHANISMS  # in the memory variables
+    vx_before, vx = splat(0.0), load(fields, at + VX)
+    vz_before, vz = splat(0.0), load(fields, at + VZ)
+    while metric < 2 * scheme.columns:
+        vx_after = load(fields, at + BLOCK + VX)
+        vz_after = load(fields, at + BLOCK + VZ)
         if surface:
-            z_z = near_surface(f, at + VZ, pitch, s.surface, row, 2)
-            x_z = near_surface(f, at + VX, pitch, s.surface, row, 3)
+            vz_z = near_surface(fields, at + VZ, pitch, scheme.surface, row, NORMAL_STRAIN)
+            vx_z = near_surface(fields, at + VX, pitch, scheme.surface, row, SHEAR_STRAIN)
         else:
-            up2, up, down, down2 = at - 2 * pitch, at - pitch, at + pitch, at + 2 * pitch
-            z_z = difference(load(f, up + VZ), z, load(f, down + VZ), load(f, down2 + VZ))
-            x_z = difference(load(f, up2 + VX), load(f, up + VX), x, load(f, down + VX))
-        exx, ezz = load(s.x_metric, i) * difference(a[0], a[1], x, a[2]), half * z_z
-        exz = load(s.x_metric, i + LANES) * difference(b[1], z, b[2], b[3]) + whole * x_z
+            vz_z = z_to_half(fields, at + VZ, pitch, vz)
+            vx_z = z_to_whole(fields, at + VX, pitch, vx)
+        exx = load(scheme.x_metric, metric) * x_to_whole(vx_before, vx, vx_after)
+        ezz = per_half_height * vz_z
+        exz = load(scheme.x_metric, metric + LANES) * x_to_half(vz_before, vz, vz_after) + per_whole_height * vx_z
         if damped:
-            exx = relax(exx, memory, kept, s, block + LOSS)
-            ezz = relax(ezz, memory, kept + group, s, block + LOSS)
-            exz = relax(exz, memory, kept + 2 * group, s, block + LOSS + group)
-        c13 = load(c, block + C13)
-        txx = load(f, at + TXX) + load(c, block + C11) * exx + c13 * ezz
-        tzz = load(f, at + TZZ) + c13 * exx + load(c, block + C33) * ezz
-        txz = load(f, at + TXZ) + load(c, block + C55) * exz
-        store(f, at + TXX, txx)
-        store(f, at + TZZ, tzz)
-        store(f, at + TXZ, txz)
-        x_before, x, z_before, z = x, x_after, z, z_after
-        at, i, block, kept = at + BLOCK, i + 2 * LANES, block + step, kept + 3 * group
+            exx = relax(exx, memory, kept, scheme, material + LOSS)
+            ezz = relax(ezz, memory, kept + RELAXING, scheme, material + LOSS)
+            exz = relax(exz, memory, kept + 2 * RELAXING, scheme, material + LOSS + RELAXING)
+        c13 = load(coefficients, material + C13)
+        txx = load(fields, at + TXX) + load(coefficients, material + C11) * exx + c13 * ezz
+        tzz = load(fields, at + TZZ) + c13 * exx + load(coefficients, material + C33) * ezz
+        txz = load(fields, at + TXZ) + load(coefficients, material + C55) * exz
+        store(fields, at + TXX, txx)
+        store(fields, at + TZZ, tzz)
+        store(fields, at + TXZ, txz)
+        vx_before, vx = vx, vx_after
+        vz_before, vz = vz, vz_after
+        at += BLOCK
+        material += stride
+        metric += 2 * LANES
+        kept += 3 * RELAXING

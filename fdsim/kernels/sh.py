@@ -1,52 +1,80 @@
-"""One row's step for SH waves.
+"""One row's step for SH waves. The equations are in plain.py, and the loops work as those of psv.py do.
 
 These are the P-SV equations with vx held at zero, and with the shear moduli of τyz and τxy for c33 and c55. So the
 grid, the free surface and the absorbers are the same.
 """
 
-from ...core.lanes import load, neighbours, splat, store
-from .layout import LANES, MECHANISMS, Scheme, Singles, difference, near_surface, relax
+from ...core.lanes import load, splat, store
+from ..stencil import NORMAL_STRAIN, NORMAL_STRESS
+from .layout import (
+    LANES,
+    MECHANISMS,
+    RELAXING,
+    Scheme,
+    Singles,
+    near_surface,
+    relax,
+    x_to_half,
+    x_to_whole,
+    z_to_half,
+    z_to_whole,
+)
 from .layout import TXZ as TXY
 from .layout import TZZ as TYZ
 from .layout import VZ as VY
 
 BLOCK = 3 * LANES
-BY, C44, C66, LOSS = (n * LANES for n in range(4))  # offsets in a block of coefficients
+BY, C44, C66, LOSS = (n * LANES for n in range(4))  # offsets in a block of coefficients; B is 1 / ρ
 
 
-def velocity_row(f: Singles, s: Scheme, row: int, surface: bool) -> None:
-    pitch, c, block, step = s.pitch, s.coefficients, s.blocks[row, 0], s.blocks[row, 1]
-    at, whole = s.origin + row * pitch, splat(s.z_metric[row, 0])
-    before, xy, i = splat(0.0), load(f, at + TXY), 0
-    while i < 2 * s.columns:
-        after, yz = load(f, at + BLOCK + TXY), at + TYZ
-        along = neighbours(before, xy, after)
+def velocity_row(fields: Singles, scheme: Scheme, row: int, surface: bool) -> None:
+    pitch = scheme.pitch
+    per_whole_height = splat(scheme.z_metric[row, 0])
+    at = scheme.origin + row * pitch  # in the fields
+    material = scheme.blocks[row, 0]  # in the coefficients
+    stride = scheme.blocks[row, 1]
+    metric = 0  # in the x metric
+    txy_before, txy = splat(0.0), load(fields, at + TXY)
+    while metric < 2 * scheme.columns:
+        txy_after = load(fields, at + BLOCK + TXY)
         if surface:
-            yz_z = near_surface(f, yz, pitch, s.surface, row, 1)
+            tyz_z = near_surface(fields, at + TYZ, pitch, scheme.surface, row, NORMAL_STRESS)
         else:
-            yz_z = difference(load(f, yz - 2 * pitch), load(f, yz - pitch), load(f, yz), load(f, yz + pitch))
-        force = load(s.x_metric, i) * difference(along[0], along[1], xy, along[2]) + whole * yz_z
-        store(f, at + VY, load(f, at + VY) + load(c, block + BY) * force)
-        before, xy, at, i, block = xy, after, at + BLOCK, i + 2 * LANES, block + step
+            tyz_z = z_to_whole(fields, at + TYZ, pitch, load(fields, at + TYZ))
+        force = load(scheme.x_metric, metric) * x_to_whole(txy_before, txy, txy_after) + per_whole_height * tyz_z
+        store(fields, at + VY, load(fields, at + VY) + load(scheme.coefficients, material + BY) * force)
+        txy_before, txy = txy, txy_after
+        at += BLOCK
+        material += stride
+        metric += 2 * LANES
 
 
-def stress_row(f: Singles, memory: Singles, s: Scheme, row: int, surface: bool, damped: bool) -> None:
-    pitch, c, block, step = s.pitch, s.coefficients, s.blocks[row, 0], s.blocks[row, 1]
-    at, half = s.origin + row * pitch, splat(s.z_metric[row, 1])
-    before, y, i = splat(0.0), load(f, at + VY), 0
-    kept, group = row * s.columns * 2 * MECHANISMS, MECHANISMS * LANES
-    while i < 2 * s.columns:
-        after, vy = load(f, at + BLOCK + VY), at + VY
-        along = neighbours(before, y, after)
+def stress_row(fields: Singles, memory: Singles, scheme: Scheme, row: int, surface: bool, damped: bool) -> None:
+    pitch = scheme.pitch
+    per_half_height = splat(scheme.z_metric[row, 1])
+    at = scheme.origin + row * pitch
+    material = scheme.blocks[row, 0]
+    stride = scheme.blocks[row, 1]
+    metric = 0
+    kept = row * scheme.columns * 2 * MECHANISMS  # in the memory variables
+    vy_before, vy = splat(0.0), load(fields, at + VY)
+    while metric < 2 * scheme.columns:
+        vy_after = load(fields, at + BLOCK + VY)
         if surface:
-            y_z = near_surface(f, vy, pitch, s.surface, row, 2)
+            vy_z = near_surface(fields, at + VY, pitch, scheme.surface, row, NORMAL_STRAIN)
         else:
-            y_z = difference(load(f, vy - pitch), y, load(f, vy + pitch), load(f, vy + 2 * pitch))
-        eyz, exy = half * y_z, load(s.x_metric, i + LANES) * difference(along[1], y, along[2], along[3])
+            vy_z = z_to_half(fields, at + VY, pitch, vy)
+        eyz = per_half_height * vy_z
+        exy = load(scheme.x_metric, metric + LANES) * x_to_half(vy_before, vy, vy_after)
         if damped:
-            eyz = relax(eyz, memory, kept, s, block + LOSS)
-            exy = relax(exy, memory, kept + group, s, block + LOSS + group)
-        tyz, txy = load(f, at + TYZ) + load(c, block + C44) * eyz, load(f, at + TXY) + load(c, block + C66) * exy
-        store(f, at + TYZ, tyz)
-        store(f, at + TXY, txy)
-        before, y, at, i, block, kept = y, after, at + BLOCK, i + 2 * LANES, block + step, kept + 2 * group
+            eyz = relax(eyz, memory, kept, scheme, material + LOSS)
+            exy = relax(exy, memory, kept + RELAXING, scheme, material + LOSS + RELAXING)
+        tyz = load(fields, at + TYZ) + load(scheme.coefficients, material + C44) * eyz
+        txy = load(fields, at + TXY) + load(scheme.coefficients, material + C66) * exy
+        store(fields, at + TYZ, tyz)
+        store(fields, at + TXY, txy)
+        vy_before, vy = vy, vy_after
+        at += BLOCK
+        material += stride
+        metric += 2 * LANES
+        kept += 2 * RELAXING

@@ -9,30 +9,84 @@ from typing import Any
 import numpy as np
 
 from ...core.arrays import Complexes, Floats
-from ...core.compiled import compiled, inlined
+from ...core.compiled import compiled, inlined, with_twin
 from ...core.lanes import WIDTH, load, root, store_complex
-from ..lane_stiffness import half, half_space
-from .sweeps import ACROSS, DOWN, ROOM, kept, last_reached, motion_below, shear_sweep_up, sweep_up
+from ..lane_stiffness import half_space, part_terms
+from ..plain_stiffness import Layers, element_matrices, motion_under_load
+from .sweeps import (
+    ACROSS,
+    DOWN,
+    ROOM,
+    TANH_P,
+    TANH_S,
+    UNKNOWN,
+    kept,
+    last_reached,
+    motion_below,
+    shear_motion_below,
+    shear_sweep_up,
+    sweep_up,
+)
 
 BY_VS, BY_VP, BY_DENSITY, BY_THICKNESS = range(4)
-_UNREACHED = 7.0  # e-folds of decay, below which the ground returns less than a millionth
+_UNREACHED = 7.0  # e-folds of decay, from below which the ground returns less than 1e-4 of the motion
+_NUDGE = 1e-5  # in a property's logarithm, for the twin's central differences
+
+
+def plain_flexibility(
+    k: Floats,
+    omega: complex,
+    thickness: Floats,
+    vp: Complexes,
+    vs: Complexes,
+    density: Floats,
+    axis: int,
+    derivatives: bool,
+) -> tuple[Floats, Floats]:
+    """The twin of `flexibility`. It solves K u = p for the whole ground, and takes each dK by a central difference."""
+
+    def nudged(by: int, step: float) -> Layers:
+        factor = np.ones(4)
+        factor[by] = np.exp(step)
+        new_vs = vs * factor[BY_VS]
+        ka2 = (omega / (vp * factor[BY_VP])) ** 2
+        mu = density * factor[BY_DENSITY] * new_vs**2
+        return Layers(thickness * factor[BY_THICKNESS], ka2, (omega / new_vs) ** 2, mu)
+
+    love = axis == ACROSS
+    motion = motion_under_load(k, nudged(BY_VS, 0.0), love, 0, UNKNOWN[axis])
+    values = motion[:, 0, UNKNOWN[axis]]
+    slopes = np.zeros((4, thickness.size if derivatives else 0, k.size), dtype=np.complex128)
+    if derivatives:
+        at_bases = np.pad(motion[:, 1:], ((0, 0), (0, 1), (0, 0)))
+        faces = np.concatenate([motion, at_bases], axis=2)
+        for by in (BY_VS, BY_VP, BY_DENSITY, BY_THICKNESS):
+            change = element_matrices(k, nudged(by, _NUDGE), love) - element_matrices(k, nudged(by, -_NUDGE), love)
+            slopes[by] = -np.einsum("kli,klij,klj->lk", faces, change, faces) / (2 * _NUDGE)
+    return np.array([values.real, values.imag]), np.stack([slopes.real, slopes.imag], axis=2)
 
 
 @inlined
-def _half_derivatives(
+def _part_derivatives(
     k: Any, kb2: complex, mu: complex, a2: Any, ta: Any, tb: Any, g: Any, u: Any, w: Any
 ) -> tuple[Any, Any, Any, Any, Any]:
-    """uᵀ K u of such a part, and its derivatives by a², ta, tb, and by s² as that enters g and kb²."""
-    over, square, cross = half(k, kb2, a2, ta, tb, g)
-    scale, uu, uw, ww = over * (0.5 * mu), u * u, u * w, w * w
-    energy = scale * (square * uu + 2.0 * cross * uw + ww * kb2)
+    """uᵀ K u of a layer's even or odd part, and its derivatives by a², ta, tb, and by s² as that enters g and kb².
+
+    The names are those of `part_terms`.
+    """
+    over, diagonal, mixed = part_terms(k, kb2, a2, ta, tb, g)
+    scale = over * (0.5 * mu)
+    uu, uw, ww = u * u, u * w, w * w
+    energy = scale * (diagonal * uu + 2.0 * mixed * uw + ww * kb2)
     by_product = scale * (tb * uu * kb2 - 4.0 * k * uw) + energy * over  # of a² ta
     by_tb = scale * (a2 * ta * uu * kb2 + 2.0 * k * g * uw) - energy * over * k * k
-    return energy, by_product * ta, by_product * a2, by_tb, scale * (2.0 * k * tb * uw - a2 * ta * tb * uu - ww)
+    by_s2 = scale * (2.0 * k * tb * uw - a2 * ta * tb * uu - ww)
+    return energy, by_product * ta, by_product * a2, by_tb, by_s2
 
 
 @inlined
 def _put(out: Floats, layer: int, by: int, at: int, energy: Any) -> None:
+    """Store the derivative of the flexibility, which is minus that of uᵀ K u."""
     store_complex(out, 2 * out.shape[3] * (by * out.shape[1] + layer) + at, out.shape[3], energy * -1.0)
 
 
@@ -50,24 +104,35 @@ def _sweep_down(
     out: Floats,
     at: int,
 ) -> None:
+    """Follow the surface's motion u, w down the layers, and store each one's derivatives by the chain rule."""
     for i in range(last):
-        tp, ts, depth = kept(work, i, 0), kept(work, i, 1), thickness[i] / 2
+        tp = kept(work, i, TANH_P)
+        ts = kept(work, i, TANH_S)
         below_u, below_w = motion_below(work, i, u, w)
-        p2, s2 = k * k - ka2[i], k * k - kb2[i]
+        p2 = k * k - ka2[i]
+        s2 = k * k - kb2[i]
         g = k * k + s2
-        even = _half_derivatives(k, kb2[i], mu[i], p2, tp, ts, g, below_u + u, below_w - w)
-        odd = _half_derivatives(k, kb2[i], mu[i], s2, ts, tp, g, below_w + w, below_u - u)
-        energy, by_tp, by_ts = even[0] + odd[0], even[2] + odd[3], even[3] + odd[2]
-        slope_p, slope_s = (1.0 - p2 * tp * tp) * depth, (1.0 - s2 * ts * ts) * depth  # by ln depth
-        by_p2 = even[1] + by_tp * (slope_p - tp) * 0.5 / p2
-        by_s2 = odd[1] + even[4] + odd[4] + by_ts * (slope_s - ts) * 0.5 / s2
+        even, even_by_p2, even_by_tp, even_by_ts, even_by_g = _part_derivatives(
+            k, kb2[i], mu[i], p2, tp, ts, g, below_u + u, below_w - w
+        )
+        odd, odd_by_s2, odd_by_ts, odd_by_tp, odd_by_g = _part_derivatives(
+            k, kb2[i], mu[i], s2, ts, tp, g, below_w + w, below_u - u
+        )
+        energy = even + odd
+        by_tp = even_by_tp + odd_by_tp
+        by_ts = even_by_ts + odd_by_ts
+        slope_p = (1.0 - p2 * tp * tp) * (thickness[i] / 2)  # of tp, by ln thickness
+        slope_s = (1.0 - s2 * ts * ts) * (thickness[i] / 2)
+        by_p2 = even_by_p2 + by_tp * (slope_p - tp) * 0.5 / p2
+        by_s2 = odd_by_s2 + even_by_g + odd_by_g + by_ts * (slope_s - ts) * 0.5 / s2
         _put(out, i, BY_VS, at, energy * 2.0 + by_s2 * (2 * kb2[i]))
         _put(out, i, BY_VP, at, by_p2 * (2 * ka2[i]))
         _put(out, i, BY_DENSITY, at, energy)
         _put(out, i, BY_THICKNESS, at, by_tp * slope_p + by_ts * slope_s)
         u, w = below_u, below_w
     p, s, scale = half_space(k, ka2[last], kb2[last], mu[last])
-    form, over = p * u * u + 2.0 * k * u * w + s * w * w, scale / (mu[last] * kb2[last])
+    form = p * u * u + 2.0 * k * u * w + s * w * w
+    over = scale / (mu[last] * kb2[last])
     energy = scale * form - k * u * w * (4 * mu[last])
     _put(out, last, BY_VS, at, scale * (w * w + form * over * p) * kb2[last] / s - k * u * w * (8 * mu[last]))
     _put(out, last, BY_VP, at, scale * (u * u + form * over * s) * ka2[last] / p)
@@ -78,10 +143,16 @@ def _sweep_down(
 def _shear_sweep_down(
     k: Any, v: Any, last: int, thickness: Floats, kb2: Complexes, mu: Complexes, work: Floats, out: Floats, at: int
 ) -> None:
+    """The same for SH waves, from the surface's motion v."""
     for i in range(last):
-        s2, t, lower = k * k - kb2[i], kept(work, i, 0), kept(work, i, 1) * v
-        even, odd = (lower + v) * (lower + v) * (0.5 * mu[i]), (lower - v) * (lower - v) * (0.5 * mu[i]) / t
-        energy, by_t, slope = even * s2 * t + odd, even * s2 - odd / t, (1.0 - s2 * t * t) * (thickness[i] / 2)
+        s2 = k * k - kb2[i]
+        t = kept(work, i, TANH_S)
+        lower = shear_motion_below(work, i, v)
+        even = (lower + v) * (lower + v) * (0.5 * mu[i])
+        odd = (lower - v) * (lower - v) * (0.5 * mu[i]) / t
+        energy = even * s2 * t + odd
+        by_t = even * s2 - odd / t
+        slope = (1.0 - s2 * t * t) * (thickness[i] / 2)  # of t, by ln thickness
         _put(out, i, BY_VS, at, energy * 2.0 + (even * t + by_t * (slope - t) * 0.5 / s2) * (2 * kb2[i]))
         _put(out, i, BY_DENSITY, at, energy)
         _put(out, i, BY_THICKNESS, at, by_t * slope)
@@ -91,6 +162,7 @@ def _shear_sweep_down(
     _put(out, last, BY_DENSITY, at, v * v * s * mu[last])
 
 
+@with_twin(plain_flexibility)
 @compiled
 def flexibility(
     k: Floats,
@@ -108,17 +180,20 @@ def flexibility(
     thickness, 4 × layers × 2 × wavenumbers. Those are empty unless asked for.
     """
     count = thickness.size
-    ka2, kb2, mu = np.empty(count, np.complex128), np.empty(count, np.complex128), np.empty(count, np.complex128)
+    ka2 = np.empty(count, np.complex128)
+    kb2 = np.empty(count, np.complex128)
+    mu = np.empty(count, np.complex128)
     for i in range(count):
-        ka2[i], kb2[i], mu[i] = (
-            omega * omega / (vp[i] * vp[i]),
-            omega * omega / (vs[i] * vs[i]),
-            density[i] * vs[i] * vs[i],
-        )
-    values, by = np.zeros((2, k.size)), np.zeros((4, count if derivatives else 0, 2, k.size))
+        ka2[i] = omega * omega / (vp[i] * vp[i])
+        kb2[i] = omega * omega / (vs[i] * vs[i])
+        mu[i] = density[i] * vs[i] * vs[i]
+    values = np.zeros((2, k.size))
+    by = np.zeros((4, count if derivatives else 0, 2, k.size))
     work = np.empty(ROOM * count)
     for at in range(0, k.size, WIDTH):
-        lanes, most, last = load(k, at), k[at + WIDTH - 1], last_reached(k[at], kb2, thickness, 0, _UNREACHED)
+        lanes = load(k, at)
+        most = k[at + WIDTH - 1]
+        last = last_reached(k[at], kb2, thickness, 0, _UNREACHED)
         if axis == ACROSS:
             across = shear_sweep_up(lanes, most, last, thickness, kb2, mu, work)
             store_complex(values, at, k.size, across)

@@ -1,4 +1,8 @@
-"""From the half-space up to the surface, for eight wavenumbers at a time: the sweep that gives the flexibility."""
+"""Solving K u = p for a load on the surface, at eight wavenumbers at a time.
+
+A sweep up from the half-space eliminates one interface after another, and ends with the surface's flexibility. It keeps
+what a sweep down then needs to find the motion of each interface. plain_stiffness.py says what K is.
+"""
 
 import math
 from typing import Any
@@ -8,8 +12,11 @@ from ...core.compiled import inlined
 from ...core.lanes import WIDTH, load_complex, root, store_complex
 from ..lane_stiffness import condense, half_space, layer, tanh_over
 
-DOWN, ALONG, ACROSS = range(3)  # the waves' path
-ROOM = 2 * WIDTH * 6  # for the six values that are kept of each layer, from the sweep up to a sweep down
+DOWN, ALONG, ACROSS = range(3)  # the axes of force and motion; the last two are along and across the waves' path
+UNKNOWN = {ALONG: 0, DOWN: 1, ACROSS: 0}  # which of an interface's unknowns lies on each axis
+# The complex vectors that are kept of each layer: its tanh terms, and how its base's motion follows its top's.
+TANH_P, TANH_S, _F11, _F21, _F12, _F22 = range(6)
+ROOM = 6 * 2 * WIDTH
 
 
 @inlined
@@ -37,15 +44,15 @@ def kept(work: Floats, i: int, slot: int) -> Any:
 def sweep_up(
     k: Any, most: float, last: int, thickness: Floats, ka2: Complexes, kb2: Complexes, mu: Complexes, work: Floats
 ) -> tuple[Any, Any, Any]:
-    """The surface's flexibility. `work` keeps each layer's tanh terms, and how its base's motion follows its top's."""
+    """The surface's flexibility for P-SV waves: along, mixed and down. `most` is the largest wavenumber."""
     p, s, scale = half_space(k, ka2[last], kb2[last], mu[last])
-    b11, b12, b22 = scale * p, k * (scale - 2.0 * mu[last]), scale * s
+    b11, b12, b22 = scale * p, k * (scale - 2.0 * mu[last]), scale * s  # the stiffness of all that lies below
     for i in range(last - 1, -1, -1):
         largest = max(most * most, abs(kb2[i].real) + abs(kb2[i].imag))
         own, mixed, tp, ts = layer(k, thickness[i], ka2[i], kb2[i], mu[i], largest)
         b11, b12, b22 = b11 + own[0], b12 + own[1], b22 + own[2]
-        (b11, b12, b22), (a, b, c, d) = condense(own, mixed, b11, b12, b22, 1.0 / (b11 * b22 - b12 * b12))
-        values = (tp, ts, a, b, c, d)
+        (b11, b12, b22), (f11, f21, f12, f22) = condense(own, mixed, b11, b12, b22, 1.0 / (b11 * b22 - b12 * b12))
+        values = (tp, ts, f11, f21, f12, f22)
         for slot in range(6):
             _keep(work, i, slot, values[slot])
     over = 1.0 / (b11 * b22 - b12 * b12)
@@ -55,21 +62,29 @@ def sweep_up(
 @inlined
 def motion_below(work: Floats, i: int, u: Any, w: Any) -> tuple[Any, Any]:
     """At a layer's base, from that at its top."""
-    return kept(work, i, 4) * w - kept(work, i, 2) * u, kept(work, i, 5) * w - kept(work, i, 3) * u
+    below_u = kept(work, i, _F12) * w - kept(work, i, _F11) * u
+    below_w = kept(work, i, _F22) * w - kept(work, i, _F21) * u
+    return below_u, below_w
 
 
 @inlined
 def shear_sweep_up(
     k: Any, most: float, last: int, thickness: Floats, kb2: Complexes, mu: Complexes, work: Floats
 ) -> Any:
-    """The same for SH waves. A layer's even part has the stiffness mu s² t, and its odd part mu / t."""
+    """The surface's flexibility for SH waves. A layer's even part has the stiffness mu s² t, and its odd one mu / t."""
     below = root(k * k - kb2[last]) * mu[last]
     for i in range(last - 1, -1, -1):
         s2 = k * k - kb2[i]
         t = tanh_over(s2, thickness[i] / 2, max(most * most, abs(kb2[i].real) + abs(kb2[i].imag)))
-        even, odd = s2 * t * (0.5 * mu[i]), (0.5 * mu[i]) / t
+        even = s2 * t * (0.5 * mu[i])
+        odd = (0.5 * mu[i]) / t
         follows = (odd - even) / (even + odd + below)
         below = even + odd + (even - odd) * follows
-        _keep(work, i, 0, t)
-        _keep(work, i, 1, follows)
+        _keep(work, i, TANH_S, t)
+        _keep(work, i, _F11, follows)
     return 1.0 / below
+
+
+@inlined
+def shear_motion_below(work: Floats, i: int, v: Any) -> Any:
+    return v * kept(work, i, _F11)
