@@ -56,6 +56,7 @@ scale: $(READY)
 	$(BIN)/python benchmarks/scale.py
 
 verify: sampler
+	$(BIN)/python benchmarks/theory_engines.py
 	$(BIN)/python benchmarks/solver_accuracy.py
 	$(BIN)/python benchmarks/loop_accuracy.py
 	$(BIN)/python benchmarks/field_accuracy.py

@@ -238,6 +238,10 @@ def theory(
     reference_frequency: Annotated[
         float | None, Option(help="Allow for the damping, with the model's velocities holding at this frequency, Hz.")
     ] = None,
+    engine: Annotated[
+        str,
+        Option(metavar="count|disba", help="Find roots by counting modes, or by disba's search with a check."),
+    ] = "count",
     set_: SetEncoding = None,
 ) -> None:
     """Print a model's dispersion curve, or its Rayleigh ellipticity, as CSV. A first layer with Vs 0 is water."""
@@ -251,11 +255,7 @@ def theory(
         band = _frequencies(frequencies)
         if reference_frequency is not None:
             require_positive(reference_frequency, "--reference-frequency")
-        text, found = theory_csv(ground, band, wanted, wave.lower(), kind.lower(), reference_frequency)
-    if ground.damping.any() and reference_frequency is None:
-        say("warning: the model's damping was left out. To allow for it, give --reference-frequency.")
-    for mode in sorted(set(wanted) - found):
-        say(f"warning: this model has no {wave} mode {mode} at these frequencies.")
+        text = theory_csv(ground, band, wanted, wave.lower(), kind.lower(), reference_frequency, engine.lower())
     sys.stdout.write(text)
 
 

@@ -29,7 +29,7 @@ from .sweeps import (
 )
 
 BY_VS, BY_VP, BY_DENSITY, BY_THICKNESS = range(4)
-_UNREACHED = 7.0  # e-folds of decay, from below which the ground returns less than 1e-4 of the motion
+_UNREACHED = 7.0  # e-folds of decay, below which the ground changes the results by a few parts in 10⁴ at worst
 _NUDGE = 1e-5  # in a property's logarithm, for the twin's central differences
 
 

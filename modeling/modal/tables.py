@@ -6,33 +6,61 @@ import numpy as np
 
 from ...core.errors import InputError
 from ...core.files import csv_text
+from ...core.findings import note
 from ...core.settings import ModeList, Settings
 from ...records import curve_csv
 from ...records.curve import KINDS, WAVES, require_choice
 from ..ground.layers import LayeredModel
 from .shapes import ellipticity
-from .theory import dispersion_curve, mode_list
+from .theory import dispersion_curve, modal_velocity, mode_list, require_engine
 
 
 class Wanted(Settings):
     modes: ModeList
 
 
-def theory_csv(
-    model: LayeredModel, frequency: Sequence[float], modes: Iterable[int], wave: str, kind: str, reference: float | None
-) -> tuple[str, set[int]]:
-    """And the modes that exist."""
-    require_choice(kind, "kind", (*KINDS, "ellipticity"))
-    require_choice(wave, "wave", WAVES)
-    if kind in KINDS:
-        curve = dispersion_curve(model, frequency, modes, wave, kind, reference)
-        return curve_csv(curve), set(curve.mode.tolist())
-    if wave == "love":
-        raise InputError("Love waves have no vertical motion, and so no ellipticity. Leave --wave out.")
-    rows = [
+def _ellipticities(
+    model: LayeredModel, frequency: Sequence[float], modes: list[int], reference: float | None
+) -> list[tuple[float, float, int]]:
+    """Rows of frequency, ratio and mode."""
+    return [
         (f, ratio, mode)
-        for mode in mode_list(modes)
+        for mode in modes
         for f, ratio in zip(frequency, ellipticity(model, frequency, mode, reference).tolist(), strict=True)
         if np.isfinite(ratio)
     ]
-    return csv_text(("frequency_hz", "ratio", "mode"), rows), {mode for _, _, mode in rows}
+
+
+def theory_csv(
+    model: LayeredModel,
+    frequency: Sequence[float],
+    modes: Iterable[int],
+    wave: str,
+    kind: str,
+    reference: float | None,
+    engine: str,
+) -> str:
+    """The table that `groundroll theory` prints. What it leaves out is noted."""
+    require_choice(kind, "kind", (*KINDS, "ellipticity"))
+    require_choice(wave, "wave", WAVES)
+    require_engine(engine)
+    wanted = mode_list(modes)
+    if kind in KINDS:
+        curve = dispersion_curve(model, frequency, wanted, wave, kind, reference, engine)
+        text = curve_csv(curve)
+        listed = set(curve.mode.tolist())
+    elif wave == "love":
+        raise InputError("Love waves have no vertical motion, and so no ellipticity. Leave --wave out.")
+    elif engine == "disba":
+        raise InputError("the engine 'disba' gives phase and group velocities, but no ellipticity. Leave --engine out.")
+    else:
+        rows = _ellipticities(model, frequency, wanted, reference)
+        text = csv_text(("frequency_hz", "ratio", "mode"), rows)
+        listed = {mode for _, _, mode in rows}
+    if model.damping.any() and reference is None:
+        note("damping-left-out", "the model's damping was left out. To allow for it, give --reference-frequency.")
+    for mode in sorted(set(wanted) - listed):
+        # A mode may exist and yet have no row, if disba missed it or it is buried. Those have their own notes.
+        if np.isnan(modal_velocity(model, frequency, mode, wave, reference_frequency=reference)).all():
+            note("no-such-mode", f"this model has no {wave} mode {mode} at these frequencies.")
+    return text

@@ -8,15 +8,18 @@ from numpy.typing import ArrayLike
 
 from ...core.arrays import Bools, Floats, Ints, frozen, require_positive
 from ...core.errors import InputError
+from ...core.findings import note
 from ...core.limits import MAX_CURVE_POINTS, check_count
 from ...records import Curve
 from ...records.curve import KINDS, WAVES, require_choice
 from ..ground.attenuation import dispersion_exponent
 from ..ground.layers import LayeredModel
+from .disba_search import checked_group, checked_phase
 from .eigen import derivatives
 from .roots import find_roots
 
 MAX_MODE = 999
+ENGINES = ("count", "disba")
 _FINE_STEP = 1.004
 
 
@@ -67,7 +70,8 @@ def _roots(
     if reference_frequency is not None and model.damping.any():
         grounds = np.repeat(grounds, frequencies.size, axis=0)
         grounds[:, 1:3] *= (frequencies[:, None, None] / reference_frequency) ** dispersion_exponent(model.damping)
-    love, lowest = np.full(frequencies.size, wave == "love"), np.full(frequencies.size, modes[0])
+    love = np.full(frequencies.size, wave == "love")
+    lowest = np.full(frequencies.size, modes[0])
     return frequencies, grounds, find_roots(frequencies, grounds, love, lowest, len(modes), step)
 
 
@@ -83,18 +87,64 @@ def solve_modes(
     frequencies, grounds, phase = _roots(model, frequency, range(count), wave, reference_frequency, step)
     kernels, horizontal, vertical = derivatives(phase, frequencies, grounds, wave == "love")
     # Scaling all velocities is the same as scaling frequency, which gives c / U, less the materials' own dispersion.
-    exponent = dispersion_exponent(model.damping) * (reference_frequency is not None)
+    exponent = np.zeros(len(model)) if reference_frequency is None else dispersion_exponent(model.damping)
     ratio = kernels[:, :, :2].sum(axis=2) @ (1 - exponent)
     return Modes(phase, phase / ratio, horizontal, vertical, kernels, wave)
 
 
+def _by_count(
+    model: LayeredModel, frequency: Floats, modes: list[int], wave: str, kind: str, reference_frequency: float | None
+) -> Floats:
+    """Velocities as modes × frequencies. The modes ascend."""
+    if kind == "group":
+        return solve_modes(model, frequency, modes[-1] + 1, wave, reference_frequency).group[modes]
+    _, _, phase = _roots(model, frequency, range(modes[0], modes[-1] + 1), wave, reference_frequency, _FINE_STEP)
+    return phase[np.subtract(modes, modes[0])]
+
+
+def _by_disba(
+    model: LayeredModel, frequency: Floats, mode: int, wave: str, kind: str, reference_frequency: float | None
+) -> Floats:
+    """One mode's velocities, with a note of those that exist but that disba does not find."""
+
+    def phase_at(frequencies: Floats) -> Floats:
+        _, grounds, counted = _roots(model, frequencies, range(mode, mode + 1), wave, reference_frequency, _FINE_STEP)
+        return checked_phase(frequencies, grounds, mode, wave, counted[0])
+
+    (counted,) = _by_count(model, frequency, [mode], wave, kind, reference_frequency)
+    velocity = phase_at(frequency) if kind == "phase" else checked_group(frequency, phase_at, counted)
+    missed = frequency[np.isfinite(counted) & np.isnan(velocity)]
+    if missed.size:
+        where = f"{missed[0]:g} Hz"
+        if missed.size > 1:
+            where = f"{missed.size} frequencies from {missed.min():g} to {missed.max():g} Hz"
+        note(
+            "disba-root-rejected",
+            f"{wave.capitalize()} mode {mode} exists at {where}, but disba's search gave no {kind} velocity there that "
+            "passed the check, even with finer steps. No value is given. The default engine, 'count', gives one.",
+        )
+    return velocity
+
+
 def _velocities(
-    model: LayeredModel, frequency: ArrayLike, modes: range, wave: str, kind: str, reference_frequency: float | None
+    model: LayeredModel,
+    frequency: Floats,
+    modes: list[int],
+    wave: str,
+    kind: str,
+    reference_frequency: float | None,
+    engine: str,
 ) -> Floats:
     require_choice(kind, "kind", KINDS)
-    if kind == "phase":
-        return _roots(model, frequency, modes, wave, reference_frequency, _FINE_STEP)[2]
-    return solve_modes(model, frequency, modes.stop, wave, reference_frequency).group[modes.start :]
+    require_engine(engine)
+    if engine == "disba":
+        return np.array([_by_disba(model, frequency, mode, wave, kind, reference_frequency) for mode in modes])
+    return _by_count(model, frequency, modes, wave, kind, reference_frequency)
+
+
+def require_engine(engine: str) -> None:
+    if engine not in ENGINES:
+        raise InputError(f"engine '{engine}' is unknown. Use 'count', which is the default, or 'disba'.")
 
 
 def mode_list(modes: Iterable[int]) -> list[int]:
@@ -111,13 +161,17 @@ def modal_velocity(
     wave: str = "rayleigh",
     kind: str = "phase",
     reference_frequency: float | None = None,
+    engine: str = "count",
 ) -> Floats:
     """One mode's velocity at each frequency (Hz), in m/s; NaN where the mode does not exist.
 
     With `reference_frequency`, the model's velocities hold there and vary with frequency as its damping demands.
+
+    The `engine` "count" finds each root by counting modes. "disba" uses disba's own search, and keeps a root only if
+    the count confirms it; where it never does, the result is NaN and a note says so.
     """
-    (mode,) = mode_list([mode])
-    return np.asarray(_velocities(model, frequency, range(mode, mode + 1), wave, kind, reference_frequency)[0])
+    frequencies = frozen(np.atleast_1d(frequency), "frequency")
+    return np.asarray(_velocities(model, frequencies, mode_list([mode]), wave, kind, reference_frequency, engine)[0])
 
 
 def dispersion_curve(
@@ -127,14 +181,16 @@ def dispersion_curve(
     wave: str = "rayleigh",
     kind: str = "phase",
     reference_frequency: float | None = None,
+    engine: str = "count",
 ) -> Curve:
     """The points of these modes that exist. See `modal_velocity`.
 
     A backward mode's group velocity is negative; a curve holds its magnitude.
     """
-    listed, frequencies = mode_list(modes), frozen(np.atleast_1d(frequency), "frequency")
+    listed = mode_list(modes)
+    frequencies = frozen(np.atleast_1d(frequency), "frequency")
     check_count(frequencies.size * len(listed), MAX_CURVE_POINTS, "curve points", "Use a larger frequency step.")
-    velocity = np.abs(_velocities(model, frequencies, range(listed[-1] + 1), wave, kind, reference_frequency))[listed]
+    velocity = np.abs(_velocities(model, frequencies, listed, wave, kind, reference_frequency, engine))
     row, column = np.nonzero(np.isfinite(velocity))
     return Curve(frequencies[column], velocity[row, column], mode=np.array(listed)[row], kind=kind, wave=wave)
 

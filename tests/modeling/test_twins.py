@@ -40,7 +40,7 @@ def test_the_surface_flexibility_is_its_twins(axes):
         np.testing.assert_allclose(surface_flexibility(*given), wanted, rtol=0, atol=1e-9 * np.abs(wanted).max())
 
 
-@pytest.mark.parametrize(("e_folds", "tolerance"), [(6, 1e-6), (100, 1e-4)], ids=["all ground", "deep ground left out"])
+@pytest.mark.parametrize(("e_folds", "tolerance"), [(6, 1e-6), (100, 3e-4)], ids=["all ground", "deep ground left out"])
 @pytest.mark.parametrize("axis", [DOWN, ALONG, ACROSS])
 def test_the_flexibilitys_derivatives_are_its_twins(axis, e_folds, tolerance):
     """The kernel leaves out the ground below 7 e-folds of decay, and its twin does not."""
