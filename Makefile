@@ -26,7 +26,7 @@ test-numba:
 	$(PYTHON) -m venv .venv-numba
 	set -e; for version in 0.61 0.62 0.63 0.64 0.65 0.66 0.67 0.68; do \
 		.venv-numba/bin/pip $(INSTALL) "numba==$$version.*" pytest hypothesis --editable .; \
-		NUMBA_CACHE_DIR=$(CURDIR)/.venv-numba/kernels .venv-numba/bin/pytest -q tests/core; \
+		NUMBA_CACHE_DIR=$(CURDIR)/.venv-numba/kernels .venv-numba/bin/pytest -q tests/core tests/fdsim/test_kernels.py tests/modeling/test_twins.py; \
 	done
 
 # mypy finds a package by its folder's name, so it is shown the root through a link with that name.

@@ -102,7 +102,7 @@ def test_a_damaged_cache_is_compiled_again_and_mended(copy, files, damage):
     [
         ("modeling/modal/roots.py", ["counting.py", "stiffness.py", "lanes.py", "_surf96.py"]),
         ("modeling/exact/response.py", ["lane_stiffness.py", "sweeps.py"]),
-        ("fdsim/kernels/stepping.py", ["stencil.py", "simd.py", "absorber.py", "compiled.py"]),
+        ("fdsim/kernels/stepping.py", ["stencil.py", "lanes.py", "absorber.py", "compiled.py"]),
     ],
 )
 def test_the_real_kernels_depend_on_what_they_call(kernel, sources):
