@@ -51,17 +51,21 @@ class Decoded(NamedTuple):
 def _detected(content: bytes) -> str:
     from charset_normalizer import from_bytes
 
-    match = from_bytes(
+    matches = from_bytes(
         content,
         cp_isolation=[*_UNICODE, *_CODE_PAGES],
         steps=10,
         chunk_size=64,  # short samples, so that the headings are not lost among the numbers
         threshold=1.0,  # a table has more symbols than the prose for which the default is meant
         preemptive_behaviour=False,  # a line such as "coding: latin-1" says nothing of a table
-    ).best()
-    if match is None:
+    )
+    if not matches:
         raise InputError(f"this is a binary file, or damaged text. If it is text, {_REMEDY}")
-    return match.encoding
+    # The library ranks them by likeness to prose, by which a lone σ loses to a Chinese character with the same bytes.
+    # But bytes are hardly ever valid UTF-8 by chance, apart from those of UTF-16, which has zeros.
+    if b"\0" not in content and any("utf_8" in match.could_be_from_charset for match in matches):
+        return "utf_8"
+    return matches[0].encoding
 
 
 def decode(content: bytes, encoding: str | None = None) -> Decoded:

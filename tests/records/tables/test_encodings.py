@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from user_files import said, saved
 
+from groundroll.core.text import decode
 from groundroll.modeling import read_model
 from groundroll.records import InputError, read_curve, read_gather
 
@@ -106,3 +107,9 @@ def test_an_unknown_heading_beside_known_ones_is_an_unused_column(tmp_path):
     with said() as notes:
         assert read_curve(saved(tmp_path, text, encoding="cp949")).velocity.tolist() == [250, 200]
     assert len(notes) == 1 and "비고" in notes[0]
+
+
+@pytest.mark.parametrize("word", ["σ", "λ", "ρ", "∞", "→", "m·s⁻¹", "kg/m³ →", "주파수 Ålesund ∞"])
+@pytest.mark.parametrize("form", ["# {}\nf,c\n10,200\n", "f (Hz),c (m/s),{}\n10,200,2\n", 'title = "{}"\n'])
+def test_utf_8_is_never_taken_for_a_code_page(word, form):
+    assert decode(form.format(word).encode()).text == form.format(word)
