@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any
 import typer
 
 if TYPE_CHECKING:
+    from ..report.notices import Notice
     from ..report.tables import Table as Rows
     from ..results import Results
 
@@ -117,20 +118,27 @@ def _fitting(table: "Rows", width: int) -> list["Rows"]:
     ]
 
 
+def _warn(notices: list["Notice"]) -> None:
+    """The first few. Doubts come first, so none is left out in favour of a note."""
+    for notice in notices[:_MOST_NOTES]:
+        say(f"warning: {notice.text} [{notice.code}]" if notice.code else f"warning: {notice.text}")
+    if rest := notices[_MOST_NOTES:]:
+        doubts = sum(notice.severity == "doubt" for notice in rest)
+        among = f" Doubts among them: {doubts}." if doubts else ""
+        say(f"warning: {len(rest)} more are in the report.{among}")
+
+
 def summarise(results: "Results", report: Path) -> None:
     from rich import box
     from rich.console import Console
     from rich.table import Table
 
+    from ..report.headlines import headline, what_was_read
+    from ..report.notices import notices
     from ..report.pages import summary_tables
-    from ..report.tables import headline, notes, what_was_read
 
     saved = results.typed()
-    found = notes(saved)
-    for note in found[:_MOST_NOTES]:
-        say(f"warning: {note}")
-    if len(found) > _MOST_NOTES:
-        say(f"warning: {len(found) - _MOST_NOTES} more are in the report.")
+    _warn(notices(saved))
     console = Console(markup=False, highlight=False, emoji=False)
     console.width = min(console.width, _WIDTH) if sys.stdout.isatty() else _WIDTH
     console.print(printable(saved.title), style="bold")

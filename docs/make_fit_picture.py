@@ -15,6 +15,9 @@ SITE = {"model.random.family": "buried-soft", "model.lateral.share": 1}
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
     saved = SavedFit.of(fit_records(simulate_scenario(load_scenario("field-trial", SITE))))
+    shot = saved.shots[0]
     with styled():
-        source = shot_figure(saved.shots[0], saved).source
+        source = shot_figure(
+            shot.comparison, (shot.observed_image, shot.predicted_image), saved.modes, saved.band
+        ).source
     Path(__file__).with_name("fit.png").write_bytes(base64.b64decode(source.partition(",")[2]))

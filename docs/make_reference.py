@@ -7,7 +7,6 @@ from typing import Any, Literal, get_args, get_origin
 
 from pydantic import BaseModel
 
-from groundroll.core.settings_errors import groups_in
 from groundroll.core.settings_help import descriptions, summary
 from groundroll.fdsim.vehicles import Flow, Vehicle
 from groundroll.field.fitting import FitFiles
@@ -25,6 +24,8 @@ from groundroll.modeling.noise import site
 from groundroll.modeling.noise.instruments import Instruments
 from groundroll.records.formats.geometry import Geometry
 from groundroll.results import FitResults, HvResults, InvertResults, MeasureResults, RunResults
+from groundroll.results.base import Saved
+from groundroll.results.codec import Codec
 from groundroll.results.metrics import METRICS
 from groundroll.scenarios.schema import acquisition, grounds, statements
 from groundroll.scenarios.schema import scenario as schema
@@ -107,7 +108,8 @@ def reference() -> str:
     lines = [
         "# Reference: every key and score",
         "",
-        "`make reference` writes this page from the code. [Scenarios](scenarios.md) explains how the keys work together.",
+        "`make reference` writes this page from the code. [Scenarios](scenarios.md) explains how the keys work",
+        "together.",
     ]
     for chapter, tables in TABLES.items():
         lines += ["", f"## {chapter}"]
@@ -137,6 +139,19 @@ def reference() -> str:
     return "\n".join(lines) + "\n"
 
 
+def _saved_types(annotation: Any) -> list[type[Saved]]:
+    """Those that a field holds. An object of the domain, such as a `Curve`, counts as its layout."""
+    if isinstance(annotation, Codec):
+        return [annotation.layout]
+    if isinstance(annotation, type) and issubclass(annotation, Saved):
+        return [annotation]
+    return [saved for argument in get_args(annotation) for saved in _saved_types(argument)]
+
+
+def _title(group: type[Saved]) -> str:
+    return group.__name__.removesuffix("Layout")
+
+
 def results_reference() -> str:
     lines = [
         "# Results: every saved field",
@@ -145,18 +160,25 @@ def results_reference() -> str:
         "`Results.typed()`. An *optional* one is absent from the file, and None in Python, where it does not apply.",
         "In the file a missing number is null, and an array of over 2,000 numbers is a reference to `arrays.npz`:",
         '`{"array": NAME}`.',
+        "",
+        "In Python, a curve, a gather, an image, a model, a section and an H/V ratio are the same types that the",
+        "[functions](python.md) take and return. So you can give a saved curve straight to `invert`.",
+        "",
+        "Results of an earlier release lack some of these fields, and `typed()` fills them in. Each of their notes",
+        "becomes a [finding](findings.md) with the code `earlier-note`, and their failed checks and marks of doubt",
+        "become doubts. Their profiles have no `draws` and no `rivals`. The saved intervals allow for those, but an",
+        "average that you compute to a new depth does not, so its interval may be too narrow.",
     ]
     groups = [RunResults, MeasureResults, HvResults, InvertResults, FitResults]
     for group in groups:
         assert group.__doc__, group
-        lines += ["", f"## {group.__name__}", "", _text(group.__doc__), "", "| field | meaning |", "| --- | --- |"]
+        lines += ["", f"## {_title(group)}", "", _text(group.__doc__), "", "| field | meaning |", "| --- | --- |"]
         for key, field in group.model_fields.items():
-            inner = groups_in(field.annotation)
+            inner = [saved for part in (field.annotation, *field.metadata) for saved in _saved_types(part)]
             groups += [one for one in inner if one not in groups]
-            links = "".join(f" See [{one.__name__}](#{one.__name__.lower()})." for one in inner)
-            lines.append(
-                f"| `{key}` | {'*Optional.* ' * (field.default is None)}{_text(descriptions(group)[key])}{links} |"
-            )
+            optional = "*Optional.* " if field.default is None else ""
+            links = "".join(f" See [{_title(one)}](#{_title(one).lower()})." for one in inner)
+            lines.append(f"| `{key}` | {optional}{_text(descriptions(group)[key])}{links} |")
     return "\n".join(lines) + "\n"
 
 

@@ -12,6 +12,7 @@ from ..core.findings import note, noticing
 from ..core.progress import Progress, silent
 from ..core.settings import Positive, Settings, distribute
 from ..inversion import RecordFit, join_profiles
+from ..inversion.section import Section
 from ..methods.components import on_a_line
 from ..methods.shots import chosen
 from ..modeling import read_model
@@ -22,7 +23,7 @@ from ..results import FitResults, Results
 from ..results.base import with_notes
 from ..results.commands import Timings
 from ..results.fits import SavedFit
-from ..results.profiles import SavedProfile, SavedSection
+from ..results.profiles import SavedProfile
 from .naming import title_of
 from .record_fit import FitCurve, FitRecords, LineFit, fit_line, is_rolled, middles, shots_of, stretches_of
 from .sections import along_line, section_tables
@@ -66,7 +67,7 @@ def _curve_table(fit: RecordFit, shots: Sequence[Gather], modes: Sequence[int]) 
     return curve_csv(curve, x, y or None)
 
 
-def _tables(line: LineFit, modes: Sequence[int], depths: Sequence[float]) -> tuple[dict[str, str], SavedSection | None]:
+def _tables(line: LineFit, modes: Sequence[int], depths: Sequence[float]) -> tuple[dict[str, str], Section | None]:
     """The CSV files by name, and the section if there are several profiles."""
     profiles = [fit.profile for fit in line.fits]
     curves = [_curve_table(fit, shots, modes) for fit, shots in zip(line.fits, line.shots, strict=True)]
@@ -76,7 +77,7 @@ def _tables(line: LineFit, modes: Sequence[int], depths: Sequence[float]) -> tup
     section = join_profiles(x, profiles)
     tables = section_tables(section, profiles)
     tables |= {f"positions/curve-{n:03}.csv": curve for n, curve in enumerate(curves, 1)}
-    return tables, SavedSection.of(section, x, profiles)
+    return tables, section
 
 
 def fit_files(
@@ -112,7 +113,7 @@ def fit_files(
         settings=named | how.model_dump() | settings.model_dump(),
         **with_notes(findings),
         read=read,
-        profiles=[SavedProfile.of_fit(fit, how.average_depths) for fit in line.fits],
+        profiles=[SavedProfile.of(fit.profile, how.average_depths) for fit in line.fits],
         fits=saved_fits,
         section=section,
         timings=Timings(total=time.perf_counter() - started),

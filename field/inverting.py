@@ -21,7 +21,7 @@ from ..records.formats.ratios import read_ratio
 from ..results import InvertResults, Results
 from ..results.base import with_notes
 from ..results.commands import Timings
-from ..results.profiles import SavedProfile, SavedSection
+from ..results.profiles import SavedProfile
 from .naming import title_of
 from .ratios import peak_frequency
 from .sections import along_line, section_tables
@@ -74,7 +74,7 @@ def invert_files(
     own, rest = distribute(options or {}, InvertFiles, InversionOptions)
     how = InvertFiles(**own)
     named = {"files": list(map(str, paths)), "start": start and str(start)}
-    saved_section = None
+    section = None
     with findings_for_results() as findings:
         with noticing() as of_other_inputs:
             paths, rest = _with_peak(paths, rest, how)
@@ -96,7 +96,6 @@ def invert_files(
                 progress("Inverting", (n + 1) / len(paths))
             section = join_profiles(x, profiles)
             tables = section_tables(section, profiles)
-            saved_section = SavedSection.of(section, x, profiles)
         else:
             with concerning(title), saying_read(read):
                 profiles = [invert(curves, model, progress, **rest)]
@@ -107,7 +106,7 @@ def invert_files(
         **with_notes(findings),
         read=read,
         profiles=[SavedProfile.of(profile, how.average_depths) for profile in profiles],
-        section=saved_section,
+        section=section,
         timings=Timings(total=time.perf_counter() - started),
     )
     return Results.of(saved, tables)

@@ -22,7 +22,8 @@ from ..records.formats.geometry import Geometry
 from ..results import MeasureResults, Results
 from ..results.base import with_notes
 from ..results.commands import Timings
-from ..results.dispersion import SavedCheck, SavedCurve, SavedImage, SavedPanel, SavedRidge, Workings
+from ..results.dispersion import SavedPanel
+from ..results.workings import Workings
 from .naming import title_of
 from .ratios import hv_files
 from .registry import any_method
@@ -44,8 +45,8 @@ def _saved_panel(panel: Panel, overview: DispersionImage | None) -> SavedPanel:
     """With what the report needs for correcting its picks."""
     return SavedPanel.of(panel).model_copy(
         update={
-            "rejected": [SavedRidge(**ridge._asdict()) for ridge in panel.rejected] or None,
-            "overview": SavedImage.of(overview) if overview else None,
+            "rejected": list(panel.rejected) or None,
+            "overview": overview,
             "middle": _middle(panel.gather),
         }
     )
@@ -106,9 +107,9 @@ def _curve_files(
         | {key: value for group in groups if group for key, value in group.model_dump().items()},
         **with_notes(findings),
         read=read,
-        curve=SavedCurve.of(measurement.curve),
+        curve=measurement.curve,
         panels=[_saved_panel(panel, image) for panel, image in zip_longest(measurement.panels, images)],
-        checks=SavedCheck.of(measurement.checks),
+        checks=list(measurement.checks) or None,
         middle=place,
         timings=Timings(total=time.perf_counter() - started),
     )

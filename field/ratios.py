@@ -18,7 +18,6 @@ from ..records.formats.ratios import ratio_csv
 from ..results import HvResults, Results
 from ..results.base import with_notes
 from ..results.commands import Timings
-from ..results.ratios import SavedRatio
 from .naming import title_of
 from .summaries import findings_for_results, saying_read, stations_read
 
@@ -41,8 +40,8 @@ def hv_files(paths: Sequence[PathLike], name: str, options: Mapping[str, Any]) -
         settings={"files": list(map(str, paths)), "method": name, **geometry} | settings.model_dump(),
         **with_notes(findings),
         read=read,
-        ratio=SavedRatio.of(found),
-        stations=[SavedRatio.of(station) for station in found.stations],
+        ratio=found,
+        stations=list(found.stations),
         timings=Timings(total=time.perf_counter() - started),
     )
     each = {f"positions/hv-{n:03}.csv": _csv(station) for n, station in enumerate(found.stations, 1)}

@@ -53,14 +53,18 @@ class Mixing(NamedTuple):
 
 
 class Sampling(NamedTuple):
-    """A sampler's mixing, and a histogram of its draws.
+    """A sampler's `Mixing`, field by field, and a histogram of its draws.
 
     Attributes:
         vs: the edges of the bins, m/s.
         density: the share of the draws in each bin, as layers × bins.
     """
 
-    mixing: Mixing
+    chains: int
+    steps: int
+    r_hat: float
+    effective_draws: float
+    layers: float
     vs: Floats
     density: Floats
 
@@ -70,7 +74,11 @@ class Sampling(NamedTuple):
         low, high = np.quantile(draws[draws > 0], [0.001, 0.995])
         edges = np.geomspace(0.9 * low, 1.1 * high, _BINS + 1)
         density = np.array([np.histogram(layer, edges)[0] for layer in draws.T]) / len(draws)
-        return cls(mixing, edges, density)
+        return cls(*mixing, edges, density)
+
+    @property
+    def mixing(self) -> Mixing:
+        return Mixing(self.chains, self.steps, self.r_hat, self.effective_draws, self.layers)
 
 
 class Diagnostics(NamedTuple):

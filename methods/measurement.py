@@ -28,6 +28,11 @@ class Check(NamedTuple):
     passed: bool
     detail: str  # what was measured, in words
 
+    @property
+    def finding(self) -> str:
+        """`detail`, by its name in saved results."""
+        return self.detail
+
 
 class RejectedRidge(NamedTuple):
     """A ridge of the record that gave no picks."""

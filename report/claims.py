@@ -47,10 +47,11 @@ def _evidence(claim: JudgedStatement) -> list[str]:
 
 
 def _row_name(claim: JudgedStatement, one: Comparison) -> str:
-    a, b = short(one.a_label or one.a_name, 40), short(one.b_label or one.b_name, 40)
-    if not b:
+    a = short(one.a_label, 40)
+    if one.b_label is None:
         return a
-    factor = f"{claim.factor:g} × " * (claim.factor != 1)
+    b = short(one.b_label, 40)
+    factor = f"{claim.factor:g} × " if claim.factor != 1 else ""
     return f"{a}: {quantity(one.a, claim.metric)}\nless {factor}{b}: {quantity(one.b, claim.metric)}"
 
 

@@ -8,10 +8,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ..methods.measurement import AGREEING_STDS, AGREEMENT, ASSUMED_STD
-from ..records import Curve, curve_csv
+from ..methods.measurement import AGREEING_STDS, AGREEMENT, ASSUMED_STD, RejectedRidge
+from ..records import Curve, DispersionImage, curve_csv
 from ..results import MeasureResults
-from ..results.dispersion import SavedCurve, SavedImage, SavedPanel, SavedRidge
 from .dispersion import PICKS
 from .editor_peaks import pick_frequencies, visible_peaks
 from .style import Picture, picture, plain_log_ticks
@@ -56,7 +55,7 @@ class Editor(NamedTuple):
     drawing: Drawing
 
 
-def _draw_rejected(ax: Axes, ridges: Sequence[SavedRidge]) -> list[SavedRidge]:
+def _draw_rejected(ax: Axes, ridges: Sequence[RejectedRidge]) -> list[RejectedRidge]:
     """Each with its reason, the longest first. Returns those that were drawn: the others had no room for a label."""
     drawn = []
     taken, to_axes = np.zeros((0, 2)), ax.transData + ax.transAxes.inverted()
@@ -84,45 +83,44 @@ def _draw_rejected(ax: Axes, ridges: Sequence[SavedRidge]) -> list[SavedRidge]:
     return drawn
 
 
-def _csv(curve: SavedCurve, like: SavedCurve, middle: Sequence[float] | None) -> str:
+def _csv(curve: Curve, like: Curve, middle: Sequence[float] | None) -> str:
     pattern = Curve([1], [1], kind=like.kind[0], wave=like.wave[0])
-    confidence = np.nan if curve.confidence is None else curve.confidence
-    picks = Curve(curve.frequency, curve.velocity, curve.std, curve.mode, curve.kind, curve.wave, confidence)
     x, y = middle or (None, None)
-    return curve_csv(Curve.join([pattern, picks]).with_findings(curve.findings or ()), x, y or None)
+    return curve_csv(Curve.join([pattern, curve]), x, y or None)
 
 
 def _editor(
     file: str,
     csv: str,
-    like: SavedCurve,
-    image: SavedImage | None,
-    method_image: SavedImage | None,
-    rejected: Sequence[SavedRidge],
+    like: Curve,
+    image: DispersionImage | None,
+    method_image: DispersionImage | None,
+    rejected: Sequence[RejectedRidge],
     caption: str,
 ) -> Editor:
     figure = Figure(figsize=_SIZE)
     ax = figure.add_axes(_FRAME, xscale="log", yscale="log")
     ax.set(xlabel="Frequency (Hz)", ylabel=f"{like.kind[0].capitalize()} velocity (m/s)")
-    f, v = (image or like).frequency, (image or like).velocity
+    f = (image or like).frequency
+    v = (image or like).velocity
     margin = 1 if image and f.size > 1 else _MARGIN
     if image:
-        ax.pcolormesh(f, v, image.amplitude.T**2, cmap="gray_r", vmin=0, vmax=1.3, shading="nearest")
+        ax.pcolormesh(f, v, image.normalised().T ** 2, cmap="gray_r", vmin=0, vmax=1.3, shading="nearest")
     band, speeds = ((float(values.min() / margin), float(values.max() * margin)) for values in (f, v))
     ax.set(xlim=band, ylim=speeds)
     for axis in (ax.xaxis, ax.yaxis):
         plain_log_ticks(axis)
     ridges = [(ridge.frequency, ridge.velocity) for ridge in _draw_rejected(ax, rejected)]
-    found = visible_peaks(f, v, image.amplitude, ridges) if image else []
+    found = visible_peaks(f, v, image.normalised(), ridges) if image else []
     frequencies = pick_frequencies((method_image or like).frequency, f, like.frequency) if image else []
     colours = {"" if mode < 0 else str(mode): colour for mode, (colour, _) in PICKS.items()}
     return Editor(picture(figure, caption), Drawing(file, csv, _FRAME, band, speeds, found, frequencies, colours))
 
 
-def _caption(panel: SavedPanel) -> str:
-    if panel.overview:
+def _caption(image: DispersionImage | None, overview: DispersionImage | None) -> str:
+    if overview:
         return "The whole band by phase shift, each frequency scaled to its peak. Dashed: rejected ridges."
-    return "The method's image, each frequency scaled to its peak." if panel.image else "The picks."
+    return "The method's image, each frequency scaled to its peak." if image else "The picks."
 
 
 def _position_file(saved: MeasureResults, number: int) -> tuple[str, str]:
@@ -133,22 +131,26 @@ def _position_file(saved: MeasureResults, number: int) -> tuple[str, str]:
     return file, _csv(panel.curve, saved.curve, panel.middle)
 
 
-def _mean_overview(panels: Sequence[SavedPanel]) -> SavedImage | None:
-    images = [panel.overview for panel in panels if panel.overview]
+def _mean(images: Sequence[DispersionImage]) -> DispersionImage | None:
+    """Of images on one pair of axes."""
     if not images:
         return None
     mean = np.mean([image.amplitude for image in images], axis=0)
-    return images[0].model_copy(update={"amplitude": mean / np.maximum(mean.max(axis=1, keepdims=True), 1e-9)})
+    return replace(images[0], amplitude=mean)
+
+
+def _over_position(saved: MeasureResults, number: int, file: str, csv: str) -> Editor:
+    panel = saved.panels[number]
+    caption = _caption(panel.image, panel.overview)
+    return _editor(file, csv, saved.curve, panel.overview or panel.image, panel.image, panel.rejected or [], caption)
 
 
 def curve_editor(saved: MeasureResults) -> Editor:
     """Of the combined curve, over the mean of its positions' images."""
     csv = _csv(saved.curve, saved.curve, saved.middle)
     if len(saved.panels) == 1:
-        (panel,) = saved.panels
-        image = panel.overview or panel.image
-        return _editor("curve.csv", csv, saved.curve, image, panel.image, panel.rejected or [], _caption(panel))
-    image = _mean_overview(saved.panels)
+        return _over_position(saved, 0, "curve.csv", csv)
+    image = _mean([panel.overview for panel in saved.panels if panel.overview])
     caption = "The combined picks over the mean of the positions' images." if image else "The combined picks."
     editor = _editor("curve.csv", csv, saved.curve, image, saved.panels[0].image, [], caption)
     positions = [_position_file(saved, number) for number in range(len(saved.panels))]
@@ -157,7 +159,4 @@ def curve_editor(saved: MeasureResults) -> Editor:
 
 def position_editor(saved: MeasureResults, number: int) -> Editor:
     """Of one position's own picks. The combined curve follows its edits."""
-    panel = saved.panels[number]
-    file, csv = _position_file(saved, number)
-    image = panel.overview or panel.image
-    return _editor(file, csv, saved.curve, image, panel.image, panel.rejected or [], _caption(panel))
+    return _over_position(saved, number, *_position_file(saved, number))

@@ -1,6 +1,7 @@
 """Figures of the ground, the survey and the wavefield."""
 
 import io
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -8,6 +9,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from PIL import Image
 
 from ..core.arrays import Floats
+from ..modeling import LayeredModel
 from ..results.cases import CaseDetail, Interfaces, ModeShapes, Snapshots, Strikes, Survey
 from .style import COLOURS, Picture, data_url, legend, panels, picture
 
@@ -16,6 +18,18 @@ def staircase(top: Floats, values: Floats, bottom: float) -> tuple[np.ndarray, n
     """The corners of a layered profile: values, and depths."""
     edges = np.append(top, max(bottom, top[-1]))
     return np.repeat(values, 2), np.repeat(edges, 2)[1:-1]
+
+
+def _bottom_below(interface: float) -> float:
+    """Of a figure whose deepest interface is at this depth, m."""
+    return max(1.6 * interface, 1.0) if interface else 10.0
+
+
+def draw_model(ax: Axes, model: LayeredModel, bottom: float | None = None, **look: Any) -> None:
+    """Vs down to `bottom`, m. `look` is for matplotlib's `plot`."""
+    bottom = bottom or _bottom_below(model.top[-1])
+    ax.plot(*staircase(model.top, model.vs, bottom), **look)
+    ax.set(xlabel="Vs (m/s)", ylabel="Depth (m)", ylim=(bottom, 0))
 
 
 def _survey(ax: Axes, ground: Interfaces, survey: Survey, bottom: float) -> None:
@@ -36,14 +50,17 @@ def _survey(ax: Axes, ground: Interfaces, survey: Survey, bottom: float) -> None
 
 
 def model_figure(detail: CaseDetail) -> Picture:
-    model, survey, ground = detail.model, detail.survey, detail.ground
+    model = detail.model
+    survey = detail.survey
+    ground = detail.ground
     deepest = ground.depths.max(initial=0) if ground else model.top[-1]
-    deepest = max(deepest, ground.z[-1] / 1.5) if ground and ground.z is not None else deepest
-    bottom = max(1.6 * deepest, 1.0) if deepest else 10.0
-    figure, axes = panels(1 + bool(survey), 2, (5.2, 3.2), width_ratios=[1, 2.2] if survey else [1])
-    for name, values, colour, line in (("Vs", model.vs, COLOURS[0], "-"), ("Vp", model.vp, COLOURS[1], "--")):
-        axes[0].plot(*staircase(model.top, values, bottom), line, color=colour, label=name)
-    axes[0].set(xlabel="Velocity (m/s)", ylabel="Depth (m)", ylim=(bottom, 0), xlim=(0, None))
+    if ground and ground.z is not None:
+        deepest = max(deepest, ground.z[-1] / 1.5)
+    bottom = _bottom_below(deepest)
+    figure, axes = panels(2 if survey else 1, 2, (5.2, 3.2), width_ratios=[1, 2.2] if survey else [1])
+    draw_model(axes[0], model, bottom, color=COLOURS[0], label="Vs")
+    axes[0].plot(*staircase(model.top, model.vp, bottom), "--", color=COLOURS[1], label="Vp")
+    axes[0].set(xlabel="Velocity (m/s)", xlim=(0, None))
     legend(axes[0])
     if survey and np.ptp(survey.y) > 0:
         axes[1].plot(survey.x, survey.y, "v", ms=9, color=COLOURS[0])

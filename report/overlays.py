@@ -3,11 +3,13 @@
 from collections.abc import Sequence
 
 import numpy as np
+from matplotlib.axes import Axes
 
-from ..results.profiles import SavedModel, SavedProfile
+from ..inversion.profile import Profile
+from ..modeling import LayeredModel
 from .dispersion import Shown
-from .ground import staircase
-from .style import COLOURS, MARKERS, Picture, label, legend, panels, picture, short
+from .ground import draw_model
+from .style import COLOURS, LINES, MARKERS, Picture, label, legend, panels, picture, short
 
 
 def curves_figure(methods: Sequence[Shown]) -> Picture:
@@ -27,25 +29,33 @@ def curves_figure(methods: Sequence[Shown]) -> Picture:
     return picture(figure, "The methods' automatic picks of every mode, overlaid.")
 
 
-def profiles_figure(items: Sequence[tuple[str, SavedProfile, SavedModel]], bottom: float) -> Picture:
+def _draw_models(ax: Axes, items: Sequence[tuple[str, LayeredModel]], true: LayeredModel, bottom: float) -> None:
+    draw_model(ax, true, bottom, color="black", lw=2.3, label="Truth")
+    for n, (name, model) in enumerate(items):
+        draw_model(ax, model, bottom, linestyle=LINES[n % 4], color=COLOURS[n % 6], lw=1.4, label=label(name))
+    fastest = max(model.vs[model.top < bottom].max() for model in (true, *(model for _, model in items)))
+    ax.set_xlim(0, 1.05 * fastest)
+
+
+def _draw_every_kernel(ax: Axes, profile: Profile, bottom: float, colour: str) -> None:
+    thickness = profile.model.thickness[:-1]
+    middle = profile.model.top[:-1] + thickness / 2
+    kernels = profile.resolution[:-1, :-1] / thickness
+    for row in np.flatnonzero(middle < bottom):
+        wiggle = middle[row] + 1.5 * thickness[row] * kernels[row] / max(np.abs(kernels[row]).max(), 1e-300)
+        ax.plot(wiggle, middle, color=colour, lw=0.8)
+        ax.plot(middle[row], middle[np.argmax(kernels[row])], "o", color="black", ms=3)
+    ax.plot([0, bottom], [0, bottom], color="0.6", lw=0.6)
+    ax.set(xlabel="Depth of the estimate (m)", xlim=(0, bottom))
+
+
+def profiles_figure(items: Sequence[tuple[str, Profile]], true: LayeredModel, bottom: float) -> Picture:
     """The profiles down to `bottom`, m, and each one's resolution kernels."""
     figure, (ax, *others) = panels(1 + len(items), 5, (2.5, 3.6), sharey=True)
-    true = items[0][2]
-    ax.plot(*staircase(true.top, true.vs, bottom), color="black", lw=2.2, label="Truth")
-    for n, ((name, profile, _), own) in enumerate(zip(items, others, strict=True)):
-        model, colour = profile.model, COLOURS[n % 6]
-        line = ("-", "--", "-.", ":")[n % 4]
-        ax.plot(*staircase(model.top, model.vs, bottom), line, color=colour, lw=1.3, label=label(name))
-        thickness = model.thickness[:-1]
-        middle, kernels = model.top[:-1] + thickness / 2, profile.resolution[:-1, :-1] / thickness
-        for row in np.flatnonzero(middle < bottom):
-            wiggle = middle[row] + 1.5 * thickness[row] * kernels[row] / max(np.abs(kernels[row]).max(), 1e-300)
-            own.plot(wiggle, middle, color=colour, lw=0.8)
-            own.plot(middle[row], middle[np.argmax(kernels[row])], "o", color="black", ms=3)
-        own.plot([0, bottom], [0, bottom], color="0.6", lw=0.6)
-        own.set(title=short(name, 28), xlabel="Depth of the estimate (m)", xlim=(0, bottom))
-    fastest = max(model.vs[model.top < bottom].max() for model in (true, *(item[1].model for item in items)))
-    ax.set(xlabel="Vs (m/s)", ylabel="Depth (m)", ylim=(bottom, 0), xlim=(0, 1.05 * fastest))
+    _draw_models(ax, [(name, profile.model) for name, profile in items], true, bottom)
+    for n, ((name, profile), own) in enumerate(zip(items, others, strict=True)):
+        _draw_every_kernel(own, profile, bottom, COLOURS[n % 6])
+        own.set_title(short(name, 28))
     figure.legend(*ax.get_legend_handles_labels(), loc="outside lower center", ncols=5, frameon=False)
     return picture(
         figure,
@@ -54,14 +64,9 @@ def profiles_figure(items: Sequence[tuple[str, SavedProfile, SavedModel]], botto
     )
 
 
-def answers_figure(items: Sequence[tuple[str, SavedModel]], true: SavedModel, bottom: float) -> Picture:
+def answers_figure(items: Sequence[tuple[str, LayeredModel]], true: LayeredModel, bottom: float) -> Picture:
     """Down to `bottom`, m."""
     figure, (ax,) = panels(1, size=(6.4, 4.2))
-    ax.plot(*staircase(true.top, true.vs, bottom), color="black", lw=2.4, label="Truth")
-    for n, (name, model) in enumerate(items):
-        line = ("-", "--", "-.", ":")[n % 4]
-        ax.plot(*staircase(model.top, model.vs, bottom), line, color=COLOURS[n % 6], lw=1.4, label=label(name))
-    fastest = max(model.vs[model.top < bottom].max() for model in (true, *(model for _, model in items)))
-    ax.set(xlabel="Vs (m/s)", ylabel="Depth (m)", ylim=(bottom, 0), xlim=(0, 1.05 * fastest))
+    _draw_models(ax, items, true, bottom)
     legend(ax, loc="upper left", bbox_to_anchor=(1, 1))
     return picture(figure, "The profiles that were given, over the true ground below the middle of the receivers.")

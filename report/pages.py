@@ -3,30 +3,22 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from ..inversion.profile import Profile
+from ..modeling import LayeredModel
 from ..results import FitResults, HvResults, InvertResults, MeasureResults, RunResults
-from ..results.base import Saved
-from ..results.cases import CaseDetail, DrawnCase
+from ..results.cases import CaseDetail, DrawnCase, MethodOutcome
 from ..results.commands import AnyResults, RunChoices
 from ..results.metrics import METRICS
 from . import dispersion, fits, ground, overlays, profiles, ratios, sweeps, workings
 from .claims import HOW_JUDGED, Card, card, claim_table
 from .dispersion import Shown
 from .editor import Editor, curve_editor, position_editor
+from .profile_tables import average_table, class_table, fit_table, layer_table, sampling_table
+from .profiles import NamedProfile
 from .scoreboard import scoreboard
+from .sections import section_figures
 from .style import Picture
-from .tables import (
-    Table,
-    average_table,
-    check_table,
-    class_table,
-    curve_table,
-    expect_table,
-    fit_table,
-    layer_table,
-    ranking,
-    sampling_table,
-    score_tables,
-)
+from .tables import Table, check_table, curve_table, expect_table, ranking, score_tables
 
 _MOST_POSITIONS = 24
 _FOLLOWS_POSITIONS = (
@@ -48,16 +40,21 @@ class Part(NamedTuple):
     note: str = ""
 
 
+def _records_heading(count: int) -> str:
+    return f"Records (the first {_MOST_POSITIONS} of {count})" if count > _MOST_POSITIONS else "Records"
+
+
 def _measure(saved: MeasureResults) -> list[Part]:
     panels = saved.panels
     records = [(panel.gather, panel) for panel in panels if panel.gather]
-    shown = [dispersion.position_figure(gather, panel) for gather, panel in records[:_MOST_POSITIONS]]
+    shown = [
+        dispersion.position_figure(gather, panel.image, panel.curve) for gather, panel in records[:_MOST_POSITIONS]
+    ]
     shown += workings.working_figures(
         [(gather.name if len(panels) > 1 else "", panel.extras, None) for gather, panel in records]
     )
     if (lag := panels[0].extras.lag) and lag.bandwidth is not None:
         shown.append(workings.wavelet_figure(records[0][0], lag))
-    heading = "Records" + (f" (the first {_MOST_POSITIONS} of {len(panels)})" if len(panels) > _MOST_POSITIONS else "")
     checks = [check_table(saved)] if saved.checks or any(panel.checks for panel in panels) else []
     positions = [
         Part(f"Picks of {panel.gather.name}", [], [], editor=position_editor(saved, n), note=_REACHES_CURVE)
@@ -66,8 +63,8 @@ def _measure(saved: MeasureResults) -> list[Part]:
     ]
     return [
         Part("Picks", [], checks, editor=curve_editor(saved), note=_FOLLOWS_POSITIONS if positions else ""),
-        Part("Curve", [dispersion.curve_figure(saved.curve, panels)], []),
-        Part(heading, shown, []),
+        Part("Curve", [dispersion.curve_figure(saved.curve, [panel.curve for panel in panels])], []),
+        Part(_records_heading(len(panels)), shown, []),
         *positions,
     ]
 
@@ -77,32 +74,45 @@ def _hv(saved: HvResults) -> list[Part]:
     return [Part("The ratio", [ratios.ratio_figure([saved.ratio])], []), *each]
 
 
+def _section_caption(name: str, profile: Profile) -> str:
+    """Of one of a section's profiles."""
+    return f"{name}. This profile is doubtful." if profile.doubtful else f"{name}."
+
+
 def _invert(saved: InvertResults) -> list[Part]:
-    found, names = saved.profiles, saved.files
-    if saved.section:
-        named = list(zip(names, found, strict=True))[:_MOST_POSITIONS]
-        shown = [profiles.profile_figure([(name, profile, None)], "") for name, profile in named]
-        shown += profiles.density_figures([(name, profile, None) for name, profile in named])
-        return [Part("Section", profiles.section_figure(saved.section), []), Part("Profiles", shown, [])]
-    (profile,) = found
-    shown = [profiles.profile_figure([("", profile, None)], ""), *profiles.density_figures([("", profile, None)])]
-    return [Part("Profile", shown, []), Part("Layers", [], [layer_table(profile)])]
+    if saved.section is None:
+        only = NamedProfile("", saved.profiles[0].profile)
+        pictures = [profiles.profile_figure([only]), *profiles.density_figures([only])]
+        return [Part("Profile", pictures, []), Part("Layers", [], [layer_table(only.profile)])]
+    named = [NamedProfile(name, entry.profile) for name, entry in zip(saved.files, saved.profiles, strict=True)]
+    named = named[:_MOST_POSITIONS]
+    pictures = [profiles.profile_figure([one], _section_caption(one.name, one.profile)) for one in named]
+    pictures += profiles.density_figures(named)
+    return [Part("Section", section_figures(saved.section), []), Part("Profiles", pictures, [])]
+
+
+def _fitted_records(saved: FitResults) -> Part:
+    shots = [(shot, fit) for fit in saved.fits for shot in fit.shots]
+    pictures = [
+        fits.shot_figure(shot.comparison, (shot.observed_image, shot.predicted_image), fit.modes, fit.band)
+        for shot, fit in shots[:_MOST_POSITIONS]
+    ]
+    return Part(_records_heading(len(shots)), pictures, [])
 
 
 def _fit(saved: FitResults) -> list[Part]:
-    names = saved.names if saved.section else [""]
-    grounds = [
-        fits.ground_figure(*one) for one in list(zip(saved.profiles, saved.fits, names, strict=True))[:_MOST_POSITIONS]
+    found = [entry.profile for entry in saved.profiles]
+    if saved.section is None:
+        figure = fits.ground_figure(found[0], saved.fits[0].modes)
+        return [Part("Profile", [figure], []), _fitted_records(saved), Part("Layers", [], [layer_table(found[0])])]
+    pictures = [
+        fits.ground_figure(profile, fit.modes, _section_caption(name, profile))
+        for name, profile, fit in list(zip(saved.names, found, saved.fits, strict=True))[:_MOST_POSITIONS]
     ]
-    shots = [(shot, fit) for fit in saved.fits for shot in fit.shots]
-    heading = "Records" + (f" (the first {_MOST_POSITIONS} of {len(shots)})" if len(shots) > _MOST_POSITIONS else "")
-    records = Part(heading, [fits.shot_figure(*pair) for pair in shots[:_MOST_POSITIONS]], [])
-    if saved.section:
-        return [Part("Section", profiles.section_figure(saved.section), []), Part("Profiles", grounds, []), records]
-    return [Part("Profile", grounds, []), records, Part("Layers", [], [layer_table(saved.profiles[0])])]
+    return [Part("Section", section_figures(saved.section), []), Part("Profiles", pictures, []), _fitted_records(saved)]
 
 
-def _same(a: Saved | None, b: Saved | None) -> bool:
+def _same(a: object, b: object) -> bool:
     return repr(a) == repr(b)
 
 
@@ -121,13 +131,14 @@ def _ground_figures(detail: CaseDetail, before: CaseDetail | None) -> list[Pictu
 
 
 def _curve_figures(case: DrawnCase, slice_at: float | None) -> list[Picture]:
-    measured, pictures = [shown for method in case.methods if (shown := Shown.of(method))], []
+    measured = [shown for method in case.methods if (shown := Shown.of(method))]
+    pictures = []
     for at in range(0, len(measured), 12):
         caption = "Automatic picks and theory. Each frequency is scaled to its peak. Dotted: the scored band."
         pictures.append(dispersion.comparison_figure(measured[at : at + 12], caption))
     if slice_at and (imaged := [method for method in measured if method.image]):
         pictures.append(dispersion.slice_figure(imaged, slice_at, f"The images at {slice_at:g} Hz."))
-    items = [(method.label, method.panel.extras, method.theory) for method in measured if method.panel]
+    items = [(method.label, method.workings, method.theory) for method in measured if method.workings]
     pictures += workings.working_figures(items)
     details = [method.detail for method in case.methods if method.detail]
     pictures += [ratios.ratio_figure([detail.ratio], detail.true_peak) for detail in details if detail.ratio]
@@ -137,37 +148,53 @@ def _curve_figures(case: DrawnCase, slice_at: float | None) -> list[Picture]:
     return pictures
 
 
+def _inverted(methods: Sequence[MethodOutcome]) -> list[tuple[str, Profile, LayeredModel]]:
+    """The label, the profile and the true ground of each method that has a profile."""
+    details = [(method.label, method.detail) for method in methods if method.detail]
+    return [(label, one.profile.profile, one.model) for label, one in details if one.profile and one.model]
+
+
+def _averages_caption(group: Sequence[tuple[str, Profile, LayeredModel]]) -> str:
+    averages = [profile.averages[0] for _, profile, _ in group]
+    depth = averages[0].depth
+    found = ", ".join(f"{average.vs:.0f} ({average.low:.0f} to {average.high:.0f})" for average in averages)
+    true = [f"{model.average_vs(depth):.0f}" for _, _, model in group]
+    truths = ", ".join(true) if len(set(true)) > 1 else true[0]
+    return f"True Vs to {depth:g} m: {truths} m/s; inverted: {found}."
+
+
 def _profile_figures(case: DrawnCase, boreholes: list[float], bottom: float) -> list[Picture]:
-    details, pictures = [(method.label, method.detail) for method in case.methods if method.detail], []
-    inverted = [(label, d.profile, d.model or case.detail.model) for label, d in details if d.profile]
+    inverted = _inverted(case.methods)
+    pictures = []
     for at in range(0, len(inverted), 4):
         group = inverted[at : at + 4]
-        averages = [profile.averages[0] for _, profile, _ in group]
-        found = ", ".join(f"{average.vs:.0f} ({average.low:.0f} to {average.high:.0f})" for average in averages)
-        true = [f"{profile.true_average:.0f}" for _, profile, _ in group]
-        truths = ", ".join(true if len(set(true)) > 1 else true[:1])
-        caption = f"True Vs to {averages[0].depth:g} m: {truths} m/s; inverted: {found}."
-        pictures += [profiles.profile_figure(group, caption), *profiles.density_figures(group)]
-    if answers := [(label, d.answer) for label, d in details if d.answer]:
+        named = [NamedProfile(*one) for one in group]
+        pictures += [profiles.profile_figure(named, _averages_caption(group)), *profiles.density_figures(named)]
+    details = [(method.label, method.detail) for method in case.methods if method.detail]
+    if answers := [(label, detail.answer) for label, detail in details if detail.answer]:
         pictures.append(overlays.answers_figure(answers, case.detail.model, bottom))
     for label, detail in details:
-        for picture in profiles.section_figure(detail.section, boreholes) if detail.section else ():
-            pictures.append(picture._replace(caption=f"{picture.caption} By {label}."))
+        if detail.section:
+            figures = section_figures(detail.section, boreholes)
+            pictures += [figure._replace(caption=f"{figure.caption} By {label}.") for figure in figures]
     return pictures
 
 
 def _overlays(case: DrawnCase, choices: RunChoices) -> list[Picture]:
-    chosen, pictures = [method for method in case.methods if method.label in choices.report.overlay], []
+    chosen = [method for method in case.methods if method.label in choices.report.overlay]
+    pictures = []
     if measured := [shown for method in chosen if (shown := Shown.of(method))]:
         pictures.append(overlays.curves_figure(measured))
-    details = [(method.label, method.detail) for method in chosen if method.detail]
-    if inverted := [(label, d.profile, d.model or case.detail.model) for label, d in details if d.profile]:
-        pictures.append(overlays.profiles_figure(inverted, 2 * choices.score.depth))
+    if inverted := _inverted(chosen):
+        _, _, true = inverted[0]
+        named = [(label, profile) for label, profile, _ in inverted]
+        pictures.append(overlays.profiles_figure(named, true, 2 * choices.score.depth))
     return pictures
 
 
 def _case(case: DrawnCase, saved: RunResults, before: DrawnCase | None) -> Part:
-    detail, choices = case.detail, saved.choices
+    detail = case.detail
+    choices = saved.choices
     pictures = _ground_figures(detail, before.detail if before else None)
     pictures += _curve_figures(case, choices.score.gap_frequency)
     if detail.eigenfunctions and not (before and _same(before.detail.model, detail.model)):
@@ -196,12 +223,14 @@ def _run_tables(saved: RunResults, spread: bool) -> list[Table]:
 
 def _run(saved: RunResults) -> list[Part]:
     """Claims lead the report of a scenario that has them, and its tables are then folded away."""
-    parts, drawn = [], saved.drawn
+    parts = []
+    drawn = saved.drawn
     if saved.claims:
         parts.append(claims_part("Claims", saved))
         parts.append(Part("Scores and limits", [], _run_tables(saved, spread=True), folded=True))
     if len(saved.points) > 1:
-        rows, threshold = sweeps.crossings(saved), saved.choices.report.threshold
+        rows = sweeps.crossings(saved)
+        threshold = saved.choices.report.threshold
         title = f"Where the median error first passes {100 * (threshold or 0):g} %"
         crossed = Table(title, ["Method", "Along", "First"], rows, "The other swept keys are at their first value.", 3)
         parts.append(Part("The sweep", sweeps.sweep_figures(saved), [crossed] if rows else [], bool(saved.claims)))
@@ -230,17 +259,22 @@ def parts_of(saved: AnyResults) -> list[Part]:
     return _measure(saved) if isinstance(saved, MeasureResults) else _invert(saved)
 
 
+def _profile_tables(saved: InvertResults | FitResults, names: Sequence[str]) -> list[Table]:
+    found = [entry.profile for entry in saved.profiles]
+    classes = [entry.site_classes for entry in saved.profiles]
+    return [average_table(names, found), class_table(names, classes), sampling_table(names, found)]
+
+
 def summary_tables(saved: AnyResults, spread: bool = True) -> list[Table]:
     """What the terminal shows, and what leads a report that has no claims."""
     if isinstance(saved, MeasureResults):
-        return [curve_table(saved.curve)]
-    if isinstance(saved, HvResults):
-        found = [ratios.peak_table([saved.ratio, *saved.stations]), ratios.criteria_table(saved.ratio)]
-        return [table for table in found if table.rows]
-    if isinstance(saved, InvertResults):
-        names = saved.files[: len(saved.profiles)]
-        found = [table(saved.profiles, names) for table in (average_table, class_table, sampling_table)]
-        return [table for table in found if table.rows]
-    if isinstance(saved, FitResults):
-        return [*(table(saved.profiles, saved.names) for table in (average_table, class_table)), fit_table(saved)]
-    return _run_tables(saved, spread) + [claim_table(saved)] * bool(saved.claims)
+        tables = [curve_table(saved.curve)]
+    elif isinstance(saved, HvResults):
+        tables = [ratios.peak_table([saved.ratio, *saved.stations]), ratios.criteria_table(saved.ratio)]
+    elif isinstance(saved, InvertResults):
+        tables = _profile_tables(saved, saved.files)
+    elif isinstance(saved, FitResults):
+        tables = [*_profile_tables(saved, saved.names), fit_table(saved)]
+    else:
+        tables = [*_run_tables(saved, spread), claim_table(saved)]
+    return [table for table in tables if table.rows]

@@ -14,10 +14,11 @@ from ..core.ledger import Ledger
 from ..core.locks import locked
 from ..core.outputs import Output
 from ..results import Results, RunResults
+from .headlines import headline, runs_headline, what_was_read
+from .notices import notices
 from .pages import Part, claims_part, parts_of, summary_tables
 from .scoreboard import scoreboard, scoreboard_figure
 from .style import styled
-from .tables import headline, notes, runs_headline, what_was_read
 
 
 def _page(**values: Any) -> str:
@@ -26,7 +27,7 @@ def _page(**values: Any) -> str:
     script = "\n".join(Path(__file__).with_name(name).read_text("utf-8") for name in scripts)
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
     return environment.from_string(template).render(
-        {"links": [], "notes": [], "settings": "", "description": "", "lead": None, "script": script} | values
+        {"links": [], "notices": [], "settings": "", "description": "", "lead": None, "script": script} | values
     )
 
 
@@ -39,9 +40,10 @@ def render_report(results: Results) -> str:
         title=saved.title,
         description=saved.choices.description if isinstance(saved, RunResults) else " ".join(what_was_read(saved)),
         headline=headline(saved),
-        passed=saved.passed and not saved.doubted,
+        passed=saved.passed,
+        doubtful=saved.doubted,
         summary=[] if isinstance(saved, RunResults) and saved.claims else summary_tables(saved),
-        notes=notes(saved),
+        notices=notices(saved),
         parts=parts,
         settings=json.dumps(saved.settings, indent=1, ensure_ascii=False, default=str),
         versions=saved.versions,
@@ -84,6 +86,7 @@ def publish_front_page(
         title="groundroll: claims and scoreboard",
         headline=runs_headline(list(saved.values())),
         passed=all(run.passed for run in saved.values()),
+        doubtful=any(run.doubted for run in saved.values()),
         links=[(quote(f"{name}/report.html"), name, run.title, headline(run)) for name, run in saved.items()],
         summary=[],
         lead=lead,

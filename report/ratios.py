@@ -5,14 +5,17 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 
-from ..results.ratios import SavedRatio
+from ..methods import HvRatio
+from ..results.thinning import some_windows
 from .style import COLOURS, Picture, legend, panels, picture, plain_log_ticks, short
-from .tables import Table
+from .tables import Table, check_row
 
 
-def _draw(ax: Axes, found: SavedRatio, true_peak: float | None) -> None:
-    f, spread = found.frequency, np.exp(found.log_std)
-    ax.plot(f, found.windows.T, color="0.8", lw=0.4, label="Windows")
+def draw_ratio(ax: Axes, found: HvRatio, true_peak: float | None = None) -> None:
+    """`true_peak` is the frequency at which the true ellipticity peaks, Hz."""
+    f = found.frequency
+    spread = np.exp(found.log_std)
+    ax.plot(f, some_windows(found).T, color="0.8", lw=0.4, label="Windows")
     ax.plot(f, found.ratio, color=COLOURS[0], lw=1.8, label="Log-normal mean")
     for edge in (found.ratio / spread, found.ratio * spread):
         ax.plot(f, edge, "--", color=COLOURS[0], lw=0.9, label="One standard deviation")
@@ -27,16 +30,16 @@ def _draw(ax: Axes, found: SavedRatio, true_peak: float | None) -> None:
     plain_log_ticks(ax.xaxis)
 
 
-def ratio_figure(ratios: Sequence[SavedRatio], true_peak: float | None = None) -> Picture:
+def ratio_figure(ratios: Sequence[HvRatio], true_peak: float | None = None) -> Picture:
     figure, axes = panels(len(ratios), 3, (7.5, 4.0) if len(ratios) == 1 else (3.9, 2.9))
     for ax, found in zip(axes, ratios, strict=True):
-        _draw(ax, found, true_peak)
+        draw_ratio(ax, found, true_peak)
     if len(ratios) == 1:
         legend(axes[0], loc="best")
     return picture(figure, "Horizontal over vertical amplitude of the noise.")
 
 
-def peak_table(ratios: Sequence[SavedRatio]) -> Table:
+def peak_table(ratios: Sequence[HvRatio]) -> Table:
     rows = []
     for found in ratios:
         cells = ["–"] * 5
@@ -49,7 +52,7 @@ def peak_table(ratios: Sequence[SavedRatio]) -> Table:
     return Table("H/V", header, rows)
 
 
-def criteria_table(found: SavedRatio) -> Table:
-    rows = [["passed" if check.passed else "failed", check.name, check.finding] for check in found.checks]
+def criteria_table(found: HvRatio) -> Table:
+    rows = [check_row(check) for check in found.checks]
     note = "A peak is reliable if it meets all three criteria of that, and clear if it meets five of the six."
-    return Table("SESAME criteria", ["Verdict", "Criterion", "Finding"], rows, note, 3)
+    return Table("SESAME criteria", ["Verdict", "Criterion", "Detail"], rows, note, 3)

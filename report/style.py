@@ -17,6 +17,8 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 # Okabe and Ito's colours, which all common kinds of colour blindness can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999")
 MARKERS = "os^Dv<>P"
+LINES = ("-", "--", "-.", ":")
+UNRESOLVED = "0.93"  # the grey behind depths that the data do not decide
 _MARGINS = (0.7, 0.15, 0.45, 0.1)  # left, right, below and above, in inches
 _STYLE: Any = {
     "text.parse_math": False,  # a user's $ is a dollar

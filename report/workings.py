@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from ..methods import harmonic_wavelet_transform
 from ..records import Gather
 from ..results.cases import Theory
-from ..results.dispersion import Beams, Lag, SavedGather, Spac, Workings
+from ..results.workings import Beams, Lag, Spac, Workings
 from .style import COLOURS, Picture, legend, panels, picture, short
 
 _MOST_METHODS = 9
@@ -42,8 +42,8 @@ def lag_figure(items: Sequence[tuple[str, Lag, Theory | None]], caption: str) ->
     return picture(figure, f"The wrapped phase lag between the two receivers. {caption}")
 
 
-def wavelet_figure(gather: SavedGather, lag: Lag) -> Picture:
-    pair = Gather(gather.data[:2], gather.dt, gather.t0, gather.x[:2])
+def wavelet_figure(gather: Gather, lag: Lag) -> Picture:
+    pair = gather.select([0, 1])
     step = len(lag.frequency) // 100 + 1
     maps = harmonic_wavelet_transform(pair, lag.frequency[::step], 0.4 * lag.frequency[::step])
     size = np.abs(maps.coefficients)

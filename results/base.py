@@ -15,7 +15,7 @@ from pydantic import (
     model_serializer,
 )
 
-from ..core.arrays import Floats, Ints
+from ..core.arrays import Bools, Floats, Ints
 from ..core.findings import Finding, distinct
 
 
@@ -30,6 +30,10 @@ def _as_ints(values: Any) -> Ints:
     return _as_floats(values).astype(np.int64)
 
 
+def _as_bools(values: Any) -> Bools:
+    return _as_floats(values).astype(np.bool_)
+
+
 def _as_is(values: Any) -> Any:
     return values
 
@@ -39,6 +43,7 @@ Real = Annotated[float, BeforeValidator(lambda value: math.nan if value is None 
 Array = Annotated[Floats, PlainValidator(_as_floats), PlainSerializer(_as_is)]
 """Numbers. A large array is saved in arrays.npz."""
 IntArray = Annotated[Ints, PlainValidator(_as_ints), PlainSerializer(_as_is)]
+BoolArray = Annotated[Bools, PlainValidator(_as_bools), PlainSerializer(_as_is)]
 Listed = Annotated[Floats, PlainValidator(_as_floats), PlainSerializer(np.ndarray.tolist)]
 """Numbers that stay in results.json however many they are."""
 ListedInts = Annotated[Ints, PlainValidator(_as_ints), PlainSerializer(np.ndarray.tolist)]

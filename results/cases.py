@@ -6,9 +6,9 @@ from pydantic import Field
 
 from ..core.findings import Finding
 from .base import Array, Real, Saved
-from .dispersion import SavedCurve, SavedGather, SavedPanel
-from .profiles import SavedModel, SavedProfile, SavedSection
-from .ratios import SavedRatio
+from .dispersion import SavedPanel, StoredCurve, StoredGather
+from .profiles import SavedProfile, StoredModel, StoredSection
+from .ratios import StoredRatio
 
 
 class TrueModes(Saved):
@@ -40,19 +40,19 @@ class MethodDetail(Saved):
 
     panels: list[SavedPanel]
     """Of the first few positions."""
-    curve: SavedCurve
+    curve: StoredCurve
     """Of all of them together."""
     theory: Theory | None = None
     """Absent for a `[[curve]]`."""
     profile: SavedProfile | None = None
     """If the curve was inverted."""
-    section: SavedSection | None = None
+    section: StoredSection | None = None
     """If each position was."""
-    model: SavedModel | None = None
+    model: StoredModel | None = None
     """The true ground that its profile is scored against, below its own receivers."""
-    answer: SavedModel | None = None
+    answer: StoredModel | None = None
     """In place of `profile`, another program's layers."""
-    ratio: SavedRatio | None = None
+    ratio: StoredRatio | None = None
     """For `hv`."""
     true_peak: float | None = None
     """And the frequency at which the true ellipticity peaks, Hz."""
@@ -151,9 +151,9 @@ class ModeShapes(Saved):
 class CaseDetail(Saved):
     """The truth and the record of a drawn case."""
 
-    model: SavedModel
+    model: StoredModel
     """Below the middle of the receivers."""
-    record: SavedGather | None = None
+    record: StoredGather | None = None
     """The first, with its noise. This and the next two are absent where there are only `[[curve]]` entries."""
     survey: Survey | None = None
     """The receivers and sources."""

@@ -9,13 +9,14 @@ from typing import Any, Literal, Self
 from pydantic import Field, model_validator
 
 from ..core.findings import Finding, doubts_in
+from ..methods.measurement import Check
 from .base import Saved
 from .cases import DrawnCase
-from .dispersion import SavedCheck, SavedCurve, SavedPanel
+from .dispersion import SavedPanel, StoredCheck, StoredCurve
 from .fits import SavedFit
 from .judgements import CheckedLimit, JudgedClaim, MethodSummary, ScoreSummary
-from .profiles import SavedProfile, SavedSection
-from .ratios import SavedRatio
+from .profiles import SavedProfile, StoredSection
+from .ratios import StoredRatio
 
 FORMAT_VERSION = 1
 
@@ -49,7 +50,7 @@ class CommandResults(Saved):
     """Of the packages that computed it."""
     settings: dict[str, Any]
     """Every option, with the defaults filled in."""
-    findings: list[Finding] = Field(default_factory=list)
+    findings: list[Finding]
     """What was noted or doubted, in it or in its inputs. It is doubtful if any is a doubt."""
     notes: list[str]
     """Their messages."""
@@ -145,7 +146,7 @@ class RunResults(CommandResults):
 class FileResults(CommandResults):
     """Of a command that works on users' files."""
 
-    read: list[str] | None = None
+    read: list[str]
     """What was taken from the files, in a line or two."""
 
     @property
@@ -159,17 +160,17 @@ class MeasureResults(FileResults):
 
     kind: Literal["measure"] = "measure"
     """The command that wrote it."""
-    curve: SavedCurve
+    curve: StoredCurve
     """Of all positions together."""
     panels: list[SavedPanel]
     """Each position's record, image and picks."""
-    checks: list[SavedCheck] | None = None
+    checks: list[StoredCheck] | None = None
     """Of the positions against each other."""
     middle: list[float] | None = None
     """The x and y of the middle of the receivers, m, if they are the same for all records."""
 
     @property
-    def failed_checks(self) -> list[SavedCheck]:
+    def failed_checks(self) -> list[Check]:
         """Of every position, and of the positions against each other."""
         checks = [*(self.checks or ()), *(check for panel in self.panels for check in panel.checks or ())]
         return [check for check in checks if not check.passed]
@@ -185,9 +186,9 @@ class HvResults(FileResults):
 
     kind: Literal["hv"] = "hv"
     """The method that wrote it."""
-    ratio: SavedRatio
+    ratio: StoredRatio
     """Of all stations together."""
-    stations: list[SavedRatio]
+    stations: list[StoredRatio]
     """Each one's own, if there are several."""
 
 
@@ -198,7 +199,7 @@ class InvertResults(FileResults):
     """The command that wrote it."""
     profiles: list[SavedProfile]
     """One; or for a section, one to each file."""
-    section: SavedSection | None = None
+    section: StoredSection | None = None
     """If one was asked for."""
 
 
@@ -211,7 +212,7 @@ class FitResults(FileResults):
     """One; or for a section, one to each stretch of the line."""
     fits: list[SavedFit]
     """How each explains its records."""
-    section: SavedSection | None = None
+    section: StoredSection | None = None
     """If the spread moved along the line."""
 
     @property

@@ -1,40 +1,49 @@
-"""A fit of whole records as it is saved: the traces and images beside their predictions."""
+"""How a fit of whole records is saved: the traces and images beside their predictions."""
 
 from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
 from ..core.arrays import Floats
+from ..inversion.profile import Profile
+from ..inversion.wavefield.comparison import Comparison
 from ..methods import phase_shift
-from ..records import Gather
+from ..records import Curve
 from .base import Array, Saved
-from .dispersion import DRAWN_TRACES, SavedCurve, SavedGather, SavedImage
+from .dispersion import StoredCurve, StoredGather, StoredImage
+from .thinning import on_one_scale
 
-if TYPE_CHECKING:  # they bring the whole fit with them, which reading results does not need
+if TYPE_CHECKING:  # it brings the modal solver with it, which reading results does not need
     from ..inversion import RecordFit
-    from ..inversion.wavefield.comparison import Comparison
 
 _MODES = range(4)
-_IMAGE = (90, 130)  # frequencies and velocities
-_SLOWER, _FASTER = 0.6, 2.0  # than the ground near the surface and at the resolved depth: an image's ends
+_IMAGE_FREQUENCIES = 90
+_IMAGE_VELOCITIES = 130
+_SLOWER = 0.6  # than the slowest wave: the low end of an image
+_FASTER = 2.0  # than the average Vs to the resolved depth: its high end
 
 
-def _on_scale(gather: Gather, data: Floats, observed: Gather) -> SavedGather:
-    every = -(-gather.x.size // DRAWN_TRACES)
-    scaled = data / np.maximum(np.abs(observed.data).max(axis=1, keepdims=True), 1e-300)
-    return SavedGather.of(gather).model_copy(update={"data": scaled[::every], "dt": gather.dt})
+def _image_velocities(profile: Profile, modes: Curve) -> Floats:
+    """m/s. Ground that traps no mode has its slowest layer in place of its slowest wave."""
+    model = profile.model
+    depth = max(profile.resolved_depth, 0.1)
+    slowest = modes.velocity.min() if len(modes) else model.vs[model.top <= depth].min()
+    fundamental = modes.velocity[modes.mode == 0].max(initial=slowest)
+    fastest = max(_FASTER * model.average_vs(depth), 1.1 * fundamental)
+    return np.geomspace(_SLOWER * slowest, fastest, _IMAGE_VELOCITIES)
 
 
 class SavedComparison(Saved):
-    """One source position beside its prediction, within the band that is compared."""
+    """One source position beside its prediction, within the band that is compared, and the images of both. In
+    Python, its `.comparison` is as in `RecordFit.shots`."""
 
-    observed: SavedGather
+    observed: StoredGather
     """The record."""
-    predicted: SavedGather
+    predicted: StoredGather
     """Each trace on the scale of the observed one."""
-    observed_image: SavedImage
+    observed_image: StoredImage
     """By phase shift."""
-    predicted_image: SavedImage
+    predicted_image: StoredImage
     """Likewise."""
     frequency: Array
     """All that were tried, Hz."""
@@ -42,22 +51,23 @@ class SavedComparison(Saved):
     """At each, the share of the energy that is not explained."""
     unexplained: float
     """The same over the band."""
-    wave: str = "rayleigh"
-    """Or `love`, for a shot across the line."""
+    wave: str
+    """`rayleigh`; or `love`, for a shot across the line."""
 
     @classmethod
-    def of(cls, shot: "Comparison", frequency: Floats, velocity: Floats) -> Self:
-        observed, predicted = shot.observed, shot.predicted
+    def of(cls, shot: Comparison, frequency: Floats, velocity: Floats) -> Self:
+        """With images at these frequencies, Hz, and velocities, m/s."""
         return cls(
-            observed=_on_scale(observed, observed.data, observed),
-            predicted=_on_scale(predicted, predicted.data, observed),
-            observed_image=SavedImage.of(phase_shift(observed, frequency, velocity)),
-            predicted_image=SavedImage.of(phase_shift(predicted, frequency, velocity)),
-            frequency=shot.frequency,
-            left_over=shot.left_over,
-            unexplained=shot.unexplained,
+            **on_one_scale(shot)._asdict(),
+            observed_image=phase_shift(shot.observed, frequency, velocity),
+            predicted_image=phase_shift(shot.predicted, frequency, velocity),
             wave=shot.wave,
         )
+
+    @property
+    def comparison(self) -> Comparison:
+        """The object that was saved."""
+        return Comparison(self.observed, self.predicted, self.frequency, self.left_over, self.unexplained)
 
 
 class SavedFit(Saved):
@@ -67,16 +77,15 @@ class SavedFit(Saved):
     """The frequencies at which the prediction stands above what it leaves over, Hz."""
     lateral: float
     """The standard deviation of phase velocity along the line, as a fraction."""
-    modes: SavedCurve
+    modes: StoredCurve
     """The profile's first four modes of each wave that was fitted, over the band."""
     shots: list[SavedComparison]
     """Each source position and side."""
 
     @classmethod
     def of(cls, fit: "RecordFit") -> Self:
-        modes, model, depth = fit.curve(_MODES), fit.profile.model, max(fit.profile.resolved_depth, 0.1)
-        slowest = modes.velocity.min(initial=model.vs[model.top <= depth].min() if not len(modes) else np.inf)
-        fastest = max(_FASTER * model.average_vs(depth), 1.1 * modes.velocity[modes.mode == 0].max(initial=slowest))
-        frequency, velocity = np.linspace(*fit.band, _IMAGE[0]), np.geomspace(_SLOWER * slowest, fastest, _IMAGE[1])
+        modes = fit.curve(_MODES)
+        frequency = np.linspace(*fit.band, _IMAGE_FREQUENCIES)
+        velocity = _image_velocities(fit.profile, modes)
         shots = [SavedComparison.of(shot, frequency, velocity) for shot in fit.shots]
-        return cls(band=fit.band, lateral=fit.lateral, modes=SavedCurve.of(modes), shots=shots)
+        return cls(band=fit.band, lateral=fit.lateral, modes=modes, shots=shots)

@@ -2,8 +2,8 @@
 
 from typing import Any, Literal
 
+from ..core.findings import Finding
 from .base import Real, Saved
-from .metrics import YES_OR_NO
 
 Verdict = Literal["holds", "does not hold", "inconclusive", "not testable"]
 
@@ -23,9 +23,11 @@ class MethodSummary(Saved):
     """Cases with no result."""
     failures: list[tuple[str, int]]
     """The commonest reasons, each with its count."""
+    findings: list[tuple[Finding, int]]
+    """The commonest doubts, and then the commonest notes, likewise."""
     notes: list[tuple[str, int]]
-    """The commonest warnings, likewise."""
-    codes: dict[str, int] | None = None
+    """Their messages, likewise."""
+    codes: dict[str, int]
     """By the code of a finding, in how many cases it was made."""
     seconds: float | None
     """The median time to measure one case."""
@@ -55,25 +57,13 @@ class ScoreSummary(Saved):
     """Their 5th percentile."""
     p95: Real | None = None
     """Their 95th."""
-    counted: int | None = None
+    counted: int
     """How many trials have a value that counts. An error of picks needs `score.least_coverage`."""
     overall: Real | None = None
     """The median of all trials, or for a yes-or-no score their mean, with the rest at the bad end. Absent where those
     decide it."""
     at_least: bool | None = None
     """Present and true where some of the values are lower bounds."""
-
-    @property
-    def support(self) -> int:
-        """The trials behind `figure`."""
-        return self.trials if self.counted is None else self.counted
-
-    @property
-    def figure(self) -> float | None:
-        """What reports show. Results that were saved without `overall` have only the survivors' statistics."""
-        if self.counted is not None:
-            return self.overall
-        return self.mean if self.metric in YES_OR_NO else self.median
 
 
 class CheckedLimit(Saved):
@@ -116,10 +106,10 @@ class Comparison(Saved):
     """Trials that have both scores."""
     verdict: Verdict
     """On this comparison alone."""
-    a_label: str | None = None
+    a_label: str = ""
     """The subject's name, without the swept values that both sides share."""
     b_label: str | None = None
-    """The other's."""
+    """The other's, unless that is a number."""
     a: float | None = None
     """The subject's mean over those trials. Two errors of picks are taken over the frequencies that both have."""
     b: float | None = None

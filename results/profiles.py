@@ -1,27 +1,21 @@
-"""Models, profiles and sections as they are saved."""
+"""How models, profiles and sections are saved."""
 
-from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Self
+from collections.abc import Iterable
+from typing import Annotated, Any, Self
 
-import numpy as np
-
-from ..core.arrays import Bools, Floats
 from ..core.findings import Finding
-from ..inversion.diagnostics import Mixing
-from ..inversion.profile import Profile
-from ..inversion.resolution import reaches_bottom, resolved_layers
+from ..inversion.diagnostics import Diagnostics, PickMatch, Sampling, WaveformMatch
+from ..inversion.estimate import Estimate
+from ..inversion.profile import Average, Profile, Resolved
 from ..inversion.section import Section
+from ..inversion.site_class import SiteClass
 from ..modeling import LayeredModel
-from .base import Array, IntArray, Real, Saved
-from .dispersion import SavedCurve
-
-if TYPE_CHECKING:  # it brings the whole fit with it, which reading results does not need
-    from ..inversion import RecordFit
-
-_BINS = 70
+from .base import Array, BoolArray, IntArray, Real, Saved
+from .codec import Codec, Layout
+from .dispersion import StoredCurve
 
 
-class SavedModel(Saved):
+class LayeredModelLayout(Layout):
     """Flat layers, from the surface down. The last is the half-space."""
 
     top: Array
@@ -37,12 +31,25 @@ class SavedModel(Saved):
     damping: Array
     """The ratio 1/(2Q)."""
 
-    @classmethod
-    def of(cls, model: LayeredModel) -> Self:
-        return cls.model_validate(model, from_attributes=True)
+    def arguments(self) -> dict[str, Any]:
+        return {name: value for name, value in self if name != "top"}
 
 
-class SavedAverage(Saved):
+StoredModel = Annotated[LayeredModel, Codec(LayeredModelLayout)]
+
+
+class EstimateLayout(Layout):
+    """Layers with their uncertainty."""
+
+    model: StoredModel
+    """The most probable ones."""
+    covariance: Array
+    """Of ln Vs."""
+    draws: Array | None = None
+    """Vs, m/s, as members × layers, where the intervals are percentiles."""
+
+
+class AverageLayout(Layout):
     """Time-averaged Vs."""
 
     depth: float
@@ -57,7 +64,7 @@ class SavedAverage(Saved):
     """If not, it rests partly on the prior."""
 
 
-class SavedSiteClass(Saved):
+class SiteClassLayout(Layout):
     """By one building code, from Vs30 alone."""
 
     code: str
@@ -68,7 +75,7 @@ class SavedSiteClass(Saved):
     """Of every class, from the softest."""
 
 
-class SavedSampling(Saved):
+class SamplingLayout(Layout):
     """The sampler's draws, and how well its chains agree."""
 
     chains: int
@@ -86,20 +93,13 @@ class SavedSampling(Saved):
     density: Array
     """Layers × bins: the share of the draws in each."""
 
-    @classmethod
-    def of(cls, mixing: Mixing, draws: Floats) -> Self:
-        low, high = np.quantile(draws[draws > 0], [0.001, 0.995])
-        edges = np.geomspace(0.9 * low, 1.1 * high, _BINS + 1)
-        density = np.array([np.histogram(layer, edges)[0] for layer in draws.T]) / len(draws)
-        return cls(**mixing._asdict(), vs=edges, density=density)
-
 
 class SavedProfile(Saved):
-    """An inverted profile."""
+    """An inverted profile, with its averages and site classes. In Python, its `.profile` is the `Profile`."""
 
-    model: SavedModel
+    model: StoredModel
     """The most probable layers."""
-    start: SavedModel
+    start: StoredModel
     """The prior's mean."""
     low: Array
     """Of each layer's 90 % interval for Vs, m/s."""
@@ -107,9 +107,9 @@ class SavedProfile(Saved):
     """Likewise."""
     intervals: str
     """How they were found."""
-    averages: list[SavedAverage]
+    averages: list[Annotated[Average, Codec(AverageLayout)]]
     """From the shallowest."""
-    observed: SavedCurve
+    observed: StoredCurve
     """The picks as they were fitted; none for a fit of records."""
     predicted: Array
     """The model's velocity at each, m/s; NaN where the mode does not exist."""
@@ -119,19 +119,23 @@ class SavedProfile(Saved):
     """Row i shows how the true ln Vs of each layer enters layer i's estimate."""
     covariance: Array
     """Of ln Vs."""
+    draws: Array | None = None
+    """Vs, m/s, as members × layers, where the intervals are percentiles."""
+    rivals: list[Annotated[Estimate, Codec(EstimateLayout)]]
+    """Other answers that the data allow. The intervals cover theirs too."""
     resolved_depth: float
     """m. With `resolved_to_bottom`, at least this."""
-    resolved_to_bottom: bool | None = None
+    resolved_to_bottom: bool
     """Whether the data see below the inversion's last layer."""
-    resolved_top: float | None = None
+    resolved_top: float
     """m. Above it, as below `resolved_depth`, the profile is mostly the prior."""
-    doubtful: bool | None = None
+    doubtful: bool
     """Whether any of its findings is a doubt."""
-    findings: list[Finding] | None = None
+    findings: list[Finding]
     """What was noted or doubted, in it or in what it was made from."""
-    site_classes: list[SavedSiteClass] | None = None
+    site_classes: list[Annotated[SiteClass, Codec(SiteClassLayout)]]
     """By ASCE 7 and Eurocode 8."""
-    sampling: SavedSampling | None = None
+    sampling: Annotated[Sampling, Codec(SamplingLayout)] | None = None
     """If the sampler was used."""
     misfit: Real
     """The RMS of the residuals over their standard deviations; for a fit of records, over the records."""
@@ -152,53 +156,64 @@ class SavedProfile(Saved):
     damping_high: Array | None = None
     """Likewise."""
 
-    @property
-    def depth_is_bound(self) -> bool:
-        """As `resolved_to_bottom`, for results that were saved without it too."""
-        return reaches_bottom(self.resolution) if self.resolved_to_bottom is None else self.resolved_to_bottom
-
-    @property
-    def resolved(self) -> Bools:
-        """By layer."""
-        return resolved_layers(self.model.top, self.resolved_top or 0.0, self.resolved_depth)
-
     @classmethod
     def of(cls, profile: Profile, depths: Iterable[float], true_average: float | None = None) -> Self:
-        (low, high), mixing, draws = profile.band(), profile.mixing, profile.ensemble
+        """With Vs averaged to these depths, m."""
+        match = profile.diagnostics.match
         return cls(
-            model=SavedModel.of(profile.model),
-            start=SavedModel.of(profile.start),
-            low=low,
-            high=high,
+            model=profile.model,
+            start=profile.start,
+            low=profile.low,
+            high=profile.high,
             intervals=profile.intervals,
-            averages=[SavedAverage(**profile.average_vs(depth)._asdict()) for depth in sorted(set(depths))],
-            observed=SavedCurve.of(profile.observed),
+            averages=[profile.average_vs(depth) for depth in sorted(set(depths))],
+            observed=profile.observed,
             predicted=profile.predicted,
             matched_mode=profile.matched_mode,
             resolution=profile.resolution,
             covariance=profile.covariance,
+            draws=profile.ensemble,
+            rivals=list(profile.rivals),
             resolved_depth=profile.resolved_depth,
             resolved_to_bottom=profile.resolved_to_bottom,
             resolved_top=profile.resolved_top,
             doubtful=profile.doubtful,
             findings=list(profile.findings),
-            site_classes=[SavedSiteClass(**found._asdict()) for found in profile.site_classes()],
-            sampling=SavedSampling.of(mixing, draws) if mixing and draws is not None else None,
+            site_classes=profile.site_classes(),
+            sampling=profile.diagnostics.sampling,
             misfit=profile.misfit,
             converged=profile.converged,
             iterations=profile.iterations,
             resonance=profile.resonance,
             true_average=true_average,
+            **(match._asdict() if isinstance(match, WaveformMatch) else {}),
         )
 
-    @classmethod
-    def of_fit(cls, fit: "RecordFit", depths: Iterable[float], true_average: float | None = None) -> Self:
-        own = {"unexplained": fit.unexplained, "reference_frequency": fit.reference_frequency}
-        ends = dict(zip(("damping_low", "damping_high"), fit.damping_band(), strict=True))
-        return cls.of(fit.profile, depths, true_average).model_copy(update=own | ends)
+    @property
+    def profile(self) -> Profile:
+        """The object that was saved."""
+        diagnostics = Diagnostics(
+            self.start, self._match(), self.misfit, self.converged, self.iterations, self.sampling
+        )
+        return Profile(
+            estimate=Estimate(self.model, self.covariance, self.draws),
+            rivals=tuple(self.rivals),
+            low=self.low,
+            high=self.high,
+            intervals=self.intervals,
+            resolved=Resolved(self.resolution, self.resolved_top, self.resolved_depth, self.resolved_to_bottom),
+            diagnostics=diagnostics,
+            findings=tuple(self.findings),
+            averages=tuple(self.averages),
+        )
+
+    def _match(self) -> PickMatch | WaveformMatch:
+        if self.unexplained is None:
+            return PickMatch(self.observed, self.predicted, self.matched_mode, self.resonance)
+        return WaveformMatch._make(getattr(self, name) for name in WaveformMatch._fields)
 
 
-class SavedSection(Saved):
+class SectionLayout(Layout):
     """Vs along a line."""
 
     x: Array
@@ -209,15 +224,14 @@ class SavedSection(Saved):
     """Depths × positions, m/s."""
     resolved_depth: Array
     """At each position, m."""
-    resolved_top: Array | None = None
+    resolved_top: Array
     """Likewise."""
+    doubtful: BoolArray
+    """At each position, whether any profile that is interpolated into it is doubtful."""
     true: Array | None = None
     """In a scenario, the true Vs at the same places."""
     positions: Array
     """Of the profiles that it joins, m."""
 
-    @classmethod
-    def of(
-        cls, section: Section, positions: Sequence[float], profiles: Sequence[Profile], true: Floats | None = None
-    ) -> Self:
-        return cls.model_validate(vars(section) | {"true": true})
+
+StoredSection = Annotated[Section, Codec(SectionLayout)]

@@ -1,15 +1,18 @@
-"""H/V as it is saved."""
+"""How H/V is saved."""
 
-from typing import Self
+from dataclasses import replace
+from typing import Annotated, Any, Self
 
+from ..core.findings import Finding
 from ..methods import HvRatio
-from .base import Array, Saved
-from .dispersion import SavedCheck
+from ..methods.station.peak import Peak
+from .base import Array
+from .codec import Codec, Layout
+from .dispersion import StoredCheck
+from .thinning import some_windows
 
-_DRAWN_WINDOWS = 60
 
-
-class SavedPeak(Saved):
+class PeakLayout(Layout):
     """The highest peak of the mean H/V."""
 
     frequency: float
@@ -22,7 +25,7 @@ class SavedPeak(Saved):
     """Their standard deviation, Hz."""
 
 
-class SavedRatio(Saved):
+class HvRatioLayout(Layout):
     """H/V of one station, or of several together."""
 
     name: str
@@ -37,23 +40,21 @@ class SavedRatio(Saved):
     """How many windows were kept."""
     windows: Array
     """Some of them, as windows × frequencies."""
-    peak: SavedPeak | None
+    peak: Annotated[Peak, Codec(PeakLayout)] | None
     """Null if the curve has none."""
-    checks: list[SavedCheck]
+    checks: tuple[StoredCheck, ...]
     """The SESAME criteria."""
     doubtful: bool
-    """Whether it has no peak that is reliable and clear."""
+    """Whether any of its findings is a doubt. One is, unless it has a peak that is reliable and clear."""
+    findings: tuple[Finding, ...]
+    """What was noted or doubted, in it or in its records."""
 
     @classmethod
-    def of(cls, found: HvRatio) -> Self:
-        return cls(
-            name=found.name,
-            frequency=found.frequency,
-            ratio=found.ratio,
-            log_std=found.log_std,
-            count=len(found.windows),
-            windows=found.windows[:: len(found.windows) // _DRAWN_WINDOWS + 1],
-            peak=SavedPeak(**found.peak._asdict()) if found.peak else None,
-            checks=SavedCheck.of(found.checks) or [],
-            doubtful=found.doubtful,
-        )
+    def of(cls, thing: HvRatio) -> Self:
+        return super().of(replace(thing, windows=some_windows(thing)))
+
+    def arguments(self) -> dict[str, Any]:
+        return {name: value for name, value in self if name != "doubtful"}
+
+
+StoredRatio = Annotated[HvRatio, Codec(HvRatioLayout)]

@@ -11,6 +11,7 @@ from pydantic import ValidationError
 from ..core.errors import InputError, concerning
 from ..core.files import PathLike, read_bytes
 from .commands import FORMAT_VERSION, AnyResults, FitResults, HvResults, InvertResults, MeasureResults, RunResults
+from .migration import migrated
 from .packing import pack, unpack
 
 _KINDS: dict[str, type[AnyResults]] = {
@@ -34,15 +35,20 @@ class Results:
         return cls(unpack(*pack(saved.model_dump())), tables)  # exactly what `load_results` will give
 
     def typed(self) -> AnyResults:
-        """The content as a `RunResults`, `MeasureResults`, `HvResults`, `InvertResults` or `FitResults`."""
+        """The content as a `RunResults`, `MeasureResults`, `HvResults`, `InvertResults` or `FitResults`.
+
+        What an earlier release did not save is filled in here, and `content` stays as it was written.
+        """
         if (kind := str(self.content.get("kind"))) not in _KINDS:
             raise InputError(f"its kind is '{kind}', and this release reads: {', '.join(_KINDS)}. Upgrade groundroll.")
         try:
-            return _KINDS[kind].model_validate(self.content)
+            return _KINDS[kind].model_validate(migrated(self.content))
         except ValidationError as error:
             fault = error.errors()[0]
             where = ".".join(map(str, fault["loc"]))
             raise InputError(f"it is not as groundroll wrote it ({where}: {fault['msg']}). Run it again.") from None
+        except (LookupError, TypeError, ValueError, AttributeError) as error:  # of the migration
+            raise InputError(f"it is not as groundroll wrote it ({error!r}). Run it again.") from None
 
     @property
     def passed(self) -> bool:

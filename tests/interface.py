@@ -33,6 +33,8 @@ def _parameters(function):
 def _groups(annotation):
     if isinstance(annotation, type) and issubclass(annotation, BaseModel):
         return [annotation]
+    if layout := getattr(annotation, "layout", None):  # the fields in which a curve or a model is saved
+        return [layout]
     return [group for argument in get_args(annotation) for group in _groups(argument)]
 
 
@@ -41,7 +43,7 @@ def _keys(group, prefix=""):
     keys = {}
     for name, field in group.model_fields.items():
         keys[prefix + name] = field.is_required()
-        for inner in _groups(field.annotation):
+        for inner in [inner for part in (field.annotation, *field.metadata) for inner in _groups(part)]:
             keys |= _keys(inner, f"{prefix}{name}.")
     return keys
 

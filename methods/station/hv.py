@@ -68,6 +68,7 @@ class HvRatio:
         checks: the SESAME (2004) criteria of that peak; and one more, failed, if it looks like machinery.
         stations: each one's own, if there are several.
         findings: what was noted or doubted. It has a doubt unless its peak is reliable and clear.
+        count: how many windows were kept. By default, all those in `windows`; saved results hold only some of them.
     """
 
     name: str
@@ -79,6 +80,19 @@ class HvRatio:
     checks: tuple[Check, ...]
     stations: tuple["HvRatio", ...] = ()
     findings: Findings = ()
+    count: int = 0
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "count", self.count or len(self.windows))
+
+    @property
+    def doubts(self) -> list[Check]:
+        """The failed criteria, unless the peak is reliable and clear in spite of them.
+
+        A peak is reliable if it meets all three criteria of that, and clear if it meets five of the six.
+        """
+        failed = [check for check in self.checks if not check.passed]
+        return failed if len(failed) > 1 or any(not check.name.startswith("clarity") for check in failed) else []
 
     @property
     def doubtful(self) -> bool:
@@ -87,12 +101,10 @@ class HvRatio:
 
 
 def _judged(found: HvRatio, inherited: Sequence[Finding]) -> HvRatio:
-    """A peak is reliable if it meets all three criteria of that, and clear if it meets five of the six."""
-    failed = [check for check in found.checks if not check.passed]
     with noticing(inherited) as findings:
         if found.peak is None:
             doubt("hv-no-peak", f"{found.name}: any resonance read from H/V", "It has no peak in the band.")
-        elif len(failed) > 1 or any(not check.name.startswith("clarity") for check in failed):
+        elif failed := found.doubts:
             subject = f"{found.name}: the H/V peak at {found.peak.frequency:.3g} Hz"
             doubt("hv-criteria", subject, f"It fails these criteria: {failures(failed)}.")
     return replace(found, findings=tuple(findings))

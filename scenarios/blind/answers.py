@@ -15,7 +15,6 @@ from ...records import Curve
 from ...records.formats.curves.files import read_curve_file
 from ...records.formats.curves.table import CurveFile
 from ...results.cases import MethodDetail, MethodOutcome, Score
-from ...results.dispersion import SavedCurve
 from ...results.metrics import OF_DEEP_PROFILES, OF_PROFILES
 from ..running.exhibits import theory_of
 from ..running.judging import Judge, MethodRun, Part
@@ -113,7 +112,7 @@ def _curve(judge: Judge, answers: Answers, case: str, modes: Sequence[int], out:
     judge.judge_curves(parts, kind, out)
     if judge.case.drawn:
         theory = theory_of(site.truth, site.sides, Measurement(out.curve, ()), out.band, kind, None)
-        out.detail = MethodDetail(panels=[], curve=SavedCurve.of(out.curve), theory=theory)
+        out.detail = MethodDetail(panels=[], curve=out.curve, theory=theory)
 
 
 def _profile(judge: Judge, answers: Answers, case: str, out: MethodRun) -> None:

@@ -12,7 +12,7 @@ from ...methods.measurement import NoPicksError, Panel
 from ...methods.spread import Spread, middle
 from ...records import Curve, Gather
 from ...results.cases import MethodDetail
-from ...results.dispersion import SavedCurve, SavedPanel
+from ...results.dispersion import SavedPanel
 from ...results.metrics import OF_IMAGES
 from ..schema.scenario import MethodEntry
 from ..scoring.curves import Band, curve_scores
@@ -85,7 +85,7 @@ def _detail(trial: Trial, site: Site, kind: str) -> MethodDetail:
     is_virtual = "interferometry" in trial.entry.options
     return MethodDetail(
         panels=[SavedPanel.of(panel, is_virtual, panel.gather.name) for panel in measurement.panels[:_MOST_PANELS]],
-        curve=SavedCurve.of(measurement.curve),
+        curve=measurement.curve,
         theory=theory_of(site.truth, site.sides, measurement, trial.band, kind, pair_truth(trial)),
     )
 

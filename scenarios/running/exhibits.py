@@ -10,8 +10,8 @@ from ...methods import Measurement
 from ...modeling import Ground, LayeredModel, eigenfunction
 from ...records import Gather
 from ...results.cases import CaseDetail, Interfaces, ModeShapes, Snapshots, Strikes, Survey, Theory, TrueModes
-from ...results.dispersion import SavedGather, Workings
-from ...results.profiles import SavedModel
+from ...results.thinning import thinned
+from ...results.workings import Workings
 from ..schema.scenario import Scenario
 from ..scoring.curves import Band
 from ..scoring.truth import Truth
@@ -74,8 +74,8 @@ def ground_exhibits(
         reach = np.concatenate([survey.x, survey.sources, [] if impacts is None else impacts.x])
         ground = _interfaces(synthetic.ground, reach)
     return CaseDetail(
-        model=SavedModel.of(truth.model),
-        record=SavedGather.of(records[0]) if records else None,
+        model=truth.model,
+        record=thinned(records[0]) if records else None,
         survey=survey,
         ground=ground,
         impacts=None if impacts is None else Strikes(x=impacts.x[:2000], time=impacts.time[:2000]),

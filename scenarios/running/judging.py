@@ -16,10 +16,9 @@ from ...modeling import LayeredModel
 from ...records import Curve, Gather
 from ...results.base import with_notes
 from ...results.cases import MethodDetail, MethodOutcome, Score
-from ...results.dispersion import SavedCurve
 from ...results.metrics import OF_DEEP_PROFILES, OF_PROFILES
 from ...results.points import banded
-from ...results.profiles import SavedModel, SavedProfile, SavedSection
+from ...results.profiles import SavedProfile
 from ..schema.acquisition import Traffic
 from ..schema.scenario import MethodEntry, Scenario
 from ..scoring.curves import Band, PickErrors, modal_scores
@@ -139,7 +138,7 @@ class Judge:
     def show_curve(self, run: MethodRun) -> None:
         """For a run that has no images to draw."""
         if self.case.drawn:
-            run.detail = MethodDetail(panels=[], curve=SavedCurve.of(run.curve))
+            run.detail = MethodDetail(panels=[], curve=run.curve)
 
     def judge_curves(self, parts: Sequence[Part], kind: str, run: MethodRun) -> None:
         if tolerance := self.scenario.score.tolerance:
@@ -177,7 +176,7 @@ class Judge:
         self._score_each_profile(_with_neighbours(profiles, inverted, parts), run)
         if section:
             run.add({"section_log_vs_rms": section_error(section, self.synthetic.ground)})
-            self._show_section(section, places, own, run)
+            self._show_section(section, run)
         else:
             self._show_profile(profiles[0], self.true_model(inverted[0]), run)
 
@@ -204,22 +203,20 @@ class Judge:
             deep = [deep_scores(profile, self.true_model(part), score.deep_depth) for profile, part in pairs]
             run.add(mean_scores(deep))
 
-    def _show_section(
-        self, section: Section, places: Sequence[float], profiles: Sequence[Profile], run: MethodRun
-    ) -> None:
+    def _show_section(self, section: Section, run: MethodRun) -> None:
         if run.detail:
             true = self.synthetic.ground.vs_at(section.x, section.z)
-            run.detail = run.detail.model_copy(update={"section": SavedSection.of(section, places, profiles, true)})
+            run.detail = run.detail.model_copy(update={"section": replace(section, true=true)})
 
     def _show_profile(self, profile: Profile | Answer, true: LayeredModel, run: MethodRun) -> None:
         if not run.detail:
             return
         depth = self.scenario.score.depth
-        shown: dict[str, object] = {"model": SavedModel.of(true)}
+        shown: dict[str, object] = {"model": true}
         if isinstance(profile, Profile):
             shown["profile"] = SavedProfile.of(profile, (depth,), true.average_vs(depth))
         else:
-            shown["answer"] = SavedModel.of(profile.model)
+            shown["answer"] = profile.model
         run.detail = run.detail.model_copy(update=shown)
 
     def _unexpected(self, findings: Iterable[Finding]) -> tuple[Finding, ...]:

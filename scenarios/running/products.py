@@ -11,10 +11,7 @@ from ...methods import HvRatio, Measurement
 from ...methods.spread import middle
 from ...records import Curve, Gather
 from ...results.cases import MethodDetail
-from ...results.dispersion import SavedCurve
 from ...results.metrics import OF_FITS
-from ...results.profiles import SavedProfile
-from ...results.ratios import SavedRatio
 from ..schema.scenario import MethodEntry
 from ..scoring.profiles import fit_scores
 from ..scoring.ratios import ellipticity_peak
@@ -36,9 +33,7 @@ def score_ratio(judge: Judge, entry: MethodEntry, run: MethodRun) -> None:
     if ratio.peak and not ratio.doubtful:
         run.peak = ratio.peak.frequency
     if judge.case.drawn:
-        run.detail = MethodDetail(
-            panels=[], curve=SavedCurve.of(run.curve), ratio=SavedRatio.of(ratio), true_peak=true_peak
-        )
+        run.detail = MethodDetail(panels=[], curve=run.curve, ratio=ratio, true_peak=true_peak)
 
 
 def score_profile(judge: Judge, entry: MethodEntry, run: MethodRun) -> None:
@@ -60,9 +55,6 @@ def _score_fitted_profiles(
     judge.score_profiles([fit.profile for fit in fits], fitted, parts, run)
     each = [fit_scores(fit, judge.true_model(part), depth) for fit, part in zip(fits, fitted, strict=False)]
     run.add(mean_scores(each) or dict.fromkeys(OF_FITS, np.nan))
-    if run.detail and (saved := run.detail.profile):
-        shown = SavedProfile.of_fit(fits[0], (depth,), saved.true_average)
-        run.detail = run.detail.model_copy(update={"profile": shown})
 
 
 def score_fit(judge: Judge, entry: MethodEntry, run: MethodRun) -> None:
@@ -86,6 +78,6 @@ def score_fit(judge: Judge, entry: MethodEntry, run: MethodRun) -> None:
     if judge.case.drawn:
         shown = Measurement(parts[0].curve, ())
         theory = theory_of(site.truth, site.sides, shown, run.band, "phase", None)
-        run.detail = MethodDetail(panels=[], curve=SavedCurve.of(shown.curve), theory=theory)
+        run.detail = MethodDetail(panels=[], curve=shown.curve, theory=theory)
     if entry.invert:
         _score_fitted_profiles(judge, line.fits, fitted, parts, run)

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ...core.files import csv_text
+from ...core.findings import Finding
 from ...results import Results, RunResults
 from ...results.base import with_notes
 from ...results.cases import DrawnCase, MethodOutcome, Outcome
@@ -57,6 +58,14 @@ def _median(seconds: Sequence[float | None]) -> float | None:
     return float(np.median(known)) if known else None
 
 
+def _commonest(outcomes: Sequence[Outcome | MethodOutcome], most: int) -> list[tuple[Finding, int]]:
+    """So many doubts and then so many notes, each with its count. Common notes thus never hide a rare doubt."""
+    counted = Counter(finding for outcome in outcomes for finding in outcome.findings).most_common()
+    doubts = [(finding, count) for finding, count in counted if finding.is_doubt]
+    notes = [(finding, count) for finding, count in counted if not finding.is_doubt]
+    return doubts[:most] + notes[:most]
+
+
 def _cases_by_code(outcomes: Sequence[MethodOutcome]) -> dict[str, int]:
     codes = [sorted({finding.code for finding in outcome.findings}) for outcome in outcomes]
     return dict(Counter(code for of_case in codes for code in of_case))
@@ -76,7 +85,8 @@ def _method_summaries(names: Mapping[str, str], outcomes: Sequence[Outcome]) -> 
             bands=sorted({part.band for part in parts})[:50],
             failed=sum(bool(part.failure) for part in parts),
             failures=Counter(part.failure for part in parts if part.failure).most_common(3),
-            notes=Counter(note for part in parts for note in part.notes).most_common(3),
+            findings=_commonest(parts, 3),
+            notes=[(finding.message, count) for finding, count in _commonest(parts, 3)],
             codes=_cases_by_code(parts),
             seconds=_median([part.seconds for part in parts]),
             inversion_seconds=_median([part.inversion_seconds for part in parts]),
@@ -99,7 +109,6 @@ def results_of(
     study = scores.study
     scenario = study.scenario
     outcomes = [case.outcome for case in scores.cases]
-    counted = Counter(finding for outcome in outcomes for finding in outcome.findings)
     saved = RunResults(
         title=scenario.title or study.name,
         name=study.name,
@@ -110,7 +119,7 @@ def results_of(
         summary=scores.summary(),
         expects=[check_expect(expect, scores) for expect in scenario.expect],
         claims=[judge_claim(claim, scores) for claim in scenario.claim],
-        **with_notes(finding for finding, _ in counted.most_common(_MOST_FINDINGS)),
+        **with_notes(finding for finding, _ in _commonest(outcomes, _MOST_FINDINGS)),
         drawn=list(_drawn(study, outcomes)),
         timings=Timings(
             total=time.perf_counter() - started,

@@ -18,7 +18,7 @@ from ...methods.picking.peaks import peaks
 from ...methods.spread import Spread
 from ...modeling import Ground, Impacts, Receivers
 from ...records import DispersionImage, Gather
-from ...results.dispersion import Workings
+from ...results.workings import Workings
 from ..faults import with_noise
 from ..running.identity import model_inputs
 from ..running.store import fingerprint

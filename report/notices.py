@@ -1,0 +1,38 @@
+"""The warnings and failures of a result, as the page and the terminal list them."""
+
+from collections.abc import Iterator
+from typing import Literal, NamedTuple
+
+from ..results import RunResults
+from ..results.commands import AnyResults
+from ..results.judgements import MethodSummary
+
+_ORDER = ("doubt", "failure", "note")
+
+
+class Notice(NamedTuple):
+    severity: Literal["doubt", "failure", "note"]
+    code: str  # a failure has none
+    text: str
+
+
+def _how_often(method: MethodSummary, count: int) -> str:
+    return f" in {count} of {method.cases} cases" if method.cases > 1 else ""
+
+
+def _of_method(method: MethodSummary) -> Iterator[Notice]:
+    for reason, count in method.failures:
+        yield Notice("failure", "", f"{method.label} failed{_how_often(method, count)}: {reason}")
+    if more := method.failed - sum(count for _, count in method.failures):
+        yield Notice("failure", "", f"{method.label} failed in {more:,} more, whose reasons are in scores.csv.")
+    for finding, count in method.findings:
+        text = f"{method.label} noted{_how_often(method, count)}: {finding.message}"
+        yield Notice(finding.severity, finding.code, text)
+
+
+def notices(saved: AnyResults) -> list[Notice]:
+    """Doubts first, then failures, then notes. A list that is cut short therefore loses the notes first."""
+    found = [Notice(finding.severity, finding.code, finding.message) for finding in saved.findings]
+    if isinstance(saved, RunResults):
+        found += [notice for method in saved.methods for notice in _of_method(method)]
+    return sorted(found, key=lambda notice: _ORDER.index(notice.severity))
