@@ -60,10 +60,19 @@ def _read(gather: Gather) -> Reading:
     return reading
 
 
+def read_line(shots: Sequence[Gather]) -> list[Reading]:
+    """What each clean shot gather of one line holds, with its faulty channels mended."""
+    readings = []
+    for gather in shots:
+        with concerning(gather.name):
+            readings.append(_read(gather))
+    return readings
+
+
 def _untrimmed(gathers: Sequence[Gather], limits: Limits) -> list[Reading]:
     """Each position read without the user's time window, to tell whether that shuts out the fundamental."""
     with holding():
-        return [_read(g) for g in positions(gathers, limits.model_copy(update={"tmin": None, "tmax": None}), least=6)]
+        return read_line(positions(gathers, limits.model_copy(update={"tmin": None, "tmax": None}), least=6))
 
 
 def measure_spread(gathers: Sequence[Gather], method: Imager, limits: Limits, progress: Progress) -> Measurement:

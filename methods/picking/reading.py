@@ -51,6 +51,11 @@ class Reading:
         parts = [part for ridge in self.ridges for part in stretches(ridge.inside(frequency, velocity))]
         return Reading._labelled(self.record, self.waves, list(filter(is_credible, parts)), self.impostors)
 
+    @property
+    def probability(self) -> float:
+        """That the fundamental is mode 0."""
+        return float(self.fundamental.confidence.mean()) if len(self.fundamental) else 0.0
+
     @cached_property
     def at_one_end(self) -> Bools:
         """For each wave of the fundamental, whether it tells of the ground at one end of the line alone."""
