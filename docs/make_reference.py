@@ -20,7 +20,7 @@ from groundroll.methods.plugins.parts import Outside
 from groundroll.methods.registry import METHODS
 from groundroll.methods.station.hv import HvOptions
 from groundroll.modeling.ground.texture import Inclusion
-from groundroll.modeling.noise import site
+from groundroll.modeling.noise import blows, coda, site
 from groundroll.modeling.noise.instruments import Instruments
 from groundroll.records.formats.geometry import Geometry
 from groundroll.results import FitResults, HvResults, InvertResults, MeasureResults, RunResults
@@ -39,7 +39,10 @@ TABLES: dict[str, dict[str, type[BaseModel]]] = {
         "`[model.random]`": grounds.RandomGround,
         "`[model.lateral]`": grounds.Lateral,
         "Each of `model.inclusions`": Inclusion,
+        "`[model.scatterers]`": coda.Scatterers,
         "`[source]`: hammer": acquisition.Hammer,
+        "`[source.misstated]`": blows.Misstated,
+        "`[source.ringing]`": blows.Ringing,
         "`[source]`: traffic": acquisition.Traffic,
         "Each of `source.vehicles`": Vehicle,
         "`[source.flow]`": Flow,

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..modeling import add_noise, multiply_noise
+from ..modeling.noise.blows import moved
 from ..modeling.noise.instruments import Spread, triggered
 from ..records import Gather
 from .schema.acquisition import Hammer
@@ -16,6 +17,9 @@ def _blow(scenario: Scenario, trial: int, clean: Gather, spread: Spread, which: 
 
     def stream(purpose: str) -> np.random.Generator:
         return scenario.random_stream(trial, f"{purpose} {which}")
+
+    if isinstance(scenario.source, Hammer) and scenario.source.ringing:
+        clean = scenario.source.ringing.applied(clean, scenario.random_stream(trial, "ringing"), stream("ringing"))
 
     def with_added(gather: Gather, *keys: str) -> Gather:
         for key in keys:
@@ -39,6 +43,10 @@ def with_noise(scenario: Scenario, trial: int, gathers: tuple[Gather, ...]) -> l
         return []
     spread = Spread.draw(scenario.instruments, gathers[0].x.size, scenario.random_stream(trial, "instruments"))
     blows = range(scenario.source.blows if isinstance(scenario.source, Hammer) else 1)
-    return [
+    records = [
         _blow(scenario, trial, clean, spread, f"{shot} {blow}") for shot, clean in enumerate(gathers) for blow in blows
     ]
+    if isinstance(scenario.source, Hammer) and scenario.source.misstated:
+        error = scenario.source.misstated.draw(gathers, scenario.random_stream(trial, "misstated"))
+        return [moved(record, error) for record in records]
+    return records

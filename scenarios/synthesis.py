@@ -119,12 +119,21 @@ def solve(
     return solver.solve(ground, shots, spreads, progress)
 
 
-def _hammer_shots(scenario: Scenario, source: Hammer) -> tuple[list[Impacts], list[Receivers]]:
+def _shot_positions(scenario: Scenario, trial: int, source: Hammer) -> list[float]:
+    """Where the shots really are, m, before any shift of the whole line."""
+    if not source.setback:
+        return list(source.x)
+    distance = scenario.random_stream(trial, "setback").uniform(*sorted(source.setback))
+    middle = values_of(_line(scenario).x).mean()
+    return [x - distance if x < middle else x + distance for x in source.x]
+
+
+def _hammer_shots(scenario: Scenario, trial: int, source: Hammer) -> tuple[list[Impacts], list[Receivers]]:
     """Every shot, and the planned receivers of each."""
     shots = []
     spreads = []
     for shift in _line(scenario).shifts:
-        for x in source.x:
+        for x in _shot_positions(scenario, trial, source):
             shot = Impacts(
                 x + shift,
                 source.time_function,
@@ -140,9 +149,12 @@ def _hammer_shots(scenario: Scenario, source: Hammer) -> tuple[list[Impacts], li
 
 def _hammer_records(scenario: Scenario, trial: int, ground: Ground, source: Hammer, progress: Progress) -> Synthetic:
     check_records_fit(scenario)
-    shots, spreads = _hammer_shots(scenario, source)
+    shots, spreads = _hammer_shots(scenario, trial, source)
     sensing = [_sensing(scenario, trial, planned) for planned in spreads]
     sensed = solve(scenario, ground, shots, sensing, progress)
+    if scatterers := scenario.model.scatterers:
+        column = ground.column(float(np.mean([planned.x for planned in spreads])))
+        sensed = scatterers.added(sensed, column, source.time_function, scenario.random_stream(trial, "scatterers"))
     gathers = [_as_planned(scenario, gather, planned) for gather, planned in zip(sensed, spreads, strict=True)]
     return Synthetic(ground, tuple(gathers))
 
@@ -248,7 +260,7 @@ def theoretical_curve(scenario: Scenario, trial: int, model: LayeredModel, entry
 def snapshots(scenario: Scenario, synthetic: Synthetic, progress: Progress = silent) -> dict[str, Any]:
     """The fields of a `Wavefield`: of the first hammer shot, or of all the traffic."""
     if isinstance(scenario.source, Hammer):
-        shots, spreads = _hammer_shots(scenario, scenario.source)
+        shots, spreads = _hammer_shots(scenario, 0, scenario.source)
     else:
         assert synthetic.impacts is not None
         shots = [synthetic.impacts]

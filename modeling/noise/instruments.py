@@ -47,6 +47,8 @@ class Instruments(Settings):
     """How many channels, chosen at random, hold only faint noise; or a list of them, from 1."""
     reversed: Channels = 0
     """Likewise, that are wired the wrong way round."""
+    length: tuple[Positive, Positive] | None = None
+    """The recorder stops early: each trial draws the time of the last sample from this range, s."""
 
     @model_validator(mode="after")
     def _of_a_geophone(self) -> Self:
@@ -74,7 +76,8 @@ def triggered(gather: Gather, instruments: Instruments, rng: np.random.Generator
     if abs(late) >= samples * gather.dt:
         raise InputError(f"a trigger {late:g} s late leaves nothing of the record. Give delay and jitter in seconds.")
     edge = np.abs(gather.data[:, -1 if late > 0 else 0]) / np.maximum(np.abs(gather.data).max(axis=1), 1e-300)
-    if edge.max() > _QUIET:
+    stops_sooner = instruments.length is not None and 0 < late < gather.time[-1] - max(instruments.length)
+    if edge.max() > _QUIET and not stops_sooner:
         note(
             "record-edge",
             "The trigger moves a record whose waves reach its edge, so silence stands in for them there. Lengthen it.",
@@ -98,12 +101,14 @@ class Spread:
     draws: Floats  # standard normal: 4 × channels
     dead: Bools
     turned: Bools
+    end: float | None  # the time at which the recorder stops, s
 
     @staticmethod
     def draw(instruments: Instruments, count: int, rng: np.random.Generator) -> "Spread":
         draws, order = rng.standard_normal((4, count)), rng.permutation(count)
         dead, turned = _chosen(instruments.dead, order, "dead"), _chosen(instruments.reversed, order[::-1], "reversed")
-        return Spread(instruments, draws, dead, turned)
+        end = rng.uniform(*sorted(instruments.length)) if instruments.length else None
+        return Spread(instruments, draws, dead, turned, end)
 
     def response(self, s: Complexes) -> Complexes:
         """Channels × frequencies."""
@@ -125,6 +130,8 @@ class Spread:
         return replace(gather, data=gain[:, None] * gather.data) if (gain != 1).any() else gather
 
     def recorded(self, gather: Gather, rng: np.random.Generator) -> Gather:
+        if self.end is not None:
+            gather = gather.window(end=self.end)
         if not self.dead.any() and self.instruments.clip is None:
             return gather
         faint = _DEAD_LEVEL * np.median(gather.data.std(axis=1)) * rng.standard_normal(gather.data.shape)

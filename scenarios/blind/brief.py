@@ -79,6 +79,10 @@ def _source(scenario: Scenario) -> str:
     blows = f"{source.blows} {COMPONENTS[source.direction]} blow{'s' * (source.blows > 1)}"
     place = f"x = {_series(np.array(source.x))}{beside}" + f", {source.depth:g} m deep" * bool(source.depth)
     start = f"The shot is at time 0, and the record starts at {source.t0:g} s."
+    if source.setback:
+        place += f", set back from the spread by {min(source.setback):g} to {max(source.setback):g} m more"
+    if source.misstated:
+        place += f". A record may state that position wrongly, by up to {max(source.misstated.distance):g} m"
     return f"{blows} at {'each of ' * (len(source.x) > 1)}{place}. {start} {load}"
 
 
@@ -92,6 +96,8 @@ def _survey(scenario: Scenario) -> str:
     places = f"x = {_series(x)}" + f", and y = {_series(y)}" * bool(y.any())
     moved = f" Source and receivers are moved by {_series(np.array(line.shifts))}." * (line.shifts != (0.0,))
     timing = f"{line.duration:g} s at intervals of {line.dt:g} s"
+    if length := scenario.instruments.length:
+        timing += f", cut off at {min(length):g} to {max(length):g} s"
     return f"- {x.size} receivers of {motion} at {places}; {timing}. {_source(scenario)}{moved}"
 
 

@@ -13,6 +13,7 @@ from ...core.settings import Count, NonNegative, Number, Positive, Settings, out
 from ...fdsim import GridOptions, Vehicle
 from ...fdsim.vehicles import Flow
 from ...modeling import AmbientField, Ground, Impacts, Receivers
+from ...modeling.noise.blows import Misstated, Ringing
 from ...modeling.noise.site import AirWave, Coherent, Coloured, Hum
 from ...modeling.solver import Load, Solver, WavefieldSolver
 from ...modeling.wavelets import Ricker, Wavelet
@@ -66,6 +67,13 @@ class Hammer(Settings):
     """Down, along the line, or across it. The last makes Love waves."""
     blows: Annotated[Count, Field(le=1000)] = 1
     """Records at each position, each with its own noise."""
+    setback: tuple[NonNegative, NonNegative] | None = None
+    """Each trial draws a distance from this range, m, and moves every shot that much further from the middle of the
+    spread. The records state the new position."""
+    misstated: Misstated | None = None
+    """An error in the position that the records state."""
+    ringing: Ringing | None = None
+    """A force that rings, and differs from blow to blow."""
 
     @property
     def time_function(self) -> Wavelet:

@@ -12,12 +12,14 @@ from ...core.errors import concerning
 from ...core.settings import Count, NonNegative, Number, Positive, Settings
 from ...core.text import Encoding
 from ...modeling import Ground, LayeredModel, read_model
-from ...modeling.ground.families import Family, draw_site
+from ...modeling.ground.families import ALWAYS_WET, Family, draw_site
 from ...modeling.ground.layers import vp_from_poisson
 from ...modeling.ground.shaping import graded, saturated, undulated
 from ...modeling.ground.texture import Inclusion, RandomField, Texture
+from ...modeling.noise.coda import Scatterers
 
 Share = Annotated[NonNegative, Field(le=1)]
+Damping = Annotated[Positive, Field(le=0.2)]
 
 
 class Layer(Settings):
@@ -53,7 +55,10 @@ class RandomGround(Settings):
     """A new ground in every trial. With no `family`, Vs rises with depth, but for a buried soft layer in some."""
 
     family: Family | None = None
-    """A kind of site, with its own ranges and damping. Of the other keys, only `saturated` then applies."""
+    """A kind of site, with its own ranges and damping. Of the other keys, only `saturated` and `damping` then apply."""
+    damping: tuple[Damping, Damping] | None = None
+    """For a family: the range of the slowest layer's damping. That of the others is less, in proportion to 1 / Vs,
+    but at least 0.01."""
 
     layers: tuple[Count, Annotated[Count, Field(le=50)]] = (2, 4)
     """The fewest and the most layers above the half-space."""
@@ -69,12 +74,14 @@ class RandomGround(Settings):
     """The share of grounds whose slowest layer lies under one that is 1.15 to 1.6 times as fast."""
     saturated: Share = 0.25
     """The share of grounds with a Vp of at least 1500 m/s below one of their interfaces; or in a family, below 1.5
-    to 10 m."""
+    to 10 m. `peat` and `soft-saturated` always have a water table of their own."""
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
-        if self.family and (others := sorted(self.model_fields_set - {"family", "saturated"})):
+        if self.family and (others := sorted(self.model_fields_set - {"family", "saturated", "damping"})):
             raise ValueError(f"a family has its own ranges, so {others[0]} would not be used. Leave it out.")
+        if self.damping and not self.family:
+            raise ValueError("this range of damping is for a family. Give one, or use model.damping.")
         return self
 
     def draw(self, rng: np.random.Generator) -> LayeredModel:
@@ -130,6 +137,8 @@ class Model(Settings):
     """Undulating interfaces and heterogeneity."""
     inclusions: tuple[Inclusion, ...] = ()
     """Soft or stiff bodies. They need the finite-difference solver."""
+    scatterers: Scatterers | None = None
+    """Small bodies beside the line, which add a coda to a hammer's records. They work with any solver."""
 
     @model_validator(mode="after")
     def _valid(self) -> Self:
@@ -156,7 +165,7 @@ class Model(Settings):
 
     @property
     def is_random(self) -> bool:
-        return bool(self.random or self.logs or self.lateral)
+        return bool(self.random or self.logs or self.lateral or self.scatterers)
 
     def ground(self, rng: np.random.Generator, reach: tuple[float, float] = (0.0, 0.0)) -> Ground:
         """Undulations are drawn over `reach`, m, and are level beyond it."""
@@ -183,7 +192,9 @@ class Model(Settings):
     def _plain(self, rng: np.random.Generator) -> tuple[Ground, Floats, float | None]:
         """The layers, the Vs at the bottom of each, and any water table that comes with them."""
         if self.random and self.random.family:
-            site = draw_site(self.random.family, rng)
+            site = draw_site(self.random.family, rng, self.random.damping)
+            if depths := ALWAYS_WET.get(self.random.family):
+                return Ground(site.model), site.vs_bottom, rng.uniform(*depths)
             is_saturated = rng.random() < self.random.saturated
             water_table = rng.uniform(1.5, 10.0)
             return Ground(site.model), site.vs_bottom, water_table if is_saturated else None

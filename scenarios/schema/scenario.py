@@ -246,7 +246,9 @@ class Scenario(Settings):
 
     @property
     def has_random_paths(self) -> bool:
-        """Whether the ground or the receivers' places differ from trial to trial."""
+        """Whether the ground, or the places of the source or the receivers, differ from trial to trial."""
+        if isinstance(self.source, Hammer) and self.source.setback:
+            return True
         return self.model.is_random or bool(self.receivers and self.receivers.position_error)
 
     @property
@@ -256,6 +258,8 @@ class Scenario(Settings):
 
     @property
     def has_random_records(self) -> bool:
+        if isinstance(self.source, Hammer) and (self.source.ringing or self.source.misstated):
+            return True
         noisy = self.noise != Noise(reference=self.noise.reference)
         return self.has_random_waves or noisy or self.instruments != Instruments()
 
@@ -263,6 +267,8 @@ class Scenario(Settings):
     def _of_the_right_motion(self) -> Self:
         if self.survey.component == "xyz" and not isinstance(self.source, Ambient):
             raise ValueError('receivers.component = "xyz" is for an ambient field. Choose one component.')
+        if self.model.scatterers and (self.survey.blow, self.survey.component) != ("z", "z"):
+            raise ValueError("model.scatterers is for a vertical blow on vertical geophones. Leave it out.")
         return self
 
     @model_validator(mode="after")

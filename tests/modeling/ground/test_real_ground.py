@@ -119,6 +119,9 @@ IS_OF_ITS_KIND = {
     "buried-soft": lambda m: m.vs[0] > 1.15 * m.vs.min() and m.top[m.vs.argmin()] >= 3,
     "thin-topsoil": lambda m: m.vs[m.layer_at(2)] > 1.7 * m.vs[0],
     "pavement": lambda m: m.vs[0] > m.vs[-1] and m.thickness[0] <= 0.2,
+    "soft-saturated": lambda m: m.vs[0] < 120 and m.vs[m.layer_at(4)] > 2 * m.vs[0],
+    "peat": lambda m: m.vs[m.layer_at(1)] < 85 and m.density[0] < 1200,
+    "shallow-rock": lambda m: m.vs[m.layer_at(9)] >= 800 > 2.5 * m.vs[0],
 }
 
 
@@ -126,7 +129,11 @@ IS_OF_ITS_KIND = {
 def test_a_family_draws_different_sites_of_its_kind(family):
     models = [drawn(seed, random={"family": family, "saturated": 0.5}).model for seed in range(40)]
     assert all(map(IS_OF_ITS_KIND[family], models)) and len({model.vs[0] for model in models}) == 40
-    assert 10 < sum((model.vp == 1500).any() for model in models) < 30 or family == "soil-on-rock"
+    wet = sum((model.vp == 1500).any() for model in models)
+    if family in ("soft-saturated", "peat"):
+        assert wet == 40
+    elif family not in ("soil-on-rock", "shallow-rock"):  # the Vp of rock may be higher than that of water
+        assert 10 < wet < 30
 
 
 def test_every_case_of_the_field_trial_is_a_site_of_its_own():
