@@ -34,12 +34,13 @@ Records = Annotated[
 ]
 Fmin = Annotated[float | None, Option(help="Lowest frequency, Hz. Limits that are not given are found from the data.")]
 Fmax = Annotated[float | None, Option(help="Highest frequency, Hz.")]
-Dt = Annotated[float | None, Option(help="Sample interval, s. This and the next three override the headers.")]
+Dt = Annotated[float | None, Option(help="Sample interval, s. This and the next four override the headers.")]
 Spacing = Annotated[float | None, Option(help="Receiver spacing, m.")]
 Offset = Annotated[
     float | None, Option(help="From the source to the first receiver, m; negative if it lies beyond that.")
 ]
 Coordinates = Annotated[str | None, Option(metavar="FILE", help="A table of receiver positions.")]
+Sources = Annotated[str | None, Option(metavar="FILE", help="A table of each record file's shot position.")]
 Channels = Annotated[str | None, Option(metavar="1-12,15", help="The channels to use, from 1.")]
 Wave = Annotated[
     str | None,
@@ -280,6 +281,7 @@ def measure(
     spacing: Spacing = None,
     offset: Offset = None,
     coordinates: Coordinates = None,
+    sources: Sources = None,
     channels: Channels = None,
     tmin: Tmin = None,
     tmax: Tmax = None,
@@ -298,7 +300,7 @@ def measure(
         "tmax": tmax,
         "wave": wave and wave.lower(),
     }
-    geometry = {"dt": dt, "spacing": spacing, "offset": offset, "coordinates": coordinates}
+    geometry = {"dt": dt, "spacing": spacing, "offset": offset, "coordinates": coordinates, "sources": sources}
     with working() as progress, _folder(out, "measure") as folder:
         from ..field import measure_files
         from ..report import publish
@@ -346,6 +348,7 @@ def fit(
     spacing: Spacing = None,
     offset: Offset = None,
     coordinates: Coordinates = None,
+    sources: Sources = None,
     channels: Channels = None,
     tmin: Tmin = None,
     tmax: Tmax = None,
@@ -358,7 +361,7 @@ def fit(
 ) -> None:
     """Fit shot records for Vs and damping, with no picking. A line of spreads gives a section."""
     limits = {"fmin": fmin, "fmax": fmax, "modes": modes, "channels": channels, "tmin": tmin, "tmax": tmax}
-    geometry = {"dt": dt, "spacing": spacing, "offset": offset, "coordinates": coordinates}
+    geometry = {"dt": dt, "spacing": spacing, "offset": offset, "coordinates": coordinates, "sources": sources}
     with working() as progress, _folder(out, "fit") as folder:
         from ..field import fit_files
         from ..report import publish

@@ -104,7 +104,8 @@ class Gather:
         if self.source_x is None:
             raise InputError(
                 "the source position is unknown, or the receivers that it was placed against were given other places. "
-                "Give its distance from the first receiver with --offset; for continuous noise, use --interferometry."
+                "Give its distance from the first receiver with --offset, or a table with --sources; for continuous "
+                "noise, use --interferometry."
             )
         return np.asarray(np.hypot(self.x - self.source_x, (0.0 if self.y is None else self.y) - self.source_y))
 

@@ -76,7 +76,7 @@ class CommandResults(Saved):
     def inputs(self) -> list[str]:
         """The files that the command line named, which are never written over."""
         named = [*self.settings.get("files", ()), *self.settings.get("transverse", ())]
-        named += [self.settings.get("start"), self.settings.get("coordinates")]
+        named += [self.settings.get("start"), self.settings.get("coordinates"), self.settings.get("sources")]
         return [os.fspath(name) for name in named if name is not None]
 
 

@@ -1,8 +1,9 @@
-"""A list of receiver positions, and which trace each belongs to."""
+"""A table of positions, and which trace each receiver's belongs to."""
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -13,32 +14,39 @@ from ...core.findings import note
 from ...core.limits import MAX_TABLE_BYTES
 from ..tables.cells import is_number
 from ..tables.headed import headed_table, not_understood
-from ..tables.headings import Column
+from ..tables.headings import Column, Columns
 from ..tables.lines import Line
 from ..tables.numeric import numeric_table
 from ..tables.sources import parsed
 from ..tables.table import Table, names_foreign_unit
 from ..tables.units import DEGREES, LENGTH
 from ..tables.words import squash, words_of
-from .degrees import degrees_of, projected
+from .degrees import Origin, degrees_of, origin_near, projected
 from .labels import numbers_in
 from .recording import Recording
 
-_OF_PLACES = "coordinate coord position pos receiver station utm local grid"
+
+def position_columns(of_what: str) -> dict[str, Column]:
+    """The columns of a table of positions. `of_what` are the words for the things that stand there."""
+    of_places = f"coordinate coord position pos station utm local grid {of_what}"
+    return {
+        "latitude": Column("latitude lat", DEGREES, f"n north wgs 84 gps {of_what}"),
+        "longitude": Column("longitude lon long lng", DEGREES, f"e east wgs 84 gps {of_what}"),
+        # Surveyors in much of Asia and Europe call the northing X, so a compass word comes before the letter.
+        "east": Column("easting east e", LENGTH, f"x y {of_places}"),
+        "north": Column("northing north n", LENGTH, f"x y {of_places}"),
+        "x": Column("x distance chainage", LENGTH, of_places),
+        "y": Column("y", LENGTH, of_places),
+        "along": Column("position", LENGTH, of_what),
+        "elevation": Column("z elevation elev height altitude alt", LENGTH, of_places),
+    }
+
+
 _COLUMNS = {
     "label": Column(
         "name station sta id code receiver geophone sensor channel ch no nr number point pt site label", repeatable=True
     ),
-    "latitude": Column("latitude lat", DEGREES, "n north wgs 84 gps"),
-    "longitude": Column("longitude lon long lng", DEGREES, "e east wgs 84 gps"),
-    # Surveyors in much of Asia and Europe call the northing X, so a compass word comes before the letter.
-    "east": Column("easting east e", LENGTH, f"x y {_OF_PLACES}"),
-    "north": Column("northing north n", LENGTH, f"x y {_OF_PLACES}"),
-    "x": Column("x distance chainage", LENGTH, _OF_PLACES),
-    "y": Column("y", LENGTH, _OF_PLACES),
-    "along": Column("position", LENGTH, "receiver"),
-    "elevation": Column("z elevation elev height altitude alt", LENGTH, _OF_PLACES),
-}
+} | position_columns("receiver")
 _AXES = (
     ("east", "north"),
     ("x", "y"),
@@ -50,7 +58,6 @@ _AXES = (
     ("east",),
 )
 _SOURCE = {"source", "src", "shot", "shotpoint", "hammer"}
-_REMEDY = "Put headings above them, such as: name,x_m,y_m"
 _DEGREES_ACROSS = 0.05  # an array that spans less, far from the origin, is not in metres
 
 
@@ -61,6 +68,8 @@ class Coordinates:
     elevation: Floats | None = None
     source: tuple[float, float] | None = None  # from a row with that name
     form: str = ""
+    axes: int = 2  # 1 if the table has only positions along a line
+    origin: Origin | None = None  # of the projection, if the table is in degrees
 
 
 def _northing_first(positions: Floats) -> bool:
@@ -75,13 +84,16 @@ def _check_metres(positions: Floats) -> None:
         raise InputError("the positions look like degrees. Head them latitude and longitude, or else name,x_m,y_m")
 
 
-def _headed(table: Table, name: str) -> Coordinates:
+def _headed(table: Table, name: str, origin: Origin | None) -> Coordinates:
     axes = next(keys for keys in _AXES if all(key in table for key in keys))
     others = [index for index in range(len(table.header)) if index not in {i for i, _ in table.headings.values()}]
     if axes[0] == "longitude":
         latitude = table.numbers("latitude", None, lambda cell: degrees_of(cell, "NS"))
-        positions = projected(latitude, table.numbers("longitude", None, lambda cell: degrees_of(cell, "EW")))
+        longitude = table.numbers("longitude", None, lambda cell: degrees_of(cell, "EW"))
+        origin = origin or origin_near(latitude, longitude)
+        positions = projected(latitude, longitude, origin)
     else:
+        origin = None
         positions = np.column_stack([*map(table.numbers, axes), np.zeros(len(table.rows))][:2])
         if table.heading(axes[0]).factor is None:
             _check_metres(positions)
@@ -94,7 +106,7 @@ def _headed(table: Table, name: str) -> Coordinates:
         unknown = ", ".join(repr(table.header[index]) for index in others)
         note(
             "coordinates-interpreted",
-            f"{name}: there is no y column, so the receivers are on a line. If one of {unknown} is y, head it so.",
+            f"{name}: there is no y column, so the positions are on a line. If one of {unknown} is y, head it so.",
         )
     if spare := [
         table.title(key)
@@ -109,19 +121,24 @@ def _headed(table: Table, name: str) -> Coordinates:
     texts = [index for index in others if not all(is_number(row[index]) for row in table.rows)]
     table.review(name, "a list of positions", () if axes[0] == "longitude" else axes)
     names = [[row[index] for row in table.rows] for index in labels + texts]
+    if "file" in table:
+        names = [table.text("file")]
     elevation = table.numbers("elevation", np.nan) if "elevation" in table else None
-    return Coordinates(names, positions, elevation, form="degrees" if axes[0] == "longitude" else table.units())
+    return Coordinates(
+        names, positions, elevation, form="degrees" if origin else table.units(), axes=len(axes), origin=origin
+    )
 
 
-def _bare(lines: Sequence[Line], name: str) -> Coordinates:
+def _bare(lines: Sequence[Line], name: str, known: Columns, example: str) -> Coordinates:
+    remedy = f"Put headings above them, such as: {example}"
     table = numeric_table(lines, labelled=True)
     named = not all(is_number(row[0]) for row in table.rows)
     if table.header:
-        raise InputError(f"it is not clear which columns are x and y.{not_understood(lines, _COLUMNS)} {_REMEDY}")
+        raise InputError(f"it is not clear which columns are x and y.{not_understood(lines, known)} {remedy}")
     columns = [table.column(index) for index in range(named, len(table.rows[0]))]
     counted = not named and len(columns) > 1 and (np.diff(columns[0]) == 1).all() and columns[1].any()
     if counted or not 1 <= len(columns) <= 2 + named:
-        raise InputError(f"it is not clear which columns are x and y. {_REMEDY}")
+        raise InputError(f"it is not clear which columns are x and y. {remedy}")
     positions = np.column_stack([*columns, 0 * columns[0]][:2])
     _check_metres(positions)
     if _northing_first(positions):
@@ -131,13 +148,14 @@ def _bare(lines: Sequence[Line], name: str) -> Coordinates:
         )
         positions = positions[:, ::-1]
     for line in [line for line in table.remarks if names_foreign_unit(line)][:1]:
-        note("unit-assumed", f"{name}: {line} names a unit, but metres were assumed. {_REMEDY}")
-    return Coordinates([[row[0] for row in table.rows]] * named, positions, columns[2] if len(columns) > 2 else None)
+        note("unit-assumed", f"{name}: {line} names a unit, but metres were assumed. {remedy}")
+    names = [[row[0] for row in table.rows]] if named else []
+    return Coordinates(names, positions, columns[2] if len(columns) > 2 else None, axes=min(len(columns), 2))
 
 
-def _listed(lines: Sequence[Line], name: str) -> Coordinates:
-    table = headed_table(lines, _COLUMNS, lambda keys: any(keys.issuperset(axes) for axes in _AXES))
-    found = _headed(table, name) if table else _bare(lines, name)
+def _listed(columns: Columns, example: str, origin: Origin | None, lines: Sequence[Line], name: str) -> Coordinates:
+    table = headed_table(lines, columns, lambda keys: any(keys.issuperset(axes) for axes in _AXES))
+    found = _headed(table, name, origin) if table else _bare(lines, name, columns, example)
     for line in [line for line in lines[:50] if re.search("mercator|EPSG.?(3857|900913)", line.text, re.IGNORECASE)][
         :1
     ]:
@@ -146,18 +164,28 @@ def _listed(lines: Sequence[Line], name: str) -> Coordinates:
                 "map-scale",
                 f"{name}: {line} names a map whose metres are not true. Give latitude and longitude instead.",
             )
+    return found
+
+
+def read_positions(
+    path: PathLike, columns: Columns, example: str, encoding: str | None, origin: Origin | None = None
+) -> Coordinates:
+    """`example` is a line of headings, for messages. Degrees are projected about `origin`, if it is given."""
+    with concerning(path), np.errstate(all="ignore"):
+        content = read_unzipped(path, MAX_TABLE_BYTES)
+        return parsed(content, str(path), partial(_listed, columns, example, origin), encoding)
+
+
+def read_coordinates(path: PathLike, encoding: str | None = None) -> Coordinates:
+    """The receivers, and the source if one row has that name."""
+    found = read_positions(path, _COLUMNS, "name,x_m,y_m", encoding)
     is_source = np.array([["".join(words_of(cell)) in _SOURCE for cell in cells] for cells in found.names]).any(axis=0)
     if np.sum(is_source) != 1:
         return found
     x, y = found.positions[is_source][0]
     elevation = None if found.elevation is None else found.elevation[~is_source]
     names = [np.array(cells)[~is_source].tolist() for cells in found.names]
-    return Coordinates(names, found.positions[~is_source], elevation, (x, y), found.form)
-
-
-def read_coordinates(path: PathLike, encoding: str | None = None) -> Coordinates:
-    with concerning(path), np.errstate(all="ignore"):
-        return parsed(read_unzipped(path, MAX_TABLE_BYTES), str(path), _listed, encoding)
+    return replace(found, names=names, positions=found.positions[~is_source], elevation=elevation, source=(x, y))
 
 
 def _spelling(name: str) -> str:

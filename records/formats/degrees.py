@@ -7,6 +7,8 @@ import numpy as np
 from ...core.arrays import Floats
 from ...core.errors import InputError
 
+Origin = tuple[float, float]  # latitude and longitude
+
 _PART = r"(\d+(?:[.,]\d+)?)"
 _ANGLE = re.compile(
     rf"([NSEW+-]?)\s*{_PART}(?:[\s°º˚:D도度]+{_PART}(?:[\s'′’:M분分]+{_PART})?)?[\s°º˚'′’\"″”도度분分초秒]*([NSEW]?)"
@@ -26,14 +28,17 @@ def degrees_of(cell: str, hemispheres: str) -> float | None:
     return (degrees + minutes / 60 + seconds / 3600) * (-1 if sign in ("-", hemispheres[1]) else 1)
 
 
-def projected(latitude: Floats, longitude: Floats) -> Floats:
-    """Metres east and north on WGS 84, from the tenth of a degree that is nearest to the first point.
+def origin_near(latitude: Floats, longitude: Floats) -> Origin:
+    """The tenth of a degree that is nearest to the first point, so that the files of one site share it."""
+    return round(float(latitude[0]), 1), round(float(longitude[0]), 1)
 
-    So distances are true, as a map grid's are not, and the files of one site share an origin.
-    """
+
+def projected(latitude: Floats, longitude: Floats, origin: Origin | None = None) -> Floats:
+    """Metres east and north of the origin, on WGS 84. Distances are true, as a map grid's are not."""
     from pyproj import Proj
 
     if not ((np.abs(latitude) <= 90).all() and (np.abs(longitude) <= 360).all()):
         raise InputError("a latitude is beyond 90° or a longitude beyond 360°. Check that the two are not swapped.")
-    plane = Proj(proj="aeqd", lat_0=round(float(latitude[0]), 1), lon_0=round(float(longitude[0]), 1), ellps="WGS84")
+    lat_0, lon_0 = origin or origin_near(latitude, longitude)
+    plane = Proj(proj="aeqd", lat_0=lat_0, lon_0=lon_0, ellps="WGS84")
     return np.column_stack(plane(longitude, latitude))

@@ -18,7 +18,7 @@ from ..gather import Gather
 from ..tables.workbook import is_workbook
 from .arrays import MOST_PER_STATION, by_station, joined
 from .components import marked, of_motion
-from .coordinates import read_coordinates
+from .coordinates import Coordinates, read_coordinates
 from .geometry import Geometry, resolve
 from .npz import npz_bytes, read_npz
 from .recording import Recording
@@ -26,6 +26,7 @@ from .seg2 import is_seg2, read_seg2
 from .segy.shots import read_segy, read_su
 from .segy.traces import segy_order, su_order
 from .segy.writing import segy_bytes, su_bytes
+from .shot_positions import read_shot_positions
 from .signatures import looks_like_text
 from .stations import is_miniseed, is_sac, miniseed_bytes, read_miniseed, read_sac
 from .text_gather import read_text, text_bytes
@@ -112,7 +113,13 @@ def _whole(files: dict[str, list[Recording]], given: Geometry) -> Iterator[tuple
             parts = [whole.with_findings(found)]
         elif given.channel_code:
             raise InputError(f"{name}: channel_code is for miniSEED and SAC. Choose traces with --channels.")
-        yield from ((f"{name}, {part.part}" if part.part else name, part) for part in parts)
+        if given.sources and len({part.part for part in parts}) > 1:
+            raise InputError(
+                f"{name}: it holds several shots, and --sources gives one position to a file. Export each shot to a "
+                "file of its own, or leave --sources out to use the headers."
+            )
+        for part in parts:
+            yield f"{name}, {part.part}" if part.part else name, replace(part, file=paths[0])
 
 
 def _parted(name: str, recording: Recording, given: Geometry) -> list[Recording]:
@@ -123,20 +130,31 @@ def _parted(name: str, recording: Recording, given: Geometry) -> list[Recording]
     return [part.with_findings(found) for part in parts]
 
 
-def _resolved(named: Iterable[tuple[str, Recording]], given: Geometry) -> list[Record]:
+def _shot_positions(files: list[str], given: Geometry, listed: Coordinates | None) -> dict[str, tuple[float, ...]]:
+    if not given.sources:
+        return {}
+    for flag, value in (("--offset", given.offset), ("source_x", given.source_x), ("source_y", given.source_y)):
+        if value is not None:
+            raise InputError(f"both --sources and {flag} are given. Keep one.")
+    return read_shot_positions(given.sources, files, listed, given.encoding)
+
+
+def _resolved(named: Sequence[tuple[str, Recording]], given: Geometry) -> list[Record]:
     with noticing() as of_coordinates:
         listed = read_coordinates(given.coordinates, given.encoding) if given.coordinates else None
+        shots = _shot_positions([recording.file for _, recording in named], given, listed)
     records = []
     for name, recording in named:
         with concerning(name), noticing([*recording.findings, *of_coordinates]) as found:
-            gather, placed = resolve(recording, given, listed, name)
+            gather, placed = resolve(recording, given, listed, shots.get(recording.file), name)
         records.append(Record(gather.with_findings(found), placed.form, placed.unused))
     return records
 
 
 def read_records(paths: PathLike | Iterable[PathLike], **geometry: Any) -> list[Record]:
-    if geometry.get("coordinates") is not None:
-        geometry["coordinates"] = os.fspath(geometry["coordinates"])
+    for key in ("coordinates", "sources"):
+        if geometry.get(key) is not None:
+            geometry[key] = os.fspath(geometry[key])
     given = Geometry(**geometry)
     with np.errstate(all="ignore"):  # a number that overflows is refused by name
         whole = _whole(_files([paths] if isinstance(paths, str | os.PathLike) else paths, given.encoding), given)
@@ -145,7 +163,7 @@ def read_records(paths: PathLike | Iterable[PathLike], **geometry: Any) -> list[
 
 def read_stations(paths: Iterable[PathLike], **geometry: Any) -> list[Record]:
     """Every component, for work on one station at a time. The stations need no places, and no time in common."""
-    geometry.update(motion="all", coordinates=None, spacing=None)
+    geometry.update(motion="all", coordinates=None, sources=None, spacing=None)
     given = Geometry(**geometry)
     with np.errstate(all="ignore"):
         files, named = _files(paths, given.encoding), []
@@ -163,8 +181,9 @@ def read_gathers(paths: PathLike | Iterable[PathLike], **geometry: Any) -> list[
     """Read every shot in the files. Files of one trace each are joined into one gather, in the order given.
 
     `geometry` supplies or overrides the headers: `dt`, `t0`, `spacing`, `offset`, `source_x`, `source_y`,
-    `coordinates`, `channel_code` and `components`, as `Geometry` describes them. Of several components the vertical is
-    read; with `motion="horizontal"` or `"all"`, each of those is a gather. `encoding` names that of text files.
+    `coordinates`, `sources`, `channel_code` and `components`, as `Geometry` describes them. Of several components the
+    vertical is read; with `motion="horizontal"` or `"all"`, each of those is a gather. `encoding` names that of text
+    files.
     """
     return [record.gather for record in read_records(paths, **geometry)]
 

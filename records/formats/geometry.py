@@ -18,8 +18,14 @@ from .labels import along_line
 from .recording import Recording
 
 Point = tuple[float, float]
-_FLAGS = {"dt": "--dt", "t0": "--set t0=…", "receivers": "--spacing or --coordinates", "source": "--offset"}
+_FLAGS = {
+    "dt": "--dt",
+    "t0": "--set t0=…",
+    "receivers": "--spacing or --coordinates",
+    "source": "--offset or --sources",
+}
 _SAME_SHAPE = 0.02  # of a spread's length: how far a surveyed receiver may lie from its planned place
+_SAME_FRAME = 10  # spread lengths: a source that is further from every receiver is in another frame
 _HARMLESS_SLOPE = 0.01  # by how much the ground may be longer than its plan
 # Beyond these, a header is damaged or in another unit.
 _INTERVALS = (1e-9, 1e3)
@@ -43,6 +49,8 @@ class Geometry(TextOptions):
     """Its second coordinate, m."""
     coordinates: str | None = None
     """A file of receiver positions."""
+    sources: str | None = None
+    """A file of shot positions, with a row for each record file, in the same frame as the receivers."""
     channel_code: str | None = None
     """In miniSEED and SAC, the end of the name of each station's vertical trace, such as `HH1` or `10.EHZ`."""
     components: str | None = None
@@ -86,7 +94,7 @@ def _at_coordinates(recording: Recording, listed: Coordinates, path: str, name: 
         source = _moved_with(source, recording.receivers, receivers)
     elif source:
         nearest = np.hypot(*(receivers - source).T).min()
-        source = source if nearest < 10 * np.hypot(*np.ptp(receivers, axis=0)) else None
+        source = source if nearest < _SAME_FRAME * np.hypot(*np.ptp(receivers, axis=0)) else None
         assumed["source"] = (
             f"its source was taken to be in the frame of {path}, {nearest:.4g} m from the nearest receiver."
         )
@@ -132,12 +140,29 @@ def _source(source: Point | None, receivers: Floats, given: Geometry) -> Point |
     return (source[0], given.source_y) if source and given.source_y is not None else source
 
 
+def _listed_source(place: tuple[float, ...], receivers: Floats, table: str | None) -> Point:
+    """`place` is the record's row in the `table` of sources: x and y, or only x."""
+    if len(place) == 1 and np.ptp(receivers[:, 1]):
+        raise InputError(f"the receivers do not lie along x, so {table} needs a y column too.")
+    x, y = (*place, receivers[0, 1])[:2]
+    nearest = np.hypot(*(receivers - (x, y)).T).min()
+    length = np.hypot(*np.ptp(receivers, axis=0))
+    if length and nearest > _SAME_FRAME * length:
+        raise InputError(
+            f"{table} puts the source {nearest:.4g} m from the nearest receiver, on a spread of {length:.4g} m. "
+            "Give the sources and the receivers in the same frame."
+        )
+    return x, y
+
+
 def _overridden(given: Geometry, listed: Coordinates | None) -> set[str]:
     flags = {
         "dt": given.dt is not None,
         "t0": given.t0 is not None,
         "receivers": bool(given.spacing or listed),
-        "source": given.offset is not None or given.source_x is not None or bool(listed and listed.source),
+        "source": given.offset is not None
+        or given.source_x is not None
+        or bool(given.sources or (listed and listed.source)),
     }
     return {key for key, is_given in flags.items() if is_given}
 
@@ -164,8 +189,13 @@ def _check_possible(data: Floats, dt: float, t0: float, places: Floats) -> None:
         raise InputError(f"a sample of {loudest:g} cannot be. The file may be damaged.")
 
 
-def resolve(recording: Recording, given: Geometry, listed: Coordinates | None, name: str) -> tuple[Gather, Recording]:
-    """The gather, from what the file says and what the user gave; and the recording as it was placed."""
+def resolve(
+    recording: Recording, given: Geometry, listed: Coordinates | None, shot: tuple[float, ...] | None, name: str
+) -> tuple[Gather, Recording]:
+    """The gather, from what the file says and what the user gave; and the recording as it was placed.
+
+    `listed` is the table of receivers, and `shot` the record's position in the table of sources, if they were given.
+    """
     if given.spacing and given.coordinates:
         raise InputError("both --spacing and --coordinates are given. Keep one.")
     if given.offset is not None and given.source_x is not None:
@@ -182,7 +212,7 @@ def resolve(recording: Recording, given: Geometry, listed: Coordinates | None, n
     recording = _placed(recording, given, listed, name)
     receivers = recording.receivers
     assert receivers is not None
-    source = _source(recording.source, receivers, given)
+    source = _listed_source(shot, receivers, given.sources) if shot else _source(recording.source, receivers, given)
     _check_possible(recording.data, dt, start, np.vstack([receivers, source or (0, 0)]))
     _check_slope(receivers, recording.elevation, name)
     for key in [key for key in recording.assumptions if key not in overridden and (source or key != "source")]:

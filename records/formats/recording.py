@@ -34,6 +34,7 @@ class Recording:
     arbitrary_t0: float = 0.0  # stands in for `t0` where the shot time is unknown
     trace_id: str = ""  # network, station, location and channel, where the recording is one named trace
     gaps: list[tuple[float, float]] = field(default_factory=list)  # in seconds after the first sample
+    file: str = ""  # that it was read from; or the first of them
     part: str = ""  # which shot, where the file holds several
     quantity: str = ""  # that a single trace measures, if its file says
     upside_down: bool = False

@@ -15,6 +15,7 @@ from .lines import Line
 from .words import words_of
 
 _SAMPLE_ROWS = 5000
+_NAMES = ("label", "file")  # the keys of columns that hold no numbers
 _SAME = 0.02  # two columns that say one thing agree this well, however they were rounded
 _FOREIGN_UNITS = {
     *("ft", "feet", "foot", "fps", "inch", "inches", "pcf", "imperial", "english", "customary"),
@@ -91,7 +92,7 @@ class Table:
     def decimal_mark(self) -> str:
         rows = self.rows[:_SAMPLE_ROWS]
         if self.headings:
-            rows = [[row[index] for index, found in self.headings.values() if found.key != "label"] for row in rows]
+            rows = [[row[index] for index, found in self.headings.values() if found.key not in _NAMES] for row in rows]
         return decimal_mark(rows, self.lines[:_SAMPLE_ROWS], self.delimiter)
 
     def units(self) -> str:
@@ -112,7 +113,7 @@ class Table:
     def review(self, name: str, what: str, measures: Collection[str], used: Collection[int] = ()) -> None:
         """Warn of all that could bear on the result and is not used. `measures` are the lengths and velocities.
 
-        A column under the key `label` describes its rows, and bears on nothing.
+        A column under the key `label` or `file` describes its rows, and bears on nothing.
         """
         known = {*used, *(index for index, _ in self.headings.values())}
         unknown = [index for index in range(len(self.header)) if index not in known]
@@ -134,7 +135,7 @@ class Table:
         for key, (_, heading) in self.headings.items():
             unknown_unit = heading.unit if heading.factor is None else ""
             ignored = heading.ignored or unknown_unit
-            if ignored and heading.key != "label":
+            if ignored and heading.key not in _NAMES:
                 note(
                     "headings-assumed",
                     f"{name}: '{self.title(key)}' was taken for the {key}, but '{ignored}' in it is not understood.",
