@@ -1,11 +1,20 @@
-"""Finding dead, clipped and cut-off channels."""
+"""Finding dead, clipped and cut-off channels, and automatic gain."""
 
 import numpy as np
+import scipy
 
 from ..core.arrays import Bools, Floats
 from ..core.errors import MeasurementError
 from ..core.findings import note
 from ..records import Gather
+
+_LEAST_CHANNELS = 6
+_NEAREST = 4  # traces
+_LOUD_END = 0.35  # the mean amplitude in the last quarter of a trace, over that in its loudest quarter
+_LEVELLED = 0.65  # the amplitude of a record's weak traces over that of its strong ones
+_MOST_FREQUENCIES = 200
+_SLOWNESSES = 400
+_COHERENT = 2.0  # the power of a slant stack over that of unrelated traces
 
 
 def listed(gather: Gather, which: Bools) -> str:
@@ -61,29 +70,72 @@ def working(gather: Gather, clipping: bool = True) -> Bools:
     return np.asarray(~(dead | clipped))
 
 
-def without_cut_off(gather: Gather) -> Gather:
-    """Without the far channels that the main waves had not yet passed when the record ended.
+def has_agc(gather: Gather) -> bool:
+    """Whether the record has had automatic gain control. Ask it of each whole blow, before any stack or time window.
 
-    A virtual gather is left whole: its last lags hold crosstalk, which never dies away.
+    A shot's waves die away, on the nearest traces most of all. AGC makes the end of each trace as loud as its waves,
+    and every trace as loud as the others. A fixed gain for each trace, or a smooth ramp in time, is not AGC.
     """
-    order, parts = np.argsort(gather.offset), 20
-    length = gather.data.shape[1] // parts
-    if gather.virtual or length < 4 or order.size < 8:
+    live = np.ptp(gather.data, axis=1) > 0
+    length = gather.data.shape[1] // 4
+    if live.sum() < _LEAST_CHANNELS or length < 2:
+        return False
+    quarters = gather.data[live, -4 * length :].reshape(-1, 4, length)
+    level = np.abs(quarters - quarters.mean(axis=2, keepdims=True)).mean(axis=2)
+    nearest = np.argsort(gather.offset[live])[:_NEAREST]
+    loudest = np.maximum(level.max(axis=1), 1e-300)
+    ends_loud = np.median(level[nearest, -1] / loudest[nearest]) > _LOUD_END
+    weak, strong = np.quantile(loudest, [0.2, 0.8])
+    return bool(ends_loud and weak > _LEVELLED * strong)
+
+
+def _main_slowness(gather: Gather, slowest: float) -> float:
+    """That of the strongest wave that leaves the source, s/m, up to `slowest`; or 0 if no wave is coherent.
+
+    It comes from a slant stack, so it depends on how the traces line up, and not on how loud each part of them is.
+    """
+    data = gather.data - gather.data.mean(axis=1, keepdims=True)
+    size = scipy.fft.next_fast_len(2 * data.shape[1], real=True)
+    spectra = scipy.fft.rfft(data, size)
+    # A trace that holds only the weak first arrivals should count for less, but the nearest must not drown the rest.
+    spectra /= np.sqrt(np.maximum(np.linalg.norm(spectra, axis=1, keepdims=True), 1e-300))
+    power = np.sum(np.abs(spectra) ** 2, axis=0)
+    strongest = np.argsort(power)[-_MOST_FREQUENCIES:]
+    turns = scipy.fft.rfftfreq(size, gather.dt)[strongest] * gather.offset[:, None]
+    slowness = np.linspace(0, slowest, _SLOWNESSES)
+    step = np.exp(2j * np.pi * turns * slowness[1])
+    steered = spectra[:, strongest]
+    stacked = np.empty(slowness.size)
+    for n in range(slowness.size):
+        stacked[n] = np.sum(np.abs(steered.sum(axis=0)) ** 2)
+        steered *= step
+    return float(slowness[np.argmax(stacked)]) if stacked.max() > _COHERENT * power[strongest].sum() else 0.0
+
+
+def without_cut_off(gather: Gather) -> Gather:
+    """Without the far channels that the strongest wave had not yet reached when the record ended.
+
+    A virtual gather is left whole: its lags are chosen to hold the waves.
+    """
+    if gather.virtual or gather.x.size <= _LEAST_CHANNELS:
         return gather
-    level = gather.data[order, -parts * length :].reshape(order.size, parts, length).std(axis=2)
-    last = level[:, -2:].max(axis=1)
-    ringing = (last > 0.3 * level.max(axis=1)) & (last > 4 * np.quantile(level, 0.1, axis=1))
-    cut = np.flatnonzero(ringing[:-2] & ringing[1:-1] & ringing[2:])
-    if not cut.size:
+    # Where the shot time is unknown, the waves are taken to reach the nearest receiver as the record starts.
+    distance = gather.offset if gather.timed else gather.offset - gather.offset.min()
+    duration = gather.time[-1] if gather.timed else gather.time[-1] - gather.t0
+    if duration <= 0 or not np.ptp(distance):
         return gather
-    reach, name = gather.offset[order[cut[0]]], gather.name or "The record"
-    if cut[0] < 6:
+    # A wave that has crossed less than a fifth of the spread cannot be the strongest in the stack.
+    reached = distance * _main_slowness(gather, slowest=5 * duration / np.ptp(distance)) <= duration
+    if reached.all():
+        return gather
+    name = gather.name or "The record"
+    if reached.sum() < _LEAST_CHANNELS:
         raise MeasurementError(
             f"{name}: it ends before the waves have passed most receivers, so it is of no use. Record for longer."
         )
     note(
         "short-record",
-        f"{name}: it ends before the waves have passed, so the {order.size - cut[0]} channels from {reach:g} m on "
+        f"{name}: it ends before the waves have passed, so the channels from {gather.offset[~reached].min():.4g} m on "
         "were left out. Frequencies that travel slowest may still read too slow.",
     )
-    return gather.select(np.sort(order[: cut[0]]))
+    return gather.select(reached)

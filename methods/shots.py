@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 import scipy
 
-from ..core.arrays import Bools
 from ..core.errors import InputError, MeasurementError, concerning
 from ..core.findings import note
 from ..records import Gather
 from ..records.gather import findings_of
+from .blows import Blow, along_line, mismatch
 from .channels import listed, working
 from .options import Limits
 
@@ -35,11 +35,11 @@ def _layout(gather: Gather) -> tuple[object, ...]:
     return (*places.round(3), round(gather.dt, 12), round(gather.t0, 9), gather.data.shape, gather.component == "y")
 
 
-def _stack(blows: Sequence[Gather], usable: Sequence[Bools]) -> Gather:
+def _stack(group: Sequence[Blow]) -> Gather:
     """The mean of repeated blows. Triggers jitter, so each blow is first moved to where it best matches the first."""
-    first, good = blows[0], np.array(usable)
-    if not good.any():
-        raise MeasurementError(f"{first.name or 'the record'}: every channel is dead or clipped. Check the record.")
+    blows = [blow.gather for blow in group]
+    good = np.array([blow.working for blow in group])
+    first = blows[0]
     if len(blows) == 1:
         return first.select(good[0])
     samples = first.data.shape[1]
@@ -78,21 +78,40 @@ def _stack(blows: Sequence[Gather], usable: Sequence[Bools]) -> Gather:
     return replace(first, data=data, name=name, findings=findings_of(blows)).select(good.any(axis=0))
 
 
-def repeated_blows(gathers: Sequence[Gather], limits: Limits) -> list[list[tuple[Gather, Bools]]]:
+def _by_true_place(blows: Sequence[Blow]) -> list[list[Blow]]:
+    """Blows with one stated geometry, parted where their waves show that the source was moved."""
+    groups: list[list[Blow]] = []
+    for blow in blows:
+        group = next((group for group in groups if not mismatch(group[0], blow)), None)
+        if group is not None:
+            group.append(blow)
+            continue
+        if groups:
+            first = groups[0][0]
+            other = first.gather.name or "the first blow"
+            note(
+                "blows-differ",
+                f"{blow.gather.name or 'A blow'}: it has the same stated position as {other}, but its waves come from "
+                f"a source {mismatch(first, blow)}. The two were not stacked. Check their source positions.",
+            )
+        groups.append([blow])
+    return groups
+
+
+def repeated_blows(gathers: Sequence[Gather], limits: Limits) -> list[list[Blow]]:
     """The records that share geometry and sampling, each with its working channels."""
-    groups: dict[tuple[object, ...], list[tuple[Gather, Bools]]] = {}
+    groups: dict[tuple[object, ...], list[Blow]] = {}
     for gather in gathers:
         with concerning(gather.name):
             _ = gather.offset  # refuses a record with no source
         gather = chosen(gather, limits)
-        groups.setdefault(_layout(gather), []).append((gather, working(gather)))
-    return list(groups.values())
+        groups.setdefault(_layout(gather), []).append(Blow(gather, working(gather)))
+    return [group for blows in groups.values() for group in _by_true_place(blows)]
 
 
 def sides(gather: Gather, least: int) -> list[Gather]:
     """A split spread as two gathers, since the waves on each side cross different ground."""
-    towards = gather.x - (gather.source_x or 0.0) + 1j * ((0.0 if gather.y is None else gather.y) - gather.source_y)
-    along = (towards * np.conj(towards[np.argmax(np.abs(towards))])).real
+    along = along_line(gather)
     parts = sorted((side for side in (along > 0, along < 0) if side.any()), key=lambda side: -side.sum())
     kept = [side for n, side in enumerate(parts) if n == 0 or side.sum() >= max(least, parts[0].sum() / 2)]
     if not kept or (len(kept) == 1 and kept[0].all()):
@@ -111,5 +130,15 @@ def sides(gather: Gather, least: int) -> list[Gather]:
 
 def positions(gathers: Sequence[Gather], limits: Limits, least: int) -> list[Gather]:
     """One stacked gather of working channels for each source position and side; a side needs `least` channels."""
-    stacks = [_stack([blow for blow, _ in group], [ok for _, ok in group]) for group in repeated_blows(gathers, limits)]
+    stacks = []
+    lost = []
+    for group in repeated_blows(gathers, limits):
+        if any(blow.working.any() for blow in group):
+            stacks.append(_stack(group))
+        else:
+            lost.append(group[0].gather.name or "the record")
+    if lost and not stacks:
+        raise MeasurementError(f"{lost[0]}: every channel is dead or clipped. Check the record.")
+    for name in lost:
+        note("position-left-out", f"{name}: every channel is dead or clipped, so this source position was left out.")
     return [side for stack in stacks for side in sides(stack, least)]
