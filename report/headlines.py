@@ -1,6 +1,7 @@
 """The verdict of a result in one line. It says "doubtful" exactly when the result's findings have a doubt."""
 
 from collections.abc import Sequence
+from statistics import median
 
 from ..inversion.diagnostics import WaveformMatch
 from ..inversion.profile import Profile
@@ -32,12 +33,23 @@ def _of_ratio(saved: HvResults) -> list[str]:
     return [f"H/V peaks at {peak.frequency:.3g} Hz, with a ratio of {peak.ratio:.2f}.", verdict]
 
 
+def _among(values: Sequence[float], form: str, unit: str = "") -> str:
+    """The value of one profile; or of several, the median with the lowest and the highest."""
+    low, middle, high = (format(value, form) for value in (min(values), median(values), max(values)))
+    return f"{low}{unit}" if low == high else f"a median of {middle}{unit} (lowest {low}, highest {high})"
+
+
 def _reach(profiles: Sequence[Profile]) -> str:
-    """The range that all of them resolve."""
-    subject = "Every profile is resolved" if len(profiles) > 1 else "Resolved"
-    depth = resolved_depth(min(profiles, key=lambda profile: profile.resolved_depth))
-    top = max(profile.resolved_top for profile in profiles)
-    return f"{subject} from {top:.3g} m to {depth}." if top else f"{subject} to {depth}."
+    if len(profiles) == 1:
+        top = profiles[0].resolved_top
+        depth = resolved_depth(profiles[0])
+        return f"Resolved from {top:.3g} m to {depth}." if top else f"Resolved to {depth}."
+    depths = _among([profile.resolved_depth for profile in profiles], ".3g", " m")
+    sentence = f"The {len(profiles)} profiles are resolved down to {depths}."
+    tops = [profile.resolved_top for profile in profiles]
+    if any(tops):
+        sentence += f" Their resolved ranges start at {_among(tops, '.3g', ' m')}."
+    return sentence
 
 
 def _doubt_of_profiles(saved: InvertResults | FitResults) -> list[str]:
@@ -60,18 +72,23 @@ def _assumed(profile: Profile) -> list[str]:
 
 def _of_inversion(saved: InvertResults) -> list[str]:
     profiles = [entry.profile for entry in saved.profiles]
-    state = "Converged" if all(profile.converged for profile in profiles) else "NOT CONVERGED"
-    misfit = max(profile.misfit for profile in profiles)
-    fit = f"{state}, with a misfit of {misfit:.2f} (1 is a fit to within the uncertainty)."
+    failed = sum(not profile.converged for profile in profiles)
+    state = "NOT CONVERGED" if failed else "Converged"
+    if 0 < failed < len(profiles):
+        state += f" in {failed} of {len(profiles)} profiles"
+    misfit = _among([profile.misfit for profile in profiles], ".2f")
+    if len(profiles) == 1:
+        fit = f"{state}, with a misfit of {misfit} (1 is a fit to within the uncertainty)."
+    else:
+        fit = f"{state}. The profiles reach {misfit} in misfit, where 1 is a fit to within the uncertainty."
     return [fit, _reach(profiles), *_doubt_of_profiles(saved), *_assumed(profiles[0])]
 
 
 def _of_fit(saved: FitResults) -> list[str]:
     profiles = [entry.profile for entry in saved.profiles]
     matches = [match for profile in profiles if isinstance(match := profile.diagnostics.match, WaveformMatch)]
-    leaves = "leaves at most" if len(profiles) > 1 else "leaves"
-    unexplained = max(match.unexplained for match in matches)
-    fit = f"Vs is at {matches[0].reference_frequency:g} Hz, and {leaves} {100 * unexplained:.1f} % unexplained."
+    unexplained = _among([100 * match.unexplained for match in matches], ".1f", " %")
+    fit = f"Vs is at {matches[0].reference_frequency:g} Hz, and leaves {unexplained} unexplained."
     return [fit, _reach(profiles), *_doubt_of_profiles(saved)]
 
 
