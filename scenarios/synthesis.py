@@ -123,7 +123,7 @@ def _shot_positions(scenario: Scenario, trial: int, source: Hammer) -> list[floa
     """Where the shots really are, m, before any shift of the whole line."""
     if not source.setback:
         return list(source.x)
-    distance = scenario.random_stream(trial, "setback").uniform(*sorted(source.setback))
+    distance = scenario.random_stream(trial, "setback").uniform(min(source.setback), max(source.setback))
     middle = values_of(_line(scenario).x).mean()
     return [x - distance if x < middle else x + distance for x in source.x]
 

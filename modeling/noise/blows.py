@@ -32,9 +32,9 @@ class Ringing(Settings):
     def applied(self, gather: Gather, lasting: np.random.Generator, fresh: np.random.Generator) -> Gather:
         """`lasting` gives the same draws for every blow, and `fresh` new ones."""
         detuning, force = np.exp(self.scatter * fresh.standard_normal(2))
-        omega = 2 * np.pi * detuning * lasting.uniform(*sorted(self.frequency))
+        omega = 2 * np.pi * detuning * lasting.uniform(min(self.frequency), max(self.frequency))
         bounce = fresh.uniform(0, self.bounce)
-        bounce_time = fresh.uniform(*sorted(self.bounce_time))
+        bounce_time = fresh.uniform(min(self.bounce_time), max(self.bounce_time))
 
         def response(s: Complexes) -> Complexes:
             friction = 2 * self.damping * omega * s
@@ -57,7 +57,7 @@ class Misstated(Settings):
         """The stated position minus the true one, m."""
         if rng.random() >= self.share:
             return 0.0
-        error = float(rng.choice([-1, 1]) * rng.uniform(*sorted(self.distance)))
+        error = float(rng.choice([-1, 1]) * rng.uniform(min(self.distance), max(self.distance)))
         enters = any(_is_inside(moved(gather, error)) and not _is_inside(gather) for gather in gathers)
         return -error if enters else error
 

@@ -37,7 +37,7 @@ class Scatterers(Settings):
         self, gathers: list[Gather], model: LayeredModel, wavelet: Wavelet, rng: np.random.Generator
     ) -> list[Gather]:
         """Each shot with its coda. The coda travels through the flat layers of `model`."""
-        level = 10 ** (-rng.uniform(*sorted(self.below_db)) / 20)
+        level = 10 ** (-rng.uniform(min(self.below_db), max(self.below_db)) / 20)
         line = np.concatenate([np.append(gather.x, _source(gather).real) for gather in gathers])
         x = rng.uniform(line.min() - self.reach, line.max() + self.reach, self.count)
         y = rng.choice([-1, 1], self.count) * rng.uniform(_NEAREST, self.reach, self.count)

@@ -107,7 +107,7 @@ class Spread:
     def draw(instruments: Instruments, count: int, rng: np.random.Generator) -> "Spread":
         draws, order = rng.standard_normal((4, count)), rng.permutation(count)
         dead, turned = _chosen(instruments.dead, order, "dead"), _chosen(instruments.reversed, order[::-1], "reversed")
-        end = rng.uniform(*sorted(instruments.length)) if instruments.length else None
+        end = rng.uniform(min(instruments.length), max(instruments.length)) if instruments.length else None
         return Spread(instruments, draws, dead, turned, end)
 
     def response(self, s: Complexes) -> Complexes:
