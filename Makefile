@@ -63,6 +63,7 @@ verify: sampler
 	$(BIN)/python benchmarks/component_accuracy.py
 	$(BIN)/python benchmarks/inversion_accuracy.py
 	$(BIN)/python benchmarks/fit_accuracy.py
+	$(BIN)/python benchmarks/real_records.py
 
 reference: $(READY)
 	$(BIN)/python docs/make_reference.py
