@@ -9,11 +9,12 @@ from ..core.findings import note
 from ..records import Gather
 
 _LEAST_CHANNELS = 6
-_NEAREST = 4  # traces
+_FEW = 4  # traces
 _LOUD_END = 0.35  # the mean amplitude in the last quarter of a trace, over that in its loudest quarter
 _LEVELLED = 0.65  # the amplitude of a record's weak traces over that of its strong ones
 _MOST_FREQUENCIES = 200
 _SLOWNESSES = 400
+_ALIASED = 0.75  # cycles from trace to trace; near 1, hum and fast waves would pass for a slow one
 _COHERENT = 2.0  # the power of a slant stack over that of unrelated traces
 
 
@@ -82,7 +83,7 @@ def has_agc(gather: Gather) -> bool:
         return False
     quarters = gather.data[live, -4 * length :].reshape(-1, 4, length)
     level = np.abs(quarters - quarters.mean(axis=2, keepdims=True)).mean(axis=2)
-    nearest = np.argsort(gather.offset[live])[:_NEAREST]
+    nearest = np.argsort(gather.offset[live])[:_FEW]
     loudest = np.maximum(level.max(axis=1), 1e-300)
     ends_loud = np.median(level[nearest, -1] / loudest[nearest]) > _LOUD_END
     weak, strong = np.quantile(loudest, [0.2, 0.8])
@@ -101,13 +102,15 @@ def _main_slowness(gather: Gather, slowest: float) -> float:
     spectra /= np.sqrt(np.maximum(np.linalg.norm(spectra, axis=1, keepdims=True), 1e-300))
     power = np.sum(np.abs(spectra) ** 2, axis=0)
     strongest = np.argsort(power)[-_MOST_FREQUENCIES:]
-    turns = scipy.fft.rfftfreq(size, gather.dt)[strongest] * gather.offset[:, None]
+    frequency = scipy.fft.rfftfreq(size, gather.dt)[strongest]
+    spacing = np.median(np.diff(np.sort(gather.offset)))
     slowness = np.linspace(0, slowest, _SLOWNESSES)
-    step = np.exp(2j * np.pi * turns * slowness[1])
+    step = np.exp(2j * np.pi * frequency * gather.offset[:, None] * slowness[1])
     steered = spectra[:, strongest]
     stacked = np.empty(slowness.size)
     for n in range(slowness.size):
-        stacked[n] = np.sum(np.abs(steered.sum(axis=0)) ** 2)
+        unaliased = frequency * slowness[n] * spacing < _ALIASED
+        stacked[n] = np.sum(np.abs(steered.sum(axis=0)[unaliased]) ** 2)
         steered *= step
     return float(slowness[np.argmax(stacked)]) if stacked.max() > _COHERENT * power[strongest].sum() else 0.0
 
@@ -125,7 +128,13 @@ def without_cut_off(gather: Gather) -> Gather:
     if duration <= 0 or not np.ptp(distance):
         return gather
     # A wave that has crossed less than a fifth of the spread cannot be the strongest in the stack.
-    reached = distance * _main_slowness(gather, slowest=5 * duration / np.ptp(distance)) <= duration
+    slowest = 5 * duration / np.ptp(distance)
+    count = np.sum(distance * _main_slowness(gather, slowest) <= duration)
+    if count == distance.size:
+        return gather
+    # A slow wave may have died away before the record's end. So the last traces that it reached have the final word.
+    last = np.argsort(distance)[: max(count, _FEW)][-max(count // 2, _FEW) :]
+    reached = distance * _main_slowness(gather.select(last), slowest) <= duration
     if reached.all():
         return gather
     name = gather.name or "The record"

@@ -86,6 +86,13 @@ def test_only_the_channels_that_the_wave_has_not_reached_are_left_out():
     assert [finding.code for finding in findings] == ["short-record"]
 
 
+def test_a_slow_wave_that_dies_away_cuts_off_no_channel():
+    x = 2 + 2.0 * np.arange(24)
+    slow = 300 * np.exp(-x[:, None] / 3) * waves(x, 80).data
+    record = replace(waves(x, 300), data=waves(x, 300).data + slow).window(None, 0.4)
+    assert without_cut_off(record) is record
+
+
 def test_a_short_record_whose_waves_are_still_passing_keeps_its_channels():
     model = ground([3, 8], [110, 220, 300], 0.05)
     record = layered_response(model, Impacts(0, 30), Receivers(4 + 2 * np.arange(24), 0.002, 0.55, -0.05), "point")
