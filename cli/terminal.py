@@ -35,6 +35,10 @@ def say(text: str) -> None:
     print(printable(text), file=sys.stderr)
 
 
+def _say_warning(text: str, code: str) -> None:
+    say(f"warning: {text} [{code}]" if code else f"warning: {text}")
+
+
 @contextmanager
 def _progress_bars() -> Iterator[Callable[[str, float], None]]:
     if not sys.stderr.isatty():  # a log gets a line now and then
@@ -69,7 +73,7 @@ def working() -> Iterator[Callable[[str, float], None]]:
     from ..core.errors import GroundrollError, GroundrollWarning
 
     def show(message: Warning | str, *_: Any, **__: Any) -> None:
-        say(f"warning: {message}")
+        _say_warning(str(message), message.code if isinstance(message, GroundrollWarning) else "")
 
     try:
         with warnings.catch_warnings(), _progress_bars() as progress:
@@ -121,7 +125,7 @@ def _fitting(table: "Rows", width: int) -> list["Rows"]:
 def _warn(notices: list["Notice"]) -> None:
     """The first few. Doubts come first, so none is left out in favour of a note."""
     for notice in notices[:_MOST_NOTES]:
-        say(f"warning: {notice.text} [{notice.code}]" if notice.code else f"warning: {notice.text}")
+        _say_warning(notice.text, notice.code)
     if rest := notices[_MOST_NOTES:]:
         doubts = sum(notice.severity == "doubt" for notice in rest)
         among = f" Doubts among them: {doubts}." if doubts else ""

@@ -28,6 +28,8 @@ class TooLargeError(InputError, PassingError):
 class GroundrollWarning(UserWarning):
     """The message of a `Finding`: the work went on, but there is something that the user should know."""
 
+    code = ""  # the finding's
+
 
 @contextmanager
 def concerning(subject: object) -> Iterator[None]:

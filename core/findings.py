@@ -81,7 +81,9 @@ def pass_on(findings: Iterable[Finding]) -> None:
     collected = _collector.get()
     for finding in findings:
         if collected is None:
-            warnings.warn(finding.message, GroundrollWarning, stacklevel=3)
+            warning = GroundrollWarning(finding.message)
+            warning.code = finding.code
+            warnings.warn(warning, stacklevel=3)
         elif finding not in collected:
             collected.append(finding)
 

@@ -5,7 +5,6 @@ from pathlib import Path
 
 from ..core.errors import InputError
 from ..core.files import PathLike
-from ..core.findings import doubts_in, noticing
 from ..core.locks import locked
 from ..core.outputs import file_output
 from ..modeling import LayeredModel, read_model
@@ -36,8 +35,7 @@ def convert_file(path: PathLike, out: PathLike, encoding: str | None = None) -> 
     suffix = out.suffix.lower()
     output = file_output(out, "convert", [path])
     of_curves, of_models = [".csv", *curve_files.OTHER_PROGRAMS], [".csv", *model_files.OTHER_PROGRAMS]
-    with noticing() as findings:
-        found = _read(path, suffix in model_files.OTHER_PROGRAMS, encoding)
+    found = _read(path, suffix in model_files.OTHER_PROGRAMS, encoding)
     what, known = ("curve", of_curves) if isinstance(found, CurveFile) else ("model", of_models)
     if suffix not in known:
         raise InputError(
@@ -47,7 +45,7 @@ def convert_file(path: PathLike, out: PathLike, encoding: str | None = None) -> 
         content = curve_files.curve_bytes(found.curve, out, found.place)
         summary = picks_read(found.curve if suffix == ".csv" else found.curve.select(found.curve.mode != NO_MODE))
     else:
-        content = model_files.model_bytes(found, out, doubtful=bool(doubts_in(findings)))
+        content = model_files.model_bytes(found, out)
         summary = f"{len(found) - 1} layers to {found.top[-1]:g} m, over a half-space"
     with locked(out.parent, out.name):
         output.write({out.name: content})

@@ -65,11 +65,14 @@ def invert(
 ) -> Profile:
     """Invert any mix of phase and group, Rayleigh and Love, and modes for Vs. `options` are `InversionOptions`.
 
-    The profile inherits the curves' findings, so that of a doubtful curve is doubtful too.
+    The profile inherits the findings of the curves and of `start`, so it is doubtful if any of them is.
     """
     settings = _with_water(options, start)
     curves = [curves] if isinstance(curves, Curve) else list(curves)
-    with noticing(finding for curve in curves for finding in curve.findings) as findings:
+    inherited = [finding for curve in curves for finding in curve.findings]
+    if start is not None:
+        inherited += start.findings
+    with noticing(inherited) as findings:
         profile = _inverted(curves, start, settings, progress)
     return replace(profile, findings=tuple(findings))
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -51,6 +52,11 @@ class Resolved(NamedTuple):
         """`depth` may be less than the matrix alone would give. The layers' end then does not limit it."""
         to_bottom = reaches_bottom(matrix) and depth >= resolved_range(model.top, matrix)[1]
         return cls(matrix, top, depth, to_bottom)
+
+    @property
+    def is_empty(self) -> bool:
+        """Whether the data decide the profile at no depth."""
+        return self.top >= self.depth
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,10 +137,10 @@ class Profile:
         }
         return model_csv(self.model, by_layer | self.answer([*_USUAL_DEPTHS, *depths]).columns())
 
-    @property
+    @cached_property
     def model(self) -> LayeredModel:
-        """The most probable layers, under any water."""
-        return self.estimate.model
+        """The most probable layers, under any water, with the profile's doubts."""
+        return self.estimate.model.with_findings(doubts_in(self.findings))
 
     @property
     def covariance(self) -> Floats:

@@ -30,5 +30,5 @@ def is_too_shallow(depth: float, top: float) -> bool:
 
 
 def resolved_layers(tops: Floats, top: float, bottom: float) -> Bools:
-    """Those that reach into the range."""
-    return np.asarray((tops < bottom) & (np.append(tops[1:], np.inf) > top))
+    """Those that reach into the range. None does if it is empty."""
+    return np.asarray((top < bottom) & (tops < bottom) & (np.append(tops[1:], np.inf) > top))

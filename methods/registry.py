@@ -88,8 +88,9 @@ def measure(
 ) -> Measurement:
     """Measure dispersion. Repeated blows are stacked, and source positions are combined into one curve.
 
-    `options` are those of `Limits` (fmin, fmax, vmin, vmax, modes, channels, wave …), the method's own, and
-    those of `Interferometry`, with which continuous records first become one virtual gather.
+    `options` are those of every method (fmin, fmax, vmin, vmax, modes, channels, wave …), the method's own, and
+    those of `Interferometry`, with which continuous records first become one virtual gather. docs/reference.md lists
+    them all.
     """
     found = find_method(method)
     if not isinstance(found, CurveMethod):

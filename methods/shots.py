@@ -64,7 +64,8 @@ def _stack(group: Sequence[Blow]) -> Gather:
         if match.max() < 0.25 * max(m.max() for m in matches):
             note(
                 "unlike-blow",
-                f"{blow.name}: this blow hardly resembles the others at its position. Check that they belong together.",
+                f"{blow.name or 'A blow'}: it hardly resembles the others at its position. "
+                "Check that they belong together.",
             )
         elif first.timed and abs(lag) * first.dt > 0.005:
             note(

@@ -40,6 +40,9 @@ def _among(values: Sequence[float], form: str, unit: str = "") -> str:
 
 
 def _reach(profiles: Sequence[Profile]) -> str:
+    unresolved = sum(profile.resolved.is_empty for profile in profiles)
+    if unresolved == len(profiles):
+        return "Nothing is resolved: the data are too few to decide Vs at any depth."
     if len(profiles) == 1:
         top = profiles[0].resolved_top
         depth = resolved_depth(profiles[0])
@@ -49,6 +52,8 @@ def _reach(profiles: Sequence[Profile]) -> str:
     tops = [profile.resolved_top for profile in profiles]
     if any(tops):
         sentence += f" Their resolved ranges start at {_among(tops, '.3g', ' m')}."
+    if unresolved:
+        sentence += f" In {unresolved} of them, nothing is resolved."
     return sentence
 
 

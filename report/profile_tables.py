@@ -28,6 +28,8 @@ def resolved_depth(profile: Profile) -> str:
 def _support(profile: Profile, average: Average) -> str:
     if average.resolved:
         return "resolved"
+    if profile.resolved.is_empty:
+        return "not measured: nothing is resolved"
     if is_too_shallow(average.depth, profile.resolved_top):
         return f"not measured: the waves are too long above {profile.resolved_top:.3g} m"
     return f"partly the prior: resolved to {resolved_depth(profile)}"

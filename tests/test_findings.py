@@ -18,6 +18,7 @@ from groundroll.core.findings import holding, noticing
 from groundroll.field import fit_records
 from groundroll.inversion import invert
 from groundroll.methods import measure
+from groundroll.modeling import dispersion_curve, read_model, write_model
 from groundroll.records import (
     Finding,
     GroundrollWarning,
@@ -120,6 +121,34 @@ def test_a_doubt_goes_through_every_file_and_command(cli):
     cli("invert sound.csv --start start.csv --out again")
     assert doubts("again") == ["marked-doubtful"] and marks("again/profile.csv") == {"1"}
     assert "cannot mark the curve as doubtful" in cli("convert copy.csv --out copy.dsp")
+
+
+@pytest.mark.filterwarnings("ignore::groundroll.records.GroundrollWarning")
+def test_a_doubt_stays_with_a_model(tmp_path):
+    profile = invert(CURVE.with_findings([RAIN, LOOSE]))
+    assert profile.model.findings == (LOOSE,) and profile.model is profile.model
+    write_model(profile.model, tmp_path / "m.csv")
+    model = read_model(tmp_path / "m.csv")
+    assert model.doubtful and dispersion_curve(model, [10, 20]).doubtful
+    with pytest.warns(GroundrollWarning, match="cannot mark the model as doubtful"):
+        write_model(model, tmp_path / "m.m96")
+    assert invert(CURVE, SOIL.with_findings([LOOSE])).doubtful
+    assert not invert(CURVE, SOIL).model.doubtful
+
+
+@pytest.mark.parametrize("kind", ["phase", "ellipticity"])
+def test_theory_marks_the_table_of_a_doubtful_model(tmp_path, kind):
+    for model, mark in ((SOIL, "0"), (SOIL.with_findings([LOOSE]), "1")):
+        write_model(model, tmp_path / f"{mark}.csv")
+        result = CliRunner().invoke(app, ["theory", str(tmp_path / f"{mark}.csv"), "--kind", kind])
+        (tmp_path / "t.csv").write_text(result.stdout)
+        assert marks(tmp_path / "t.csv") == {mark}
+        assert result.stderr.count("[marked-doubtful]") == int(mark)
+
+
+def test_convert_prints_the_codes(cli):
+    write_model(SOIL.with_findings([LOOSE]), "m.csv")
+    assert re.findall(r"\[(.+)\]$", cli("convert m.csv --out m.m96"), re.M) == ["marked-doubtful", "format-limited"]
 
 
 @pytest.mark.parametrize(("cell", "doubtful"), [("1", True), ("TRUE", True), ("0", False), ("", False)])

@@ -1,12 +1,14 @@
 """Flat layers over a half-space."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ...core.arrays import Floats, frozen, frozen_column, require_positive
 from ...core.errors import InputError, concerning
+from ...core.findings import Finding, Findings, distinct, doubts_in
 from ...core.limits import MAX_LAYERS, check_count
 
 MAX_DAMPING = 0.25
@@ -52,6 +54,7 @@ class LayeredModel:
         vp, vs: m/s.
         density: kg/m³. One value may stand for all layers.
         damping: the ratio 1/(2Q), the same for P and S. One value may stand for all layers.
+        findings: the doubts of the file or the profile that it came from.
     """
 
     thickness: Floats
@@ -59,10 +62,18 @@ class LayeredModel:
     vs: Floats
     density: Floats
     damping: Floats
+    findings: Findings
 
     def __init__(
-        self, thickness: ArrayLike, vp: ArrayLike, vs: ArrayLike, density: ArrayLike, damping: ArrayLike = 0.0
+        self,
+        thickness: ArrayLike,
+        vp: ArrayLike,
+        vs: ArrayLike,
+        density: ArrayLike,
+        damping: ArrayLike = 0.0,
+        findings: Iterable[Finding] = (),
     ) -> None:
+        object.__setattr__(self, "findings", distinct(findings))
         count = frozen(vs, "vs").size
         if count == 0:
             raise InputError("the model has no layers. Give at least the half-space.")
@@ -85,6 +96,16 @@ class LayeredModel:
 
     def __len__(self) -> int:
         return self.vs.size
+
+    @property
+    def doubtful(self) -> bool:
+        """Whether any of its findings is a doubt."""
+        return bool(doubts_in(self.findings))
+
+    def with_findings(self, findings: Iterable[Finding]) -> "LayeredModel":
+        """With these findings after its own."""
+        more = tuple(findings)
+        return replace(self, findings=self.findings + more) if more else self
 
     @property
     def water_depth(self) -> float:

@@ -35,14 +35,14 @@ def model_csv(model: LayeredModel, extra: Mapping[str, Sequence[object]] | None 
     return csv_text(list(columns), zip(*columns.values(), strict=True))
 
 
-def model_bytes(model: LayeredModel, path: PathLike, doubtful: bool = False) -> bytes:
+def model_bytes(model: LayeredModel, path: PathLike) -> bytes:
     """The content of a model file, in the format that the path's extension names."""
     suffix = Path(path).suffix.lower()
     if suffix != ".csv" and suffix not in OTHER_PROGRAMS:
         raise InputError(f"{path}: the extension names no format. Use .csv, .txt for Geopsy, or .m96 for model96.")
     if suffix == ".csv":
-        return model_csv(model, {"doubtful": [1] * len(model)} if doubtful else None).encode()
-    if doubtful:
+        return model_csv(model, {"doubtful": [1] * len(model)} if model.doubtful else None).encode()
+    if model.doubtful:
         note("format-limited", f"{path}: this format cannot mark the model as doubtful. Keep the doubt in mind.")
     return OTHER_PROGRAMS[suffix](model).encode()
 

@@ -160,7 +160,7 @@ def model_of(table: Table, name: str) -> LayeredModel:
     model = _layers(table, name, np.column_stack(columns))
     for index, title in of_whole_profile(table).items():
         if title == "doubtful" and table.column(index, 0.0, truth_of).any():
-            marked_doubts(f"{name}: the profile")
+            return model.with_findings(marked_doubts(f"{name}: the profile"))
     return model
 
 

@@ -10,6 +10,7 @@ from ...core.findings import note
 from ...core.settings import ModeList, Settings
 from ...records import curve_csv
 from ...records.curve import KINDS, WAVES, require_choice
+from ...records.formats.marks import doubt_columns
 from ..ground.layers import LayeredModel
 from .shapes import ellipticity
 from .theory import dispersion_curve, modal_velocity, mode_list, require_engine
@@ -55,7 +56,9 @@ def theory_csv(
         raise InputError("the engine 'disba' gives phase and group velocities, but no ellipticity. Leave --engine out.")
     else:
         rows = _ellipticities(model, frequency, wanted, reference)
-        text = csv_text(("frequency_hz", "ratio", "mode"), rows)
+        marks = doubt_columns(model.findings, len(rows))
+        marked = [(*row, *cells) for row, *cells in zip(rows, *marks.values(), strict=True)]
+        text = csv_text(("frequency_hz", "ratio", "mode", *marks), marked)
         listed = {mode for _, _, mode in rows}
     if model.damping.any() and reference is None:
         note("damping-left-out", "the model's damping was left out. To allow for it, give --reference-frequency.")

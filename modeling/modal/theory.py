@@ -183,7 +183,7 @@ def dispersion_curve(
     reference_frequency: float | None = None,
     engine: str = "count",
 ) -> Curve:
-    """The points of these modes that exist. See `modal_velocity`.
+    """The points of these modes that exist, with the model's findings. See `modal_velocity`.
 
     A backward mode's group velocity is negative; a curve holds its magnitude.
     """
@@ -192,7 +192,8 @@ def dispersion_curve(
     check_count(frequencies.size * len(listed), MAX_CURVE_POINTS, "curve points", "Use a larger frequency step.")
     velocity = np.abs(_velocities(model, frequencies, listed, wave, kind, reference_frequency, engine))
     row, column = np.nonzero(np.isfinite(velocity))
-    return Curve(frequencies[column], velocity[row, column], mode=np.array(listed)[row], kind=kind, wave=wave)
+    mode = np.array(listed)[row]
+    return Curve(frequencies[column], velocity[row, column], mode=mode, kind=kind, wave=wave, findings=model.findings)
 
 
 def group_kernels(model: LayeredModel, frequency: Floats, solved: Modes, wave: str, step: float = _FINE_STEP) -> Floats:

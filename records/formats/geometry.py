@@ -201,10 +201,11 @@ def resolve(
     if given.offset is not None and given.source_x is not None:
         raise InputError("both --offset and source_x are given. Keep one.")
     overridden = _overridden(given, listed)
+    advice = recording.encoding_advice
     for key in [key for key in recording.faults if key not in overridden][:1]:
-        raise InputError(f"{recording.faults[key]} To override it, give {_FLAGS[key]}.")
+        raise InputError(f"{recording.faults[key]} To override it, give {_FLAGS[key]}. {advice}".rstrip())
     if (dt := given.dt or recording.dt) is None:
-        raise InputError("the file does not give the sample interval. Give it in seconds with --dt.")
+        raise InputError(f"the file does not give the sample interval. Give it in seconds with --dt. {advice}".rstrip())
     t0 = recording.t0 if given.t0 is None else given.t0
     start = recording.arbitrary_t0 if t0 is None else t0
     if not overridden >= {"receivers", "source"} and recording.receivers is not None:

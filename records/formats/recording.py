@@ -43,6 +43,7 @@ class Recording:
     # By `dt`, `t0`, `receivers` or `source`: what is wrong with a header, or was assumed of it. A flag overrides both.
     faults: dict[str, str] = field(default_factory=dict)
     assumptions: dict[str, str] = field(default_factory=dict)
+    encoding_advice: str = ""  # for an error about its headers, if they may have been read in the wrong encoding
     findings: Findings = ()
 
     @contextmanager

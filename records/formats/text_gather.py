@@ -22,7 +22,7 @@ from .recording import Recording
 from .text_headings import by_record, with_headings_read
 
 _LEADING = {
-    "time": Column("time t times recordtime", TIME),
+    "time": Column("time t recordtime", TIME, "elapsed"),
     "count": Column("sample samples index no n row number"),
 }
 _NO_CHANCE = 8  # columns; fewer whole numbers in another order might be samples
@@ -106,6 +106,7 @@ def _recordings(lines: Sequence[Line], name: str) -> list[Recording]:
         note("content-unused", f"{name}: these columns hold no number, and were left out: {empty}.")
     order = sorted(numeric, key=lambda i: recognise(header[i], _LEADING) is None)  # wherever they stand
     recording = Recording(np.array([table.column(index) for index in order]), form="text")
+    recording.encoding_advice = next((line.encoding_advice for line in lines if line.encoding_advice), "")
     header = [header[i] for i in order]
     while len(header) > 1:
         found, values = recognise(header[0], _LEADING), recording.data[0]

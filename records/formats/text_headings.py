@@ -16,7 +16,7 @@ from .components import MARKS, mark_of_letter
 from .labels import varying
 from .recording import Recording, common
 
-_PLACE = re.compile(r"(?:^|[_\s,])(x|y|sx|sy|offset)\s*=\s*(.*?)(?=[_\s,]+\w+\s*=|_|$)", re.IGNORECASE)
+_PLACE = re.compile(r"(?:^|[_\s,])(x|y|sx|sy|offset)\s*=\s*(.*?)(?=[\s,]+[^\W_]+\s*=|_|$)", re.IGNORECASE)
 _COMPONENT = re.compile(r"component\s*=\s*([a-z]+)", re.IGNORECASE)
 _RECORD = re.compile(r"[_\s,]record\s*=\s*(\d+)", re.IGNORECASE)
 _CHANNEL_CODE = re.compile(r"[BHESGD][HLNP]([ZNE12RT])")  # as in miniSEED

@@ -23,6 +23,7 @@ class Line(NamedTuple):
     number: int  # from 1; 0 stands for a sheet's name
     text: str
     may_be_garbled: bool = False  # whether it has foreign letters, in an encoding that may have been guessed wrongly
+    encoding_advice: str = ""  # for an error, if it has foreign letters and the file has no foreign word that is known
 
     def __str__(self) -> str:
         """As the subject of a sentence."""

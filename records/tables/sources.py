@@ -36,8 +36,11 @@ def _parsed_text(content: bytes, name: str, parse: Parser[Found], encoding: str 
     # A wrong encoding does not make words that the reader knows.
     is_legible = not foreign or any(has_foreign_term(line.text[:1000]) for line in foreign[:_SAMPLE_LINES])
     may_be_garbled = decoded.is_guess and not is_legible
-    if may_be_garbled:
-        lines = [line._replace(may_be_garbled=True) if _is_foreign(line) else line for line in lines]
+    if not is_legible:
+        lines = [
+            line._replace(may_be_garbled=may_be_garbled, encoding_advice=decoded.advice) if _is_foreign(line) else line
+            for line in lines
+        ]
     try:
         found = parse(lines, name)
     except InputError as error:

@@ -98,7 +98,7 @@ class Table:
     def units(self) -> str:
         """Those that are stated, for saying what was read."""
         stated = [heading.unit.replace("_", "/") for _, heading in self.headings.values() if heading.unit]
-        return ", ".join(dict.fromkeys(stated))
+        return ", ".join(dict.fromkeys(unit.replace("hz", "Hz") for unit in stated))
 
     def check_agrees(self, name: str, key: str, found: Floats, expected: Floats, instead: str) -> None:
         """For a column that only repeats what others say. `found` is NaN where it is blank."""

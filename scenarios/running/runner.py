@@ -32,7 +32,7 @@ def _check_suited(study: Study) -> None:
                 reasons.setdefault(entry.title, []).append(point.scenario.unsuited(entry))
     for at_each_point in reasons.values():
         if all(at_each_point):
-            raise InputError(f"{at_each_point[0]} Change the survey, or leave the method out.")
+            raise InputError(at_each_point[0])
 
 
 def _repeats(study: Study) -> list[Job]:

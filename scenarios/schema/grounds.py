@@ -207,7 +207,8 @@ class Model(Settings):
             model = read_model(rng.choice(self.files), encoding=self.encoding)
         else:
             model = read_model(str(self.file), encoding=self.encoding)
-        return Ground(model), model.vs[:-1], None
+        # A scenario's ground is true by definition, so its theory does not inherit a file's doubt.
+        return Ground(replace(model, findings=())), model.vs[:-1], None
 
     @staticmethod
     def _listed(layers: tuple[Layer, ...]) -> Ground:

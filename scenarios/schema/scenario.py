@@ -235,7 +235,10 @@ class Scenario(Settings):
         """Why a method cannot be used on this scenario's records. Empty if it can."""
         if entry.method.suits(self.survey, entry.options):
             return ""
-        return f"{entry.title} does not suit this scenario: it needs {entry.method.takes}."
+        return (
+            f"{entry.title} does not suit this scenario: it needs {entry.method.takes}. Change the source or the "
+            "receivers, or choose another method. 'groundroll list' shows what each one takes."
+        )
 
     def random_stream(self, trial: int, purpose: str) -> np.random.Generator:
         """Draws that depend on the seed, the trial and their purpose alone. Every point of a series gets the same

@@ -17,6 +17,7 @@ from groundroll.field import invert_files
 from groundroll.inversion import invert, join_profiles
 from groundroll.records import write_curve
 from groundroll.report import publish_front_page, render_report
+from groundroll.report.headlines import headline
 from groundroll.report.sections import draw_section
 from groundroll.results import Results, load_results
 
@@ -37,12 +38,12 @@ def no_figures(monkeypatch):
 
 @pytest.mark.parametrize("folder", ["run", "measure", "doubtful", "hv", "invert", "section", "fit"])
 def test_a_report_is_marked_exactly_when_its_findings_have_a_doubt(folder, no_figures):
-    def headline(page):
+    def shown(page):
         return re.search(r'<p class="headline.*?</p>', page)[0]
 
-    assert "doubtful" not in headline(render_report(with_findings(folder, NOTES))).lower()
+    assert "doubtful" not in shown(render_report(with_findings(folder, NOTES))).lower()
     page = render_report(with_findings(folder, [*NOTES, DOUBT]))
-    assert 'class="headline doubtful"' in page and "is doubtful" in headline(page)
+    assert 'class="headline doubtful"' in page and "is doubtful" in shown(page)
     assert re.findall(r"<li.*<code>(.*?)</code>", page)[:2] == ["my-doubt", "my-note"]
     assert "<details open><summary>Warnings" in page
 
@@ -98,3 +99,11 @@ def test_a_doubtful_curve_file_marks_its_part_of_the_section(tmp_path):
     section = results.content["section"]
     assert section["doubtful"] == [at > 10.01 for at in section["x"]]
     assert "Part of the section is doubtful" in render_report(results)
+
+
+def test_a_profile_whose_resolved_range_is_empty_says_so(tmp_path):
+    (tmp_path / "c.csv").write_text("frequency_hz,velocity_m_s,std_m_s\n20,200,80\n21,199,80\n22,198,80\n")
+    saved = invert_files([tmp_path / "c.csv"]).typed()
+    assert "Nothing is resolved" in headline(saved) and "Resolved from" not in headline(saved)
+    assert not saved.profiles[0].profile.resolved_layers().any()
+    assert "in Hz, m/s" in saved.read[0]

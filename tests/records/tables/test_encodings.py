@@ -95,6 +95,31 @@ def test_a_wrong_name_gets_one_message(content, encoding, message, tmp_path):
         read_curve(saved(tmp_path, content), encoding=encoding)
 
 
+@pytest.mark.filterwarnings("ignore::groundroll.records.GroundrollWarning")
+@pytest.mark.parametrize("headings", ["시간 (s),x=4_sx=0,x=6_sx=0", "time (ms),x=4 미터_sx=0,x=6 미터_sx=0"])
+def test_a_record_in_a_wrongly_named_encoding_is_refused_with_the_remedy(headings, tmp_path):
+    path = saved(tmp_path, f"{headings}\n{SAMPLES}", encoding="cp949")
+    assert read_gather(path, encoding="cp949").offset.tolist() == [4, 6]
+    with pytest.raises(InputError, match=r"read as cp1252.* --set encoding=NAME"):
+        read_gather(path, encoding="cp1252")
+
+
+@pytest.mark.parametrize("heading", ["Temps écoulé", "Elapsed time", "Tiempo transcurrido", "경과 시간", "経過時間"])
+def test_elapsed_time_is_time(heading, tmp_path):
+    assert samples(saved(tmp_path, f"{heading} (ms),ch 1,ch 2\n{SAMPLES}")) == pytest.approx([0.002, 4, 6, 1, 4])
+
+
+@pytest.mark.parametrize("heading", ["time (s)", "time_s", "Times (s)"])
+def test_seconds_are_a_unit_and_no_plural(heading, tmp_path):
+    assert samples(saved(tmp_path, f"{heading},ch 1,ch 2\n{SAMPLES}"))[0] == 2
+
+
+@pytest.mark.parametrize("joint", ["_", " "])
+def test_a_positions_unit_is_no_part_of_the_next_key(joint, tmp_path):
+    path = saved(tmp_path, f"time (ms),x=10 ft{joint}sx=0,x=20 ft{joint}sx=0\n{SAMPLES}")
+    assert read_gather(path).x == pytest.approx([3.048, 6.096])
+
+
 def test_a_title_that_may_be_garbled_is_only_noted(tmp_path):
     with said() as notes:
         curve = read_curve(saved(tmp_path, "Messung Süd\nf,c\n10,250\n20,200", encoding="cp1252"))

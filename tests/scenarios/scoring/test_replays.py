@@ -72,7 +72,8 @@ def test_the_kernels_depth_belongs_to_the_data_and_not_to_the_grid():
     true = ground([1, 1], [100, 60, 150])
     for vs, share in (([100, 60, 150], 1), ([80, 80, 150], 0)):
         model = replace(deep.model, vs=np.array(vs, dtype=float)[true.layer_at(deep.model.top + 0.16)])
-        assert profile_scores(replace(deep, model=model), true, 3)["slow_layer"] == pytest.approx(share, abs=0.05)
+        profile = replace(deep, estimate=deep.estimate._replace(model=model))
+        assert profile_scores(profile, true, 3)["slow_layer"] == pytest.approx(share, abs=0.05)
 
 
 def requiring(mode):
