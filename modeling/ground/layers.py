@@ -71,6 +71,7 @@ class LayeredModel:
         vs: ArrayLike,
         density: ArrayLike,
         damping: ArrayLike = 0.0,
+        *,
         findings: Iterable[Finding] = (),
     ) -> None:
         object.__setattr__(self, "findings", distinct(findings))
