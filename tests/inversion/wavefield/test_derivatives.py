@@ -12,7 +12,7 @@ from groundroll.inversion.wavefield.layers import Layers
 from groundroll.inversion.wavefield.refining import Stage
 from groundroll.inversion.wavefield.spectra import spectra_of
 from groundroll.modeling import Impacts, LayeredModel
-from groundroll.modeling.exact.response import _transfer
+from groundroll.modeling.exact.response import _Series, _transfer
 
 FREQUENCY, OFFSETS = np.geomspace(5, 90, 7) - 0.6j, np.linspace(3, 50, 12)
 POINT = Response(FREQUENCY, OFFSETS, 30.0, True, np.arange(12) % 2 == 1)  # vertical and across the line, in turn
@@ -41,7 +41,8 @@ def test_the_response_is_the_exact_solvers(name, damping, point, axis):
     ground = materials(TRAPS[name], damping)
     (found,) = Response(FREQUENCY, OFFSETS, 30.0, point, axis == "y").of([ground])
     blow = Impacts(0, 30, direction=axis)
-    orders = _transfer(LayeredModel(*ground), blow, 0.0, OFFSETS, FREQUENCY, 4000.0, point, axis, silent)
+    series = _Series(0, 0, 0.0, FREQUENCY, 4000.0)
+    orders = _transfer(LayeredModel(*ground), blow, 0.0, OFFSETS, series, point, axis, silent)
     exact = orders[0] - orders.get(2, 0)
     assert (np.linalg.norm(found - exact, axis=1) < 5e-3 * np.linalg.norm(exact, axis=1)).all()
 
