@@ -17,8 +17,6 @@ from .plugins.guard import one_of
 AGREEMENT = 0.08  # picks agree if they are within this fraction of their median, or within
 AGREEING_STDS = 3  # this many standard deviations
 ASSUMED_STD = 0.02  # of the velocity, where a pick has none
-_DIFFERS = f"differs by more than {100 * AGREEMENT:g} % between"
-_MOST_SPLIT = 0.2  # of the fundamental's frequencies, at which positions may disagree before the curve is doubtful
 
 
 class Check(NamedTuple):
@@ -62,6 +60,7 @@ class Panel:
     extras: Mapping[str, Any] = field(default_factory=dict)  # arrays particular to the method
     checks: tuple[Check, ...] = ()
     rejected: tuple[RejectedRidge, ...] = ()
+    probability: float | None = None  # that mode 0 is right, if the built-in picker has picked it
 
 
 @dataclass(frozen=True)
@@ -150,27 +149,17 @@ def combine(curves: Sequence[Curve], among: str = "positions") -> Curve:
             doubt(
                 "positions-differ",
                 "The combined curve",
-                f"Mode {mode} {_DIFFERS} {among} at {where}. The curve follows their majority where there is one, "
-                "and otherwise its std shows the disagreement. Compare them in the report.",
+                f"Mode {mode} differs by more than {100 * AGREEMENT:g} % between {among} at {where}. The curve "
+                "follows their majority where there is one, and otherwise its std shows the disagreement. Compare "
+                "them in the report.",
             )
         f, v, s, sure = np.array(rows).T
         parts.append(Curve(f, v, s, mode, kind, wave, sure.round(3)))
     return Curve.join(parts)
 
 
-def _agreement(curves: Sequence[Curve]) -> tuple[Check, ...]:
-    """Whether the positions give one mode 0 where they overlap."""
-    picks = Curve.join(curve.select(curve.mode == 0) for curve in curves)
-    shared = [picks.velocity[here] for f in np.unique(picks.frequency) if (here := picks.frequency == f).sum() > 1]
-    if not shared:
-        return ()
-    split = np.mean([np.abs(velocity / np.median(velocity) - 1).max() > AGREEMENT for velocity in shared])
-    detail = f"mode 0 {_DIFFERS} positions at {100 * split:.0f} % of the frequencies that they share"
-    return (Check("positions agree", bool(split <= _MOST_SPLIT), detail),)
-
-
-def gathered(panels: Sequence[Panel], limits: Limits, reason: str, among: str = "positions") -> Measurement:
-    """The panels' curves as one, with a word on every position and mode that gave nothing."""
+def require_picks(panels: Sequence[Panel], limits: Limits, reason: str) -> None:
+    """Refuse if no panel has picks, and otherwise say which have none."""
     reason = f"the picker {Path(limits.picker.name).name} gave no picks" if limits.picker else reason
     if not any(len(panel.curve) for panel in panels):
         raise NoPicksError(
@@ -179,9 +168,16 @@ def gathered(panels: Sequence[Panel], limits: Limits, reason: str, among: str = 
     for panel in panels:
         if not len(panel.curve):
             note("position-without-picks", f"{panel.gather.name}: {reason}, so it is not in the curve.")
-    curve = combine([panel.curve for panel in panels if len(panel.curve)], among)
+
+
+def note_missing_modes(curve: Curve, limits: Limits) -> None:
     for mode in sorted(set(limits.modes) - set(curve.mode.tolist())):
         note("mode-missing", f"No ridge could be identified as mode {mode}.")
-    checks = _agreement([panel.curve for panel in panels if panel.checks])
-    doubt_failed("positions-differ", "The combined curve", checks)
-    return Measurement(curve, tuple(panels), checks)
+
+
+def gathered(panels: Sequence[Panel], limits: Limits, reason: str, among: str = "positions") -> Measurement:
+    """The panels' curves as one, with a word on every position and mode that gave nothing."""
+    require_picks(panels, limits, reason)
+    curve = combine([panel.curve for panel in panels if len(panel.curve)], among)
+    note_missing_modes(curve, limits)
+    return Measurement(curve, tuple(panels))

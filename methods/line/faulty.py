@@ -1,74 +1,126 @@
-"""Finding the channels of a line that are wired the wrong way round, or that hold only noise."""
+"""Faults of a line's channels: a delay between two parts of the spread, reversed polarity, and noise alone.
+
+All three are found by comparing neighbouring channels, once the phase of the record's main waves is taken out.
+"""
 
 from dataclasses import replace
 
 import numpy as np
+import scipy
 
-from ...core.arrays import Complexes, Floats, Ints
+from ...core.arrays import Bools, Complexes, Floats
 from ...core.findings import note
 from ...records import Gather
 from ..channels import listed
-from ..picking.reading import Reading
 from ..picking.ridges import Ridge
+from ..picking.spurious import Sifted
 from ..spectra import spectra, unit_modulus
 
-_NEIGHBOURS = 6
+_NEIGHBOURS = 3  # on each side
 _LEAST_CHANNELS = 8  # with fewer, each is every other's neighbour
 _LEAST_FREQUENCIES = 12  # independent ones; noise then agrees with its neighbours by 0 ± 0.2
-_CLEAR = 0.6  # the agreement of channels that can judge others
+_CLEAR = 0.6  # an agreement, or a disagreement, that leaves no doubt
 _NOISE = 0.35  # of the good channels' agreement; a channel with less adds more error than it removes
+_STANDS_OUT = 6.0  # times the root mean square of the time steps between the other channels
+_LEAST_SHIFT = 0.005  # of the travel time along the line; a smaller delay changes no velocity by 1 %
 
 
-def _against_neighbours(gather: Gather, ridge: Ridge) -> tuple[Complexes, Ints, Floats]:
-    """The spectra with the ridge's phase taken out; each channel's neighbours; and its agreement with them, -1 to 1."""
-    offset = gather.offset
-    flattened = unit_modulus(spectra(gather, ridge.frequency)) * np.exp(1j * ridge.k[:, None] * offset)
-    neighbours = np.argsort(np.abs(offset[:, None] - offset), axis=1, kind="stable")[:, 1 : _NEIGHBOURS + 1]
-    agreement = (flattened * unit_modulus(flattened[:, neighbours].sum(axis=2)).conj()).real.mean(axis=0)
-    return flattened, neighbours, agreement
-
-
-def without_noise_channels(gather: Gather, reading: Reading) -> Gather:
-    """Without the channels that do not agree with their neighbours on the main waves, where others clearly do."""
-    band = reading.fundamental.frequency[[0, -1]]
-    waves = Ridge.joined(reading.ridges).inside((band[0], band[1]), (0, np.inf))
+def _main_waves(sifted: Sifted) -> Ridge:
+    """The strongest at each frequency."""
+    waves = Ridge.joined(sifted.candidates)
     waves = waves.select(np.lexsort((-waves.share, waves.frequency)))
-    main = waves.select(np.unique(waves.frequency, return_index=True)[1])
-    if gather.x.size < _LEAST_CHANNELS or np.ptp(band) * reading.record.duration < _LEAST_FREQUENCIES:
+    return waves.select(np.unique(waves.frequency, return_index=True)[1])
+
+
+def _flattened(gather: Gather, main: Ridge) -> Complexes:
+    """Frequencies × channels, by offset: the phase that the main waves leave, weighted so that products are means."""
+    order = np.argsort(gather.offset, kind="stable")
+    phase = unit_modulus(spectra(gather, main.frequency)) * np.exp(1j * main.k[:, None] * gather.offset)
+    weight = main.share**2
+    return np.asarray(phase[:, order] * np.sqrt(weight / weight.sum())[:, None])
+
+
+def _by_channel(gather: Gather, by_offset: Bools) -> Bools:
+    return np.asarray(by_offset[np.argsort(np.argsort(gather.offset, kind="stable"))])
+
+
+def _pairs(gather: Gather, main: Ridge) -> Bools:
+    """Which channels, by offset, are compared. Beside the source the phase is not a travelling wave's."""
+    place = np.arange(gather.x.size)
+    apart = np.abs(place[:, None] - place)
+    travelling = np.sort(gather.offset) * np.median(main.k) > np.pi / 2
+    return np.asarray((apart > 0) & (apart <= _NEIGHBOURS) & travelling & travelling[:, None])
+
+
+def _time_steps(links: Complexes, frequency: Floats, duration: float) -> tuple[Floats, Floats]:
+    """The delay that best explains each column of cross-spectra, whatever its polarity; and how well, from 0 to 1."""
+    step = 1 / (8 * frequency.max())
+    trials = step * np.arange(-int(duration / 8 / step), int(duration / 8 / step) + 1)
+    match = np.exp(2j * np.pi * trials[:, None] * frequency) @ links
+    mean_frequency = frequency @ np.abs(links) / np.abs(links).sum(axis=0)
+    # A narrow band matches again after each half period, so a longer delay must leave clearly less unexplained.
+    is_long = np.abs(trials[:, None]) > 1 / (4 * mean_frequency)
+    best = np.argmin((1 - np.abs(match.real)) * np.where(is_long, 2, 1), axis=0)
+    match = match[best, np.arange(best.size)]
+    return trials[best] - np.angle(match**2) / (4 * np.pi * mean_frequency), np.abs(match)
+
+
+def _without_delay(gather: Gather, main: Ridge) -> Gather:
+    """Uneven ground also makes time steps from channel to channel, so a delay is one that stands far out from them."""
+    phase = _flattened(gather, main)
+    links = phase[:, 1:] * phase[:, :-1].conj()
+    links *= np.exp(-0.5j * np.angle(np.sum(links**2, axis=1, keepdims=True)))  # a delay biases the main waves too
+    duration = gather.dt * gather.data.shape[1]
+    steps, match = _time_steps(links, main.frequency, duration)
+    clear = (match > _CLEAR) & _pairs(gather, main).diagonal(1)
+    if clear.sum() < _LEAST_CHANNELS:
         return gather
-    _, neighbours, agreement = _against_neighbours(gather, main)
-    good, order = np.quantile(agreement, 0.8), np.argsort(gather.offset)
-    noise = (np.abs(agreement) < _NOISE * good) & (np.median(agreement[neighbours], axis=1) > _CLEAR)
-    noise &= gather.offset > 2 * np.pi / np.median(main.k)  # nearer, a good channel need not agree
-    # From the far end, the run of channels that falls furthest short of agreeing.
-    shortfall = np.cumsum(np.append(0, _NOISE * good - np.abs(agreement[order[::-1]])))
-    noise[order[order.size - np.argmax(shortfall) :]] = True
-    if good < _CLEAR or not noise.any() or np.sum(~noise) < _LEAST_CHANNELS:
+    at = int(np.argmax(np.abs(steps) * clear))
+    others = np.delete(steps, at)[np.delete(clear, at)]
+    delay = steps[at] - np.median(others)
+    travel_time = np.ptp(gather.offset) / np.median(main.velocity)
+    around = np.s_[at - 1 : at + 2]
+    if not (0 < at < steps.size - 1 and clear[around].all() and np.sum(clear[:at]) > 1):
         return gather
+    # The next channel on each side must show the same step, or it is the fault of one channel.
+    wide = np.abs(links[:, [at]]) * unit_modulus(links[:, around].prod(axis=1, keepdims=True))
+    (wide_step,), (wide_match,) = _time_steps(wide, main.frequency, duration)
+    is_shared = abs(wide_step / delay - 1) < 1 / 2 and wide_match > _CLEAR
+    is_clean = 1 - match[at] < 2 * np.mean(1 - match[clear])
+    if not (is_shared and is_clean and abs(delay) > max(_STANDS_OUT * others.std(), _LEAST_SHIFT * travel_time)):
+        return gather
+    far = _by_channel(gather, np.arange(gather.x.size) > at)
+    numbers = gather.channel[far]
     note(
-        "faulty-channel",
-        f"{gather.name or 'The record'}: {listed(gather, noise)} left out, holding noise and no surface wave.",
+        "delay-mended",
+        f"{gather.name or 'The record'}: channels {numbers.min()} to {numbers.max()} are {1e3 * abs(delay):.1f} ms "
+        f"{'later' if delay > 0 else 'earlier'} than the others, and were moved to match. Check the recorders' triggers.",
     )
-    return gather.select(~noise)
+    samples = gather.data.shape[1]
+    level = np.median(gather.data, axis=1, keepdims=True)
+    shift = np.exp(2j * np.pi * scipy.fft.rfftfreq(2 * samples, gather.dt) * delay)
+    moved = scipy.fft.irfft(scipy.fft.rfft(gather.data - level, 2 * samples) * shift)[:, :samples] + level
+    return replace(gather, data=np.where(far[:, None], moved, gather.data))
 
 
-def with_polarity_mended(gather: Gather, reading: Reading) -> Gather:
-    """Turn over the channels, or runs of them, that oppose their neighbours all along the clearest part of mode 0."""
-    ridge, offset = reading.fundamental, gather.offset
-    ridge = ridge.select(ridge.share >= np.median(ridge.share))
-    if gather.x.size < _LEAST_CHANNELS or np.ptp(np.log(ridge.frequency)) < 0.2:
-        return gather
-    flattened, neighbours, agreement = _against_neighbours(gather, ridge)
-    # Only channels that agree among themselves can judge one that does not.
-    reversed_ = (agreement < -0.55) & (np.quantile(agreement[neighbours], 0.4, axis=1) > 0.8)
-    reversed_ &= offset * np.median(ridge.k) > 1.5  # beside the source, the phase is not a travelling wave's
-    reversed_ &= np.quantile(agreement, 0.3) >= 0.5
-    order = np.argsort(offset)
-    mended = (flattened * np.where(reversed_, -1, 1))[:, order]
-    links = (mended[:, 1:] * mended[:, :-1].conj()).real.mean(axis=0)
-    broken = (links < -0.7) & (np.diff(offset[order]) < np.ptp(offset) / 6) & (np.quantile(links, 0.25) > 0.75)
-    run = np.append(0, np.cumsum(broken)) % 2 == 1  # as when one cable is plugged in the wrong way round
-    reversed_[order] ^= run if run.mean() <= 0.5 else ~run
+def _with_polarity_mended(gather: Gather, main: Ridge) -> Gather:
+    """Turn over one channel, or all from one channel on, for as long as that ends a clear disagreement."""
+    phase = _flattened(gather, main)
+    pairs = _pairs(gather, main)
+    agreement = (phase.conj().T @ phase).real * pairs
+    count = gather.x.size
+    groups = np.vstack([np.eye(count), np.triu(np.ones((count, count)))])
+    compared = np.maximum(np.sum(groups @ pairs * (1 - groups), axis=1), 1)
+    usual = np.abs(agreement).sum() / max(pairs.sum(), 1)
+    clear = np.where(compared > _NEIGHBOURS, max(_NOISE, _CLEAR * usual), _CLEAR)  # an end has few to judge it
+    sign = np.ones(count)
+    while True:
+        across = np.sum(groups @ (agreement * sign * sign[:, None]) * (1 - groups), axis=1) / compared
+        across[across > -clear] = 0
+        if not across.any():
+            break
+        sign *= 1 - 2 * groups[np.argmin(across)]
+    reversed_ = _by_channel(gather, sign < 0 if sign.sum() >= 0 else sign > 0)
     if not reversed_.any():
         return gather
     note(
@@ -76,3 +128,37 @@ def with_polarity_mended(gather: Gather, reading: Reading) -> Gather:
         f"{gather.name or 'The record'}: {listed(gather, reversed_)} reversed in polarity, and turned over.",
     )
     return replace(gather, data=np.where(reversed_[:, None], -gather.data, gather.data))
+
+
+def _without_noise_channels(gather: Gather, main: Ridge) -> Gather:
+    """Without the channels that do not agree with their neighbours, where others clearly do."""
+    if np.ptp(main.frequency) * gather.dt * gather.data.shape[1] < _LEAST_FREQUENCIES:
+        return gather
+    phase = _flattened(gather, main)
+    pairs = _pairs(gather, main)
+    agreement = np.abs(np.sum(phase * unit_modulus(phase @ pairs).conj() * np.abs(phase), axis=0).real)
+    good = np.median(agreement[agreement >= np.median(agreement)])
+    noise = (agreement < _NOISE * good) & (pairs @ agreement > _CLEAR * pairs.sum(axis=1))
+    noise &= np.sort(gather.offset) > 2 * np.pi / np.median(main.k)  # nearer, a good channel need not agree
+    # From the far end, the run of channels that falls furthest short of agreeing.
+    shortfall = np.cumsum(np.append(0, _NOISE * good - agreement[::-1]))
+    noise[noise.size - np.argmax(shortfall) :] = True
+    if good < _CLEAR or not noise.any() or np.sum(~noise) < _LEAST_CHANNELS:
+        return gather
+    noise = _by_channel(gather, noise)
+    note(
+        "faulty-channel",
+        f"{gather.name or 'The record'}: {listed(gather, noise)} left out, holding noise and no surface wave.",
+    )
+    return gather.select(~noise)
+
+
+def mended(gather: Gather) -> Sifted:
+    """The ridges of the record with its faulty channels mended or left out. It takes a first look to find them."""
+    first = Sifted.of(gather)
+    main = _main_waves(first)
+    if gather.x.size < _LEAST_CHANNELS or not len(main):
+        return first
+    for mend in (_without_delay, _with_polarity_mended, _without_noise_channels):
+        gather = mend(gather, main)
+    return first if gather is first.record.gather else Sifted.of(gather)

@@ -1,24 +1,27 @@
 """The path that every phase-velocity image takes: clean gathers, axes from the data, the image, then picks."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from ...core.arrays import Floats
-from ...core.errors import MeasurementError, concerning
-from ...core.findings import holding, noticing
-from ...core.progress import Progress
+from ...core.errors import InputError, MeasurementError, concerning
+from ...core.findings import holding, note, noticing
+from ...core.progress import Progress, silent
 from ...records import Curve, DispersionImage, Gather
 from ..axes import check_band, frequency_axis, velocity_axis
 from ..channels import without_cut_off
-from ..measurement import Measurement, gathered, own_panel
+from ..measurement import Measurement, gathered, note_missing_modes, own_panel, require_picks
 from ..options import Limits
 from ..picking.picker import limited, picked
 from ..picking.reading import Reading
 from ..picking.ridges import Ridge
+from ..picking.vote import voted
 from ..shots import positions
-from .faulty import with_polarity_mended, without_noise_channels
+from .combining import along_the_line
+from .faulty import mended
 
 Imager = Callable[[Gather, Floats, Floats], DispersionImage | Curve]
 _NO_RIDGE = "no coherent surface wave was found clear of the near field and of aliasing"
@@ -52,35 +55,42 @@ def _axes(readings: Sequence[Reading], limits: Limits) -> tuple[Floats, Floats]:
 
 
 def _read(gather: Gather) -> Reading:
-    """Of the record with its faulty channels mended or left out, which takes a first reading to find them."""
-    reading = Reading.of(gather)
-    for mend in (with_polarity_mended, without_noise_channels):
-        if len(reading.fundamental) and (mended := mend(gather, reading)) is not gather:
-            gather, reading = mended, Reading.of(mended)
-    return reading
+    with concerning(gather.name):
+        return Reading.among(mended(gather))
 
 
 def read_line(shots: Sequence[Gather]) -> list[Reading]:
-    """What each clean shot gather of one line holds, with its faulty channels mended."""
+    """What each clean shot gather of one line holds, with its faulty channels mended, and after the line's vote."""
+    return voted([_read(gather) for gather in shots])
+
+
+def _usable(gathers: Sequence[Gather], limits: Limits, progress: Progress) -> list[Reading]:
+    """The positions that can be read. One that cannot is an error only if no other can."""
+    shots = positions(gathers, limits, least=6)
     readings = []
-    for gather in shots:
-        with concerning(gather.name):
-            readings.append(_read(gather))
-    return readings
+    errors = []
+    for n, gather in enumerate(shots):
+        try:
+            readings.append(_read(without_cut_off(gather)))
+        except (InputError, MeasurementError) as error:
+            errors.append(error)
+        progress("Finding the waves", (n + 1) / len(shots))
+    if not readings:
+        raise errors[0]
+    for refusal in errors:
+        note("position-without-picks", f"{refusal} This position is not in the curve.")
+    return voted(readings)
 
 
 def _untrimmed(gathers: Sequence[Gather], limits: Limits) -> list[Reading]:
     """Each position read without the user's time window, to tell whether that shuts out the fundamental."""
-    with holding():
-        return read_line(positions(gathers, limits.model_copy(update={"tmin": None, "tmax": None}), least=6))
+    with holding(), suppress(MeasurementError):
+        return _usable(gathers, limits.model_copy(update={"tmin": None, "tmax": None}), silent)
+    return []
 
 
 def measure_spread(gathers: Sequence[Gather], method: Imager, limits: Limits, progress: Progress) -> Measurement:
-    clean, whole = [without_cut_off(gather) for gather in positions(gathers, limits, least=6)], []
-    for n, gather in enumerate(clean):
-        with concerning(gather.name):
-            whole.append(_read(gather))
-        progress("Finding the waves", (n + 1) / len(clean))
+    whole = _usable(gathers, limits, progress)
     readings = [limited(reading, limits.band, limits.speeds) for reading in whole]
     frequency, velocity = _axes(readings, limits)
     if (limits.tmin, limits.tmax) != (None, None) and len(untrimmed := _untrimmed(gathers, limits)) == len(whole):
@@ -96,4 +106,10 @@ def measure_spread(gathers: Sequence[Gather], method: Imager, limits: Limits, pr
                 panel = picked(result, reading, limits.modes, unlimited)
         panels.append(replace(panel, curve=panel.curve.with_findings(found)))
         progress("Imaging", (n + 1) / len(readings))
-    return gathered(panels, limits, f"{_NO_RIDGE}, from {frequency[0]:g} to {frequency[-1]:g} Hz")
+    reason = f"{_NO_RIDGE}, from {frequency[0]:g} to {frequency[-1]:g} Hz"
+    if not any(panel.checks for panel in panels):
+        return gathered(panels, limits, reason)
+    require_picks(panels, limits, reason)
+    measurement = along_the_line(panels)
+    note_missing_modes(measurement.curve, limits)
+    return measurement

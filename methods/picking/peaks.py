@@ -39,13 +39,15 @@ class Slices:
     frequency: Floats
     peaks: list[Floats]
     beam: float
+    speeds: tuple[float, float]  # the least and the most in the image
 
     @staticmethod
     def of(image: DispersionImage, record: Record) -> "Slices":
         usable = np.isfinite(image.amplitude).all(axis=1) & audible(record.gather, image.frequency)
         rows = list(zip(image.frequency[usable], image.amplitude[usable], strict=True))
         found = [peaks(2 * np.pi * f / image.velocity, row) for f, row in rows]
-        return Slices(image.frequency[usable], [k[k < record.spread.aliased] for k in found], record.spread.beam)
+        found = [k[k < record.spread.aliased] for k in found]
+        return Slices(image.frequency[usable], found, record.spread.beam, (image.velocity.min(), image.velocity.max()))
 
 
 class Followed(NamedTuple):
@@ -69,7 +71,7 @@ def followed(ridge: Ridge, slices: Slices, waves: Waves) -> Followed:
     if, at most frequencies, that peak is close to it and nearly alone; and for the strongest wave, if no false peak
     anywhere is higher.
     """
-    ridge = resampled(ridge, slices.frequency)
+    ridge = resampled(ridge, slices.frequency).inside((0, np.inf), slices.speeds)
     k, shown, inside = np.full(len(ridge), np.nan), 0, 0
     width = ridge.beam + np.abs(ridge.drift) * ridge.k / 2
     for i, row in enumerate(np.searchsorted(slices.frequency, ridge.frequency)):

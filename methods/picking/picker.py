@@ -1,67 +1,82 @@
 """Picks from an image of a record. Neither holds a model of the ground."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
 from ...core.arrays import Floats
 from ...core.errors import InputError
-from ...core.findings import note, noticing
+from ...core.findings import doubt, note, noticing
 from ...records import NO_MODE, Curve, DispersionImage, Gather
-from ..measurement import Panel, RejectedRidge, doubt_failed
-from .checks import checks
-from .fundamental import worth
-from .impostors import Rejected
+from ..measurement import Check, Panel, RejectedRidge
+from .doubt import SURE, against
+from .fundamental import RIGHT, most_error
 from .peaks import Slices, followed
-from .reading import OUTSIDE, Reading
+from .reading import OUTSIDE, UNSURE, Reading
 from .ridges import Ridge, is_credible, stretches
-from .uncertainty import relative_std
+from .spurious import Rejected
 
-_WORST_STD = 0.1  # a pick that is less sure says nothing
-_SHUT_OUT = 0.5  # of the best ridge within the limits; where less of the fundamental lies there, they have shut it out
-_NOT_IN_IMAGE, _NOT_ASKED_FOR, _NO_NUMBER = "not in the method's image", "higher mode", "mode unknown"
-_ONE_END = "at one end of the line"
-MODES_LEFT_OUT = (_NOT_IN_IMAGE, _NOT_ASKED_FOR, _NO_NUMBER, _ONE_END, OUTSIDE)  # why a true mode may be rejected
+_NOT_IN_IMAGE = "not in the method's image"
+_NOT_ASKED_FOR = "higher mode"
+_NO_NUMBER = "mode unknown"
+MODES_LEFT_OUT = (_NOT_IN_IMAGE, _NOT_ASKED_FOR, _NO_NUMBER, UNSURE, OUTSIDE)  # why a true mode may be rejected
 
 
 def limited(reading: Reading, frequency: tuple[float, float], velocity: tuple[float, float]) -> Reading:
-    """The reading itself, unless the limits leave little of its fundamental and hold another ridge."""
-    inside = reading.fundamental.inside(frequency, velocity)
-    if len(inside) == len(reading.fundamental):
+    """The reading itself, unless the limits shut out its fundamental and hold another ridge."""
+    if is_credible(reading.fundamental.inside(frequency, velocity)):
         return reading
     other = reading.within(frequency, velocity)
-    is_another = other.fundamental.without(inside).support.sum() > _SHUT_OUT * other.fundamental.support.sum()
-    return other if is_another and worth(inside) < _SHUT_OUT * worth(other.fundamental) else reading
+    return other if len(other.fundamental) else reading
 
 
 def _extent(image: DispersionImage) -> tuple[tuple[float, float], tuple[float, float]]:
     return (image.frequency.min(), image.frequency.max()), (image.velocity.min(), image.velocity.max())
 
 
-def _picks(mode: int, ridge: Ridge, k: Floats, reading: Reading) -> Curve:
-    ridge, k = ridge.select(np.isfinite(k)), k[np.isfinite(k)]
-    if not len(ridge):
-        return Curve.join([])
-    velocity, std = 2 * np.pi * ridge.frequency / k, relative_std(ridge, k, reading.record)
-    picks = Curve(ridge.frequency, velocity, std * velocity, mode, confidence=ridge.confidence.round(3))
-    return picks.select(k >= reading.record.spread.near_field)
+def _picks(mode: int, ridge: Ridge, k: Floats, most: float) -> Curve:
+    """The image's peaks `k`. One that other waves have pulled away from the fitted ridge is the less sure for it."""
+    error = np.hypot(ridge.error, 1 - ridge.course / k)
+    kept = error <= most
+    velocity = 2 * np.pi * ridge.frequency[kept] / k[kept]
+    confidence = ridge.confidence[kept].round(3)
+    return Curve(ridge.frequency[kept], velocity, error[kept] * velocity, mode, confidence=confidence)
 
 
-def _trusted(curve: Curve, reading: Reading) -> Curve:
-    """The picks that can stand with no warning: more likely right than wrong, and of the line as a whole."""
-    at_one_end = np.interp(curve.frequency, reading.fundamental.frequency, reading.at_one_end) > 1 / 2
-    return curve.select((curve.confidence >= 1 / 2) & ~(at_one_end & (curve.mode == 0)))
+def _is_elsewhere(ridge: Ridge, other: Ridge) -> bool:
+    """Whether most of it lies off another ridge, where the two share frequencies, or they share none."""
+    there = np.interp(ridge.frequency, other.frequency, other.smooth_velocity, np.nan, np.nan)
+    apart = np.abs(ridge.smooth_velocity / there - 1)[np.isfinite(there)]
+    return bool(not apart.size or np.median(apart) > RIGHT)
+
+
+def _verdict(reading: Reading, unlimited: Reading) -> tuple[float, Check]:
+    """The probability that mode 0 is right, and the check that it is high enough."""
+    probability = reading.probability
+    reasons = against(reading.fundamental, reading.rivals, reading.sifted)
+    if len(unlimited.fundamental) and _is_elsewhere(reading.fundamental, unlimited.fundamental):
+        probability = min(probability, 1 - unlimited.probability)
+        reasons.insert(0, f"Without the limits given, mode 0 is {unlimited.fundamental.extent()}. Try wider ones")
+    detail = f"The probability that mode 0 is right is {np.floor(100 * probability):.0f} %"
+    if probability >= SURE:
+        return probability, Check("mode 0", True, detail)
+    detail = ". ".join([f"{detail}, where {100 * SURE:g} % is the least", *reasons])
+    return probability, Check("mode 0", False, detail)
 
 
 def picked(image: DispersionImage, reading: Reading, modes: Iterable[int], unlimited: Reading) -> Panel:
     """`unlimited` is the reading of all that the user's limits left out too."""
-    slices, wanted = Slices.of(image, reading.record), set(modes)
-    curves, rejected, false_image = [], reading.rejected, False
+    slices = Slices.of(image, reading.record)
+    wanted = set(modes)
+    curves = []
+    rejected = reading.rejected
+    false_image = False
     for mode, ridge in reading.modes:
         if mode not in wanted and not (mode == NO_MODE and wanted != {0}):
             rejected.append(Rejected(_NO_NUMBER if mode == NO_MODE else _NOT_ASKED_FOR, ridge))
-        elif (found := followed(ridge, slices, reading.waves)).is_own and not false_image:
-            curves.append(_picks(mode, found.ridge, found.k, reading))
+        elif (found := followed(ridge, slices, reading.sifted.waves)).is_own and not false_image:
+            curves.append(_picks(mode, found.ridge, found.k, most_error(ridge.error)))
         else:
             false_image |= mode == 0
             rejected.append(Rejected(_NOT_IN_IMAGE, ridge))
@@ -70,12 +85,7 @@ def picked(image: DispersionImage, reading: Reading, modes: Iterable[int], unlim
             "false-image",
             "The image's highest peaks are not the record's main wave, so that wave was not picked from lesser ones.",
         )
-    every = Curve.join(curves)
-    curve = every.select(every.std < _WORST_STD * every.velocity)
-    verdicts = checks(reading, unlimited, every) if len(curve) else []
-    if verdicts and all(check.passed for check in verdicts):
-        curve = _trusted(curve, reading)
-        rejected.append(Rejected(_ONE_END, reading.fundamental.select(reading.at_one_end)))
+    curve = Curve.join(curves)
     lowest = unlimited.fundamental
     rejected.append(Rejected(OUTSIDE, lowest.without(lowest.inside(*_extent(image)))))
     outlines = [
@@ -84,8 +94,19 @@ def picked(image: DispersionImage, reading: Reading, modes: Iterable[int], unlim
         for part in stretches(ridge)
         if is_credible(part)
     ]
-    doubt_failed("curve-checks", f"{reading.record.gather.name or 'The record'}: the curve", verdicts)
-    return Panel(reading.record.gather, image, curve, checks=tuple(verdicts), rejected=tuple(outlines))
+    panel = Panel(reading.record.gather, image, curve, rejected=tuple(outlines))
+    if not len(curve):
+        return panel
+    probability, check = _verdict(reading, unlimited)
+    return replace(panel, checks=(check,), probability=probability)
+
+
+def doubt_curve(panel: Panel) -> None:
+    """If the picker's verdict on it is so."""
+    for check in panel.checks:
+        if not check.passed:
+            subject = f"{panel.gather.name or 'The record'}: the curve"
+            doubt("curve-checks", subject, f"{check.detail}. Look at its image in the report.")
 
 
 def pick(image: DispersionImage, gather: Gather, modes: Iterable[int] = (0,)) -> Curve:
@@ -99,5 +120,6 @@ def pick(image: DispersionImage, gather: Gather, modes: Iterable[int] = (0,)) ->
         raise InputError("this picker follows phase velocity, and the image is of group velocity.")
     whole = Reading.of(gather)
     with noticing(gather.findings) as found:
-        curve = picked(image, limited(whole, *_extent(image)), modes, whole).curve
-    return curve.with_findings(found)
+        panel = picked(image, limited(whole, *_extent(image)), modes, whole)
+        doubt_curve(panel)
+    return panel.curve.with_findings(found)

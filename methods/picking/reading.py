@@ -1,92 +1,101 @@
 """What a record holds: its ridges, each with a mode or with the reason why it has none."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
-from ...core.arrays import Bools
 from ...records import Gather
-from .fundamental import labellings
-from .handover import climb, without_shoulder
-from .impostors import ALIAS, Rejected, sifted
-from .overtones import number_overtones
+from .doubt import curve_quantities, probability_of
+from .fundamental import chains, judged
+from .higher_modes import numbered
+from .quantities import wave_quantities
 from .record import Record
-from .ridges import Ridge, is_credible, stretches, trace_ridges
-from .waves import Waves, find_waves
+from .ridges import Ridge, is_credible, stretches
+from .spurious import ALIAS, Rejected, Sifted
 
-TOO_SLOW, OUTSIDE = "scrap below mode 0", "outside the limits"
-_OFF_CENTRE = 0.25  # of the line's length; a wave whose energy is centred further out has 86 % of it on one half
+TOO_SLOW = "slower than mode 0"
+UNSURE = "too uncertain"
+OUTSIDE = "outside the limits"
 
 
 @dataclass(frozen=True)
 class Reading:
-    record: Record
-    waves: Waves
-    ridges: Sequence[Ridge]  # that could be modes
-    impostors: Sequence[Rejected]
-    fundamental: Ridge  # empty if there is none
-    rivals: Sequence[Ridge]  # other chains that could be the fundamental
-    rises: bool
+    sifted: Sifted
+    candidates: Sequence[Ridge]  # each wave's confidence is the probability that it is mode 0
 
     @staticmethod
     def of(gather: Gather) -> "Reading":
-        with threadpool_limits(1, user_api="blas"):  # the matrices are small, and threads only slow them
-            record = Record.of(gather)
-            waves = find_waves(record.frequency, record.values, record.spread, record.duration)
-            return Reading._labelled(record, waves, *sifted(trace_ridges(waves), record))
+        return Reading.among(Sifted.of(gather))
 
     @staticmethod
-    def _labelled(record: Record, waves: Waves, ridges: Sequence[Ridge], impostors: Sequence[Rejected]) -> "Reading":
-        if not (chains := labellings(ridges)):
-            return Reading(record, waves, ridges, impostors, Ridge.joined([]), [], False)
-        best = climb(without_shoulder(chains[0]))
-        rivals = [chain.without(chains[0]) for chain in chains[1:]]
-        return Reading(record, waves, ridges, impostors, best.fundamental, rivals, best.rises)
-
-    def within(self, frequency: tuple[float, float], velocity: tuple[float, float]) -> "Reading":
-        """As if the record held nothing outside these limits."""
-        parts = [part for ridge in self.ridges for part in stretches(ridge.inside(frequency, velocity))]
-        return Reading._labelled(self.record, self.waves, list(filter(is_credible, parts)), self.impostors)
+    def among(sifted: Sifted) -> "Reading":
+        return Reading(sifted, judged(sifted.candidates, wave_quantities(sifted)))
 
     @property
+    def record(self) -> Record:
+        return self.sifted.record
+
+    @cached_property
+    def _chains(self) -> list[Ridge]:
+        return chains(self.candidates)
+
+    @property
+    def fundamental(self) -> Ridge:
+        """Empty if there is none."""
+        return self._chains[0] if self._chains else Ridge.joined([])
+
+    @property
+    def rivals(self) -> list[Ridge]:
+        """The other chains that could be mode 0, the likeliest first."""
+        return self._chains[1:]
+
+    @cached_property
     def probability(self) -> float:
-        """That the fundamental is mode 0."""
-        return float(self.fundamental.confidence.mean()) if len(self.fundamental) else 0.0
+        """That the fundamental is right."""
+        return probability_of(curve_quantities(self.fundamental, self.rivals, self.sifted)) if self._chains else 0.0
+
+    @property
+    def ridges(self) -> list[Ridge]:
+        """All that could be modes of the ground."""
+        parts = (part for ridge in self.candidates for part in stretches(ridge.select(ridge.frequency <= self._aliased)))
+        return list(filter(is_credible, parts))
+
+    def within(self, frequency: tuple[float, float], velocity: tuple[float, float]) -> "Reading":
+        """With mode 0 chosen inside these limits. What lies outside them still counts against it."""
+        parts = [part for ridge in self.candidates for part in stretches(ridge.inside(frequency, velocity))]
+        return replace(self, candidates=list(filter(is_credible, parts)))
 
     @cached_property
-    def at_one_end(self) -> Bools:
-        """For each wave of the fundamental, whether it tells of the ground at one end of the line alone."""
-        ridge, offset = self.fundamental, self.record.spread.offset
-        return np.asarray(np.abs(ridge.nearby(ridge.offset) - offset.mean()) > _OFF_CENTRE * np.ptp(offset))
+    def _aliased(self) -> float:
+        """The frequency from which the fundamental comes back as a fast ridge, and then the other modes in turn."""
+        lowest = self.fundamental
+        return float(lowest.frequency[-1] * self.record.spread.aliased / lowest.course[-1]) if len(lowest) else np.inf
 
     @cached_property
-    def _others(self) -> tuple[list[Ridge], list[Rejected]]:
-        """The ridges above the fundamental; and the rest, which are then no modes."""
-        lowest, above, rejected = self.fundamental, list[Ridge](), list[Rejected]()
-        if not len(lowest):
-            return [], []
-        # From where the fundamental is aliased it comes back as a fast ridge, and so do the others in turn.
-        aliased = lowest.frequency[-1] * self.record.spread.aliased / lowest.course[-1]
-        for ridge in self.ridges:
+    def others(self) -> tuple[list[Ridge], list[Rejected]]:
+        """The ridges that could be higher modes, and the rest."""
+        lowest = self.fundamental
+        above: list[Ridge] = []
+        rejected: list[Rejected] = []
+        for ridge in self.candidates if len(lowest) else ():
             ridge = ridge.without(lowest)
-            slower = ridge.velocity < np.interp(ridge.frequency, lowest.frequency, lowest.smooth_velocity, right=0)
-            alias = ridge.frequency > aliased
-            rejected += [Rejected(ALIAS, part) for part in stretches(ridge.select(alias))]
-            rejected += [Rejected(TOO_SLOW, part) for part in stretches(ridge.select(slower & ~alias))]
-            above += filter(is_credible, stretches(ridge.select(~slower & ~alias)))
+            left = np.ones(len(ridge), dtype=bool)
+            for reason, false in (
+                (ALIAS, ridge.frequency > self._aliased),
+                (UNSURE, (ridge.confidence > 1 / 2) | (ridge.frequency < lowest.frequency[0])),
+                (TOO_SLOW, ridge.velocity < np.interp(ridge.frequency, lowest.frequency, lowest.velocity, right=0)),
+            ):
+                rejected += [Rejected(reason, part) for part in stretches(ridge.select(left & false))]
+                left &= ~false
+            above += filter(is_credible, stretches(ridge.select(left)))
         return above, rejected
 
     @cached_property
     def modes(self) -> list[tuple[int, Ridge]]:
         """Each with its number or `NO_MODE`, the fundamental first."""
-        return (
-            [(0, self.fundamental), *number_overtones(self._others[0], self.fundamental)]
-            if len(self.fundamental)
-            else []
-        )
+        return [(0, self.fundamental), *numbered(self.others[0], self.fundamental)] if self._chains else []
 
     def instead(self) -> str:
         """For a refusal: a sentence on the strongest thing that the record does hold, if it holds any."""
@@ -101,4 +110,4 @@ class Reading:
 
     @property
     def rejected(self) -> list[Rejected]:
-        return [each for each in (*self.impostors, *self._others[1]) if is_credible(each.ridge)]
+        return [each for each in (*self.sifted.spurious, *self.others[1]) if is_credible(each.ridge)]

@@ -7,9 +7,9 @@ import numpy as np
 
 from ...core.arrays import Bools, Complexes, Floats
 from ...records import Gather
-from ..spectra import phasors, spectra, tapered
+from ..spectra import spectra, tapered
 from ..spread import Spread
-from .waves import Waves
+from .ridges import BROAD, Ridge
 
 VELOCITIES = (15.0, 5000.0)  # m/s: from peat to fresh rock
 _DYNAMIC_RANGE = 1e-3  # of the spectrum; weaker frequencies hold leakage from the strong ones
@@ -17,7 +17,6 @@ _ABOVE_LEAKAGE = 2.5  # times the change in the spectrum when the record's end i
 _FADES = (0.1, 0.2)  # of the record: the usual fade, and that other one
 _FADE_IN = 0.05  # of a virtual gather; by default its waves take a fifth of it or so to cross the line
 _STEPS = (0.004, 0.012)  # in ln f: as fine as the spread resolves, within what is quick and what a ridge needs
-_BLOCKS = 9  # of time, each overlapping half of the next; a shot leaves a few of them quiet
 
 
 def audible(gather: Gather, frequency: Floats) -> Bools:
@@ -61,26 +60,32 @@ class Record:
     def duration(self) -> float:
         return float(self.gather.dt * self.gather.data.shape[1])
 
-    def owed_to_the_end(self, waves: Waves) -> Floats:
-        """By how much of itself, up to all, each wave changes when the record's end is faded out differently."""
-        row = np.searchsorted(self.frequency, waves.frequency)
-        gain = np.maximum(np.linalg.norm(self.values, axis=0), 1e-300)
-        steering = np.exp(1j * waves.k[:, None] * self.spread.offset) / gain
-        change, whole = (np.abs(np.sum(steering * part[row], axis=1)) for part in (self.change, self.values))
-        return np.asarray(np.minimum(change / np.maximum(whole, 1e-300), 1))
+    @cached_property
+    def _gain(self) -> Floats:
+        return np.asarray(np.maximum(np.linalg.norm(self.values, axis=0), 1e-300))
 
     @cached_property
-    def _by_block(self) -> Complexes:
-        """Frequencies × receivers × blocks of time. Each trace has an energy of 1 at each frequency."""
-        data = self.gather.data - np.median(self.gather.data, axis=1, keepdims=True)
-        length = 2 * (data.shape[1] // (_BLOCKS + 1))
-        blocks = np.lib.stride_tricks.sliding_window_view(data, length, axis=1)[:, :: length // 2][:, :_BLOCKS]
-        turns = np.hanning(length)[:, None] * phasors(length, -2 * np.pi * self.gather.dt * self.frequency)
-        values = (blocks @ turns.view(np.float64)).view(np.complex128).transpose(2, 0, 1)
-        return np.asarray(values / np.maximum(np.linalg.norm(values, axis=2, keepdims=True), 1e-300))
+    def _next_values(self) -> Complexes:
+        """The spectra at the next independent frequency."""
+        return spectra(self.gather, self.frequency + 1 / self.duration, _FADES[0])
 
-    def beam_history(self, waves: Waves) -> Floats:
-        """The power of each wave as time goes by: waves × blocks."""
-        values = self._by_block[np.searchsorted(self.frequency, waves.frequency)]
-        steering = np.exp(1j * waves.k[:, None] * self.spread.offset)
-        return np.asarray(np.abs(np.einsum("wr,wrb->wb", steering, values)) ** 2)
+    def _beam(self, values: Complexes, frequency: Floats, k: Floats) -> Complexes:
+        """The amplitude of each wave, with the phase that it has in the middle of the line."""
+        steering = np.exp(1j * k[:, None] * (self.spread.offset - self.spread.offset.mean())) / self._gain
+        return np.asarray(np.sum(steering * values[np.searchsorted(self.frequency, frequency)], axis=1))
+
+    def owed_to_the_end(self, ridge: Ridge) -> Floats:
+        """By how much of itself, up to all, each wave changes when the record's end is faded out differently."""
+        change, whole = (np.abs(self._beam(part, ridge.frequency, ridge.k)) for part in (self.change, self.values))
+        return np.asarray(np.minimum(change / np.maximum(whole, 1e-300), 1))
+
+    def transience(self, ridge: Ridge) -> Floats:
+        """For each wave, 1 if it passes as one pulse, and towards 0 if it lasts all through the record.
+
+        This is the coherence between independent frequencies. It does not depend on how slowly a pulse crosses the line.
+        """
+        k_step = ridge.course * ridge.slope / (ridge.frequency * self.duration)
+        here = self._beam(self.values, ridge.frequency, ridge.course)
+        beside = self._beam(self._next_values, ridge.frequency, ridge.course + k_step)
+        turn = np.angle(beside * here.conj())
+        return np.hypot(ridge.nearby(np.cos(turn), BROAD), ridge.nearby(np.sin(turn), BROAD))

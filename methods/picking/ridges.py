@@ -4,7 +4,7 @@ They are followed in wavenumber, where a mode is nearly straight, the spread's r
 the slope is the group slowness, which physics bounds.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -19,7 +19,6 @@ _LEAST_EVIDENCE = 14.0  # of a path that is worth a look; one record of pure noi
 NOISE_EVIDENCE = 28.0  # which no path reached in 200 records of pure noise
 _SMOOTHING = 0.08  # in ln f; a mode is straight over this, and noise is not
 BROAD = 0.15  # in ln f; a mode that crosses sound or hum stays with it for less
-UNLIKELY = 0.3  # a reading with less chance is dropped; with more, it is kept and its confidence says so
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +28,8 @@ class Ridge(Waves):
     course: Floats  # k on that line
     slope: Floats  # its d ln k / d ln f
     scatter: Floats  # of k about it, nearby
-    confidence: Floats  # that the wave is what it is taken for; each decision may lower it
+    confidence: Floats  # the probability that the wave belongs to the mode that it is taken for
+    error: Floats  # the standard deviation of its velocity about that mode's, as a share of it
 
     @staticmethod
     def through(waves: Waves) -> "Ridge":
@@ -43,8 +43,8 @@ class Ridge(Waves):
         tilt = (weight * across) @ rest / (np.sum(weight * across**2, axis=1) + (_SMOOTHING / 20) ** 2)
         course = waves.frequency * np.exp(level - tilt * centre)
         scatter = np.sqrt(near @ (waves.k - course) ** 2 / near.sum(axis=1))
-        real = np.full(len(waves), 1 - np.exp(-((waves.evidence.sum() / NOISE_EVIDENCE) ** 2)))
-        return Ridge(**vars(waves) | {"course": course, "slope": 1 + tilt, "scatter": scatter, "confidence": real})
+        line = {"course": course, "slope": 1 + tilt, "scatter": scatter}
+        return Ridge(**line, confidence=np.ones(len(waves)), error=waves.std / waves.k, **vars(waves))
 
     def nearby(self, values: Floats | Bools, width: float = _SMOOTHING) -> Floats:
         """For each wave, the mean of the values at about its frequency. `width` is in ln f."""
@@ -67,19 +67,16 @@ class Ridge(Waves):
         """In words."""
         return f"near {np.median(self.velocity):.0f} m/s from {self.frequency[0]:.1f} to {self.frequency[-1]:.1f} Hz"
 
-    def doubted(self, factor: Floats | float) -> "Ridge":
-        return replace(self, confidence=self.confidence * factor)
-
     @property
     def smooth_velocity(self) -> Floats:
         return np.asarray(2 * np.pi * self.frequency / self.course)
 
 
 @compiled
-def _paths(log_f: Floats, k: Floats, slack: Floats, evidence: Floats, reach: float) -> Ints:
+def best_paths(log_f: Floats, k: Floats, slack: Floats, evidence: Floats, reach: float, most: int, least: float) -> Ints:
     """Each wave's path, or -1. The path with the most evidence is taken out, then the best of the rest, and so on."""
     path, before, total = np.full(k.size, -1), np.full(k.size, -1), np.zeros(k.size)
-    for number in range(k.size):
+    for number in range(most):
         best = -1
         for j in range(k.size):
             total[j], before[j], i = 0.0, -1, j - 1
@@ -94,7 +91,7 @@ def _paths(log_f: Floats, k: Floats, slack: Floats, evidence: Floats, reach: flo
             total[j] += evidence[j]
             if best < 0 or total[j] > total[best]:
                 best = j
-        if best < 0 or total[best] < _LEAST_EVIDENCE:
+        if best < 0 or total[best] < least:
             break
         while best >= 0:
             path[best], best = number, before[best]
@@ -111,7 +108,8 @@ def trace_ridges(waves: Waves) -> list[Ridge]:
     if not len(waves):
         return []
     slack = np.hypot(_WANDER * waves.beam, waves.std)
-    path = _paths(np.log(waves.frequency), waves.k, slack, waves.evidence, _LONGEST_STEP * step_of(waves))
+    reach = _LONGEST_STEP * step_of(waves)
+    path = best_paths(np.log(waves.frequency), waves.k, slack, waves.evidence, reach, len(waves), _LEAST_EVIDENCE)
     return [Ridge.through(waves.select(path == n)) for n in range(path.max() + 1)]
 
 

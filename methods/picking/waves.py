@@ -83,10 +83,11 @@ class _Fit(NamedTuple):
     fade: Floats
 
     def shapes(self, u: Floats) -> Complexes:
-        """Frequencies × waves × receivers, each with an energy of 1."""
-        size = np.exp(-self.fade[..., None] * u)
+        """Frequencies × waves × receivers, each with an energy of 1. Single precision is enough, and far quicker."""
+        size = np.exp(-self.fade[..., None] * u, dtype=np.float32)
         size /= np.linalg.norm(size, axis=2, keepdims=True)
-        return np.asarray(size * np.exp(-1j * ((self.turn[..., None] + self.bend[..., None] * u) * u)))
+        phase = (-(self.turn[..., None] + self.bend[..., None] * u) * u).astype(np.float32)
+        return np.stack([size * np.cos(phase), size * np.sin(phase)], axis=3).view(np.complex64)[..., 0]
 
 
 def _overlap(shapes: Complexes) -> Complexes:
@@ -97,7 +98,8 @@ def _overlap(shapes: Complexes) -> Complexes:
 def _projected(values: Complexes, shapes: Complexes) -> tuple[Complexes, Complexes]:
     """The waves' amplitudes, and what they leave."""
     amplitude = np.linalg.solve(_overlap(shapes), shapes.conj() @ values[..., None])[..., 0]
-    return np.asarray(amplitude, dtype=complex), values - (amplitude[:, None] @ shapes)[:, 0]
+    amplitude = amplitude.astype(np.complex64)
+    return amplitude, values - (amplitude[:, None] @ shapes)[:, 0]
 
 
 def _unexplained(rest: Complexes) -> Floats:
@@ -113,11 +115,11 @@ def _refined(values: Complexes, u: Floats, fit: _Fit) -> _Fit:
         by_fade = shapes * (-amplitude[..., None] * u)
         by_turn = 1j * by_fade
         # The unknowns are real, so real and imaginary parts count as separate data.
-        slopes = np.concatenate([by_turn, by_turn * u, by_fade, shapes, 1j * shapes], axis=1).view(np.float64)
+        slopes = np.concatenate([by_turn, by_turn * u, by_fade, shapes, 1j * shapes], axis=1).view(np.float32)
         free, usual_bend = np.zeros_like(fit.turn), _USUAL_DRIFT / 4 * np.maximum(fit.turn, np.pi)
         prior = np.hstack([free, usual_bend**-2, free + _USUAL_FADE**-2, free, free])
         prior *= _unexplained(rest)[:, None] / (2 * u.size)
-        left = np.ascontiguousarray(rest).view(np.float64)
+        left = np.ascontiguousarray(rest).view(np.float32)
         pull = (slopes @ left[..., None])[..., 0] - prior * np.hstack([*fit, free, free])
         normal = slopes @ slopes.transpose(0, 2, 1) + (prior + _MISFIT**2)[..., None] * np.eye(5 * count)
         step = np.linalg.solve(normal, pull[..., None])[:, : 3 * count, 0]
@@ -160,7 +162,8 @@ def find_waves(frequency: Floats, values: Complexes, spread: Spread, duration: f
     if frequency.size < 3:
         return Waves.joined([])
     half = np.pi / spread.beam
-    u, values = (spread.offset - spread.offset.mean()) / half, balanced(values, spread.offset)
+    u = ((spread.offset - spread.offset.mean()) / half).astype(np.float32)
+    values = balanced(values, spread.offset).astype(np.complex64)
     turns = half * np.arange(0, spread.aliased + spread.beam / 2, spread.beam / 5)
     looks = np.log(len(_TRIAL_FADES) * spread.aliased / spread.beam)  # noise has so many chances to make a peak
     most = int(np.clip(u.size // _CHANNELS_PER_WAVE, 1, _MOST_WAVES))

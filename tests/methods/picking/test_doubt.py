@@ -1,4 +1,4 @@
-"""Each check can fail, says so, and passes on a plain record."""
+"""A curve that may be wrong is doubtful and says why, and a plain record's is not."""
 
 from dataclasses import replace
 
@@ -13,13 +13,12 @@ from groundroll.records import GroundrollWarning, read_curve, write_curve
 X = 10 + np.arange(48.0)
 
 
-def failed(records, **options):
-    with pytest.warns(GroundrollWarning) as caught:
+def doubts(records, **options):
+    """The words of the doubts."""
+    with pytest.warns(GroundrollWarning):
         result = measure(records, **options)
-    names = {check.name for part in (result, *result.panels) for check in part.checks if not check.passed}
-    doubts = " ".join(str(w.message) for w in caught if "doubtful" in str(w.message))
-    assert result.doubtful and all(f"({name})" in doubts for name in names)
-    return names
+    assert result.doubtful and any(not check.passed for part in (result, *result.panels) for check in part.checks)
+    return " ".join(finding.message for finding in result.findings if finding.is_doubt)
 
 
 def filtered(gather, low, high):
@@ -35,31 +34,31 @@ def two_modes():
 
 def test_a_plain_record_passes_and_its_confidence_is_saved(tmp_path):
     result = measure(shot())
-    assert not result.doubtful and len(result.panels[0].checks) == 9 and result.curve.confidence.min() > 0.9
+    assert not result.doubtful and result.panels[0].probability > 0.95 and np.median(result.curve.confidence) > 0.95
     write_curve(result.curve, tmp_path / "curve.csv")
     assert read_curve(tmp_path / "curve.csv").confidence.tolist() == result.curve.confidence.tolist()
 
 
 def test_a_narrow_band():
-    assert failed(filtered(waves(X, 200), 30, 45)) == {"band"}
+    assert "octaves" in doubts(filtered(waves(X, 200), 30, 45))
 
 
 def test_a_fundamental_far_weaker_than_another_wave():
-    assert "strength" in failed(waves(X, 150, 260, 260))
+    assert "of the energy" in doubts(waves(X, 150, 260, 260))
 
 
 def test_a_slower_scrap_lowers_the_confidence():
     record = waves(X, 250)
-    assert "numbering" in failed(replace(record, data=record.data + filtered(waves(X, 150), 16, 22).data))
+    assert "mode" in doubts(replace(record, data=record.data + filtered(waves(X, 150), 16, 22).data))
 
 
 def test_ground_that_changes_much_under_a_steep_ridge():
     travelled = np.interp(X, np.arange(80.0), np.cumsum(1 / (0.8 + 0.006 * np.arange(80.0))))
-    assert "precision" in failed(replace(waves(travelled, lambda f: 100 + 5000 / (f + 1)), x=X))
+    assert "uneven ground" in doubts(replace(waves(travelled, lambda f: 100 + 5000 / (f + 1)), x=X))
 
 
 def test_a_ridge_split_by_a_step_in_the_ground():
-    assert "one ridge" in failed(replace(waves(np.where(X < 34, X, 34 + (X - 34) * 0.85), 150), x=X))
+    assert "uneven ground" in doubts(replace(waves(np.where(X < 34, X, 34 + (X - 34) * 0.85), 150), x=X))
 
 
 def dying_out(above):
@@ -73,12 +72,12 @@ def dying_out(above):
 
 def test_the_part_of_a_ridge_at_one_end_of_the_line_is_shown_but_not_picked():
     result = measure(dying_out(above=50))
-    (left_out,) = (ridge for ridge in result.panels[0].rejected if ridge.reason == "at one end of the line")
+    (left_out,) = (ridge for ridge in result.panels[0].rejected if ridge.reason == "too uncertain")
     assert not result.doubtful and 45 < result.curve.frequency.max() < 55 and left_out.frequency.max() > 70
 
 
 def test_what_is_at_one_end_of_the_line_does_not_count_as_band():
-    assert "band" in failed(filtered(dying_out(above=50), 35, 100))
+    assert "octaves" in doubts(filtered(dying_out(above=50), 35, 100))
 
 
 def test_a_slab_gives_its_bending_wave():
@@ -86,7 +85,7 @@ def test_a_slab_gives_its_bending_wave():
     record = layered_response(
         model, Impacts(0, 3000), Receivers(0.4 + 0.05 * np.arange(48), 2e-5, 0.01, -6e-4), "point"
     )
-    assert "soft over stiff" in failed(record)
+    assert "probability" in doubts(record)
     with pytest.warns(GroundrollWarning):
         curve = measure(record).curve
     assert curve.velocity.max() < 2400 and np.corrcoef(curve.frequency, curve.velocity)[0, 1] > 0.9
@@ -95,7 +94,7 @@ def test_a_slab_gives_its_bending_wave():
 def test_a_spread_too_short_to_see_the_fundamental_under_a_crust():
     model = ground([2, 10], [260, 150, 350], 0.02)
     record = layered_response(model, Impacts(0, 30), Receivers(2 + 0.5 * np.arange(24), 0.002, 0.6, -0.05), "point")
-    assert "soft over stiff" in failed(record)
+    assert "probability" in doubts(record)
 
 
 def test_a_shot_at_the_other_end():
@@ -104,20 +103,20 @@ def test_a_shot_at_the_other_end():
 
 
 def test_ground_as_fast_as_sound():
-    assert "not sound" in failed(waves(2 * X, 340, peak=20))
+    assert "sound in air" in doubts(waves(2 * X, 340, peak=20))
 
 
 def test_noise_with_no_shot():
     f = np.fft.rfftfreq(2000, 0.001)
     spectrum = np.exp(2j * np.pi * np.random.default_rng(0).random(f.size) - ((f - 30) / 20) ** 2)
     data = np.fft.irfft(spectrum * np.exp(-2j * np.pi * f * X[:, None] / 200))
-    assert "from the shot" in failed(replace(waves(X, 200), data=data, timed=False))
+    assert "all through the record" in doubts(replace(waves(X, 200), data=data, timed=False))
 
 
 def test_limits_that_shut_out_the_fundamental():
-    assert "limits" in failed(two_modes(), vmin=215, fmin=25)
+    assert "Without the limits" in doubts(two_modes(), vmin=215, fmin=25)
     assert not measure(two_modes(), vmin=100, fmin=15, fmax=70).doubtful
 
 
 def test_positions_that_disagree():
-    assert failed([waves(X, 180), waves(X + 1, 240)]) == {"positions agree"}
+    assert "(positions agree)" in doubts([waves(X, 180), waves(X + 1, 240)])

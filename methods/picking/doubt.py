@@ -1,0 +1,77 @@
+"""The probability that a curve is right, and what speaks against it.
+
+Right means that at least four fifths of its picks are within 6 % of mode 0.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.special import expit
+
+from .fundamental import accuracy, worth
+from .network import Quantities, fitted
+from .ridges import BROAD, Ridge
+from .spurious import BACKWARD, SOUND, Sifted
+
+_FLOOR = 0.01  # of the picks; a smaller expected share of wrong ones makes a curve no safer
+SURE = 0.8  # a curve with a smaller probability is doubtful
+
+
+def curve_quantities(ridge: Ridge, rivals: Sequence[Ridge], sifted: Sifted) -> Quantities:
+    """Picks lie at even steps of frequency, so means are weighted by frequency."""
+    f = ridge.frequency
+    velocity = ridge.nearby(ridge.velocity, BROAD)
+    backward = sum(each.support @ each.share for reason, each in sifted.spurious if reason == BACKWARD)
+    values = {
+        "mode number": np.log(_FLOOR + np.average(1 - ridge.confidence, weights=f)),
+        "precision": np.log(_FLOOR + np.average(1 - accuracy(ridge), weights=f)),
+        "band": 1 / np.sqrt(ridge.octaves.sum()),
+        "strength": 1 - ridge.share.mean(),
+        "rival": np.sqrt(max(map(worth, rivals), default=0) / worth(ridge)),
+        "rise": np.log(velocity / np.minimum.accumulate(velocity)).max(),
+        "sound": np.mean((velocity > SOUND[0]) & (velocity < SOUND[1])) ** 4,
+        "steady": (1 - np.average(sifted.record.transience(ridge), weights=f)) ** 2,
+        "direction": (backward / (backward + ridge.support @ ridge.share)) ** 2,
+    }
+    return {name: np.array([value]) for name, value in values.items()}
+
+
+def probability_of(quantities: Quantities) -> float:
+    return float(expit(fitted("curve")(quantities)[0, 0]))
+
+
+def _in_words(name: str, ridge: Ridge, rivals: Sequence[Ridge]) -> str:
+    match name:
+        case "mode number":
+            return (
+                f"The ridge {ridge.extent()} may be, in part, a higher mode or a mixture of modes. "
+                "Add shots from other positions, or use a longer spread"
+            )
+        case "precision":
+            return (
+                f"The picks may be {100 * ridge.error.mean():.0f} % off, as on uneven ground or near the source. "
+                "Compare a shot from the other end"
+            )
+        case "band":
+            return f"It spans only {ridge.octaves.sum():.1f} octaves. Try another source or a longer spread"
+        case "strength":
+            return f"It holds only {100 * ridge.share.mean():.0f} % of the energy in its band. Stack more impacts"
+        case "rival":
+            return f"The ridge {max(rivals, key=worth).extent()} could also be mode 0"
+        case "rise":
+            return "Its velocity rises with frequency, as on stiff over soft ground, where modes mix. Try groundroll fit"
+        case "sound":
+            return "It stays at the speed of sound in air. Muffle the impact, or lower --fmax"
+        case "steady":
+            return "The wave lasts all through the record, as noise from any side may. For noise, use --interferometry"
+        case _:
+            return "The main wave travels towards the source. Check where the shot was"
+
+
+def against(ridge: Ridge, rivals: Sequence[Ridge], sifted: Sifted) -> list[str]:
+    """What lowers the log odds most, against a usual curve's, and whatever lowers them a quarter as much."""
+    model = fitted("curve")
+    standardised = model.standardised(curve_quantities(ridge, rivals, sifted))[0]
+    harm = dict(zip(model.inputs, -standardised * model.layers[0][:-1, 0], strict=True))
+    names = sorted(harm, key=lambda name: -harm[name])
+    return [_in_words(name, ridge, rivals) for name in names if harm[name] > max(harm[names[0]] / 4, 0)]
