@@ -7,7 +7,7 @@ from concurrent.futures import ProcessPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
-from picker_sites import MISHAPS, Shot, mishap_shot, random_shot, scenario_shot
+from picker_sites import MISHAPS, Shot, altered_shot, mishap_shot, random_shot, scenario_shot
 from scipy.optimize import minimize
 from scipy.special import expit, log_softmax
 
@@ -17,11 +17,11 @@ from groundroll.methods.line.faulty import mended
 from groundroll.methods.options import Limits
 from groundroll.methods.picking import network
 from groundroll.methods.picking.doubt import curve_quantities
-from groundroll.methods.picking.fundamental import RIGHT, judged
+from groundroll.methods.picking.fundamental import judged
 from groundroll.methods.picking.higher_modes import HIGHEST_MODE, mode_quantities
 from groundroll.methods.picking.quantities import wave_quantities
 from groundroll.methods.picking.reading import Reading
-from groundroll.methods.picking.ridges import Ridge
+from groundroll.methods.picking.ridges import RIGHT, Ridge
 from groundroll.methods.picking.spurious import Sifted
 from groundroll.methods.shots import positions
 from groundroll.records import InputError, MeasurementError
@@ -29,8 +29,8 @@ from groundroll.records import InputError, MeasurementError
 WRONG_SHARE = 0.2  # of its picks that may be off before a curve is wrong
 EVERY = 4  # waves; neighbours on a ridge say the same
 HIDDEN = 16
-DECAY = 2e-4
-BLUR = 0.2  # of each input's std, added as noise, since real records are never quite like these
+DECAY = 5e-4
+BLUR = 0.15  # of each input's std, added as noise, since real records are never quite like these
 FREEDOM = 4  # of Student's t, which describes the errors
 T_TO_NORMAL = 2.132 / 1.645  # the ratio of the two distributions' 90 % intervals
 
@@ -47,7 +47,7 @@ def case_of(shot: Shot) -> Case | None:
     """None if the record is refused."""
     with holding():
         try:
-            (gather,) = positions(shot.gathers, Limits(), least=6)
+            gather = positions(shot.gathers, Limits(), least=6)[0]
             sifted = mended(without_cut_off(gather))
             return Case(shot._replace(gathers=[]), sifted, wave_quantities(sifted))
         except (InputError, MeasurementError):
@@ -194,11 +194,13 @@ def made(maker: Callable[..., Shot], *arguments: object) -> Case | None:
 
 if __name__ == "__main__":
     argparse.ArgumentParser(description=__doc__).parse_args()
-    jobs = [(random_shot, 1, number) for number in range(1400)]
+    jobs = [(random_shot, 1, number) for number in range(1500)]
+    jobs += [(altered_shot, 6, number) for number in range(600)]
     jobs += [(mishap_shot, 2, number) for number in range(150)]
-    jobs += [(scenario_shot, "rough-sites", 3, number, True) for number in range(300)]
-    jobs += [(scenario_shot, "rough-sites", 11, number) for number in range(150)]
-    jobs += [(scenario_shot, "field-trial", 12, number) for number in range(72)]
+    jobs += [(scenario_shot, "rough-sites", 3, number, True) for number in range(600)]
+    jobs += [(scenario_shot, "field-trial", 4, number, True) for number in range(200)]
+    jobs += [(scenario_shot, "rough-sites", 11, number) for number in range(96)]
+    jobs += [(scenario_shot, "field-trial", 12, number) for number in range(48)]
     with ProcessPoolExecutor() as pool:
         futures = [pool.submit(made, *job) for job in jobs]
         fit_all([case for future in futures if (case := future.result())])

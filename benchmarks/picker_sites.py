@@ -6,7 +6,7 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
+from scipy.ndimage import gaussian_filter1d, uniform_filter1d
 from scipy.signal import detrend
 
 from groundroll.modeling import Impacts, LayeredModel, Receivers, add_noise, layered_response
@@ -23,6 +23,7 @@ from groundroll.scenarios.synthesis import synthesise
 
 NOISES = ("none", "white", "field", "uneven")
 MISHAPS = ("narrow band", "shot at the other end", "steady noise", "sound", "slab")
+ALTERATIONS = ("step", "hum", "gain control")
 _BAND = np.geomspace(0.08, 8, 130)  # times the source's frequency
 
 
@@ -92,6 +93,14 @@ def _as_if_uneven(offset: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     return travelled + _between(rng, 0.01, 0.1) * np.diff(offset).mean() * rng.standard_normal(offset.size)
 
 
+def _as_if_stepped(offset: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """The same for ground whose velocity changes by 5 to 30 %, abruptly or gradually, somewhere along the line."""
+    across = (np.linspace(0, 1, offset.size) - rng.uniform(0.2, 0.8)) / _between(rng, 0.02, 0.5)
+    slowness = np.exp(rng.choice([-1, 1]) * _between(rng, 0.05, 0.3) / 2 * np.tanh(across))
+    travelled = np.cumsum(slowness / slowness.mean())
+    return offset[0] + np.diff(offset).mean() * (travelled - travelled[0])
+
+
 def _filtered(gather: Gather, response: Callable[[np.ndarray], np.ndarray]) -> Gather:
     samples = gather.data.shape[1]
     spectrum = np.fft.rfft(gather.data) * response(np.fft.rfftfreq(samples, gather.dt))
@@ -141,6 +150,22 @@ def mishap_shot(seed: int, number: int) -> Shot:
     return shot._replace(family=kind, gathers=[gather])
 
 
+def altered_shot(seed: int, number: int) -> Shot:
+    """A record that is harder to pick than most, of three kinds in turn."""
+    rng = np.random.default_rng([seed, number, 1])
+    kind = ALTERATIONS[number % len(ALTERATIONS)]
+    shot = random_shot(seed, number, "step" if kind == "step" else str(rng.choice(["white", "uneven"])))
+    (gather,) = shot.gathers
+    if kind == "hum":
+        tone = np.sin(2 * np.pi * (rng.choice([50, 60]) * gather.time + rng.random((gather.x.size, 1))))
+        level = _between(rng, 0.1, 1.5) * gather.data.std(axis=1, keepdims=True)
+        gather = replace(gather, data=gather.data + level * tone)
+    elif kind == "gain control":
+        power = uniform_filter1d(gather.data**2, round(_between(rng, 0.1, 0.5) * gather.time.size), axis=1)
+        gather = replace(gather, data=gather.data / np.sqrt(power))
+    return shot._replace(gathers=[gather])
+
+
 def random_shot(seed: int, number: int, noise: str | None = None) -> Shot:
     """Any ground under any spread, with a source and a record length that roughly suit them."""
     rng = np.random.default_rng([seed, number])
@@ -155,11 +180,15 @@ def random_shot(seed: int, number: int, noise: str | None = None) -> Shot:
     wave = "love" if model.vs.size > 1 and rng.random() < 0.08 else "rayleigh"
     direction = "y" if wave == "love" else "z"
     sensed = _as_if_uneven(offset, rng) if noise in ("field", "uneven") else offset
+    if noise == "step":
+        sensed = _as_if_stepped(offset, rng)
     receivers = Receivers(sensed, 0.002 if peak < 40 else 0.001, duration + 1.5 / peak, -1.5 / peak, 0, direction)
     load = "point" if rng.random() < 0.8 else "line"
     gathers = [replace(layered_response(model, Impacts(0, peak, direction=direction), receivers, load), x=offset)]
     if noise == "white":
         gathers = [add_noise(gathers[0], rng.uniform(-3, 30), rng, rng.random() < 0.5)]
+    elif noise == "step":
+        gathers = [add_noise(gathers[0], rng.uniform(15, 50), rng)]
     elif noise == "field":
         gathers = with_noise(_study("field-trial", seed).scenario, number, tuple(gathers))[: rng.choice([1, 3])]
     elif noise == "uneven":

@@ -10,8 +10,9 @@ from scipy.special import expit
 
 from .fundamental import accuracy, worth
 from .network import Quantities, fitted
+from .quantities import twin_share
 from .ridges import BROAD, Ridge
-from .spurious import BACKWARD, SOUND, Sifted
+from .spurious import BACKWARD, ON_THE_LINE, SOUND, Sifted
 
 _FLOOR = 0.01  # of the picks; a smaller expected share of wrong ones makes a curve no safer
 SURE = 0.8  # a curve with a smaller probability is doubtful
@@ -21,6 +22,7 @@ def curve_quantities(ridge: Ridge, rivals: Sequence[Ridge], sifted: Sifted) -> Q
     """Picks lie at even steps of frequency, so means are weighted by frequency."""
     f = ridge.frequency
     velocity = ridge.nearby(ridge.velocity, BROAD)
+    speed = np.clip(np.median(velocity), *SOUND)
     backward = sum(each.support @ each.share for reason, each in sifted.spurious if reason == BACKWARD)
     values = {
         "mode number": np.log(_FLOOR + np.average(1 - ridge.confidence, weights=f)),
@@ -29,7 +31,8 @@ def curve_quantities(ridge: Ridge, rivals: Sequence[Ridge], sifted: Sifted) -> Q
         "strength": 1 - ridge.share.mean(),
         "rival": np.sqrt(max(map(worth, rivals), default=0) / worth(ridge)),
         "rise": np.log(velocity / np.minimum.accumulate(velocity)).max(),
-        "sound": np.mean((velocity > SOUND[0]) & (velocity < SOUND[1])) ** 4,
+        "split": np.average(twin_share(ridge, sifted.waves), weights=f),
+        "sound": np.mean(np.abs(velocity / speed - 1) < ON_THE_LINE) ** 4,
         "steady": (1 - np.average(sifted.record.transience(ridge), weights=f)) ** 2,
         "direction": (backward / (backward + ridge.support @ ridge.share)) ** 2,
     }
@@ -60,6 +63,8 @@ def _in_words(name: str, ridge: Ridge, rivals: Sequence[Ridge]) -> str:
             return f"The ridge {max(rivals, key=worth).extent()} could also be mode 0"
         case "rise":
             return "Its velocity rises with frequency, as on stiff over soft ground, where modes mix. Try groundroll fit"
+        case "split":
+            return "A second wave lies close beside it, as on uneven ground. Measure parts of the spread with --channels"
         case "sound":
             return "It stays at the speed of sound in air. Muffle the impact, or lower --fmax"
         case "steady":

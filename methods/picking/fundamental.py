@@ -8,12 +8,12 @@ from scipy.special import erf, expit
 
 from ...core.arrays import Floats
 from .network import Quantities, fitted
-from .ridges import NOISE_EVIDENCE, Ridge, best_paths, is_credible, stretches
+from .ridges import NOISE_EVIDENCE, RIGHT, Ridge, best_paths, is_credible, stretches
 
-RIGHT = 0.06  # a pick within this share of its mode is right; the fitted probabilities are defined by it
-_LIKELY = 0.8  # of the likeliest wave's probability, which each wave of mode 0 must have
+_LESS_LIKELY = 0.25  # by how much the probability of a wave of mode 0 may fall short of the likeliest wave's
 _LONGEST_GAP = 1.6  # the ratio of frequencies across which mode 0 is continued
 _PRECISE = 0.018  # a pick with a smaller standard deviation is very seldom 5 % off
+_LESS_PRECISE = 4.0  # times the median of its curve, which the standard deviation of a pick may reach
 _WORST_STD = 0.1  # a pick that is less sure says nothing
 
 
@@ -31,7 +31,7 @@ def judged(ridges: Sequence[Ridge], measured: Sequence[Quantities]) -> list[Ridg
 
 def most_error(error: Floats) -> float:
     """What a pick of a curve with these errors may have. Those that are much less sure than the rest are biased."""
-    return float(np.clip(2 * np.median(error), _PRECISE, _WORST_STD))
+    return float(np.clip(_LESS_PRECISE * np.median(error), _PRECISE, _WORST_STD))
 
 
 def accuracy(ridge: Ridge) -> Floats:
@@ -47,7 +47,7 @@ def worth(ridge: Ridge) -> float:
 def _likeliest_path(waves: Ridge) -> Ridge:
     """Through the waves that are nearly as likely to be right as the likeliest."""
     chance = waves.confidence * accuracy(waves)
-    likely = chance >= _LIKELY * chance.max()
+    likely = chance >= chance.max() - _LESS_LIKELY
     waves = waves.select(likely)
     reach = np.log(_LONGEST_GAP)
     number = best_paths(np.log(waves.frequency), waves.course, waves.beam / 2, chance[likely], reach, 1, 0.0)

@@ -11,10 +11,10 @@ from ...core.findings import doubt, note, noticing
 from ...records import NO_MODE, Curve, DispersionImage, Gather
 from ..measurement import Check, Panel, RejectedRidge
 from .doubt import SURE, against
-from .fundamental import RIGHT, most_error
+from .fundamental import most_error
 from .peaks import Slices, followed
 from .reading import OUTSIDE, UNSURE, Reading
-from .ridges import Ridge, is_credible, stretches
+from .ridges import RIGHT, Ridge, is_credible, stretches
 from .spurious import Rejected
 
 _NOT_IN_IMAGE = "not in the method's image"

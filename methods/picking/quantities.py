@@ -4,8 +4,16 @@ import numpy as np
 
 from ...core.arrays import Floats
 from .network import Quantities
-from .ridges import BROAD, SLOPES, Ridge
+from .ridges import BROAD, RIGHT, SLOPES, Ridge
 from .spurious import NEAR_FIELD, SOUND, Sifted, lobe_ratio
+from .waves import Waves
+
+
+def twin_share(ridge: Ridge, waves: Waves) -> Floats:
+    """Of the energy at about each wave's velocity, the part that other waves hold. Uneven ground splits a ridge so."""
+    apart = np.log(waves.k / ridge.k[:, None]) / BROAD
+    alike = (waves.frequency == ridge.frequency[:, None]) / (1 + (apart / 2) ** 4) @ waves.share
+    return ridge.nearby(np.maximum(1 - ridge.share / alike, 0))
 
 
 def _of_strength(ridge: Ridge, sifted: Sifted, everything: Ridge) -> Quantities:
@@ -23,6 +31,7 @@ def _of_strength(ridge: Ridge, sifted: Sifted, everything: Ridge) -> Quantities:
         "side lobe": np.sqrt(lobe_ratio(ridge, everything)),
         "faster wave beside": ridge.nearby(np.sum(beside * (beams < 0), axis=1)),
         "slower wave beside": ridge.nearby(np.sum(beside * (beams > 0), axis=1)),
+        "twin": np.sqrt(twin_share(ridge, waves)),
         "transience": sifted.record.transience(ridge),
         "at the speed of sound": ridge.nearby((ridge.velocity > SOUND[0]) & (ridge.velocity < SOUND[1]), 2 * BROAD),
     }
@@ -80,14 +89,17 @@ def _of_mode_order(ridge: Ridge, everything: Ridge, weight: Floats) -> Quantitie
     before = apart < 0
     beyond_reach = slower > (SLOPES[1] - 1) * apart  # even the steepest ridge would not get down to it
     # These two are on one line with the wave, at a slope that a mode could have.
-    leads_in = before & other & (slower < 0) & (slower > apart) & (apart > -np.log(2))
-    leads_on = ~before & other & (slower > 0) & (slower < apart) & (apart < np.log(2))
+    leads_in = before & other & (slower < RIGHT) & (slower > apart) & (apart > -np.log(2))
+    leads_on = ~before & other & (slower > -RIGHT) & (slower < apart) & (apart < np.log(2))
+    clearly_slower = np.clip(slower / BROAD, 0, 1)
     return {
         "slower here": np.sqrt((here & (slower > 0)) @ weight),
+        "strong and slower here": np.sqrt((here * clearly_slower) @ everything.support),
         "faster here": np.sqrt((here & (slower < 0)) @ everything.support),
-        "slower before": np.sqrt((before * np.clip(slower / BROAD, 0, 1)) @ weight),
-        "strong and slower before": np.sqrt((before & (slower > 0)) @ everything.support),
+        "slower before": np.sqrt((before * clearly_slower) @ weight),
+        "strong and slower before": np.sqrt((before * clearly_slower) @ everything.support),
         "slower after": np.sqrt((~before & other & beyond_reach) @ weight),
+        "strong and slower after": np.sqrt((~before & other & beyond_reach) @ everything.support),
         "energy before": np.sqrt(before @ everything.support),
         "energy after": np.sqrt(~before @ everything.support),
         "leading in": np.sqrt(leads_in @ everything.support),

@@ -12,6 +12,7 @@ from ...core.arrays import Bools, Floats, Ints
 from ...core.compiled import compiled
 from .waves import Waves
 
+RIGHT = 0.06  # a pick within this share of its mode is right; the fitted probabilities are defined by it
 SLOPES = (0.5, 4.0)  # d ln k / d ln f, which is phase over group velocity: from a bending plate's to an Airy phase's
 _WANDER = 0.2  # beams by which other waves push a wave aside, from one frequency to the next
 _LONGEST_STEP = 3.5  # frequencies; a ridge may miss two

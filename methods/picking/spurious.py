@@ -15,7 +15,7 @@ from .ridges import BROAD, Ridge, is_credible, stretches, trace_ridges
 from .waves import Waves, find_waves
 
 SOUND = (318.0, 360.0)  # m/s in air, from -20 to 45 °C, or in a wind
-_ON_THE_LINE = 0.012  # of the velocity: what errors of position and a ground wave nearby do to the air wave
+ON_THE_LINE = 0.012  # of the velocity: what errors of position and a ground wave nearby do to the air wave
 _SOUND_OCTAVES = 0.4  # over which a mode of the ground is seldom so constant
 _PITCH = 60.0  # Hz; an impact makes most of its sound above this
 _LEAST_SLOPE = 0.4  # a tone has 0, a wave that comes back less, and the bending of a plate 0.5
@@ -43,13 +43,13 @@ def _off_sound(waves: Waves, speed: Floats | float, spread: Spread) -> Floats:
     k = 2 * np.pi * waves.frequency / speed
     period = spread.aliased + spread.beam / 2
     apart = np.where(k < period, waves.k - k, (waves.k - k + period / 2) % period - period / 2)
-    return np.asarray(np.abs(apart) / (_ON_THE_LINE * k))
+    return np.asarray(np.abs(apart) / (ON_THE_LINE * k))
 
 
 def _speed_of_sound(waves: Waves, spread: Spread) -> float | None:
     """If the record holds a wave of constant velocity in the range of sound."""
     speeds = np.arange(*SOUND)
-    sharp = waves.select(waves.std < _ON_THE_LINE * 2 * np.pi * waves.frequency / SOUND[1])
+    sharp = waves.select(waves.std < ON_THE_LINE * 2 * np.pi * waves.frequency / SOUND[1])
     octaves = np.maximum(1 - _off_sound(sharp, speeds[:, None], spread) ** 2, 0) @ sharp.octaves
     return float(speeds[np.argmax(octaves)]) if octaves.max() >= _SOUND_OCTAVES else None
 
@@ -59,7 +59,8 @@ def _is_sound(ridge: Ridge, speed: float | None, spread: Spread) -> Bools:
     if speed is None:
         return np.zeros(len(ridge), dtype=bool)
     on_line = ridge.mostly(_off_sound(ridge, speed, spread) < 2, BROAD)
-    if on_line.any() and np.median(ridge.share[on_line]) > 1 / 2 and np.median(ridge.frequency) < _PITCH:
+    pitch = np.average(ridge.frequency, weights=ridge.frequency)
+    if on_line.any() and np.median(ridge.share[on_line]) > 1 / 2 and pitch < _PITCH:
         return np.zeros(len(ridge), dtype=bool)
     return on_line
 
@@ -77,7 +78,7 @@ def _steady(ridges: Sequence[Ridge], record: Record) -> Bools:
     """Which last all through the record. If the main waves do so too there was no shot, and none is singled out."""
     steady = np.array([np.average(record.transience(r), weights=r.frequency) < _TRANSIENT for r in ridges], dtype=bool)
     support = np.array([r.support @ (r.course > record.spread.near_field) for r in ridges])
-    return np.asarray(steady & (support[~steady].sum() > support[steady].max(initial=0) / 2))
+    return np.asarray(steady & (support[~steady].max(initial=0) > support[steady].max(initial=0) / 2))
 
 
 @dataclass(frozen=True)

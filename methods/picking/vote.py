@@ -11,9 +11,8 @@ from scipy.special import expit, logit
 
 from ...core.arrays import Floats
 from ...records import Gather
-from .fundamental import RIGHT
 from .reading import Reading
-from .ridges import Ridge, step_of
+from .ridges import RIGHT, Ridge, step_of
 
 
 def _share_ground(one: Gather, other: Gather) -> bool:
