@@ -119,7 +119,9 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--scenario", default="field-trial", help="or rough-sites, or noise-free")
     parser.add_argument("--seed", type=int, default=999)
-    parser.add_argument("--trials", type=int, default=17, help="for each point of the scenario, or of noise-free records")
+    parser.add_argument(
+        "--trials", type=int, default=17, help="for each point of the scenario, or of noise-free records"
+    )
     options = parser.parse_args()
     with ProcessPoolExecutor(initializer=numba.set_num_threads, initargs=(1,)) as pool:
         if options.scenario == "noise-free":

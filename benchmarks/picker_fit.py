@@ -27,10 +27,11 @@ from groundroll.methods.shots import positions
 from groundroll.records import InputError, MeasurementError
 
 WRONG_SHARE = 0.2  # of its picks that may be off before a curve is wrong
+LEAST_BAND = 0.5  # octaves; a shorter curve is of no use, even if its picks are right
 EVERY = 4  # waves; neighbours on a ridge say the same
-HIDDEN = 16
-DECAY = 5e-4
-BLUR = 0.15  # of each input's std, added as noise, since real records are never quite like these
+HIDDEN = 24
+DECAY = 3e-4
+BLUR = 0.2  # of each input's std, added as noise, since real records are never quite like these
 FREEDOM = 4  # of Student's t, which describes the errors
 T_TO_NORMAL = 2.132 / 1.645  # the ratio of the two distributions' 90 % intervals
 
@@ -158,10 +159,11 @@ def _readings(cases: Iterable[Case]) -> list[tuple[Reading, Shot]]:
     return [(reading, shot) for reading, shot in readings if len(reading.fundamental)]
 
 
-def fit_curves(cases: Iterable[Case]) -> dict:
-    readings = _readings(cases)
-    rows = [curve_quantities(reading.fundamental, reading.rivals, reading.sifted) for reading, _ in readings]
-    right = [is_right(reading.fundamental, shot) for reading, shot in readings]
+def fit_curves(readings: Sequence[tuple[Reading, Shot]]) -> dict:
+    rows = [curve_quantities(reading.fundamental, reading.sifted) for reading, _ in readings]
+    right = [
+        is_right(each.fundamental, shot) and each.fundamental.octaves.sum() >= LEAST_BAND for each, shot in readings
+    ]
     return {"curve": fit(rows, np.array(right, dtype=float), logistic, [1])}
 
 
@@ -175,16 +177,27 @@ def fit_higher_modes(cases: Iterable[Case]) -> dict:
     return {"higher modes": fit(rows, np.concatenate(modes), multinomial, [HIDDEN, HIGHEST_MODE + 1])}
 
 
+def _sound(cases: Iterable[Case]) -> list[Case]:
+    """Those whose waves can be told from the true modes."""
+    return [case for case in cases if case.shot.family not in MISHAPS[1:]]
+
+
+def unseen_readings(cases: Sequence[Case]) -> list[tuple[Reading, Shot]]:
+    """A model is too sure of the shots that it was fitted to. So each half is read with models fitted to the other."""
+    order = np.random.default_rng(0).permutation(len(cases))
+    halves = [[cases[number] for number in half] for half in np.array_split(order, 2)]
+    readings = []
+    for seen, unseen in (halves, halves[::-1]):
+        store(fit_waves(_sound(seen)))
+        readings += _readings(unseen)
+    return readings
+
+
 def fit_all(cases: Sequence[Case]) -> None:
-    """A model is too sure of the shots that it was fitted to. So the curves' model is fitted on a third of them,
-    judged by models of the waves that never saw those."""
-    sound = [case for case in cases if case.shot.family not in MISHAPS[1:]]
-    unseen = sound[::3] + [case for case in cases if case.shot.family in MISHAPS[1:]]
-    store(fit_waves(case for number, case in enumerate(sound) if number % 3))
-    curves = fit_curves(unseen)
-    waves = fit_waves(sound)
+    curves = fit_curves(unseen_readings(cases))
+    waves = fit_waves(_sound(cases))
     store(waves)
-    store(waves | curves | fit_higher_modes(sound))
+    store(waves | curves | fit_higher_modes(_sound(cases)))
 
 
 def made(maker: Callable[..., Shot], *arguments: object) -> Case | None:

@@ -145,7 +145,9 @@ def mishap_shot(seed: int, number: int) -> Shot:
         model = LayeredModel([_between(rng, 0.1, 0.4)], 1.8 * vs, vs, 2000, 0.02)
         peak = vs[0] / model.thickness[0] * _between(rng, 0.05, 0.3)
         offset = vs[0] / peak * _between(rng, 0.04, 0.12) * (6 + np.arange(rng.choice([24, 48])))
-        gather = layered_response(model, Impacts(0, peak), Receivers(offset, 0.06 / peak, 30 / peak, -2 / peak), "point")
+        gather = layered_response(
+            model, Impacts(0, peak), Receivers(offset, 0.06 / peak, 30 / peak, -2 / peak), "point"
+        )
         shot = Shot(kind, [], peak * _BAND, np.full((5, _BAND.size), np.nan))  # it guides no mode at such frequencies
     return shot._replace(family=kind, gathers=[gather])
 

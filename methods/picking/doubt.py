@@ -1,6 +1,6 @@
 """The probability that a curve is right, and what speaks against it.
 
-Right means that at least four fifths of its picks are within 6 % of mode 0.
+Right means that it spans at least half an octave, and that four fifths of its picks are within 6 % of mode 0.
 """
 
 from collections.abc import Sequence
@@ -8,9 +8,10 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.special import expit
 
-from .fundamental import accuracy, worth
+from ...core.arrays import Floats
+from .fundamental import accuracy
 from .network import Quantities, fitted
-from .quantities import twin_share
+from .quantities import alike
 from .ridges import BROAD, Ridge
 from .spurious import BACKWARD, ON_THE_LINE, SOUND, Sifted
 
@@ -18,7 +19,14 @@ _FLOOR = 0.01  # of the picks; a smaller expected share of wrong ones makes a cu
 SURE = 0.8  # a curve with a smaller probability is doubtful
 
 
-def curve_quantities(ridge: Ridge, rivals: Sequence[Ridge], sifted: Sifted) -> Quantities:
+def _split(ridge: Ridge, sifted: Sifted) -> Floats:
+    """How far along the line from each wave the energy of about its velocity lies. Uneven ground splits a ridge so."""
+    energy = alike(ridge, sifted.waves)
+    apart = np.abs(sifted.waves.offset - ridge.offset[:, None]) / np.ptp(sifted.record.spread.offset)
+    return np.asarray(np.average(apart, axis=1, weights=energy))
+
+
+def curve_quantities(ridge: Ridge, sifted: Sifted) -> Quantities:
     """Picks lie at even steps of frequency, so means are weighted by frequency."""
     f = ridge.frequency
     velocity = ridge.nearby(ridge.velocity, BROAD)
@@ -27,11 +35,9 @@ def curve_quantities(ridge: Ridge, rivals: Sequence[Ridge], sifted: Sifted) -> Q
     values = {
         "mode number": np.log(_FLOOR + np.average(1 - ridge.confidence, weights=f)),
         "precision": np.log(_FLOOR + np.average(1 - accuracy(ridge), weights=f)),
-        "band": 1 / np.sqrt(ridge.octaves.sum()),
-        "strength": 1 - ridge.share.mean(),
-        "rival": np.sqrt(max(map(worth, rivals), default=0) / worth(ridge)),
+        "band": max(1 - ridge.octaves.sum(), 0) ** 2,
         "rise": np.log(velocity / np.minimum.accumulate(velocity)).max(),
-        "split": np.average(twin_share(ridge, sifted.waves), weights=f),
+        "split": np.average(_split(ridge, sifted), weights=f),
         "sound": np.mean(np.abs(velocity / speed - 1) < ON_THE_LINE) ** 4,
         "steady": (1 - np.average(sifted.record.transience(ridge), weights=f)) ** 2,
         "direction": (backward / (backward + ridge.support @ ridge.share)) ** 2,
@@ -46,8 +52,9 @@ def probability_of(quantities: Quantities) -> float:
 def _in_words(name: str, ridge: Ridge, rivals: Sequence[Ridge]) -> str:
     match name:
         case "mode number":
+            rival = f"The next likeliest ridge is {rivals[0].extent()}. " if rivals else ""
             return (
-                f"The ridge {ridge.extent()} may be, in part, a higher mode or a mixture of modes. "
+                f"The ridge {ridge.extent()} may be, in part, a higher mode or a mixture of modes. {rival}"
                 "Add shots from other positions, or use a longer spread"
             )
         case "precision":
@@ -57,14 +64,14 @@ def _in_words(name: str, ridge: Ridge, rivals: Sequence[Ridge]) -> str:
             )
         case "band":
             return f"It spans only {ridge.octaves.sum():.1f} octaves. Try another source or a longer spread"
-        case "strength":
-            return f"It holds only {100 * ridge.share.mean():.0f} % of the energy in its band. Stack more impacts"
-        case "rival":
-            return f"The ridge {max(rivals, key=worth).extent()} could also be mode 0"
         case "rise":
-            return "Its velocity rises with frequency, as on stiff over soft ground, where modes mix. Try groundroll fit"
+            return (
+                "Its velocity rises with frequency, as on stiff over soft ground, where modes mix. Try groundroll fit"
+            )
         case "split":
-            return "A second wave lies close beside it, as on uneven ground. Measure parts of the spread with --channels"
+            return (
+                "A second wave lies close beside it, as on uneven ground. Measure parts of the spread with --channels"
+            )
         case "sound":
             return "It stays at the speed of sound in air. Muffle the impact, or lower --fmax"
         case "steady":
@@ -76,7 +83,7 @@ def _in_words(name: str, ridge: Ridge, rivals: Sequence[Ridge]) -> str:
 def against(ridge: Ridge, rivals: Sequence[Ridge], sifted: Sifted) -> list[str]:
     """What lowers the log odds most, against a usual curve's, and whatever lowers them a quarter as much."""
     model = fitted("curve")
-    standardised = model.standardised(curve_quantities(ridge, rivals, sifted))[0]
+    standardised = model.standardised(curve_quantities(ridge, sifted))[0]
     harm = dict(zip(model.inputs, -standardised * model.layers[0][:-1, 0], strict=True))
     names = sorted(harm, key=lambda name: -harm[name])
     return [_in_words(name, ridge, rivals) for name in names if harm[name] > max(harm[names[0]] / 4, 0)]

@@ -24,7 +24,9 @@ class Network:
     def standardised(self, quantities: Quantities) -> Floats:
         """Cases × inputs. A value beyond those of the fit counts as the most extreme of them."""
         low, high, mean, std = np.transpose(list(self.inputs.values()))
-        return np.asarray((np.clip(np.column_stack([quantities[name] for name in self.inputs]), low, high) - mean) / std)
+        return np.asarray(
+            (np.clip(np.column_stack([quantities[name] for name in self.inputs]), low, high) - mean) / std
+        )
 
     def __call__(self, quantities: Quantities) -> Floats:
         """Cases × outputs."""

@@ -9,14 +9,13 @@ from .spurious import NEAR_FIELD, SOUND, Sifted, lobe_ratio
 from .waves import Waves
 
 
-def twin_share(ridge: Ridge, waves: Waves) -> Floats:
-    """Of the energy at about each wave's velocity, the part that other waves hold. Uneven ground splits a ridge so."""
+def alike(ridge: Ridge, waves: Waves) -> Floats:
+    """The ridge's waves × all waves: the energy of those at about the same velocity, the wave itself included."""
     apart = np.log(waves.k / ridge.k[:, None]) / BROAD
-    alike = (waves.frequency == ridge.frequency[:, None]) / (1 + (apart / 2) ** 4) @ waves.share
-    return ridge.nearby(np.maximum(1 - ridge.share / alike, 0))
+    return np.asarray((waves.frequency == ridge.frequency[:, None]) * waves.share / (1 + (apart / 2) ** 4))
 
 
-def _of_strength(ridge: Ridge, sifted: Sifted, everything: Ridge) -> Quantities:
+def _of_strength(ridge: Ridge, sifted: Sifted) -> Quantities:
     """Whether it is a wave at all."""
     waves = sifted.waves
     together = waves.frequency == ridge.frequency[:, None]
@@ -28,10 +27,10 @@ def _of_strength(ridge: Ridge, sifted: Sifted, everything: Ridge) -> Quantities:
         "unexplained share": np.sqrt(ridge.nearby(np.maximum(1 - together @ waves.share, 0))),
         "evidence of the ridge": np.full(len(ridge), np.log(ridge.evidence.sum())),
         "ridge over the strongest": np.full(len(ridge), np.sqrt(ridge.support.sum() / strongest)),
-        "side lobe": np.sqrt(lobe_ratio(ridge, everything)),
+        "side lobe": np.sqrt(lobe_ratio(ridge, waves)),
         "faster wave beside": ridge.nearby(np.sum(beside * (beams < 0), axis=1)),
         "slower wave beside": ridge.nearby(np.sum(beside * (beams > 0), axis=1)),
-        "twin": np.sqrt(twin_share(ridge, waves)),
+        "twin": np.sqrt(ridge.nearby(np.maximum(1 - ridge.share / alike(ridge, waves).sum(axis=1), 0))),
         "transience": sifted.record.transience(ridge),
         "at the speed of sound": ridge.nearby((ridge.velocity > SOUND[0]) & (ridge.velocity < SOUND[1]), 2 * BROAD),
     }
@@ -128,7 +127,7 @@ def wave_quantities(sifted: Sifted) -> list[Quantities]:
     weight = np.concatenate([[], *weights]) * np.minimum(2 - 2 * everything.k / sifted.record.spread.aliased, 1)
     return [
         {
-            **_of_strength(ridge, sifted, everything),
+            **_of_strength(ridge, sifted),
             **_of_survey(ridge, sifted),
             **of_shape(ridge),
             **_of_near_field(ridge, near),

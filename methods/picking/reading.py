@@ -54,12 +54,14 @@ class Reading:
     @cached_property
     def probability(self) -> float:
         """That the fundamental is right."""
-        return probability_of(curve_quantities(self.fundamental, self.rivals, self.sifted)) if self._chains else 0.0
+        return probability_of(curve_quantities(self.fundamental, self.sifted)) if self._chains else 0.0
 
     @property
     def ridges(self) -> list[Ridge]:
         """All that could be modes of the ground."""
-        parts = (part for ridge in self.candidates for part in stretches(ridge.select(ridge.frequency <= self._aliased)))
+        parts = (
+            part for ridge in self.candidates for part in stretches(ridge.select(ridge.frequency <= self._aliased))
+        )
         return list(filter(is_credible, parts))
 
     def within(self, frequency: tuple[float, float], velocity: tuple[float, float]) -> "Reading":

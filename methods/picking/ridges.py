@@ -74,7 +74,9 @@ class Ridge(Waves):
 
 
 @compiled
-def best_paths(log_f: Floats, k: Floats, slack: Floats, evidence: Floats, reach: float, most: int, least: float) -> Ints:
+def best_paths(
+    log_f: Floats, k: Floats, slack: Floats, evidence: Floats, reach: float, most: int, least: float
+) -> Ints:
     """Each wave's path, or -1. The path with the most evidence is taken out, then the best of the rest, and so on."""
     path, before, total = np.full(k.size, -1), np.full(k.size, -1), np.zeros(k.size)
     for number in range(most):

@@ -56,6 +56,8 @@ def voted(readings: Sequence[Reading]) -> list[Reading]:
     found = []
     for reading in readings:
         gather = reading.record.gather
-        others = [waves for voter, waves in voters if voter is not reading and _share_ground(gather, voter.record.gather)]
+        others = [
+            waves for voter, waves in voters if voter is not reading and _share_ground(gather, voter.record.gather)
+        ]
         found.append(_with_opinions(reading, others) if others and reading.candidates else reading)
     return found
