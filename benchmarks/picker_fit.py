@@ -29,7 +29,8 @@ from groundroll.records import InputError, MeasurementError
 WRONG_SHARE = 0.2  # of its picks that may be off before a curve is wrong
 LEAST_BAND = 0.5  # octaves; a shorter curve is of no use, even if its picks are right
 EVERY = 4  # waves; neighbours on a ridge say the same
-HIDDEN = 24
+HIDDEN = 16
+MEMBERS = 3  # networks whose outputs are averaged, since one alone depends much on where its fit started
 DECAY = 3e-4
 BLUR = 0.2  # of each input's std, added as noise, since real records are never quite like these
 FREEDOM = 4  # of Student's t, which describes the errors
@@ -86,12 +87,12 @@ def student(output: np.ndarray, error: np.ndarray) -> tuple[np.ndarray, np.ndarr
     return loss, (1 - (FREEDOM + 1) * squared / (1 + squared))[:, None]
 
 
-def fit(rows: Sequence[network.Quantities], truth: np.ndarray, loss: Loss, sizes: Sequence[int]) -> dict:
+def fit(rows: Sequence[network.Quantities], truth: np.ndarray, loss: Loss, sizes: Sequence[int], seed: int = 0) -> dict:
     """A network with layers of these sizes, by maximum likelihood. A linear one may only count a quantity against."""
     table = {name: np.concatenate([row[name] for row in rows]) for name in rows[0]}
     inputs = {name: [*np.quantile(v, [0.001, 0.999]), v.mean(), v.std()] for name, v in table.items()}
     x = network.Network(inputs, []).standardised(table).astype(np.float32)
-    rng = np.random.default_rng(0)
+    rng = np.random.default_rng(seed)
     if len(sizes) > 1:
         x += BLUR * rng.standard_normal(x.shape, dtype=np.float32)
     shapes = list(zip(np.array([len(inputs), *sizes[:-1]]) + 1, sizes, strict=True))
@@ -126,6 +127,15 @@ def fit(rows: Sequence[network.Quantities], truth: np.ndarray, loss: Loss, sizes
     }
 
 
+def fit_averaged(rows: Sequence[network.Quantities], truth: np.ndarray, loss: Loss, outputs: int) -> dict:
+    """The mean of several networks, which is one network with all their hidden units."""
+    members = [fit(rows, truth, loss, [HIDDEN, outputs], seed) for seed in range(MEMBERS)]
+    hidden = np.hstack([member["layers"][0] for member in members])
+    last = np.array([member["layers"][1] for member in members]) / MEMBERS
+    output = np.vstack([*last[:, :-1], last[:, -1].sum(axis=0)])
+    return {"inputs": members[0]["inputs"], "layers": [hidden.tolist(), output.round(4).tolist()]}
+
+
 def store(models: dict) -> None:
     """With one input, or one row of a layer, to a line."""
     text = json.dumps(models, separators=(", ", ": "))
@@ -148,7 +158,7 @@ def fit_waves(cases: Iterable[Case]) -> dict:
     mode, error = np.concatenate(modes), np.concatenate(errors)
     on_a_mode = [_some(row, each >= 0) for row, each in zip(rows, modes, strict=True)]
     return {
-        "mode 0": fit(rows, (mode == 0).astype(np.float32), logistic, [HIDDEN, 1]),
+        "mode 0": fit_averaged(rows, (mode == 0).astype(np.float32), logistic, 1),
         "error": fit(on_a_mode, error[mode >= 0], student, [HIDDEN, 1]),
     }
 
@@ -174,7 +184,7 @@ def fit_higher_modes(cases: Iterable[Case]) -> dict:
             mode = true_modes(ridge, shot)[0][::EVERY]
             rows.append(_some(mode_quantities(ridge, reading.others[0], reading.fundamental), np.s_[::EVERY]))
             modes.append(np.where((mode > 0) & (mode <= HIGHEST_MODE), mode, 0))
-    return {"higher modes": fit(rows, np.concatenate(modes), multinomial, [HIDDEN, HIGHEST_MODE + 1])}
+    return {"higher modes": fit_averaged(rows, np.concatenate(modes), multinomial, HIGHEST_MODE + 1)}
 
 
 def _sound(cases: Iterable[Case]) -> list[Case]:

@@ -4,6 +4,7 @@ They are followed in wavenumber, where a mode is nearly straight, the spread's r
 the slope is the group slowness, which physics bounds.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -122,6 +123,32 @@ def stretches(ridge: Ridge) -> list[Ridge]:
         return []
     gaps = np.flatnonzero(np.diff(np.log(ridge.frequency)) > _LONGEST_STEP * step_of(ridge)) + 1
     return [ridge.select(part) for part in np.split(np.arange(len(ridge)), gaps)]
+
+
+def _mismatch(first: Ridge, second: Ridge) -> float:
+    """In ln k, between two ridges that are continued to the middle of the short gap between them."""
+    gap = np.log(second.frequency[0] / first.frequency[-1])
+    if not 0 < gap < 2 * BROAD:
+        return np.inf
+    middle = first.frequency[-1] * np.exp(gap / 2)
+    ends = []
+    for ridge, end in ((first, -1), (second, 0)):
+        slope = ridge.nearby(ridge.slope, BROAD)[end]
+        ends.append(ridge.nearby(np.log(ridge.k) + slope * np.log(middle / ridge.frequency))[end])
+    return float(abs(ends[0] - ends[1]))
+
+
+def bridged(ridges: Sequence[Ridge]) -> list[Ridge]:
+    """With those joined that line up across a gap, such as hum or a notch in the source's spectrum leaves."""
+    left = sorted(ridges, key=lambda ridge: ridge.frequency[0])
+    found = []
+    while left:
+        ridge = left.pop(0)
+        while lined_up := [other for other in left if _mismatch(ridge, other) < RIGHT / 2]:
+            ridge = Ridge.joined([ridge, lined_up[0]])
+            left.remove(lined_up[0])
+        found.append(ridge)
+    return found
 
 
 def is_credible(ridge: Ridge) -> bool:

@@ -11,7 +11,7 @@ from ...core.arrays import Bools, Floats
 from ...records import Gather
 from ..spread import Spread
 from .record import VELOCITIES, Record
-from .ridges import BROAD, Ridge, is_credible, stretches, trace_ridges
+from .ridges import BROAD, Ridge, bridged, is_credible, stretches, trace_ridges
 from .waves import Waves, find_waves
 
 SOUND = (318.0, 360.0)  # m/s in air, from -20 to 45 °C, or in a wind
@@ -87,7 +87,7 @@ class Sifted:
 
     record: Record
     waves: Waves
-    candidates: Sequence[Ridge]  # the stretches that could be modes
+    candidates: Sequence[Ridge]  # those that could be modes; they may have gaps
     spurious: Sequence[Rejected]
 
     @staticmethod
@@ -118,4 +118,4 @@ class Sifted:
                 spurious += [Rejected(reason, part) for part in stretches(ridge.select(left & false))]
                 left &= ~false
             candidates += filter(is_credible, stretches(ridge.select(left)))
-        return Sifted(record, waves, candidates, spurious)
+        return Sifted(record, waves, bridged(candidates), spurious)
