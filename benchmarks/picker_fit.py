@@ -82,7 +82,7 @@ def multinomial(output: np.ndarray, truth: np.ndarray) -> tuple[np.ndarray, np.n
 
 def student(output: np.ndarray, error: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The output is the logarithm of a standard deviation. No survey's geometry is better than 0.2 %."""
-    squared = (error**2 + 0.002**2) * (T_TO_NORMAL * np.exp(-output[:, 0])) ** 2 / FREEDOM
+    squared = (error**2 + 0.002**2) * (T_TO_NORMAL * np.exp(-output[:, 0].astype(float).clip(min=-100))) ** 2 / FREEDOM
     loss = output[:, 0] + (FREEDOM + 1) / 2 * np.log1p(squared)
     return loss, (1 - (FREEDOM + 1) * squared / (1 + squared))[:, None]
 
@@ -120,6 +120,8 @@ def fit(rows: Sequence[network.Quantities], truth: np.ndarray, loss: Loss, sizes
     start = 0.1 * rng.standard_normal(ends[-1])
     bounds = [(None, 0)] * len(inputs) + [(None, None)] if len(sizes) == 1 else None
     best = minimize(cost, start, jac=True, method="L-BFGS-B", bounds=bounds, options={"maxiter": 400})
+    if np.abs(best.jac[-sizes[-1] :]).max() > 0.01:
+        raise RuntimeError(f"the fit stopped short of a minimum: {best.message}")
     print(f"{len(x)} cases, {ends[-1]} coefficients: cost {best.fun:.4f}")
     return {
         "inputs": {name: np.round(values, 5).tolist() for name, values in inputs.items()},
