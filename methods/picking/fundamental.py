@@ -10,9 +10,9 @@ from ...core.arrays import Floats
 from .network import Quantities, fitted
 from .ridges import NOISE_EVIDENCE, RIGHT, Ridge, best_paths, is_credible, stretches
 
-_LESS_LIKELY = 0.25  # by how much the probability of a wave of mode 0 may fall short of the likeliest wave's
+_LESS_LIKELY = 0.3  # by how much the probability of a wave of mode 0 may fall short of the likeliest wave's
 _LONGEST_GAP = 1.6  # the ratio of frequencies across which mode 0 is continued
-_PRECISE = 0.022  # a pick with a smaller standard deviation is seldom 5 % off
+_PRECISE = 0.025  # a pick with a smaller standard deviation is seldom 5 % off
 _LESS_PRECISE = 4.0  # times the median of its curve, which the standard deviation of a pick may reach
 _WORST_STD = 0.1  # a pick that is less sure says nothing
 
