@@ -16,7 +16,7 @@ from .ridges import BROAD, Ridge
 from .spurious import BACKWARD, ON_THE_LINE, SOUND, Sifted
 
 _FLOOR = 0.01  # of the picks; a smaller expected share of wrong ones makes a curve no safer
-SURE = 0.85  # a curve with a smaller probability is doubtful
+SURE = 0.85  # below this probability a curve is doubtful, and a higher mode gets no number
 
 
 def _split(ridge: Ridge, sifted: Sifted) -> Floats:

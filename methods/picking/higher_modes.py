@@ -8,6 +8,7 @@ from scipy.special import softmax
 
 from ...core.arrays import Floats
 from ...records import NO_MODE
+from .doubt import SURE
 from .network import Quantities, fitted
 from .quantities import of_shape
 from .ridges import BROAD, Ridge, stretches
@@ -15,7 +16,6 @@ from .ridges import BROAD, Ridge, stretches
 HIGHEST_MODE = 3
 _DEPTH = 0.45  # wavelengths: the fundamental travels at about the mean velocity down to there
 _SHEAR = 1.08  # Vs over the Rayleigh velocity
-_SURE = 0.9  # the probability that a number must have
 
 
 def _half_cycles(ridge: Ridge, fundamental: Ridge) -> Floats:
@@ -66,7 +66,7 @@ def numbered(ridges: Sequence[Ridge], fundamental: Ridge) -> list[tuple[int, Rid
         chance = softmax(ridge.nearby(fitted("higher modes")(mode_quantities(ridge, ridges, fundamental))), axis=1)
         left = replace(ridge, confidence=1 - chance[:, 0])
         for mode in range(1, HIGHEST_MODE + 1):
-            sure = chance[:, mode] > _SURE
+            sure = chance[:, mode] > SURE
             for taken in (part.frequency for number, part in found if number == mode):
                 sure &= (ridge.frequency < taken[0]) | (ridge.frequency > taken[-1])
             for part in stretches(replace(ridge, confidence=chance[:, mode]).select(sure)):

@@ -43,18 +43,25 @@ def test_a_narrow_band():
     assert "octaves" in doubts(filtered(waves(X, 200), 30, 45))
 
 
-def test_a_fundamental_far_weaker_than_another_wave():
-    assert "of the energy" in doubts(waves(X, 150, 260, 260))
+def test_a_fundamental_far_weaker_than_another_wave_is_picked_but_less_sure():
+    result = measure(waves(X, 150, 260, 260))
+    assert result.curve.velocity == pytest.approx(150, rel=0.03)
+    assert result.panels[0].probability < measure(waves(X, 150)).panels[0].probability
 
 
-def test_a_slower_scrap_lowers_the_confidence():
+def test_a_slower_fragment_lowers_the_probability():
     record = waves(X, 250)
-    assert "mode" in doubts(replace(record, data=record.data + filtered(waves(X, 150), 16, 22).data))
+    result = measure(replace(record, data=record.data + filtered(waves(X, 150), 16, 22).data))
+    assert result.curve.velocity == pytest.approx(250, rel=0.02)
+    assert result.panels[0].probability < measure(record).panels[0].probability
 
 
-def test_ground_that_changes_much_under_a_steep_ridge():
+def test_ground_that_changes_gradually_gives_its_mean_slowness():
     travelled = np.interp(X, np.arange(80.0), np.cumsum(1 / (0.8 + 0.006 * np.arange(80.0))))
-    assert "uneven ground" in doubts(replace(waves(travelled, lambda f: 100 + 5000 / (f + 1)), x=X))
+    curve = measure(replace(waves(travelled, lambda f: 100 + 5000 / (f + 1)), x=X)).curve
+    mean = (100 + 5000 / (curve.frequency + 1)) * np.ptp(X) / np.ptp(travelled)
+    assert np.quantile(np.abs(curve.velocity / mean - 1), 0.9) < 0.02
+    assert np.all(np.abs(curve.velocity - mean) < 2 * curve.std)
 
 
 def test_a_ridge_split_by_a_step_in_the_ground():
@@ -70,14 +77,15 @@ def dying_out(above):
     return replace(waves(X, 200), data=data + noise)
 
 
-def test_the_part_of_a_ridge_at_one_end_of_the_line_is_shown_but_not_picked():
-    result = measure(dying_out(above=50))
-    (left_out,) = (ridge for ridge in result.panels[0].rejected if ridge.reason == "too uncertain")
-    assert not result.doubtful and 45 < result.curve.frequency.max() < 55 and left_out.frequency.max() > 70
+def test_a_wave_that_soon_dies_is_less_sure_and_the_faster_one_is_not_picked():
+    curve = measure(dying_out(above=50)).curve
+    high = curve.frequency > 52
+    assert curve.velocity == pytest.approx(np.where(curve.frequency < 50, 200, 190), rel=0.06)
+    assert np.median(curve.std[high]) > 2 * np.median(curve.std[~high])
 
 
-def test_what_is_at_one_end_of_the_line_does_not_count_as_band():
-    assert "octaves" in doubts(filtered(dying_out(above=50), 35, 100))
+def test_a_curve_that_is_mostly_of_one_end_of_the_line():
+    assert "probability" in doubts(filtered(dying_out(above=50), 35, 100))
 
 
 def test_a_slab_gives_its_bending_wave():

@@ -97,10 +97,11 @@ def test_channels_and_time_window():
     )
 
 
-@pytest.mark.parametrize("first", [6, 11, 26])
-def test_wghs(data, first):
+@pytest.mark.parametrize(("first", "highest"), [(6, 32), (11, 40), (26, 40)])
+def test_wghs(data, first, highest):
+    """From the nearest source, the image leaves the fundamental at 32 Hz."""
     curve = measure(read_gathers([data / f"wghs-masw/{n}.dat" for n in range(first, first + 5)])).curve
-    error, coverage = against(curve, read_curve(data / "wghs-masw/reference_curve.csv"), 12, 40)
+    error, coverage = against(curve, read_curve(data / "wghs-masw/reference_curve.csv"), 12, highest)
     assert np.median(error) < 0.025 and error.max() < 0.1 and coverage > 0.8
 
 
@@ -117,7 +118,8 @@ def test_a_ridge_that_climbs_slowly_through_the_modes_is_left():
     model = ground([4.4, 5.8, 6.1], [240, 206, 233, 350], 0.015)
     record = layered_response(model, Impacts(0, 30), Receivers(6 + np.arange(48), 0.002, 0.7, -0.05), "point")
     curve = measure(record).curve
-    assert curve.frequency.min() < 12 and 22 < curve.frequency.max() < 36
+    assert curve.frequency.min() < 12 and curve.frequency.max() > 22
+    assert errors(curve.select(curve.frequency > 22), model, reference=30).max() < 0.02
 
 
 @pytest.mark.parametrize("method", ["music", "sparse"])
