@@ -25,7 +25,7 @@ from groundroll.scenarios.synthesis import synthesise
 
 RIGHT, WRONG_SHARE, Z90 = 0.06, 0.2, 1.645
 DEPTHS = (10, 20)
-PROBABILITIES = (0, 0.5, 0.8, 0.9, 0.97, 1.01)
+PROBABILITIES = (0, 0.5, 0.85, 0.95, 1.01)
 
 
 class Outcome(NamedTuple):
@@ -55,7 +55,7 @@ def outcome(family: str, gathers: list[Gather], truth: Truth) -> Outcome:
             result = measure(gathers)
         except MeasurementError:
             return Outcome(family)
-        (panel,) = result.panels
+        panel = max(result.panels, key=lambda each: each.probability or 0)
         curve = result.curve
         started = time.process_time()
         pick(panel.image, panel.gather)

@@ -17,7 +17,7 @@ from ..picking.spurious import Sifted
 from ..spectra import spectra, unit_modulus
 
 _NEIGHBOURS = 3  # on each side
-_LEAST_CHANNELS = 8  # with fewer, each is every other's neighbour
+_LEAST_CHANNELS = 2 * (_NEIGHBOURS + 1)  # with fewer, each is every other's neighbour
 _LEAST_FREQUENCIES = 12  # independent ones; noise then agrees with its neighbours by 0 ± 0.2
 _CLEAR = 0.6  # an agreement, or a disagreement, that leaves no doubt
 _NOISE = 0.35  # of the good channels' agreement; a channel with less adds more error than it removes

@@ -45,8 +45,10 @@ def curve_quantities(ridge: Ridge, sifted: Sifted) -> Quantities:
     return {name: np.array([value]) for name, value in values.items()}
 
 
-def probability_of(quantities: Quantities) -> float:
-    return float(expit(fitted("curve")(quantities)[0, 0]))
+def probability_of(ridge: Ridge, sifted: Sifted) -> float:
+    """A wrong mode number is shared by a whole ridge. So however precise it is, a curve is no surer than its waves."""
+    modelled = expit(fitted("curve")(curve_quantities(ridge, sifted))[0, 0])
+    return float(min(modelled, np.average(ridge.confidence, weights=ridge.frequency)))
 
 
 def _in_words(name: str, ridge: Ridge, rivals: Sequence[Ridge]) -> str:

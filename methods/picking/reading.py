@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ...records import Gather
-from .doubt import curve_quantities, probability_of
+from .doubt import probability_of
 from .fundamental import chains, judged
 from .higher_modes import numbered
 from .quantities import wave_quantities
@@ -54,7 +54,7 @@ class Reading:
     @cached_property
     def probability(self) -> float:
         """That the fundamental is right."""
-        return probability_of(curve_quantities(self.fundamental, self.sifted)) if self._chains else 0.0
+        return probability_of(self.fundamental, self.sifted) if self._chains else 0.0
 
     @property
     def ridges(self) -> list[Ridge]:

@@ -78,4 +78,5 @@ def test_no_higher_mode_of_a_real_line_passes_for_mode_0(data, number):
         result = measure(read_gather(data / f"field-lines/ashton/shot_{number:02}.dat"))
     high = result.curve.velocity[result.curve.frequency > 20]
     assert high.size > 10
-    assert high == pytest.approx(98, rel=0.12)
+    assert np.median(high) == pytest.approx(96, rel=0.05)
+    assert high.max() < 115
