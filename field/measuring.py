@@ -48,6 +48,7 @@ def _saved_panel(panel: Panel, overview: DispersionImage | None) -> SavedPanel:
             "rejected": list(panel.rejected) or None,
             "overview": overview,
             "middle": _middle(panel.gather),
+            "left_out": panel.left_out or None,
         }
     )
 

@@ -61,6 +61,7 @@ class Panel:
     checks: tuple[Check, ...] = ()
     rejected: tuple[RejectedRidge, ...] = ()
     probability: float | None = None  # that mode 0 is right, if the built-in picker has picked it
+    left_out: bool = False  # of the combined curve, though it has picks
 
 
 @dataclass(frozen=True)

@@ -153,10 +153,7 @@ def curve_editor(saved: MeasureResults) -> Editor:
     image = _mean([panel.overview for panel in saved.panels if panel.overview])
     caption = "The combined picks over the mean of the positions' images." if image else "The combined picks."
     editor = _editor("curve.csv", csv, saved.curve, image, saved.panels[0].image, [], caption)
-    left_out = [any(not check.passed for check in panel.checks or ()) for panel in saved.panels]
-    if all(is_out or not len(panel.curve) for is_out, panel in zip(left_out, saved.panels, strict=True)):
-        left_out = [False] * len(left_out)  # doubtful positions are combined only if there are no others
-    positions = [_position_file(saved, number) for number, is_out in enumerate(left_out) if not is_out]
+    positions = [_position_file(saved, number) for number, panel in enumerate(saved.panels) if not panel.left_out]
     return editor._replace(drawing=replace(editor.drawing, positions=positions))
 
 

@@ -200,5 +200,7 @@ def check_table(saved: MeasureResults) -> Table:
             failed = [["failed", name, f"{where}: {check.detail}"] for where, check in found if not check.passed]
             rows += failed or [["passed", name, f"at all {len(found)} positions"]]
     rows += map(check_row, saved.checks or ())
-    note = "Of the automatic picks of mode 0. A curve that fails any is doubtful."
+    note = (
+        "Of the automatic picks of mode 0. A curve that fails any is doubtful, and is combined only if no other passes."
+    )
     return Table("Checks", ["Verdict", "Check", "Detail"], rows, note, 3)

@@ -154,6 +154,8 @@ class SavedPanel(Saved):
     """From `measure`, a line's phase-shift image over the whole plausible band."""
     middle: list[float] | None = None
     """From `measure`, the x and y of the middle of its receivers, m."""
+    left_out: bool | None = None
+    """From `measure`, true if its picks are not in the combined curve."""
 
     @classmethod
     def of(cls, panel: Panel, with_gather: bool = True, place: str | None = None) -> Self:

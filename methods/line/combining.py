@@ -54,17 +54,18 @@ def _agreement(panels: Sequence[Panel]) -> tuple[Check, ...]:
 def along_the_line(panels: Sequence[Panel]) -> Measurement:
     """Of the picker's panels, of which at least one has picks. A position that is left out keeps its own doubt."""
     trusted = [panel for panel in panels if len(panel.curve) and all(check.passed for check in panel.checks)]
+    used = _without_outvoted(trusted) if trusted else [panel for panel in panels if len(panel.curve)]
     judged = []
     for panel in panels:
         with holding() as doubts:
             doubt_curve(panel)
-        judged.append(replace(panel, curve=panel.curve.with_findings(doubts)))
+        left_out = len(panel.curve) > 0 and all(panel is not other for other in used)
+        judged.append(replace(panel, curve=panel.curve.with_findings(doubts), left_out=left_out))
         if doubts and trusted:
             name = panel.gather.name or "One position"
             note("position-left-out", f"{name} is not in the combined curve. {panel.checks[0].detail}.")
         else:
             pass_on(doubts)
-    used = _without_outvoted(trusted) if trusted else [panel for panel in panels if len(panel.curve)]
     with holding():  # the check judges all frequencies together
         curve = combine([panel.curve for panel in used])
     checks = _agreement(used)

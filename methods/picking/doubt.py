@@ -6,7 +6,7 @@ Right means that it spans at least half an octave, and that four fifths of its p
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.special import expit
+import scipy
 
 from ...core.arrays import Floats
 from .fundamental import accuracy
@@ -47,7 +47,7 @@ def curve_quantities(ridge: Ridge, sifted: Sifted) -> Quantities:
 
 def probability_of(ridge: Ridge, sifted: Sifted) -> float:
     """A wrong mode number is shared by a whole ridge. So however precise it is, a curve is no surer than its waves."""
-    modelled = expit(fitted("curve")(curve_quantities(ridge, sifted))[0, 0])
+    modelled = scipy.special.expit(fitted("curve")(curve_quantities(ridge, sifted))[0, 0])
     return float(min(modelled, np.average(ridge.confidence, weights=ridge.frequency)))
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from scipy.special import erf, expit
+import scipy
 
 from ...core.arrays import Floats
 from .network import Quantities, fitted
@@ -22,7 +22,7 @@ def judged(ridges: Sequence[Ridge], measured: Sequence[Quantities]) -> list[Ridg
     return [
         replace(
             ridge,
-            confidence=expit(ridge.nearby(fitted("mode 0")(quantities)[:, 0])),
+            confidence=scipy.special.expit(ridge.nearby(fitted("mode 0")(quantities)[:, 0])),
             error=np.exp(ridge.nearby(fitted("error")(quantities)[:, 0])),
         )
         for ridge, quantities in zip(ridges, measured, strict=True)
@@ -36,7 +36,7 @@ def most_error(error: Floats) -> float:
 
 def accuracy(ridge: Ridge) -> Floats:
     """The probability that each wave is right, if its mode number is."""
-    return np.asarray(erf(RIGHT / ridge.error / np.sqrt(2)))
+    return np.asarray(scipy.special.erf(RIGHT / ridge.error / np.sqrt(2)))
 
 
 def worth(ridge: Ridge) -> float:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from scipy.special import softmax
+import scipy
 
 from ...core.arrays import Floats
 from ...records import NO_MODE
@@ -63,7 +63,9 @@ def numbered(ridges: Sequence[Ridge], fundamental: Ridge) -> list[tuple[int, Rid
     found: list[tuple[int, Ridge]] = []
     for ridge in sorted(ridges, key=lambda ridge: -ridge.support.sum()):
         # The first column is for none of the higher modes.
-        chance = softmax(ridge.nearby(fitted("higher modes")(mode_quantities(ridge, ridges, fundamental))), axis=1)
+        chance = scipy.special.softmax(
+            ridge.nearby(fitted("higher modes")(mode_quantities(ridge, ridges, fundamental))), axis=1
+        )
         left = replace(ridge, confidence=1 - chance[:, 0])
         for mode in range(1, HIGHEST_MODE + 1):
             sure = chance[:, mode] > SURE

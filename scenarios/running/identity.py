@@ -16,8 +16,10 @@ _LIBRARIES = ("numpy", "scipy", "numba", "disba", "cvxpy", "clarabel")
 
 
 def _source_files() -> list[Path]:
+    """With the files of fitted coefficients."""
     root = Path(__file__).parents[2]
-    return sorted((path for folder in _FOLDERS for path in (root / folder).rglob("*.py")), key=Path.as_posix)
+    paths = (path for folder in _FOLDERS for pattern in ("*.py", "*.json") for path in (root / folder).rglob(pattern))
+    return sorted(paths, key=Path.as_posix)
 
 
 def _code_on_disk() -> dict[str, str]:

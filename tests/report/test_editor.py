@@ -45,10 +45,11 @@ def two_modes(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def line(tmp_path_factory):
-    """Three positions, of which the last reads 15 % too fast, and has no editor on the page."""
+    """Four positions. The last two have no editor on the page, and the last reads 15 % too fast and is left out."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(pages, "_MOST_POSITIONS", 2)
-        return measured(tmp_path_factory.mktemp("line"), two_ridges(), two_ridges(66.0), two_ridges(-4.0, 1.15))
+        shots = (two_ridges(), two_ridges(66.0), two_ridges(-2.0, 1.05), two_ridges(-4.0, 1.15))
+        return measured(tmp_path_factory.mktemp("line"), *shots)
 
 
 class Editor:
@@ -403,7 +404,7 @@ def test_a_doubtful_curve_keeps_its_columns_in_every_row(opened, tmp_path):
             if "doubtful" in before.dtype.names:
                 assert set(after["doubtful"]) == {1}
                 doubted.append(path.name)
-    assert doubted == ["curve.csv", "curve-002.csv"]
+    assert doubted == ["curve-002.csv"]
 
 
 @pytest.fixture(scope="module")
