@@ -57,7 +57,7 @@ def _sweeps(
                 for i in range(loaded):
                     watched = shear_motion_below(work, i, watched)
             else:
-                along, mixed, down = sweep_up(lanes, most, last, thickness, ka2, kb2, mu, work)
+                along, mixed, down = sweep_up(lanes, most, last, 0, thickness, ka2, kb2, mu, work)
                 u, w = (mixed, down) if motion == DOWN else (along, mixed)
                 for i in range(loaded):
                     u, w = motion_below(work, i, u, w)

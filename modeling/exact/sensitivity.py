@@ -1,7 +1,9 @@
 """The surface's flexibility under a load, with its derivatives by every layer's properties.
 
-By reciprocity, a change dK in a layer's stiffness changes the flexibility by −uᵀ dK u, where u is the motion of the
-layer's faces under the load. So one sweep up the layers and one down give every derivative.
+By reciprocity, a change dK in a layer's stiffness changes the flexibility by −rᵀ dK s. Here s is the motion of the
+layer's faces under the source's load, and r is their motion under a load that acts as the receiver senses. If the two
+loads are the same, one sweep up the layers and one down give every derivative. If not, there are two sweeps down,
+since 4 rᵀ dK s = (r + s)ᵀ dK (r + s) − (r − s)ᵀ dK (r − s).
 """
 
 from typing import Any
@@ -10,18 +12,21 @@ import numpy as np
 
 from ...core.arrays import Complexes, Floats
 from ...core.compiled import compiled, inlined, with_twin
-from ...core.lanes import WIDTH, load, root, store_complex
+from ...core.lanes import WIDTH, load, load_complex, root, store_complex
 from ..lane_stiffness import half_space, part_terms
 from ..plain_stiffness import Layers, element_matrices, motion_under_load
 from .sweeps import (
     ACROSS,
     DOWN,
+    HELD_U,
+    HELD_W,
     ROOM,
     TANH_P,
     TANH_S,
     UNKNOWN,
     kept,
     last_reached,
+    load_at_surface,
     motion_below,
     shear_motion_below,
     shear_sweep_up,
@@ -33,6 +38,12 @@ _UNREACHED = 7.0  # e-folds of decay, below which the ground changes the results
 _NUDGE = 1e-5  # in a property's logarithm, for the twin's central differences
 
 
+def _faces(motion: Complexes) -> Complexes:
+    """From the motion of each interface to that of each layer's top and base."""
+    at_bases = np.pad(motion[:, 1:], ((0, 0), (0, 1), (0, 0)))
+    return np.concatenate([motion, at_bases], axis=2)
+
+
 def plain_flexibility(
     k: Floats,
     omega: complex,
@@ -40,7 +51,9 @@ def plain_flexibility(
     vp: Complexes,
     vs: Complexes,
     density: Floats,
-    axis: int,
+    loaded: int,
+    force: int,
+    motion: int,
     derivatives: bool,
 ) -> tuple[Floats, Floats]:
     """The twin of `flexibility`. It solves K u = p for the whole ground, and takes each dK by a central difference."""
@@ -53,16 +66,15 @@ def plain_flexibility(
         mu = density * factor[BY_DENSITY] * new_vs**2
         return Layers(thickness * factor[BY_THICKNESS], ka2, (omega / new_vs) ** 2, mu)
 
-    love = axis == ACROSS
-    motion = motion_under_load(k, nudged(BY_VS, 0.0), love, 0, UNKNOWN[axis])
-    values = motion[:, 0, UNKNOWN[axis]]
+    love = force == ACROSS
+    of_source = motion_under_load(k, nudged(BY_VS, 0.0), love, loaded, UNKNOWN[force])
+    of_receiver = motion_under_load(k, nudged(BY_VS, 0.0), love, 0, UNKNOWN[motion])
+    values = of_source[:, 0, UNKNOWN[motion]]
     slopes = np.zeros((4, thickness.size if derivatives else 0, k.size), dtype=np.complex128)
     if derivatives:
-        at_bases = np.pad(motion[:, 1:], ((0, 0), (0, 1), (0, 0)))
-        faces = np.concatenate([motion, at_bases], axis=2)
         for by in (BY_VS, BY_VP, BY_DENSITY, BY_THICKNESS):
             change = element_matrices(k, nudged(by, _NUDGE), love) - element_matrices(k, nudged(by, -_NUDGE), love)
-            slopes[by] = -np.einsum("kli,klij,klj->lk", faces, change, faces) / (2 * _NUDGE)
+            slopes[by] = -np.einsum("kli,klij,klj->lk", _faces(of_receiver), change, _faces(of_source)) / (2 * _NUDGE)
     return np.array([values.real, values.imag]), np.stack([slopes.real, slopes.imag], axis=2)
 
 
@@ -85,9 +97,10 @@ def _part_derivatives(
 
 
 @inlined
-def _put(out: Floats, layer: int, by: int, at: int, energy: Any) -> None:
-    """Store the derivative of the flexibility, which is minus that of uᵀ K u."""
-    store_complex(out, 2 * out.shape[3] * (by * out.shape[1] + layer) + at, out.shape[3], energy * -1.0)
+def _put(out: Floats, layer: int, by: int, at: int, energy: Any, weight: float) -> None:
+    """Add a part of the flexibility's derivative, which is minus that of uᵀ K u."""
+    index = 2 * out.shape[3] * (by * out.shape[1] + layer) + at
+    store_complex(out, index, out.shape[3], load_complex(out, index, out.shape[3]) - energy * weight)
 
 
 @inlined
@@ -95,6 +108,9 @@ def _sweep_down(
     k: Any,
     u: Any,
     w: Any,
+    sign: float,
+    weight: float,
+    loaded: int,
     last: int,
     thickness: Floats,
     ka2: Complexes,
@@ -104,11 +120,17 @@ def _sweep_down(
     out: Floats,
     at: int,
 ) -> None:
-    """Follow the surface's motion u, w down the layers, and store each one's derivatives by the chain rule."""
+    """Follow the surface's motion u, w down the layers, and add each one's derivatives by the chain rule.
+
+    The motion includes `sign` times that from the load on top of layer `loaded`. The derivatives count `weight` times.
+    """
     for i in range(last):
         tp = kept(work, i, TANH_P)
         ts = kept(work, i, TANH_S)
         below_u, below_w = motion_below(work, i, u, w)
+        if i < loaded:
+            below_u = below_u + kept(work, i, HELD_U) * sign
+            below_w = below_w + kept(work, i, HELD_W) * sign
         p2 = k * k - ka2[i]
         s2 = k * k - kb2[i]
         g = k * k + s2
@@ -125,18 +147,18 @@ def _sweep_down(
         slope_s = (1.0 - s2 * ts * ts) * (thickness[i] / 2)
         by_p2 = even_by_p2 + by_tp * (slope_p - tp) * 0.5 / p2
         by_s2 = odd_by_s2 + even_by_g + odd_by_g + by_ts * (slope_s - ts) * 0.5 / s2
-        _put(out, i, BY_VS, at, energy * 2.0 + by_s2 * (2 * kb2[i]))
-        _put(out, i, BY_VP, at, by_p2 * (2 * ka2[i]))
-        _put(out, i, BY_DENSITY, at, energy)
-        _put(out, i, BY_THICKNESS, at, by_tp * slope_p + by_ts * slope_s)
+        _put(out, i, BY_VS, at, energy * 2.0 + by_s2 * (2 * kb2[i]), weight)
+        _put(out, i, BY_VP, at, by_p2 * (2 * ka2[i]), weight)
+        _put(out, i, BY_DENSITY, at, energy, weight)
+        _put(out, i, BY_THICKNESS, at, by_tp * slope_p + by_ts * slope_s, weight)
         u, w = below_u, below_w
     p, s, scale = half_space(k, ka2[last], kb2[last], mu[last])
     form = p * u * u + 2.0 * k * u * w + s * w * w
     over = scale / (mu[last] * kb2[last])
     energy = scale * form - k * u * w * (4 * mu[last])
-    _put(out, last, BY_VS, at, scale * (w * w + form * over * p) * kb2[last] / s - k * u * w * (8 * mu[last]))
-    _put(out, last, BY_VP, at, scale * (u * u + form * over * s) * ka2[last] / p)
-    _put(out, last, BY_DENSITY, at, energy)
+    _put(out, last, BY_VS, at, scale * (w * w + form * over * p) * kb2[last] / s - k * u * w * (8 * mu[last]), weight)
+    _put(out, last, BY_VP, at, scale * (u * u + form * over * s) * ka2[last] / p, weight)
+    _put(out, last, BY_DENSITY, at, energy, weight)
 
 
 @inlined
@@ -153,13 +175,13 @@ def _shear_sweep_down(
         energy = even * s2 * t + odd
         by_t = even * s2 - odd / t
         slope = (1.0 - s2 * t * t) * (thickness[i] / 2)  # of t, by ln thickness
-        _put(out, i, BY_VS, at, energy * 2.0 + (even * t + by_t * (slope - t) * 0.5 / s2) * (2 * kb2[i]))
-        _put(out, i, BY_DENSITY, at, energy)
-        _put(out, i, BY_THICKNESS, at, by_t * slope)
+        _put(out, i, BY_VS, at, energy * 2.0 + (even * t + by_t * (slope - t) * 0.5 / s2) * (2 * kb2[i]), 1.0)
+        _put(out, i, BY_DENSITY, at, energy, 1.0)
+        _put(out, i, BY_THICKNESS, at, by_t * slope, 1.0)
         v = lower
     s = root(k * k - kb2[last])
-    _put(out, last, BY_VS, at, v * v * (s * 2.0 + kb2[last] / s) * mu[last])
-    _put(out, last, BY_DENSITY, at, v * v * s * mu[last])
+    _put(out, last, BY_VS, at, v * v * (s * 2.0 + kb2[last] / s) * mu[last], 1.0)
+    _put(out, last, BY_DENSITY, at, v * v * s * mu[last], 1.0)
 
 
 @with_twin(plain_flexibility)
@@ -171,10 +193,14 @@ def flexibility(
     vp: Complexes,
     vs: Complexes,
     density: Floats,
-    axis: int,
+    loaded: int,
+    force: int,
+    motion: int,
     derivatives: bool,
 ) -> tuple[Floats, Floats]:
-    """Motion over load, both along one `axis`, at ascending wavenumbers whose count is a multiple of `WIDTH`.
+    """The surface's displacement along the axis `motion`, for a unit load along `force` on top of layer `loaded`.
+
+    The wavenumbers ascend, and their count is a multiple of `WIDTH`. A load for SH waves must be on the surface.
 
     Returns its real and imaginary parts, 2 × wavenumbers; and its derivatives by the logarithms of Vs, Vp, density and
     thickness, 4 × layers × 2 × wavenumbers. Those are empty unless asked for.
@@ -193,16 +219,26 @@ def flexibility(
     for at in range(0, k.size, WIDTH):
         lanes = load(k, at)
         most = k[at + WIDTH - 1]
-        last = last_reached(k[at], kb2, thickness, 0, _UNREACHED)
-        if axis == ACROSS:
+        last = last_reached(k[at], kb2, thickness, loaded, _UNREACHED)
+        if force == ACROSS:
             across = shear_sweep_up(lanes, most, last, thickness, kb2, mu, work)
             store_complex(values, at, k.size, across)
             if derivatives:
                 _shear_sweep_down(lanes, across, last, thickness, kb2, mu, work, by, at)
             continue
-        along, mixed, down = sweep_up(lanes, most, last, thickness, ka2, kb2, mu, work)
-        u, w = (mixed, down) if axis == DOWN else (along, mixed)
-        store_complex(values, at, k.size, w if axis == DOWN else u)
+        along, mixed, down = sweep_up(lanes, most, last, loaded, thickness, ka2, kb2, mu, work)
+        receiver_u, receiver_w = (mixed, down) if motion == DOWN else (along, mixed)
+        zero = along * 0.0
+        load_u, load_w = (zero, zero + 1.0) if force == DOWN else (zero + 1.0, zero)
+        load_u, load_w = load_at_surface(work, loaded, load_u, load_w)
+        source_u = along * load_u + mixed * load_w
+        source_w = mixed * load_u + down * load_w
+        store_complex(values, at, k.size, source_w if motion == DOWN else source_u)
         if derivatives:
-            _sweep_down(lanes, u, w, last, thickness, ka2, kb2, mu, work, by, at)
+            for sign in (1.0, -1.0):
+                if sign < 0 and loaded == 0 and force == motion:
+                    break  # r − s is zero
+                u = receiver_u + source_u * sign
+                w = receiver_w + source_w * sign
+                _sweep_down(lanes, u, w, sign, sign / 4, loaded, last, thickness, ka2, kb2, mu, work, by, at)
     return values, by

@@ -41,15 +41,16 @@ def test_the_surface_flexibility_is_its_twins(axes):
 
 
 @pytest.mark.parametrize(("e_folds", "tolerance"), [(6, 1e-6), (100, 3e-4)], ids=["all ground", "deep ground left out"])
-@pytest.mark.parametrize("axis", [DOWN, ALONG, ACROSS])
-def test_the_flexibilitys_derivatives_are_its_twins(axis, e_folds, tolerance):
+@pytest.mark.parametrize("axes", [(DOWN, DOWN), (DOWN, ALONG), (ALONG, ALONG), (ACROSS, ACROSS)])
+def test_the_flexibilitys_derivatives_are_its_twins(axes, e_folds, tolerance):
     """The kernel leaves out the ground below 7 e-folds of decay, and its twin does not."""
     for seed in SEEDS:
         rng = np.random.default_rng(seed)
         thickness, vp, vs, density = layers = random_layers(rng)
         k, omega, factor = random_waves(rng, layers)
         k /= max(k[-1] * thickness.sum() / e_folds, 1)
-        given = (k, omega, thickness, vp * factor, vs * factor, density, axis, True)
+        loaded = 0 if ACROSS in axes else int(rng.integers(min(thickness.size, 3)))
+        given = (k, omega, thickness, vp * factor, vs * factor, density, loaded, *axes, True)
         for found, wanted in zip(flexibility(*given), plain_flexibility(*given), strict=True):
             np.testing.assert_allclose(found, wanted, rtol=0, atol=tolerance * np.abs(wanted).max())
 
