@@ -13,12 +13,14 @@ from ..core.settings import ChannelList, ModeList, Number, Settings
 from ..inversion.wavefield.options import FitOptions
 from ..methods.channels import listed, without_cut_off
 from ..methods.components import UPRIGHT, on_a_line
+from ..methods.line.pipeline import read_line
 from ..methods.options import SomeLimits
 from ..methods.shots import positions
 from ..methods.spread import middle, middle_y
 from ..modeling import LayeredModel
 from ..records import Gather
 from ..records.gather import COMPONENTS, findings_of
+from .cross_check import judge_agreement, numberings_of, ridges_of
 from .naming import title_of
 from .sections import along_line
 from .summaries import findings_about
@@ -110,9 +112,13 @@ def shots_of(gathers: Sequence[Gather], settings: FitRecords) -> list[Gather]:
 
 
 def _fit(shots: list[Gather], start: LayeredModel | None, settings: FitRecords, progress: Progress) -> "RecordFit":
-    from ..inversion.wavefield.fitter import fit_shots  # slow to import, and every command loads the registry
+    from ..inversion.wavefield.fitter import Guides, fit_shots  # slow to import, and every command loads the registry
 
-    return fit_shots(shots, start, settings, progress)
+    readings = read_line(shots)
+    guides = Guides(ridges_of(readings), numberings_of(readings), [start] if start else [])
+    fit = fit_shots([reading.record.gather for reading in readings], guides, settings, progress)
+    judge_agreement(fit, readings)
+    return fit
 
 
 def fit_records(

@@ -145,6 +145,8 @@ def appraised(fit: Fit, lowest: float, with_parts: bool = True) -> Appraisal:
     count = problem.layers.count
     misfit = problem.misfit.linearised(fit.state.m, fit.matches)
     prior = problem.prior
+    data_hessian = misfit.hessian.copy()
+    data_hessian[:size, :size] += prior.ridges.linearised(fit.state.m[:size], 0.0).hessian
     precision = prior.with_nuisance(prior.ground.wide_precision(fit.state.m[:size]))
 
     lateral = _lateral(fit)
@@ -152,12 +154,12 @@ def appraised(fit: Fit, lowest: float, with_parts: bool = True) -> Appraisal:
     scattering = _distrust(np.hypot(uneven, fit.scatter / 2), _LATERAL_SCATTERING)
     reach = np.pi / np.interp(lowest, problem.spectra.frequency.real, problem.wavenumber)
 
-    of_noise = ModelSpacePosterior(_CAUTION * misfit.hessian, precision).covariance()[:size, :size]
+    of_noise = ModelSpacePosterior(_CAUTION * data_hessian, precision).covariance()[:size, :size]
     errors = list(_jackknife_errors(fit, misfit)) if with_parts else []
     errors += _model_errors(fit, uneven, scattering, reach)
     directions = np.column_stack([np.linalg.cholesky(of_noise), *errors])
 
-    resolution = ModelSpacePosterior(misfit.hessian, precision).resolution()[:count, :count]
+    resolution = ModelSpacePosterior(data_hessian, precision).resolution()[:count, :count]
     top, bottom = resolved_range(fit.ground.top, resolution)
     if scattering > 0.5:
         bottom = float(min(bottom, reach))

@@ -45,7 +45,8 @@ def _in_time(shot: Shot, values: Complexes, frequency: Complexes, highest: float
     dt = max(1 / (_TO_A_PERIOD * highest), shot.gather.dt)
     since = np.arange(0, min(_SHOWN * shot.timing.lasting, shot.gather.time[-1] - shot.timing.start), dt)
     data = (values.T @ np.exp(2j * np.pi * frequency[:, None] * since)).real
-    return replace(shot.gather, data=data, dt=dt, t0=shot.timing.start, gaps=())
+    component = shot.gather.component if shot.motion == "z" else shot.motion
+    return replace(shot.gather, component=component, data=data, dt=dt, t0=shot.timing.start, gaps=())
 
 
 def _left_over(problem: Problem, state: FitState, taper: Floats) -> list[tuple[Floats, float]]:
@@ -81,7 +82,7 @@ def compared(fit: Fit, band: tuple[float, float]) -> list[Comparison]:
     frequency = _compared_frequencies(fit.problem.spectra, band)
     taper = _taper(frequency)
     dense = fit.problem.spectra.resampled(frequency)
-    stage = Stage(dense, dense.response(fit.problem.response.point), full_nuisance=True)
+    stage = Stage(dense, fit.problem.survey, full_nuisance=True, inflation_share=0.0, buried=fit.problem.nuisance.buried)
     problem, m = stage.carried(fit.ground, fit)
     state = problem.state(m)
     tried = fit.problem.spectra.frequency.real
@@ -91,5 +92,5 @@ def compared(fit: Fit, band: tuple[float, float]) -> list[Comparison]:
     for shot, values, left, share in zip(dense.shots, predictions(problem, state), by_frequency, in_all, strict=True):
         observed = _in_time(shot, taper[:, None] * shot.values, dense.frequency, frequency[-1])
         predicted = _in_time(shot, taper[:, None] * values, dense.frequency, frequency[-1])
-        found.append(Comparison(observed, predicted, tried, left, share))
+        found.append(Comparison(observed, predicted, tried, left, share, float(fit.sources.shifts[shot.position])))
     return found

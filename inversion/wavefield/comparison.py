@@ -15,6 +15,8 @@ class Comparison(NamedTuple):
         left_over: at each, the share of the record's energy that the prediction does not explain.
         unexplained: the same over the band that is compared. The air wave and one other plane wave of noise are set
             aside, each trace has one weight, and the traces fade with time as they do in the fit.
+        source_shift: how far along the line the source was found from its stated place, m. It is 0 unless the records
+            clearly show an error. The gathers keep the stated place.
     """
 
     observed: Gather
@@ -22,6 +24,7 @@ class Comparison(NamedTuple):
     frequency: Floats
     left_over: Floats
     unexplained: float
+    source_shift: float = 0.0
 
     @property
     def wave(self) -> str:

@@ -3,28 +3,34 @@
 By layer they are ln Vs, a logit of (Vs/Vp)², ln density over its usual value, ln thickness and a logit of damping.
 """
 
-from typing import Self
+from typing import Self, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import expit, logit
 
-from ...core.arrays import Complexes, Floats
+from ...core.arrays import Floats
 from ...modeling.ground.layers import MAX_DAMPING
 from .. import logs
 from ..curves.start import centres
 from .forward import Materials
 
+Number = TypeVar("Number", np.float64, np.complex128)
+
 KINDS = 5
 VS, RATIO, DENSITY, THICKNESS, DAMPING = range(KINDS)
 _MOST_RATIO = 0.47  # of (Vs/Vp)²: a Poisson's ratio of 0.06, below that of the driest topsoil
+DRY = 1.9  # the usual Vp over Vs of dry ground
+WATER = 1500.0  # m/s: the least Vp of saturated ground
+FASTEST = 4000.0  # m/s, of Vs
 _MOST_VP = 19e3  # m/s
 _USUAL_VS = 250.0  # m/s
-_USUAL_DAMPING = 0.025
+USUAL_DAMPING = 0.025
 _DENSITY = 1900.0  # kg/m³, at a Vs of 300 m/s
 _DENSITY_POWER = 0.06  # of Vs, with which it rises a little
 # By kind.
 _LOW = np.array([np.log(20.0), -7.0, -0.5, np.log(0.01), -6.0])
-_HIGH = np.array([np.log(4000.0), 4.0, 0.5, np.log(2000.0), 4.0])
+_HIGH = np.array([np.log(FASTEST), 4.0, 0.5, np.log(2000.0), 4.0])
 _LONGEST_STEP = np.array([0.3, 1.5, 0.2, 0.5, 1.0])
 
 
@@ -51,7 +57,7 @@ class Layers:
         mean = np.zeros((KINDS, self.count))
         mean[VS] = np.log(_USUAL_VS) + (trend - trend.mean())
         mean[THICKNESS] = np.log(np.append(thickness[:-1], 1.0))
-        mean[DAMPING] = logit(_USUAL_DAMPING / MAX_DAMPING)
+        mean[DAMPING] = logit(USUAL_DAMPING / MAX_DAMPING)
         self.mean = mean.ravel()
         self.low = np.repeat(_LOW, self.count)
         self.high = np.repeat(_HIGH, self.count)
@@ -77,7 +83,7 @@ class Layers:
         thickness = np.append(np.exp(thickness[:-1]), 0.0)
         return Materials(thickness, vp, vs, usual_density(vs) * np.exp(density), MAX_DAMPING * expit(damping))
 
-    def jacobian(self, m: Floats, by: Complexes) -> Complexes:
+    def jacobian(self, m: Floats, by: NDArray[Number]) -> NDArray[Number]:
         """From `Response.derivatives`, which is overwritten, to unknowns × frequencies × offsets."""
         rows = m.reshape(KINDS, -1, 1, 1)
         by[RATIO, self.materials(m).vp >= _MOST_VP] = 0
@@ -88,8 +94,8 @@ class Layers:
 
     def in_logarithms(self, m: Floats) -> Floats:
         """Unknowns × (ln Vs, Vp, density, thickness and damping, by layer): the derivatives of those by these."""
-        identity = np.eye(m.size, dtype=np.complex128).reshape(KINDS, self.count, m.size, 1)
-        return self.jacobian(m, identity)[:, :, 0].real
+        identity = np.eye(m.size).reshape(KINDS, self.count, m.size, 1)
+        return self.jacobian(m, identity)[:, :, 0]
 
     def on_fixed_layers(self, m: Floats) -> Floats:
         """Layers × unknowns: a small change of the unknowns, as one of ln Vs with the interfaces held.

@@ -12,6 +12,7 @@ from .layers import Layers
 from .noise import Noise
 from .nuisance import Nuisance
 from .spectra import Shot, Spectra
+from .survey import Survey
 
 _SOURCE_PRECISION = 1e-9  # almost none: nothing is known of the source
 
@@ -24,6 +25,7 @@ class Match(NamedTuple):
     residual: Complexes  # without the noise's waves too
     absorbed: Complexes  # frequencies × vectors × traces: the directions that the source and those waves take up
     cost: float
+    by_shift: Complexes | None = None  # the derivative of the prediction, if the source may shift
 
 
 def _real(values: Complexes) -> Floats:
@@ -64,8 +66,8 @@ def _shot_quadratic(dense: Complexes, sparse: Complexes, match: Match) -> Quadra
     return Quadratic(hessian, np.append(of_dense, of_sparse))
 
 
-def _matched(shot: Shot, response: Complexes, factor: Complexes, noise: Noise, stretches: Floats) -> Match:
-    """At each frequency, fit the amplitudes of the source on each stretch and of the noise's waves.
+def _matched(shot: Shot, response: Complexes, factor: Complexes, noise: Noise) -> Match:
+    """At each frequency, fit the amplitudes of the source and of the noise's waves.
 
     `response` is the ground's at the shot's traces, and `factor` is the nuisance's.
     """
@@ -73,10 +75,10 @@ def _matched(shot: Shot, response: Complexes, factor: Complexes, noise: Noise, s
     observed = weight * shot.values
     scale = weight * factor
     of_unit_source = scale * response
-    norm = np.sqrt(np.abs(of_unit_source) ** 2 @ stretches.T) @ stretches + 1e-300
+    norm = np.linalg.norm(of_unit_source, axis=1, keepdims=True) + 1e-300
     waves = noise.waves * (weight / np.sqrt(2))[:, None]
-    basis = np.concatenate([(of_unit_source / norm)[:, None] * stretches, waves], axis=1)
-    precision = np.append(np.full(len(stretches), _SOURCE_PRECISION), np.ones(waves.shape[1]))
+    basis = np.concatenate([(of_unit_source / norm)[:, None], waves], axis=1)
+    precision = np.append(_SOURCE_PRECISION, np.ones(waves.shape[1]))
 
     normal_matrix = basis.conj() @ basis.transpose(0, 2, 1) + np.diag(precision)
     inverse_factor = np.linalg.inv(np.linalg.cholesky(normal_matrix))
@@ -85,7 +87,7 @@ def _matched(shot: Shot, response: Complexes, factor: Complexes, noise: Noise, s
     amplitudes = (inverse_factor.conj().transpose(0, 2, 1) @ shares)[:, :, 0]
 
     residual = observed - (amplitudes[:, None] @ basis)[:, 0]
-    source = amplitudes[:, : len(stretches)] @ stretches / norm
+    source = amplitudes[:, :1] / norm
     cost = np.sum(np.abs(residual) ** 2) + np.sum(np.abs(amplitudes) ** 2 * precision)
     return Match(source * scale, source * of_unit_source, residual, absorbed, float(cost))
 
@@ -95,43 +97,53 @@ class SpectralMisfit(Misfit[list[Match]]):
     """The unknowns are the ground's, and then the nuisance's. A prediction is a `Match` for each shot."""
 
     spectra: Spectra
+    survey: Survey
     response: Response
     layers: Layers
     nuisance: Nuisance
     noise: list[Noise]  # by shot
-    stretches: list[Floats]  # by shot, stretches × traces: 1 for the traces that share a source factor
     wavenumber: Floats  # by frequency, at which a longer path turns the phase
 
     def predict(self, m: Floats) -> list[Match]:
-        size = self.layers.size
-        (response,) = self.response.of([self.layers.materials(m[:size])])
+        ground, values = np.split(m, [self.layers.size])
+        sources = self.nuisance.sources(values)
+        (response,) = self.response.of([self.layers.materials(ground)], sources.depth)
         matches = []
-        for shot, noise, stretches in zip(self.spectra.shots, self.noise, self.stretches, strict=True):
-            factor = self.nuisance.factor(m[size:], shot, self.wavenumber)
-            matches.append(_matched(shot, response[:, shot.column], factor, noise, stretches))
+        for shot, noise in zip(self.spectra.shots, self.noise, strict=True):
+            shift = sources.shifts[shot.position]
+            factor = self.nuisance.factor(values, shot, self.wavenumber)
+            match = _matched(shot, self.survey.at_traces(response, shot, shift), factor, noise)
+            if self.survey.movable:
+                match = match._replace(by_shift=match.scale * self.survey.by_shift(response, shot, shift))
+            matches.append(match)
         return matches
 
     def cost(self, prediction: list[Match]) -> float:
         return sum(match.cost for match in prediction)
 
-    def _dense_jacobian(self, by_ground: Complexes, shot: Shot, match: Match) -> Complexes:
-        """Of one shot, by the ground's unknowns and the smooth nuisance's."""
-        size = self.layers.size
+    def _dense_jacobian(self, by_ground: Complexes, by_depth: Complexes, shot: Shot, shift: float, match: Match) -> Complexes:
+        """Of one shot, by the ground's unknowns, its source's, and the smooth nuisance's."""
+        rows = [self.survey.at_traces(by_ground, shot, shift) * match.scale]
+        if match.by_shift is not None:
+            rows.append(match.by_shift[None])
+        if self.nuisance.buried:
+            rows.append(self.survey.at_traces(by_depth[None], shot, shift) * match.scale)
         terms = self.nuisance.smooth
-        jacobian = np.empty((size + self.nuisance.smooth_count, *shot.values.shape), dtype=np.complex128)
-        np.multiply(by_ground.take(shot.column, axis=2), match.scale, out=jacobian[:size])
         by_terms = self.nuisance.derivatives(terms, shot, self.wavenumber, match.predicted)
-        for term, by_term, rows in zip(terms, by_terms, np.split(jacobian[size:], len(terms)), strict=True):
-            np.multiply(np.asarray(term.pattern)[:, None, shot.station], by_term, out=rows)
-        return jacobian
+        for term, by_term in zip(terms, by_terms, strict=True):
+            rows.append(np.asarray(term.pattern)[:, None, shot.station] * by_term)
+        return np.concatenate(rows)
 
     def linearised(self, m: Floats, prediction: list[Match]) -> Quadratic:
         size = self.layers.size
-        by_ground = self.layers.jacobian(m[:size], self.response.derivatives(self.layers.materials(m[:size])))
+        ground, values = np.split(m, [size])
+        sources = self.nuisance.sources(values)
+        derivatives = self.response.derivatives(self.layers.materials(ground), sources.depth)
+        by_ground = self.layers.jacobian(ground, derivatives.by_ground)
         hessian = np.zeros(m.size * m.size)
         descent = np.zeros(m.size)
         for shot, match in zip(self.spectra.shots, prediction, strict=True):
-            dense = self._dense_jacobian(by_ground, shot, match)
+            dense = self._dense_jacobian(by_ground, derivatives.by_depth, shot, sources.shifts[shot.position], match)
             sparse = self.nuisance.derivatives(self.nuisance.by_station, shot, self.wavenumber, match.predicted)
             own = _shot_quadratic(dense, sparse, match)
             at = np.append(np.arange(size), size + self.nuisance.unknowns_of(shot))

@@ -10,11 +10,13 @@ import numpy as np
 
 from ...core.arrays import Complexes, Floats, Ints
 from .spectra import Shot, Spectra
+from .survey import Sources
 
-GAIN, TREND, COUPLING, PLACE, SLOWNESS, FOCUSING = range(6)
+GAIN, TREND, COUPLING, PLACE, SLOWNESS, FOCUSING, SHIFT, DEPTH = range(8)
 # The standard deviation of each before the records are seen: of ln gain, from trace to trace and along the line; of
-# its change over the band; of a geophone's place, m; and of the ground's relative slowness and ln amplification.
-USUAL = np.array([0.15, 0.1, 0.1, 0.05, 0.02, 0.1])
+# its change over the band; of a geophone's place, m; of the ground's relative slowness and ln amplification; and of a
+# source's shift and depth, m.
+USUAL = np.array([0.15, 0.1, 0.1, 0.05, 0.02, 0.1, 3.0, 3.0])
 _LEAST = 0.1 * USUAL
 _PRIOR_COUNT = 0.2  # how many unknowns' worth of evidence the usual sizes count for
 _BANDS = 4  # of frequency, which see different depths and so different lateral changes
@@ -50,12 +52,16 @@ def _patterns(x: Floats) -> tuple[Floats, Floats]:
 
 
 class Nuisance:
-    """The unknowns of the `smooth` terms come first, and then those `by_station`.
+    """The unknowns of the `smooth` terms come first, and then those `by_station`. The sources' shifts follow if they
+    are `movable`, and their depth if they are `buried`. Those two change the response itself, and are no factors.
 
     Unless it is `full`, it has just two smooth terms and no others, as suits a search for a start.
     """
 
-    def __init__(self, spectra: Spectra, full: bool) -> None:
+    def __init__(self, spectra: Spectra, full: bool, movable: bool, buried: bool) -> None:
+        self.movable = movable
+        self.buried = buried
+        self._positions = spectra.positions
         frequency = spectra.frequency.real
         flat = np.ones(frequency.size)
         self.waves, paths = _patterns(spectra.along - spectra.along.min())
@@ -76,8 +82,21 @@ class Nuisance:
         self.terms = self.smooth + self.by_station
         self.smooth_count = len(self.smooth) * len(self.waves)
         counts = [spectra.along.size if term.pattern is None else len(term.pattern) for term in self.terms]
-        self.kinds: Ints = np.repeat([term.kind for term in self.terms], counts)
-        self._ends = np.cumsum(counts)[:-1]
+        kinds = [*(term.kind for term in self.terms), SHIFT, DEPTH]
+        self.kinds: Ints = np.repeat(kinds, [*counts, spectra.positions if movable else 0, int(buried)])
+        self._ends = np.cumsum(counts)
+
+    def sources(self, values: Floats) -> Sources:
+        shifts = values[self.kinds == SHIFT] if self.movable else np.zeros(self._positions)
+        return Sources(shifts, float(values[-1]) if self.buried else 0.0)
+
+    def with_sources(self, values: Floats, sources: Sources) -> Floats:
+        """The same unknowns, but with as much of `sources` as is estimated."""
+        changed = values.copy()
+        changed[self.kinds == DEPTH] = sources.depth
+        if self.movable:
+            changed[self.kinds == SHIFT] = sources.shifts
+        return changed
 
     def _shapes(self, terms: list[Term], wavenumber: Floats) -> Complexes:
         shapes = [term.shape * (-1j * wavenumber if term.delays else 1) for term in terms]
@@ -86,7 +105,7 @@ class Nuisance:
     def factor(self, values: Floats, shot: Shot, wavenumber: Floats) -> Complexes:
         """Frequencies × traces."""
         along = []
-        for own, term in zip(np.split(values, self._ends), self.terms, strict=True):
+        for own, term in zip(np.split(values, self._ends)[:-1], self.terms, strict=True):
             by_station = own if term.pattern is None else own @ term.pattern
             by_trace = by_station[shot.station]
             along.append(by_trace * shot.heading if term.delays else by_trace)
@@ -98,9 +117,12 @@ class Nuisance:
         return np.asarray(self._shapes(terms, wavenumber)[:, :, None] * headings[:, None] * predicted)
 
     def unknowns_of(self, shot: Shot) -> Ints:
-        """Those that bear on a shot: all the smooth ones, then each station term's for each trace."""
-        firsts = self._ends[len(self.smooth) - 1 :]
-        return np.append(np.arange(self.smooth_count), firsts[:, None] + shot.station)
+        """Those that bear on a shot: its source's, all the smooth ones, and then each station term's for each trace."""
+        of_source = np.flatnonzero(self.kinds == DEPTH)
+        if self.movable:
+            of_source = np.append(self._ends[-1] + shot.position, of_source)
+        firsts = self._ends[len(self.smooth) - 1 : -1]
+        return np.concatenate([of_source, np.arange(self.smooth_count), (firsts[:, None] + shot.station).ravel()])
 
     def lateral(self, values: Floats) -> Floats:
         """The ground's relative slowness, as frequencies × stations, without the ripples that hardly delay a wave."""
@@ -112,4 +134,6 @@ class Nuisance:
         """The size of each kind that makes the records most probable (MacKay 1992), given the posterior's variances."""
         decided = np.bincount(self.kinds, 1 - variance / sizes[self.kinds] ** 2, USUAL.size)
         squares = np.bincount(self.kinds, values**2, USUAL.size)
-        return np.asarray(np.maximum(np.sqrt((squares + _PRIOR_COUNT * USUAL**2) / (decided + _PRIOR_COUNT)), _LEAST))
+        found = np.maximum(np.sqrt((squares + _PRIOR_COUNT * USUAL**2) / (decided + _PRIOR_COUNT)), _LEAST)
+        found[SHIFT:] = np.maximum(found, USUAL)[SHIFT:]  # one right position says nothing of the next
+        return np.asarray(found)

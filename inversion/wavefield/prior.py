@@ -8,11 +8,11 @@ from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import block_diag
 
 from ...core.arrays import Floats
 from ..engine.objective import Quadratic
 from .layers import DAMPING, DENSITY, KINDS, RATIO, THICKNESS, VS, Layers
+from .ridges import RidgeMisfit
 
 
 class _Walk(NamedTuple):
@@ -46,13 +46,14 @@ class GroundPrior:
     def __init__(self, layers: Layers, noise_inflation: float) -> None:
         self._mean = layers.mean
         self._count = layers.count
+        self._difference = np.diff(np.eye(layers.count), axis=0)
         self._falling_tails = {VS: _TAILS * noise_inflation, RATIO: _WATER_TABLE_TAILS}
         self._e_folds = np.maximum(np.diff(np.log(layers.centres + _TOPSOIL)), 0.05)
         below_topsoil = np.minimum(layers.centres / _DRY_TOPSOIL, 1) ** 4
         self._poisson_weight = np.append(self._e_folds, 1.0) * below_topsoil / _LOW_POISSON_STD**2
 
     def _changes(self, m: Floats, kind: int) -> Floats:
-        return np.asarray(np.diff((m - self._mean).reshape(KINDS, -1)[kind]))
+        return np.asarray(self._difference @ (m - self._mean).reshape(KINDS, -1)[kind])
 
     def _walks(self, m: Floats) -> Iterator[tuple[int, Floats, Floats, Floats]]:
         """Each kind with its changes, their usual variances, and Student's degrees of freedom for each."""
@@ -66,15 +67,12 @@ class GroundPrior:
 
     def _precision(self, variances: Mapping[int, Floats]) -> Floats:
         """Of Gaussian walks, whose changes have these variances."""
-        difference = np.diff(np.eye(self._count), axis=0)
-        blocks = []
-        for kind in range(KINDS):
-            if kind == THICKNESS:
-                blocks.append(np.eye(self._count) / _THICKNESS_STD**2)
-            else:
-                of_level = (self._count * _WALKS[kind].level) ** -2
-                blocks.append(difference.T / variances[kind] @ difference + of_level)
-        return np.asarray(block_diag(*blocks))
+        precision = np.zeros((KINDS, self._count, KINDS, self._count))
+        precision[THICKNESS, :, THICKNESS] = np.eye(self._count) / _THICKNESS_STD**2
+        for kind, walk in _WALKS.items():
+            of_level = (self._count * walk.level) ** -2
+            precision[kind, :, kind] = self._difference.T / variances[kind] @ self._difference + of_level
+        return precision.reshape(self._mean.size, -1)
 
     def cost(self, m: Floats) -> float:
         rows = (m - self._mean).reshape(KINDS, -1)
@@ -103,9 +101,13 @@ class GroundPrior:
 
 
 class JointPrior(NamedTuple):
-    """Of the ground's unknowns, and then of the nuisance's, which are independent and Gaussian about zero."""
+    """What is known before the waveforms are fitted.
+
+    The ground's unknowns come first, and the ridges bear on them. The nuisance's are independent, and Gaussian about zero.
+    """
 
     ground: GroundPrior
+    ridges: RidgeMisfit
     nuisance_precision: Floats  # by unknown
 
     def _split(self, m: Floats) -> tuple[Floats, Floats]:
@@ -114,13 +116,16 @@ class JointPrior(NamedTuple):
 
     def with_nuisance(self, ground_precision: Floats) -> Floats:
         """The precision of all the unknowns."""
-        return np.asarray(block_diag(ground_precision, np.diag(self.nuisance_precision)))
+        size = len(ground_precision)
+        precision = np.diag(np.append(np.zeros(size), self.nuisance_precision))
+        precision[:size, :size] = ground_precision
+        return precision
 
     def cost(self, m: Floats) -> float:
         ground, nuisance = self._split(m)
-        return self.ground.cost(ground) + float(self.nuisance_precision @ nuisance**2)
+        return self.ground.cost(ground) + self.ridges.predict(ground) + float(self.nuisance_precision @ nuisance**2)
 
     def linearised(self, m: Floats) -> Quadratic:
         ground, nuisance = self._split(m)
-        precision, descent = self.ground.linearised(ground)
+        precision, descent = self.ground.linearised(ground).plus(self.ridges.linearised(ground, 0.0))
         return Quadratic(self.with_nuisance(precision), np.append(descent, -self.nuisance_precision * nuisance))

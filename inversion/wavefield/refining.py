@@ -7,23 +7,28 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import Complexes, Floats
-from .forward import Materials, Response
+from ...modeling import LayeredModel
+from .forward import Materials
 from .layers import Layers
 from .misfit import Match
-from .noise import NoiseEstimator, unexplained_noise
+from .noise import Noise, NoiseEstimator, unexplained_noise
 from .nuisance import USUAL, Nuisance
 from .solve import FitState, Problem, Solution
 from .spectra import Spectra
+from .survey import Sources, Survey
 
 _CLEAREST = 0.2  # the share of the values that stand highest above the noise
 _SCATTER = 0.005  # of those values' energy: about as much as noise alone can leave
+_IN_REACH = 30.0  # in −2 ln evidence: finer layers and the whole band may yet bring such a fit level with the best
+_MOST_RIVALS = 2
+_RIVAL = 0.03  # the least difference in time-averaged Vs that makes a fit another answer
 _STEPS = 4  # between two measurements of the noise
 
 
 class Fit(NamedTuple):
     problem: Problem  # with the noise that the fit leaves
     state: FitState
-    minus_2_ln_likelihood: float  # of the records, were their noise independent
+    minus_2_ln_likelihood: Floats  # of each shot, were its noise independent
     complexity: float  # of the ground; see `Problem.complexities`
     nuisance_complexity: float
     iterations: int
@@ -38,6 +43,16 @@ class Fit(NamedTuple):
         return self.state.m[self.problem.size :]
 
     @property
+    def sources(self) -> Sources:
+        return self.problem.nuisance.sources(self.nuisance)
+
+    @property
+    def wavelength(self) -> float:
+        """At the dominant frequency, m."""
+        spectra = self.problem.spectra
+        return float(2 * np.pi / np.interp(spectra.dominant, spectra.frequency.real, self.problem.wavenumber))
+
+    @property
     def matches(self) -> list[Match]:
         """By shot."""
         return self.state.prediction
@@ -47,22 +62,48 @@ class Fit(NamedTuple):
         return scatter_of(self.problem, predictions(self.problem, self.state))
 
 
-def two_ln_bayes_factors(fits: Sequence[Fit]) -> Floats:
-    """Each one's −2 ln evidence minus the best's, so 0 for the best. They must be fits of the same spectra."""
+def _minus_2_ln_evidence(fits: Sequence[Fit]) -> Floats:
+    """Fits × source positions, which share the complexities equally. They must be fits of the same spectra."""
     redundancy = min(np.mean([noise.redundancy for noise in fit.problem.noise]) for fit in fits)
     inflation = min(fit.problem.noise_inflation for fit in fits)
-    minus_2_ln_evidence = np.array(
-        [
-            fit.minus_2_ln_likelihood / redundancy + fit.complexity + fit.nuisance_complexity / np.sqrt(inflation)
-            for fit in fits
-        ]
-    )
-    return np.asarray(minus_2_ln_evidence - minus_2_ln_evidence.min())
+    positions = [shot.position for shot in fits[0].problem.spectra.shots]
+    of_records = np.array([np.bincount(positions, fit.minus_2_ln_likelihood) for fit in fits]) / redundancy
+    complexity = np.array([fit.complexity + fit.nuisance_complexity / np.sqrt(inflation) for fit in fits])
+    return np.asarray(of_records + complexity[:, None] / of_records.shape[1])
+
+
+def two_ln_bayes_factors(fits: Sequence[Fit]) -> Floats:
+    """Each one's −2 ln evidence minus the best's, so 0 for the best."""
+    totals = _minus_2_ln_evidence(fits).sum(axis=1)
+    return np.asarray(totals - totals.min())
+
+
+def gains_by_position(fit: Fit, other: Fit) -> Floats:
+    """By how much its −2 ln evidence is lower than that of the `other`, for each source position."""
+    own, others = _minus_2_ln_evidence([fit, other])
+    return np.asarray((others - own) / _inflation(min(fit.scatter, other.scatter), 1.0))
 
 
 def ranked(fits: Sequence[Fit]) -> list[Fit]:
     """The most probable first."""
     return [fits[n] for n in np.argsort(two_ln_bayes_factors(fits), kind="stable")]
+
+
+def _difference(fit: Fit, other: Fit) -> float:
+    """In ln time-averaged Vs, at the depths that the waves see best."""
+    wavelengths = 2 * np.pi / np.quantile(fit.problem.wavenumber, [0.5, 0.2])
+    a = LayeredModel(*fit.ground)
+    b = LayeredModel(*other.ground)
+    return float(max(abs(np.log(a.average_vs(depth) / b.average_vs(depth))) for depth in wavelengths))
+
+
+def distinct(fits: Sequence[Fit], within: float = _IN_REACH) -> list[Fit]:
+    """Of ranked fits: the best, and those whose −2 ln evidence is `within` of its own and that differ from every better one."""
+    kept: list[Fit] = []
+    for fit, behind in zip(fits, two_ln_bayes_factors(fits), strict=True):
+        if behind < within and all(_difference(better, fit) > _RIVAL for better in kept):
+            kept.append(fit)
+    return kept[: 1 + _MOST_RIVALS]
 
 
 def predictions(problem: Problem, state: FitState) -> list[Complexes]:
@@ -81,13 +122,16 @@ def scatter_of(problem: Problem, predicted: Sequence[Complexes]) -> float:
     return float(np.quantile(1 - signal_shares(problem, predicted), _CLEAREST))
 
 
-def _minus_2_ln_likelihood(problem: Problem) -> float:
+def _inflation(scatter: float, share: float) -> float:
+    """How many times less the records count, when flat layers leave this scatter."""
+    excess = scatter / _SCATTER
+    return 1 + share * excess**2 / (1 + excess)
+
+
+def _minus_2_ln_likelihood(noise: Noise) -> float:
     """But for a constant. The noise was measured from the residual, so only the size of its covariance counts."""
-    independent = 0.0
-    waves = 0.0
-    for noise in problem.noise:
-        independent += np.log(noise.variance).sum()
-        waves += np.log1p((np.abs(noise.waves) ** 2 / noise.variance[:, None]).sum(axis=2)).sum()
+    independent = np.log(noise.variance).sum()
+    waves = np.log1p((np.abs(noise.waves) ** 2 / noise.variance[:, None]).sum(axis=2)).sum()
     return float(2 * (independent + waves))
 
 
@@ -101,32 +145,35 @@ class Stage:
         full_nuisance: whether to estimate every kind of nuisance, and a plane wave of noise. Otherwise only two smooth
             patterns along the line and the air wave are estimated, as suits a search for a start.
         inflation_share: from 0 to 1, how much of the noise inflation is applied.
+        buried: whether to estimate the sources' depth.
     """
 
     def __init__(
-        self, spectra: Spectra, response: Response, *, full_nuisance: bool = False, inflation_share: float = 0.0
+        self, spectra: Spectra, survey: Survey, full_nuisance: bool, inflation_share: float, buried: bool
     ) -> None:
         self.spectra = spectra
-        self.response = response
-        self.nuisance = Nuisance(spectra, full=full_nuisance)
+        self.survey = survey
+        self.response = survey.response.at(spectra.frequency)
+        self.nuisance = Nuisance(spectra, full_nuisance, survey.movable, buried)
         self._inflation_share = inflation_share
         self._estimators = [NoiseEstimator(shot, spectra.frequency, plane_wave=full_nuisance) for shot in spectra.shots]
         self._unexplained = [unexplained_noise(shot) for shot in spectra.shots]
 
-    def unfitted(self, ground: Materials, stretches: list[Floats] | None = None) -> tuple[Problem, Floats]:
+    def unfitted(self, ground: Materials, sources: Sources | None = None) -> tuple[Problem, Floats]:
         """The problem and its unknowns, with all of the records taken for noise."""
         layers, m = Layers.of(ground)
         problem = Problem(
             spectra=self.spectra,
+            survey=self.survey,
             response=self.response,
             layers=layers,
             nuisance=self.nuisance,
             noise=self._unexplained,
-            stretches=stretches or [np.ones((1, shot.column.size)) for shot in self.spectra.shots],
             wavenumber=self.response.wavenumbers(ground),
             sizes=USUAL,
         )
-        return problem, np.pad(m, (0, self.nuisance.kinds.size))
+        values = np.zeros(self.nuisance.kinds.size)
+        return problem, np.append(m, self.nuisance.with_sources(values, sources) if sources else values)
 
     def _with_measured_noise(self, problem: Problem, state: FitState) -> Problem:
         predicted = predictions(problem, state)
@@ -134,8 +181,7 @@ class Stage:
         for shot, estimator, values in zip(self.spectra.shots, self._estimators, predicted, strict=True):
             gain = np.abs(self.nuisance.factor(state.m[problem.size :], shot, problem.wavenumber))
             noise.append(estimator.noise(shot.values - values, values, gain[:, None]))
-        scatter = scatter_of(replace(problem, noise=noise), predicted) / _SCATTER
-        inflation = 1 + self._inflation_share * scatter**2 / (1 + scatter)
+        inflation = _inflation(scatter_of(replace(problem, noise=noise), predicted), self._inflation_share)
         inflated = [one._replace(redundancy=one.redundancy * inflation) for one in noise]
         return replace(problem, noise=inflated, noise_inflation=inflation)
 
@@ -163,21 +209,28 @@ class Stage:
         return Fit(
             problem=problem,
             state=problem.state(m),
-            minus_2_ln_likelihood=_minus_2_ln_likelihood(problem),
+            minus_2_ln_likelihood=np.array([_minus_2_ln_likelihood(noise) for noise in problem.noise]),
             complexity=complexity,
             nuisance_complexity=nuisance_complexity,
             iterations=spent,
             converged=solution.converged,
         )
 
-    def carried(self, ground: Materials, before: Fit | None) -> tuple[Problem, Floats]:
-        """For ground that is already near to fitting, with as much of the nuisance of `before` as this stage shares."""
+    def carried(self, ground: Materials, before: Fit | None, sources: Sources | None = None) -> tuple[Problem, Floats]:
+        """For ground that is already near to fitting, with as much of the nuisance of `before` as this stage shares.
+
+        `sources` replace those of `before`.
+        """
         problem, m = self.unfitted(ground)
+        values = m[problem.size :]
         if before:
-            earlier = before.problem.nuisance
-            shared = earlier.kinds.size if earlier.kinds.size == self.nuisance.kinds.size else len(earlier.waves)
-            m[problem.size : problem.size + shared] = before.nuisance[:shared]
+            for kind in range(USUAL.size):
+                earlier = before.nuisance[before.problem.nuisance.kinds == kind]
+                if earlier.size == np.sum(self.nuisance.kinds == kind):
+                    values[self.nuisance.kinds == kind] = earlier
             problem = replace(problem, sizes=before.problem.sizes)
+        if sources:
+            values[:] = self.nuisance.with_sources(values, sources)
         return self._with_measured_noise(problem, problem.state(m)), m
 
     def continued(self, fit: Fit, rounds: int, tolerance: float = 1.0) -> Fit:

@@ -36,6 +36,7 @@ class RecordFit:
         scatter: the share of the energy that is left over where the waves are clearest.
         lateral: the standard deviation of phase velocity along the line, as a fraction.
         covariance: of the logarithms of Vs, Vp, density, thickness and damping, in that order and each by layer.
+        source_depth: m. It is 0 unless the records clearly show that the sources were buried.
     """
 
     profile: Profile
@@ -45,6 +46,7 @@ class RecordFit:
     scatter: float
     lateral: float
     covariance: Floats
+    source_depth: float = 0.0
 
     @property
     def unexplained(self) -> float:

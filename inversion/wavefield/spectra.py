@@ -4,7 +4,7 @@ A complex frequency f − iσ/2π fades each trace by exp(−σt). That keeps th
 shuts out the noise that comes after the waves.
 """
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -13,10 +13,11 @@ import scipy
 from scipy import fft
 from scipy.ndimage import gaussian_filter1d, median_filter
 
-from ...core.arrays import Bools, Complexes, Floats, Ints
+from ...core.arrays import Complexes, Floats, Ints
 from ...core.errors import InputError
+from ...modeling.exact.sweeps import ACROSS, DOWN
 from ...records import Gather
-from .forward import Response
+from .ridges import Ridges
 
 _LEAST_NEAR = 3  # traces, from which the onset and the spectrum are read
 _ONSET, _OVER_NOISE = 1e-4, 10.0  # the power at an onset: of the peak's, and over the noise's
@@ -41,33 +42,37 @@ class Timing(NamedTuple):
 
 @dataclass(frozen=True)
 class Shot:
-    """One source position, with its traces in order of offset."""
+    """One side of one source position, with its traces in order of offset."""
 
     gather: Gather
     timing: Timing
     values: Complexes  # frequencies × traces
-    column: Ints  # of each trace among the offsets of all shots
     station: Ints  # of each trace among the places of all shots
-    heading: Floats  # the waves' direction at each trace, along the line: from -1 to 1
+    position: int  # of its source among those of all shots; the two sides of a split spread share one
+    from_source: Complexes  # to each trace, m: along the line, and across it
+    motion: str  # "z", "x" or "y", as for a `Response`
 
     @property
-    def across(self) -> bool:
-        """Whether it was struck and recorded across the line, and not vertically."""
-        return self.gather.component == "y"
+    def heading(self) -> Floats:
+        """The waves' direction at each trace, along the line: from -1 to 1."""
+        return np.asarray(self.from_source.real / np.abs(self.from_source))
 
 
 @dataclass(frozen=True)
 class Spectra:
     frequency: Complexes
     shots: tuple[Shot, ...]
-    offsets: Floats
-    across: Bools  # by offset, as for a shot
     along: Floats  # each station's place on the line, m
+    positions: int  # of the source
     dominant: float  # near the source, Hz. The fit states its velocities there.
     band: tuple[float, float]  # of all the frequencies, Hz, even where these are only some
+    ridges: tuple[Ridges, ...] = ()  # of Rayleigh waves, and then of Love waves
 
-    def response(self, point: bool) -> Response:
-        return Response(self.frequency, self.offsets, self.dominant, point, self.across)
+    def as_motion(self, motion: str) -> "Spectra":
+        """With every shot taken to have recorded that."""
+        shots = tuple(replace(shot, motion=motion) for shot in self.shots)
+        ridges = tuple(ridges._replace(axis=ACROSS if motion == "y" else DOWN) for ridges in self.ridges)
+        return replace(self, shots=shots, ridges=ridges)
 
     def resampled(self, frequency: Floats) -> "Spectra":
         """At other frequencies, faded alike."""
@@ -106,7 +111,7 @@ def _dominant(f: Floats, amplitude: Floats) -> float:
     return float(np.exp(np.average(np.log(f), weights=(amplitude / amplitude.max()) ** 6)))
 
 
-def _timing(gather: Gather) -> Timing:
+def timing_of(gather: Gather) -> Timing:
     data, time = _centred(gather), gather.time
     period = 1 / _dominant(*_amplitude(data, gather.dt))
     first = gaussian_filter1d(np.median(_near(data)[:_LEAST_NEAR] ** 2, axis=0), period / 4 / gather.dt)
@@ -158,19 +163,45 @@ def _places(gather: Gather) -> Complexes:
     return np.asarray(gather.x + 1j * (0.0 if gather.y is None else gather.y))
 
 
-def _distinct(gathers: Sequence[Gather], values: Sequence[np.ndarray]) -> tuple[np.ndarray, Bools, list[Ints]]:
-    """Those of the vertical shots and of those across the line, kept apart; which are the latter; and by shot, the
-    index of each of its own."""
-    distinct, which = np.unique(np.concatenate(values), return_inverse=True)
-    across = np.concatenate([np.full(gather.x.size, gather.component == "y") for gather in gathers])
-    keys, index = np.unique(which + distinct.size * across, return_inverse=True)
-    ends = np.cumsum([gather.x.size for gather in gathers])[:-1]
-    return distinct[keys % distinct.size], keys >= distinct.size, np.split(index, ends)
+def _numbered(keys: Sequence[Hashable]) -> Ints:
+    """Equal keys get the same number, from 0."""
+    numbers: dict[Hashable, int] = {}
+    return np.array([numbers.setdefault(key, len(numbers)) for key in keys])
+
+
+def _positions(gathers: Sequence[Gather], sources: Sequence[complex]) -> Ints:
+    """Shots with the same stated source share a position, unless they also share receivers. Such shots were too
+    unlike each other to be stacked, so one of them may have been struck elsewhere."""
+    receivers = [set(_places(gather).tolist()) for gather in gathers]
+    keys = []
+    for n, gather in enumerate(gathers):
+        alike = [m for m in range(n) if sources[m] == sources[n] and gathers[m].component == gather.component]
+        keys.append((sources[n], sum(bool(receivers[m] & receivers[n]) for m in alike)))
+    return _numbered(keys)
+
+
+def _at(gathers: Sequence[Gather], timings: Sequence[Timing], frequency: Complexes, dominant: float) -> Spectra:
+    """Each component has its own geophones, and so its own stations."""
+    places = np.concatenate([_places(gather).round(_SAME_PLACE) for gather in gathers])
+    motions = [gather.component or "z" for gather in gathers]
+    counts = [gather.x.size for gather in gathers]
+    stations = _numbered(list(zip(places.tolist(), np.repeat(motions, counts).tolist(), strict=True)))
+    places = places[np.unique(stations, return_index=True)[1]]
+    direction = np.exp(0.5j * np.angle(np.sum((places - places.mean()) ** 2)))  # with x rising
+    sources = [complex(gather.source_x or 0.0, gather.source_y) for gather in gathers]
+    positions = _positions(gathers, sources)
+    shots = []
+    for n, station in enumerate(np.split(stations, np.cumsum(counts)[:-1])):
+        values = _values(gathers[n], timings[n], frequency)
+        from_source = (_places(gathers[n]) - sources[n]) / direction
+        shots.append(Shot(gathers[n], timings[n], values, station, int(positions[n]), from_source, motions[n]))
+    band = (frequency[0].real, frequency[-1].real)
+    return Spectra(frequency, tuple(shots), (places / direction).real, int(positions.max()) + 1, dominant, band)
 
 
 def spectra_of(gathers: Sequence[Gather], fmin: float | None, fmax: float | None) -> Spectra:
     gathers = [gather.select(np.argsort(gather.offset, kind="stable")) for gather in gathers]
-    timings, highest = [_timing(gather) for gather in gathers], min(0.4 / gather.dt for gather in gathers)
+    timings, highest = [timing_of(gather) for gather in gathers], min(0.4 / gather.dt for gather in gathers)
     shortest = min(gather.time[-1] - timing.start for gather, timing in zip(gathers, timings, strict=True))
     decay = max(_FADE / float(np.median([timing.lasting for timing in timings])), _END_FADE / shortest)
     decay = max(decay, _LEAST_FADE / min(timing.period for timing in timings))
@@ -181,12 +212,4 @@ def spectra_of(gathers: Sequence[Gather], fmin: float | None, fmax: float | None
             f"the band is too narrow to fit. The record is strongest near {dominant:.3g} Hz, and holds waves from "
             f"{found[0]:.3g} to {min(found[1], highest):.3g} Hz: widen --fmin and --fmax, or leave them out."
         )
-    frequency: Complexes = np.asarray(real - 1j * decay / (2 * np.pi))
-    offsets, across, columns = _distinct(gathers, [gather.offset.round(6) for gather in gathers])
-    places, _, stations = _distinct(gathers, [_places(gather).round(_SAME_PLACE) for gather in gathers])
-    direction = np.exp(0.5j * np.angle(np.sum((places - places.mean()) ** 2)))
-    shots = []
-    for gather, timing, column, station in zip(gathers, timings, columns, stations, strict=True):
-        away = (_places(gather) - complex(gather.source_x or 0.0, gather.source_y)) / gather.offset
-        shots.append(Shot(gather, timing, _values(gather, timing, frequency), column, station, (away / direction).real))
-    return Spectra(frequency, tuple(shots), offsets, across, (places / direction).real, dominant, (low, high))
+    return _at(gathers, timings, np.asarray(real - 1j * decay / (2 * np.pi)), dominant)

@@ -11,33 +11,8 @@ from ..noise import unexplained_noise
 from ..refining import Fit
 from ..spectra import Shot, Spectra
 
-_NEIGHBOURS = 4
 _OPPOSED = -0.4  # the correlation, over its usual value, below which a trace is the wrong way round
 _CLEAR = 0.5  # the usual correlation, below which no trace can be judged
-
-
-def _against_neighbours(shot: Shot, response: Complexes) -> Bools:
-    turned = shot.values * unexplained_noise(shot).weight * np.exp(-1j * np.angle(response))
-    links = turned[:, 1:] * turned[:, :-1].conj()
-    turned = turned * np.maximum(np.median(np.cos(np.angle(links)), axis=1), 1e-3)[:, None] ** 2  # where most agree
-    turned /= np.linalg.norm(turned, axis=0) + 1e-300
-    alike = (turned.conj().T @ turned).real
-    usual = np.median(np.diag(alike, 1))
-    signs = np.ones(turned.shape[1])
-    if usual > _CLEAR:
-        for n in range(1, signs.size):
-            before = slice(max(n - _NEIGHBOURS, 0), n)
-            if np.mean(alike[n, before] * signs[before]) < _OPPOSED * usual:
-                signs[n] = -1
-    majority = 1 if signs.sum() >= 0 else -1
-    return np.asarray(signs != majority)
-
-
-def against_neighbours(fit: Fit) -> list[Bools]:
-    """By shot. Each trace is compared with the few before it, so this needs only a rough fit and finds a whole cable
-    too. But one misjudged trace can turn all after it."""
-    (response,) = fit.problem.response.of([fit.ground])
-    return [_against_neighbours(shot, response[:, shot.column]) for shot in fit.problem.spectra.shots]
 
 
 def against_prediction(fit: Fit) -> list[Bools]:

@@ -1,0 +1,61 @@
+"""Telling the user how the survey was corrected."""
+
+import numpy as np
+
+from ...core.findings import doubt, note
+from .refining import Fit
+from .spectra import Shot
+
+_FOOT = 0.3048  # m
+_SAME_RATIO = 0.1  # in its logarithm
+_WORTH_SAYING = 0.5  # m, of a shift
+_MOTIONS = {
+    "x": "in-line motion under a vertical blow",
+    "y": "SH waves, struck and recorded across the line",
+}
+
+
+def _direction(shot: Shot, shift: float) -> str:
+    is_further = np.abs(shot.from_source - shift).mean() > np.abs(shot.from_source).mean()
+    return "further from" if is_further else "nearer to"
+
+
+def _judge_scale(fit: Fit) -> None:
+    """A record shows only the ratio of the offset to the spacing, so a wrong spacing looks like a shifted source."""
+    stated = np.array([np.abs(shot.from_source).min() for shot in fit.problem.spectra.shots])
+    found = np.array([np.abs(shot.from_source - fit.sources.shifts[shot.position]).min() for shot in fit.problem.spectra.shots])
+    ratios = np.log(found / stated)
+    ratio = np.median(ratios)
+    is_common = np.ptp(ratios) < 2 * _SAME_RATIO
+    is_unit = abs(abs(ratio) + np.log(_FOOT)) < _SAME_RATIO
+    is_large = np.abs(found - stated).max() > np.ptp(fit.problem.spectra.along) / 4
+    if is_common and (is_unit or is_large):
+        doubt(
+            "scale-unclear",
+            "The profile",
+            f"The offset and the spacing contradict each other. The spacing was trusted. If the offset is right, then "
+            f"the spacing, and with it every velocity and depth, is {np.exp(ratio):.2g} times its true value. Check "
+            "whether one of them is in feet.",
+        )
+
+
+def say_corrections(fit: Fit) -> None:
+    shots = fit.problem.spectra.shots
+    if shots[0].motion != (shots[0].gather.component or "z"):
+        note(
+            "motion-corrected",
+            f"The records were fitted as {_MOTIONS[shots[0].motion]}, which explains them clearly better than vertical "
+            "motion. If the geophones were vertical, give --set components=z.",
+        )
+    if fit.sources.depth:
+        note("source-buried", f"The records show that the source was {fit.sources.depth:.1f} m deep, and that was used.")
+    for position, shift in enumerate(fit.sources.shifts):
+        if abs(shift) > _WORTH_SAYING:
+            shot = next(shot for shot in shots if shot.position == position)
+            note(
+                "source-shifted",
+                f"{shot.gather.name or 'The record'}: the source was found {abs(shift):.1f} m {_direction(shot, shift)} "
+                "these receivers than stated, and that place was used.",
+            )
+    if fit.problem.nuisance.movable:
+        _judge_scale(fit)
