@@ -33,11 +33,11 @@ class GroundrollWarning(UserWarning):
 
 @contextmanager
 def concerning(subject: object) -> Iterator[None]:
-    """Put `subject` (a file, a line) in front of the message of any groundroll error from the block."""
+    """Put `subject` (a file, a line) in front of the message of any groundroll error from the block, once."""
     try:
         yield
     except GroundrollError as error:
-        if not str(subject):
+        if not str(subject) or str(error).startswith(f"{subject}: "):
             raise
         raise type(error)(f"{subject}: {error}") from None
 

@@ -5,10 +5,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..core.findings import doubt
 from ..methods.picking.reading import Reading
-from ..methods.picking.ridges import Ridge
-from ..modeling import modal_velocity
+from ..methods.picking.ridges import NOISE_EVIDENCE, Ridge
 from ..records import Curve
 
 if TYPE_CHECKING:
@@ -20,9 +18,11 @@ _AGREEING = 0.08  # the most by which the picks and the profile's mode 0 may dif
 
 
 def _curve(ridge: Ridge, reading: Reading) -> Curve:
-    """Each wave's weight is its confidence times its share of the amplitude."""
+    """A wave's weight is its share of the amplitude, or its probability of being mode 0 if that is greater."""
     wave = "love" if reading.record.gather.component == "y" else "rayleigh"
-    return Curve(ridge.frequency, ridge.velocity, wave=wave, confidence=ridge.confidence * np.sqrt(ridge.share))
+    not_noise = 1 - np.exp(-((ridge.evidence.sum() / NOISE_EVIDENCE) ** 2))
+    weight = not_noise * np.maximum(np.sqrt(ridge.share), ridge.confidence)
+    return Curve(ridge.frequency, ridge.velocity, wave=wave, confidence=weight)
 
 
 def ridges_of(readings: Sequence[Reading]) -> list[list[Curve]]:

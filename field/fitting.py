@@ -1,4 +1,4 @@
-"""Files of shot records to a profile or a section, with no picks."""
+"""Files of shot records to a profile or a section."""
 
 import time
 from collections.abc import Mapping, Sequence
@@ -24,8 +24,9 @@ from ..results.base import with_notes
 from ..results.commands import Timings
 from ..results.fits import SavedFit
 from ..results.profiles import SavedProfile
+from .fit_inputs import shots_of
 from .naming import title_of
-from .record_fit import FitCurve, FitRecords, LineFit, fit_line, is_rolled, middles, shots_of, stretches_of
+from .record_fit import FitCurve, FitRecords, LineFit, fit_line, is_rolled, middles, stretches_of
 from .sections import along_line, section_tables
 from .summaries import findings_for_results, records_read, saying_read
 
@@ -102,7 +103,8 @@ def fit_files(
         used = [record._replace(gather=chosen(record.gather, settings.limits)) for record in records]
         read = records_read(used)
         with saying_read(read):
-            shots = shots_of([record.gather.with_findings(of_start) for record in records], settings)
+            gathers = [record.gather.with_findings(of_start) for record in records]
+            shots = shots_of(gathers, settings.wave, settings.limits)
             stretches = _stretches(shots, [record.gather for record in used], how.section)
             line = fit_line(stretches, model, settings, progress)
         tables, section = _tables(line, modes, how.average_depths)

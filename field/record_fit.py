@@ -1,36 +1,33 @@
-"""Shot records to a profile, or to profiles along a line, with no picks."""
+"""Shot records to a profile, or to profiles along a line."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import numpy as np
 
 from ..core.arrays import Floats
-from ..core.errors import InputError, MeasurementError, concerning
+from ..core.errors import MeasurementError, concerning
 from ..core.findings import note, noticing
 from ..core.progress import Progress, silent
 from ..core.settings import ChannelList, ModeList, Number, Settings
 from ..inversion.wavefield.options import FitOptions
-from ..methods.channels import listed, without_cut_off
-from ..methods.components import UPRIGHT, on_a_line
 from ..methods.line.pipeline import read_line
 from ..methods.options import SomeLimits
-from ..methods.shots import positions
+from ..methods.picking.reading import Reading
+from ..methods.picking.vote import voted
 from ..methods.spread import middle, middle_y
 from ..modeling import LayeredModel
 from ..records import Gather
-from ..records.gather import COMPONENTS, findings_of
+from ..records.gather import findings_of
 from .cross_check import judge_agreement, numberings_of, ridges_of
-from .naming import title_of
+from .fit_inputs import from_each, shots_of
 from .sections import along_line
 from .summaries import findings_about
 
 if TYPE_CHECKING:
     from ..inversion import RecordFit
 
-_LEAST_CHANNELS = 6
-_AT_SOURCE = 0.15  # m: under the plate, or touching it
-_FASTEST = 4000.0  # m/s
 _ROLLED = 0.25  # of a spread's length: records whose middles are further apart saw different ground
 _SAME_GROUND = 0.1  # the same, within which a section fits source positions together
 
@@ -61,64 +58,20 @@ class LineFit(NamedTuple):
     """The shots of each stretch that could not be fitted."""
 
 
-def _usable(gather: Gather) -> Gather:
-    name = gather.name or "The record"
-    if gather.virtual:
-        raise InputError(f"{name}: a virtual gather's amplitudes are not a blow's, so it cannot be fitted. Measure it.")
-    near = gather.offset < _AT_SOURCE
-    if near.any() and not near.all():
-        note("channel-at-source", f"{name}: {listed(gather, near)} left out, lying at the source.")
-        gather = gather.select(~near)
-    distances = np.unique(gather.offset.round(2)).size
-    furthest = gather.offset.max()
-    if distances < _LEAST_CHANNELS or furthest < _AT_SOURCE:
-        raise MeasurementError(
-            f"{name}: a fit needs working channels at {_LEAST_CHANNELS} or more distances from the source, "
-            f"and there are {distances}, out to {furthest:g} m."
-        )
-    duration = gather.data.shape[1] * gather.dt
-    if furthest > _FASTEST * duration:
-        raise InputError(
-            f"{name}: no surface wave covers {furthest:g} m in its {duration:g} s. Check that positions are "
-            "in m and the sample interval in s."
-        )
-    return without_cut_off(gather)
+def _readings(shots: Sequence[Gather]) -> list[Reading]:
+    """Those that can be read, after their vote on the mode numbers."""
+    return voted(from_each(shots, lambda shot: read_line([shot])[0]))
 
 
-def _of_wave(gathers: Sequence[Gather], wave: str | None) -> list[Gather]:
-    """Vertical shots, and those across the line."""
-    if wave == "love":
-        return on_a_line(gathers, wave)
-    allowed = UPRIGHT if wave else (*UPRIGHT, "y")
-    for gather in gathers:
-        if gather.component not in allowed:
-            raise InputError(
-                f"{gather.name or 'the record'}: it is marked {COMPONENTS[gather.component]}, and a fit needs vertical "
-                "geophones under a vertical blow. If both were across the line, give --wave love."
-            )
-    if across := [gather.name or "A record" for gather in gathers if gather.component == "y"]:
-        note("taken-as-love", f"{title_of(across)}: fitted as SH waves, struck and recorded across the line.")
-    return list(gathers)
-
-
-def shots_of(gathers: Sequence[Gather], settings: FitRecords) -> list[Gather]:
-    """One clean gather for each source position and side."""
-    if not gathers:
-        raise InputError("there is no record to fit.")
-    with noticing() as found:
-        blows = _of_wave(gathers, settings.wave)
-        shots = [_usable(gather) for gather in positions(blows, settings.limits, _LEAST_CHANNELS)]
-    return [shot.with_findings(found) for shot in shots]
-
-
-def _fit(shots: list[Gather], start: LayeredModel | None, settings: FitRecords, progress: Progress) -> "RecordFit":
+def _fit(shots: list[Gather], starts: list[LayeredModel], settings: FitRecords, progress: Progress) -> "RecordFit":
     from ..inversion.wavefield.fitter import Guides, fit_shots  # slow to import, and every command loads the registry
 
-    readings = read_line(shots)
-    guides = Guides(ridges_of(readings), numberings_of(readings), [start] if start else [])
-    fit = fit_shots([reading.record.gather for reading in readings], guides, settings, progress)
-    judge_agreement(fit, readings)
-    return fit
+    with noticing(findings_of(shots)) as findings:
+        readings = _readings(shots)
+        guides = Guides(ridges_of(readings), numberings_of(readings), starts)
+        fit = fit_shots([reading.record.gather for reading in readings], guides, settings, progress)
+        judge_agreement(fit, readings)
+    return replace(fit, profile=replace(fit.profile, findings=tuple(findings)))
 
 
 def fit_records(
@@ -126,14 +79,17 @@ def fit_records(
 ) -> "RecordFit":
     """Find the layers whose exact response best matches some shot records, all together.
 
-    A record is of a vertical blow and geophones, unless its `component` is "y": then both are across the line.
+    A record's `component` says what it holds. "z" is vertical motion and "x" is in-line motion, both under a vertical
+    blow. With "y", the blow and the motion are across the line. Unmarked records are taken as vertical, unless another
+    motion explains them clearly better.
 
     `start` is tried beside the starts that the fit finds itself. `options` are those of `FitRecords`.
     """
     settings = FitRecords(**options)
     records = [gathers] if isinstance(gathers, Gather) else list(gathers)
     with noticing():  # so that a doubt which the fit inherits from its shots is given only once
-        return _fit(shots_of(records, settings), start, settings, progress)
+        shots = shots_of(records, settings.wave, settings.limits)
+        return _fit(shots, [start] if start else [], settings, progress)
 
 
 def middles(gathers: Sequence[Gather]) -> Floats:
@@ -165,15 +121,21 @@ def stretches_of(shots: Sequence[Gather]) -> list[list[Gather]]:
 def fit_line(
     stretches: Sequence[list[Gather]], start: LayeredModel | None, settings: FitRecords, progress: Progress
 ) -> LineFit:
-    """Fit each stretch, all at the first one's reference frequency. A section omits one that fails."""
+    """Fit each stretch, all at the first one's reference frequency. A section omits one that fails.
+
+    Each profile is one of the starts for the next, without its doubts: a start counts only if it fits best.
+    """
     line = LineFit([], [], [])
     errors = []
     is_section = len(stretches) > 1
     for n, shots in enumerate(stretches):
         place = f"At {middles(shots)[:, 0].mean():g} m" if is_section else ""
+        starts = [start] if start else []
+        if line.fits:
+            starts.append(replace(line.fits[-1].profile.model, findings=()))
         try:
             with concerning(shots[0].name), findings_about(place, findings_of(shots)):
-                line.fits.append(_fit(shots, start, settings, progress))
+                line.fits.append(_fit(shots, starts, settings, progress))
         except MeasurementError as error:
             line.failed.append(shots)
             errors.append(error)

@@ -15,18 +15,19 @@ from ..methods.plugins.loading import load_plugin, registered
 from ..methods.plugins.parts import Outside, is_plugin
 from ..modeling import LayeredModel
 from ..records import Gather
-from .record_fit import FitCurve, FitRecords, LineFit, fit_line, shots_of, stretches_of
+from .fit_inputs import shots_of
+from .record_fit import FitCurve, FitRecords, LineFit, fit_line, stretches_of
 
 
 class FitMethod(Method):
     """1-D full-waveform inversion of shot records."""
 
     gives = Product.FIT
-    takes = "a hammer and vertical geophones, or both across the line"
+    takes = "a hammer and vertical or in-line geophones, or both across the line"
     option_groups = (FitRecords, FitCurve)
 
     def suits(self, survey: Survey, options: Options) -> bool:
-        return survey.blow in ("z", "y") and survey.component == survey.blow
+        return (survey.blow, survey.component) in (("z", "z"), ("z", "x"), ("y", "y"))
 
     def settings(self, options: Options) -> tuple[FitRecords, FitCurve]:
         of_records, of_curve = distribute(options, *self.option_groups)
@@ -35,7 +36,7 @@ class FitMethod(Method):
     def run(self, records: Sequence[Gather], options: Options, survey: Survey, progress: Progress) -> LineFit:
         known = {"load": survey.load, "reference_frequency": survey.reference_frequency}
         settings, _ = self.settings({**known, **options})
-        shots = shots_of(records, settings)
+        shots = shots_of(records, settings.wave, settings.limits)
         return fit_line(stretches_of(shots) if survey.section else [shots], None, settings, progress)
 
 

@@ -32,7 +32,8 @@ def chosen(gather: Gather, limits: Limits) -> Gather:
 
 def _layout(gather: Gather) -> tuple[object, ...]:
     places = np.concatenate([gather.x, [] if gather.y is None else gather.y, [gather.source_x or 0, gather.source_y]])
-    return (*places.round(3), round(gather.dt, 12), round(gather.t0, 9), gather.data.shape, gather.component == "y")
+    motion = gather.component if gather.component in ("x", "y") else "z"
+    return (*places.round(3), round(gather.dt, 12), round(gather.t0, 9), gather.data.shape, motion)
 
 
 def _stack(group: Sequence[Blow]) -> Gather:

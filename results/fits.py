@@ -53,6 +53,8 @@ class SavedComparison(Saved):
     """The same over the band."""
     wave: str
     """`rayleigh`; or `love`, for a shot across the line."""
+    source_shift: float = 0.0
+    """How far along the line the source was found from its stated place, m."""
 
     @classmethod
     def of(cls, shot: Comparison, frequency: Floats, velocity: Floats) -> Self:
@@ -67,7 +69,9 @@ class SavedComparison(Saved):
     @property
     def comparison(self) -> Comparison:
         """The object that was saved."""
-        return Comparison(self.observed, self.predicted, self.frequency, self.left_over, self.unexplained)
+        return Comparison(
+            self.observed, self.predicted, self.frequency, self.left_over, self.unexplained, self.source_shift
+        )
 
 
 class SavedFit(Saved):
@@ -81,6 +85,8 @@ class SavedFit(Saved):
     """The profile's first four modes of each wave that was fitted, over the band."""
     shots: list[SavedComparison]
     """Each source position and side."""
+    source_depth: float = 0.0
+    """How deep the sources were found, m."""
 
     @classmethod
     def of(cls, fit: "RecordFit") -> Self:
@@ -88,4 +94,4 @@ class SavedFit(Saved):
         frequency = np.linspace(*fit.band, _IMAGE_FREQUENCIES)
         velocity = _image_velocities(fit.profile, modes)
         shots = [SavedComparison.of(shot, frequency, velocity) for shot in fit.shots]
-        return cls(band=fit.band, lateral=fit.lateral, modes=modes, shots=shots)
+        return cls(band=fit.band, lateral=fit.lateral, modes=modes, shots=shots, source_depth=fit.source_depth)

@@ -82,7 +82,9 @@ def compared(fit: Fit, band: tuple[float, float]) -> list[Comparison]:
     frequency = _compared_frequencies(fit.problem.spectra, band)
     taper = _taper(frequency)
     dense = fit.problem.spectra.resampled(frequency)
-    stage = Stage(dense, fit.problem.survey, full_nuisance=True, inflation_share=0.0, buried=fit.problem.nuisance.buried)
+    stage = Stage(
+        dense, fit.problem.survey, full_nuisance=True, inflation_share=0.0, buried=fit.problem.nuisance.buried
+    )
     problem, m = stage.carried(fit.ground, fit)
     state = problem.state(m)
     tried = fit.problem.spectra.frequency.real

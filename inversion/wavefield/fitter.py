@@ -24,7 +24,7 @@ from .appraisal import appraised, estimate_of, log_covariance
 from .comparing import compared, dominant_frequency, explained_band
 from .doubts import judge_fit
 from .forward import Materials
-from .onset import without_early_end, without_late_start
+from .onset import without_early_end
 from .options import FitOptions
 from .refining import Fit, distinct, ranked
 from .reporting import say_corrections
@@ -81,14 +81,18 @@ def _result(fit: Fit, others: Sequence[Fit], reference: float, band: tuple[float
     )
     resolved = Resolved.of(estimate.model, appraisal.resolution, top, bottom)
     profile = Profile.of([estimate, *rivals], _INTERVALS, resolved, diagnostics)
-    return RecordFit(profile, reference, band, tuple(shots), fit.scatter, appraisal.lateral, covariance, fit.sources.depth)
+    return RecordFit(
+        profile, reference, band, tuple(shots), fit.scatter, appraisal.lateral, covariance, fit.sources.depth
+    )
 
 
 def fit_shots(gathers: Sequence[Gather], guides: Guides, options: FitOptions, progress: Progress) -> RecordFit:
     """Each gather is one side of one source position, with its impacts stacked and only working channels."""
     for start in guides.starts:
         require_land(start, "a fit of records")
-    with noticing([*findings_of(gathers), *(finding for start in guides.starts for finding in start.findings)]) as findings:
+    with noticing(
+        [*findings_of(gathers), *(finding for start in guides.starts for finding in start.findings)]
+    ) as findings:
         fit = _fitted(gathers, guides, options, progress)
     return replace(fit, profile=replace(fit.profile, findings=tuple(findings)))
 
@@ -114,7 +118,9 @@ def _with_ridges(spectra: Spectra, ridges: Sequence[Sequence[Curve]]) -> Spectra
     found = []
     for is_love in (False, True):
         own = [n for n, shot in enumerate(spectra.shots) if (shot.motion == "y") == is_love]
-        inside = [ridge.select((ridge.frequency >= low) & (ridge.frequency <= high)) for n in own for ridge in ridges[n]]
+        inside = [
+            ridge.select((ridge.frequency >= low) & (ridge.frequency <= high)) for n in own for ridge in ridges[n]
+        ]
         if inside := [ridge for ridge in inside if len(ridge) >= LEAST_FREQUENCIES]:
             found.append(Ridges.of(inside, [spectra.shots[n].gather for n in own], spectra.dominant))
     if not found:
@@ -124,7 +130,6 @@ def _with_ridges(spectra: Spectra, ridges: Sequence[Sequence[Curve]]) -> Spectra
 
 def _fitted(gathers: Sequence[Gather], guides: Guides, options: FitOptions, progress: Progress) -> RecordFit:
     with threadpool_limits(1):  # the matrices are small, and threads only slow them
-        gathers = [without_late_start(gather) for gather in gathers]
         if guides.numberings:
             gathers = [without_early_end(gather, guides.numberings[0]) for gather in gathers]
         spectra = spectra_of(gathers, options.fmin, options.fmax)

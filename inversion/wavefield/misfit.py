@@ -121,7 +121,9 @@ class SpectralMisfit(Misfit[list[Match]]):
     def cost(self, prediction: list[Match]) -> float:
         return sum(match.cost for match in prediction)
 
-    def _dense_jacobian(self, by_ground: Complexes, by_depth: Complexes, shot: Shot, shift: float, match: Match) -> Complexes:
+    def _dense_jacobian(
+        self, by_ground: Complexes, by_depth: Complexes, shot: Shot, shift: float, match: Match
+    ) -> Complexes:
         """Of one shot, by the ground's unknowns, its source's, and the smooth nuisance's."""
         rows = [self.survey.at_traces(by_ground, shot, shift) * match.scale]
         if match.by_shift is not None:

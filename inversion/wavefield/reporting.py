@@ -23,7 +23,9 @@ def _direction(shot: Shot, shift: float) -> str:
 def _judge_scale(fit: Fit) -> None:
     """A record shows only the ratio of the offset to the spacing, so a wrong spacing looks like a shifted source."""
     stated = np.array([np.abs(shot.from_source).min() for shot in fit.problem.spectra.shots])
-    found = np.array([np.abs(shot.from_source - fit.sources.shifts[shot.position]).min() for shot in fit.problem.spectra.shots])
+    found = np.array(
+        [np.abs(shot.from_source - fit.sources.shifts[shot.position]).min() for shot in fit.problem.spectra.shots]
+    )
     ratios = np.log(found / stated)
     ratio = np.median(ratios)
     is_common = np.ptp(ratios) < 2 * _SAME_RATIO
@@ -48,7 +50,9 @@ def say_corrections(fit: Fit) -> None:
             "motion. If the geophones were vertical, give --set components=z.",
         )
     if fit.sources.depth:
-        note("source-buried", f"The records show that the source was {fit.sources.depth:.1f} m deep, and that was used.")
+        note(
+            "source-buried", f"The records show that the source was {fit.sources.depth:.1f} m deep, and that was used."
+        )
     for position, shift in enumerate(fit.sources.shifts):
         if abs(shift) > _WORTH_SAYING:
             shot = next(shot for shot in shots if shot.position == position)

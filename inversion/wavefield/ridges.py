@@ -112,7 +112,9 @@ class Ridges(NamedTuple):
         by = np.zeros((KINDS, *slopes.shape[1:]))
         by[:4] = slopes / power - slopes.sum(axis=3, keepdims=True) / total
         by_exponent = np.log(self.frequency / self.reference)[:, None]
-        by[4] = (by[0] + by[1]) * by_exponent * (2 / np.pi * ground.damping / (1 + 4 * ground.damping**2))[:, None, None]
+        by[4] = (
+            (by[0] + by[1]) * by_exponent * (2 / np.pi * ground.damping / (1 + 4 * ground.damping**2))[:, None, None]
+        )
         jacobian = layers.jacobian(m, by).reshape(m.size, -1)
         expected = (self.counts.sum(axis=1, keepdims=True) * power / total).ravel()
         return Quadratic(jacobian * expected @ jacobian.T, jacobian @ self.counts.ravel())

@@ -57,7 +57,11 @@ class Problem:
         """Inflated noise loosens the nuisance's prior halfway. Left as it is, that prior would hide real change along
         the line; loosened as much as the records are, it would let false ground fit."""
         nuisance_precision = self.sizes[self.nuisance.kinds] ** -2 / np.sqrt(self.noise_inflation)
-        return JointPrior(GroundPrior(self.layers, self.noise_inflation), RidgeMisfit(self.spectra.ridges, self.layers), nuisance_precision)
+        return JointPrior(
+            GroundPrior(self.layers, self.noise_inflation),
+            RidgeMisfit(self.spectra.ridges, self.layers),
+            nuisance_precision,
+        )
 
     def ground(self, m: Floats) -> Materials:
         return self.layers.materials(m[: self.size])
@@ -72,7 +76,9 @@ class Problem:
         return StepControl(
             metric=prior.with_nuisance(prior.ground.wide_precision(m[: self.size]) + np.eye(self.size)),
             longest=np.append(layers.longest_step, free),
-            limits=Clip(np.append(layers.low, np.where(self.nuisance.kinds == DEPTH, 0.0, -free)), np.append(layers.high, free)),
+            limits=Clip(
+                np.append(layers.low, np.where(self.nuisance.kinds == DEPTH, 0.0, -free)), np.append(layers.high, free)
+            ),
             rules=_DAMPING_RULES,
         )
 

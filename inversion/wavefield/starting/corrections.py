@@ -69,7 +69,9 @@ def from_afresh(stage: Stage, grounds: Sequence[Materials]) -> list[Fit]:
     return ranked([stage.refined(*stage.unfitted(ground), ROUNDS) for ground in grounds])
 
 
-def with_best_motion(stages: Stages, spectra: Spectra, pool: list[Fit], starts: dict[str, list[Materials]]) -> list[Fit]:
+def with_best_motion(
+    stages: Stages, spectra: Spectra, pool: list[Fit], starts: dict[str, list[Materials]]
+) -> list[Fit]:
     """The `pool` of fits as vertical motion, unless those of another motion from its own starts are clearly better."""
     best = pool
     for motion, grounds in starts.items():

@@ -44,7 +44,9 @@ def _at_speed(model: Materials, speed: float) -> Materials:
 
 def likeliest(ridges: Ridges, count: int) -> list[Materials]:
     """The random models that account best for the ridges, each at its best speed."""
-    scales = ridges.slowest / _UNIT * np.exp(np.arange(-1, 1, PEAK_WIDTH))  # the least Vs is near that of the slowest ridge
+    scales = (
+        ridges.slowest / _UNIT * np.exp(np.arange(-1, 1, PEAK_WIDTH))
+    )  # the least Vs is near that of the slowest ridge
     velocity = _UNIT / 2 * np.exp(PEAK_WIDTH * np.arange(128))[::-1]
     unscaled = ridges._replace(velocity=velocity, distance=0.0)
     seen = ridges.seen(velocity[:, None] * scales)  # frequencies × velocities × speeds
@@ -55,6 +57,8 @@ def likeliest(ridges: Ridges, count: int) -> list[Materials]:
     for model in _models(ridges.middle):
         density = unscaled.density(model)
         totals = (density[:, None] @ seen)[:, 0]
-        costs = ridges.counts.sum(axis=1) @ np.log(totals) - np.log(density)[rows, nearest] @ ridges.counts[rows, columns]
+        costs = (
+            ridges.counts.sum(axis=1) @ np.log(totals) - np.log(density)[rows, nearest] @ ridges.counts[rows, columns]
+        )
         scored.append((costs.min(), _at_speed(model, _UNIT * scales[costs.argmin()])))
     return [model for _, model in sorted(scored, key=lambda pair: pair[0])[:count]]

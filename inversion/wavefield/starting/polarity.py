@@ -5,11 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ....core.arrays import Bools, Complexes
+from ....core.arrays import Bools
 from ....core.findings import note
-from ..noise import unexplained_noise
 from ..refining import Fit
-from ..spectra import Shot, Spectra
+from ..spectra import Spectra
 
 _OPPOSED = -0.4  # the correlation, over its usual value, below which a trace is the wrong way round
 _CLEAR = 0.5  # the usual correlation, below which no trace can be judged

@@ -76,7 +76,9 @@ def _as_stated(stages: Stages, spectra: Spectra, grounds: list[Materials], numbe
     return with_best_motion(stages, spectra, pool, starts)
 
 
-def search(spectra: Spectra, point: bool, numberings: Sequence[Curve], given: Sequence[Materials], progress: Progress) -> Found:
+def search(
+    spectra: Spectra, point: bool, numberings: Sequence[Curve], given: Sequence[Materials], progress: Progress
+) -> Found:
     """`numberings` are the picks of mode 0 under each plausible numbering, and `given` are further starts."""
     grounds = [*from_ridges(spectra.ridges, numberings), *given]
     progress(_TASK, 0.1)
@@ -96,12 +98,19 @@ def search(spectra: Spectra, point: bool, numberings: Sequence[Curve], given: Se
     calibration = stages.of(thinned, setup, full_nuisance=True).fit(pool[0].ground, pool[0], ROUNDS)
     calibrated = _calibrated(thinned, calibration)
     stage = stages.of(calibrated, setup, share=_INFLATION_SHARE)
-    pool = _evolved(stage, ranked([stage.refined(*stage.carried(fit.ground, None, fit.sources), ROUNDS) for fit in [calibration, *pool[1:]]]))
+    pool = _evolved(
+        stage,
+        ranked(
+            [stage.refined(*stage.carried(fit.ground, None, fit.sources), ROUNDS) for fit in [calibration, *pool[1:]]]
+        ),
+    )
     progress(_TASK, 0.8)
     best = with_needed_corrections(stages, thinned, pool[0], calibration, stated[0])
     setup = Setup.of(best, spectra)
     stage = stages.of(_calibrated(thinned, best), setup, share=_INFLATION_SHARE)
-    pool = ranked([stage.refined(*stage.carried(fit.ground, None, best.sources), ROUNDS) for fit in [best, *distinct(pool)[1:]]])
+    pool = ranked(
+        [stage.refined(*stage.carried(fit.ground, None, best.sources), ROUNDS) for fit in [best, *distinct(pool)[1:]]]
+    )
     if setup.buried:
         pool = _evolved(stage, pool)
     progress(_TASK, 1.0)
