@@ -19,6 +19,7 @@ from .survey import Sources, Survey
 
 _CLEAREST = 0.2  # the share of the values that stand highest above the noise
 _SCATTER = 0.005  # of those values' energy: about as much as noise alone can leave
+_MOST_INFLATION = 12.0
 _IN_REACH = 30.0  # in −2 ln evidence: finer layers and the whole band may yet bring such a fit level with the best
 _MOST_RIVALS = 2
 _RIVAL = 0.03  # the least difference in time-averaged Vs that makes a fit another answer
@@ -123,9 +124,12 @@ def scatter_of(problem: Problem, predicted: Sequence[Complexes]) -> float:
 
 
 def _inflation(scatter: float, share: float) -> float:
-    """How many times less the records count, when flat layers leave this scatter."""
+    """How many times less the records count, when flat layers leave this scatter.
+
+    It levels off, or else a poor fit would count its records for so little that it stayed poor.
+    """
     excess = scatter / _SCATTER
-    return 1 + share * excess**2 / (1 + excess)
+    return 1 + share * excess**2 / (1 + excess) / (1 + excess / _MOST_INFLATION)
 
 
 def _minus_2_ln_likelihood(noise: Noise) -> float:
