@@ -12,9 +12,6 @@ from .noise import SOUND
 from .nuisance import PLACE
 from .refining import Fit
 
-_POOR = 0.5  # of the energy, unexplained
-_SCATTERED = 0.15  # the same, where the waves are clearest
-_LEAST_OCTAVES = 1.0
 _DIFFERENT = 0.08  # in time-averaged Vs
 _UNEVEN = 0.12  # the standard deviation of phase velocity along the line
 _MISPLACED = 0.25  # of their spacing
@@ -61,23 +58,9 @@ def judge_fit(
     estimates: Sequence[Estimate],
     resolved: float,
     band: tuple[float, float],
-    unexplained: float,
 ) -> None:
     """The first of `estimates` is the fit's own, and the rest are its rivals'."""
     model = estimates[0].model
-    if unexplained > _POOR or fit.scatter > _SCATTERED:
-        doubt(
-            "poor-fit",
-            "The profile",
-            f"Flat layers leave {100 * unexplained:.0f} % of the records unexplained, and {100 * fit.scatter:.0f} % "
-            "where the waves are clearest. Check the geometry, and compare the traces in the report.",
-        )
-    if np.log2(band[1] / band[0]) < _LEAST_OCTAVES:
-        doubt(
-            "narrow-band",
-            "The profile",
-            f"Only {band[0]:.3g} to {band[1]:.3g} Hz is explained, which is too narrow a band to tell depths apart.",
-        )
     if appraisal.lateral > _UNEVEN:
         doubt(
             "uneven-ground",

@@ -70,7 +70,7 @@ def _result(fit: Fit, others: Sequence[Fit], reference: float, band: tuple[float
     unexplained = float(np.mean([shot.unexplained for shot in shots]))
     top, bottom = appraisal.resolved
     rivals = [estimate_of(other, appraised(other, band[0], with_parts=False), reference / dominant) for other in others]
-    judge_fit(fit, appraisal, [estimate, *rivals], bottom, band, unexplained)
+    judge_fit(fit, appraisal, [estimate, *rivals], bottom, band)
     covariance = log_covariance(fit, appraisal, reference / dominant)
     diagnostics = Diagnostics(
         start=LayeredModel(*layers.materials(layers.mean)._replace(thickness=estimate.model.thickness)),

@@ -13,7 +13,7 @@ from ..forward import Materials
 from ..layers import DRY, USUAL_DAMPING, WATER, Layers, usual_density
 from ..prior import GroundPrior
 from ..ridges import RidgeMisfit, Ridges
-from .library import likeliest
+from .library import likeliest_random, likeliest_steps
 
 _TRIED = 14  # random models
 _KEPT = 4
@@ -40,5 +40,6 @@ def from_picks(picks: Curve, ridges: Sequence[Ridges]) -> list[Materials]:
 def from_ridges(ridges: Sequence[Ridges], numberings: Sequence[Curve]) -> list[Materials]:
     """Those from each way of numbering the ridges, and then the best from random models."""
     numbered = [ground for picks in numberings for ground in from_picks(picks, ridges)]
-    random = sorted((_fitted(ground, ridges) for ground in likeliest(ridges[0], _TRIED)), key=lambda pair: pair[0])
-    return numbered + [ground for _, ground in random[:_KEPT]]
+    random = sorted((_fitted(ground, ridges) for ground in likeliest_random(ridges[0], _TRIED)), key=lambda pair: pair[0])
+    steps = [_fitted(ground, ridges)[1] for ground in likeliest_steps(ridges[0])]
+    return numbered + steps + [ground for _, ground in random[:_KEPT]]

@@ -4,21 +4,24 @@ Many random models are tried. Ground that is twice as fast and twice as deep has
 so one computation serves a model at every speed.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from itertools import product
 
 import numpy as np
 
 from ..forward import Materials
-from ..layers import DRY, FASTEST, USUAL_DAMPING, usual_density
+from ..layers import DRY, FASTEST, USUAL_DAMPING, WATER, usual_density
 from ..ridges import PEAK_WIDTH, Ridges
 
 _UNIT = 100.0  # m/s: the least Vs of every model before it is scaled
 _MODELS = 300
 _INTERFACES = 5
+_PERIODS = np.geomspace(0.15, 2.5, 24)  # the time for a shear wave to cross a layer
+_CONTRASTS = (2.2, 3.3, 5.0)
 _WET = 8.0  # Vp below a water table, over the least Vs
 
 
-def _models(frequency: float) -> Iterator[Materials]:
+def _random_models(frequency: float) -> Iterator[Materials]:
     """Strata whose Vs mostly rises with depth. A quarter of their interfaces are large steps, up or down, and half of
     the models have a water table. The thicknesses suit waves of about this frequency."""
     rng = np.random.default_rng(0)
@@ -36,17 +39,26 @@ def _models(frequency: float) -> Iterator[Materials]:
         yield Materials(thickness, vp, vs, usual_density(vs), np.full(vs.size, USUAL_DAMPING))
 
 
+def _layers_over_bases(frequency: float, contrast: float, is_wet: bool) -> Iterator[Materials]:
+    """A layer of each thickness over ground that is `contrast` times as fast, and rises gently from there."""
+    vs = _UNIT * np.array([1, 1, contrast, 1.1 * contrast, 1.3 * contrast])
+    for periods in _PERIODS:
+        depth = periods * _UNIT / frequency
+        thickness = depth * np.array([1 / 2, 1 / 2, contrast, 2 * contrast, 0])
+        vp = np.maximum(DRY * vs, _WET * _UNIT * is_wet * np.array([0, 1, 2, 2, 2]))
+        yield Materials(thickness, vp, vs, usual_density(vs), np.full(vs.size, USUAL_DAMPING))
+
+
 def _at_speed(model: Materials, speed: float) -> Materials:
     scale = speed / _UNIT
     vs = np.minimum(scale * model.vs, FASTEST)
-    return Materials(scale * model.thickness, vs * model.vp / model.vs, vs, usual_density(vs), model.damping)
+    vp = np.maximum(DRY * vs, WATER * (model.vp > DRY * model.vs))
+    return Materials(scale * model.thickness, vp, vs, usual_density(vs), model.damping)
 
 
-def likeliest(ridges: Ridges, count: int) -> list[Materials]:
-    """The random models that account best for the ridges, each at its best speed."""
-    scales = (
-        ridges.slowest / _UNIT * np.exp(np.arange(-1, 1, PEAK_WIDTH))
-    )  # the least Vs is near that of the slowest ridge
+def _likeliest(ridges: Ridges, models: Iterable[Materials], count: int) -> list[Materials]:
+    """Those that account best for the ridges, each at its best speed."""
+    scales = ridges.slowest / _UNIT * np.exp(np.arange(-1.5, 1, PEAK_WIDTH))  # of the least Vs
     velocity = _UNIT / 2 * np.exp(PEAK_WIDTH * np.arange(128))[::-1]
     unscaled = ridges._replace(velocity=velocity, distance=0.0)
     seen = ridges.seen(velocity[:, None] * scales)  # frequencies × velocities × speeds
@@ -54,7 +66,7 @@ def likeliest(ridges: Ridges, count: int) -> list[Materials]:
     place = np.log(velocity[0] * scales[:, None] / ridges.velocity[columns]) / PEAK_WIDTH
     nearest = np.clip(place.round().astype(int), 0, velocity.size - 1)  # speeds × picks
     scored = []
-    for model in _models(ridges.middle):
+    for model in models:
         density = unscaled.density(model)
         totals = (density[:, None] @ seen)[:, 0]
         costs = (
@@ -62,3 +74,16 @@ def likeliest(ridges: Ridges, count: int) -> list[Materials]:
         )
         scored.append((costs.min(), _at_speed(model, _UNIT * scales[costs.argmin()])))
     return [model for _, model in sorted(scored, key=lambda pair: pair[0])[:count]]
+
+
+def likeliest_random(ridges: Ridges, count: int) -> list[Materials]:
+    return _likeliest(ridges, _random_models(ridges.middle), count)
+
+
+def likeliest_steps(ridges: Ridges) -> list[Materials]:
+    """The best soft layer over stiff ground for each contrast, dry and saturated.
+
+    Ridges show a large step poorly, since the waves near its resonance are slow and die out. The waveforms decide.
+    """
+    kinds = product(_CONTRASTS, (False, True))
+    return [_likeliest(ridges, _layers_over_bases(ridges.middle, *kind), 1)[0] for kind in kinds]
