@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..core.arrays import Floats
 from ..core.findings import doubt, note
+from ..methods.picking.doubt import SURE
 from ..methods.picking.fundamental import RIGHT
 from ..methods.picking.reading import Reading
 from ..methods.picking.ridges import NOISE_EVIDENCE, Ridge
@@ -47,17 +47,16 @@ def numberings_of(readings: Sequence[Reading]) -> list[Curve]:
     return [_curve(chain, best) for chain in chains[:_MOST_NUMBERINGS]]
 
 
-def _differences(fit: "RecordFit", readings: Sequence[Reading]) -> Floats:
-    """Of each pick that is more likely right than wrong, from the profile's mode 0, in ln velocity."""
-    found = [np.empty(0)]
+def _difference(fit: "RecordFit", readings: Sequence[Reading]) -> float:
+    """The median of the picks' distances from the profile's mode 0, in ln velocity. It is infinite where there is none."""
+    distances = []
     for reading in readings:
-        if reading.probability > 1 / 2:
-            picks = reading.fundamental
-            mode = modal_velocity(
-                fit.profile.model, picks.frequency, wave=_wave(reading), reference_frequency=fit.reference_frequency
-            )
-            found.append(np.nan_to_num(np.abs(np.log(picks.velocity / mode)), nan=np.inf))
-    return np.concatenate(found)
+        picks = reading.fundamental
+        mode = modal_velocity(
+            fit.profile.model, picks.frequency, wave=_wave(reading), reference_frequency=fit.reference_frequency
+        )
+        distances.append(np.where(np.isnan(mode), np.inf, np.abs(np.log(picks.velocity / mode))))
+    return float(np.quantile(np.concatenate(distances), 1 / 2, method="lower"))
 
 
 def _judge_alone(fit: "RecordFit") -> None:
@@ -102,11 +101,11 @@ def _say_disagreement(fit: "RecordFit", difference: float) -> None:
 
 def judge_agreement(fit: "RecordFit", readings: Sequence[Reading]) -> None:
     """Real waveforms are seldom explained well. Picks that lie on the profile's mode 0 show that it is still right."""
-    differences = _differences(fit, readings)
-    if not differences.size:
-        _judge_alone(fit)
-    elif (difference := float(np.median(differences))) > RIGHT:
+    likely = [reading for reading in readings if reading.probability > 1 / 2]
+    difference = _difference(fit, likely) if likely else 0.0
+    if difference > RIGHT:
         _say_disagreement(fit, difference)
+    if difference > RIGHT or not any(reading.probability >= SURE for reading in likely):
         _judge_alone(fit)
     for shot in fit.shots:
         if shot.unexplained > _MOSTLY:
