@@ -15,7 +15,6 @@ from .refining import Fit
 _DIFFERENT = 0.08  # in time-averaged Vs
 _UNEVEN = 0.12  # the standard deviation of phase velocity along the line
 _MISPLACED = 0.25  # of their spacing
-_ALIASED = 1.5  # spacings to a wave. Dispersion lets a fit see past the usual half, but not far.
 _MOSTLY = 0.8  # of the band
 _SHARES = (0.25, 0.5)  # of the resolved depth, to which averages are compared
 
@@ -29,14 +28,16 @@ def _difference(model: LayeredModel, other: LayeredModel, resolved: float) -> tu
 def _judge_waves(fit: Fit, band: tuple[float, float]) -> None:
     spectra = fit.problem.spectra
     inside = (spectra.frequency.real >= band[0]) & (spectra.frequency.real <= band[1])
-    wavelength, spacing = 2 * np.pi / fit.problem.wavenumber[inside], np.median(np.diff(np.unique(spectra.along)))
-    speed, length = wavelength * spectra.frequency.real[inside], np.ptp(spectra.along)
-    if not spacing / _ALIASED < np.median(wavelength) < length:
+    wavelength = 2 * np.pi / fit.problem.wavenumber[inside]
+    speed = wavelength * spectra.frequency.real[inside]
+    spacing = np.median(np.diff(np.unique(spectra.along)))
+    length = np.ptp(spectra.along)
+    if np.median(wavelength) > length:
         doubt(
             "wavelengths-unmeasured",
             "The profile",
-            f"The waves are about {np.median(wavelength):.3g} m long, which {length:.3g} m of geophones at "
-            f"{spacing:.3g} m cannot measure. Check the geometry.",
+            f"The waves are about {np.median(wavelength):.3g} m long, which {length:.3g} m of geophones "
+            "cannot measure. Check the geometry.",
         )
     if np.mean((speed > SOUND[0]) & (speed < SOUND[-1])) > _MOSTLY:
         doubt(

@@ -13,7 +13,7 @@ from ..forward import Materials
 from ..layers import DRY, USUAL_DAMPING, WATER, Layers, usual_density
 from ..prior import GroundPrior
 from ..ridges import RidgeMisfit, Ridges
-from .library import likeliest_random, likeliest_steps
+from .library import likeliest_random
 
 _TRIED = 14  # random models
 _KEPT = 4
@@ -28,18 +28,22 @@ def _fitted(ground: Materials, ridges: Sequence[Ridges]) -> tuple[float, Materia
     return state.cost, layers.materials(state.m)
 
 
+def on_ridges(ground: Materials, ridges: Sequence[Ridges]) -> Materials:
+    """The nearest model that accounts for them."""
+    return _fitted(ground, ridges)[1]
+
+
 def from_picks(picks: Curve, ridges: Sequence[Ridges]) -> list[Materials]:
     """From the usual rule of thumb for a numbered curve: once dry, and once saturated below the top layer."""
     tops = np.append(0.0, np.geomspace(picks.wavelength.min() / 3, picks.wavelength.max(), 6))
     vs = starting_vs(picks, tops, "wavelength")
     dry = Materials(np.append(np.diff(tops), 0.0), DRY * vs, vs, usual_density(vs), np.full(vs.size, USUAL_DAMPING))
     wet = dry._replace(vp=np.where(tops > 0, np.maximum(dry.vp, WATER), dry.vp))
-    return [_fitted(ground, ridges)[1] for ground in (dry, wet)]
+    return [on_ridges(ground, ridges) for ground in (dry, wet)]
 
 
 def from_ridges(ridges: Sequence[Ridges], numberings: Sequence[Curve]) -> list[Materials]:
     """Those from each way of numbering the ridges, and then the best from random models."""
     numbered = [ground for picks in numberings for ground in from_picks(picks, ridges)]
     random = sorted((_fitted(ground, ridges) for ground in likeliest_random(ridges[0], _TRIED)), key=lambda pair: pair[0])
-    steps = [_fitted(ground, ridges)[1] for ground in likeliest_steps(ridges[0])]
-    return numbered + steps + [ground for _, ground in random[:_KEPT]]
+    return numbered + [ground for _, ground in random[:_KEPT]]

@@ -16,7 +16,7 @@ from ..ridges import PEAK_WIDTH, Ridges
 _UNIT = 100.0  # m/s: the least Vs of every model before it is scaled
 _MODELS = 300
 _INTERFACES = 5
-_PERIODS = np.geomspace(0.15, 2.5, 24)  # the time for a shear wave to cross a layer
+_PERIODS = np.geomspace(0.15, 2.5, 40)  # the time for a shear wave to cross a layer
 _CONTRASTS = (2.2, 3.3, 5.0)
 _WET = 8.0  # Vp below a water table, over the least Vs
 
@@ -80,10 +80,10 @@ def likeliest_random(ridges: Ridges, count: int) -> list[Materials]:
     return _likeliest(ridges, _random_models(ridges.middle), count)
 
 
-def likeliest_steps(ridges: Ridges) -> list[Materials]:
-    """The best soft layer over stiff ground for each contrast, dry and saturated.
+def soft_over_stiff(ridges: Ridges) -> list[list[Materials]]:
+    """For each contrast, dry and saturated: a layer of each thickness, at its best speed, and the likeliest first.
 
-    Ridges show a large step poorly, since the waves near its resonance are slow and die out. The waveforms decide.
+    Ridges show a large step poorly, since the waves near its resonance are slow and die out. The waveforms must decide.
     """
     kinds = product(_CONTRASTS, (False, True))
-    return [_likeliest(ridges, _layers_over_bases(ridges.middle, *kind), 1)[0] for kind in kinds]
+    return [_likeliest(ridges, _layers_over_bases(ridges.middle, *kind), _PERIODS.size) for kind in kinds]

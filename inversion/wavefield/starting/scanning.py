@@ -6,7 +6,8 @@ import numpy as np
 
 from ....core.arrays import Complexes, Floats
 from ..forward import Materials
-from ..noise import Noise
+from ..layers import FASTEST
+from ..noise import Noise, unexplained_noise
 from ..refining import Fit, Stage
 from ..spectra import Shot
 from ..survey import Sources
@@ -32,10 +33,26 @@ def _with_nuisance_of(fit: Fit, responses: Complexes) -> Floats:
     return misfits
 
 
+def _in_tune(ground: Materials, fit: Fit) -> Materials:
+    """So much faster or slower that its waves keep step with those of `fit`. Otherwise it would skip cycles."""
+    ratio = np.median(fit.problem.response.wavenumbers(ground) / fit.problem.wavenumber)
+    return ground._replace(vs=np.minimum(ratio * ground.vs, FASTEST), vp=ratio * ground.vp)
+
+
 def in_order(fit: Fit, grounds: Sequence[Materials]) -> list[Materials]:
-    """The best first, with the noise, the nuisance and the sources of `fit`."""
-    misfits = _with_nuisance_of(fit, fit.problem.response.of(grounds, fit.sources.depth))
-    return [grounds[n] for n in np.argsort(misfits)]
+    """Each in tune with `fit`, and judged with its noise, nuisance and sources. The best comes first."""
+    tuned = [_in_tune(ground, fit) for ground in grounds]
+    misfits = _with_nuisance_of(fit, fit.problem.response.of(tuned, fit.sources.depth))
+    return [tuned[n] for n in np.argsort(misfits)]
+
+
+def best_of(stage: Stage, grounds: Sequence[Materials]) -> Materials:
+    """The one whose waveforms match best, with the sources as stated and no nuisance."""
+    responses = stage.response.of(grounds)
+    misfits = np.zeros(len(grounds))
+    for shot in stage.spectra.shots:
+        misfits += _misfits(shot, unexplained_noise(shot), stage.survey.at_traces(responses, shot, 0.0))
+    return grounds[int(misfits.argmin())]
 
 
 def best_depth(fit: Fit) -> float:

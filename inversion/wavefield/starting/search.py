@@ -14,9 +14,10 @@ from ..refining import Fit, Stage, distinct, ranked, two_ln_bayes_factors
 from ..spectra import LEAST_FREQUENCIES, Spectra
 from . import changes
 from .corrections import ROUNDS, Setup, Stages, from_afresh, shifted, with_best_motion, with_needed_corrections
-from .from_ridges import from_picks, from_ridges
+from .from_ridges import from_picks, from_ridges, on_ridges
+from .library import soft_over_stiff
 from .polarity import against_prediction, say_turned, turned_over
-from .scanning import in_order
+from .scanning import best_of, in_order
 
 _HIGHEST = 2.5  # times the dominant frequency
 _FREQUENCIES = 18
@@ -68,7 +69,11 @@ def _evolved(stage: Stage, pool: list[Fit]) -> list[Fit]:
 
 def _as_stated(stages: Stages, spectra: Spectra, grounds: list[Materials], numberings: Sequence[Curve]) -> list[Fit]:
     """With the sources as stated, the best first. Records that do not state their motion are tried with each."""
-    pool = from_afresh(stages.of(spectra, Setup()), grounds)
+    stage = stages.of(spectra, Setup())
+    steps = []
+    for kind in soft_over_stiff(spectra.ridges[0]):
+        steps += [on_ridges(kind[0], spectra.ridges), best_of(stage, kind)]
+    pool = from_afresh(stage, [*grounds, *steps])
     if any(shot.gather.component for shot in spectra.shots):
         return pool
     as_love = from_picks(numberings[0].of_wave("love"), spectra.as_motion("y").ridges)[:1] if numberings else []
