@@ -44,12 +44,15 @@ class Layers:
     Attributes:
         count, size: the number of layers, and of unknowns.
         centres: the depth of each layer's middle at the start, m.
+        saturated: whether each layer is so at the start. Its Vp is then far above that of dry ground.
         mean: the prior's. Its Vs follows the trend of measured logs, and its thicknesses are the start's.
         low, high: the unknowns' bounds.
         longest_step: the most that each unknown can be trusted to change in one step.
     """
 
-    def __init__(self, thickness: Floats) -> None:
+    def __init__(self, start: Materials) -> None:
+        thickness = start.thickness
+        self.saturated = (start.vp > WATER / 3) & (start.vp > 2 * DRY * start.vs)
         self.count = thickness.size
         self.size = KINDS * self.count
         self.centres = centres(np.append(0.0, np.cumsum(thickness[:-1])))
@@ -66,7 +69,7 @@ class Layers:
     @classmethod
     def of(cls, ground: Materials) -> tuple[Self, Floats]:
         """The layers of some ground, and its unknowns."""
-        layers = cls(ground.thickness)
+        layers = cls(ground)
         rows = [
             np.log(ground.vs),
             logit(np.minimum((ground.vs / ground.vp) ** 2 / _MOST_RATIO, 0.98)),

@@ -46,14 +46,17 @@ class GroundPrior:
     def __init__(self, layers: Layers, noise_inflation: float) -> None:
         self._mean = layers.mean
         self._count = layers.count
-        self._difference = np.diff(np.eye(layers.count), axis=0)
+        difference = np.diff(np.eye(layers.size).reshape(KINDS, layers.count, -1), axis=1)
+        is_wet = layers.saturated[:-1] & layers.saturated[1:]
+        difference[RATIO] -= 2 * is_wet[:, None] * difference[VS]  # there it is Vp that stays the same, and not Vs/Vp
+        self._difference = difference
         self._falling_tails = {VS: _TAILS * noise_inflation, RATIO: _WATER_TABLE_TAILS}
         self._e_folds = np.maximum(np.diff(np.log(layers.centres + _TOPSOIL)), 0.05)
         below_topsoil = np.minimum(layers.centres / _DRY_TOPSOIL, 1) ** 4
         self._poisson_weight = np.append(self._e_folds, 1.0) * below_topsoil / _LOW_POISSON_STD**2
 
     def _changes(self, m: Floats, kind: int) -> Floats:
-        return np.asarray(self._difference @ (m - self._mean).reshape(KINDS, -1)[kind])
+        return np.asarray(self._difference[kind] @ (m - self._mean))
 
     def _walks(self, m: Floats) -> Iterator[tuple[int, Floats, Floats, Floats]]:
         """Each kind with its changes, their usual variances, and Student's degrees of freedom for each."""
@@ -70,9 +73,9 @@ class GroundPrior:
         precision = np.zeros((KINDS, self._count, KINDS, self._count))
         precision[THICKNESS, :, THICKNESS] = np.eye(self._count) / _THICKNESS_STD**2
         for kind, walk in _WALKS.items():
-            of_level = (self._count * walk.level) ** -2
-            precision[kind, :, kind] = self._difference.T / variances[kind] @ self._difference + of_level
-        return precision.reshape(self._mean.size, -1)
+            precision[kind, :, kind] = (self._count * walk.level) ** -2  # of its level
+        of_changes = sum(self._difference[kind].T / variances[kind] @ self._difference[kind] for kind in _WALKS)
+        return np.asarray(precision.reshape(self._mean.size, -1) + of_changes)
 
     def cost(self, m: Floats) -> float:
         rows = (m - self._mean).reshape(KINDS, -1)

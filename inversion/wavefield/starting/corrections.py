@@ -18,7 +18,7 @@ from .scanning import best_depth, best_shifts
 # The gain in −2 ln evidence, for each source position, that a correction must bring. Wrong offsets are common, and a
 # buried source or another motion is rare.
 _CLEAR_SHIFT = 6.0
-_CLEAR = 30.0
+_CLEAR = 60.0
 LEAST_MOVE = 0.3  # m: about the size of a hammer's plate
 ROUNDS = 2
 
