@@ -95,9 +95,13 @@ def fit_table(saved: FitResults) -> Table:
             "{:.3g} to {:.3g}".format(*fit.band),
             f"{100 * shot.unexplained:.1f}",
             f"{100 * fit.lateral:.1f}",
+            f"{shot.source_shift:+.1f}",
         ]
         for fit in saved.fits
         for shot in fit.shots
     ]
-    header = ["Record", "Band (Hz)", "Unexplained (%)", "Change along the line (%)"]
+    header = ["Record", "Band (Hz)", "Unexplained (%)", "Change along the line (%)", "Source moved (m)"]
+    if not any(shot.source_shift for fit in saved.fits for shot in fit.shots):
+        header = header[:-1]
+        rows = [row[:-1] for row in rows]
     return Table("Fit", header, rows, "The change is the standard deviation of phase velocity.")

@@ -55,6 +55,6 @@ def without_early_end(gather: Gather, fundamental: Curve) -> Gather:
     note(
         "short-record",
         f"{gather.name or 'The record'}: it ends before the slowest waves have passed, so the fit left out the "
-        f"{order.size - kept} channels from {gather.offset[order[kept]]:.3g} m on.",
+        f"offsets from {gather.offset[order[kept]]:.3g} m on.",
     )
     return gather.select(np.sort(order[:kept]))

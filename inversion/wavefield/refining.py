@@ -8,6 +8,7 @@ import numpy as np
 
 from ...core.arrays import Complexes, Floats
 from ...modeling import LayeredModel
+from ..site_class import CODE_DEPTH
 from .forward import Materials
 from .layers import Layers
 from .misfit import Match
@@ -20,9 +21,9 @@ from .survey import Sources, Survey
 _CLEAREST = 0.2  # the share of the values that stand highest above the noise
 _SCATTER = 0.005  # of those values' energy: about as much as noise alone can leave
 _MOST_INFLATION = 12.0
-_IN_REACH = 30.0  # in −2 ln evidence: finer layers and the whole band may yet bring such a fit level with the best
+_IN_REACH = 100.0  # in −2 ln evidence: finer layers and the whole band may yet bring such a fit level with the best
 _MOST_RIVALS = 2
-_RIVAL = 0.03  # the least difference in time-averaged Vs that makes a fit another answer
+_RIVAL = 0.05  # the least difference in time-averaged Vs that makes a fit another answer
 _STEPS = 4  # between two measurements of the noise
 
 
@@ -91,11 +92,11 @@ def ranked(fits: Sequence[Fit]) -> list[Fit]:
 
 
 def _difference(fit: Fit, other: Fit) -> float:
-    """In ln time-averaged Vs, at the depths that the waves see best."""
+    """In ln time-averaged Vs, to the depths that the waves see best, and to that of the building codes."""
     wavelengths = 2 * np.pi / np.quantile(fit.problem.wavenumber, [0.5, 0.2])
     a = LayeredModel(*fit.ground)
     b = LayeredModel(*other.ground)
-    return float(max(abs(np.log(a.average_vs(depth) / b.average_vs(depth))) for depth in wavelengths))
+    return float(max(abs(np.log(a.average_vs(depth) / b.average_vs(depth))) for depth in (*wavelengths, CODE_DEPTH)))
 
 
 def distinct(fits: Sequence[Fit], within: float = _IN_REACH) -> list[Fit]:
@@ -143,7 +144,8 @@ class Stage:
     """Fits of some spectra.
 
     Noise averages out over many values, but the error of flat layers does not. So the more of that error there is, the
-    more the noise is inflated, and a poor fit stays nearer to the smooth prior.
+    more the noise is inflated, and a poor fit stays nearer to the smooth prior. Shots on one spread share much of that
+    error, so n source positions count as only √n.
 
     Args:
         full_nuisance: whether to estimate every kind of nuisance, and a plane wave of noise. Otherwise only two smooth
@@ -159,7 +161,7 @@ class Stage:
         self.survey = survey
         self.response = survey.response.at(spectra.frequency)
         self.nuisance = Nuisance(spectra, full_nuisance, survey.movable, buried)
-        self._inflation_share = inflation_share
+        self._inflation_share = inflation_share + np.sqrt(spectra.positions) - 1
         self._estimators = [NoiseEstimator(shot, spectra.frequency, plane_wave=full_nuisance) for shot in spectra.shots]
         self._unexplained = [unexplained_noise(shot) for shot in spectra.shots]
 

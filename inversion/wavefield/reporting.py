@@ -4,7 +4,6 @@ import numpy as np
 
 from ...core.findings import doubt, note
 from .refining import Fit
-from .spectra import Shot
 
 _FOOT = 0.3048  # m
 _SAME_RATIO = 0.1  # in its logarithm
@@ -15,9 +14,28 @@ _MOTIONS = {
 }
 
 
-def _direction(shot: Shot, shift: float) -> str:
-    is_further = np.abs(shot.from_source - shift).mean() > np.abs(shot.from_source).mean()
-    return "further from" if is_further else "nearer to"
+def _say_shifts(fit: Fit) -> None:
+    """In one note, since a line's sources are often all wrong in the same way."""
+    shots = {shot.position: shot for shot in fit.problem.spectra.shots}
+    shifts = fit.sources.shifts
+    moved = np.flatnonzero(np.abs(shifts) > _WORTH_SAYING)
+    if moved.size == 1:
+        shot = shots[moved[0]]
+        shift = shifts[moved[0]]
+        is_further = np.abs(shot.from_source - shift).mean() > np.abs(shot.from_source).mean()
+        found = (
+            f"{shot.gather.name or 'The record'}: the source was found {abs(shift):.1f} m "
+            f"{'further from' if is_further else 'nearer to'} these receivers than stated, and that place was used."
+        )
+    elif moved.size:
+        found = (
+            f"{moved.size} of {shifts.size} sources were found away from their stated places, and were moved along x "
+            f"by {np.median(shifts[moved]):+.1f} m in the median ({shifts[moved].min():+.1f} to "
+            f"{shifts[moved].max():+.1f} m). The table of the fit has each."
+        )
+    else:
+        return
+    note("source-shifted", f"{found} Check your field notes: uneven ground can imitate a shift of 1 or 2 m.")
 
 
 def _judge_scale(fit: Fit) -> None:
@@ -53,13 +71,6 @@ def say_corrections(fit: Fit) -> None:
         note(
             "source-buried", f"The records show that the source was {fit.sources.depth:.1f} m deep, and that was used."
         )
-    for position, shift in enumerate(fit.sources.shifts):
-        if abs(shift) > _WORTH_SAYING:
-            shot = next(shot for shot in shots if shot.position == position)
-            note(
-                "source-shifted",
-                f"{shot.gather.name or 'The record'}: the source was found {abs(shift):.1f} m {_direction(shot, shift)} "
-                "these receivers than stated, and that place was used.",
-            )
+    _say_shifts(fit)
     if fit.problem.nuisance.movable:
         _judge_scale(fit)

@@ -62,6 +62,13 @@ def _water_tables(ground: Materials, wavelength: float) -> list[Materials]:
     return found
 
 
+def _other_vps(ground: Materials, _: float) -> list[Materials]:
+    """With one Vp above its largest step, from dry to saturated. The P waves that ring there can skip cycles too."""
+    is_above = np.arange(ground.vs.size) <= np.argmax(np.diff(np.log(ground.vs)))
+    speeds = np.exp(np.arange(np.log(DRY * ground.vs[is_above].max()), np.log(WATER), _DEPTH_STEP))
+    return [ground._replace(vp=np.where(is_above, vp, ground.vp)) for vp in speeds]
+
+
 def _merged(ground: Materials, _: float) -> list[Materials]:
     """Without one interface, or without a run of them from the surface down."""
     own = ground.top
@@ -80,6 +87,7 @@ def _new_lids(ground: Materials, wavelength: float) -> list[Materials]:
 
 # Each is given the ground and the dominant wavelength, m; and so many of its results are fitted.
 KINDS: list[tuple[Callable[[Materials, float], list[Materials]], int]] = [
+    (_other_vps, 1),
     (_other_contrasts, 3),
     (_new_bases, 2),
     (_water_tables, 1),
