@@ -83,7 +83,7 @@ def compared(fit: Fit, band: tuple[float, float]) -> list[Comparison]:
     taper = _taper(frequency)
     dense = fit.problem.spectra.resampled(frequency)
     stage = Stage(
-        dense, fit.problem.survey, full_nuisance=True, inflation_share=0.0, buried=fit.problem.nuisance.buried
+        dense, fit.problem.survey, full_nuisance=True, inflation_share=0.0, freedom=fit.problem.nuisance.freedom
     )
     problem, m = stage.carried(fit.ground, fit)
     state = problem.state(m)

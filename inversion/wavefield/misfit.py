@@ -128,7 +128,7 @@ class SpectralMisfit(Misfit[list[Match]]):
         rows = [self.survey.at_traces(by_ground, shot, shift) * match.scale]
         if match.by_shift is not None:
             rows.append(match.by_shift[None])
-        if self.nuisance.buried:
+        if self.nuisance.freedom.buried:
             rows.append(self.survey.at_traces(by_depth[None], shot, shift) * match.scale)
         terms = self.nuisance.smooth
         by_terms = self.nuisance.derivatives(terms, shot, self.wavenumber, match.predicted)

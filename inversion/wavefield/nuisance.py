@@ -10,7 +10,7 @@ import numpy as np
 
 from ...core.arrays import Complexes, Floats, Ints
 from .spectra import Shot, Spectra
-from .survey import Sources
+from .survey import Freedom, Sources
 
 GAIN, TREND, COUPLING, PLACE, SLOWNESS, FOCUSING, SHIFT, DEPTH = range(8)
 # The standard deviation of each before the records are seen: of ln gain, from trace to trace and along the line; of
@@ -52,15 +52,15 @@ def _patterns(x: Floats) -> tuple[Floats, Floats]:
 
 
 class Nuisance:
-    """The unknowns of the `smooth` terms come first, and then those `by_station`. The sources' shifts follow if they
-    are `movable`, and their depth if they are `buried`. Those two change the response itself, and are no factors.
+    """The unknowns of the `smooth` terms come first, and then those `by_station`. The sources' shifts and their
+    depth follow, as far as `freedom` allows. Those two change the response itself, and are no factors.
 
     Unless it is `full`, it has just two smooth terms and no others, as suits a search for a start.
     """
 
-    def __init__(self, spectra: Spectra, full: bool, movable: bool, buried: bool) -> None:
-        self.movable = movable
-        self.buried = buried
+    def __init__(self, spectra: Spectra, full: bool, freedom: Freedom) -> None:
+        self.freedom = freedom
+        self.movable = freedom.shifts != "none"
         self._positions = spectra.positions
         frequency = spectra.frequency.real
         flat = np.ones(frequency.size)
@@ -83,19 +83,19 @@ class Nuisance:
         self.smooth_count = len(self.smooth) * len(self.waves)
         counts = [spectra.along.size if term.pattern is None else len(term.pattern) for term in self.terms]
         kinds = [*(term.kind for term in self.terms), SHIFT, DEPTH]
-        self.kinds: Ints = np.repeat(kinds, [*counts, spectra.positions if movable else 0, int(buried)])
+        shifts = {"none": 0, "common": 1, "each": spectra.positions}[freedom.shifts]
+        self.kinds: Ints = np.repeat(kinds, [*counts, shifts, int(freedom.buried)])
         self._ends = np.cumsum(counts)
 
     def sources(self, values: Floats) -> Sources:
-        shifts = values[self.kinds == SHIFT] if self.movable else np.zeros(self._positions)
-        return Sources(shifts, float(values[-1]) if self.buried else 0.0)
+        shifts = np.full(self._positions, values[self.kinds == SHIFT] if self.movable else 0.0)
+        return Sources(shifts, float(values[-1]) if self.freedom.buried else 0.0)
 
     def with_sources(self, values: Floats, sources: Sources) -> Floats:
         """The same unknowns, but with as much of `sources` as is estimated."""
         changed = values.copy()
         changed[self.kinds == DEPTH] = sources.depth
-        if self.movable:
-            changed[self.kinds == SHIFT] = sources.shifts
+        changed[self.kinds == SHIFT] = sources.shifts if self.freedom.shifts == "each" else np.median(sources.shifts)
         return changed
 
     def _shapes(self, terms: list[Term], wavenumber: Floats) -> Complexes:
@@ -120,7 +120,8 @@ class Nuisance:
         """Those that bear on a shot: its source's, all the smooth ones, and then each station term's for each trace."""
         of_source = np.flatnonzero(self.kinds == DEPTH)
         if self.movable:
-            of_source = np.append(self._ends[-1] + shot.position, of_source)
+            shift = shot.position if self.freedom.shifts == "each" else 0
+            of_source = np.append(self._ends[-1] + shift, of_source)
         firsts = self._ends[len(self.smooth) - 1 : -1]
         return np.concatenate([of_source, np.arange(self.smooth_count), (firsts[:, None] + shot.station).ravel()])
 

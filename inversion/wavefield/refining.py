@@ -16,7 +16,7 @@ from .noise import Noise, NoiseEstimator, unexplained_noise
 from .nuisance import USUAL, Nuisance
 from .solve import FitState, Problem, Solution
 from .spectra import Spectra
-from .survey import Sources, Survey
+from .survey import Freedom, Sources, Survey
 
 _CLEAREST = 0.2  # the share of the values that stand highest above the noise
 _SCATTER = 0.005  # of those values' energy: about as much as noise alone can leave
@@ -81,9 +81,13 @@ def two_ln_bayes_factors(fits: Sequence[Fit]) -> Floats:
 
 
 def gains_by_position(fit: Fit, other: Fit) -> Floats:
-    """By how much its −2 ln evidence is lower than that of the `other`, for each source position."""
+    """By how much its −2 ln evidence is lower than that of the `other`, for each source position.
+
+    Each is counted with the whole noise inflation of a shot that is fitted alone.
+    """
     own, others = _minus_2_ln_evidence([fit, other])
-    return np.asarray((others - own) / _inflation(min(fit.scatter, other.scatter), 1.0))
+    applied = min(fit.problem.noise_inflation, other.problem.noise_inflation)
+    return np.asarray((others - own) * applied / _inflation(min(fit.scatter, other.scatter), 1.0))
 
 
 def ranked(fits: Sequence[Fit]) -> list[Fit]:
@@ -151,16 +155,16 @@ class Stage:
         full_nuisance: whether to estimate every kind of nuisance, and a plane wave of noise. Otherwise only two smooth
             patterns along the line and the air wave are estimated, as suits a search for a start.
         inflation_share: from 0 to 1, how much of the noise inflation is applied.
-        buried: whether to estimate the sources' depth.
+        freedom: of the sources. If they may shift, the `survey` must allow for it.
     """
 
     def __init__(
-        self, spectra: Spectra, survey: Survey, full_nuisance: bool, inflation_share: float, buried: bool
+        self, spectra: Spectra, survey: Survey, full_nuisance: bool, inflation_share: float, freedom: Freedom
     ) -> None:
         self.spectra = spectra
         self.survey = survey
         self.response = survey.response.at(spectra.frequency)
-        self.nuisance = Nuisance(spectra, full_nuisance, survey.movable, buried)
+        self.nuisance = Nuisance(spectra, full_nuisance, freedom)
         self._inflation_share = inflation_share + np.sqrt(spectra.positions) - 1
         self._estimators = [NoiseEstimator(shot, spectra.frequency, plane_wave=full_nuisance) for shot in spectra.shots]
         self._unexplained = [unexplained_noise(shot) for shot in spectra.shots]

@@ -27,6 +27,10 @@ def _say_shifts(fit: Fit) -> None:
             f"{shot.gather.name or 'The record'}: the source was found {abs(shift):.1f} m "
             f"{'further from' if is_further else 'nearer to'} these receivers than stated, and that place was used."
         )
+    elif moved.size and fit.problem.nuisance.freedom.shifts == "common":
+        found = (
+            f"All {shifts.size} sources were found {shifts[0]:+.1f} m along x from their stated places, and were moved."
+        )
     elif moved.size:
         found = (
             f"{moved.size} of {shifts.size} sources were found away from their stated places, and were moved along x "

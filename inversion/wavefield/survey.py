@@ -4,7 +4,7 @@ A source may have been shifted along the line, and all sources may have been bur
 is computed on a fine grid of offsets, and a spline carries it to each trace.
 """
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 from scipy.interpolate import make_interp_spline
@@ -23,6 +23,13 @@ class Sources(NamedTuple):
 
     shifts: Floats  # by position, m along the line
     depth: float = 0.0  # m
+
+
+class Freedom(NamedTuple):
+    """Which corrections of the sources are estimated."""
+
+    shifts: Literal["none", "common", "each"] = "none"
+    buried: bool = False
 
 
 def _grid(shortest: float, furthest: float) -> Floats:

@@ -12,7 +12,7 @@ import numpy as np
 from ..forward import Materials
 from ..refining import Fit, Stage, gains_by_position, ranked
 from ..spectra import Spectra
-from ..survey import Survey
+from ..survey import Freedom, Survey
 from .scanning import best_depth, best_shifts
 
 # The gain in −2 ln evidence, for each source position, that a correction must bring. Wrong offsets are common, and a
@@ -27,14 +27,12 @@ class Setup(NamedTuple):
     """The corrections that a fit may make."""
 
     motion: str | None = None  # of all the shots, in place of their own
-    movable: bool = False
-    buried: bool = False
+    freedom: Freedom = Freedom()
 
     @staticmethod
     def of(fit: Fit, stated: Spectra) -> "Setup":
         motion = fit.problem.spectra.shots[0].motion
-        nuisance = fit.problem.nuisance
-        return Setup(None if motion == stated.shots[0].motion else motion, nuisance.movable, nuisance.buried)
+        return Setup(None if motion == stated.shots[0].motion else motion, fit.problem.nuisance.freedom)
 
 
 class Stages:
@@ -48,20 +46,21 @@ class Stages:
     def of(self, spectra: Spectra, setup: Setup, full_nuisance: bool = False, share: float = 0.0) -> Stage:
         if setup.motion:
             spectra = spectra.as_motion(setup.motion)
-        key = (setup.motion, setup.movable)
+        movable = setup.freedom.shifts != "none"
+        key = (setup.motion, movable)
         if key not in self._surveys:
-            self._surveys[key] = Survey(spectra, self._point, self._shortest if setup.movable else None)
-        return Stage(spectra, self._surveys[key], full_nuisance, share, setup.buried)
+            self._surveys[key] = Survey(spectra, self._point, self._shortest if movable else None)
+        return Stage(spectra, self._surveys[key], full_nuisance, share, setup.freedom)
 
 
 def _is_clear(corrected: Fit, plain: Fit) -> bool:
     return bool(gains_by_position(corrected, plain).mean() > _CLEAR)
 
 
-def _is_clearly_shifted(corrected: Fit, plain: Fit) -> bool:
+def _is_clearly_shifted(corrected: Fit, plain: Fit, clear: float) -> bool:
     """One wrong position is enough. The places of all are then estimated."""
-    has_moved = np.abs(corrected.sources.shifts) > LEAST_MOVE
-    return bool(np.any(has_moved & (gains_by_position(corrected, plain) > _CLEAR_SHIFT)))
+    has_moved = np.abs(corrected.sources.shifts - plain.sources.shifts) > LEAST_MOVE
+    return bool(np.any(has_moved & (gains_by_position(corrected, plain) > clear)))
 
 
 def from_afresh(stage: Stage, grounds: Sequence[Materials]) -> list[Fit]:
@@ -86,6 +85,14 @@ def shifted(stage: Stage, fit: Fit) -> Fit:
     return stage.refined(*stage.unfitted(fit.ground, best_shifts(stage, fit)), ROUNDS)
 
 
+def _buried_if_clear(stage: Stage, fit: Fit) -> Fit:
+    sources = fit.sources._replace(depth=best_depth(fit))
+    buried = stage.refined(*stage.carried(fit.ground, fit, sources), 1)
+    if buried.sources.depth > LEAST_MOVE:
+        buried = stage.continued(buried, ROUNDS)
+    return buried if buried.sources.depth > LEAST_MOVE and _is_clear(buried, fit) else fit
+
+
 def with_needed_corrections(stages: Stages, spectra: Spectra, free: Fit, calibration: Fit, stated: Fit) -> Fit:
     """The fit with only those corrections of the sources that are clearly needed.
 
@@ -94,19 +101,23 @@ def with_needed_corrections(stages: Stages, spectra: Spectra, free: Fit, calibra
         calibration: an earlier such fit, with every kind of nuisance.
         stated: the best fit with the sources as stated.
     """
-    setup = Setup.of(free, spectra)
-    stage = stages.of(spectra, setup, full_nuisance=True)
+    motion = Setup.of(free, spectra).motion
+
+    def stage_with(freedom: Freedom) -> Stage:
+        return stages.of(spectra, Setup(motion, freedom), full_nuisance=True)
+
+    stage = stage_with(Freedom("each"))
     best = ranked([calibration, stage.refined(*stage.carried(free.ground, calibration, free.sources), ROUNDS)])[0]
     if any(shot.motion != "y" for shot in best.problem.spectra.shots):
-        deep = stages.of(spectra, setup._replace(buried=True), full_nuisance=True)
-        sources = best.sources._replace(depth=best_depth(best))
-        buried = deep.refined(*deep.carried(best.ground, best, sources), 1)
-        if buried.sources.depth > LEAST_MOVE:
-            buried = deep.continued(buried, ROUNDS)
-        if buried.sources.depth > LEAST_MOVE and _is_clear(buried, best):
-            best = buried
-    fixed = stages.of(spectra, Setup.of(best, spectra)._replace(movable=False), full_nuisance=True)
-    plain = fixed.fit(best.ground, best, ROUNDS)
-    if _is_clearly_shifted(best, plain):
-        plain = ranked([fixed.continued(plain, ROUNDS), fixed.fit(stated.ground, best, ROUNDS + 1)])[0]
-    return best if _is_clearly_shifted(best, plain) else plain
+        best = _buried_if_clear(stage_with(Freedom("each", buried=True)), best)
+    buried = best.problem.nuisance.freedom.buried
+    if spectra.positions > 2:  # then one mistake in all the headers is likelier than several
+        stage = stage_with(Freedom("common", buried))
+        common = stage.refined(*stage.carried(best.ground, best, best.sources), ROUNDS)
+        if not _is_clearly_shifted(best, common, _CLEAR / 2):
+            best = common
+    stage = stage_with(Freedom("none", buried))
+    plain = stage.fit(best.ground, best, ROUNDS)
+    if _is_clearly_shifted(best, plain, _CLEAR_SHIFT):
+        plain = ranked([stage.continued(plain, ROUNDS), stage.fit(stated.ground, best, ROUNDS + 1)])[0]
+    return best if _is_clearly_shifted(best, plain, _CLEAR_SHIFT) else plain

@@ -45,5 +45,7 @@ def from_picks(picks: Curve, ridges: Sequence[Ridges]) -> list[Materials]:
 def from_ridges(ridges: Sequence[Ridges], numberings: Sequence[Curve]) -> list[Materials]:
     """Those from each way of numbering the ridges, and then the best from random models."""
     numbered = [ground for picks in numberings for ground in from_picks(picks, ridges)]
-    random = sorted((_fitted(ground, ridges) for ground in likeliest_random(ridges[0], _TRIED)), key=lambda pair: pair[0])
+    random = sorted(
+        (_fitted(ground, ridges) for ground in likeliest_random(ridges[0], _TRIED)), key=lambda pair: pair[0]
+    )
     return numbered + [ground for _, ground in random[:_KEPT]]

@@ -12,6 +12,7 @@ from ..forward import Materials
 from ..nuisance import COUPLING, GAIN, PLACE, TREND
 from ..refining import Fit, Stage, distinct, ranked, two_ln_bayes_factors
 from ..spectra import LEAST_FREQUENCIES, Spectra
+from ..survey import Freedom
 from . import changes
 from .corrections import ROUNDS, Setup, Stages, from_afresh, shifted, with_best_motion, with_needed_corrections
 from .from_ridges import from_picks, from_ridges, on_ridges
@@ -91,7 +92,7 @@ def search(
     stages = Stages(point, shortest=slowest / spectra.band[1])
     thinned = _thinned(spectra)
     stated = _as_stated(stages, thinned, grounds, numberings)
-    setup = Setup.of(stated[0], spectra)._replace(movable=True)
+    setup = Setup.of(stated[0], spectra)._replace(freedom=Freedom("each"))
     stage = stages.of(thinned, setup)
     pool = ranked([stage.fit(stated[0].ground, stated[0], 1), *(shifted(stage, fit) for fit in stated[:_SHIFTED])])
     pool = ranked([stage.continued(fit, ROUNDS) for fit in pool[:_KEPT]])
@@ -116,7 +117,7 @@ def search(
     pool = ranked(
         [stage.refined(*stage.carried(fit.ground, None, best.sources), ROUNDS) for fit in [best, *distinct(pool)[1:]]]
     )
-    if setup.buried:
+    if setup.freedom.buried:
         pool = _evolved(stage, pool)
     progress(_TASK, 1.0)
     return Found(stages.of(spectra, setup, full_nuisance=True, share=1.0), pool, best)
