@@ -48,7 +48,7 @@ def numberings_of(readings: Sequence[Reading]) -> list[Curve]:
 
 
 def _difference(fit: "RecordFit", readings: Sequence[Reading]) -> float:
-    """The median of the picks' distances from the profile's mode 0, in ln velocity. It is infinite where there is none."""
+    """The picks' median distance from the profile's mode 0, in ln velocity. Where there is none, it is infinite."""
     distances = []
     for reading in readings:
         picks = reading.fundamental

@@ -106,7 +106,8 @@ class GroundPrior:
 class JointPrior(NamedTuple):
     """What is known before the waveforms are fitted.
 
-    The ground's unknowns come first, and the ridges bear on them. The nuisance's are independent, and Gaussian about zero.
+    The ground's unknowns come first, and the ridges bear on them. The nuisance's are independent, and Gaussian about
+    zero.
     """
 
     ground: GroundPrior

@@ -104,7 +104,7 @@ def _difference(fit: Fit, other: Fit) -> float:
 
 
 def distinct(fits: Sequence[Fit], within: float = _IN_REACH) -> list[Fit]:
-    """Of ranked fits: the best, and those whose −2 ln evidence is `within` of its own and that differ from every better one."""
+    """Of ranked fits: the best, and those `within` of its −2 ln evidence that differ from every better one."""
     kept: list[Fit] = []
     for fit, behind in zip(fits, two_ln_bayes_factors(fits), strict=True):
         if behind < within and all(_difference(better, fit) > _RIVAL for better in kept):

@@ -8,6 +8,7 @@ from .refining import Fit
 _FOOT = 0.3048  # m
 _SAME_RATIO = 0.1  # in its logarithm
 _WORTH_SAYING = 0.5  # m, of a shift
+_IMITATED = 2.0  # m: uneven ground can look like so large a shift
 _MOTIONS = {
     "x": "in-line motion under a vertical blow",
     "y": "SH waves, struck and recorded across the line",
@@ -39,21 +40,22 @@ def _say_shifts(fit: Fit) -> None:
         )
     else:
         return
-    note("source-shifted", f"{found} Check your field notes: uneven ground can imitate a shift of 1 or 2 m.")
+    note("source-shifted", f"{found} Check your field notes: uneven ground can imitate a shift of up to {_IMITATED:g} m.")
 
 
 def _judge_scale(fit: Fit) -> None:
     """A record shows only the ratio of the offset to the spacing, so a wrong spacing looks like a shifted source."""
-    stated = np.array([np.abs(shot.from_source).min() for shot in fit.problem.spectra.shots])
-    found = np.array(
-        [np.abs(shot.from_source - fit.sources.shifts[shot.position]).min() for shot in fit.problem.spectra.shots]
-    )
+    spectra = fit.problem.spectra
+    shifts = fit.sources.shifts
+    stated = np.array([np.abs(shot.from_source).min() for shot in spectra.shots])
+    found = np.array([np.abs(shot.from_source - shifts[shot.position]).min() for shot in spectra.shots])
     ratios = np.log(found / stated)
     ratio = np.median(ratios)
+    furthest = np.abs(shifts).max()
     is_common = np.ptp(ratios) < 2 * _SAME_RATIO
-    is_unit = abs(abs(ratio) + np.log(_FOOT)) < _SAME_RATIO
-    is_large = np.abs(found - stated).max() > np.ptp(fit.problem.spectra.along) / 4
-    if is_common and (is_unit or is_large):
+    is_in_feet = abs(ratio + np.log(_FOOT)) < _SAME_RATIO and furthest > _IMITATED
+    is_large = furthest > np.ptp(spectra.along) / 4
+    if is_common and (is_in_feet or is_large):
         doubt(
             "scale-unclear",
             "The profile",

@@ -38,7 +38,7 @@ class Found(NamedTuple):
 
 
 def _thinned(spectra: Spectra) -> Spectra:
-    count = max(np.sum(spectra.frequency.real <= _HIGHEST * spectra.dominant), LEAST_FREQUENCIES)
+    count = max(int(np.sum(spectra.frequency.real <= _HIGHEST * spectra.dominant)), LEAST_FREQUENCIES)
     return spectra.at(np.unique(np.linspace(0, count - 1, _FREQUENCIES).round().astype(int)))
 
 
