@@ -1,6 +1,7 @@
 """Where picks and the fit meet: the ridges guide the fit, and then the two must agree on mode 0."""
 
 from collections.abc import Sequence
+from statistics import median_low
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -24,15 +25,12 @@ _SCATTERED = 0.05  # unexplained where the waves are clearest
 _EXACT = 0.015  # likewise: a model with the wrong mode numbers leaves more
 
 
-def _wave(reading: Reading) -> str:
-    return "love" if reading.record.gather.component == "y" else "rayleigh"
-
-
 def _curve(ridge: Ridge, reading: Reading) -> Curve:
     """A wave's weight is its share of the amplitude, or its probability of being mode 0 if that is greater."""
+    wave = "love" if reading.record.gather.component == "y" else "rayleigh"
     not_noise = 1 - np.exp(-((ridge.evidence.sum() / NOISE_EVIDENCE) ** 2))
     weight = not_noise * np.maximum(np.sqrt(ridge.share), ridge.confidence)
-    return Curve(ridge.frequency, ridge.velocity, wave=_wave(reading), confidence=weight)
+    return Curve(ridge.frequency, ridge.velocity, wave=wave, confidence=weight)
 
 
 def ridges_of(readings: Sequence[Reading]) -> list[list[Curve]]:
@@ -48,15 +46,19 @@ def numberings_of(readings: Sequence[Reading]) -> list[Curve]:
 
 
 def _difference(fit: "RecordFit", readings: Sequence[Reading]) -> float:
-    """The picks' median distance from the profile's mode 0, in ln velocity. Where there is none, it is infinite."""
-    distances = []
-    for reading in readings:
-        picks = reading.fundamental
-        mode = modal_velocity(
-            fit.profile.model, picks.frequency, wave=_wave(reading), reference_frequency=fit.reference_frequency
-        )
-        distances.append(np.where(np.isnan(mode), np.inf, np.abs(np.log(picks.velocity / mode))))
-    return float(np.quantile(np.concatenate(distances), 1 / 2, method="lower"))
+    """The median distance of likely picks from the profile's mode 0, in ln velocity, or 0 if there are no such picks.
+
+    It is infinite where the profile has no mode 0.
+    """
+    distances: list[float] = []
+    for reading, shot in zip(readings, fit.shots, strict=True):
+        if reading.probability > 1 / 2:
+            picks = reading.fundamental
+            mode = modal_velocity(
+                fit.profile.model, picks.frequency, wave=shot.wave, reference_frequency=fit.reference_frequency
+            )
+            distances += np.where(np.isnan(mode), np.inf, np.abs(np.log(picks.velocity / mode))).tolist()
+    return median_low(distances or [0.0])
 
 
 def _judge_alone(fit: "RecordFit") -> None:
@@ -101,11 +103,10 @@ def _say_disagreement(fit: "RecordFit", difference: float) -> None:
 
 def judge_agreement(fit: "RecordFit", readings: Sequence[Reading]) -> None:
     """Real waveforms are seldom explained well. Picks that lie on the profile's mode 0 show that it is still right."""
-    likely = [reading for reading in readings if reading.probability > 1 / 2]
-    difference = _difference(fit, likely) if likely else 0.0
+    difference = _difference(fit, readings)
     if difference > RIGHT:
         _say_disagreement(fit, difference)
-    if difference > RIGHT or not any(reading.probability >= SURE for reading in likely):
+    if difference > RIGHT or not any(reading.probability >= SURE for reading in readings):
         _judge_alone(fit)
     for shot in fit.shots:
         if shot.unexplained > _MOSTLY:

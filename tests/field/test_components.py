@@ -168,7 +168,7 @@ def test_hv_of_channels_with_other_names(cli, tmp_path, station, names, more):
     assert (tmp_path / "a/hv.csv").read_text() == (tmp_path / "b/hv.csv").read_text()
 
 
-def test_an_sh_shot_that_does_not_say_so_is_doubted_as_a_vertical_one():
+def test_an_sh_shot_that_does_not_say_so_is_fitted_as_one():
     with holding() as notes:
-        assert fit_records(replace(blow(), component=""), fmax=45).profile.doubtful
-    assert any("--wave love" in note.message for note in notes)
+        fit = fit_records(replace(blow(), component=""), fmax=45)
+    assert fit.shots[0].wave == "love" and [note.code for note in notes] == ["motion-corrected"]

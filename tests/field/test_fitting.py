@@ -38,7 +38,7 @@ def test_a_rolled_spread_gives_a_section(cli):
         )
     noise = np.random.default_rng(0).normal(size=(24, 500))
     write_gather(replace(shot(), data=noise, x=shot().x + 70, source_x=70.0), "c.npz")
-    assert "c.npz: no layered ground" in cli("fit b.npz c.npz a.npz --out f").stderr
+    assert "c.npz: its traces are as loud at their end" in cli("fit b.npz c.npz a.npz --out f").stderr
     saved = load_results("f").typed()
     assert saved.section.positions.tolist() == [21, 51] and len({p.reference_frequency for p in saved.profiles}) == 1
     assert saved.section.vs[np.searchsorted(saved.section.z, 2), [0, -1]] == pytest.approx([150, 200], rel=0.02)
@@ -52,6 +52,6 @@ def test_the_fit_is_scored_beside_picking(cli):
     scores = {(row.method, row.metric): row.median for row in load_results("r").typed().summary}
     assert scores["fit", "average_vs_error"] < 0.005 and scores["fit", "median_error"] < 0.005
     assert scores["fit", "damping_error"] < 0.1 and ("fk", "average_vs_error") in scores
-    assert "vertical geophones" in cli("run s.toml --set receivers.component=x", 2).stderr
+    assert "in-line geophones" in cli("run s.toml --set source.direction=x", 2).stderr
     cli("run s.toml --out r --set method.fit.channels=1-3")
     assert [method.failed for method in load_results("r").typed().methods] == [1, 0]

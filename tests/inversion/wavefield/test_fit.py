@@ -4,8 +4,10 @@ from functools import cache
 import numpy as np
 import pytest
 from grounds import SOIL, against, ground, shot, waves
+from scipy.ndimage import uniform_filter1d
 from user_files import said
 
+from groundroll.core.findings import Finding, holding
 from groundroll.fdsim import simulate
 from groundroll.field import fit_records
 from groundroll.modeling import Ground, Impacts, Receivers, add_noise, layered_response, modal_velocity, read_model
@@ -17,6 +19,10 @@ LINE = Receivers(6 + 2 * np.arange(24), 0.002, 0.8, -0.06)
 def noisy(gather, seed=0):
     rng = np.random.default_rng(seed)
     return add_noise(replace(gather, data=gather.data * np.exp(0.2 * rng.normal(size=(gather.x.size, 1)))), 25, rng)
+
+
+def after_agc(data):
+    return data / uniform_filter1d(np.abs(data), 125, axis=1)
 
 
 @cache
@@ -85,26 +91,16 @@ def test_scrambled_geometry_is_doubtful_and_smooth():
     assert np.diff(np.log(fit.profile.model.vs)).min() > -0.25
 
 
-@pytest.mark.parametrize(
-    ("gather", "cause"),
-    [
-        (lambda: waves(LINE.x, 343.0, peak=60), "speed of sound"),
-        (lambda: replace(shot(), data=np.tile(shot().data[3], (24, 1))), "cannot measure"),
-    ],
-)
-def test_what_is_no_wave_of_the_ground_is_doubtful(gather, cause):
-    with said() as notes:
-        fit_records(gather())
-    assert [note for note in notes if "doubtful" in note and cause in note]
+def test_sound_in_air_is_doubtful():
+    with holding():
+        fit = fit_records(waves(LINE.x, 343.0, peak=60))
+    assert "sound-in-air" in [finding.code for finding in fit.profile.findings if finding.is_doubt]
 
 
-def test_noise_alone_gives_no_trusted_profile():
-    with said() as notes:
-        try:
-            assert fit_records(replace(shot(), data=np.random.default_rng(0).normal(size=(24, 500)))).profile.doubtful
-        except MeasurementError as error:
-            notes.append(str(error))
-    assert notes
+def test_the_doubt_of_a_start_is_passed_on():
+    start = replace(SOIL, findings=(Finding("poor-fit", "doubt", "It is doubtful."),))
+    with holding():
+        assert fit_records(noisy(shot()), start=start).profile.doubtful
 
 
 @pytest.mark.parametrize(
@@ -114,6 +110,9 @@ def test_noise_alone_gives_no_trusted_profile():
         ({}, {"fmin": 30, "fmax": 31}, "too narrow"),
         ({}, {"fmin": 30, "fmax": 20}, "not below"),
         ({}, {"load": "plate"}, "'point' or 'line'"),
+        ({"data": np.tile(shot().data[3], (24, 1))}, {}, "no coherent wave"),
+        ({"data": np.random.default_rng(0).normal(size=(24, 500))}, {}, "holds no shot"),
+        ({"data": after_agc(noisy(shot()).data)}, {}, "AGC"),
         ({"virtual": True}, {}, "virtual gather"),
         ({"source_x": None}, {}, "source position is unknown"),
         ({"x": 1e4 * (10 + 2 * np.arange(24))}, {}, "positions are in m"),
