@@ -12,39 +12,39 @@ import numpy as np
 from groundroll.core.findings import holding
 from groundroll.field import fit_records
 from groundroll.modeling import modal_velocity, read_model
-from groundroll.records import MeasurementError, read_curve, read_gathers
+from groundroll.records import InputError, MeasurementError, read_curve, read_gathers
 from groundroll.scenarios import export_set, load_scenario
 from groundroll.scenarios.blind.truth import CaseTruth, SetIndex
 from groundroll.scenarios.scoring.profiles import deep_scores, fit_scores, profile_scores
 from groundroll.scenarios.scoring.sites import Site
 
 DATA = Path(os.environ.get("GROUNDROLL_DATA", Path(__file__).parents[2] / "shared" / "data"))
-WRONG, SCENARIO = 0.08, load_scenario("field-trial").scenario
+WRONG = 0.08
 MEDIANS = ("average_vs_error", "deep_vs_error", "log_vs_rms_fixed", "damping_error", "interval_width", "deep_width")
 RATES = ("interval_holds", "deep_holds", "doubtful", "silent")
 
 
-def judge(folder, name, family):
+def judge(folder, scenario, name, family):
     made, records = CaseTruth.read(folder, name).synthetic(), read_gathers(folder / f"records/{name}.npz")
     with holding():
-        truth = Site.under(SCENARIO, made.ground, made.gathers).truth
+        truth = Site.under(scenario, made.ground, made.gathers).truth
         groups = (family, "flat" if made.ground.is_flat else "uneven", "all")
         try:
             fit = fit_records(records, reference_frequency=truth.reference)
-        except MeasurementError:
+        except (InputError, MeasurementError):
             return groups, dict.fromkeys(MEDIANS, np.inf) | dict.fromkeys(RATES, 0) | {"doubtful": 1}
     scores = profile_scores(fit.profile, truth.model, 10) | deep_scores(fit.profile, truth.model, 20)
     silent = scores["average_vs_error"] > WRONG and not scores["interval_holds"] and not fit.profile.doubtful
     return groups, scores | fit_scores(fit, truth.model, 10) | {"doubtful": fit.profile.doubtful, "silent": silent}
 
 
-def sites(seed, trials, folder):
+def sites(scenario, seed, trials, folder):
     """The records take as long to make as to fit, so they are kept."""
-    study = load_scenario("field-trial", {"seed": seed, "trials": trials})
+    study = load_scenario(scenario, {"seed": seed, "trials": trials})
     export_set(study, folder, jobs=None)
     families = [point.scenario.model.random.family for point in study.points for _ in range(trials)]
     with ProcessPoolExecutor(initializer=numba.set_num_threads, initargs=(1,)) as pool:
-        found = list(pool.map(judge, repeat(folder), SetIndex.read(folder).cases, families))
+        found = list(pool.map(judge, repeat(folder), repeat(study.scenario), SetIndex.read(folder).cases, families))
     print("sites", *MEDIANS, *RATES, sep=" | ")
     for name in dict.fromkeys(groups[n] for n in range(3) for groups, _ in found):
         rows = [scores for groups, scores in found if name in groups]
@@ -87,11 +87,13 @@ def outside():
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--scenario", choices=("field-trial", "rough-sites"), default="field-trial")
     parser.add_argument("--seed", type=int, default=86420)
     parser.add_argument("--out", type=Path, help="for the sites' records; by default under out/")
-    parser.add_argument("--trials", type=int, default=17, help="for each of the twelve families and spreads")
+    parser.add_argument("--trials", type=int, default=17, help="for each family and spread of the scenario")
     options = parser.parse_args()
     if DATA.is_dir():
         outside()
     if options.trials:
-        sites(options.seed, options.trials, options.out or Path(f"out/sites-{options.seed}-{options.trials}"))
+        folder = options.out or Path(f"out/{options.scenario}-{options.seed}-{options.trials}")
+        sites(options.scenario, options.seed, options.trials, folder)

@@ -170,14 +170,29 @@ def scoreboard(sites, routes):
     print(f"\n{CREDIT}")
 
 
+def ashton_line():
+    """Its headers put every source 2 m too far along. Each shot is fitted alone, and compared with all together."""
+    files = sorted((DATA / "field-lines/ashton").glob("shot_*.dat"))
+    print_header("shots", "Vs10 (m/s)", "source moved (m)", "doubted")
+    for name, paths in [("all", files), *((file.stem, [file]) for file in files)]:
+        with holding():
+            saved = fit_files(paths).typed()
+        shift = np.median([shot.source_shift for shot in saved.fits[0].shots])
+        vs = saved.profiles[0].profile.average_vs(10).vs
+        print_row(name, f"{vs:.0f}", f"{shift:+.1f}", "yes" if saved.doubted else "no")
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     groups = {"tuning": TUNING, "held-out": HELD_OUT}
     parser.add_argument("--route", choices=ROUTES, help="by default, both")
     parser.add_argument("--site", action="append", choices=[*groups, *TUNING, *HELD_OUT], help="may be repeated")
+    parser.add_argument("--line", action="store_true", help="instead, fit Ashton's shots together and one by one")
     options = parser.parse_args()
     if not (DATA / "field-lines").is_dir():
         print(f"Skipped: there are no real records in {DATA}. Name their folder in GROUNDROLL_DATA.")
+    elif options.line:
+        ashton_line()
     else:
         sites = [site for name in options.site or groups for site in groups.get(name, [name])]
         scoreboard(sites, [options.route] if options.route else list(ROUTES))

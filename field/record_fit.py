@@ -60,7 +60,13 @@ class LineFit(NamedTuple):
 
 def _readings(shots: Sequence[Gather]) -> list[Reading]:
     """Those that can be read, after their vote on the mode numbers."""
-    return voted(from_each(shots, lambda shot: read_line([shot])[0]))
+    readings = voted(from_each(shots, lambda shot: read_line([shot])[0]))
+    if not any(reading.ridges for reading in readings):
+        raise MeasurementError(
+            f"no coherent wave of the ground crosses the spread.{readings[0].instead()} Check which end the source is "
+            "at, the spacing and the sample interval."
+        )
+    return readings
 
 
 def _fit(shots: list[Gather], starts: list[LayeredModel], settings: FitRecords, progress: Progress) -> "RecordFit":

@@ -5,7 +5,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from grounds import SOIL, ground, shot
+from grounds import SOIL, errors, ground, shot
 
 from groundroll.core.findings import holding
 from groundroll.field.cross_check import judge_agreement, numberings_of, ridges_of
@@ -54,7 +54,7 @@ def test_picks_confirm_a_poor_fit_and_doubt_another_mode(given, wanted):
 
 def test_the_first_numbering_is_mode_0_and_is_among_the_ridges():
     picks = numberings_of(readings())[0]
-    assert picks.velocity == pytest.approx(modal_velocity(SOIL, picks.frequency, reference_frequency=25), rel=0.05)
+    assert np.median(errors(picks, SOIL, reference=25)) < 0.01
     assert np.isin(picks.velocity, Curve.join(ridges_of(readings())[0]).velocity).all()
 
 

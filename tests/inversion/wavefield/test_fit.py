@@ -91,9 +91,11 @@ def test_scrambled_geometry_is_doubtful_and_smooth():
     assert np.diff(np.log(fit.profile.model.vs)).min() > -0.25
 
 
-def test_sound_in_air_is_doubtful():
+def test_sound_in_air_gives_no_trusted_profile():
+    with pytest.raises(MeasurementError, match="sound in air"):
+        fit_records(waves(LINE.x, 343.0, peak=60))
     with holding():
-        fit = fit_records(waves(LINE.x, 343.0, peak=60))
+        fit = fit_records(waves(LINE.x, 343.0, peak=20))
     assert "sound-in-air" in [finding.code for finding in fit.profile.findings if finding.is_doubt]
 
 
