@@ -84,9 +84,9 @@ def noise_free_errors(seed: int, number: int) -> np.ndarray:
 def noise_free_summary(errors: list[np.ndarray]) -> str:
     picks = np.concatenate(errors)
     return (
-        f"{len(errors)} noise-free records, {sum(not each.size for each in errors)} refused or doubtful. Of the others' "
-        f"{picks.size} picks, {np.sum(picks > 0.05)} in {sum(np.any(each > 0.05) for each in errors)} records are "
-        f"over 5 % off, and the worst {picks.max():.1%}"
+        f"{len(errors)} noise-free records, {sum(not each.size for each in errors)} refused or doubtful. "
+        f"Of the others' {picks.size} picks, {np.sum(picks > 0.05)} in {sum(np.any(each > 0.05) for each in errors)} "
+        f"records are over 5 % off, and the worst {picks.max():.1%}"
     )
 
 

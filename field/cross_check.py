@@ -8,9 +8,8 @@ import numpy as np
 
 from ..core.findings import doubt, note
 from ..methods.picking.doubt import SURE
-from ..methods.picking.fundamental import RIGHT
 from ..methods.picking.reading import Reading
-from ..methods.picking.ridges import NOISE_EVIDENCE, Ridge
+from ..methods.picking.ridges import NOISE_EVIDENCE, RIGHT, Ridge
 from ..modeling import modal_velocity
 from ..records import Curve
 

@@ -31,7 +31,7 @@ _LEFT_OUT = 1e12  # times the variance of a value that is not to count
 # records counted this many times, nine in ten intervals cover the truth on simulated flat sites.
 _CAUTION = 2.5
 _LEVEL = 0.004  # as much change along the line as noise alone is mistaken for
-_EXACT = 0.002  # in ln Vs: as closely as two solvers agree
+_EXACT = 0.001  # in ln Vs: a standard deviation of the difference between two solvers
 # Poisson's ratio moves Vs by about `_POISSON` at a given phase velocity. It is read from faint waves, which a fit that
 # scatters by more than `_TRUSTED` may have mistaken.
 _POISSON = 0.05

@@ -40,7 +40,9 @@ def _say_shifts(fit: Fit) -> None:
         )
     else:
         return
-    note("source-shifted", f"{found} Check your field notes: uneven ground can imitate a shift of up to {_IMITATED:g} m.")
+    note(
+        "source-shifted", f"{found} Check your field notes: uneven ground can imitate a shift of up to {_IMITATED:g} m."
+    )
 
 
 def _judge_scale(fit: Fit) -> None:

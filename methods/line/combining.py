@@ -34,8 +34,8 @@ def _without_outvoted(panels: Sequence[Panel]) -> list[Panel]:
         if is_outvoted:
             note(
                 "position-left-out",
-                f"{panel.gather.name or 'One position'} is not in the combined curve, since most of its picks differ by "
-                f"more than {100 * AGREEMENT:g} % from the other positions'. The ground may change along the line.",
+                f"{panel.gather.name or 'One position'} is not in the combined curve, since most of its picks differ "
+                f"by more than {100 * AGREEMENT:g} % from the other positions'. The ground may change along the line.",
             )
     return [panel for panel, is_outvoted in zip(panels, outvoted, strict=True) if not is_outvoted]
 

@@ -94,7 +94,7 @@ def _without_delay(gather: Gather, main: Ridge) -> Gather:
     note(
         "delay-mended",
         f"{gather.name or 'The record'}: channels {numbers.min()} to {numbers.max()} are {1e3 * abs(delay):.1f} ms "
-        f"{'later' if delay > 0 else 'earlier'} than the others, and were moved to match. Check the recorders' triggers.",
+        f"{'later' if delay > 0 else 'earlier'} than the others, and were moved to match. Check the triggers.",
     )
     samples = gather.data.shape[1]
     level = np.median(gather.data, axis=1, keepdims=True)

@@ -19,7 +19,7 @@ _SHEAR = 1.08  # Vs over the Rayleigh velocity
 
 
 def _half_cycles(ridge: Ridge, fundamental: Ridge) -> Floats:
-    """Of shear wave above each wave's turning depth, with Vs read from the fundamental. Each mode has about one more."""
+    """Of shear wave above each wave's turning depth, with Vs read from mode 0. Each mode has about one more."""
     order = np.argsort(fundamental.course)[::-1]
     depth = _DEPTH * 2 * np.pi / fundamental.course[order]
     average = _SHEAR * fundamental.smooth_velocity[order]

@@ -59,7 +59,7 @@ def _of_survey(ridge: Ridge, sifted: Sifted) -> Quantities:
 
 
 def of_shape(ridge: Ridge) -> Quantities:
-    """Over a soft layer a ridge climbs from mode to mode. Before a steep knee it may be mode 1, about to touch mode 0."""
+    """Over a soft layer a ridge climbs from mode to mode. Before a steep knee it may be mode 1, close to mode 0."""
     level = ridge.nearby(np.log(ridge.velocity))
     slope = ridge.nearby(ridge.slope)
     octaves = np.cumsum(ridge.octaves)

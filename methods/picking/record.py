@@ -82,7 +82,7 @@ class Record:
     def transience(self, ridge: Ridge) -> Floats:
         """For each wave, 1 if it passes as one pulse, and towards 0 if it lasts all through the record.
 
-        This is the coherence between independent frequencies. It does not depend on how slowly a pulse crosses the line.
+        This is the coherence between independent frequencies. It does not depend on the speed of the pulse.
         """
         k_step = ridge.course * ridge.slope / (ridge.frequency * self.duration)
         here = self._beam(self.values, ridge.frequency, ridge.course)

@@ -70,7 +70,8 @@ def lobe_ratio(ridge: Ridge, everything: Waves) -> Floats:
     wave, other = np.nonzero(everything.frequency == ridge.frequency[:, None])
     beams = np.abs(everything.k[other] - ridge.k[wave]) / everything.beam[other]
     stronger = np.where(everything.share[other] > ridge.share[wave], everything.share[other], 0)
-    thrown = np.bincount(wave, stronger * (_LOBE / (1 + (beams / _LOBE_WIDTH) ** 4) + _LOBE_FLOOR), len(ridge))
+    thrown = np.zeros(len(ridge))
+    np.add.at(thrown, wave, stronger * (_LOBE / (1 + (beams / _LOBE_WIDTH) ** 4) + _LOBE_FLOOR))
     return np.asarray(ridge.nearby(thrown) / ridge.nearby(ridge.share))
 
 

@@ -87,7 +87,8 @@ class _Fit(NamedTuple):
         size = np.exp(-self.fade[..., None] * u, dtype=np.float32)
         size /= np.linalg.norm(size, axis=2, keepdims=True)
         phase = (-(self.turn[..., None] + self.bend[..., None] * u) * u).astype(np.float32)
-        return np.stack([size * np.cos(phase), size * np.sin(phase)], axis=3).view(np.complex64)[..., 0]
+        parts = np.stack([size * np.cos(phase), size * np.sin(phase)], axis=3)
+        return np.asarray(parts.view(np.complex64)[..., 0])
 
 
 def _overlap(shapes: Complexes) -> Complexes:
@@ -97,8 +98,8 @@ def _overlap(shapes: Complexes) -> Complexes:
 
 def _projected(values: Complexes, shapes: Complexes) -> tuple[Complexes, Complexes]:
     """The waves' amplitudes, and what they leave."""
-    amplitude = np.linalg.solve(_overlap(shapes), shapes.conj() @ values[..., None])[..., 0]
-    amplitude = amplitude.astype(np.complex64)
+    solution = np.linalg.solve(_overlap(shapes), shapes.conj() @ values[..., None])[..., 0]
+    amplitude = solution.astype(shapes.dtype)
     return amplitude, values - (amplitude[:, None] @ shapes)[:, 0]
 
 

@@ -129,8 +129,9 @@ def assert_keys_and_columns(folder, results):
 @pytest.mark.filterwarnings("ignore::groundroll.records.GroundrollWarning")
 def test_results_still_have_every_key_and_row(release):
     sections = json.loads(Path("section/results.json").read_text())["settings"]
+    study = load_scenario("study.toml", {"inversion.layers": 4})  # so few that a score is only `at_least` its value
     fresh = {
-        "run": run_scenario("study.toml", {"score.band": [24, 40]}),  # picks pass its end, which gives `at_least`
+        "run": run_scenario(study),
         "measure": measure_files(["shot.npz", "moved.npz"], options={"df": 2, "dv": 5}),
         "invert": invert_files(["measure/curve.csv"], options={"layers": 6}),
         "section": invert_files(
@@ -166,7 +167,7 @@ def copy_of_6b44590(tmp_path, monkeypatch):
 def test_ratios_fits_and_doubtful_curves_still_have_every_key(copy_of_6b44590):
     of_ratio = {"components": "zne", "window": 10, "fmin": 2, "fmax": 5}
     assert_keys_and_columns("hv", measure_files(["noise.npz"], "hv", of_ratio))
-    assert_keys_and_columns("doubtful", measure_files(["noisy.npz"], options={"df": 2, "dv": 5, "channels": "1-8"}))
+    assert_keys_and_columns("doubtful", measure_files(["noisy.npz"], options={"df": 2, "dv": 5, "channels": "1-9"}))
     assert_keys_and_columns("fit", fit_files(["shot.npz"], options={"fmax": 30}))
 
 

@@ -42,6 +42,7 @@ def random_ground(seed):
 @pytest.mark.parametrize("name", TRAPS)
 def test_the_response_is_the_exact_solvers(name, damping, point, axis):
     ground = materials(TRAPS[name], damping)
+    (found,) = Response(FREQUENCY, OFFSETS, 30.0, point, axis).of([ground])
     blow = Impacts(0, 30, direction="y" if axis == "y" else "z")
     series = _Series(0, 0, 0.0, FREQUENCY, 4000.0)
     orders = _transfer(LayeredModel(*ground), blow, 0.0, OFFSETS, series, point, axis, silent)

@@ -42,9 +42,9 @@ def test_each_method_knows_its_surveys(name, options, suited):
     assert [survey for survey in surveys if built_in_methods()[name].suits(survey, options)] == suited
 
 
-def test_fit_needs_geophones_in_the_direction_of_the_blow():
+def test_fit_takes_the_motion_that_a_vertical_or_transverse_blow_makes():
     surveys = [Survey("y", "y"), Survey("z", "x"), Survey("x", "x"), Survey("z", "strain")]
-    assert [built_in_methods()["fit"].suits(survey, {}) for survey in surveys] == [True, False, False, False]
+    assert [built_in_methods()["fit"].suits(survey, {}) for survey in surveys] == [True, True, False, False]
 
 
 def test_an_unsuited_method_is_a_failed_row_that_says_why(tmp_path):
