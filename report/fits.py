@@ -33,6 +33,9 @@ def draw_modes(ax: Axes, modes: Curve) -> None:
             line += "o"
         name = f"{wave.title()} {mode}"
         ax.plot(branch.frequency, branch.velocity, line, color=colour, ms=3, markevery=12, label=name)
+    if len(modes):  # near a cut-off the standard deviation has no bound
+        bottom, top = ax.get_ylim()
+        ax.set_ylim(max(bottom, 0), min(top, 1.2 * modes.velocity.max()))
     ax.set(xlabel="Frequency (Hz)", ylabel="Phase velocity (m/s)")
     legend(ax)
 

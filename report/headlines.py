@@ -19,6 +19,9 @@ def _of_curve(saved: MeasureResults) -> list[str]:
     picks = "automatic picks of Love waves" if curve.wave[0] == "love" else "automatic picks"
     band = f"from {curve.frequency.min():.4g} to {curve.frequency.max():.4g} Hz"
     sentences = [f"{len(curve)} {picks} {band}, by {saved.method}."]
+    used = sum(len(panel.curve) > 0 and not panel.left_out for panel in saved.panels)
+    if any(panel.left_out for panel in saved.panels):
+        sentences.append(f"They come from {used} of the {len(saved.panels)} source positions.")
     if saved.doubted:
         failed = ", ".join(dict.fromkeys(check.name for check in saved.failed_checks))
         sentences.append(f"The curve is doubtful. Failed checks: {failed}." if failed else _doubtful("The curve"))
@@ -93,8 +96,9 @@ def _of_fit(saved: FitResults) -> list[str]:
     profiles = [entry.profile for entry in saved.profiles]
     matches = [match for profile in profiles if isinstance(match := profile.diagnostics.match, WaveformMatch)]
     unexplained = _among([100 * match.unexplained for match in matches], ".1f", " %")
-    fit = f"Vs is at {matches[0].reference_frequency:g} Hz, and leaves {unexplained} unexplained."
-    return [fit, _reach(profiles), *_doubt_of_profiles(saved)]
+    fit = f"The fit leaves {unexplained} of the records' energy unexplained."
+    reference = f"Vs is given for {matches[0].reference_frequency:g} Hz."
+    return [fit, _reach(profiles), reference, *_doubt_of_profiles(saved)]
 
 
 def _claims(verdicts: Sequence[str]) -> str:

@@ -22,7 +22,7 @@ def _of_each(table: Table, names: Sequence[str], rows: Sequence[Rows]) -> Table:
 
 def resolved_depth(profile: Profile) -> str:
     depth = f"{profile.resolved_depth:.3g} m"
-    return f"at least {depth} (the layers end first)" if profile.resolved_to_bottom else depth
+    return f"at least {depth} (the bottom of the model)" if profile.resolved_to_bottom else depth
 
 
 def _support(profile: Profile, average: Average) -> str:

@@ -152,7 +152,9 @@ def appraised(fit: Fit, lowest: float, with_parts: bool = True) -> Appraisal:
     lateral = _lateral(fit)
     uneven = np.sqrt(max(lateral**2 - _LEVEL**2, 0))
     scattering = _distrust(np.hypot(uneven, fit.scatter / 2), _LATERAL_SCATTERING)
-    reach = np.pi / np.interp(lowest, problem.spectra.frequency.real, problem.wavenumber)
+    longest = 2 * np.pi / np.interp(lowest, problem.spectra.frequency.real, problem.wavenumber)
+    furthest = max(shot.gather.offset.max() for shot in problem.spectra.shots)
+    reach = min(longest, furthest) / 2  # a wave that is longer than the furthest offset has not yet formed
 
     of_noise = ModelSpacePosterior(_CAUTION * data_hessian, precision).covariance()[:size, :size]
     errors = list(_jackknife_errors(fit, misfit)) if with_parts else []

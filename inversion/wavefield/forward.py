@@ -167,8 +167,11 @@ class Response:
         over = self._integrations([ground])
         axis = ACROSS if (self.motion == "y").all() else DOWN
         means = []
-        for (k, _), (values, _) in zip(over, self._flexibilities(ground, 0.0, over, (axis, axis), False), strict=True):
+        flexibilities = self._flexibilities(ground, 0.0, over, (axis, axis), False)
+        limits = 2 * np.pi * self.frequency.real / (_BEYOND_POLES * ground.vs.min())
+        for (k, _), (values, _), limit in zip(over, flexibilities, limits, strict=True):
             height = k * np.abs(values[1]) ** 3 / (values[0] ** 2 + values[1] ** 2)  # travelling waves are out of phase
+            height[k > limit] = 0  # only the near field lies there, and below a cut-off it is the strongest
             log_k = np.log(k)
             energy = np.maximum(height[1:] - _FOOT * height.max(), 0) ** 2 * (log_k[1:] - log_k[:-1]) + 1e-300
             means.append(energy @ log_k[1:] / energy.sum())

@@ -8,7 +8,7 @@ from .refining import Fit
 _FOOT = 0.3048  # m
 _SAME_RATIO = 0.1  # in its logarithm
 _WORTH_SAYING = 0.5  # m, of a shift
-_IMITATED = 2.0  # m: uneven ground can look like so large a shift
+_SLIP = 2.0  # m: so small a shift is more likely a slip of the tape than a wrong unit
 _MOTIONS = {
     "x": "in-line motion under a vertical blow",
     "y": "SH waves, struck and recorded across the line",
@@ -40,9 +40,7 @@ def _say_shifts(fit: Fit) -> None:
         )
     else:
         return
-    note(
-        "source-shifted", f"{found} Check your field notes: uneven ground can imitate a shift of up to {_IMITATED:g} m."
-    )
+    note("source-shifted", f"{found} Uneven ground can imitate such a shift, so check your field notes.")
 
 
 def _judge_scale(fit: Fit) -> None:
@@ -55,15 +53,15 @@ def _judge_scale(fit: Fit) -> None:
     ratio = np.median(ratios)
     furthest = np.abs(shifts).max()
     is_common = np.ptp(ratios) < 2 * _SAME_RATIO
-    is_in_feet = abs(ratio + np.log(_FOOT)) < _SAME_RATIO and furthest > _IMITATED
+    is_in_feet = abs(ratio + np.log(_FOOT)) < _SAME_RATIO and furthest > _SLIP
     is_large = furthest > np.ptp(spectra.along) / 4
     if is_common and (is_in_feet or is_large):
         doubt(
             "scale-unclear",
             "The profile",
-            f"The offset and the spacing contradict each other. The spacing was trusted. If the offset is right, then "
-            f"the spacing, and with it every velocity and depth, is {np.exp(ratio):.2g} times its true value. Check "
-            "whether one of them is in feet.",
+            "The offset and the spacing contradict each other. If the spacing is right, so is the profile. If the "
+            f"offset is right, divide every velocity and depth by {np.exp(ratio):.2g}. Check whether one of them is in "
+            "feet.",
         )
 
 

@@ -46,7 +46,7 @@ def _agreement(panels: Sequence[Panel]) -> tuple[Check, ...]:
         return ()
     detail = (
         f"{100 * far.mean():.0f} % of the picks that positions share differ by more than {100 * AGREEMENT:g} % from "
-        f"their median, where {100 * _MOST_SPLIT:g} % is the most"
+        f"their median, and at most {100 * _MOST_SPLIT:g} % may"
     )
     return (Check("positions agree", bool(far.mean() <= _MOST_SPLIT), detail),)
 

@@ -1,4 +1,4 @@
-"""Faults of a line's channels: a delay between two parts of the spread, reversed polarity, and noise alone.
+"""Faults of a line's channels: delays between parts of the spread, reversed polarity, and noise alone.
 
 All three are found by comparing neighbouring channels, once the phase of the record's main waves is taken out.
 """
@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 import scipy
 
-from ...core.arrays import Bools, Complexes, Floats
+from ...core.arrays import Bools, Complexes, Floats, Ints
 from ...core.findings import note
 from ...records import Gather
 from ..channels import listed
@@ -22,6 +22,7 @@ _LEAST_FREQUENCIES = 12  # independent ones; noise then agrees with its neighbou
 _CLEAR = 0.6  # an agreement, or a disagreement, that leaves no doubt
 _NOISE = 0.35  # of the good channels' agreement; a channel with less adds more error than it removes
 _STANDS_OUT = 6.0  # times the root mean square of the time steps between the other channels
+_LEAST_PART = 6  # channels to a recorder, on average
 _LEAST_SHIFT = 0.005  # of the travel time along the line; a smaller delay changes no velocity by 1 %
 
 
@@ -65,8 +66,22 @@ def _time_steps(links: Complexes, frequency: Floats, duration: float) -> tuple[F
     return trials[best] - np.angle(match**2) / (4 * np.pi * mean_frequency), np.abs(match)
 
 
-def _without_delay(gather: Gather, main: Ridge) -> Gather:
-    """Uneven ground also makes time steps from channel to channel, so a delay is one that stands far out from them."""
+def _standing_out(steps: Floats, clear: Bools) -> tuple[Ints, float]:
+    """Which time steps stand far out from all the others, and the median of those others.
+
+    Uneven ground also makes time steps from channel to channel, but of all sizes.
+    """
+    candidates = np.flatnonzero(clear)
+    by_size = candidates[np.argsort(-np.abs(steps[candidates] - np.median(steps[candidates])), kind="stable")]
+    for count in range(by_size.size // _LEAST_PART, 0, -1):
+        others = steps[by_size[count:]]
+        if abs(steps[by_size[count - 1]] - np.median(others)) > _STANDS_OUT * others.std():
+            return by_size[:count], float(np.median(others))
+    return by_size[:0], 0.0
+
+
+def _delays(gather: Gather, main: Ridge) -> dict[int, float]:
+    """Each delay, s, by the last channel before it, counted by offset."""
     phase = _flattened(gather, main)
     links = phase[:, 1:] * phase[:, :-1].conj()
     links *= np.exp(-0.5j * np.angle(np.sum(links**2, axis=1, keepdims=True)))  # a delay biases the main waves too
@@ -74,33 +89,40 @@ def _without_delay(gather: Gather, main: Ridge) -> Gather:
     steps, match = _time_steps(links, main.frequency, duration)
     clear = (match > _CLEAR) & _pairs(gather, main).diagonal(1)
     if clear.sum() < _LEAST_CHANNELS:
-        return gather
-    at = int(np.argmax(np.abs(steps) * clear))
-    others = np.delete(steps, at)[np.delete(clear, at)]
-    delay = steps[at] - np.median(others)
+        return {}
     travel_time = np.ptp(gather.offset) / np.median(main.velocity)
-    around = np.s_[at - 1 : at + 2]
-    if not (0 < at < steps.size - 1 and clear[around].all() and np.sum(clear[:at]) > 1):
-        return gather
-    # The next channel on each side must show the same step, or it is the fault of one channel.
-    wide = np.abs(links[:, [at]]) * unit_modulus(links[:, around].prod(axis=1, keepdims=True))
-    (wide_step,), (wide_match,) = _time_steps(wide, main.frequency, duration)
-    is_shared = abs(wide_step / delay - 1) < 1 / 2 and wide_match > _CLEAR
-    is_clean = 1 - match[at] < 2 * np.mean(1 - match[clear])
-    if not (is_shared and is_clean and abs(delay) > max(_STANDS_OUT * others.std(), _LEAST_SHIFT * travel_time)):
-        return gather
-    far = _by_channel(gather, np.arange(gather.x.size) > at)
-    numbers = gather.channel[far]
-    note(
-        "delay-mended",
-        f"{gather.name or 'The record'}: channels {numbers.min()} to {numbers.max()} are {1e3 * abs(delay):.1f} ms "
-        f"{'later' if delay > 0 else 'earlier'} than the others, and were moved to match. Check the triggers.",
-    )
-    samples = gather.data.shape[1]
-    level = np.median(gather.data, axis=1, keepdims=True)
-    shift = np.exp(2j * np.pi * scipy.fft.rfftfreq(2 * samples, gather.dt) * delay)
-    moved = scipy.fft.irfft(scipy.fft.rfft(gather.data - level, 2 * samples) * shift)[:, :samples] + level
-    return replace(gather, data=np.where(far[:, None], moved, gather.data))
+    places, usual = _standing_out(steps, clear)
+    delays = {}
+    for at in sorted(places.tolist()):
+        around = np.s_[at - 1 : at + 2]
+        if not (0 < at < steps.size - 1 and clear[around].all() and np.sum(clear[:at]) > 1):
+            continue
+        delay = steps[at] - usual
+        # The next channel on each side must show the same step, or it is the fault of one channel.
+        wide = np.abs(links[:, [at]]) * unit_modulus(links[:, around].prod(axis=1, keepdims=True))
+        (wide_step,), (wide_match,) = _time_steps(wide, main.frequency, duration)
+        is_shared = abs(wide_step / delay - 1) < 1 / 2 and wide_match > _CLEAR
+        is_clean = 1 - match[at] < 2 * np.mean(1 - match[clear])
+        if is_shared and is_clean and abs(delay) > _LEAST_SHIFT * travel_time:
+            delays[at] = float(delay)
+    return delays
+
+
+def _without_delays(gather: Gather, main: Ridge) -> Gather:
+    for at, delay in _delays(gather, main).items():
+        far = _by_channel(gather, np.arange(gather.x.size) > at)
+        numbers = gather.channel[far]
+        note(
+            "delay-mended",
+            f"{gather.name or 'The record'}: channels {numbers.min()} to {numbers.max()} are {1e3 * abs(delay):.1f} ms "
+            f"{'later' if delay > 0 else 'earlier'} than the others, and were moved to match. Check the triggers.",
+        )
+        samples = gather.data.shape[1]
+        level = np.median(gather.data, axis=1, keepdims=True)
+        shift = np.exp(2j * np.pi * scipy.fft.rfftfreq(2 * samples, gather.dt) * delay)
+        moved = scipy.fft.irfft(scipy.fft.rfft(gather.data - level, 2 * samples) * shift)[:, :samples] + level
+        gather = replace(gather, data=np.where(far[:, None], moved, gather.data))
+    return gather
 
 
 def _with_polarity_mended(gather: Gather, main: Ridge) -> Gather:
@@ -159,6 +181,6 @@ def mended(gather: Gather) -> Sifted:
     main = _main_waves(first)
     if gather.x.size < _LEAST_CHANNELS or not len(main):
         return first
-    for mend in (_without_delay, _with_polarity_mended, _without_noise_channels):
+    for mend in (_without_delays, _with_polarity_mended, _without_noise_channels):
         gather = mend(gather, main)
     return first if gather is first.record.gather else Sifted.of(gather)

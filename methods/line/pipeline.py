@@ -45,7 +45,9 @@ def _axes(readings: Sequence[Reading], limits: Limits) -> tuple[Floats, Floats]:
         if limits.fmin and limits.fmax and limits.vmin and limits.vmax:
             return frequency_axis(limits, 0, 0, nyquist), velocity_axis(limits, 0, 0)
         names = "; ".join(gather.name for gather in gathers if gather.name) or "the record"
-        advice = "Check the geometry, the sample interval and any limits given."
+        if len(lowest := readings[0].fundamental):
+            raise MeasurementError(f"{names}: mode 0 is {lowest.extent()}, outside the limits given. Widen them.")
+        advice = "Check which end the source is at, the spacing and the sample interval."
         raise MeasurementError(f"{names}: {_NO_RIDGE}.{readings[0].instead()} {advice}")
     f, velocity = found.frequency, found.velocity
     resolution = min(reading.record.spread.beam for reading in readings) / found.k

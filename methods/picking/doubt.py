@@ -77,15 +77,15 @@ def _in_words(name: str, ridge: Ridge, rivals: Sequence[Ridge]) -> str:
         case "sound":
             return "It stays at the speed of sound in air. Muffle the impact, or lower --fmax"
         case "steady":
-            return "The wave lasts all through the record, as noise from any side may. For noise, use --interferometry"
+            return "The wave lasts all through the record. If the record is of noise, use --interferometry"
         case _:
             return "The main wave travels towards the source. Check where the shot was"
 
 
 def against(ridge: Ridge, rivals: Sequence[Ridge], sifted: Sifted) -> list[str]:
-    """What lowers the log odds most, against a usual curve's, and whatever lowers them a quarter as much."""
+    """The two causes that lower the log odds most, against a usual curve's."""
     model = fitted("curve")
     standardised = model.standardised(curve_quantities(ridge, sifted))[0]
     harm = dict(zip(model.inputs, -standardised * model.layers[0][:-1, 0], strict=True))
     names = sorted(harm, key=lambda name: -harm[name])
-    return [_in_words(name, ridge, rivals) for name in names if harm[name] > max(harm[names[0]] / 4, 0)]
+    return [_in_words(name, ridge, rivals) for name in names[:2] if harm[name] > 0]

@@ -13,14 +13,15 @@ from ..measurement import Check, Panel, RejectedRidge
 from .doubt import SURE, against
 from .fundamental import most_error
 from .peaks import Slices, followed
-from .reading import OUTSIDE, UNSURE, Reading
+from .reading import UNSURE, Reading
 from .ridges import RIGHT, Ridge, is_credible, stretches
 from .spurious import Rejected
 
 _NOT_IN_IMAGE = "not in the method's image"
 _NOT_ASKED_FOR = "higher mode"
 _NO_NUMBER = "mode unknown"
-MODES_LEFT_OUT = (_NOT_IN_IMAGE, _NOT_ASKED_FOR, _NO_NUMBER, UNSURE, OUTSIDE)  # why a true mode may be rejected
+_OUTSIDE = "outside the limits"
+MODES_LEFT_OUT = (_NOT_IN_IMAGE, _NOT_ASKED_FOR, _NO_NUMBER, UNSURE, _OUTSIDE)  # why a true mode may be rejected
 
 
 def limited(reading: Reading, frequency: tuple[float, float], velocity: tuple[float, float]) -> Reading:
@@ -61,7 +62,7 @@ def _verdict(reading: Reading, unlimited: Reading) -> tuple[float, Check]:
     detail = f"The probability that mode 0 is right is {np.floor(100 * probability):.0f} %"
     if probability >= SURE:
         return probability, Check("mode 0", True, detail)
-    detail = ". ".join([f"{detail}, where {100 * SURE:g} % is the least", *reasons])
+    detail = ". ".join([f"{detail}, and at least {100 * SURE:g} % is needed", *reasons])
     return probability, Check("mode 0", False, detail)
 
 
@@ -87,7 +88,7 @@ def picked(image: DispersionImage, reading: Reading, modes: Iterable[int], unlim
         )
     curve = Curve.join(curves)
     lowest = unlimited.fundamental
-    rejected.append(Rejected(OUTSIDE, lowest.without(lowest.inside(*_extent(image)))))
+    rejected.append(Rejected(_OUTSIDE, lowest.without(lowest.inside(*_extent(image)))))
     outlines = [
         RejectedRidge(reason, part.frequency, part.velocity)
         for reason, ridge in rejected

@@ -17,7 +17,6 @@ from .spurious import ALIAS, Rejected, Sifted
 
 TOO_SLOW = "slower than mode 0"
 UNSURE = "too uncertain"
-OUTSIDE = "outside the limits"
 
 
 @dataclass(frozen=True)
@@ -101,14 +100,11 @@ class Reading:
 
     def instead(self) -> str:
         """For a refusal: a sentence on the strongest thing that the record does hold, if it holds any."""
-        found = [Rejected(OUTSIDE, self.fundamental), *self.rejected]
-        reason, ridge = max(found, key=lambda each: each.ridge.support.sum())
-        if not len(ridge):
+        if not self.rejected:
             return ""
-        where = (
-            ridge.extent() if reason == OUTSIDE else f"from {ridge.frequency[0]:.1f} to {ridge.frequency[-1]:.1f} Hz"
-        )
-        return f" Its strongest ridge, {where}, is rejected: {reason}."
+        reason, ridge = max(self.rejected, key=lambda each: each.ridge.support.sum())
+        band = f"from {ridge.frequency[0]:.1f} to {ridge.frequency[-1]:.1f} Hz"
+        return f" Its strongest ridge, {band}, is rejected: {reason}."
 
     @property
     def rejected(self) -> list[Rejected]:

@@ -1,4 +1,4 @@
-"""A section's summary is true of its profiles."""
+"""A summary is true of all the profiles or positions that it covers."""
 
 from pathlib import Path
 
@@ -21,3 +21,11 @@ def test_one_poor_profile_does_not_stand_for_the_section():
     assert "start at a median of 0 m (lowest 0, highest 2)" in text
     assert "NOT CONVERGED in 1 of 3 profiles" in text
     assert "a median of 1.00 (lowest 0.80, highest 9.00)" in text
+
+
+def test_it_says_how_many_positions_are_in_the_curve():
+    saved = load_results(SECTION.with_name("measure")).typed()
+    used, other = saved.panels
+    assert "source positions" not in headline(saved)
+    panels = [used, other.model_copy(update={"left_out": True})]
+    assert "from 1 of the 2 source positions" in headline(saved.model_copy(update={"panels": panels}))

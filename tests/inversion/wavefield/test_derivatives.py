@@ -50,6 +50,15 @@ def test_the_response_is_the_exact_solvers(name, damping, point, axis):
     assert (np.linalg.norm(found - exact, axis=1) < 5e-3 * np.linalg.norm(exact, axis=1)).all()
 
 
+def test_below_a_cut_off_the_near_field_is_not_taken_for_a_short_wave():
+    """The wavelength at the lowest frequency sets the resolved depth."""
+    vs = np.array([150.0, 470, 4000])
+    ground = Materials(np.array([2.3, 3, 0]), 2 * vs, vs, np.full(3, 1900.0), np.full(3, 0.05))
+    frequency = np.array([5.0, 9, 40])
+    wavenumbers = Response(frequency - 0.6j, OFFSETS, 30.0, True, "y").wavenumbers(ground)
+    assert (2 * np.pi * frequency / wavenumbers > 0.6 * vs[0]).all()
+
+
 @given(st.integers(0, 10_000))
 def test_derivatives_match_central_differences(seed):
     ground = random_ground(seed)

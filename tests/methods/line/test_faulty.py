@@ -43,6 +43,18 @@ def test_a_delay_is_taken_out(make, first, delay):
     assert found.velocity[here] == pytest.approx(true.velocity[there], rel=0.005)
 
 
+@pytest.mark.parametrize("delays", [(0.012, 0.012), (0.004, -0.008)])
+def test_the_delays_of_three_recorders_are_taken_out(delays):
+    record = add_noise(shot(), 30, np.random.default_rng(0))
+    true, _ = measured(record)
+    found, messages = measured(delayed(delayed(record, np.s_[8:], delays[0]), np.s_[16:], delays[1]))
+    assert "channels 9 to 24 are" in messages[0]
+    assert "channels 17 to 24 are" in messages[1]
+    _, here, there = np.intersect1d(found.frequency, true.frequency, return_indices=True)
+    assert here.size > 0.9 * len(true)
+    assert found.velocity[here] == pytest.approx(true.velocity[there], rel=0.01)
+
+
 def test_one_late_channel_is_no_delay_between_parts():
     assert not measured(delayed(shot(), [12], 0.004))[1]
 

@@ -11,7 +11,7 @@ from groundroll.methods import measure
 from groundroll.methods.line.pipeline import read_line
 from groundroll.methods.picking.doubt import SURE
 from groundroll.modeling import modal_velocity
-from groundroll.records import read_gather
+from groundroll.records import MeasurementError, read_gather
 
 X = 10 + np.arange(48.0)
 
@@ -69,6 +69,11 @@ def test_an_upper_limit_of_velocity_only_trims_the_curve(vmax):
     assert not result.doubtful
     assert len(result.curve) > 20
     assert errors(result.curve, SOIL).max() < 0.05
+
+
+def test_limits_that_hold_nothing_are_named_as_the_cause():
+    with pytest.raises(MeasurementError, match=r"mode 0 is near .* outside the limits given"):
+        measure(of_mode(0, X, 30), vmax=100)
 
 
 @pytest.mark.parametrize("number", range(1, 16))
