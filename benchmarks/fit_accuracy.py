@@ -24,7 +24,8 @@ MEDIANS = ("average_vs_error", "deep_vs_error", "log_vs_rms_fixed", "damping_err
 RATES = ("interval_holds", "deep_holds", "doubtful", "silent")
 
 
-def judge(folder, scenario, name, family):
+def judge(folder, scenario, name):
+    family = scenario.model.random.family
     made, records = CaseTruth.read(folder, name).synthetic(), read_gathers(folder / f"records/{name}.npz")
     with holding():
         truth = Site.under(scenario, made.ground, made.gathers).truth
@@ -42,9 +43,9 @@ def sites(scenario, seed, trials, folder):
     """The records take as long to make as to fit, so they are kept."""
     study = load_scenario(scenario, {"seed": seed, "trials": trials})
     export_set(study, folder, jobs=None)
-    families = [point.scenario.model.random.family for point in study.points for _ in range(trials)]
+    scenarios = [point.scenario for point in study.points for _ in range(trials)]
     with ProcessPoolExecutor(initializer=numba.set_num_threads, initargs=(1,)) as pool:
-        found = list(pool.map(judge, repeat(folder), repeat(study.scenario), SetIndex.read(folder).cases, families))
+        found = list(pool.map(judge, repeat(folder), scenarios, SetIndex.read(folder).cases))
     print("sites", *MEDIANS, *RATES, sep=" | ")
     for name in dict.fromkeys(groups[n] for n in range(3) for groups, _ in found):
         rows = [scores for groups, scores in found if name in groups]
