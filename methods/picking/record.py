@@ -83,7 +83,10 @@ class Record:
         """For each wave, 1 if it passes as one pulse, and towards 0 if it lasts all through the record.
 
         This is the coherence between independent frequencies. It does not depend on the speed of the pulse.
+        It says nothing of a virtual gather, which is made from steady noise.
         """
+        if self.gather.virtual:
+            return np.ones(len(ridge))
         k_step = ridge.course * ridge.slope / (ridge.frequency * self.duration)
         here = self._beam(self.values, ridge.frequency, ridge.course)
         beside = self._beam(self._next_values, ridge.frequency, ridge.course + k_step)

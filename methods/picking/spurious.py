@@ -75,6 +75,11 @@ def lobe_ratio(ridge: Ridge, everything: Waves) -> Floats:
     return np.asarray(ridge.nearby(thrown) / ridge.nearby(ridge.share))
 
 
+def _is_returning(ridge: Ridge, record: Record) -> bool:
+    """In a virtual gather, waves also travel towards the source. Their aliases lie beyond the Nyquist wavenumber."""
+    return record.gather.virtual and bool(ridge.k.min() > record.spread.aliased / 2)
+
+
 def _steady(ridges: Sequence[Ridge], record: Record) -> Bools:
     """Which last all through the record. If the main waves do so too there was no shot, and none is singled out."""
     steady = np.array([np.average(record.transience(r), weights=r.frequency) < _TRANSIENT for r in ridges], dtype=bool)
@@ -111,6 +116,7 @@ class Sifted:
                 (AIR, _is_sound(ridge, speed, spread)),
                 (NEAR_FIELD, ridge.course < spread.near_field),
                 (ALIAS, (ridge.k > spread.aliased) | (ridge.velocity < VELOCITIES[0])),
+                (ALIAS, np.full(len(ridge), _is_returning(ridge, record))),
                 (LEAKAGE, ridge.mostly(record.owed_to_the_end(ridge) > 1 / 2)),
                 (HUM, np.full(len(ridge), is_steady)),
                 (BACKWARD, ridge.nearby(ridge.slope, BROAD) < _LEAST_SLOPE),

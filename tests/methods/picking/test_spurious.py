@@ -116,3 +116,17 @@ def test_a_real_air_wave(data):
         result = measure(read_gather(data / "hard-shots/air-wave.seg2"))
     sound = [ridge for ridge in result.panels[0].rejected if ridge.reason == "sound in air"]
     assert result.curve.frequency.max() < 60 and max(np.ptp(ridge.frequency) for ridge in sound) > 200
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_crosstalk_in_a_virtual_gather_does_not_hide_the_ridge(seed):
+    """Noise from both ends leaves waves that last all through the gather, and that travel both ways."""
+    rng = np.random.default_rng(seed)
+    pulse = waves(1 + np.arange(70.0), 380)
+    spectra = np.fft.rfft(pulse.data)
+    outward, inward = np.exp(2j * np.pi * rng.random((2, spectra.shape[1])))
+    data = np.fft.irfft(spectra * (0.5 + outward) + spectra[::-1] * inward, pulse.data.shape[1])
+    curve = measure(replace(pulse, data=data, virtual=True)).curve
+    assert not curve.doubtful
+    assert curve.frequency.max() > 2 * curve.frequency.min()
+    assert np.median(curve.velocity) == pytest.approx(380, rel=0.02)
