@@ -3,6 +3,7 @@
 import math
 import sys
 from contextlib import AbstractContextManager, ExitStack
+from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -48,6 +49,34 @@ Wave = Annotated[
 ]
 Tmin = Annotated[float | None, Option(help="Start of the time window, s.")]
 Tmax = Annotated[float | None, Option(help="End of the time window, s.")]
+
+
+class FigureFormat(StrEnum):
+    SVG = "svg"
+    PDF = "pdf"
+    PNG = "png"
+
+
+Figures = Annotated[
+    FigureFormat | None,
+    Option(case_sensitive=False, help="Also write every figure to DIR/figures, at print quality."),
+]
+Title = Annotated[str | None, Option(metavar="TEXT", help="Heads the report: the site's name, for example.")]
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"groundroll {version('groundroll')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _program(
+    _: Annotated[bool, Option("--version", callback=_show_version, is_eager=True, help="Print the version.")] = False,
+) -> None:
+    pass
 
 
 def _settings(assignments: list[str] | None, **flags: Any) -> dict[str, Any]:
@@ -98,6 +127,8 @@ def run(
     jobs: Jobs = None,
     scheduler: Scheduler = None,
     wait: Wait = 20,
+    figures: Figures = None,
+    title: Title = None,
 ) -> None:
     """Simulate, measure, invert and score. A rerun computes only what is missing or changed."""
     with working():
@@ -116,13 +147,16 @@ def run(
         for name, study in studies.items():
             say(f"{name}: {_cases(study.case_count)}")
             with working() as progress, locked(root / name if several else root) as folder:
-                done[name] = run_scenario(study, folder / "cases", jobs, scheduler, progress, wait, isolate=True)
-                report = publish(done[name], folder, inputs=study.files, is_default=out is None)
+                results = run_scenario(study, folder / "cases", jobs, scheduler, progress, wait, isolate=True)
+                done[name] = results if several else results.titled(title)
+                report = publish(done[name], folder, inputs=study.files, is_default=out is None, figures=figures)
             summarise(done[name], report)
         if several:
             with working():
                 inputs = [file for study in studies.values() for file in study.files]
-                front = publish_front_page(done, root, inputs=inputs, is_default=out is None)
+                front = publish_front_page(
+                    done, root, inputs=inputs, is_default=out is None, figures=figures, title=title
+                )
             print(printable(f"\nFront page: {front.absolute()}"))
     raise typer.Exit(0 if all(results.passed for results in done.values()) else 1)
 
@@ -200,14 +234,17 @@ def score(
     ],
     out: Out = None,
     set_: SetEncoding = None,
+    figures: Figures = None,
+    title: Title = None,
 ) -> None:
     """Score any program's answers to a blind set, as run scores its methods."""
     with working() as progress, _folder(out, "score") as destination:
         from ..report import publish
         from ..scenarios.blind.score import score_answers, scored_files
 
-        results = score_answers(folder, answers, progress, encoding=_encoding(set_))
-        report = publish(results, destination, inputs=scored_files(folder, answers), is_default=out is None)
+        results = score_answers(folder, answers, progress, encoding=_encoding(set_)).titled(title)
+        inputs = scored_files(folder, answers)
+        report = publish(results, destination, inputs=inputs, is_default=out is None, figures=figures)
     summarise(results, report)
 
 
@@ -287,6 +324,8 @@ def measure(
     tmax: Tmax = None,
     wave: Wave = None,
     set_: Set = None,
+    figures: Figures = None,
+    title: Title = None,
 ) -> None:
     """Measure a dispersion curve, or H/V. Repeated blows are stacked, and source positions are combined."""
     limits = {
@@ -307,8 +346,8 @@ def measure(
 
         noise = {"interferometry": interferometry, "road_distance": road_distance}
         options = _settings(set_, **noise, **limits, **geometry)
-        results = measure_files(files, method, options, progress)
-        report = publish(results, folder, is_default=out is None)
+        results = measure_files(files, method, options, progress).titled(title)
+        report = publish(results, folder, is_default=out is None, figures=figures)
     summarise(results, report)
 
 
@@ -323,14 +362,16 @@ def invert(
         Option(metavar="MODEL", help="Layers, starting Vs, and fixed Vp and density.  [default: from the curve]"),
     ] = None,
     set_: Set = None,
+    figures: Figures = None,
+    title: Title = None,
 ) -> None:
     """Invert dispersion curves for a Vs profile, with its uncertainty."""
     with working() as progress, _folder(out, "invert") as folder:
         from ..field import invert_files
         from ..report import publish
 
-        results = invert_files(curves, start, _settings(set_), progress)
-        report = publish(results, folder, is_default=out is None)
+        results = invert_files(curves, start, _settings(set_), progress).titled(title)
+        report = publish(results, folder, is_default=out is None, figures=figures)
     summarise(results, report)
 
 
@@ -358,6 +399,8 @@ def fit(
         Option(metavar="FILE", help="A shot across the line, to fit with the others; may be repeated."),
     ] = None,
     set_: Set = None,
+    figures: Figures = None,
+    title: Title = None,
 ) -> None:
     """Fit shot records for Vs and damping, with no picking. A line of spreads gives a section."""
     limits = {"fmin": fmin, "fmax": fmax, "modes": modes, "channels": channels, "tmin": tmin, "tmax": tmax}
@@ -367,8 +410,8 @@ def fit(
         from ..report import publish
 
         waves = {"wave": wave and wave.lower(), "transverse": transverse or None}
-        results = fit_files(files, start, _settings(set_, **limits, **geometry, **waves), progress)
-        report = publish(results, folder, is_default=out is None)
+        results = fit_files(files, start, _settings(set_, **limits, **geometry, **waves), progress).titled(title)
+        report = publish(results, folder, is_default=out is None, figures=figures)
     summarise(results, report)
 
 

@@ -2,28 +2,24 @@
 
 import re
 import sys
-import textwrap
 import time
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import typer
 
 if TYPE_CHECKING:
+    from rich.console import Console
+
     from ..report.notices import Notice
     from ..report.tables import Table as Rows
     from ..results import Results
 
 _MOST_NOTES = 12
 _MOST_ROWS = 40
-_WIDTH = 100  # columns
-_HEADING_LINES = 3  # at most
-_GAP = 3  # between two of a table's
-_WRAPPED = 24  # a column of text that is wider may be wrapped to this
 
 
 def printable(text: str) -> str:
@@ -88,42 +84,37 @@ def working() -> Iterator[Callable[[str, float], None]]:
         raise typer.Exit(2) from None
 
 
-def _widths(table: "Rows", lines: int = _HEADING_LINES) -> list[int]:
-    """The least that each column needs, with its heading wrapped over so many lines."""
-    widths = []
-    for name, *cells in zip(table.header, *table.rows, strict=True):
-        longest = max(len(line) for cell in (*cells, *name.split(), "") for line in cell.split("\n"))
-        widths.append(next(width for width in count(max(longest, 1)) if len(textwrap.wrap(name, width)) <= lines))
-    return widths
-
-
 def _roomiest(table: "Rows", width: int) -> list[int]:
     """The columns' widths, with the headings wrapped no more than they must be."""
-    choices = [_widths(table, lines) for lines in range(1, _HEADING_LINES + 1)]
-    return next((widths for widths in choices if sum(widths) + _GAP * (len(widths) - 1) <= width), choices[-1])
+    from ..report.table_layout import GAP, HEADING_LINES, column_widths
+
+    choices = [column_widths(table, lines) for lines in range(1, HEADING_LINES + 1)]
+    return next((widths for widths in choices if sum(widths) + GAP * (len(widths) - 1) <= width), choices[-1])
 
 
-def _fitting(table: "Rows", width: int) -> list["Rows"]:
-    """The table; or if it is too wide, parts of it that each repeat the columns which name its rows."""
-    lead = table.text_columns + ("Mode" in table.header[table.text_columns :][:1])
-    widths = _widths(table)
-    room, groups = width + _GAP - sum(min(one, _WRAPPED) + _GAP for one in widths[:lead]), [list[int]()]
-    for column in range(lead, len(widths)):
-        if groups[-1] and sum(widths[n] + _GAP for n in (*groups[-1], column)) > room:
-            groups.append([])
-        groups[-1].append(column)
-    return [
-        table._replace(
-            title="" if n else table.title,
-            header=[table.header[at] for at in (*range(lead), *group)],
-            rows=[[row[at] for at in (*range(lead), *group)] for row in table.rows],
-        )
-        for n, group in enumerate(groups)
-    ]
+def _print_table(console: "Console", table: "Rows") -> None:
+    from rich import box
+    from rich.table import Table
+
+    from ..report.table_layout import fitting
+
+    for part in fitting(table._replace(rows=table.rows[:_MOST_ROWS]), console.width):
+        shown = Table(title=part.title, title_justify="left", box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+        for n, (name, width) in enumerate(zip(part.header, _roomiest(part, console.width), strict=True)):
+            if n < part.text_columns:
+                shown.add_column(name, overflow="fold")
+            else:
+                shown.add_column(name, justify="right", overflow="fold", width=width)
+        for row in part.rows:
+            shown.add_row(*map(printable, row))
+        console.print("", shown)
+    if len(table.rows) > _MOST_ROWS:
+        print(f"And {len(table.rows) - _MOST_ROWS} more rows, in the report.")
 
 
 def _warn(notices: list["Notice"]) -> None:
     """The first few. Doubts come first, so none is left out in favour of a note."""
+    sys.stdout.flush()  # so that they keep their place where both streams go to one file
     for notice in notices[:_MOST_NOTES]:
         _say_warning(notice.text, notice.code)
     if rest := notices[_MOST_NOTES:]:
@@ -133,32 +124,24 @@ def _warn(notices: list["Notice"]) -> None:
 
 
 def summarise(results: "Results", report: Path) -> None:
-    from rich import box
+    """As the report begins: the title, the headline, any doubts, what was read, the tables and the other warnings."""
     from rich.console import Console
-    from rich.table import Table
 
     from ..report.headlines import headline, what_was_read
-    from ..report.notices import notices
+    from ..report.notices import notices, own_doubts
     from ..report.pages import summary_tables
+    from ..report.table_layout import WIDTH
 
     saved = results.typed()
-    _warn(notices(saved))
     console = Console(markup=False, highlight=False, emoji=False)
-    console.width = min(console.width, _WIDTH) if sys.stdout.isatty() else _WIDTH
+    console.width = min(console.width, WIDTH) if sys.stdout.isatty() else WIDTH
     console.print(printable(saved.title), style="bold")
+    print(printable(headline(saved)))
+    _warn(own_doubts(saved))
     for line in what_was_read(saved):
         print(printable(line))
     for table in summary_tables(saved, spread=False):
-        for part in _fitting(table._replace(rows=table.rows[:_MOST_ROWS]), console.width):
-            shown = Table(title=part.title, title_justify="left", box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-            for n, (name, width) in enumerate(zip(part.header, _roomiest(part, console.width), strict=True)):
-                numbers = n >= part.text_columns
-                shown.add_column(
-                    name, justify="right" if numbers else "left", overflow="fold", width=width if numbers else None
-                )
-            for row in part.rows:
-                shown.add_row(*map(printable, row))
-            console.print("", shown)
-        if len(table.rows) > _MOST_ROWS:
-            print(f"And {len(table.rows) - _MOST_ROWS} more rows, in the report.")
-    print(printable(f"\n{headline(saved)}\nReport: {report.absolute()}"))
+        _print_table(console, table)
+    print()
+    _warn(notices(saved))
+    print(printable(f"Report: {report.absolute()}"))

@@ -13,6 +13,10 @@ class InputError(GroundrollError, ValueError):
     """A file, setting or argument cannot be used. The message names the cause and the remedy."""
 
 
+class WrongTypeError(InputError, TypeError):
+    """A function was given the wrong kind of object. The message says what it wants."""
+
+
 class MeasurementError(GroundrollError):
     """The input was valid, but a method could get no result from it."""
 
@@ -51,3 +55,11 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     if known:
         return f"Choose from: {', '.join(known)}."
     return "There is none to choose."
+
+
+def wrong_type(given: object, subject: str, wanted: str, advice: str = "") -> WrongTypeError:
+    """To raise. It reads as "invert needs a Curve, and was given a Gather", followed by any advice."""
+    name = type(given).__name__
+    article = "an" if name[0].lower() in "aeiou" or name == "ndarray" else "a"
+    found = "None" if given is None else f"{article} {name}"
+    return WrongTypeError(f"{subject} needs {wanted}, and was given {found}. {advice}".rstrip())

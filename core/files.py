@@ -106,6 +106,11 @@ def _cell(value: object, digits: int) -> object:
     return value
 
 
+def without_guard(cell: object) -> object:
+    """A cell of `csv_text` as it was given."""
+    return cell[1:] if isinstance(cell, str) and cell.startswith("'") and _looks_like_formula(cell[1:]) else cell
+
+
 class _Lines(list[str]):
     """Collects the rows that a `csv.writer` writes, and ends each with a line feed."""
 

@@ -9,10 +9,9 @@ from pathlib import Path
 from PIL import Image
 
 from groundroll.report.pages import parts_of
-from groundroll.report.tables import number, quantity
 from groundroll.results import RunResults, load_results
 from groundroll.results.judgements import JudgedClaim
-from groundroll.results.metrics import METRICS
+from groundroll.results.metrics import METRICS, number, quantity
 
 # Each page's scenarios; and of the first, the drawn case and the caption's start that give its figure.
 PAGES = {

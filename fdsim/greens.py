@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from scipy import fft
 
 from ..core.arrays import Floats, Ints
+from ..core.display import brief
 from ..core.errors import InputError
 from ..core.findings import holding, note, pass_on
 from ..core.limits import check_memory
@@ -27,6 +28,7 @@ _RINGING = 0.005  # the share of the amplitude that may be left when a response 
 _Spectra = NDArray[np.complex64]
 
 
+@brief
 @dataclass(frozen=True, eq=False)
 class GreensFunctions:
     """Each receiver's vertical record of a unit impact at each of many evenly spaced places on a road.

@@ -11,12 +11,13 @@ import numpy as np
 import scipy
 
 from ..core.arrays import Floats
-from ..core.errors import InputError
+from ..core.errors import InputError, wrong_type
 from ..core.kernel_cache import awaits_compiling
 from ..core.progress import Progress, silent
 from ..modeling import Ground, Impacts, LayeredModel, Receivers
 from ..modeling.solver import Wavefield, WavefieldSolver
 from ..modeling.spreading import line_to_point, objection_to_correction
+from ..modeling.survey import require_survey
 from ..records import Gather
 from .grid import Grid
 from .kernels.stepping import advance
@@ -93,6 +94,11 @@ def _plan(
 ) -> Plan:
     if isinstance(ground, LayeredModel):
         ground = Ground(ground)
+    if not isinstance(ground, Ground):
+        advice = "A profile has a model as its .model. For a scenario, call simulate_scenario."
+        raise wrong_type(ground, "a simulation", "a LayeredModel or a Ground", advice)
+    for shot, spread in zip(shots, spreads, strict=True):
+        require_survey(shot, spread)
     return make_plan(ground, shots, spreads, options or GridOptions())
 
 
@@ -161,7 +167,7 @@ def simulate(
     progress: Progress = silent,
 ) -> Gather:
     """Particle velocity, m/s, under line loads in N/m. All the impacts go into one run."""
-    return simulate_shots(ground, [impacts], receivers, options, threads, progress)[0]
+    return simulate_shots(ground, [impacts], [receivers], options, threads, progress)[0]
 
 
 def simulate_components(

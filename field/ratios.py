@@ -54,9 +54,8 @@ def peak_frequency(path: PathLike, frequency: Floats, ratio: Floats) -> float:
     failed = [] if at is None else [check.detail for check in standing_out(frequency, ratio, at) if not check.passed]
     if at is None or len(failed) > 1:
         raise InputError(
-            f"{path}: H/V has no clear peak{f' ({failed[0]})' if failed else ''}. Leave it out, or give the resonance "
-            "with --set hv_peak=."
+            " ".join([f"{path}: H/V has no clear peak.", *failed[:1], "Leave it out, or give --set hv_peak=FREQUENCY."])
         )
     for detail in failed:
-        note("hv-peak-weak", f"{path}: its peak at {frequency[at]:.3g} Hz was used, although {detail}.")
+        note("hv-peak-weak", f"{path}: its peak at {frequency[at]:.3g} Hz was used, although it is weak. {detail}")
     return float(frequency[at])

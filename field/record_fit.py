@@ -18,7 +18,9 @@ from ..methods.picking.reading import Reading
 from ..methods.picking.vote import voted
 from ..methods.spread import middle, middle_y
 from ..modeling import LayeredModel
+from ..modeling.ground.layers import require_model
 from ..records import Gather
+from ..records.formats.gather_files import as_gathers
 from ..records.gather import findings_of
 from .cross_check import judge_agreement, numberings_of, ridges_of
 from .fit_inputs import from_each, shots_of
@@ -89,10 +91,13 @@ def fit_records(
     blow. With "y", the blow and the motion are across the line. Unmarked records are taken as vertical, unless another
     motion explains them clearly better.
 
-    `start` is tried beside the starts that the fit finds itself. `options` are those of `FitRecords`.
+    `start` is tried beside the starts that the fit finds itself. `options` are those of `FitRecords`. An ObsPy
+    `Stream` may stand in place of a gather, and the options may then give its geometry, as for `read_gathers`.
     """
+    records, options = as_gathers(gathers, "fit_records", options)
+    if start is not None:
+        require_model(start, "start")
     settings = FitRecords(**options)
-    records = [gathers] if isinstance(gathers, Gather) else list(gathers)
     with noticing():  # so that a doubt which the fit inherits from its shots is given only once
         shots = shots_of(records, settings.wave, settings.limits)
         return _fit(shots, [start] if start else [], settings, progress)

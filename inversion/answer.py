@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from ..core.display import brief
 from ..core.errors import InputError, concerning
 from ..core.files import PathLike, read_unzipped
 from ..core.limits import MAX_TABLE_BYTES
@@ -19,6 +20,7 @@ from ..records.tables.sources import parsed
 from ..records.tables.table import Table
 
 
+@brief
 @dataclass(frozen=True, eq=False)
 class Answer:
     """What it leaves unsaid is not scored.

@@ -5,12 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.arrays import Floats, Ints
+from ..core.display import brief
 from ..modeling import LayeredModel
 from ..records import Curve
 
 _BINS = 70
 
 
+@brief
 class PickMatch(NamedTuple):
     """How a profile explains the picks that it was inverted from.
 
@@ -19,14 +21,17 @@ class PickMatch(NamedTuple):
         predicted: the model's velocity at each of them, m/s; NaN where the mode does not exist.
         matched_mode: the mode that each was fitted as; `NO_MODE` for one that was left out.
         resonance: the model's, Hz, if an H/V peak was fitted.
+        picks: for each of `observed`, how many of the given picks were averaged into it.
     """
 
     observed: Curve
     predicted: Floats
     matched_mode: Ints
     resonance: float | None = None
+    picks: Ints | None = None
 
 
+@brief
 class WaveformMatch(NamedTuple):
     """How a profile explains the records that it was fitted to.
 
@@ -52,6 +57,7 @@ class Mixing(NamedTuple):
     layers: float  # the median number in a draw
 
 
+@brief
 class Sampling(NamedTuple):
     """A sampler's `Mixing`, field by field, and a histogram of its draws.
 
@@ -81,6 +87,7 @@ class Sampling(NamedTuple):
         return Mixing(self.chains, self.steps, self.r_hat, self.effective_draws, self.layers)
 
 
+@brief
 class Diagnostics(NamedTuple):
     """What an inversion says of its own work.
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..core.arrays import Bools
+from ..core.arrays import Bools, Ints
 from ..core.findings import doubt, note
 from ..records import NO_MODE, Curve
 from .curves.fitting import Fit
@@ -32,7 +32,9 @@ def judged(fit: Fit) -> float:
     size, residual = len(data.curve), data.values - solution.prediction.values
     edge = _at_cut_off(data.curve, exists := solution.prediction.exists[:size])
     z = np.abs(residual[:size]) * data.curve.velocity / data.curve.std
-    z = np.where(exists, z, np.maximum(z, OUTLIER))[~(edge & (data.curve.kind == "group"))]
+    counts = ~(edge & (data.curve.kind == "group"))
+    z = np.where(exists, z, np.maximum(z, OUTLIER))[counts]
+    fitted = f"the {data.picks.sum()} picks that have a mode"
     misfit = float(np.sqrt(np.mean(z**2)))
     if not solution.converged:
         doubt("not-converged", "The profile", f"The inversion did not converge in {solution.iterations} iterations.")
@@ -41,9 +43,9 @@ def judged(fit: Fit) -> float:
         doubt(
             "poor-fit",
             "The profile",
-            f"The fit is poor: the residuals are {misfit:.1f} times the picks' uncertainty, and {np.sum(z > OUTLIER)} "
-            f"of {size} picks are off by more than three times it. Check the mode numbers, the uncertainties "
-            f"and Vp{given}.",
+            f"The fit is poor: the residuals are {misfit:.1f} times the picks' uncertainty, and "
+            f"{data.picks[counts][z > OUTLIER].sum()} of {fitted} are off by more than three times it. Check the mode "
+            f"numbers, the uncertainties and Vp{given}.",
         )
     if data.peak and abs(residual[-1]) > _PEAK_MISSED * data.std[-1]:
         doubt(
@@ -59,17 +61,17 @@ def judged(fit: Fit) -> float:
             "The profile",
             f"The picks of mode 0 have a mean confidence of only {sure.mean():.2f}. Check them on the image.",
         )
-    if lost := np.sum(~exists & ~edge):
+    if lost := data.picks[~exists & ~edge].sum():
         doubt(
             "mode-absent",
             "The profile",
-            f"{lost} of {size} picks lie where the fitted model has no such mode, and are not fitted.",
+            f"{lost} of {fitted} lie where the fitted model has no such mode, and are not fitted.",
         )
-    if hidden := np.sum(~solution.prediction.visible):
+    if hidden := data.picks[~solution.prediction.visible[:size]].sum():
         doubt(
             "hidden-mode",
             "The profile",
-            f"{hidden} of {size} picks are fitted by a mode that hardly moves the surface of this model. If they were "
+            f"{hidden} of {fitted} are fitted by one that hardly moves the surface of this model. If they were "
             "measured, their mode number is wrong or this profile is false: leave their mode empty and invert again.",
         )
     return misfit
@@ -80,8 +82,11 @@ def _named(ridge: Ridge) -> str:
     return f"the ridge from {v[0]:.0f} m/s at {f[0]:.3g} Hz to {v[-1]:.0f} m/s at {f[-1]:.3g} Hz"
 
 
-def judge_numbering(ridges: Sequence[Ridge], numberings: Sequence[Numbering]) -> None:
-    """Doubt mode numbers that were changed, or that have rivals. Picks that were left out get only a note."""
+def judge_numbering(ridges: Sequence[Ridge], numberings: Sequence[Numbering], picks: Ints) -> None:
+    """Doubt mode numbers that were changed, or that have rivals. Picks that were left out get only a note.
+
+    `picks` says how many of the user's picks each point of the data stands for.
+    """
     best = numberings[0]
     changed = []
     undecided = []
@@ -92,8 +97,8 @@ def judge_numbering(ridges: Sequence[Ridge], numberings: Sequence[Numbering]) ->
             changed.append(f"{_named(ridge)} was given as mode {ridge.stated} and {now}")
         if len(possible) > 1 and len(ridge.curve) >= LEAST_PICKS:
             undecided.append(f"{_named(ridge)} may be mode {' or '.join(map(str, possible))}")
-    if left := np.sum(best.modes == NO_MODE):
-        note("picks-unfitted", f"{left} of {best.modes.size} picks fit no mode of the profile, and were left out.")
+    if left := picks[best.modes == NO_MODE].sum():
+        note("picks-unfitted", f"{left} of {picks.sum()} picks fit no mode of the profile, and were left out.")
     if changed:
         doubt(
             "modes-renumbered",

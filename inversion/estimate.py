@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.arrays import Floats
+from ..core.display import brief
 from ..modeling import LayeredModel
 from ..modeling.ground.water import Water, flooded
 
@@ -12,6 +13,7 @@ Z90 = 1.6449
 _ENDS = (0.05, 0.95)
 
 
+@brief
 class Estimate(NamedTuple):
     """The intervals are percentiles of `draws`, if there are any, and otherwise come from the covariance."""
 

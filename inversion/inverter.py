@@ -8,14 +8,15 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from ..core.arrays import Ints
-from ..core.errors import InputError
+from ..core.errors import InputError, wrong_type
 from ..core.findings import doubt, note, noticing
 from ..core.progress import Progress, silent
 from ..modeling import LayeredModel
+from ..modeling.ground.layers import require_model
 from ..modeling.ground.water import drained, flooded, water_of
 from ..records import NO_MODE, Curve
 from .curves.appraisal import DRAWS, ensemble_of, estimate_of, if_damped, resolution_of
-from .curves.data import prepare
+from .curves.data import Data, prepare
 from .curves.fitting import Fit, on_default_layers
 from .curves.options import InversionOptions
 from .diagnostics import Diagnostics, Mixing, PickMatch, Sampling
@@ -60,6 +61,15 @@ def _with_water(options: dict[str, Any], start: LayeredModel | None) -> Inversio
     return InversionOptions(**options)
 
 
+def _as_curves(given: Any) -> list[Curve]:
+    curves = list(given) if isinstance(given, Iterable) and not isinstance(given, str | np.ndarray) else [given]
+    for curve in curves:
+        if not isinstance(curve, Curve):
+            advice = "A measurement has one as its .curve, and read_curve reads a file. For records, call fit_records."
+            raise wrong_type(curve, "invert", "a Curve, or a list of them", advice)
+    return curves
+
+
 def invert(
     curves: Curve | Iterable[Curve], start: LayeredModel | None = None, progress: Progress = silent, **options: Any
 ) -> Profile:
@@ -67,8 +77,10 @@ def invert(
 
     The profile inherits the findings of the curves and of `start`, so it is doubtful if any of them is.
     """
+    curves = _as_curves(curves)
+    if start is not None:
+        require_model(start, "start")
     settings = _with_water(options, start)
-    curves = [curves] if isinstance(curves, Curve) else list(curves)
     inherited = [finding for curve in curves for finding in curve.findings]
     if start is not None:
         inherited += start.findings
@@ -109,13 +121,13 @@ def _by_least_squares(
     return _Appraised(fit, estimate, intervals, [*others, *on_default_layers(fit, start)])
 
 
-def _match(fit: Fit, observed: Curve, modes: Ints, settings: InversionOptions) -> PickMatch:
+def _match(fit: Fit, data: Data, modes: Ints, settings: InversionOptions) -> PickMatch:
     """The fit's data are the picks that were given a mode, followed by any H/V peak."""
     prediction = fit.solution.prediction
     fitted = np.where(prediction.exists, np.exp(prediction.values), np.nan)
-    predicted = np.full(len(observed), np.nan)
+    predicted = np.full(len(data.curve), np.nan)
     predicted[modes != NO_MODE] = fitted[: len(fit.problem.data.curve)]
-    return PickMatch(observed, predicted, modes, float(fitted[-1]) if settings.hv_peak else None)
+    return PickMatch(data.curve, predicted, modes, float(fitted[-1]) if settings.hv_peak else None, data.picks)
 
 
 def _resolved(fit: Fit, model: LayeredModel) -> Resolved:
@@ -137,7 +149,7 @@ def _inverted(
     with threadpool_limits(1):  # the matrices are small, and threads only slow them
         search = Search(prepare(curves, settings.default_std), start, settings)
         numberings = search.numberings(progress)
-        judge_numbering(search.ridges, numberings)
+        judge_numbering(search.ridges, numberings, search.data.picks)
         if settings.method == "sampling":
             found = _by_sampling(numberings, start, progress)
         else:
@@ -152,7 +164,7 @@ def _inverted(
     draws = estimates[0].draws
     diagnostics = Diagnostics(
         start=flooded(parameters.model(parameters.admissible(parameters.mean)), settings.water),
-        match=_match(fit, search.data.curve, numberings[0].modes, settings),
+        match=_match(fit, search.data, numberings[0].modes, settings),
         misfit=judged(fit),
         converged=fit.solution.converged and found.chains_agree,
         iterations=fit.solution.iterations,

@@ -8,6 +8,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from ..core.arrays import Bools, Floats, Ints
+from ..core.display import Facts, brief, findings_facts, span
 from ..core.findings import Findings, doubts_in
 from ..modeling import LayeredModel
 from ..modeling.ground.model_files import model_csv
@@ -32,6 +33,7 @@ class Average(NamedTuple):
     resolved: bool
 
 
+@brief
 class Resolved(NamedTuple):
     """Between which depths the data, and not the prior, decide a profile.
 
@@ -59,6 +61,7 @@ class Resolved(NamedTuple):
         return self.top >= self.depth
 
 
+@brief
 @dataclass(frozen=True, eq=False)
 class Profile:
     """A Vs profile with its uncertainty. The most used parts of its fields are properties too, such as `model`.
@@ -91,6 +94,14 @@ class Profile:
         middle = best.model.top + best.model.thickness / 2
         ends = np.vstack([best.model.vs, *(estimate.band(middle * (1 + 1e-9)) for estimate in estimates)])
         return cls(best, tuple(rivals), ends.min(axis=0), ends.max(axis=0), intervals, resolved, diagnostics)
+
+    def _facts(self) -> Facts:
+        facts = findings_facts(self.findings)
+        for average in map(self.average_vs, (10.0, CODE_DEPTH)):
+            text = f"{average.vs:.0f} m/s, 90 % interval {average.low:.0f} to {average.high:.0f}"
+            facts[f"Vs{average.depth:g}"] = text if average.resolved else f"{text} (not fully measured)"
+        measured = "nothing" if self.resolved.is_empty else f"{self.resolved_top:.3g} to {self.resolved_depth:.3g} m"
+        return facts | {"measured": measured, "layers": f"{len(self.model)}, with Vs {span(self.model.vs, 'm/s')}"}
 
     @property
     def doubtful(self) -> bool:

@@ -6,13 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..core.arrays import Bools, Floats
-from ..core.errors import InputError
+from ..core.display import Facts, brief, span
+from ..core.errors import InputError, wrong_type
 from .profile import Profile
 
 _NODES = 121  # along the line, and in depth
 _ROUNDING = 1e-9  # a profile with no more weight than this has no part in a column
 
 
+@brief
 @dataclass(frozen=True, eq=False)
 class Section:
     """Vs along a line. It unpacks as `x, z, vs, resolved_depth`.
@@ -35,6 +37,14 @@ class Section:
     doubtful: Bools
     positions: Floats
     true: Floats | None = None
+
+    def _facts(self) -> Facts:
+        return {
+            "DOUBTFUL": f"at x {span(self.x[self.doubtful], 'm')}" if self.doubtful.any() else "",
+            "profiles": f"{self.positions.size}, at x {span(self.positions, 'm')}",
+            "measured to": span(self.resolved_depth, "m"),
+            "vs": span(self.vs[self.resolved], "m/s where it is measured"),
+        }
 
     def __iter__(self) -> Iterator[Floats]:
         return iter((self.x, self.z, self.vs, self.resolved_depth))
@@ -68,6 +78,9 @@ def join_profiles(x: Sequence[float], profiles: Sequence[Profile]) -> Section:
 
     Profiles at one place, such as a spread's forward and reverse shots, are averaged by their inverse variances.
     """
+    for profile in profiles:
+        if not isinstance(profile, Profile):
+            raise wrong_type(profile, "join_profiles", "a Profile at each position", "A fit has one as its .profile.")
     places, index = _places(x)
     if places.size < 2 or len(x) != len(profiles):
         raise InputError(

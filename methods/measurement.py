@@ -8,9 +8,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..core.arrays import Floats
+from ..core.display import Facts, brief
 from ..core.errors import MeasurementError
 from ..core.findings import Finding, Findings, doubt, note
 from ..records import NO_MODE, Curve, DispersionImage, Gather
+from ..records.image import mean_image
 from .options import Limits
 from .plugins.guard import one_of
 
@@ -32,6 +34,7 @@ class Check(NamedTuple):
         return self.detail
 
 
+@brief
 class RejectedRidge(NamedTuple):
     """A ridge of the record that gave no picks."""
 
@@ -50,6 +53,7 @@ def doubt_failed(code: str, subject: str, checks: Sequence[Check]) -> None:
         doubt(code, subject, f"It fails these checks: {failed}. Look at its image in the report.")
 
 
+@brief
 @dataclass(frozen=True)
 class Panel:
     """One source position: the gather as the method saw it, its image if the method makes one, and its picks."""
@@ -64,6 +68,7 @@ class Panel:
     left_out: bool = False  # of the combined curve, though it has picks
 
 
+@brief
 @dataclass(frozen=True)
 class Measurement:
     """The combined curve, and the panels that it came from."""
@@ -71,6 +76,17 @@ class Measurement:
     curve: Curve
     panels: tuple[Panel, ...]
     checks: tuple[Check, ...] = ()  # of the panels against each other; each has its own too
+
+    def _facts(self) -> Facts:
+        return self.curve._facts() | {"panels": f"{len(self.panels)}, one for each source position, pair or array"}
+
+    @property
+    def image(self) -> DispersionImage | None:
+        """The method's image, or None if it makes none.
+
+        Several source positions give the mean of their images, in which each frequency is scaled to its peak.
+        """
+        return mean_image([panel.image for panel in self.panels if panel.image and not panel.left_out])
 
     @property
     def findings(self) -> Findings:

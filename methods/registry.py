@@ -3,13 +3,14 @@
 Those that give a profile need a model of the ground, which nothing here may import. field/registry.py adds them.
 """
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import lru_cache
 from typing import Any
 
-from ..core.errors import InputError, suggestion
+from ..core.errors import InputError, suggestion, wrong_type
 from ..core.progress import Progress, silent
 from ..records import Gather
+from ..records.formats.gather_files import as_gathers
 from .array.array_fk import array_fk, capon
 from .array.esac import esac
 from .array.fj import fj
@@ -83,16 +84,37 @@ def find_method(name: str, also: Iterable[str] = ()) -> Method:
     return _plugin_method(load_plugin(name))
 
 
+def _chosen(method: object) -> Method:
+    if isinstance(method, str):
+        return find_method(method)
+    if not callable(method):
+        raise wrong_type(method, "method", 'a name such as "phase-shift", or a function')
+    for built_in in METHODS.values():
+        if isinstance(built_in, CurveMethod) and built_in.function is method:
+            return built_in
+    return _plugin_method(Plugin(method))
+
+
 def measure(
-    gathers: Gather | Iterable[Gather], method: str = "phase-shift", progress: Progress = silent, **options: Any
+    gathers: Gather | Iterable[Gather],
+    method: str | Callable[..., Any] = "phase-shift",
+    progress: Progress = silent,
+    **options: Any,
 ) -> Measurement:
     """Measure dispersion. Repeated blows are stacked, and source positions are combined into one curve.
+
+    An ObsPy `Stream` may stand in place of a gather. The options may then give its geometry, as for `read_gathers`.
+
+    `method` is a name, or a function of `gather, frequency, velocity` that returns an image or a `Curve`.
+    docs/adding-a-method.md describes it, and the other kinds of function.
 
     `options` are those of every method (fmin, fmax, vmin, vmax, modes, channels, wave …), the method's own, and
     those of `Interferometry`, with which continuous records first become one virtual gather. docs/reference.md lists
     them all.
     """
-    found = find_method(method)
+    found = _chosen(method)
     if not isinstance(found, CurveMethod):
         raise InputError(f"{method} gives {found.gives.value}, and no dispersion curve. Call hv_ratio.")
-    return found.measure([gathers] if isinstance(gathers, Gather) else list(gathers), options, progress)
+    own = {key: options.pop(key) for key in found.parameters.model_fields if key in options}
+    records, options = as_gathers(gathers, "measure", options)
+    return found.measure(records, options | own, progress)

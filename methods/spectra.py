@@ -7,10 +7,12 @@ from ..core.arrays import Complexes, Floats, frozen, require_positive
 from ..core.compiled import compiled, inlined
 from ..core.errors import InputError
 from ..records import Gather
+from ..records.gather import require_gather
 
 
 def axes(gather: Gather, frequency: ArrayLike, velocity: ArrayLike) -> tuple[Floats, Floats]:
     """An imaging method's two axes, checked."""
+    require_gather(gather, "an imaging method")
     frequencies, velocities = frozen(np.atleast_1d(frequency), "frequency"), frozen(velocity, "velocity")
     require_positive(frequencies, "frequency")
     require_positive(velocities, "velocity")
@@ -38,6 +40,7 @@ def phasors(count: int, turn: Floats) -> Complexes:
 
 def spectra(gather: Gather, frequency: Floats, fade: float = 0.1) -> Complexes:
     """Σ u(t) exp(-2πi f t) dt, with the last `fade` of the record faded out: frequencies × receivers."""
+    require_gather(gather, "spectra")
     count, samples = gather.data.shape
     inner = min(samples, 128 * (int(np.sqrt(samples)) // 32 + 1))  # in blocks, so that few exponentials are needed
     data = np.pad(tapered(gather, fade), ((0, 0), (0, -samples % inner))).reshape(count, -1, inner)

@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..core.arrays import Floats, frozen, frozen_column, require_positive
-from ..core.errors import InputError
+from ..core.display import brief
+from ..core.errors import InputError, wrong_type
 from ..core.findings import note
 from ..core.limits import check_record_size
 from ..records import Gather
@@ -24,6 +25,7 @@ def _set_finite(target: object, size: int, **columns: ArrayLike) -> None:
         object.__setattr__(target, name, array)
 
 
+@brief
 @dataclass(frozen=True, eq=False, init=False)
 class Impacts:
     """Forces in one direction, all with the same wavelet. One value may stand for all impacts.
@@ -74,6 +76,7 @@ class Impacts:
         return float(self.time.min() + self.wavelet.start)
 
 
+@brief
 @dataclass(frozen=True, eq=False, init=False)
 class Receivers:
     """Geophones on the surface, and their sampling.
@@ -150,3 +153,10 @@ def _check_sampling(wavelet: Wavelet, dt: float) -> None:
             "wavelet-aliased",
             f"The {frequency:g} Hz wavelet reaches past the Nyquist frequency of {nyquist:g} Hz. {advice}",
         )
+
+
+def require_survey(impacts: object, receivers: object) -> None:
+    if not isinstance(impacts, Impacts):
+        raise wrong_type(impacts, "a simulation's source", "Impacts, such as Impacts(x=0, frequency=30)")
+    if not isinstance(receivers, Receivers):
+        raise wrong_type(receivers, "a simulation's spread", "Receivers, such as Receivers(x, dt=0.001, duration=1)")

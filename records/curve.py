@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..core.arrays import Floats, Ints, frozen, frozen_column, require_positive
+from ..core.display import Facts, brief, counted, findings_facts, span
 from ..core.errors import InputError, suggestion
 from ..core.findings import Finding, Findings, distinct, doubts_in
 from ..core.limits import MAX_CURVE_POINTS, check_count
@@ -23,6 +24,7 @@ def require_choice(value: str, name: str, choices: Iterable[str]) -> None:
         raise InputError(f"{name} '{value}' is unknown. {suggestion(value, choices)}")
 
 
+@brief
 @dataclass(frozen=True, eq=False, init=False)
 class Curve:
     """Read-only dispersion points of any mix of modes, kinds and waves. One value may stand for all points.
@@ -79,6 +81,14 @@ class Curve:
 
     def __len__(self) -> int:
         return self.frequency.size
+
+    def _facts(self) -> Facts:
+        facts = findings_facts(self.findings) | {"picks": str(len(self))}
+        for (wave, kind, mode), branch in self.branches():
+            name = f"{wave.title()} {kind}, " + ("no mode" if mode == NO_MODE else f"mode {mode}")
+            ranges = f"{span(branch.frequency, 'Hz')}, {span(branch.velocity, 'm/s')}"
+            facts[name] = f"{counted(len(branch), 'pick')}, {ranges}"
+        return facts
 
     @property
     def wavelength(self) -> Floats:

@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..core.arrays import Floats, Ints, frozen, frozen_column, require_positive
-from ..core.errors import InputError
+from ..core.display import Facts, brief, counted, findings_facts, span
+from ..core.errors import InputError, wrong_type
 from ..core.findings import Finding, Findings, distinct, doubts_in
 from ..core.limits import check_record_size
 from .curve import require_choice
@@ -24,6 +25,7 @@ COMPONENTS = {
 """With what messages call each."""
 
 
+@brief
 @dataclass(frozen=True, eq=False)
 class Gather:
     """A read-only record. Sample `i` is at `t0 + i * dt`, and the shot is at time 0.
@@ -93,6 +95,31 @@ class Gather:
                 "Every sample must be a finite number: repair the trace, or set it to zero."
             )
 
+    def _facts(self) -> Facts:
+        count, samples = self.data.shape
+        receivers = f"x {span(self.x, 'm')}"
+        if self.y is not None:
+            receivers += f", y {span(self.y, 'm')}"
+        source = "unknown" if self.source_x is None else f"x {self.source_x:g} m, offsets {span(self.offset, 'm')}"
+        return findings_facts(self.findings) | {
+            "name": self.name,
+            "traces": f"{count} of {counted(samples, 'sample')}, {1e3 * self.dt:g} ms apart",
+            "lag" if self.virtual else "time": span(self.time[[0, -1]], "s" if self.timed else "s, with no shot time"),
+            "receivers": receivers,
+            "source": source,
+            "motion": COMPONENTS.get(self.component, ""),
+        }
+
+    def to_stream(self) -> Any:
+        """An ObsPy `Stream`, which `read_gather` turns back into a gather, even after it is filtered or trimmed.
+
+        The shot is at `UTCDateTime(0)`. A trace's `stats.distance` is its offset, m, and `stats.groundroll` holds the
+        rest of its geometry.
+        """
+        from .formats.streams import gather_stream  # which imports this module
+
+        return gather_stream(self)
+
     @property
     def time(self) -> Floats:
         """The time of each sample, s."""
@@ -140,3 +167,8 @@ class Gather:
 
 def findings_of(gathers: Iterable[Gather]) -> Findings:
     return distinct(finding for gather in gathers for finding in gather.findings)
+
+
+def require_gather(given: object, subject: str) -> None:
+    if not isinstance(given, Gather):
+        raise wrong_type(given, subject, "a Gather", "read_gather makes one from a file or an ObsPy Stream.")

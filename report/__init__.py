@@ -1,5 +1,6 @@
 """Figures and the HTML report, drawn from saved results."""
 
-from .publish import publish, publish_front_page, render_report
+import lazy_loader
 
-__all__ = ["publish", "publish_front_page", "render_report"]
+# The public names are in __init__.pyi. Each is imported when it is first used.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -7,21 +7,22 @@ from matplotlib.axes import Axes
 
 from ..results import RunResults
 from ..results.judgements import Comparison, JudgedClaim, JudgedStatement
-from ..results.metrics import METRICS
+from ..results.metrics import METRICS, number, quantity
 from .style import COLOURS, Picture, panels, picture, short
-from .tables import Table, number, quantity
+from .tables import Table
 
 _LOOKS = {"holds": (COLOURS[0], "o"), "does not hold": (COLOURS[1], "X"), "inconclusive": ("0.35", "s")}
 _WHOSE = {"paper": "The paper's claim", "ours": "Our claim"}
-_TOO_FEW = "it needs a score in four fifths of the trials, and five or more trials if all give the same"
 HOW_JUDGED = (
     "Each dot is a mean over paired trials, and its bar the 95 % interval. A claim holds if every bar lies inside the "
-    "shaded region, and does not if one lies wholly outside. A grey square has no verdict."
+    "shaded region, and does not if one lies wholly outside. A grey square has no verdict. The p-value is two-sided, "
+    "and under 0.05 when the bar is clear of the region's edge."
 )
 
 
 class Card(NamedTuple):
     verdict: str
+    p_value: str
     text: str
     origin: str
     reason: str  # why there is no verdict
@@ -29,21 +30,53 @@ class Card(NamedTuple):
     details: list[str]
 
 
-def _evidence(claim: JudgedStatement) -> list[str]:
+def _p_text(p_value: float | None) -> str:
+    if p_value is None:
+        return ""
+    return "p < 0.001" if p_value < 0.001 else f"p = {p_value:.2g}"
+
+
+def _no_verdict(one: Comparison) -> str:
+    return f"No verdict: {one.remark}. {one.remedy or ''}".rstrip() if one.remark else ""
+
+
+def _comparison_text(claim: JudgedStatement, one: Comparison) -> str:
     metric = claim.metric
-    lines = [f"{METRICS[metric].title} ({metric}): {METRICS[metric].meaning}"]
-    for one in claim.comparisons:
-        factor = f"{claim.factor:g} × " if claim.factor != 1 else ""
-        margin = f" (margin {quantity(claim.margin, metric)})" if claim.margin else ""
-        line = f"{one.a_name}: {quantity(one.a, metric)}, claimed {claim.relation} {factor}"
-        line += f"{one.b_name}: " * bool(one.b_name) + quantity(one.b, metric) + margin + "."
-        if one.low is not None and one.pairs > 1:
-            line += f" Difference {number(one.low, metric)} to {number(one.high, metric)} over {one.pairs} trials."
-        elif one.low is None and not one.remark:
-            line += f" Too few trials with both scores ({one.pairs})."
-        line += f" No verdict: {one.remark}." * bool(one.remark)
-        lines.append(line + f" [{one.verdict}]" * (len(claim.comparisons) > 1))
-    return lines
+    other = quantity(one.b, metric)
+    if one.b_name:
+        other = f"{one.b_name}: {other}"
+    if claim.factor != 1:
+        other = f"{claim.factor:g} × {other}"
+    if claim.margin:
+        other += f" (margin {quantity(claim.margin, metric)})"
+    sentences = [f"{one.a_name}: {quantity(one.a, metric)}, claimed {claim.relation} {other}."]
+    if one.low is not None and one.pairs > 1:
+        difference = f"Difference {number(one.low, metric)} to {number(one.high, metric)} over {one.pairs} trials"
+        sentences.append(", ".join(filter(None, [difference, _p_text(one.p_value)])) + ".")
+    sentences.append(_no_verdict(one))
+    if len(claim.comparisons) > 1:
+        sentences.append(f"[{one.verdict}]")
+    return " ".join(filter(None, sentences))
+
+
+def _evidence(claim: JudgedStatement) -> list[str]:
+    metric = METRICS[claim.metric]
+    meaning = f"{metric.title} ({claim.metric}): {metric.meaning}"
+    return [meaning, *(_comparison_text(claim, one) for one in claim.comparisons)]
+
+
+def _first_reason(claim: JudgedStatement) -> str:
+    reasons = map(_no_verdict, claim.comparisons) if claim.verdict == "inconclusive" else ()
+    return next(filter(None, reasons), "")
+
+
+def reason(claim: JudgedClaim) -> str:
+    """Why it has no verdict, and what to run. Empty if it has one."""
+    requires = claim.requires
+    if requires is None or requires.verdict == "holds":
+        return _first_reason(claim)
+    state = "is not met" if requires.verdict == "does not hold" else "is not shown"
+    return f"Its precondition {state}: {requires.text} {_first_reason(requires)}".rstrip()
 
 
 def _row_name(claim: JudgedStatement, one: Comparison) -> str:
@@ -96,7 +129,7 @@ def _figure(claim: JudgedStatement) -> Picture | None:
     ax.set_yticks(range(len(found)), [_row_name(claim, one) for one, _ in found], fontsize=8)
     name = metric.title + ", difference" * paired + f" ({metric.unit})" * bool(metric.unit)
     ax.set(ylim=(len(found) - 0.5, -0.5), xlabel=name)
-    return picture(figure, f"{name}, against the claimed region.")
+    return picture(figure, "claim", f"{name}, against the claimed region.")
 
 
 def card(claim: JudgedClaim) -> Card:
@@ -104,18 +137,17 @@ def card(claim: JudgedClaim) -> Card:
     origin = ": ".join(filter(None, [_WHOSE.get(claim.whose or ""), claim.cite]))
     details = _evidence(claim)
     drawn: JudgedStatement = claim
-    remarks = [one.remark for one in claim.comparisons if one.remark]
-    remarks += [_TOO_FEW for one in claim.comparisons if one.low is None]
-    reason = f"No verdict: {remarks[0]}." if remarks and claim.verdict == "inconclusive" else ""
     if requires := claim.requires:
         details += [f"Precondition ({requires.verdict}): {requires.text}", *_evidence(requires)]
         if requires.verdict != "holds":
-            state = "is not met" if requires.verdict == "does not hold" else "is not shown"
-            reason, drawn = f"Its precondition {state}: {requires.text}", requires
-    return Card(claim.verdict, claim.text, origin, reason, _figure(drawn), details)
+            drawn = requires
+    return Card(claim.verdict, _p_text(claim.p_value), claim.text, origin, reason(claim), _figure(drawn), details)
 
 
 def claim_table(saved: RunResults) -> Table:
     """For the terminal, where the evidence is left to the report."""
-    rows = [[claim.verdict, claim.text + " (Our claim.)" * (claim.whose == "ours")] for claim in saved.claims]
-    return Table("Claims", ["Verdict", "Claim"], rows, text_columns=2)
+    rows = []
+    for claim in saved.claims:
+        text = f"{claim.text} (Our claim.)" if claim.whose == "ours" else claim.text
+        rows.append([claim.verdict, f"{text} {reason(claim)}".rstrip(), _p_text(claim.p_value)])
+    return Table("Claims", ["Verdict", "Claim", "p-value"], rows, text_columns=2)

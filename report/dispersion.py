@@ -5,39 +5,69 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.cbook import normalize_kwargs
+from matplotlib.collections import QuadMesh
+from matplotlib.lines import Line2D
 from matplotlib.patheffects import withStroke
 
+from ..core.arrays import Floats
 from ..records import NO_MODE, Curve, DispersionImage, Gather
 from ..results.cases import MethodOutcome, Theory
 from ..results.thinning import thinned
 from ..results.workings import Workings
-from .style import COLOURS, MARKERS, Picture, label, legend, panels, picture, plain_log_ticks, plain_panels, short
+from .style import (
+    COLOURS,
+    MARKERS,
+    Picture,
+    label,
+    legend,
+    legend_below,
+    mark_doubtful,
+    panels,
+    picture,
+    plain_log_ticks,
+    plain_panels,
+    short,
+)
 
 PICKS = {0: ("#D55E00", "o"), 1: ("#56B4E9", "s"), 2: ("#CC79A7", "^"), 3: ("#009E73", "D"), NO_MODE: ("#999999", "x")}
 _OUTLINE = [withStroke(linewidth=2.2, foreground="black")]
 _MOST_WIGGLES = 60  # more traces are drawn in shades of grey
 
 
+def _trace_places(ax: Axes, gather: Gather) -> Floats:
+    """Along the horizontal axis, which this labels. An array's traces are in the order of their channels."""
+    if gather.y is None or np.ptp(gather.y) == 0:
+        ax.set_xlabel("x (m)")
+        return gather.x
+    x = gather.channel.astype(float)
+    ax.set(xlabel="Channel", xticks=x[:: x.size // 12 + 1])
+    return x
+
+
+def wiggles(ax: Axes, gather: Gather) -> tuple[Floats, Floats]:
+    """Where each trace stands, and its samples about that place. A value of 1 reaches nearly to the next trace."""
+    x = _trace_places(ax, gather)
+    spacing = np.median(np.diff(np.unique(x))) if np.unique(x).size > 1 else 1.0
+    ax.set(ylabel="Time (s)" if gather.timed else "Time in the record (s)", ylim=gather.time[[-1, 0]])
+    return x, x[:, None] + gather.data * spacing * (0.9 if x.size > 8 else 0.45)
+
+
 def draw_traces(ax: Axes, gather: Gather) -> None:
-    """As they are: a value of 1 reaches nearly to the next trace. An array's are in the order of their channels."""
+    """As they are, with no scaling."""
     time = gather.time
-    x = gather.x
-    ax.set_xlabel("x (m)")
-    if gather.y is not None and np.ptp(gather.y) > 0:
-        x = gather.channel.astype(float)
-        ax.set(xlabel="Channel", xticks=x[:: x.size // 12 + 1])
+    x, traces = wiggles(ax, gather)
     if x.size > _MOST_WIGGLES:
         order = np.argsort(x)
-        ax.pcolormesh(x[order], time, gather.data[order].T, cmap="gray_r", vmin=-1, vmax=1, shading="nearest")
-    else:
-        spacing = np.median(np.diff(np.unique(x))) if np.unique(x).size > 1 else 1.0
-        for place, trace in zip(x, gather.data * spacing * (0.9 if x.size > 8 else 0.45), strict=True):
-            ax.plot(place + trace, time, color="black", lw=0.4)
-            ax.fill_betweenx(time, place, place + np.maximum(trace, 0), color="black", lw=0)
-    ax.set(ylabel="Time (s)" if gather.timed else "Time in the record (s)", ylim=(time[-1], time[0]))
+        shades = gather.data[order].T
+        ax.pcolormesh(x[order], time, shades, cmap="gray_r", vmin=-1, vmax=1, shading="nearest", rasterized=True)
+        return
+    for place, trace in zip(x, traces, strict=True):
+        ax.plot(trace, time, color="black", lw=0.4)
+        ax.fill_betweenx(time, place, np.maximum(trace, place), color="black", lw=0)
 
 
-def _zoom_on_waves(ax: Axes, gather: Gather) -> None:
+def zoom_on_waves(ax: Axes, gather: Gather) -> None:
     """To the times that hold nearly all the energy above the noise."""
     time = gather.time
     energy = np.sum(gather.data**2, axis=0)
@@ -52,31 +82,38 @@ def draw_gather(ax: Axes, gather: Gather, zoom: bool = True) -> None:
     shown = thinned(gather)
     draw_traces(ax, shown)
     if zoom:
-        _zoom_on_waves(ax, shown)
+        zoom_on_waves(ax, shown)
 
 
 def record_figure(gather: Gather, caption: str) -> Picture:
     figure, (ax,) = panels(1, size=(6.4, 3.8))
     draw_gather(ax, gather)
-    return picture(figure, caption)
+    return picture(figure, "record", caption)
 
 
 def _label_axes(ax: Axes, kind: str) -> None:
     ax.set(xlabel="Frequency (Hz)", ylabel=f"{kind.capitalize()} velocity (m/s)")
 
 
-def draw_curve(ax: Axes, curve: Curve, bars: bool = True) -> None:
-    """Its picks by mode. The `bars` are one standard deviation."""
-    for mode in np.unique(curve.mode).tolist():
+def draw_curve(ax: Axes, curve: Curve, bars: bool = True, **look: Any) -> None:
+    """Its picks by mode. The `bars` are one standard deviation, and `look` is for matplotlib's `plot`."""
+    is_mixed = len(set(zip(curve.wave.tolist(), curve.kind.tolist(), strict=True))) > 1
+    for n, ((wave, kind, mode), picks) in enumerate(curve.branches()):
         colour, marker = PICKS.get(mode, (COLOURS[4], "v"))
-        picks = curve.select(curve.mode == mode)
+        what = f"{wave.title()} {kind}" if is_mixed else "Picks"
+        if is_mixed:
+            colour = COLOURS[n % len(COLOURS)]
+        name = f"{what}, no mode" if mode == NO_MODE else f"{what}, mode {mode}"
+        usual = {"marker": marker, "ls": "", "ms": 2.6, "mew": 0.6, "color": colour, "label": name, "zorder": 4}
+        style = normalize_kwargs(usual, Line2D) | normalize_kwargs(look, Line2D)
+        (line,) = ax.plot(picks.frequency, picks.velocity, **style)
         if bars:
             low = picks.velocity - picks.std
             high = picks.velocity + picks.std
-            ax.vlines(picks.frequency, low, high, color=colour, lw=0.6, alpha=0.7)
-        name = "Picks, no mode" if mode == NO_MODE else f"Picks, mode {mode}"
-        ax.plot(picks.frequency, picks.velocity, marker, ms=2.6, mew=0.6, color=colour, label=name, zorder=4)
+            ax.vlines(picks.frequency, low, high, color=line.get_color(), lw=0.6, alpha=0.7)
     _label_axes(ax, curve.kind[0] if len(curve) else "phase")
+    if len(set(curve.kind.tolist())) > 1:
+        ax.set_ylabel("Velocity (m/s)")
 
 
 def _draw_theory(ax: Axes, theory: Theory, on_image: bool) -> None:
@@ -89,16 +126,19 @@ def _draw_theory(ax: Axes, theory: Theory, on_image: bool) -> None:
                 ax.plot(theory.frequency, velocity, line if theory.pair is None else ":", label=curve.name, **look)
 
 
-def draw_image(ax: Axes, image: DispersionImage) -> None:
-    """Each frequency is scaled to its own peak."""
+def draw_image(ax: Axes, image: DispersionImage) -> QuadMesh:
+    """Each frequency is scaled to its own peak. Returns the mesh, for a colour bar."""
     amplitude = image.normalised()
-    ax.pcolormesh(image.frequency, image.velocity, amplitude.T, cmap="cividis", vmin=0, vmax=1, shading="nearest")
+    mesh = ax.pcolormesh(
+        image.frequency, image.velocity, amplitude.T, cmap="cividis", vmin=0, vmax=1, shading="nearest", rasterized=True
+    )
     ax.set(xlim=(image.frequency[0], image.frequency[-1] + 1e-9), ylim=(image.velocity[0], image.velocity[-1]))
     if image.velocity[-1] > 8 * image.velocity[0]:
         ax.set_yscale("log")
         ax.set_ylim(image.velocity[0], image.velocity[-1])
         plain_log_ticks(ax.yaxis)
     _label_axes(ax, image.kind)
+    return mesh
 
 
 def draw_panel(
@@ -175,17 +215,8 @@ def comparison_figure(methods: Sequence[Shown], caption: str) -> Picture:
         alike.setdefault((ax.get_ylabel(), ax.get_yscale(), bool(method.image)), []).append(ax)
     for group in alike.values():
         _share_limits(group)
-    entries = {name: handle for ax in axes for handle, name in zip(*ax.get_legend_handles_labels(), strict=True)}
-    if entries:
-        figure.legend(
-            entries.values(),
-            entries.keys(),
-            loc="outside lower center",
-            ncols=min(len(entries), 6),
-            markerscale=2,
-            frameon=False,
-        )
-    return picture(figure, caption)
+    legend_below(figure, axes, 6, markerscale=2)
+    return picture(figure, "images", caption)
 
 
 def slice_figure(methods: Sequence[Shown], frequency: float, caption: str) -> Picture:
@@ -207,7 +238,7 @@ def slice_figure(methods: Sequence[Shown], frequency: float, caption: str) -> Pi
             ax.plot(true, 1.06, "v", color="black", label="Modes")
     ax.set(xlabel="Phase velocity (m/s)", ylabel="Amplitude (peak = 1)")
     legend(ax, loc="upper left", bbox_to_anchor=(1, 1))
-    return picture(figure, caption)
+    return picture(figure, "slices", caption)
 
 
 def position_figure(gather: Gather, image: DispersionImage | None, curve: Curve) -> Picture:
@@ -216,7 +247,7 @@ def position_figure(gather: Gather, image: DispersionImage | None, curve: Curve)
     draw_panel(axes[1], image, curve)
     legend(axes[1], loc="upper right", markerscale=2)
     scale = " Each frequency of the image is scaled to its own peak." if image else ""
-    return picture(figure, f"{gather.name}. Each trace is scaled to its own peak.{scale}")
+    return picture(figure, "record-and-image", f"{gather.name}. Each trace is scaled to its own peak.{scale}")
 
 
 def curve_figure(curve: Curve, positions: Sequence[Curve]) -> Picture:
@@ -225,6 +256,8 @@ def curve_figure(curve: Curve, positions: Sequence[Curve]) -> Picture:
     for n, own in enumerate(positions if len(positions) > 1 else ()):
         ax.plot(own.frequency, own.velocity, MARKERS[n % 8], ms=2, color="0.7", label="Single positions")
     draw_curve(ax, curve)
+    if curve.doubtful:
+        mark_doubtful(ax)
     ax.grid(color="0.92")
     legend(ax, markerscale=2)
-    return picture(figure, "The measured curve. Bars are one standard deviation.")
+    return picture(figure, "curve", "The measured curve. Bars are one standard deviation.")

@@ -10,8 +10,9 @@ from matplotlib.figure import Figure
 
 from ..methods.measurement import AGREEING_STDS, AGREEMENT, ASSUMED_STD, RejectedRidge
 from ..records import Curve, DispersionImage, curve_csv
+from ..records.image import mean_image
 from ..results import MeasureResults
-from .dispersion import PICKS
+from .dispersion import PICKS, draw_curve
 from .editor_peaks import pick_frequencies, visible_peaks
 from .style import Picture, picture, plain_log_ticks
 
@@ -93,6 +94,7 @@ def _editor(
     file: str,
     csv: str,
     like: Curve,
+    picks: Curve,
     image: DispersionImage | None,
     method_image: DispersionImage | None,
     rejected: Sequence[RejectedRidge],
@@ -114,7 +116,9 @@ def _editor(
     found = visible_peaks(f, v, image.normalised(), ridges) if image else []
     frequencies = pick_frequencies((method_image or like).frequency, f, like.frequency) if image else []
     colours = {"" if mode < 0 else str(mode): colour for mode, (colour, _) in PICKS.items()}
-    return Editor(picture(figure, caption), Drawing(file, csv, _FRAME, band, speeds, found, frequencies, colours))
+    drawn = picture(figure, "picks", caption)
+    draw_curve(ax, picks, bars=False)  # for the figure's file. On the page, editor.js draws them.
+    return Editor(drawn, Drawing(file, csv, _FRAME, band, speeds, found, frequencies, colours))
 
 
 def _caption(image: DispersionImage | None, overview: DispersionImage | None) -> str:
@@ -131,18 +135,13 @@ def _position_file(saved: MeasureResults, number: int) -> tuple[str, str]:
     return file, _csv(panel.curve, saved.curve, panel.middle)
 
 
-def _mean(images: Sequence[DispersionImage]) -> DispersionImage | None:
-    """Of images on one pair of axes."""
-    if not images:
-        return None
-    mean = np.mean([image.amplitude for image in images], axis=0)
-    return replace(images[0], amplitude=mean)
-
-
 def _over_position(saved: MeasureResults, number: int, file: str, csv: str) -> Editor:
     panel = saved.panels[number]
     caption = _caption(panel.image, panel.overview)
-    return _editor(file, csv, saved.curve, panel.overview or panel.image, panel.image, panel.rejected or [], caption)
+    picks = panel.curve if len(saved.panels) > 1 else saved.curve
+    return _editor(
+        file, csv, saved.curve, picks, panel.overview or panel.image, panel.image, panel.rejected or [], caption
+    )
 
 
 def curve_editor(saved: MeasureResults) -> Editor:
@@ -150,9 +149,9 @@ def curve_editor(saved: MeasureResults) -> Editor:
     csv = _csv(saved.curve, saved.curve, saved.middle)
     if len(saved.panels) == 1:
         return _over_position(saved, 0, "curve.csv", csv)
-    image = _mean([panel.overview for panel in saved.panels if panel.overview])
+    image = mean_image([panel.overview for panel in saved.panels if panel.overview])
     caption = "The combined picks over the mean of the positions' images." if image else "The combined picks."
-    editor = _editor("curve.csv", csv, saved.curve, image, saved.panels[0].image, [], caption)
+    editor = _editor("curve.csv", csv, saved.curve, saved.curve, image, saved.panels[0].image, [], caption)
     positions = [_position_file(saved, number) for number, panel in enumerate(saved.panels) if not panel.left_out]
     return editor._replace(drawing=replace(editor.drawing, positions=positions))
 

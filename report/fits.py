@@ -1,23 +1,22 @@
 """Figures of a fit of whole records."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Literal
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patheffects import withStroke
 
-from ..inversion.diagnostics import WaveformMatch
 from ..inversion.profile import Profile
 from ..inversion.wavefield.comparison import Comparison
 from ..records import Curve, DispersionImage
 from ..results.thinning import on_one_scale
-from .dispersion import PICKS, draw_image, draw_traces
-from .profiles import draw_match, draw_profile
+from .dispersion import PICKS, draw_image, draw_traces, wiggles, zoom_on_waves
+from .profiles import PANEL, lone_figure, match_figure
 from .style import COLOURS, LINES, Picture, legend, panels, picture, short
 
-View = Literal["observed", "predicted", "residual"]
-_VIEWS: tuple[View, ...] = ("observed", "predicted", "residual")
+_MOST_OVERLAID = 24  # traces
 _OUTLINE = [withStroke(linewidth=1.8, foreground="black")]
 
 
@@ -40,29 +39,35 @@ def draw_modes(ax: Axes, modes: Curve) -> None:
     legend(ax)
 
 
-def ground_figure(profile: Profile, modes: Curve, caption: str = "") -> Picture:
-    figure, axes = panels(3, 3, (3.9, 4.2))
-    draw_profile(axes[0], profile)
-    if isinstance(match := profile.diagnostics.match, WaveformMatch):
-        axes[0].set_title(f"Vs at {match.reference_frequency:.3g} Hz")
-    legend(axes[0], loc="best")
-    draw_match(axes[1], profile)
-    draw_modes(axes[2], modes)
-    axes[2].set_title("Modes" if len(modes) else "No mode is trapped")
-    shows = "Vs and damping with their 90 % intervals, and the profile's modes with one standard deviation."
-    return picture(figure, f"{caption} {shows}".lstrip())
+def ground_figures(profile: Profile, modes: Curve, caption: str = "") -> list[Picture]:
+    figure, (ax,) = panels(1, size=PANEL)
+    draw_modes(ax, modes)
+    if not len(modes):
+        ax.set_title("No mode is trapped")
+    of_modes = picture(figure, "modes", "The profile's modes, with one standard deviation.")
+    return [lone_figure(profile, caption), match_figure(profile), of_modes]
 
 
-def draw_comparison(ax: Axes, shot: Comparison, view: View = "residual") -> None:
-    """The traces of a record, of its prediction or of their difference, each on the scale of the observed one."""
+def draw_fit(ax: Axes, shot: Comparison) -> None:
+    """Some traces of a record under their prediction, each on the scale of the observed one."""
     shot = on_one_scale(shot)
-    data = {
-        "observed": shot.observed.data,
-        "predicted": shot.predicted.data,
-        "residual": shot.observed.data - shot.predicted.data,
-    }
-    draw_traces(ax, replace(shot.observed, data=data[view]))
-    ax.set_title(view.capitalize())
+    some = np.arange(0, shot.observed.x.size, math.ceil(shot.observed.x.size / _MOST_OVERLAID))
+    for gather, name, colour, line in (
+        (shot.observed, "Observed", "black", "-"),
+        (shot.predicted, "Predicted", COLOURS[1], "--"),
+    ):
+        _, traces = wiggles(ax, gather.select(some))
+        ax.plot(traces.T, gather.time, line, color=colour, lw=0.7, label=name)
+    zoom_on_waves(ax, shot.observed)
+    ax.set_title(f"{100 * (1 - shot.unexplained):.0f} % explained")
+    legend(ax, loc="best")
+
+
+def draw_residual(ax: Axes, shot: Comparison) -> None:
+    """The record less its prediction, each trace on the scale of the observed one."""
+    shot = on_one_scale(shot)
+    draw_traces(ax, replace(shot.observed, data=shot.observed.data - shot.predicted.data))
+    ax.set_title("Residual")
 
 
 def draw_left_over(ax: Axes, shot: Comparison, band: tuple[float, float]) -> None:
@@ -79,9 +84,12 @@ def shot_figure(
 ) -> Picture:
     """`images` are of the record and of its prediction."""
     figure, axes = panels(6, 3, (3.9, 3.4))
-    for ax, view in zip(axes[:3], _VIEWS, strict=True):
-        draw_comparison(ax, shot, view)
-        ax.set_xlim(axes[0].get_xlim())
+    draw_traces(axes[0], on_one_scale(shot).observed)
+    axes[0].set_title("Observed")
+    draw_fit(axes[1], shot)
+    draw_residual(axes[2], shot)
+    for ax in (axes[0], axes[2]):
+        ax.axis(axes[1].axis())
     for ax, image, title in zip(axes[3:5], images, ("Observed", "Predicted"), strict=True):
         draw_image(ax, image)
         for _, branch in modes.select(modes.wave == shot.wave).branches():
@@ -89,4 +97,4 @@ def shot_figure(
         ax.set_title(title)
     draw_left_over(axes[5], shot, band)
     scale = "Each trace is on the scale of the observed one's peak. White lines: the profile's modes."
-    return picture(figure, f"{short(shot.observed.name, 120)}. {scale}")
+    return picture(figure, "fit", f"{short(shot.observed.name, 120)}. {scale}")

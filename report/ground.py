@@ -32,6 +32,13 @@ def draw_model(ax: Axes, model: LayeredModel, bottom: float | None = None, **loo
     ax.set(xlabel="Vs (m/s)", ylabel="Depth (m)", ylim=(bottom, 0))
 
 
+def draw_ground(ax: Axes, x: Floats, z: Floats, vs: Floats) -> None:
+    """`vs` is depths × positions, on an even grid."""
+    shown = ax.imshow(vs, extent=(x[0], x[-1], z[-1], 0), aspect="auto", cmap="cividis", interpolation="nearest")
+    ax.figure.colorbar(shown, ax=ax, label="Vs (m/s)")
+    ax.set(xlabel="x (m)", ylabel="Depth (m)")
+
+
 def _survey(ax: Axes, ground: Interfaces, survey: Survey, bottom: float) -> None:
     x, vs = ground.x, ground.vs
     z = np.linspace(0, bottom, 300)
@@ -39,13 +46,12 @@ def _survey(ax: Axes, ground: Interfaces, survey: Survey, bottom: float) -> None
     section = vs[layer]
     if ground.z is not None and ground.factor is not None:
         section = section * ground.factor[np.minimum(np.searchsorted(ground.z, z), ground.z.size - 1)]
-    shown = ax.imshow(section, extent=(x[0], x[-1], bottom, 0), aspect="auto", cmap="cividis", interpolation="nearest")
-    ax.figure.colorbar(shown, ax=ax, label="Vs (m/s)")
+    draw_ground(ax, x, z, section)
     above = -0.025 * bottom
     ax.plot(survey.x, np.full(len(survey.x), above), "v", ms=4, color=COLOURS[0], label="Receivers")
     if len(survey.sources):
         ax.plot(survey.sources, np.full(len(survey.sources), above), "*", ms=11, color=COLOURS[1], label="Source")
-    ax.set(xlabel="x (m)", ylabel="Depth (m)", ylim=(bottom, 3 * above))
+    ax.set_ylim(bottom, 3 * above)
     legend(ax, loc="lower right")
 
 
@@ -69,7 +75,9 @@ def model_figure(detail: CaseDetail) -> Picture:
     elif survey and ground:
         _survey(axes[1], ground, survey, bottom)
     return picture(
-        figure, "The true ground below the middle of the receivers, and the survey." if survey else "The true ground."
+        figure,
+        "ground",
+        "The true ground below the middle of the receivers, and the survey." if survey else "The true ground.",
     )
 
 
@@ -80,7 +88,7 @@ def impacts_figure(impacts: Strikes, survey: Survey) -> Picture:
     ax.set(xlabel="x (m)", ylabel="Time (s)")
     ax.invert_yaxis()
     legend(ax)
-    return picture(figure, "Where and when the vehicles strike the road, in the first trial.")
+    return picture(figure, "impacts", "Where and when the vehicles strike the road, in the first trial.")
 
 
 def eigenfunction_figure(shapes: ModeShapes) -> Picture:
@@ -103,7 +111,7 @@ def eigenfunction_figure(shapes: ModeShapes) -> Picture:
             title=f"{frequency:g} Hz", xlabel="Vertical motion (peak = 1)", ylabel="Depth (m)", ylim=(1.1 * reach, 0)
         )
         legend(ax, loc="lower right")
-    return picture(figure, "Vertical eigenfunctions of the true ground.")
+    return picture(figure, "eigenfunctions", "Vertical eigenfunctions of the true ground.")
 
 
 def animation(wavefield: Snapshots, ground: Interfaces) -> Picture:
@@ -123,4 +131,4 @@ def animation(wavefield: Snapshots, ground: Interfaces) -> Picture:
         figure.set_layout_engine("none")
         images.append(Image.fromarray(np.array(canvas.buffer_rgba())).convert("RGB"))  # type: ignore[no-untyped-call]
     images[0].save(out, "GIF", save_all=True, append_images=images[1:], duration=120, loop=0)
-    return Picture(data_url(out.getvalue(), "gif"), "The wavefield, on one colour scale throughout.")
+    return Picture(data_url(out.getvalue(), "gif"), "The wavefield, on one colour scale throughout.", "wavefield")

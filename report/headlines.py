@@ -1,104 +1,69 @@
-"""The verdict of a result in one line. It says "doubtful" exactly when the result's findings have a doubt."""
+"""What was found, in the few sentences that open the page and the terminal's summary.
+
+They say "doubtful" exactly when the result's findings have a doubt.
+"""
 
 from collections.abc import Sequence
-from statistics import median
 
-from ..inversion.diagnostics import WaveformMatch
-from ..inversion.profile import Profile
-from ..results import FitResults, HvResults, InvertResults, MeasureResults, RunResults
+from ..core.display import counted, span
+from ..results import HvResults, InvertResults, MeasureResults, RunResults
 from ..results.commands import AnyResults
-from .profile_tables import resolved_depth
+from ..results.judgements import Standing
+from ..results.metrics import METRICS, number, quantity
+from .profile_headlines import of_profiles, picks_accounted
 
-
-def _doubtful(subject: str) -> str:
-    return f"{subject} is doubtful: see the warnings."
+_MOST_NAMED = 4
 
 
 def _of_curve(saved: MeasureResults) -> list[str]:
     curve = saved.curve
-    picks = "automatic picks of Love waves" if curve.wave[0] == "love" else "automatic picks"
-    band = f"from {curve.frequency.min():.4g} to {curve.frequency.max():.4g} Hz"
-    sentences = [f"{len(curve)} {picks} {band}, by {saved.method}."]
+    what = f"{curve.wave[0].title()} {curve.kind[0]} velocity"
+    sentences = [
+        f"The {what} is {span(curve.velocity.round(), 'm/s')}, from {span(curve.frequency, 'Hz')}.",
+        f"The curve has {counted(len(curve), 'automatic pick')}, by {saved.method}.",
+    ]
     used = sum(len(panel.curve) > 0 and not panel.left_out for panel in saved.panels)
     if any(panel.left_out for panel in saved.panels):
         sentences.append(f"They come from {used} of the {len(saved.panels)} source positions.")
     if saved.doubted:
-        failed = ", ".join(dict.fromkeys(check.name for check in saved.failed_checks))
-        sentences.append(f"The curve is doubtful. Failed checks: {failed}." if failed else _doubtful("The curve"))
+        sentences.append("The curve is doubtful.")
     return sentences
 
 
 def _of_ratio(saved: HvResults) -> list[str]:
     peak = saved.ratio.peak
     if peak is None:
-        return ["H/V has no peak in the band.", _doubtful("The result")]
-    verdict = _doubtful("The peak") if saved.doubted else "The peak is reliable and clear by the SESAME criteria."
+        return ["H/V has no peak in the band.", "The result is doubtful."]
+    verdict = "The peak is doubtful." if saved.doubted else "The peak is reliable and clear by the SESAME criteria."
     return [f"H/V peaks at {peak.frequency:.3g} Hz, with a ratio of {peak.ratio:.2f}.", verdict]
 
 
-def _among(values: Sequence[float], form: str, unit: str = "") -> str:
-    """The value of one profile; or of several, the median with the lowest and the highest."""
-    low, middle, high = (format(value, form) for value in (min(values), median(values), max(values)))
-    return f"{low}{unit}" if low == high else f"a median of {middle}{unit} (lowest {low}, highest {high})"
+def _names(standings: Sequence[Standing]) -> str:
+    names = [standing.method for standing in standings]
+    if len(names) > _MOST_NAMED:
+        names = [*names[: _MOST_NAMED - 1], f"{len(names) - _MOST_NAMED + 1} others"]
+    return names[0] if len(names) == 1 else f"{', '.join(names[:-1])} and {names[-1]}"
 
 
-def _reach(profiles: Sequence[Profile]) -> str:
-    unresolved = sum(profile.resolved.is_empty for profile in profiles)
-    if unresolved == len(profiles):
-        return "Nothing is resolved: the data are too few to decide Vs at any depth."
-    if len(profiles) == 1:
-        top = profiles[0].resolved_top
-        depth = resolved_depth(profiles[0])
-        return f"Resolved from {top:.3g} m to {depth}." if top else f"Resolved to {depth}."
-    depths = _among([profile.resolved_depth for profile in profiles], ".3g", " m")
-    sentence = f"The {len(profiles)} profiles are resolved down to {depths}."
-    tops = [profile.resolved_top for profile in profiles]
-    if any(tops):
-        sentence += f" Their resolved ranges start at {_among(tops, '.3g', ' m')}."
-    if unresolved:
-        sentence += f" In {unresolved} of them, nothing is resolved."
-    return sentence
-
-
-def _doubt_of_profiles(saved: InvertResults | FitResults) -> list[str]:
-    if not saved.doubted:
+def _winner(saved: RunResults) -> list[str]:
+    ranking = saved.ranking
+    if len(ranking.ranked) < 2:
         return []
-    if saved.section is None:
-        return [_doubtful("The profile")]
-    columns = saved.section.doubtful
-    return [_doubtful("Part of the section" if columns.any() and not columns.all() else "The section")]
-
-
-def _assumed(profile: Profile) -> list[str]:
-    sentences = []
-    if profile.model.water_depth:
-        sentences.append(f"Depths are below the bed, under {profile.model.water_depth:g} m of water.")
-    if resonance := profile.resonance:
-        sentences.append(f"The H/V peak was taken for the resonance of shear waves, which is at {resonance:.3g} Hz.")
-    return sentences
-
-
-def _of_inversion(saved: InvertResults) -> list[str]:
-    profiles = [entry.profile for entry in saved.profiles]
-    failed = sum(not profile.converged for profile in profiles)
-    state = "NOT CONVERGED" if failed else "Converged"
-    if 0 < failed < len(profiles):
-        state += f" in {failed} of {len(profiles)} profiles"
-    misfit = _among([profile.misfit for profile in profiles], ".2f")
-    if len(profiles) == 1:
-        fit = f"{state}, with a misfit of {misfit} (1 is a fit to within the uncertainty)."
-    else:
-        fit = f"{state}. The profiles reach {misfit} in misfit, where 1 is a fit to within the uncertainty."
-    return [fit, _reach(profiles), *_doubt_of_profiles(saved), *_assumed(profiles[0])]
-
-
-def _of_fit(saved: FitResults) -> list[str]:
-    profiles = [entry.profile for entry in saved.profiles]
-    matches = [match for profile in profiles if isinstance(match := profile.diagnostics.match, WaveformMatch)]
-    unexplained = _among([100 * match.unexplained for match in matches], ".1f", " %")
-    fit = f"The fit leaves {unexplained} of the records' energy unexplained."
-    reference = f"Vs is given for {matches[0].reference_frequency:g} Hz."
-    return [fit, _reach(profiles), reference, *_doubt_of_profiles(saved)]
+    metric = ranking.metric
+    score = "skill" if metric == "curve_skill" else "error of average Vs"
+    first = [standing for standing in ranking.ranked if standing.rank == 1]
+    best = first[0]
+    mean = quantity(best.mean, metric)
+    trials = saved.choices.trials
+    if len(first) == 1:
+        second = [standing for standing in ranking.ranked if standing.rank == 2]
+        interval = f"95 % interval {number(best.low, metric)}–{number(best.high, metric)}"
+        return [f"{best.method} ranks first, with a mean {score} of {mean} ({interval}), ahead of {_names(second)}."]
+    tie = f"{_names(first)} tie for first."
+    if trials < ranking.least_trials:
+        return [tie, f"It takes at least {ranking.least_trials} trials to part them: run it with --trials 10."]
+    means = f"{number(best.mean, metric)} to {number(first[-1].mean, metric)} {METRICS[metric].unit}"
+    return [tie, f"Their mean {score} is {means}, and {trials} trials show no clear winner."]
 
 
 def _claims(verdicts: Sequence[str]) -> str:
@@ -109,33 +74,43 @@ def _claims(verdicts: Sequence[str]) -> str:
     return text + "."
 
 
-def runs_headline(runs: Sequence[RunResults]) -> str:
-    cases = sum(run.cases for run in runs)
+def runs_headline(runs: Sequence[RunResults]) -> list[str]:
     methods = [method for run in runs for method in run.methods]
-    sentences = ["1 case." if cases == 1 else f"{cases:,} cases."]
+    sentences = []
+    if verdicts := [claim.verdict for run in runs for claim in run.claims]:
+        sentences.append(_claims(verdicts))
+    if len(runs) == 1:
+        sentences += _winner(runs[0])
     if checked := [expect.passed for run in runs for expect in run.expects if expect.checked]:
         sentences.append(f"{sum(checked)} of {len(checked)} regression limits met.")
     if unchecked := sum(not expect.checked for run in runs for expect in run.expects):
         sentences.append(f"{unchecked} not checked.")
-    if verdicts := [claim.verdict for run in runs for claim in run.claims]:
-        sentences.append(_claims(verdicts))
+    sentences.append(f"{counted(sum(run.cases for run in runs), 'case')}.")
     if failed := sum(method.failed for method in methods):
         sentences.append(f"{failed:,} of {sum(method.cases for method in methods):,} method runs failed.")
     for run in runs:
         if run.doubted:
-            sentences.append(_doubtful("The run" if len(runs) == 1 else run.name))
-    return " ".join(sentences)
+            sentences.append(f"{'The run' if len(runs) == 1 else run.name} is doubtful.")
+    return sentences
 
 
-def headline(saved: AnyResults) -> str:
+def headline_sentences(saved: AnyResults) -> list[str]:
+    """The first is the result itself."""
     if isinstance(saved, RunResults):
         return runs_headline([saved])
     if isinstance(saved, MeasureResults):
-        return " ".join(_of_curve(saved))
-    if isinstance(saved, HvResults):
-        return " ".join(_of_ratio(saved))
-    return " ".join(_of_inversion(saved) if isinstance(saved, InvertResults) else _of_fit(saved))
+        return _of_curve(saved)
+    return _of_ratio(saved) if isinstance(saved, HvResults) else of_profiles(saved)
+
+
+def headline(saved: AnyResults) -> str:
+    return " ".join(headline_sentences(saved))
 
 
 def what_was_read(saved: AnyResults) -> list[str]:
-    return [] if isinstance(saved, RunResults) else saved.read
+    """And for an inversion, what became of it."""
+    if isinstance(saved, RunResults):
+        return []
+    if isinstance(saved, InvertResults):
+        return [*saved.read, *picks_accounted([entry.profile for entry in saved.profiles])]
+    return saved.read

@@ -3,11 +3,13 @@
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
+from ..core.findings import doubts_in
 from ..results import RunResults
 from ..results.commands import AnyResults
 from ..results.judgements import MethodSummary
 
 _ORDER = ("doubt", "failure", "note")
+_MOST_LEADING = 3
 
 
 class Notice(NamedTuple):
@@ -30,9 +32,17 @@ def _of_method(method: MethodSummary) -> Iterator[Notice]:
         yield Notice(finding.severity, finding.code, text)
 
 
+def own_doubts(saved: AnyResults) -> list[Notice]:
+    """The first few of those that make the result itself doubtful. They follow its headline."""
+    doubts = [Notice(finding.severity, finding.code, finding.message) for finding in doubts_in(saved.findings)]
+    return doubts[:_MOST_LEADING]
+
+
 def notices(saved: AnyResults) -> list[Notice]:
-    """Doubts first, then failures, then notes. A list that is cut short therefore loses the notes first."""
+    """All but `own_doubts`: doubts first, then failures, then notes, so that a short list loses notes first."""
     found = [Notice(finding.severity, finding.code, finding.message) for finding in saved.findings]
     if isinstance(saved, RunResults):
         found += [notice for method in saved.methods for notice in _of_method(method)]
+    leading = own_doubts(saved)
+    found = [notice for notice in found if notice not in leading]
     return sorted(found, key=lambda notice: _ORDER.index(notice.severity))

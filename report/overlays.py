@@ -9,7 +9,7 @@ from ..inversion.profile import Profile
 from ..modeling import LayeredModel
 from .dispersion import Shown
 from .ground import draw_model
-from .style import COLOURS, LINES, MARKERS, Picture, label, legend, panels, picture, short
+from .style import COLOURS, LINES, MARKERS, Picture, label, legend, legend_below, panels, picture, short
 
 
 def curves_figure(methods: Sequence[Shown]) -> Picture:
@@ -26,7 +26,7 @@ def curves_figure(methods: Sequence[Shown]) -> Picture:
         ax.plot(theory.frequency, velocity, color="black", lw=0.8, label="True modes")
     ax.set(xlabel="Frequency (Hz)", ylabel=f"{theory.kind.capitalize()} velocity (m/s)")
     legend(ax, loc="upper left", bbox_to_anchor=(1, 1))
-    return picture(figure, "The methods' automatic picks of every mode, overlaid.")
+    return picture(figure, "curves", "The methods' automatic picks of every mode, overlaid.")
 
 
 def _draw_models(ax: Axes, items: Sequence[tuple[str, LayeredModel]], true: LayeredModel, bottom: float) -> None:
@@ -56,9 +56,10 @@ def profiles_figure(items: Sequence[tuple[str, Profile]], true: LayeredModel, bo
     for n, ((name, profile), own) in enumerate(zip(items, others, strict=True)):
         _draw_every_kernel(own, profile, bottom, COLOURS[n % 6])
         own.set_title(short(name, 28))
-    figure.legend(*ax.get_legend_handles_labels(), loc="outside lower center", ncols=5, frameon=False)
+    legend_below(figure, [ax], 5)
     return picture(
         figure,
+        "profiles",
         "The profiles overlaid, and every layer's resolution kernel, scaled to its peak. A dot marks each peak: it is "
         "on the diagonal while the kernel peaks on its own layer.",
     )
@@ -69,4 +70,6 @@ def answers_figure(items: Sequence[tuple[str, LayeredModel]], true: LayeredModel
     figure, (ax,) = panels(1, size=(6.4, 4.2))
     _draw_models(ax, items, true, bottom)
     legend(ax, loc="upper left", bbox_to_anchor=(1, 1))
-    return picture(figure, "The profiles that were given, over the true ground below the middle of the receivers.")
+    return picture(
+        figure, "answers", "The profiles that were given, over the true ground below the middle of the receivers."
+    )

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from ..inversion.profile import Profile
 from ..modeling import LayeredModel
 from ..results import FitResults, HvResults, InvertResults, MeasureResults, RunResults
@@ -15,10 +17,10 @@ from .dispersion import Shown
 from .editor import Editor, curve_editor, position_editor
 from .profile_tables import average_table, class_table, fit_table, layer_table, sampling_table
 from .profiles import NamedProfile
-from .scoreboard import scoreboard
+from .scoreboard import ranking_figure, scoreboard
 from .sections import section_figures
 from .style import Picture
-from .tables import Table, check_table, curve_table, expect_table, ranking, score_tables
+from .tables import Table, best_points, check_table, curve_table, expect_table, score_tables
 
 _MOST_POSITIONS = 24
 _FOLLOWS_POSITIONS = (
@@ -38,6 +40,12 @@ class Part(NamedTuple):
     editor: Editor | None = None
     cards: Sequence[Card] = ()
     note: str = ""
+
+    @property
+    def every_picture(self) -> list[Picture]:
+        """In the order of the page."""
+        of_cards = [card.picture for card in self.cards if card.picture]
+        return [*of_cards, *([self.editor.picture] if self.editor else []), *self.pictures]
 
 
 def _records_heading(count: int) -> str:
@@ -82,7 +90,10 @@ def _section_caption(name: str, profile: Profile) -> str:
 def _invert(saved: InvertResults) -> list[Part]:
     if saved.section is None:
         only = NamedProfile("", saved.profiles[0].profile)
-        pictures = [profiles.profile_figure([only]), *profiles.density_figures([only])]
+        pictures = [
+            draw(only.profile) for draw in (profiles.lone_figure, profiles.match_figure, profiles.kernels_figure)
+        ]
+        pictures += profiles.density_figures([only])
         return [Part("Profile", pictures, []), Part("Layers", [], [layer_table(only.profile)])]
     named = [NamedProfile(name, entry.profile) for name, entry in zip(saved.files, saved.profiles, strict=True)]
     named = named[:_MOST_POSITIONS]
@@ -103,17 +114,21 @@ def _fitted_records(saved: FitResults) -> Part:
 def _fit(saved: FitResults) -> list[Part]:
     found = [entry.profile for entry in saved.profiles]
     if saved.section is None:
-        figure = fits.ground_figure(found[0], saved.fits[0].modes)
-        return [Part("Profile", [figure], []), _fitted_records(saved), Part("Layers", [], [layer_table(found[0])])]
+        pictures = fits.ground_figures(found[0], saved.fits[0].modes)
+        return [Part("Profile", pictures, []), _fitted_records(saved), Part("Layers", [], [layer_table(found[0])])]
     pictures = [
-        fits.ground_figure(profile, fit.modes, _section_caption(name, profile))
+        picture
         for name, profile, fit in list(zip(saved.names, found, saved.fits, strict=True))[:_MOST_POSITIONS]
+        for picture in fits.ground_figures(profile, fit.modes, _section_caption(name, profile))
     ]
     return [Part("Section", section_figures(saved.section), []), Part("Profiles", pictures, []), _fitted_records(saved)]
 
 
 def _same(a: object, b: object) -> bool:
-    return repr(a) == repr(b)
+    """Of two parts of saved results, whose fields are arrays."""
+    if a is None or b is None:
+        return a is b
+    return all(np.array_equal(mine, theirs) for mine, theirs in zip(vars(a).values(), vars(b).values(), strict=True))
 
 
 def _ground_figures(detail: CaseDetail, before: CaseDetail | None) -> list[Picture]:
@@ -213,8 +228,8 @@ def claims_part(heading: str, saved: RunResults) -> Part:
 
 def _run_tables(saved: RunResults, spread: bool) -> list[Table]:
     tables = [
-        ranking(saved),
         *([scoreboard({saved.name: saved})] if len(saved.methods) > 1 else []),
+        best_points(saved),
         *score_tables(saved, by_point=False, spread=spread),
         expect_table(saved),
     ]
@@ -228,6 +243,8 @@ def _run(saved: RunResults) -> list[Part]:
     if saved.claims:
         parts.append(claims_part("Claims", saved))
         parts.append(Part("Scores and limits", [], _run_tables(saved, spread=True), folded=True))
+    if len(saved.ranking.ranked) > 1:
+        parts.append(Part("The ranking", [ranking_figure(saved)], [], folded=bool(saved.claims)))
     if len(saved.points) > 1:
         rows = sweeps.crossings(saved)
         threshold = saved.choices.report.threshold
@@ -276,5 +293,5 @@ def summary_tables(saved: AnyResults, spread: bool = True) -> list[Table]:
     elif isinstance(saved, FitResults):
         tables = [*_profile_tables(saved, saved.names), fit_table(saved)]
     else:
-        tables = [*_run_tables(saved, spread), claim_table(saved)]
+        tables = [claim_table(saved), *_run_tables(saved, spread)]
     return [table for table in tables if table.rows]

@@ -7,6 +7,7 @@ from ..inversion.profile import Average, Profile
 from ..inversion.resolution import is_too_shallow
 from ..inversion.site_class import SiteClass
 from ..results import FitResults
+from .profile_headlines import depth_text
 from .tables import Table
 
 Rows = list[list[str]]
@@ -20,19 +21,14 @@ def _of_each(table: Table, names: Sequence[str], rows: Sequence[Rows]) -> Table:
     return table._replace(header=["Profile", *table.header], rows=named, text_columns=table.text_columns + 1)
 
 
-def resolved_depth(profile: Profile) -> str:
-    depth = f"{profile.resolved_depth:.3g} m"
-    return f"at least {depth} (the bottom of the model)" if profile.resolved_to_bottom else depth
-
-
 def _support(profile: Profile, average: Average) -> str:
     if average.resolved:
-        return "resolved"
+        return "measured"
     if profile.resolved.is_empty:
-        return "not measured: nothing is resolved"
+        return "assumed: nothing is resolved"
     if is_too_shallow(average.depth, profile.resolved_top):
-        return f"not measured: the waves are too long above {profile.resolved_top:.3g} m"
-    return f"partly the prior: resolved to {resolved_depth(profile)}"
+        return f"not measured: the waves are too long above {depth_text(profile.resolved_top)} m"
+    return f"partly assumed: measured to {depth_text(profile.resolved_depth)} m"
 
 
 def _average_rows(profile: Profile) -> Rows:
@@ -43,8 +39,8 @@ def _average_rows(profile: Profile) -> Rows:
 
 
 def average_table(names: Sequence[str], profiles: Sequence[Profile]) -> Table:
-    header = ["Average", "Support", "Vs (m/s)", "90 % interval"]
-    table = Table("Time-averaged Vs", header, [], f"Intervals: {profiles[0].intervals}.", text_columns=2)
+    header = ["Average", "Basis", "Vs (m/s)", "90 % interval"]
+    table = Table("Time-averaged Vs", header, [], f"The intervals are {profiles[0].intervals}.", text_columns=2)
     return _of_each(table, names, [_average_rows(profile) for profile in profiles])
 
 
@@ -81,7 +77,7 @@ def layer_table(profile: Profile) -> Table:
         [f"{top:.2f}", "yes" if resolved else "no", *(f"{value:.0f}" for value in values)]
         for resolved, top, *values in zip(profile.resolved_layers(), *columns, strict=True)
     ]
-    header = ["Top (m)", "Resolved", "Vs (m/s)", "5 %", "95 %", "Vp (m/s)", "Density (kg/m³)"]
+    header = ["Top (m)", "Measured", "Vs (m/s)", "5 %", "95 %", "Vp (m/s)", "Density (kg/m³)"]
     if isinstance(profile.diagnostics.match, WaveformMatch):
         rows = [[*row, f"{100 * damping:.1f}"] for row, damping in zip(rows, model.damping, strict=True)]
         header.append("Damping (%)")

@@ -14,8 +14,9 @@ from ..inversion.profile import Profile
 from ..modeling import LayeredModel
 from ..records import NO_MODE
 from .ground import draw_model, staircase
-from .style import COLOURS, LINES, UNRESOLVED, Picture, legend, panels, picture, short
+from .style import COLOURS, LINES, UNRESOLVED, Picture, legend, mark_doubtful, panels, picture, short
 
+PANEL = (3.25, 4.0)  # inches: one column of a journal, or the width of a phone
 _KERNEL_DEPTHS = np.array([0.15, 0.4, 0.7, 1.0])  # as shares of the resolved depth
 
 
@@ -50,10 +51,10 @@ def _draw_truth(ax: Axes, true: LayeredModel | None, bottom: float) -> None:
 def draw_profile(ax: Axes, profile: Profile, true: LayeredModel | None = None, bottom: float | None = None) -> None:
     """Vs with its interval, down to `bottom`, m."""
     bottom = bottom or bottom_of(profile)
-    beyond = "Near or below the last layer" if profile.resolved_to_bottom else "Not resolved: the prior"
+    beyond = "Near or below the last layer" if profile.resolved_to_bottom else "Not measured: assumed"
     _shade_unresolved(ax, profile, bottom, beyond)
     _shade_interval(ax, profile.model.top, profile.low, profile.high, bottom)
-    draw_model(ax, profile.start, bottom, linestyle=":", color="0.45", lw=1, label="Prior's mean")
+    draw_model(ax, profile.start, bottom, linestyle=":", color="0.45", lw=1, label="Assumed beforehand")
     _draw_truth(ax, true, bottom)
     draw_model(ax, profile.model, bottom, color=COLOURS[0], lw=1.6, label="Inverted")
     ax.set_xlim(0, 1.05 * profile.high[profile.model.top <= bottom].max())
@@ -116,17 +117,46 @@ def draw_kernels(ax: Axes, profile: Profile, bottom: float | None = None) -> Non
     legend(ax, title="Estimate at", loc="lower right")
 
 
+def lone_figure(profile: Profile, caption: str = "") -> Picture:
+    """Vs alone, as a client's report would show it."""
+    figure, (ax,) = panels(1, size=PANEL)
+    draw_profile(ax, profile)
+    if isinstance(match := profile.diagnostics.match, WaveformMatch):
+        ax.set_title(f"Vs at {match.reference_frequency:.3g} Hz")
+    legend(ax, loc="best")
+    if profile.doubtful:
+        mark_doubtful(ax)
+    return picture(figure, "profile", f"{caption} Vs with its 90 % interval. Grey depths were not measured.".lstrip())
+
+
+def match_figure(profile: Profile) -> Picture:
+    figure, (ax,) = panels(1, size=PANEL)
+    draw_match(ax, profile)
+    if isinstance(profile.diagnostics.match, WaveformMatch):
+        return picture(figure, "damping", "Damping with its 90 % interval.")
+    return picture(figure, "fit-to-picks", "The picks, with one standard deviation, and the profile's own curve.")
+
+
+def kernels_figure(profile: Profile) -> Picture:
+    figure, (ax,) = panels(1, size=PANEL)
+    draw_kernels(ax, profile)
+    return picture(figure, "resolution", "Which true depths are averaged into the estimate at each of a few depths.")
+
+
 def profile_figure(items: Sequence[NamedProfile], caption: str = "") -> Picture:
     figure, axes = panels(3 * len(items), 3, (3.9, 4.2 if len(items) == 1 else 3.2))
     bottom = max(bottom_of(item.profile) for item in items)
     for n, (name, profile, true) in enumerate(items):
         draw_profile(axes[3 * n], profile, true, bottom)
         axes[3 * n].set_title(short(name, 36))
+        if profile.doubtful:
+            mark_doubtful(axes[3 * n])
         draw_match(axes[3 * n + 1], profile, true, bottom)
         draw_kernels(axes[3 * n + 2], profile, bottom)
     legend(axes[0], loc="best")
     return picture(
         figure,
+        "profiles",
         f"The profile, its fit to the picks or its damping, and which true depths each estimate averages. {caption}",
     )
 
@@ -155,4 +185,4 @@ def density_figures(items: Sequence[NamedProfile]) -> list[Picture]:
         mesh = draw_density(ax, item.profile, sampling, item.true)
         ax.set_title(short(item.name, 36))
     figure.colorbar(mesh, ax=axes, label="Draws, over the most at that depth")
-    return [picture(figure, "Where the sampler's models lie.")]
+    return [picture(figure, "draws", "Where the sampler's models lie.")]

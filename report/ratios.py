@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 
 from ..methods import HvRatio
 from ..results.thinning import some_windows
-from .style import COLOURS, Picture, legend, panels, picture, plain_log_ticks, short
+from .style import COLOURS, Picture, legend, mark_doubtful, panels, picture, plain_log_ticks, short
 from .tables import Table, check_row
 
 
@@ -26,7 +26,8 @@ def draw_ratio(ax: Axes, found: HvRatio, true_peak: float | None = None) -> None
     if true_peak:
         ax.axvline(true_peak, color="black", lw=1, ls=":", label="True ellipticity's peak")
     ax.set(xscale="log", xlim=f[[0, -1]], ylim=(0, 1.3 * np.max(found.ratio * spread)))
-    ax.set(xlabel="Frequency (Hz)", ylabel="H/V", title=short(found.name))
+    ax.set(xlabel="Frequency (Hz)", ylabel="H/V")
+    ax.set_title(short(found.name), parse_math=False)
     plain_log_ticks(ax.xaxis)
 
 
@@ -34,9 +35,11 @@ def ratio_figure(ratios: Sequence[HvRatio], true_peak: float | None = None) -> P
     figure, axes = panels(len(ratios), 3, (7.5, 4.0) if len(ratios) == 1 else (3.9, 2.9))
     for ax, found in zip(axes, ratios, strict=True):
         draw_ratio(ax, found, true_peak)
+        if found.doubtful:
+            mark_doubtful(ax)
     if len(ratios) == 1:
         legend(axes[0], loc="best")
-    return picture(figure, "Horizontal over vertical amplitude of the noise.")
+    return picture(figure, "hv", "Horizontal over vertical amplitude of the noise.")
 
 
 def peak_table(ratios: Sequence[HvRatio]) -> Table:
@@ -54,5 +57,5 @@ def peak_table(ratios: Sequence[HvRatio]) -> Table:
 
 def criteria_table(found: HvRatio) -> Table:
     rows = [check_row(check) for check in found.checks]
-    note = "A peak is reliable if it meets all three criteria of that, and clear if it meets five of the six."
+    note = "A peak is reliable if it meets the three criteria of reliability, and clear if it meets five of the others."
     return Table("SESAME criteria", ["Verdict", "Criterion", "Detail"], rows, note, 3)

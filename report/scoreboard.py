@@ -1,77 +1,120 @@
 """The methods of each scenario, from the best down."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..results import RunResults
-from ..results.judgements import ScoreSummary
-from .style import COLOURS, Picture, picture, short
-from .tables import MISSING_NOTE, Table, number, score_cell
+from ..results.judgements import Ranking, ScoreSummary, Standing
+from ..results.metrics import heading, in_unit, number
+from .style import COLOURS, Picture, panels, picture, short
+from .tables import MISSING_NOTE, Table, interval_text, score_cell
 
 _COLUMNS = ("median_error", "coverage", "average_vs_error", "interval_score")
 _VERDICTS = {"holds": COLOURS[5], "does not hold": COLOURS[4], "inconclusive": "0.7", "not testable": "white"}
 _MOST_BARS = 8  # methods of one scenario
-_COLUMNS_OF_BARS = 4
-
-
-def _skill(rows: list[ScoreSummary]) -> float | None:
-    """The mean over all cases, so that each failure costs its share."""
-    count = sum(row.trials for row in rows)
-    return sum((row.mean or 0) * row.trials for row in rows) / count if count else None
+_COLUMNS_OF_BARS = 3
 
 
 def _summaries(saved: RunResults) -> dict[tuple[str, str], list[ScoreSummary]]:
-    """Over the points of the sweep at which every method is run, if there are any."""
-    summaries, run_at = defaultdict(list), defaultdict(set)
+    """By method and metric, over the points of the sweep that the ranking uses."""
+    summaries = defaultdict(list)
+    points = set(saved.ranking.points)
     for row in saved.summary:
-        run_at[row.point].add(row.method)
-    shared = {point for point, labels in run_at.items() if labels >= {method.label for method in saved.methods}}
-    for row in saved.summary:
-        if not row.mode and row.point in (shared or run_at):
+        if not row.mode and row.point in points:
             summaries[row.method, row.metric].append(row)
     return summaries
 
 
-def _skills(saved: RunResults) -> tuple[dict[str, float | None], dict[str, float]]:
-    """Of every method; and of those that are ranked, being scored over the usual band."""
-    summaries = _summaries(saved)
-    skills = {method.label: _skill(summaries[method.label, "curve_skill"]) for method in saved.methods}
-    bands = Counter(tuple(method.bands) for method in saved.methods if skills[method.label] is not None)
-    usual = max(bands, key=lambda some: (bands[some], sum(high - low for low, high in some)), default=())
-    ranked = {
-        m.label: skill for m in saved.methods if (skill := skills[m.label]) is not None and tuple(m.bands) == usual
-    }
-    return skills, ranked
+def _rank(standing: Standing, ranking: Ranking) -> str:
+    """A shared rank is marked, as in "1="."""
+    if standing.rank is None:
+        return "other band" if ranking.ranked else "–"
+    return (
+        f"{standing.rank}=" if sum(other.rank == standing.rank for other in ranking.ranked) > 1 else str(standing.rank)
+    )
+
+
+def _mean(standing: Standing, metric: str) -> str:
+    return "\n".join(filter(None, [number(standing.mean, metric), interval_text(standing.low, standing.high, metric)]))
 
 
 def _rows(saved: RunResults) -> Iterator[list[str]]:
-    summaries, (skills, ranked) = _summaries(saved), _skills(saved)
-    for method in sorted(saved.methods, key=lambda m: (m.label not in ranked, -(skills[m.label] or 0))):
-        skill = skills[method.label]
-        unranked = "–" if skill is None else "other band"
+    summaries = _summaries(saved)
+    ranking = saved.ranking
+    standings = {standing.method: standing for standing in ranking.standings}
+    methods = {method.label: method for method in saved.methods}
+    for name in dict.fromkeys([*standings, *methods]):
+        method = methods[name]
+        standing = standings.get(name)
         yield [
-            method.label,
-            str(1 + sum(other > (skill or 0) for other in ranked.values())) if method.label in ranked else unranked,
-            number(skill, "curve_skill"),
-            *(score_cell(summaries[method.label, metric], metric, saved.choices.trials) for metric in _COLUMNS),
+            name,
+            _rank(standing, ranking) if standing else "–",
+            _mean(standing, ranking.metric) if standing and ranking.metric == "curve_skill" else "–",
+            *(score_cell(summaries[name, metric], metric, saved.choices.trials) for metric in _COLUMNS),
             f"{method.failed} of {method.cases}",
             "–" if method.seconds is None else f"{method.seconds:.2f}",
         ]
 
 
+def _within_ranks(saved: RunResults) -> list[str]:
+    """A third method that lies between two can keep them in one rank, although they differ."""
+    ranks = {standing.method: standing.rank for standing in saved.ranking.ranked}
+    pairs = [
+        f"{standing.method} is behind {' and '.join(ahead)}"
+        for standing in saved.ranking.ranked
+        if (ahead := [other for other in standing.behind if ranks[other] == standing.rank])
+    ]
+    return [f"Within a rank, {'; '.join(pairs)}."] if pairs else []
+
+
 def scoreboard(runs: Mapping[str, RunResults]) -> Table:
-    header = ["Method", "Rank", "Mean skill (%)", "Median error (%)", "Coverage (%)", "Average Vs error (%)"]
-    header += ["Interval score (%)", "Failed", "Time (s)"]
-    several = len(runs) > 1
-    rows = [[name] * several + row for name, saved in runs.items() for row in _rows(saved)]
-    note = (
-        "Mode 0, ranked by the mean skill of all cases: it needs many picks, near the truth, with a true uncertainty. "
-        f"The rest are medians over trials, then over the sweep. {MISSING_NOTE}. Time is for measuring one case."
-    )
-    return Table("Scoreboard", ["Scenario"] * several + header, rows, note, 1 + several)
+    header = ["Method", "Rank", "Mean skill (%)", *map(heading, _COLUMNS), "Failed", "Time (s)"]
+    notes = [
+        "Methods are ranked by their mean skill on mode 0, given with its 95 % interval. Skill needs many picks, "
+        "near the truth, with a true uncertainty. Methods share a rank (=) unless they differ significantly."
+    ]
+    if any(saved.ranking.metric != "curve_skill" for saved in runs.values()):
+        notes.append("Where the methods give only profiles, they are ranked by the mean error of average Vs.")
+    if len(runs) == 1:
+        (saved,) = runs.values()
+        rows = list(_rows(saved))
+        notes += _within_ranks(saved)
+    else:
+        header.insert(0, "Scenario")
+        rows = [[name, *row] for name, saved in runs.items() for row in _rows(saved)]
+    notes.append(f"The other scores are medians, with their intervals. {MISSING_NOTE}. The time is for one case.")
+    used = [n for n in range(len(header)) if any(row[n] != "–" for row in rows)]
+    rows = [[row[n] for n in used] for row in rows]
+    return Table("Scoreboard", [header[n] for n in used], rows, " ".join(notes), 1 if len(runs) == 1 else 2)
+
+
+def draw_ranking(ax: Axes, ranking: Ranking, most: int | None = None) -> None:
+    """The methods from the best down, or the first `most` of them, each with its mean, its interval and its rank."""
+    shown = (ranking.ranked or ranking.standings)[:most]
+    mean, low, high = np.array([[in_unit(v, ranking.metric) for v in (one.mean, one.low, one.high)] for one in shown]).T
+    rows = np.arange(len(shown))
+    ax.barh(rows, mean, 0.7, color=COLOURS[5])
+    ax.errorbar(mean, rows, xerr=np.abs([mean - low, high - mean]), fmt="none", color="black", lw=0.9, capsize=2.5)
+    for row, standing, end in zip(rows, shown, np.fmax(mean, high), strict=True):
+        ax.annotate(number(standing.mean, ranking.metric), (end, row), (4, 0), textcoords="offset points", va="center")
+    names = [f"{short(one.method, 24)} ({_rank(one, ranking)})" if one.rank else short(one.method, 24) for one in shown]
+    ax.set_yticks(rows, names)
+    is_skill = ranking.metric == "curve_skill"
+    ax.set(xlabel="Mean skill (%)" if is_skill else "Mean error of average Vs (%)", ylim=(len(shown) - 0.5, -0.5))
+    if is_skill:
+        ax.set(xlim=(0, 120), xticks=[0, 25, 50, 75, 100])
+    else:
+        ax.set_xlim(0, 1.2 * np.fmax(mean, high).max() or 1)
+
+
+def ranking_figure(saved: RunResults) -> Picture:
+    figure, (ax,) = panels(1, size=(5.2, 0.8 + 0.3 * len(saved.ranking.ranked)))
+    draw_ranking(ax, saved.ranking)
+    return picture(figure, "ranking", "The methods with their ranks in brackets, and each mean's 95 % interval.")
 
 
 def _draw_verdicts(ax: Axes, runs: Mapping[str, RunResults]) -> None:
@@ -89,22 +132,16 @@ def _draw_verdicts(ax: Axes, runs: Mapping[str, RunResults]) -> None:
     ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
 
 
-def _draw_skills(ax: Axes, name: str, skills: Mapping[str, float], places: int) -> None:
-    best = sorted(skills, key=lambda method: -skills[method])[:_MOST_BARS]
-    bars = ax.barh(range(len(best)), [100 * skills[method] for method in best], 0.75, color=COLOURS[0])
-    ax.bar_label(bars, fmt="%.0f", padding=2, fontsize=8)
-    ax.set_yticks(range(len(best)), [short(method, 24) for method in best], fontsize=8)
-    ax.set(title=short(name, 26), xlabel="Skill (%)", xlim=(0, 115), xticks=[0, 50, 100], ylim=(places - 0.5, -0.5))
-
-
 def scoreboard_figure(runs: Mapping[str, RunResults]) -> Picture | None:
     """The verdicts of each scenario that has claims, above the skills of each that measures curves."""
     judged = {name: run for name, run in runs.items() if run.claims}
-    skills = [(name, ranked) for name, run in runs.items() if (ranked := _skills(run)[1])]
-    skills.sort(key=lambda item: -len(item[1]))
-    rows = [skills[at : at + _COLUMNS_OF_BARS] for at in range(0, len(skills), _COLUMNS_OF_BARS)]
-    places = [min(len(row[0][1]), _MOST_BARS) for row in rows]
-    heights = [0.8 + 0.26 * len(judged)] * bool(judged) + [0.85 + 0.2 * count for count in places]
+    ranked = [(name, run.ranking) for name, run in runs.items() if run.ranking.standings]
+    ranked.sort(key=lambda item: -len(item[1].standings))
+    rows = [ranked[at : at + _COLUMNS_OF_BARS] for at in range(0, len(ranked), _COLUMNS_OF_BARS)]
+    places = [min(len(row[0][1].standings), _MOST_BARS) for row in rows]
+    heights = [0.85 + 0.22 * count for count in places]
+    if judged:
+        heights.insert(0, 0.8 + 0.26 * len(judged))
     if not heights:
         return None
     figure = Figure(figsize=(11.5, sum(heights)), layout="constrained")
@@ -113,12 +150,14 @@ def scoreboard_figure(runs: Mapping[str, RunResults]) -> Picture | None:
         _draw_verdicts(strips.pop(0).subplots(), judged)
     for strip, row, count in zip(strips, rows, places, strict=True):
         axes = list(strip.subplots(1, _COLUMNS_OF_BARS))
-        for ax, (name, ranked) in zip(axes, row, strict=False):
-            _draw_skills(ax, name, ranked, count)
+        for ax, (name, ranking) in zip(axes, row, strict=False):
+            draw_ranking(ax, ranking, _MOST_BARS)
+            ax.set(title=short(name, 26), ylim=(count - 0.5, -0.5))
         for ax in axes[len(row) :]:
             ax.set_axis_off()
     return picture(
         figure,
-        f"The verdicts on each scenario's claims; and its best {_MOST_BARS} methods by the skill of their curves of "
-        "mode 0, which needs many picks, near the truth, with a true uncertainty.",
+        "scoreboard",
+        f"The verdicts on each scenario's claims; and its best {_MOST_BARS} methods, with their ranks in brackets and "
+        "each mean's 95 % interval.",
     )

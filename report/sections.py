@@ -20,7 +20,9 @@ def _colour_range(section: Section) -> tuple[float, float]:
 
 def _draw_vs(ax: Axes, section: Section, vs: Floats) -> QuadMesh:
     low, high = _colour_range(section)
-    mesh = ax.pcolormesh(section.x, section.z, vs, cmap="cividis", vmin=low, vmax=high, shading="nearest")
+    mesh = ax.pcolormesh(
+        section.x, section.z, vs, cmap="cividis", vmin=low, vmax=high, shading="nearest", rasterized=True
+    )
     ax.set(xlabel="x (m)", ylabel="Depth (m)", ylim=(section.z[-1], 0))
     return mesh
 
@@ -84,7 +86,7 @@ def _section_figure(section: Section, boreholes: Sequence[float]) -> Picture:
     caption = "The section, interpolated between profiles, each at the middle of the ground that it saw."
     if section.doubtful.any():
         caption += " The cross-hatched columns rest on a doubtful profile."
-    return picture(figure, caption)
+    return picture(figure, "section", caption)
 
 
 def _borehole_figure(section: Section, boreholes: Sequence[float]) -> Picture:
@@ -92,7 +94,7 @@ def _borehole_figure(section: Section, boreholes: Sequence[float]) -> Picture:
     for ax, x in zip(axes, boreholes, strict=True):
         draw_borehole(ax, section, x)
     legend(axes[0], loc="lower left")
-    return picture(figure, "Boreholes through the section.")
+    return picture(figure, "boreholes", "Boreholes through the section.")
 
 
 def section_figures(section: Section, boreholes: Sequence[float] = ()) -> list[Picture]:

@@ -1,101 +1,135 @@
 """Scores along each axis of a sweep."""
 
 from collections import defaultdict
-from collections.abc import Iterable
 
 import numpy as np
+from matplotlib.axes import Axes
 
+from ..core.arrays import Floats
 from ..results import RunResults
 from ..results.judgements import ScoreSummary
-from ..results.metrics import METRICS, YES_OR_NO
-from ..results.points import shown
-from .style import COLOURS, MARKERS, Picture, label, panels, picture, short
-from .tables import overall
+from ..results.metrics import heading, in_unit
+from ..results.points import Axis, axes_of
+from .style import COLOURS, LINES, MARKERS, Picture, label, legend_below, panels, picture, plain_log_ticks, short
+from .tables import interval_note, overall, overall_interval
 
 _USUAL = (
+    "curve_skill",
     "median_error",
     "silent_curve",
-    "accurate_coverage",
     "smallest_gap",
     "phase_error",
     "crosstalk",
     "separation",
     "average_vs_error",
+    "accurate_coverage",
 )
+_MOST_METRICS = 4
+_MOST_AXES = 6
+_WIDE_RANGE = 30  # the ratio of the highest value to the lowest, from which an axis is logarithmic
+_SIDE_BY_SIDE = 0.7  # the share of a category's width over which its methods are spread
+_UPRIGHT = 36  # characters of all the categories' labels; more are slanted
 
 
-def _axes(saved: RunResults) -> dict[str, list[str]]:
-    """The first key of each axis of the sweep, with its values in order."""
-    keys = [joined.split(",")[0].strip() for joined in saved.choices.sweep]
-    return {key: values for key in keys if len(values := list(dict.fromkeys(shown(p[key]) for p in saved.points))) > 1}
+def sweep_axes(saved: RunResults) -> list[Axis]:
+    return axes_of(saved.choices.sweep, saved.points)
 
 
-def _trends(saved: RunResults, key: str, metric: str) -> dict[str, dict[str, list[ScoreSummary]]]:
-    found: dict[str, dict[str, list[ScoreSummary]]] = defaultdict(lambda: defaultdict(list))
+def usual_metrics(saved: RunResults) -> list[str]:
+    present = {row.metric for row in saved.summary if row.trials}
+    return [metric for metric in _USUAL if metric in present][:_MOST_METRICS]
+
+
+def _trends(saved: RunResults, axis: Axis | None, metric: str, mode: int = 0) -> dict[str, list[list[ScoreSummary]]]:
+    """For each method, its rows at each value of the axis."""
+    count = len(axis.labels) if axis else 1
+    found: dict[str, list[list[ScoreSummary]]] = defaultdict(lambda: [[] for _ in range(count)])
     labels = {method.label for method in saved.methods}
     for row in saved.summary:
-        if row.metric == metric and not row.mode and row.method in labels:
-            found[row.method][shown(saved.points[row.point][key])].append(row)
+        if row.metric == metric and row.mode in (mode, None) and row.method in labels:
+            found[row.method][axis.places[row.point] if axis else 0].append(row)
     return found
 
 
-def _middle(values: Iterable[float | None]) -> float:
-    known = [value for value in values if value is not None]
-    return float(np.median(known)) if known else np.nan
+def _values(trend: list[list[ScoreSummary]], metric: str) -> Floats:
+    """The figures, and the low and the high ends of their intervals, as three rows."""
+    columns = [(overall(rows, metric), *overall_interval(rows, metric)) for rows in trend]
+    return np.array([[in_unit(value, metric) for value in column] for column in columns]).T
 
 
-def _figure(rows: list[ScoreSummary], metric: str) -> float:
-    return np.nan if (value := overall(rows, metric)) is None else value
+def _name_categories(ax: Axes, labels: list[str]) -> None:
+    names = [short(text, 28) for text in labels]
+    if sum(map(len, names)) > _UPRIGHT:
+        ax.set_xticks(range(len(names)), names, rotation=40, ha="right", rotation_mode="anchor")
+    else:
+        ax.set_xticks(range(len(names)), names)
+    ax.set_xlim(-0.5, len(names) - 0.5)
+
+
+def _draw_open_ends(ax: Axes, x: Floats, values: Floats, colour: str) -> None:
+    """An interval that has only one end runs, dotted, to the edge of the axes."""
+    middle, low, high = values
+    bottom, top = ax.get_ylim()
+    for lacking, edge in ((np.isnan(low) & np.isfinite(high), bottom), (np.isnan(high) & np.isfinite(low), top)):
+        ax.vlines(x[lacking], middle[lacking], edge, color=colour, lw=0.8, ls=":")
+    ax.set_ylim(bottom, top)
+
+
+def draw_scores(ax: Axes, saved: RunResults, metric: str, axis: Axis | None, mode: int = 0) -> None:
+    """Each method's score with its interval, along an axis of the sweep; or with none, method by method.
+
+    Lines join only amounts of one quantity. Grounds, designs and other categories stand apart.
+    """
+    trends = _trends(saved, axis, metric, mode)
+    labels = [method.label for method in saved.methods]
+    amounts = np.array(axis.numbers) if axis and axis.numbers and np.isfinite(axis.numbers).all() else None
+    drawn = []
+    for place, (name, trend) in enumerate(trends.items()):
+        n = labels.index(name)
+        colour = COLOURS[n % len(COLOURS)]
+        if amounts is not None:
+            x = amounts
+        elif axis:
+            x = np.arange(len(trend)) + _SIDE_BY_SIDE * ((place + 0.5) / len(trends) - 0.5)
+        else:
+            x = np.array([float(place)])
+        order = np.argsort(x)
+        x = x[order]
+        values = _values(trend, metric)[:, order]
+        middle, low, high = values
+        line = "" if amounts is None else LINES[n % len(LINES)]
+        ax.plot(x, middle, marker=MARKERS[n % len(MARKERS)], ms=4, lw=1.2, ls=line, color=colour, label=label(name))
+        reach = np.nan_to_num([middle - low, high - middle]).clip(0)
+        if reach.any():
+            ax.errorbar(x, middle, reach, fmt="none", color=colour, lw=0.8, capsize=2)
+        drawn.append((x, values, colour))
+    if amounts is None:
+        _name_categories(ax, axis.labels if axis else list(trends))
+    elif amounts.min() > 0 and amounts.max() >= _WIDE_RANGE * amounts.min():
+        ax.set_xscale("log")
+        plain_log_ticks(ax.xaxis)
+    ax.set(xlabel=axis.heading if axis else "Method", ylabel=heading(metric))
+    if not any((values < 0).any() for _, values, _ in drawn):
+        ax.set_ylim(bottom=0)
+    for x, values, colour in drawn:
+        _draw_open_ends(ax, x, values, colour)
 
 
 def sweep_figures(saved: RunResults) -> list[Picture]:
-    present = {row.metric for row in saved.summary if row.trials}
-    metrics, axes_of, pictures = [metric for metric in _USUAL if metric in present][:4], _axes(saved), []
-    labels = [method.label for method in saved.methods]
-    for key, values in list(axes_of.items())[:6] if metrics else ():
-        named = len(values) < 30 and all(isinstance(point[key], str) for point in saved.points)  # and so in no order
-        figure, axes = panels(len(metrics), 2 if len(metrics) == 4 else 3, (5.2, 3.8) if named else (4.0, 3.0))
+    metrics = usual_metrics(saved)
+    axes_of_sweep = sweep_axes(saved)
+    pictures = []
+    for axis in axes_of_sweep[:_MOST_AXES] if metrics else ():
+        is_crowded = axis.numbers is None and len(axis.labels) * len(saved.methods) > 16
+        figure, axes = panels(len(metrics), 1 if is_crowded else 2, (7.2, 3.0) if is_crowded else (3.6, 2.9))
         for ax, metric in zip(axes, metrics, strict=True):
-            scale = 100 if METRICS[metric].unit == "%" else 1
-            for name, trend in _trends(saved, key, metric).items():
-                n = labels.index(name)
-                middle = [scale * _figure(trend[value], metric) for value in values]
-                low = [scale * _middle(row.p05 for row in trend[value]) for value in values]
-                high = [scale * _middle(row.p95 for row in trend[value]) for value in values]
-                low, high = (np.where(np.isnan(middle), np.nan, edge).tolist() for edge in (low, high))
-                marker = MARKERS[n % 8] if len(values) < 30 else ""
-                ax.plot(
-                    middle,
-                    marker=marker,
-                    ms=4,
-                    lw=1.2,
-                    ls="" if named else "-" if n < 8 else "--",
-                    color=COLOURS[n % 8],
-                    label=label(name),
-                )
-                if metric not in YES_OR_NO and named:
-                    ax.vlines(range(len(values)), low, high, color=COLOURS[n % 8], alpha=0.25, lw=3)
-                elif metric not in YES_OR_NO:
-                    ax.fill_between(range(len(values)), low, high, color=COLOURS[n % 8], alpha=0.1, lw=0)
-            ticks = range(0, len(values), 1 if named else len(values) // 9 + 1)
-            names = [label(short(values[t], 28)) if named or len(values[t]) <= 12 else f"no. {t + 1}" for t in ticks]
-            ax.set_xticks(ticks, names, rotation=50 * named, ha="right" if named else "center", rotation_mode="anchor")
-            unit = METRICS[metric].unit
-            ax.set(
-                xlabel=short(key) * (key != "title"),
-                ylabel=METRICS[metric].title + (f" ({unit})" if unit else ""),
-                ylim=(0, None),
-            )
-        entries = {name: handle for ax in axes for handle, name in zip(*ax.get_legend_handles_labels(), strict=True)}
-        figure.legend(
-            entries.values(), entries.keys(), loc="outside lower center", ncols=min(len(entries), 4), frameon=False
-        )
-        others = ", and the median over the other swept keys" if len(axes_of) > 1 else ""
-        caption = (
-            f"Scores against {key}: the median over trials with its 5–95 % range{others}. "
-            "A line breaks where half of the trials or more have no score that counts."
-        )
-        pictures.append(picture(figure, caption))
+            draw_scores(ax, saved, metric, axis)
+        legend_below(figure, axes, columns=3)
+        caption = f"Each method's scores along the sweep. {interval_note(saved.choices.trials)}"
+        if len(axes_of_sweep) > 1:
+            caption += " The other swept keys are summed up by their median."
+        caption += " A point is left out where half of the trials or more have no score that counts."
+        pictures.append(picture(figure, "sweep", caption))
     return pictures
 
 
@@ -104,23 +138,22 @@ def crossings(saved: RunResults) -> list[list[str]]:
 
     The other axes are held at their first value.
     """
-    threshold, rows, axes = saved.choices.report.threshold, list[list[str]](), _axes(saved)
+    threshold = saved.choices.report.threshold
     if threshold is None:
         return []
-    for key, values in axes.items():
-        held = {n for n, p in enumerate(saved.points) if all(shown(p[k]) == v[0] for k, v in axes.items() if k != key)}
-        for name, trend in _trends(saved, key, "median_error").items():
-            errors = [_figure([row for row in trend[v] if row.point in held], "median_error") for v in values]
-            first = next((n for n, error in enumerate(errors) if not error <= threshold), None)
+    rows = []
+    axes = sweep_axes(saved)
+    for axis in axes:
+        others = [other for other in axes if other is not axis]
+        for name, trend in _trends(saved, axis, "median_error").items():
+            held = [[row for row in at if not any(other.places[row.point] for other in others)] for at in trend]
+            errors = _values(held, "median_error")[0]
+            first = next((n for n, error in enumerate(errors) if not error <= 100 * threshold), None)
             if first is None:
-                rows.append([name, key, f"never: at most {100 * max(errors):.1f} %"])
+                outcome = f"never: at most {errors.max():.1f} %"
+            elif np.isfinite(errors[first]):
+                outcome = f"at {axis.labels[first]}: {errors[first]:.1f} %"
             else:
-                rows.append(
-                    [
-                        name,
-                        key,
-                        f"at {values[first]}: "
-                        + (f"{100 * errors[first]:.1f} %" if np.isfinite(errors[first]) else "too few picks"),
-                    ]
-                )
+                outcome = f"at {axis.labels[first]}: too few picks"
+            rows.append([name, axis.heading, outcome])
     return rows

@@ -10,12 +10,23 @@ from ..methods.measurement import Check
 from ..records import NO_MODE, Curve
 from ..results import MeasureResults, RunResults
 from ..results.judgements import ScoreSummary
-from ..results.metrics import HIGHER_IS_BETTER, LOWER_BOUND_IF, METRICS, OF_IMAGES, OF_PROFILES, YES_OR_NO, typical
+from ..results.metrics import (
+    HIGHER_IS_BETTER,
+    LOWER_BOUND_IF,
+    METRICS,
+    OF_IMAGES,
+    OF_PROFILES,
+    YES_OR_NO,
+    heading,
+    number,
+    quantity,
+    typical,
+)
 from ..results.points import in_words
 
 _MOST_ROWS = 150
 _MOST_RANKED = 8
-MISSING_NOTE = '"2 of 3" cases have a score that counts; the rest are taken as the worst'
+MISSING_NOTE = 'Where only some cases have a score that counts, as in "2 of 3", the rest are taken as the worst'
 _CURVE = ("curve_skill", "median_error", "rms_error", "bias", "coverage", "accurate_coverage", "wrong_mode")
 _PROFILE = tuple(metric for metric in OF_PROFILES if metric not in LOWER_BOUND_IF.values())  # which show as "≥"
 
@@ -28,20 +39,6 @@ class Table(NamedTuple):
     text_columns: int = 1  # the rest hold numbers
 
 
-def number(value: float | None, metric: str) -> str:
-    if value is None or not np.isfinite(value):
-        return "–"
-    unit = METRICS[metric].unit
-    value = 100 * value if unit == "%" else value
-    size = abs(value)
-    digits = 0 if size >= 99.95 or size == 0 else 1 if size >= 10 else 2 if size >= 0.1 else 3 if size >= 0.01 else 4
-    return f"{value:z.{digits}f}"
-
-
-def quantity(value: float | None, metric: str) -> str:
-    return f"{number(value, metric)} {METRICS[metric].unit}".rstrip() if value is not None else "no value"
-
-
 def overall(rows: Sequence[ScoreSummary], metric: str) -> float | None:
     """Over points of a sweep. One with no figure counts as the worst."""
     figures = [row.overall for row in rows]
@@ -50,42 +47,63 @@ def overall(rows: Sequence[ScoreSummary], metric: str) -> float | None:
     return typical(figures, metric)
 
 
-def score_cell(rows: Sequence[ScoreSummary], metric: str, trials: int, spread: bool = False) -> str:
-    """The figure; and the cases behind it, if they are not all."""
+def overall_interval(rows: Sequence[ScoreSummary], metric: str) -> tuple[float | None, float | None]:
+    """The ends of the points' own intervals, summed up as their figures are. None is an end that is not known."""
+    if not any(row.confidence for row in rows):
+        return None, None
+    low = overall([row.model_copy(update={"overall": row.low}) for row in rows], metric)
+    high = overall([row.model_copy(update={"overall": row.high}) for row in rows], metric)
+    return low, high
+
+
+def interval_text(low: float | None, high: float | None, metric: str) -> str:
+    if low is None:
+        return "" if high is None else f"up to {number(high, metric)}"
+    return f"from {number(low, metric)}" if high is None else f"{number(low, metric)} to {number(high, metric)}"
+
+
+def interval_note(trials: int) -> str:
+    """What a score and its interval are."""
+    if trials == 1:
+        return "There is one trial, so there are no intervals."
+    text = f"A score is the median of {trials} trials, or for a yes-or-no score their rate"
+    if trials >= 6:
+        return f"{text}, with its 95 % confidence interval."
+    confidence = 100 * (1 - 2.0 ** (1 - trials))
+    return (
+        f"{text}. A median's interval is the range of the trials, which gives only {confidence:.0f} % confidence. "
+        "Six trials or more give 95 %."
+    )
+
+
+def score_cell(rows: Sequence[ScoreSummary], metric: str, trials: int, spread: bool = True) -> str:
+    """The figure; with `spread`, its interval; and the cases behind it, if they are not all."""
     if not rows:
         return "–"
     value = overall(rows, metric)
-    text = number(value, metric)
+    lines = [number(value, metric)]
     if any(row.at_least for row in rows):
-        text = f"≥ {text}"
-    first = rows[0]
-    if spread and value is not None and len(rows) == 1 and first.p05 != first.p95 and metric not in YES_OR_NO:
-        text += f"\n{number(first.p05, metric)} to {number(first.p95, metric)}"
+        lines[0] = f"≥ {lines[0]}"
+    if spread and value is not None:
+        lines.append(interval_text(*overall_interval(rows, metric), metric))
     if _lacks_cases(rows, trials):
-        text += f"\n{sum(row.counted for row in rows)} of {trials * len(rows)}"
-    return text
+        lines.append(f"{sum(row.counted for row in rows)} of {trials * len(rows)}")
+    return "\n".join(filter(None, lines))
 
 
 def _lacks_cases(rows: Sequence[ScoreSummary], trials: int) -> bool:
     return any(row.counted < trials for row in rows)
 
 
-def _heading(metric: str) -> str:
-    title = METRICS[metric].title
-    unit = METRICS[metric].unit
-    return f"{title} ({unit})" if unit else title
-
-
 def _score_note(saved: RunResults, by_point: bool, spread: bool) -> list[str]:
     """What a table's figures are medians of."""
     trials = saved.choices.trials
+    notes = []
+    if trials > 1:
+        notes.append(interval_note(trials) if spread else f"Medians of {trials} trials.")
     if len(saved.points) > 1 and not by_point:
-        if trials == 1:
-            return ["Medians over the sweep."]
-        return [f"Medians of {trials} trials, then of the {len(saved.points)} points of the sweep."]
-    if trials == 1:
-        return []
-    return [f"Medians of {trials} trials, with their 5–95 % range." if spread else f"Medians of {trials} trials."]
+        notes.append(f"The {len(saved.points)} points of the sweep are summed up by their median.")
+    return notes
 
 
 def _score_table(saved: RunResults, title: str, wanted: Sequence[str], by_point: bool, spread: bool) -> Table:
@@ -115,7 +133,7 @@ def _score_table(saved: RunResults, title: str, wanted: Sequence[str], by_point:
         notes.append(f"The first {_MOST_ROWS} of {len(cells):,} rows; scores.csv has them all.")
     headings, leading = zip(*columns, strict=True)
     rows = [list(row) for row in zip(*leading, *scores, strict=True)]
-    return Table(title, [*headings, *map(_heading, metrics)], rows, " ".join(notes), text_columns)
+    return Table(title, [*headings, *map(heading, metrics)], rows, " ".join(notes), text_columns)
 
 
 def score_tables(saved: RunResults, by_point: bool, spread: bool = True) -> list[Table]:
@@ -131,16 +149,20 @@ def score_tables(saved: RunResults, by_point: bool, spread: bool = True) -> list
     return [table for table in tables if table.rows]
 
 
-def ranking(saved: RunResults) -> Table:
+def best_points(saved: RunResults) -> Table:
     metric = saved.choices.report.rank or ""
     found = [row for row in saved.summary if row.metric == metric and not row.mode and row.counted]
     found.sort(key=lambda row: (-row.counted, -(row.mean or 0) if metric in HIGHER_IS_BETTER else abs(row.mean or 0)))
     rows = []
     for row in found[:_MOST_RANKED]:
         mean = f"≥ {quantity(row.mean, metric)}" if row.at_least else quantity(row.mean, metric)
-        rows.append([in_words(saved.points[row.point]), row.method, mean, f"{row.counted} of {saved.choices.trials}"])
-    header = ["Settings", "Method", METRICS[metric].title if metric else "", "Trials"]
-    return Table("The best of the sweep", header, rows, "Means over trials.", text_columns=2)
+        rows.append(
+            [in_words(saved.points[row.point]), row.method, mean, score_cell([row], metric, saved.choices.trials)]
+        )
+    header = ["Settings", "Method", "Mean", heading(metric) if metric else ""]
+    note = "In the order of the mean. Rows whose intervals overlap may be equally good. "
+    note += interval_note(saved.choices.trials)
+    return Table("The best of the sweep", header, rows, note, text_columns=2)
 
 
 def expect_table(saved: RunResults) -> Table:
@@ -177,7 +199,7 @@ def curve_table(curve: Curve) -> Table:
         "Picks",
         "Frequency (Hz)",
         f"{curve.kind[0].capitalize()} velocity (m/s)",
-        "Velocity / frequency (m)",
+        "Wavelength (m)" if curve.kind[0] == "phase" else "Velocity / frequency (m)",
         "Median std (%)",
     ]
     return Table("Measured curve", header, rows)

@@ -4,14 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 import scipy
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
 from ..methods import harmonic_wavelet_transform
 from ..records import Gather
 from ..results.cases import Theory
 from ..results.workings import Beams, Lag, Spac, Workings
-from .style import COLOURS, Picture, legend, panels, picture, short
+from .style import COLOURS, Picture, legend, legend_below, panels, picture, short
 
 _MOST_METHODS = 9
 Working = tuple[str, Workings, Theory | None]  # a label, what the method found, and the theory if it is known
@@ -19,10 +17,6 @@ Working = tuple[str, Workings, Theory | None]  # a label, what the method found,
 
 def _wrapped(lag: np.ndarray) -> np.ndarray:
     return np.asarray(np.degrees(np.angle(np.exp(1j * lag))))
-
-
-def _legend_below(figure: Figure, ax: Axes) -> None:
-    figure.legend(*ax.get_legend_handles_labels(), loc="outside lower center", ncols=3, frameon=False, markerscale=2)
 
 
 def lag_figure(items: Sequence[tuple[str, Lag, Theory | None]], caption: str) -> Picture:
@@ -38,8 +32,8 @@ def lag_figure(items: Sequence[tuple[str, Lag, Theory | None]], caption: str) ->
             f[np.isfinite(whole)], _wrapped(phase[np.isfinite(whole)]), ".", ms=3, color=COLOURS[0], label="Unwrapped"
         )
         ax.set(title=short(name, 36), xlabel="Frequency (Hz)", ylabel="Phase lag (°)", yticks=[-180, -90, 0, 90, 180])
-    _legend_below(figure, axes[0])
-    return picture(figure, f"The wrapped phase lag between the two receivers. {caption}")
+    legend_below(figure, axes, 3, markerscale=2)
+    return picture(figure, "phase-lag", f"The wrapped phase lag between the two receivers. {caption}")
 
 
 def wavelet_figure(gather: Gather, lag: Lag) -> Picture:
@@ -64,7 +58,9 @@ def wavelet_figure(gather: Gather, lag: Lag) -> Picture:
             )
             ax.set(title=f"Receiver at x = {pair.x[n]:g} m", xlabel="Time (s)", ylabel="Frequency (Hz)")
     return picture(
-        figure, "The harmonic wavelet transform's magnitude and phase maps, in bands of 0.4 times the frequency."
+        figure,
+        "wavelet-maps",
+        "The harmonic wavelet transform's magnitude and phase maps, in bands of 0.4 times the frequency.",
     )
 
 
@@ -88,8 +84,8 @@ def spac_figure(items: Sequence[tuple[str, Spac, Theory | None]], caption: str) 
         ax.axhline(0, color="0.8", lw=0.6, zorder=0)
         title = f"{short(name, 24)}: {distance.size} × {distance.mean():.3g} m".lstrip(": ")
         ax.set(title=title, xlabel="Frequency (Hz)", ylabel="SPAC coefficient", ylim=(-1.05, 1.05))
-    _legend_below(figure, axes[0])
-    return picture(figure, f"SPAC coefficients. {caption}")
+    legend_below(figure, axes, 3, markerscale=2)
+    return picture(figure, "spac", f"SPAC coefficients. {caption}")
 
 
 def beams_figure(items: Sequence[tuple[str, Beams, Theory | None]], caption: str) -> Picture:
@@ -110,7 +106,7 @@ def beams_figure(items: Sequence[tuple[str, Beams, Theory | None]], caption: str
         if theory:
             ax.plot(theory.frequency, theory.curves[0].velocity[0], color="black", lw=1, label="Theory")
         legend(ax, loc="upper right")
-    return picture(figure, f"The strongest wave of every window and band. {caption}")
+    return picture(figure, "beams", f"The strongest wave of every window and band. {caption}")
 
 
 def working_figures(items: Sequence[Working], caption: str = "") -> list[Picture]:

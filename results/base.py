@@ -16,6 +16,7 @@ from pydantic import (
 )
 
 from ..core.arrays import Bools, Floats, Ints
+from ..core.display import brief
 from ..core.findings import Finding, distinct
 
 
@@ -55,6 +56,7 @@ def with_notes(findings: Iterable[Finding]) -> dict[str, Any]:
     return {"findings": listed, "notes": [finding.message for finding in listed]}
 
 
+@brief
 class Saved(BaseModel):
     """Part of a result. A field with a default is left out of the file when it is None; any other is saved as null."""
 

@@ -14,7 +14,7 @@ from .base import Saved
 from .cases import DrawnCase
 from .dispersion import SavedPanel, StoredCheck, StoredCurve
 from .fits import SavedFit
-from .judgements import CheckedLimit, JudgedClaim, MethodSummary, ScoreSummary
+from .judgements import CheckedLimit, JudgedClaim, MethodSummary, Ranking, ScoreSummary
 from .profiles import SavedProfile, StoredSection
 from .ratios import StoredRatio
 
@@ -56,6 +56,8 @@ class CommandResults(Saved):
     """Their messages."""
     timings: Timings
     """How long it took."""
+    tables: list[str] = Field(default_factory=list)
+    """The names of the tables that were written beside it."""
 
     @property
     def passed(self) -> bool:
@@ -117,6 +119,8 @@ class RunResults(CommandResults):
     """Failures, warnings and times."""
     summary: list[ScoreSummary]
     """Every score over the trials."""
+    ranking: Ranking
+    """The scoreboard."""
     expects: list[CheckedLimit]
     """The regression limits."""
     claims: list[JudgedClaim]

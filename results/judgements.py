@@ -62,8 +62,49 @@ class ScoreSummary(Saved):
     overall: Real | None = None
     """The median of all trials, or for a yes-or-no score their mean, with the rest at the bad end. Absent where those
     decide it."""
+    low: Real | None = None
+    """Of the confidence interval for `overall`. Absent with one trial, and where the trials with no score decide it."""
+    high: Real | None = None
+    """Likewise."""
+    confidence: float | None = None
+    """Of that interval: 0.95 or more, but for a median of under six trials, whose interval is their whole range."""
     at_least: bool | None = None
     """Present and true where some of the values are lower bounds."""
+
+
+class Standing(Saved):
+    """One method's place on the scoreboard."""
+
+    method: str
+    """The label."""
+    mean: float
+    """Of the ranking's score, over all cases. A failure counts as no skill, or as an error of 100 %."""
+    low: float | None = None
+    """Of its 95 % interval. Absent with one trial."""
+    high: float | None = None
+    """Likewise."""
+    rank: int | None
+    """From 1. Methods share a rank unless the trials part them. Null for one that is scored over another band."""
+    behind: list[str]
+    """The methods that are significantly better."""
+
+
+class Ranking(Saved):
+    """The methods, from the best down."""
+
+    metric: str
+    """`curve_skill`; or `average_vs_error`, where only that can compare two methods."""
+    points: list[int]
+    """The points of the sweep that it is taken over."""
+    standings: list[Standing]
+    """Of the methods that have that score."""
+    least_trials: int
+    """With fewer trials than this, no two methods can be parted."""
+
+    @property
+    def ranked(self) -> list[Standing]:
+        """Those that have a rank."""
+        return [standing for standing in self.standings if standing.rank]
 
 
 class CheckedLimit(Saved):
@@ -120,8 +161,13 @@ class Comparison(Saved):
     """Of its 95 % interval. Absent where there is too little to give one."""
     high: float | None = None
     """Likewise."""
+    p_value: float | None = None
+    """Two-sided, that the difference lies at the edge of what is claimed. It is under 0.05 exactly when the interval
+    gives a verdict. Absent where there is no interval, or nothing is random."""
     remark: str | None = None
-    """Why no verdict could be given, whatever the interval."""
+    """Why it is inconclusive."""
+    remedy: str | None = None
+    """And what to run to decide it."""
 
 
 class JudgedStatement(Saved):
@@ -141,6 +187,8 @@ class JudgedStatement(Saved):
     """It holds if every comparison does, and does not if any does not."""
     comparisons: list[Comparison]
     """The evidence."""
+    p_value: float | None = None
+    """That of the comparison which decides it: the least of those that do not hold, and otherwise the greatest."""
 
 
 class JudgedClaim(JudgedStatement):

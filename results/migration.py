@@ -158,9 +158,25 @@ def _claim(claim: Tree) -> Tree:
     return _with_each(_with_each(claim, "comparisons", _comparison), "requires", _claim)
 
 
+def _unranked(results: Tree) -> Tree:
+    """Each trial's scores are not in results.json, so there can be no intervals and no ranks."""
+    standings = []
+    for method in results["methods"]:
+        wanted = (method["label"], "curve_skill", 0)
+        rows = [row for row in results["summary"] if (row["method"], row["metric"], row["mode"]) == wanted]
+        if count := sum(row["trials"] for row in rows):
+            mean = sum((row.get("mean") or 0) * row["trials"] for row in rows) / count
+            standings.append({"method": method["label"], "mean": mean, "rank": None, "behind": []})
+    standings.sort(key=lambda standing: -standing["mean"])
+    points = list(range(len(results["points"])))
+    return {"metric": "curve_skill", "points": points, "standings": standings, "least_trials": 0}
+
+
 def _of_run(results: Tree) -> Tree:
     for key, migrate in (("methods", _method), ("summary", _score), ("claims", _claim), ("drawn", _case)):
         results = _with_each(results, key, migrate)
+    if "ranking" not in results:
+        results = results | {"ranking": _unranked(results)}
     return _with_findings(results, [])
 
 

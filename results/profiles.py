@@ -115,6 +115,8 @@ class SavedProfile(Saved):
     """The model's velocity at each, m/s; NaN where the mode does not exist."""
     matched_mode: IntArray
     """The mode that each was fitted as; -1 for one that was left out."""
+    picks: IntArray | None = None
+    """For each, how many of the given picks were averaged into it."""
     resolution: Array
     """Row i shows how the true ln Vs of each layer enters layer i's estimate."""
     covariance: Array
@@ -186,7 +188,7 @@ class SavedProfile(Saved):
             iterations=profile.iterations,
             resonance=profile.resonance,
             true_average=true_average,
-            **(match._asdict() if isinstance(match, WaveformMatch) else {}),
+            **(match._asdict() if isinstance(match, WaveformMatch) else {"picks": match.picks}),
         )
 
     @property
@@ -209,7 +211,7 @@ class SavedProfile(Saved):
 
     def _match(self) -> PickMatch | WaveformMatch:
         if self.unexplained is None:
-            return PickMatch(self.observed, self.predicted, self.matched_mode, self.resonance)
+            return PickMatch(self.observed, self.predicted, self.matched_mode, self.resonance, self.picks)
         return WaveformMatch._make(getattr(self, name) for name in WaveformMatch._fields)
 
 

@@ -1,15 +1,16 @@
 """A command's results with its tables, and the files that hold them."""
 
 import io
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
 from pydantic import ValidationError
 
-from ..core.errors import InputError, concerning
-from ..core.files import PathLike, read_bytes
+from ..core.display import Facts, brief, findings_facts
+from ..core.errors import InputError, concerning, suggestion
+from ..core.files import PathLike, read_bytes, without_guard
 from .commands import FORMAT_VERSION, AnyResults, FitResults, HvResults, InvertResults, MeasureResults, RunResults
 from .migration import migrated
 from .packing import pack, unpack
@@ -23,16 +24,67 @@ _KINDS: dict[str, type[AnyResults]] = {
 }
 
 
+_MAIN_TABLES = ("scores.csv", "section.csv", "profile.csv", "curve.csv", "hv.csv")
+_TEXT_COLUMNS = ("method", "metric", "note", "doubt_codes")
+
+
+@brief
 @dataclass(frozen=True)
 class Results:
-    """`content` is what results.json holds, with arrays as arrays; `tables` are the CSV files by name."""
+    """What a command gives.
+
+    Attributes:
+        content: what results.json holds, with arrays as arrays.
+        tables: the text of the tables, by their files' names. Results that were loaded leave them in their folder.
+        folder: the one that they were loaded from.
+    """
 
     content: dict[str, Any]
     tables: dict[str, str] = field(default_factory=dict)
+    folder: Path | None = None
 
     @classmethod
     def of(cls, saved: AnyResults, tables: dict[str, str]) -> Self:
-        return cls(unpack(*pack(saved.model_dump())), tables)  # exactly what `load_results` will give
+        content = saved.model_dump() | {"tables": list(tables)}
+        return cls(unpack(*pack(content)), tables)  # exactly what `load_results` will give
+
+    def _facts(self) -> Facts:
+        saved = self.typed()
+        facts = {"of": saved.command, "title": saved.title} | findings_facts(saved.findings)
+        if isinstance(saved, RunResults):
+            ranks = [f"{standing.rank}. {standing.method}" for standing in saved.ranking.ranked]
+            facts |= {"cases": f"{saved.cases:,}", "ranks": ", ".join(ranks)}
+        return facts | {"tables": ", ".join(saved.tables)}
+
+    def titled(self, title: str | None) -> Self:
+        """With this title at the head of the report, if one is given."""
+        return replace(self, content=self.content | {"title": title}) if title else self
+
+    def to_dataframe(self, table: str | None = None) -> Any:
+        """A pandas `DataFrame`. For a run it holds the scores, as in scores.csv; otherwise the curve or the profile.
+
+        `table` names another, such as "summary": each method at each point of the sweep, with intervals.
+        """
+        import pandas as pd  # slow to import
+
+        names = list(self.tables)
+        if self.folder:
+            names = self.content.get("tables") or [path.name for path in self.folder.glob("*.csv")]
+        names = [name for name in names if name.endswith(".csv")]
+        if table is None:
+            table = next((name for name in _MAIN_TABLES if name in names), "scores")
+        name = table.removesuffix(".csv") + ".csv"
+        if name not in names:
+            raise InputError(f"these results have no table '{name}'. {suggestion(name, names)}")
+        with concerning(name):
+            text = read_bytes(self.folder / name, 2**31) if self.folder else self.tables[name].encode()
+        # A method may be called "null" or "1", so only an empty cell is missing, and a label is never a number.
+        frame = pd.read_csv(
+            io.BytesIO(text), keep_default_na=False, na_values=[""], dtype=dict.fromkeys(_TEXT_COLUMNS, str)
+        )
+        for column in frame.select_dtypes(exclude="number"):
+            frame[column] = frame[column].map(without_guard, na_action="ignore")
+        return frame
 
     def typed(self) -> AnyResults:
         """The content as a `RunResults`, `MeasureResults`, `HvResults`, `InvertResults` or `FitResults`.
@@ -78,6 +130,6 @@ def load_results(folder: PathLike) -> Results:
             raise InputError(
                 f"its format_version is {written}, and this release reads {FORMAT_VERSION}. Upgrade groundroll."
             )
-        results = Results(content)
+        results = Results(content, folder=Path(folder).absolute())
         results.typed()
     return results

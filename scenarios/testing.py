@@ -1,6 +1,6 @@
 """For other projects' tests: a record whose ground is known, and an assertion against that ground."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,11 +8,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..core.arrays import Floats, frozen
-from ..core.errors import InputError, concerning
+from ..core.display import brief
+from ..core.errors import InputError, concerning, wrong_type
 from ..core.files import PathLike
 from ..inversion import Answer, Profile
 from ..modeling import LayeredModel
 from ..records import Curve, Gather
+from ..records.curve import require_choice
 from .faults import with_noise
 from .schema.loading import load_scenario
 from .scoring.curves import Band, modal_scores
@@ -21,9 +23,15 @@ from .scoring.truth import MODES, Truth, default_band
 from .synthesis import synthesise
 
 _QUICK = {"solver.kind": "layered", "solver.load": "point", "receivers.x.count": 48, "receivers.duration": 0.6}
+_STATISTICS: dict[str, tuple[str, Callable[[Floats], Any]]] = {
+    "rms": ("RMS", lambda size: np.sqrt(np.mean(size**2))),
+    "worst": ("greatest", np.max),
+    "median": ("median", np.median),
+}
 _SHOWN = 5  # of the worst picks, or of the layers
 
 
+@brief
 @dataclass(frozen=True, eq=False)
 class Known:
     """Records, and the truth about them.
@@ -65,7 +73,9 @@ def known_record(scenario: PathLike | None = None, settings: Mapping[str, Any] |
     return Known(tuple(with_noise(study.scenario, trial, made.gathers)), truth.model, band, truth)
 
 
-def _curve_fault(curve: Curve, known: Known, limit: float, band: Band, mode: int, coverage: float) -> str:
+def _curve_fault(
+    curve: Curve, known: Known, limit: float, band: Band, mode: int, coverage: float, statistic: str
+) -> str:
     picks, where = curve.select(curve.mode == mode), f"mode {mode} from {band[0]:g} to {band[1]:g} Hz"
     if len(kinds := set(picks.kind.tolist()) or {"phase"}) > 1:
         raise InputError("the curve holds both phase and group velocities. Check each on its own.")
@@ -75,7 +85,8 @@ def _curve_fault(curve: Curve, known: Known, limit: float, band: Band, mode: int
         covered = np.nan_to_num(scores["coverage"])
         return f"The picks cover {covered:.0%} of {where}, and must cover {coverage:.0%}. They {has}."
     size = np.nan_to_num(np.abs(each.error), nan=np.inf)  # a pick where the mode does not exist is wrong
-    if (median := float(np.median(size))) <= limit:
+    name, measure = _STATISTICS[statistic]
+    if (error := float(measure(size))) <= limit:
         return ""
     worst = np.argsort(-size)[:_SHOWN]
     rows = zip(each.frequency[worst], known.velocity(each.frequency[worst], mode, kind), each.error[worst], strict=True)
@@ -84,9 +95,8 @@ def _curve_fault(curve: Curve, known: Known, limit: float, band: Band, mode: int
         + (f"{true * (1 + e):.1f} m/s against {true:.1f} ({e:+.1%})" if np.isfinite(e) else "the mode does not exist")
         for f, true, e in rows
     ]
-    return "\n".join(
-        [f"The median error of {where} is {median:.2%}, over the limit of {limit:.2%}. The worst picks:", *lines]
-    )
+    head = f"The {name} error of {where} is {error:.2%}, over the limit of {limit:.2%}."
+    return "\n".join([f"{head} {np.sum(size > limit)} of {size.size} picks are beyond it. The worst:", *lines])
 
 
 def _profile_fault(found: LayeredModel, true: LayeredModel, limit: float, depth: float) -> str:
@@ -109,20 +119,26 @@ def assert_within(
     mode: int = 0,
     coverage: float = 0.5,
     depth: float = 10.0,
+    statistic: str = "rms",
 ) -> None:
     """Raise an AssertionError that shows where it is wrong, unless the error is within `limit`, a fraction.
 
-    For a curve that is the median error of `mode` over `band`, of which it must have picks in the share `coverage`.
+    For a curve that is the RMS error of `mode` over `band`, of which it must have picks in the share `coverage`. With
+    `statistic="worst"` every pick must be within the limit; with "median" only half of them, whatever the rest are.
     For a profile it is the error of time-averaged Vs to `depth`, m.
     """
     __tracebackhide__ = True  # pytest then shows the caller's line
     if not 0 < limit < 1:
         raise InputError(f"limit is {limit:g}. Give a fraction: 0.03 for 3 %.")
+    require_choice(statistic, "statistic", _STATISTICS)
+    if not isinstance(known, Known):
+        raise wrong_type(known, "assert_within's second argument", "what known_record returns")
     if isinstance(found, Curve):
-        fault = _curve_fault(found, known, limit, band or known.band, mode, coverage)
+        fault = _curve_fault(found, known, limit, band or known.band, mode, coverage, statistic)
     elif isinstance(found, LayeredModel | Profile | Answer):
         fault = _profile_fault(found if isinstance(found, LayeredModel) else found.model, known.model, limit, depth)
     else:
-        raise InputError(f"a {type(found).__name__} cannot be checked. Give a Curve, a LayeredModel or a Profile.")
+        advice = "A measurement has one as its .curve, and a fit as its .profile."
+        raise wrong_type(found, "assert_within", "a Curve, a LayeredModel or a Profile", advice)
     if fault:
         raise AssertionError(fault)

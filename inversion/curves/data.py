@@ -26,6 +26,7 @@ class Data:
     covariance: Floats  # of ln velocity
     ridge: Ints  # picks with the same number lie on one unbroken ridge
     measured: Floats  # by pick: from 0 to 1, how surely it comes from a record of real ground
+    picks: Ints  # by point: how many of the given picks were averaged into it
     peak: float | None = None  # of H/V, Hz. It is one more value, and one more row of the covariance, after the picks'.
 
     @cached_property
@@ -44,7 +45,9 @@ class Data:
         """Some of the picks, by index or by mask, and nothing else."""
         points = np.arange(len(self.curve))[points]
         covariance = self.covariance[np.ix_(points, points)]
-        return Data(self.curve.select(points), covariance, self.ridge[points], self.measured[points])
+        return Data(
+            self.curve.select(points), covariance, self.ridge[points], self.measured[points], self.picks[points]
+        )
 
     def numbered(self, modes: Ints) -> "Data":
         """With these mode numbers, and without the picks that then have none."""
@@ -92,14 +95,15 @@ def _thinned(branch: Curve, std: Floats) -> Data:
     x, y, std, confidence = (
         np.array([w @ v[b] for w, b in zip(weights, bins, strict=True)]) for v in (x, y, std, branch.confidence)
     )
-    counts = np.array([b.size for b in bins]) if share == 1 else np.ones(len(bins))
+    sizes = np.array([b.size for b in bins])
+    counts = sizes if share == 1 else np.ones(len(bins))
     apart, measured = np.abs(x[:, None] - x), _measured(branch, share)
     own = share * np.diag(std**2 / counts) + (1 - share) * np.outer(std, std) * np.exp(-apart / _ERROR_BAND)
     ground = np.hypot(_GROUND_ERROR, _GROUND_PER_STD * np.median(std)) ** 2 * np.exp(-((apart / _GROUND_BAND) ** 2) / 2)
     mode, kind, wave = branch.mode[0], branch.kind[0], branch.wave[0]
     curve = Curve(np.exp(x), np.exp(y), np.sqrt(np.diag(own)) * np.exp(y), mode, kind, wave, np.clip(confidence, 0, 1))
     ridge = np.zeros(x.size, dtype=np.int64) if mode == NO_MODE or kind == "group" else ridges_of(x, y, std)
-    return Data(curve, own + measured * ground, ridge, np.full(x.size, measured))
+    return Data(curve, own + measured * ground, ridge, np.full(x.size, measured), sizes)
 
 
 def prepare(sources: Sequence[Curve], default_std: float) -> Data:
@@ -114,4 +118,5 @@ def prepare(sources: Sequence[Curve], default_std: float) -> Data:
     before = np.cumsum([0] + [len(part.curve) for part in parts[:-1]])
     ridges = np.concatenate([part.ridge + count for part, count in zip(parts, before, strict=True)])
     covariance, measured = block_diag(*(p.covariance for p in parts)), np.concatenate([p.measured for p in parts])
-    return Data(Curve.join(part.curve for part in parts), covariance, ridges, measured)
+    picks = np.concatenate([part.picks for part in parts])
+    return Data(Curve.join(part.curve for part in parts), covariance, ridges, measured, picks)

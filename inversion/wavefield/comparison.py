@@ -3,9 +3,11 @@
 from typing import NamedTuple
 
 from ...core.arrays import Floats
+from ...core.display import brief
 from ...records import Gather
 
 
+@brief
 class Comparison(NamedTuple):
     """One source position.
 

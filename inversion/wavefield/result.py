@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...core.arrays import Floats
+from ...core.display import Facts, brief, counted, span
 from ...modeling import LayeredModel
 from ...modeling.ground.attenuation import dispersion_exponent
 from ...modeling.ground.layers import MAX_DAMPING
@@ -24,6 +25,7 @@ def damping_band(model: LayeredModel, covariance: Floats) -> tuple[Floats, Float
     return model.damping / factor, np.minimum(model.damping * factor, MAX_DAMPING)
 
 
+@brief
 @dataclass(frozen=True, eq=False)
 class RecordFit:
     """Ground that explains some shot records.
@@ -47,6 +49,10 @@ class RecordFit:
     lateral: float
     covariance: Floats
     source_depth: float = 0.0
+
+    def _facts(self) -> Facts:
+        explained = f"{100 * (1 - self.unexplained):.0f} % of the signal, {span(self.band, 'Hz')}"
+        return self.profile._facts() | {"records": counted(len(self.shots), "source position"), "explains": explained}
 
     @property
     def unexplained(self) -> float:

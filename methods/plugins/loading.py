@@ -57,7 +57,27 @@ def _run_file(path: Path) -> ModuleType:
 
 
 class Plugin:
-    """A function from outside, with the sources that it was loaded from."""
+    """A function from outside."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self.function = function
+        self.name: str = getattr(function, "__name__", type(function).__name__)
+        code = getattr(function, "__code__", None)
+        self.file = Path(code.co_filename) if code else None
+        self.sources: dict[Path, bytes] = {self.file: b""} if self.file else {}
+
+    @property
+    def stage(self) -> str:
+        """Empty if its function does not say."""
+        return str(getattr(self.function, STAGE, ""))
+
+    def in_place(self) -> AbstractContextManager[None]:
+        """Its code must run within this."""
+        return nullcontext()
+
+
+class NamedPlugin(Plugin):
+    """A plug-in that was loaded by its name, with the sources that it came from."""
 
     def __init__(self, name: str, outdated: Collection[Path] = ()) -> None:
         self.name = name
@@ -74,19 +94,13 @@ class Plugin:
                 module = _run_file(self.file) if self.file else importlib.import_module(self.module)
                 if where and not hasattr(module, attribute):
                     raise AttributeError(f"{Path(where).name} has no function '{attribute}'.")
-                self.function: Callable[..., Any] = getattr(module, attribute) if where else registered()[name].load()
+                self.function = getattr(module, attribute) if where else registered()[name].load()
                 inspect.signature(self.function, eval_str=True)
             self.sources = self._read() | before  # an edit made while it was loading then shows as a change
         except (Exception, SystemExit) as error:
             raise InputError(f"the method '{name}' cannot be loaded: {type(error).__name__}: {error}") from None
 
-    @property
-    def stage(self) -> str:
-        """Empty if its function does not say."""
-        return str(getattr(self.function, STAGE, ""))
-
     def in_place(self) -> AbstractContextManager[None]:
-        """Its code must run within this."""
         return self._surroundings.in_place() if self._surroundings else nullcontext()
 
     def _read(self) -> dict[Path, bytes]:
@@ -122,14 +136,26 @@ class Plugin:
         return digest_of(self.sources[path] for path in sorted(self.sources))
 
 
-_loaded: dict[str, Plugin] = {}
+_loaded: dict[str, NamedPlugin] = {}
 
 
-def load_plugin(name: str) -> Plugin:
+def load_plugin(name: str) -> NamedPlugin:
     """The same object for as long as its sources are unchanged."""
     where, _, attribute = name.rpartition(":")
     key = f"{Path(where).absolute()}:{attribute}" if where.endswith(".py") else name
     last = _loaded.get(key)
     if last is None or last.digest is None or not last.is_current():
-        _loaded[key] = Plugin(name, last.sources if last and not last.is_current() else ())
+        _loaded[key] = NamedPlugin(name, last.sources if last and not last.is_current() else ())
     return _loaded[key]
+
+
+def name_of_function(function: Callable[..., Any]) -> str:
+    """By which `load_plugin` finds it, in this process and in a worker."""
+    module = getattr(function, "__module__", "")
+    name = getattr(function, "__name__", "")
+    if getattr(sys.modules.get(module), name, None) is not function:
+        raise InputError(
+            f"a scenario finds its methods by name, and '{name or type(function).__name__}' has none of its own. "
+            "Define it with def, outside any other function, and give its options as keys beside its name."
+        )
+    return f"{module}:{name}"

@@ -9,15 +9,17 @@ import scipy
 from pydantic import Field
 
 from ...core.arrays import Floats
+from ...core.display import Facts, brief, findings_facts, span
 from ...core.errors import InputError, MeasurementError, concerning
 from ...core.findings import Finding, Findings, doubt, doubts_in, holding, note, noticing
 from ...core.settings import ChannelList, NonNegative, Number, Positive
 from ...records import Gather
+from ...records.formats.gather_files import as_gathers, read_stations
 from ...records.gather import COMPONENTS, findings_of
 from ..array.pipeline import unbroken
 from ..axes import check_band
 from ..components import UPRIGHT, recorded_together
-from ..measurement import Check, failures
+from ..measurement import Check
 from ..options import SomeLimits
 from ..shots import chosen
 from .peak import Peak, machinery, peak_of, sesame
@@ -53,6 +55,7 @@ class HvOptions(SomeLimits):
     """Its end, s."""
 
 
+@brief
 @dataclass(frozen=True, eq=False)
 class HvRatio:
     """H/V of one station, or of several together.
@@ -85,6 +88,15 @@ class HvRatio:
     def __post_init__(self) -> None:
         object.__setattr__(self, "count", self.count or len(self.windows))
 
+    def _facts(self) -> Facts:
+        peak = self.peak
+        return findings_facts(self.findings) | {
+            "name": self.name,
+            "peak": f"{peak.ratio:.2f} at {peak.frequency:.3g} Hz" if peak else "none",
+            "frequency": span(self.frequency, "Hz"),
+            "windows": str(self.count),
+        }
+
     @property
     def doubts(self) -> list[Check]:
         """The failed criteria, unless the peak is reliable and clear in spite of them.
@@ -106,7 +118,8 @@ def _judged(found: HvRatio, inherited: Sequence[Finding]) -> HvRatio:
             doubt("hv-no-peak", f"{found.name}: any resonance read from H/V", "It has no peak in the band.")
         elif failed := found.doubts:
             subject = f"{found.name}: the H/V peak at {found.peak.frequency:.3g} Hz"
-            doubt("hv-criteria", subject, f"It fails these criteria: {failures(failed)}.")
+            names = ", ".join(check.name for check in failed)
+            doubt("hv-criteria", subject, " ".join([f"It fails {names}.", *(check.detail for check in failed)]))
     return replace(found, findings=tuple(findings))
 
 
@@ -210,11 +223,13 @@ def _of_stations(gathers: Sequence[Gather], options: HvOptions) -> list[HvRatio]
 
 
 def hv_ratio(gathers: Iterable[Gather], **options: Any) -> HvRatio:
-    """H/V from a vertical and two horizontal gathers, as `read_gathers(…, motion="all")` gives them.
+    """H/V from a vertical and two horizontal gathers, as `read_gathers(…, motion="all")` gives them; or from
+    an ObsPy `Stream`.
 
     The windows of several stations are pooled. `options` are those of `HvOptions`.
     """
-    settings, records = HvOptions(**options), [gathers] if isinstance(gathers, Gather) else list(gathers)
+    records, options = as_gathers(gathers, "hv_ratio", options, read_stations)
+    settings = HvOptions(**options)
     if not records:
         raise InputError("there is no record to measure.")
     with noticing(findings_of(records)) as findings:

@@ -10,6 +10,7 @@ from ..measurement import Check
 _NEAR = 2.0  # times the mean's peak frequency, either way, within which a window's own peak is sought
 _AROUND, _LEAST_BINS = 0.12, 12  # a share of the peak's frequency, and the bins that it must hold to show a line
 _LINE = 5.0  # a resonance with 1 % damping stands about so far above those surroundings
+_REQUIRES = "SESAME's criterion requires"
 # Up to each peak frequency, Hz: the most scatter of the windows' peaks, as a share; and of the ratio, as a factor.
 _LIMITS = ((0.2, 0.25, 3.0), (0.5, 0.2, 2.5), (1.0, 0.15, 2.0), (2.0, 0.1, 1.78), (np.inf, 0.05, 1.58))
 
@@ -39,11 +40,11 @@ def standing_out(frequency: Floats, ratio: Floats, at: int) -> list[Check]:
     """The first three criteria of a clear peak, which need only the mean curve."""
     f0, height = frequency[at], ratio[at]
     below, above = (ratio[(frequency >= a * f0) & (frequency <= b * f0)].min() for a, b in ((0.25, 1), (1, 4)))
-    falls = "within two octaves {} the peak, H/V falls to {:.2f} of it, and must to under 0.5"
+    falls = "Within two octaves {} the peak, H/V falls to {:.0f} % of its height. " + f"{_REQUIRES} less than 50 %."
     return [
-        Check("clarity i", bool(below < height / 2), falls.format("below", below / height)),
-        Check("clarity ii", bool(above < height / 2), falls.format("above", above / height)),
-        Check("clarity iii", bool(height > 2), f"the peak is {height:.2f}, and must be over 2"),
+        Check("clarity i", bool(below < height / 2), falls.format("below", 100 * below / height)),
+        Check("clarity ii", bool(above < height / 2), falls.format("above", 100 * above / height)),
+        Check("clarity iii", bool(height > 2), f"The peak's height is {height:.2f}. {_REQUIRES} more than 2."),
     ]
 
 
@@ -58,24 +59,31 @@ def sesame(
     moved = max(abs(frequency[near][np.argmax((ratio * spread**sign)[near])] / f0 - 1) for sign in (1, -1))
     cycles, scatter = length * f0, peak.std / f0
     rows = {
-        "reliability i": (cycles > 10, f"a window holds {cycles:.0f} cycles, and must hold over 10"),
-        "reliability ii": (cycles * windows > 200, f"all hold {cycles * windows:.0f} cycles, and must hold over 200"),
+        "reliability i": (cycles > 10, f"A window holds {cycles:.0f} cycles of the peak. {_REQUIRES} more than 10."),
+        "reliability ii": (
+            cycles * windows > 200,
+            f"All the windows together hold {cycles * windows:.0f} cycles of the peak. {_REQUIRES} more than 200.",
+        ),
         "reliability iii": (
             widest < most,
-            f"within an octave of the peak, H/V scatters by a factor of {widest:.2f}, and must by under {most}",
+            f"Within an octave of the peak, H/V scatters between the windows by a factor of {widest:.2f}. "
+            f"{_REQUIRES} less than {most}.",
         ),
         **{check.name: (check.passed, check.detail) for check in standing_out(frequency, ratio, at)},
         "clarity iv": (
             moved <= 0.05,
-            f"one standard deviation moves the peak's frequency by {100 * moved:.1f} %, and may by 5 %",
+            f"Adding or taking away one standard deviation moves the peak's frequency by {100 * moved:.1f} %. "
+            f"{_REQUIRES} 5 % or less.",
         ),
         "clarity v": (
             scatter < of_frequency,
-            f"the windows' peaks scatter by {100 * scatter:.1f} %, and must by under {100 * of_frequency:g} %",
+            f"The peak's frequency scatters between the windows by {100 * scatter:.1f} %. "
+            f"{_REQUIRES} less than {100 * of_frequency:g} %.",
         ),
         "clarity vi": (
             spread[at] < of_ratio,
-            f"at the peak, H/V scatters by a factor of {spread[at]:.2f}, and must by under {of_ratio:g}",
+            f"The peak's height scatters between the windows by a factor of {spread[at]:.2f}. "
+            f"{_REQUIRES} less than {of_ratio:g}.",
         ),
     }
     return tuple(Check(name, bool(passed), finding) for name, (passed, finding) in rows.items())
@@ -87,5 +95,8 @@ def machinery(level: Floats, at: float) -> list[Check]:
     if (apart < _AROUND).sum() < _LEAST_BINS:
         return []
     height = level[apart < _AROUND / 2].max() / np.median(level[apart < _AROUND])
-    finding = f"the horizontals have a line there, {height:.0f} times as high as its surroundings, as machinery makes"
+    finding = (
+        f"The horizontal spectra have a narrow line at the peak, {height:.0f} times as high as its surroundings. "
+        "Machinery makes such lines, and the ground does not."
+    )
     return [Check("natural origin", False, finding)] if height > _LINE else []

@@ -17,9 +17,9 @@ from ...core.progress import Progress, silent
 from ...records import Gather
 from ...records.curve import require_choice
 from ..ground.attenuation import dispersion_exponent, velocity_factor
-from ..ground.layers import LayeredModel
+from ..ground.layers import LayeredModel, require_model
 from ..ground.water import require_land
-from ..survey import Impacts, Receivers, check_survey
+from ..survey import Impacts, Receivers, check_survey, require_survey
 from .flexibility import surface_flexibility
 from .integration import even_integration
 from .sweeps import ACROSS, ALONG, DOWN
@@ -166,6 +166,8 @@ def layered_response(
 
     `padding` above 1 enlarges the radius and the time window beyond need, to check convergence.
     """
+    require_model(model, "layered_response")
+    require_survey(impacts, receivers)
     require_choice(load, "load", ("line", "point"))
     require_land(model, "the layered response")
     check_survey(impacts, receivers, load == "line")

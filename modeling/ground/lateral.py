@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from pydantic import BaseModel, ConfigDict
 
 from ...core.arrays import Floats, frozen
+from ...core.display import brief
 from ...core.errors import InputError, concerning
 from .layers import LayeredModel
 from .texture import Inclusion, RandomField, Texture
@@ -58,6 +59,7 @@ def _corners(bottom: ArrayLike) -> Floats:
     return points
 
 
+@brief
 @dataclass(frozen=True, eq=False, init=False)
 class Ground:
     """A 2-D ground: the materials of `model`, between interfaces that may step and dip.

@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...core.arrays import Floats, frozen, frozen_column, require_positive
-from ...core.errors import InputError, concerning
+from ...core.display import Facts, brief, findings_facts, listed
+from ...core.errors import InputError, concerning, wrong_type
 from ...core.findings import Finding, Findings, distinct, doubts_in
 from ...core.limits import MAX_LAYERS, check_count
 
@@ -43,6 +44,7 @@ def check_material(vp: float, vs: float, density: float, damping: float, may_be_
         raise InputError(f"damping = {damping:g} is outside 0 to {MAX_DAMPING}. Give the ratio 1/(2Q): 0.02 for 2 %.")
 
 
+@brief
 @dataclass(frozen=True, eq=False, init=False)
 class LayeredModel:
     """Read-only layers from the surface down; the last is the half-space.
@@ -95,6 +97,16 @@ class LayeredModel:
                     )
                 check_material(self.vp[i], self.vs[i], self.density[i], self.damping[i], i == 0 < count - 1)
 
+    def _facts(self) -> Facts:
+        return findings_facts(self.findings) | {
+            "layers": f"{len(self)}, with the half-space",
+            "thickness": listed(self.thickness[:-1], "m"),
+            "vs": listed(self.vs, "m/s"),
+            "vp": listed(self.vp, "m/s"),
+            "density": listed(self.density, "kg/m³"),
+            "damping": listed(100 * self.damping, "%") if self.damping.any() else "",
+        }
+
     def __len__(self) -> int:
         return self.vs.size
 
@@ -133,3 +145,9 @@ class LayeredModel:
         require_positive(depth, "depth")
         solid = self.vs > 0
         return float(depth / np.sum(self.within(depth)[solid] / self.vs[solid]))
+
+
+def require_model(given: object, subject: str) -> None:
+    if not isinstance(given, LayeredModel):
+        advice = "A profile has one as its .model, and read_model reads a file."
+        raise wrong_type(given, subject, "a LayeredModel", advice)

@@ -13,7 +13,7 @@ from ...records.tables.headed import NoHeadingsError, headed_table, not_understo
 from ...records.tables.lines import Line
 from ...records.tables.sources import parsed
 from ...records.tables.table import Table
-from .layers import LayeredModel
+from .layers import LayeredModel, require_model
 from .model_table import COLUMNS, model_of
 from .model_texts import geopsy_tables, geopsy_text, is_model96, model96_text, read_model96
 
@@ -49,6 +49,7 @@ def model_bytes(model: LayeredModel, path: PathLike) -> bytes:
 
 def write_model(model: LayeredModel, path: PathLike) -> None:
     """Write CSV (.csv), Geopsy's layered-model text (.txt, .model, .mod), or model96 (.m96, .model96)."""
+    require_model(model, "write_model")
     write_files({Path(path): model_bytes(model, path)})
 
 

@@ -13,7 +13,7 @@ from ...core.limits import MAX_CURVE_POINTS, check_count
 from ...records import Curve
 from ...records.curve import KINDS, WAVES, require_choice
 from ..ground.attenuation import dispersion_exponent
-from ..ground.layers import LayeredModel
+from ..ground.layers import LayeredModel, require_model
 from .disba_search import checked_group, checked_phase
 from .eigen import derivatives
 from .roots import find_roots
@@ -170,6 +170,7 @@ def modal_velocity(
     The `engine` "count" finds each root by counting modes. "disba" uses disba's own search, and keeps a root only if
     the count confirms it; where it never does, the result is NaN and a note says so.
     """
+    require_model(model, "modal_velocity")
     frequencies = frozen(np.atleast_1d(frequency), "frequency")
     return np.asarray(_velocities(model, frequencies, mode_list([mode]), wave, kind, reference_frequency, engine)[0])
 
@@ -187,6 +188,7 @@ def dispersion_curve(
 
     A backward mode's group velocity is negative; a curve holds its magnitude.
     """
+    require_model(model, "dispersion_curve")
     listed = mode_list(modes)
     frequencies = frozen(np.atleast_1d(frequency), "frequency")
     check_count(frequencies.size * len(listed), MAX_CURVE_POINTS, "curve points", "Use a larger frequency step.")

@@ -9,12 +9,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...core.errors import InputError, concerning
+from ...core.errors import InputError, concerning, wrong_type
 from ...core.files import PathLike, read_unzipped, write_files
 from ...core.findings import note, noticing
 from ...core.limits import MAX_RECORD_BYTES, check_memory
 from ...core.outputs import Output
-from ..gather import Gather
+from ..gather import Gather, require_gather
 from ..tables.workbook import is_workbook
 from .arrays import MOST_PER_STATION, by_station, joined
 from .components import marked, of_motion
@@ -29,6 +29,7 @@ from .segy.writing import segy_bytes, su_bytes
 from .shot_positions import read_shot_positions
 from .signatures import looks_like_text
 from .stations import is_miniseed, is_sac, miniseed_bytes, read_miniseed, read_sac
+from .streams import as_streams, is_stream, read_stream
 from .text_gather import read_text, text_bytes
 
 # Formats with a signature come before those known only by their structure.
@@ -78,9 +79,26 @@ def _recordings(path: PathLike, encoding: str | None) -> list[Recording]:
     return [recording.with_findings(found) for recording in recordings]
 
 
-def _files(paths: Iterable[PathLike], encoding: str | None) -> dict[str, list[Recording]]:
-    files, seen, size = {}, set(), 0
+def _of_streams(streams: Sequence[Any]) -> dict[str, list[Recording]]:
+    """Each stands for a file."""
+    found = {}
+    for number, stream in enumerate(streams, 1):
+        name = "the stream" if len(streams) == 1 else f"stream {number}"
+        with concerning(name), noticing() as findings:
+            recordings = read_stream(stream, name)
+        found[name] = [recording.with_findings(findings) for recording in recordings]
+    return found
+
+
+def _files(paths: Sequence[Any], encoding: str | None) -> dict[str, list[Recording]]:
+    if paths and all(map(is_stream, paths)):
+        return _of_streams(paths)
+    files = {}
+    seen = set()
+    size = 0
     for path in paths:
+        if not isinstance(path, str | os.PathLike):
+            raise wrong_type(path, "reading a record", "a file's path or an ObsPy Stream, or a list of either")
         with concerning(path):
             if Path(path).resolve() in seen:
                 raise InputError("the file is named twice. Name it once.")
@@ -89,6 +107,13 @@ def _files(paths: Iterable[PathLike], encoding: str | None) -> dict[str, list[Re
         size += sum(one.data.nbytes for one in files[str(path)])
         check_memory(2 * size, f"The first {len(files):,} files", "Measure fewer at a time.")
     return files
+
+
+def _each_of(given: Any) -> list[Any]:
+    """A path, a stream or an array is one thing, although it can be iterated. A list of traces is one stream."""
+    if is_stream(given) or isinstance(given, str | np.ndarray) or not isinstance(given, Iterable):
+        return [given]
+    return as_streams(list(given))
 
 
 def _is_one_station(parts: Sequence[Recording]) -> bool:
@@ -157,7 +182,7 @@ def read_records(paths: PathLike | Iterable[PathLike], **geometry: Any) -> list[
             geometry[key] = os.fspath(geometry[key])
     given = Geometry(**geometry)
     with np.errstate(all="ignore"):  # a number that overflows is refused by name
-        whole = _whole(_files([paths] if isinstance(paths, str | os.PathLike) else paths, given.encoding), given)
+        whole = _whole(_files(_each_of(paths), given.encoding), given)
         return _resolved([(name, part) for name, one in whole for part in _parted(name, one, given)], given)
 
 
@@ -166,7 +191,7 @@ def read_stations(paths: Iterable[PathLike], **geometry: Any) -> list[Record]:
     geometry.update(motion="all", coordinates=None, sources=None, spacing=None)
     given = Geometry(**geometry)
     with np.errstate(all="ignore"):
-        files, named = _files(paths, given.encoding), []
+        files, named = _files(_each_of(paths), given.encoding), []
         parts = [part for found in files.values() for part in found]
         groups = [{name: own} for name, own in by_station(parts).items()] if all(p.stations for p in parts) else [files]
         for name, one in (pair for group in groups for pair in _whole(group if len(groups) > 1 else files, given)):
@@ -180,6 +205,8 @@ def read_stations(paths: Iterable[PathLike], **geometry: Any) -> list[Record]:
 def read_gathers(paths: PathLike | Iterable[PathLike], **geometry: Any) -> list[Gather]:
     """Read every shot in the files. Files of one trace each are joined into one gather, in the order given.
 
+    An ObsPy `Stream` may stand in place of a file.
+
     `geometry` supplies or overrides the headers: `dt`, `t0`, `spacing`, `offset`, `source_x`, `source_y`,
     `coordinates`, `sources`, `channel_code` and `components`, as `Geometry` describes them. Of several components the
     vertical is read; with `motion="horizontal"` or `"all"`, each of those is a gather. `encoding` names that of text
@@ -192,8 +219,31 @@ def read_gather(path: PathLike | Iterable[PathLike], **geometry: Any) -> Gather:
     """Read one record. See `read_gathers`."""
     gathers = read_gathers(path, **geometry)
     if len(gathers) != 1:
-        raise InputError(f"{path}: there are {len(gathers)} shots. Use read_gathers to get them all.")
+        subject = f"{path}: " if isinstance(path, str | os.PathLike) else ""
+        raise InputError(f"{subject}there are {len(gathers)} shots. Use read_gathers to get them all.")
     return gathers[0]
+
+
+def as_gathers(
+    given: Any, subject: str, options: dict[str, Any], read: Callable[..., list[Record]] = read_records
+) -> tuple[list[Gather], dict[str, Any]]:
+    """The gathers that a function was given, or those of its ObsPy streams; and the options that are left to it.
+
+    Streams are `read` with those of the options that `Geometry` describes. `subject` names the function.
+    """
+    items = _each_of(given)
+    if items and all(map(is_stream, items)):
+        geometry = {key: value for key, value in options.items() if key in Geometry.model_fields}
+        if options.get("wave") == "love":
+            geometry.setdefault("motion", "horizontal")
+        rest = {key: value for key, value in options.items() if key not in geometry}
+        return [record.gather for record in read(items, **geometry)], rest
+    for item in items:
+        if not isinstance(item, Gather):
+            is_path = isinstance(item, str | os.PathLike)
+            advice = "Read a file with read_gathers." if is_path else "Make one with Gather(data, dt, t0, x, …)."
+            raise wrong_type(item, subject, "a Gather or an ObsPy Stream, or a list of either", advice)
+    return items, options
 
 
 def gather_writer(path: PathLike) -> Callable[..., bytes]:
@@ -222,6 +272,7 @@ def write_gathers(gathers: Sequence[Gather], name: str, output: Output) -> list[
 
 def write_gather(gather: Gather, path: PathLike) -> None:
     """Write .npz, .su, .sgy, .mseed or .csv. A record that the format cannot hold is refused, never cut."""
+    require_gather(gather, "write_gather")
     encode = gather_writer(path)
     with concerning(path):
         content = encode(gather)

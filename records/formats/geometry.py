@@ -232,6 +232,7 @@ def resolve(
         name=name,
         gaps=tuple((start + begin, start + end) for begin, end in recording.gaps),
         stations={n: station for n, station in zip(channel, recording.stations, strict=False) if station},
+        virtual=recording.virtual,
         component=component_of(recording.marks),
     )
     return gather, recording

@@ -38,6 +38,7 @@ class Recording:
     part: str = ""  # which shot, where the file holds several
     quantity: str = ""  # that a single trace measures, if its file says
     upside_down: bool = False
+    virtual: bool = False  # whether interferometry made it
     form: str = ""  # the format, and any unit but the metre
     unused: list[str] = field(default_factory=list)  # its title lines
     # By `dt`, `t0`, `receivers` or `source`: what is wrong with a header, or was assumed of it. A flag overrides both.

@@ -142,7 +142,11 @@ def _apply_gains(data: Floats, headers: list[Header], name: str) -> None:
 
 
 def read_seg2(content: bytes, name: str) -> list[Recording]:
-    data, headers = _traces(content)
+    return [seg2_recording(*_traces(content), name)]
+
+
+def seg2_recording(data: Floats, headers: list[Header], name: str) -> Recording:
+    """From the samples as they are stored, and each trace's header merged with the file's."""
     _apply_gains(data, headers, name)
     unit = headers[0].get("UNITS", "").lower()
     recording = Recording(data, form="SEG-2" + f" in {unit}" * bool(unit))
@@ -173,4 +177,4 @@ def read_seg2(content: bytes, name: str) -> list[Recording]:
     if seismic.any() and not seismic.all():
         note("auxiliary-traces", f"{name}: {np.sum(~seismic)} traces are marked as auxiliary, and were left out.")
         recording = recording.traces(seismic)
-    return [recording]
+    return recording

@@ -3,7 +3,6 @@
 import io
 import struct
 import warnings
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -15,7 +14,7 @@ from ..gather import Gather
 from .recording import Recording, trace_block
 from .resampling import sampled
 
-_DAY = 86400.0
+DAY = 86400.0
 _TICK = 1e-4  # s, of a record's time stamp
 _JITTER = 0.02  # of a sample; stamps that stray less are not worth resampling for
 _QUANTITIES = {6: "displacement", 7: "velocity", 8: "acceleration"}  # by SAC's idep
@@ -65,7 +64,7 @@ def _stream(content: bytes, code: str, kind: str) -> Any:
     return stream
 
 
-def _station(trace: Any) -> str:
+def station_of(trace: Any) -> str:
     return ".".join(part for part in (trace.stats.network, trace.stats.station) if part)
 
 
@@ -81,7 +80,7 @@ def _stamps(content: bytes, length: int) -> dict[str, Floats]:
         records[f"f{n}"].astype(np.int64) for n in (7, 8, 9, 10, 11, 13, 14, 17, 21)
     )
     days = (year - 1970).astype("datetime64[Y]").astype("datetime64[D]").astype(np.int64) + day - 1
-    start = days * _DAY + hour * 3600 + minute * 60 + second + _TICK * (ticks + np.where(flags & 2, 0, correction))
+    start = days * DAY + hour * 3600 + minute * 60 + second + _TICK * (ticks + np.where(flags & 2, 0, correction))
     names, which = np.unique(records[["f6", "f3", "f4", "f5"]], return_inverse=True)
     return {
         ".".join(part.decode("latin-1").strip() for part in name): np.array([start, count])[:, which == n]
@@ -106,6 +105,15 @@ def _by_its_stamps(trace: Any, stamps: Floats | None) -> Floats:
     return sampled(data[0], np.interp(np.arange(round(times[-1]) + 1), times, np.arange(data.size)))[None]
 
 
+def piece_of(trace: Any, data: Floats, form: str) -> Recording:
+    """An unbroken piece of a named trace. A clock within a day of 1970 is no date: it counts from the shot."""
+    clock = trace.stats.starttime.timestamp
+    t0 = clock if abs(clock) < DAY else None
+    return Recording(
+        data, trace.stats.delta, t0, stations=[station_of(trace)], clock=clock, trace_id=trace.id, form=form
+    )
+
+
 def read_miniseed(content: bytes, name: str) -> list[Recording]:
     """Each unbroken piece of each trace."""
     if content.startswith(_VERSION_3):
@@ -114,10 +122,7 @@ def read_miniseed(content: bytes, name: str) -> list[Recording]:
     stamps = _stamps(content, min(trace.stats.mseed.record_length for trace in stream))
     for trace in stream:
         if trace.data.dtype.kind in "iuf" and trace.data.size and trace.stats.sampling_rate > 0:  # the rest are logs
-            clock, data = trace.stats.starttime.timestamp, _by_its_stamps(trace, stamps.get(trace.id))
-            piece = Recording(data, trace.stats.delta, stations=[_station(trace)], clock=clock, trace_id=trace.id)
-            # A clock within a day of 1970 is no date: it counts from the shot.
-            pieces.append(replace(piece, t0=clock if abs(clock) < _DAY else None, form="miniSEED"))
+            pieces.append(piece_of(trace, _by_its_stamps(trace, stamps.get(trace.id)), "miniSEED"))
     if not pieces:
         raise InputError("the file holds no seismic traces.")
     return pieces
@@ -125,6 +130,10 @@ def read_miniseed(content: bytes, name: str) -> list[Recording]:
 
 def read_sac(content: bytes, name: str) -> list[Recording]:
     (trace,) = _stream(content, "SAC", "SAC")
+    return [sac_recording(trace)]
+
+
+def sac_recording(trace: Any) -> Recording:
     header = trace.stats.sac
 
     def decimal(key: str) -> float:
@@ -132,7 +141,7 @@ def read_sac(content: bytes, name: str) -> list[Recording]:
 
     clock = trace.stats.starttime.timestamp
     recording = Recording(
-        trace_block([trace.data]), decimal("delta"), stations=[_station(trace)], clock=clock, trace_id=trace.id
+        trace_block([trace.data]), decimal("delta"), stations=[station_of(trace)], clock=clock, trace_id=trace.id
     )
     recording.form, recording.upside_down = "SAC", header.get("cmpinc") == 180
     recording.quantity = _QUANTITIES.get(header.get("idep"), "")
@@ -147,16 +156,21 @@ def read_sac(content: bytes, name: str) -> list[Recording]:
     if "dist" in header:
         recording.form += ", with distances in km"
         recording.receivers, recording.source = np.array([[1e3 * decimal("dist"), 0.0]]), (0.0, 0.0)
-    return [recording]
+    return recording
+
+
+def channel_code(component: str) -> str:
+    """Of a geophone that moves in this direction."""
+    return "GP" + _LETTERS.get(component, "Z")
 
 
 def miniseed_bytes(gather: Gather) -> bytes:
     import obspy
 
-    start = gather.t0 if gather.timed else 2 * _DAY
-    if abs(start * 1e6 - round(start * 1e6)) > 1e-3 or (gather.timed and abs(start) >= _DAY):
+    start = gather.t0 if gather.timed else 2 * DAY
+    if abs(start * 1e6 - round(start * 1e6)) > 1e-3 or (gather.timed and abs(start) >= DAY):
         raise InputError(f"miniSEED cannot hold the start time {start:g} s to the microsecond. Write .npz instead.")
-    code = "GP" + _LETTERS.get(gather.component, "Z")
+    code = channel_code(gather.component)
     header = {"network": "XX", "channel": code, "delta": gather.dt, "starttime": obspy.UTCDateTime(start)}
     traces = [obspy.Trace(np.array(row), header | {"station": f"{n:05}"}) for n, row in enumerate(gather.data, 1)]
     out = io.BytesIO()

@@ -17,8 +17,10 @@ from ...results.commands import Timings
 from ...results.judgements import MethodSummary
 from ...results.metrics import LOWER_BOUND_IF, OF_PICKS
 from ...results.points import in_words, shown
+from ...results.summaries import summary_csv, summary_tex
 from ..schema.loading import Study
 from ..scoring.limits import check_expect
+from ..scoring.ranks import ranking
 from ..scoring.table import Scores, too_few_picks
 from ..scoring.verdicts import judge_claim
 
@@ -109,13 +111,15 @@ def results_of(
     study = scores.study
     scenario = study.scenario
     outcomes = [case.outcome for case in scores.cases]
+    methods = _method_summaries(names, outcomes)
     saved = RunResults(
         title=scenario.title or study.name,
         name=study.name,
         settings=settings,
         cases=len(outcomes),
         points=[point.values for point in study.points],
-        methods=_method_summaries(names, outcomes),
+        methods=methods,
+        ranking=ranking(scores, methods),
         summary=scores.summary(),
         expects=[check_expect(expect, scores) for expect in scenario.expect],
         claims=[judge_claim(claim, scores) for claim in scenario.claim],
@@ -127,4 +131,5 @@ def results_of(
             cases_reused=reused,
         ),
     )
-    return Results.of(saved, {"scores.csv": _scores_csv(study, outcomes)})
+    tables = {"scores.csv": _scores_csv(study, outcomes), "summary.csv": summary_csv(saved)}
+    return Results.of(saved, tables | {"summary.tex": summary_tex(saved)})

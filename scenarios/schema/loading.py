@@ -1,6 +1,7 @@
 """Reading a scenario, with `--set` applied, and checking every point of its sweep."""
 
 import math
+import os
 import re
 import tomllib
 from collections.abc import Mapping, Sequence
@@ -9,12 +10,13 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from ...core.errors import InputError, concerning, suggestion
+from ...core.display import Facts, brief
+from ...core.errors import InputError, concerning, suggestion, wrong_type
 from ...core.files import PathLike, read_bytes
 from ...core.findings import note
 from ...core.limits import check_count
 from ...core.text import Decoded, TextOptions, decode
-from ...methods.plugins.loading import load_plugin
+from ...methods.plugins.loading import load_plugin, name_of_function
 from ...methods.plugins.parts import PARTS
 from ...results.points import describe
 from .keys import folded_key, with_settings
@@ -40,6 +42,7 @@ def builtin_text(name: str) -> str:
     return (_FOLDER / f"{name}.toml").read_text(encoding="utf-8")
 
 
+@brief
 @dataclass(frozen=True)
 class Point:
     """One combination of the sweep's values, and the scenario with them set."""
@@ -48,6 +51,7 @@ class Point:
     scenario: Scenario
 
 
+@brief
 @dataclass(frozen=True)
 class Study:
     """A validated scenario file. `raw` is its content with the overrides applied; `written` is its sweep without."""
@@ -57,6 +61,16 @@ class Study:
     raw: dict[str, Any]
     scenario: Scenario
     written: Axes = ()
+
+    def _facts(self) -> Facts:
+        scenario = self.scenario
+        return {
+            "name": self.name,
+            "title": scenario.title,
+            "methods": ", ".join(scenario.labels),
+            "sweep": "; ".join(scenario.sweep),
+            "cases": f"{self.case_count:,}, with trials = {scenario.trials}",
+        }
 
     def points_at(self, where: Where) -> list[int]:
         return [n for n, point in enumerate(self.points) if matches(point.values, where)]
@@ -153,7 +167,7 @@ def _with_model_encoding(raw: dict[str, Any], encoding: str | None) -> dict[str,
 
 
 def _anchor(node: Any, folder: Path, key: str = "") -> Any:
-    """Make the paths of model files and method files absolute."""
+    """Make the paths of model files and method files absolute, and give a function by its name."""
     if isinstance(node, dict):
         return {name: _anchor(value, folder, name) for name, value in node.items()}
     keys = [name.strip() for name in key.split(",")]
@@ -166,6 +180,8 @@ def _anchor(node: Any, folder: Path, key: str = "") -> Any:
         ]
     if isinstance(node, list | tuple):
         return [_anchor(value, folder, key) for value in node]
+    if callable(node):
+        return name_of_function(node)
     last = key.split(".")[-1]
     if isinstance(node, str) and (
         last in ("file", "logs") or (last in ("name", *PARTS) and node.rpartition(":")[0].endswith(".py"))
@@ -238,14 +254,20 @@ def load_scenario(scenario: PathLike, settings: Mapping[str, Any] | None = None)
 
     The setting `encoding` names that of the file, and of the model files that it names.
 
-    A scenario may name a Python file or module as a method. Loading it then runs that code.
+    A scenario may name a Python file or module as a method. Loading it then runs that code. In `settings`, the
+    function itself may stand for its name, as in `{"method": [my_function, "phase-shift"]}`.
     """
+    if not isinstance(scenario, str | os.PathLike):
+        advice = 'Give settings as the second argument, as in load_scenario("hammer", {"trials": 10}).'
+        raise wrong_type(scenario, "load_scenario", "a built-in scenario's name or a TOML file's path", advice)
     origin = str(scenario)
     path = _path_of(origin)
     if not path.suffix and not path.is_file():
         raise InputError(f"'{origin}' is no built-in scenario and no file. {suggestion(origin, builtin_scenarios())}")
     with concerning(origin):
         overrides = dict(settings or {})
+        if isinstance(methods := overrides.get("method"), list | tuple):
+            overrides["method"] = [method if isinstance(method, dict) else {"name": method} for method in methods]
         encoding = TextOptions(encoding=overrides.pop("encoding", None)).encoding
         raw = _anchor(_parse(path, origin, encoding), path.parent.absolute())
         written = axes_of(_sweep_of(raw))

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
+from ...core.display import brief
 from ...core.errors import suggestion
 from ...core.settings import Count, Index, ModeList, NonNegative, Number, Positive, Settings, outermost
 from ...field.registry import any_method, built_in_methods
@@ -139,6 +140,7 @@ def with_default_method(values: dict[str, Any]) -> dict[str, Any]:
     )
 
 
+@brief
 class Scenario(Settings):
     title: str = ""
     """Heads the report."""

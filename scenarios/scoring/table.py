@@ -17,9 +17,11 @@ from ...results.metrics import (
     OF_PROFILES,
     YES_OR_NO,
     typical,
+    with_worst,
 )
 from ..schema.loading import Study
 from .curves import PickErrors
+from .intervals import ALPHA, binomial, median_ranks
 
 Key = tuple[str, str, int | None]  # method, metric, mode
 
@@ -70,6 +72,10 @@ class Scores:
         key = (label, metric, mode if METRICS[metric].by_mode else None)
         return self._counted[point].get(key, np.full(self.trials, np.nan))
 
+    def run_at(self, point: int) -> set[str]:
+        """The labels of the methods that are run there."""
+        return set(self._failed[point])
+
     def failed(self, point: int, label: str) -> Bools:
         """The trials in which it measured nothing."""
         return self._failed[point][label]
@@ -111,10 +117,24 @@ class Scores:
         ]
         return bool(np.allclose([*values, *again], values[0], rtol=1e-9, atol=0))
 
-    def _overall(self, values: Floats, metric: str) -> float | None:
+    def _overall(self, values: Floats, metric: str) -> dict[str, float | None]:
+        """The fields of a `ScoreSummary` that take a trial with no value as the worst."""
         if metric in YES_OR_NO:
-            return float(np.nan_to_num(values, nan=metric not in HIGHER_IS_BETTER).mean())
-        return typical(values.tolist(), metric)
+            answers = np.nan_to_num(values, nan=metric not in HIGHER_IS_BETTER)
+            overall: float | None = float(answers.mean())
+        else:
+            overall = typical(values.tolist(), metric)
+        if self.trials == 1 or overall is None:
+            return {"overall": overall}
+        if metric in YES_OR_NO:
+            ends = binomial(answers)
+            confidence = 1 - ALPHA
+        else:
+            beyond, confidence = median_ranks(self.trials)
+            ordered = with_worst(values.tolist(), metric)
+            ends = ordered[beyond], ordered[-1 - beyond]
+        low, high = (end if np.isfinite(end) else None for end in ends)
+        return {"overall": overall, "low": low, "high": high, "confidence": confidence}
 
     def summary(self) -> list[ScoreSummary]:
         rows = []
@@ -128,7 +148,7 @@ class Scores:
                         np.array([0.05, 0.5, 0.95]) * (known.size - 1), np.arange(known.size), known
                     ).tolist()
                     row |= {"median": median, "mean": float(known.sum()) / known.size, "p05": low, "p95": high}
-                    row["overall"] = self._overall(counted, metric)
+                    row |= self._overall(counted, metric)
                 if self.at_least(point, label, metric).any():
                     row["at_least"] = True
                 rows.append(ScoreSummary.model_validate(row))

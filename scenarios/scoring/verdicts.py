@@ -1,5 +1,9 @@
 """The verdict on a claim, and the reasons for withholding one."""
 
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
 import numpy as np
 
 from ...core.arrays import Floats
@@ -17,30 +21,32 @@ from ...results.metrics import (
 )
 from ...results.points import banded
 from ..schema.statements import Claim, Side, Statement
-from .intervals import Interval, binomial, paired_binomial, student
+from .intervals import ALPHA, Interval, binomial, least_trials, paired_binomial, student
 from .sides import Subject, paired_values
 from .table import Scores
 
 _LEAST_SCORED = 0.8  # of the trials
-# Scores are often lumpy: a mode is found or it is not. Two equal methods then differ in the same way in two trials
-# one time in 16, and a score that takes few values gives one difference throughout four trials as often.
-_LEAST_PAIRS = 3
-_LEAST_ALIKE = 5
+_USUAL_TRIALS = 10
+_MOST_ADVISED = 1000  # trials
+_LEAST_P = 1e-12
 _OF_NO_BAND = {*OF_PROFILES, *OF_DEEP_PROFILES, *OF_FITS, "section_log_vs_rms", "slow_layer", "smallest_gap"}
 
 
-def _interval(claim: Statement, a: Floats, b: Floats, exact: bool, yes_or_no: bool) -> Interval | None:
-    """For the mean of a − factor × b, at 95 %. None where the trials are too few."""
-    difference, against_number = a - claim.factor * b, not isinstance(claim.b, Side)
-    if exact:
-        return float(difference.mean()), float(difference.mean())
-    if yes_or_no and against_number:
-        low, high = binomial(a)
-        return low - claim.factor * b[0], high - claim.factor * b[0]
-    if yes_or_no:
-        return paired_binomial(a, b, claim.factor)
-    alike = np.ptp(difference) <= 1e-9 * max(np.abs(a).max(), np.abs(b).max())
-    return student(difference) if a.size >= (_LEAST_ALIKE if alike else 2 if against_number else _LEAST_PAIRS) else None
+class Obstacle(NamedTuple):
+    """Why a comparison has no verdict, and what to run to get one."""
+
+    remark: str
+    remedy: str
+
+
+def _interval(claim: Statement, a: Floats, b: Floats, yes_or_no: bool, alpha: float) -> Interval:
+    """For the mean of a − factor × b."""
+    if not yes_or_no:
+        return student(a - claim.factor * b, alpha)
+    if isinstance(claim.b, Side):
+        return paired_binomial(a, b, claim.factor, alpha)
+    low, high = binomial(a, alpha)
+    return low - claim.factor * b[0], high - claim.factor * b[0]
 
 
 def _verdict(claim: Statement, low: float, high: float) -> Verdict:
@@ -53,22 +59,77 @@ def _verdict(claim: Statement, low: float, high: float) -> Verdict:
     return "holds" if holds else "does not hold" if fails else "inconclusive"
 
 
+def _p_value(claim: Statement, interval_at: Callable[[float], Interval]) -> float:
+    """The least α at which the 1 − α interval gives a verdict, found by bisection of its logarithm."""
+    undecided = _LEAST_P
+    decided = 1.0
+    for _ in range(24):
+        middle = math.sqrt(undecided * decided)
+        if _verdict(claim, *interval_at(middle)) == "inconclusive":
+            undecided = middle
+        else:
+            decided = middle
+    return decided
+
+
+def _too_few(claim: Statement, a: Floats, b: Floats) -> Obstacle | None:
+    """For Student's interval."""
+    usual = 3 if isinstance(claim.b, Side) else 2
+    least = least_trials(a - claim.factor * b, max(np.abs(a).max(), np.abs(b).max()), usual)
+    if a.size >= least:
+        return None
+    remark = f"there are under {'three' if usual == 3 else 'two'} trials"
+    if a.size >= usual:
+        remark = f"all {a.size} trials give the same difference, which in under five trials can be chance"
+    return Obstacle(remark, f"Run it with --trials {_USUAL_TRIALS}.")
+
+
+def _too_wide(claim: Statement, difference: float, interval: Interval, trials: int) -> Obstacle:
+    """The advice is for an interval that reaches 0.7 of the way to the claim's edge, which four runs in five get."""
+    edges = {"below": [-claim.margin], "above": [claim.margin], "near": [-claim.margin, claim.margin]}[claim.relation]
+    gap = min(abs(difference - edge) for edge in edges)
+    reach = (interval[1] - interval[0]) / 2
+    remark = "its 95 % interval lies on both sides of what is claimed"
+    if 2 * trials * reach**2 >= _MOST_ADVISED * gap**2:
+        remedy = f"The mean is so near that edge that {_MOST_ADVISED:,} trials might not decide it."
+        return Obstacle(remark, f"{remedy} Run it with --trials {4 * trials} to narrow the interval, or give a margin.")
+    advised = max(2 * trials * (reach / gap) ** 2, 2 * trials)
+    return Obstacle(remark, f"Run it with --trials {10 * math.ceil(advised / 10)}.")
+
+
+def _withheld(found: Comparison, obstacle: Obstacle) -> Comparison:
+    return found.model_copy(update={"verdict": "inconclusive", **obstacle._asdict()})
+
+
 def compare(claim: Statement, a: Floats, b: Floats, exact: bool = False, yes_or_no: bool = False) -> Comparison:
     """From each trial's two values, of which NaN is none. A missing yes or no counts as the worse answer."""
     paired = np.isfinite(a) & np.isfinite(b)
     found = Comparison(a_name="", b_name="", pairs=int(paired.sum()), verdict="inconclusive")
-    if not paired.any():
-        return found
     enough = paired.mean() >= _LEAST_SCORED
     if yes_or_no and enough:
         a, b = (np.nan_to_num(values, nan=claim.metric not in HIGHER_IS_BETTER) for values in (a, b))
     else:
         a, b = a[paired], b[paired]
-    means = {"a": float(a.mean()), "b": float(b.mean()), "difference": float((a - claim.factor * b).mean())}
-    if not enough or (interval := _interval(claim, a, b, exact, yes_or_no)) is None:
-        return found.model_copy(update=means)
-    low, high = map(float, interval)
-    return found.model_copy(update=means | {"low": low, "high": high, "verdict": _verdict(claim, low, high)})
+    difference = float((a - claim.factor * b).mean()) if a.size else math.nan
+    if a.size:
+        found = found.model_copy(update={"a": float(a.mean()), "b": float(b.mean()), "difference": difference})
+    if not enough:
+        remark = f"only {found.pairs} of {paired.size} trials have a score that counts, and four fifths must"
+        return _withheld(found, Obstacle(remark, "The notes in scores.csv say why. Mend that, and run it again."))
+    if exact:
+        return found.model_copy(
+            update={"low": difference, "high": difference, "verdict": _verdict(claim, difference, difference)}
+        )
+    if not yes_or_no and (obstacle := _too_few(claim, a, b)):
+        return _withheld(found, obstacle)
+    low, high = map(float, _interval(claim, a, b, yes_or_no, ALPHA))
+    p_value = _p_value(claim, lambda alpha: _interval(claim, a, b, yes_or_no, alpha))
+    found = found.model_copy(
+        update={"low": low, "high": high, "p_value": p_value, "verdict": _verdict(claim, low, high)}
+    )
+    if found.verdict == "inconclusive":
+        return _withheld(found, _too_wide(claim, difference, (low, high), paired.size))
+    return found
 
 
 def _favoured(claim: Statement, found: Comparison, metric: str) -> tuple[bool, bool]:
@@ -81,12 +142,15 @@ def _favoured(claim: Statement, found: Comparison, metric: str) -> tuple[bool, b
     return a_is_better, not a_is_better
 
 
-def _survivor_bias(subject: Subject, other: Subject | None) -> str:
+def _survivor_bias(subject: Subject, other: Subject | None) -> Obstacle | None:
     """The trials that a method fails are its hard ones, so the rest flatter it."""
     lacking, theirs = (int(np.isnan(one.values()).sum()) if one else 0 for one in (subject, other))
     if lacking <= theirs or subject.metric in YES_OR_NO:
-        return ""
-    return f"{subject.label} has no score in {lacking} of {subject.scores.trials} trials, and the rest would flatter it"
+        return None
+    return Obstacle(
+        f"{subject.label} has no score in {lacking} of {subject.scores.trials} trials, and the rest would flatter it",
+        "Claim a score that counts failures, such as curve_skill, or mend the cause that scores.csv gives.",
+    )
 
 
 def _falls_short(subject: Subject, other: Subject, metric: str, slack: float) -> bool:
@@ -98,19 +162,21 @@ def _falls_short(subject: Subject, other: Subject, metric: str, slack: float) ->
     return bool((theirs - own if metric in HIGHER_IS_BETTER else own - theirs) > slack * theirs)
 
 
-def _bought(subject: Subject, other: Subject) -> str:
+def _bought(subject: Subject, other: Subject) -> Obstacle | None:
     """A lead over another method does not count if it came of an easier band, or was paid for in a counterweight."""
     if subject.metric != other.metric or subject.label == other.label:
-        return ""
+        return None
     (low, high), (their_low, their_high) = subject.band, other.band
     if subject.metric not in _OF_NO_BAND | OF_PICKS and (low > their_low or high < their_high):
-        return (
-            f"{subject.label} is scored over {low:g}–{high:g} Hz, and {other.label} over {their_low:g}–{their_high:g}"
+        return Obstacle(
+            f"{subject.label} is scored over {low:g}–{high:g} Hz, and {other.label} over {their_low:g}–{their_high:g}",
+            "Give both the same band, and run it again.",
         )
     for metric, slack in COUNTERWEIGHTS.get(subject.metric, {}).items():
         if _falls_short(subject, other, metric, slack):
-            return f"{subject.label} leads only with a worse {METRICS[metric].title.lower()} ({metric})"
-    return ""
+            remark = f"{subject.label} leads only with a worse {METRICS[metric].title.lower()} ({metric})"
+            return Obstacle(remark, f"More trials will not decide this. Run it with a claim on {metric}.")
+    return None
 
 
 def _stands_if_raised(claim: Statement, found: Comparison, is_a: bool) -> bool:
@@ -121,17 +187,19 @@ def _stands_if_raised(claim: Statement, found: Comparison, is_a: bool) -> bool:
     return _verdict(claim, *raised) == found.verdict
 
 
-def _objection(claim: Statement, found: Comparison, a: Subject, b: Subject | None) -> str:
-    """Why there can be no verdict, whatever the interval; empty if there can."""
+def _objection(claim: Statement, found: Comparison, a: Subject, b: Subject | None) -> Obstacle | None:
+    """Why there can be no verdict, whatever the interval."""
     for one in filter(None, (a, b)):
         if absent := one.scores.study.left_out(one.side.where):
-            return f"{absent} was not run"
+            return Obstacle(f"{absent} was not run", "Run it without the --set that took that out of the sweep.")
         if one.side.mode and not any(one.scores.has(p, one.label, one.metric, one.side.mode) for p in one.points):
-            return f"{one.label} has no such score for mode {one.side.mode}. Add that mode to its modes"
+            remark = f"{one.label} has no such score for mode {one.side.mode}"
+            return Obstacle(remark, "Add that mode to its modes, and run it again.")
         if one.has_bounds and not _stands_if_raised(claim, found, one is a):
-            return f"{one.label}'s {METRICS[one.metric].title.lower()} is at least this: its layers end first"
+            remark = f"{one.label}'s {METRICS[one.metric].title.lower()} is at least this: its layers end first"
+            return Obstacle(remark, "Run it with a greater inversion.depth.")
     if found.verdict == "inconclusive" or found.low is None or found.high is None:
-        return ""
+        return None
     leads = not found.low <= 0 <= found.high and not (claim.relation == "near" and found.verdict == "holds")
     # To fall short of some multiple of the other is not to be led by it.
     lead = (found.difference or 0) if found.verdict == "holds" else (found.a or 0) - (found.b or 0)
@@ -142,7 +210,7 @@ def _objection(claim: Statement, found: Comparison, a: Subject, b: Subject | Non
             ahead = (lead > 0) == (subject is a)
             if other and leads and ahead == (subject.metric in HIGHER_IS_BETTER):
                 objections.append(_bought(subject, other))
-    return next(filter(None, objections), "")
+    return next(filter(None, objections), None)
 
 
 def _comparison(claim: Statement, a: Subject, b: Subject | float) -> Comparison:
@@ -155,8 +223,17 @@ def _comparison(claim: Statement, a: Subject, b: Subject | float) -> Comparison:
     names = {"a_name": a.name, "a_label": a.name_beside(other)}
     names |= {"b_name": other.name, "b_label": other.name_beside(a)} if other else {}
     found = found.model_copy(update=names if other else {**names, "b": b})
-    remark = _objection(claim, found, a, other)
-    return found.model_copy(update={"verdict": "inconclusive", "remark": remark}) if remark else found
+    objection = _objection(claim, found, a, other)
+    return _withheld(found.model_copy(update={"p_value": None}), objection) if objection else found
+
+
+def _deciding_p(comparisons: list[Comparison]) -> float | None:
+    """One comparison that does not hold refutes a claim, while to hold it needs them all."""
+    against = [one for one in comparisons if one.verdict == "does not hold"]
+    p_values = [one.p_value for one in against or comparisons if one.p_value is not None]
+    if not p_values or len(p_values) < len(against or comparisons):
+        return None
+    return min(p_values) if against else max(p_values)
 
 
 def _judged(claim: Statement, scores: Scores) -> JudgedStatement:
@@ -178,7 +255,8 @@ def _judged(claim: Statement, scores: Scores) -> JudgedStatement:
     verdicts = {comparison.verdict for comparison in comparisons}
     verdict = "does not hold" if "does not hold" in verdicts else "holds" if verdicts == {"holds"} else "inconclusive"
     stated = claim.model_dump(include=set(Statement.model_fields))
-    return JudgedStatement.model_validate(stated | {"verdict": verdict, "comparisons": comparisons})
+    judged = {"verdict": verdict, "comparisons": comparisons, "p_value": _deciding_p(comparisons)}
+    return JudgedStatement.model_validate(stated | judged)
 
 
 def judge_claim(claim: Claim, scores: Scores) -> JudgedClaim:
@@ -187,4 +265,6 @@ def judge_claim(claim: Claim, scores: Scores) -> JudgedClaim:
     withheld = {"does not hold": "not testable", "inconclusive": "inconclusive"}
     verdict = withheld.get(requires.verdict, judged.verdict) if requires else judged.verdict
     added = {"verdict": verdict, "whose": claim.whose, "cite": claim.cite or None, "requires": requires}
+    if requires and requires.verdict != "holds":
+        added["p_value"] = None
     return JudgedClaim.model_validate(dict(judged) | added)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ....core.errors import InputError, concerning
+from ....core.errors import InputError, concerning, wrong_type
 from ....core.files import PathLike, read_unzipped, write_files
 from ....core.findings import note, noticing
 from ....core.limits import MAX_TABLE_BYTES
@@ -64,4 +64,6 @@ def curve_bytes(curve: Curve, path: PathLike, place: tuple[float, float] | None 
 
 def write_curve(curve: Curve, path: PathLike) -> None:
     """Write a Dinver target (.target), surf96 (.dsp, .surf96), or for any other extension CSV."""
+    if not isinstance(curve, Curve):
+        raise wrong_type(curve, "write_curve", "a Curve", "A measurement has one as its .curve.")
     write_files({Path(path): curve_bytes(curve, path)})

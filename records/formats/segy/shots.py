@@ -24,7 +24,7 @@ _SECONDS_OF_ARC, _DEGREES, _DDDMMSS = 2, 3, 4  # coordinate units
 
 def read_su(content: bytes, name: str) -> list[Recording]:
     layout = Layout(su_order(content) or ">")
-    return _shots(read_traces(content, layout), layout, name)
+    return [recording for recording, _ in shots_of_traces(read_traces(content, layout), layout, name)]
 
 
 def read_segy(content: bytes, name: str) -> list[Recording]:
@@ -35,7 +35,7 @@ def read_segy(content: bytes, name: str) -> list[Recording]:
             "traces-missing",
             f"{name}: the header promises {layout.promised} traces, and it holds {len(traces)}. It may be truncated.",
         )
-    return _shots(traces, layout, name)
+    return [recording for recording, _ in shots_of_traces(traces, layout, name)]
 
 
 def _scaled(values: Floats, scalars: Floats) -> Floats:
@@ -47,7 +47,8 @@ def _field(traces: Sequence[Trace], key: str) -> Floats:
     return np.array([getattr(trace.header, key) for trace in traces], dtype=np.float64)
 
 
-def _shots(traces: list[Trace], layout: Layout, name: str) -> list[Recording]:
+def shots_of_traces(traces: list[Trace], layout: Layout, name: str) -> list[tuple[Recording, list[Trace]]]:
+    """Each shot, with the traces that it was made of."""
     numbered = [(n, t) for n, t in enumerate(traces, 1) if t.header.trace_identification_code not in _AUXILIARY]
     if len(numbered) < len(traces):
         note(
@@ -70,7 +71,7 @@ def _shots(traces: list[Trace], layout: Layout, name: str) -> list[Recording]:
         recording.channel = [n - shot[0][0] + 1 for n, _ in shot]
         recording.part = f"shot {number}" if len(shots) > 1 else ""
         recording.marks = [_MARKS.get(trace.header.trace_identification_code, "") for trace in own]
-        recordings.append(recording)
+        recordings.append((recording, own))
     return recordings
 
 
