@@ -73,6 +73,7 @@ docs: reference
 	$(BIN)/python docs/make_field_picture.py
 	$(BIN)/python docs/make_fit_picture.py
 	$(BIN)/python docs/make_tutorial_pictures.py
+	$(BIN)/python docs/make_example_pictures.py
 
 # The verdicts and figures of docs/papers.
 papers: $(READY)

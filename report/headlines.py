@@ -62,7 +62,9 @@ def _winner(saved: RunResults) -> list[str]:
     tie = f"{_names(first)} tie for first."
     if trials < ranking.least_trials:
         return [tie, f"It takes at least {ranking.least_trials} trials to part them: run it with --trials 10."]
-    means = f"{number(best.mean, metric)} to {number(first[-1].mean, metric)} {METRICS[metric].unit}"
+    least = min(standing.mean for standing in first)
+    most = max(standing.mean for standing in first)
+    means = f"{number(least, metric)}–{number(most, metric)} {METRICS[metric].unit}"
     return [tie, f"Their mean {score} is {means}, and {trials} trials show no clear winner."]
 
 
@@ -84,8 +86,8 @@ def runs_headline(runs: Sequence[RunResults]) -> list[str]:
     if checked := [expect.passed for run in runs for expect in run.expects if expect.checked]:
         sentences.append(f"{sum(checked)} of {len(checked)} regression limits met.")
     if unchecked := sum(not expect.checked for run in runs for expect in run.expects):
-        sentences.append(f"{unchecked} not checked.")
-    sentences.append(f"{counted(sum(run.cases for run in runs), 'case')}.")
+        sentences.append(f"{counted(unchecked, 'limit')} could not be checked.")
+    sentences.append(f"This is from {counted(sum(run.cases for run in runs), 'case')}.")
     if failed := sum(method.failed for method in methods):
         sentences.append(f"{failed:,} of {sum(method.cases for method in methods):,} method runs failed.")
     for run in runs:

@@ -27,6 +27,7 @@ _STYLE: Any = {
     "text.parse_math": False,  # a user's $ is a dollar
     "text.usetex": False,
     "pdf.fonttype": 42,  # journals refuse Type 3
+    "legend.fontsize": 8,
     "svg.hashsalt": "groundroll",  # the same results then give the same bytes
 }
 _LOOK: Any = {
@@ -36,7 +37,6 @@ _LOOK: Any = {
     "axes.spines.right": False,
     "axes.formatter.useoffset": False,
     "axes.formatter.use_mathtext": False,
-    "legend.fontsize": 8,
     "legend.framealpha": 0.9,
 }
 

@@ -1,7 +1,6 @@
 """A doubt can be seen: in a section, in the headline, and at the head of every list of warnings."""
 
 import re
-import sys
 from dataclasses import asdict, replace
 from pathlib import Path
 
@@ -16,7 +15,7 @@ from groundroll.core.findings import Finding
 from groundroll.field import invert_files
 from groundroll.inversion import invert, join_profiles
 from groundroll.records import write_curve
-from groundroll.report import publish_front_page, render_report
+from groundroll.report import publish_front_page, publishing, render_report
 from groundroll.report.headlines import headline
 from groundroll.report.sections import draw_section
 from groundroll.results import Results, load_results
@@ -33,7 +32,7 @@ def with_findings(folder, findings):
 
 @pytest.fixture
 def no_figures(monkeypatch):
-    monkeypatch.setattr(sys.modules["groundroll.report.publish"], "parts_of", lambda saved: [])
+    monkeypatch.setattr(publishing, "parts_of", lambda saved: [])
 
 
 @pytest.mark.parametrize("folder", ["run", "measure", "doubtful", "hv", "invert", "section", "fit"])

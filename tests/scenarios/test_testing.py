@@ -36,3 +36,11 @@ def test_trials_of_a_scenario_differ_and_repeat():
     a, b, again = (known_record("field-trial", {"model.lateral.share": 0}, trial) for trial in (0, 1, 0))
     assert len(a.records) == 3 and a.model.vs[0] != b.model.vs[0]
     assert np.array_equal(a.record.data, again.record.data)
+
+
+def test_a_minority_of_wild_picks_does_not_pass(known):
+    frequency = np.linspace(21, 59, 45)
+    curve = Curve(frequency, known.velocity(frequency) * np.where(np.arange(45) < 18, 3, 1))
+    with pytest.raises(AssertionError, match="18 of 45 picks are beyond it"):
+        assert_within(curve, known, 0.03)
+    assert_within(curve, known, 0.03, statistic="median")
