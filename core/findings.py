@@ -8,6 +8,7 @@ docs/findings.md lists every code.
 """
 
 import re
+import textwrap
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -39,6 +40,9 @@ class Finding:
             raise InputError(f"{self.code!r} is no code for a finding. Use letters and hyphens, as in 'weak-ridge'.")
         if self.severity not in ("note", "doubt"):
             raise InputError(f"a finding's severity is 'note' or 'doubt', and this one's is {self.severity!r}.")
+
+    def __repr__(self) -> str:
+        return f"Finding({self.code!r}, {self.severity!r}, {textwrap.shorten(self.message, 480)!r})"
 
     @property
     def is_doubt(self) -> bool:

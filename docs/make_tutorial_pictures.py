@@ -14,7 +14,7 @@ DOCS = Path(__file__).parent.absolute()
 # The report that each comes from, and the name of the figure there.
 PICTURES = {
     "tutorial-method": ("out/rivals", "sweep"),
-    "tutorial-fit": ("site/fit", "records"),
+    "tutorial-fit": ("site/fit", "fit"),
     "tutorial-profile": ("site/profile", "profile"),
 }
 

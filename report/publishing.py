@@ -24,6 +24,7 @@ from .scoreboard import scoreboard, scoreboard_figure
 from .style import Picture, styled
 from .table_layout import fits_a_phone, fitting
 
+_PAGE = "report.html"
 _ALWAYS_WRITTEN = ("results.json", "arrays.npz")
 
 
@@ -75,7 +76,7 @@ def _report(saved: AnyResults, tables: Sequence[str], kind: str | None) -> dict[
         settings=json.dumps(saved.settings, indent=1, ensure_ascii=False, default=str),
         versions=saved.versions,
     )
-    return figures | {"report.html": page}
+    return figures | {_PAGE: page}
 
 
 def _typed(results: Results, subject: str) -> AnyResults:
@@ -90,7 +91,7 @@ def _typed(results: Results, subject: str) -> AnyResults:
 def render_report(results: Results) -> str:
     """The HTML report, drawn from the results alone, whether fresh or from `load_results`."""
     saved = _typed(results, "render_report")
-    return _report(saved, saved.tables, None)["report.html"].decode()
+    return _report(saved, saved.tables, None)[_PAGE].decode()
 
 
 def publish(
@@ -124,7 +125,7 @@ def publish(
         if figures:
             keeping = {name: digest for name, digest in keeping.items() if not name.startswith(f"{FOLDER}/")}
         output.write(files, keeping)
-    return output.folder / "report.html"
+    return output.folder / _PAGE
 
 
 def publish_front_page(
@@ -168,5 +169,5 @@ def publish_front_page(
             figures=dict(zip(pictures, files, strict=False)),
             versions=next(iter(saved.values())).versions,
         )
-        Output(root, "run", inputs, is_default).write(files | {"report.html": page}, keeping=below)
-    return root / "report.html"
+        Output(root, "run", inputs, is_default).write(files | {_PAGE: page}, keeping=below)
+    return root / _PAGE

@@ -71,7 +71,7 @@ def test_everything_prints_briefly_and_plots(things):
         assert "(" in ax.get_xlabel(), name  # a unit
         figure.draw_without_rendering()
 
-    with pytest.raises(gr.InputError, match="no score 'skil'.*curve_skill"):
+    with pytest.raises(gr.InputError, match=r"no score 'skil'.*curve_skill"):
         gr.plot(things["saved run"], Figure().subplots(), metric="skil")
 
 

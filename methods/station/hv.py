@@ -119,7 +119,11 @@ def _judged(found: HvRatio, inherited: Sequence[Finding]) -> HvRatio:
         elif failed := found.doubts:
             subject = f"{found.name}: the H/V peak at {found.peak.frequency:.3g} Hz"
             names = ", ".join(check.name for check in failed)
-            doubt("hv-criteria", subject, " ".join([f"It fails {names}.", *(check.detail for check in failed)]))
+            doubt(
+                "hv-criteria",
+                subject,
+                " ".join([f"It does not meet these criteria: {names}.", *(check.detail for check in failed)]),
+            )
     return replace(found, findings=tuple(findings))
 
 

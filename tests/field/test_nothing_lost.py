@@ -1,6 +1,5 @@
 """No command loses what a user wrote or edited."""
 
-import importlib
 import json
 import os
 import random
@@ -25,7 +24,7 @@ FROM_FILE = SCENARIO.replace(SCENARIO.splitlines()[3], 'file = "model.csv"')
 @pytest.fixture(autouse=True)
 def site(cli, monkeypatch):
     """Drawing is most of a command's time, and has tests of its own."""
-    monkeypatch.setattr(importlib.import_module("groundroll.report.publish"), "parts_of", lambda saved: [])
+    monkeypatch.setattr("groundroll.report.publishing.parts_of", lambda saved: [])
     write_gather(waves(np.arange(5, 29), lambda f: 160 + 100 * np.exp(-f / 20)), "a.npz")
     write_gather(waves(np.arange(5, 29), lambda f: 190 + 100 * np.exp(-f / 20)), "b.npz")
     Path("model.csv").write_text(MODEL)

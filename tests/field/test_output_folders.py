@@ -84,5 +84,5 @@ def test_fewer_scenarios_leave_no_old_scores(cli, tmp_path):
     cli("run a.toml --out o")
     cli("run a.toml b.toml c.toml --out o")
     cli("run a.toml b.toml --out o")
-    assert tables(tmp_path / "o") == ["a/scores.csv", "b/scores.csv"]
+    assert tables(tmp_path / "o") == ["a/scores.csv", "a/summary.csv", "b/scores.csv", "b/summary.csv"]
     assert list(tmp_path.glob("o/c/cases/*"))

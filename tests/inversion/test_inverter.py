@@ -47,7 +47,7 @@ def test_below_the_resolved_depth_is_flagged():
 def test_outliers_hardly_count():
     c = noisy(SOIL)
     spoilt = Curve(c.frequency, c.velocity * np.where(np.isin(np.arange(30), [6, 13, 14]), 1.4, 1), c.std)
-    with pytest.warns(GroundrollWarning, match="3 of 30 picks are off"):
+    with pytest.warns(GroundrollWarning, match="3 of the 30 picks that have a mode are off"):
         assert error(invert(spoilt), invert(c).model) < 0.01
 
 

@@ -44,7 +44,7 @@ def test_a_report_is_marked_exactly_when_its_findings_have_a_doubt(folder, no_fi
     page = render_report(with_findings(folder, [*NOTES, DOUBT]))
     assert 'class="headline doubtful"' in page and "is doubtful" in shown(page)
     assert re.findall(r"<li.*<code>(.*?)</code>", page)[:2] == ["my-doubt", "my-note"]
-    assert "<details open><summary>Warnings" in page
+    assert page.index("my-doubt") < page.index("<details")
 
 
 def test_the_front_page_names_a_doubtful_run(tmp_path):
@@ -60,7 +60,7 @@ def test_the_terminal_cuts_off_notes_and_not_doubts(of_method, capsys):
     summarise(results, Path("report.html"))
     lines = capsys.readouterr().err.splitlines()
     assert lines[0].endswith("Something may be wrong. [my-doubt]")
-    assert lines[12].endswith("more are in the report.")
+    assert lines[-1].endswith("more are in the report.")
 
 
 @pytest.mark.parametrize(

@@ -14,7 +14,7 @@ from groundroll.inversion import join_profiles
 from groundroll.inversion.wavefield.comparison import Comparison
 from groundroll.methods import HvRatio, phase_shift
 from groundroll.report.dispersion import draw_curve, draw_gather, draw_image
-from groundroll.report.fits import draw_comparison
+from groundroll.report.fits import draw_fit, draw_residual
 from groundroll.report.ground import draw_model
 from groundroll.report.profiles import draw_kernels, draw_match, draw_profile
 from groundroll.report.ratios import draw_ratio
@@ -94,7 +94,8 @@ def test_a_residual_stays_on_the_scale_of_its_record():
     comparison = Comparison(observed, replace(observed, data=0.75 * observed.data), FREQUENCY, FREQUENCY / 100, 0.1)
     loaded = reloaded(SavedComparison.of(comparison, FREQUENCY, VELOCITY)).comparison
     assert np.abs(loaded.observed.data - loaded.predicted.data).max(axis=1) == pytest.approx(0.25, rel=1e-5)
-    assert_drawn_alike(draw_comparison, comparison, loaded)
+    assert_drawn_alike(draw_fit, comparison, loaded)
+    assert_drawn_alike(draw_residual, comparison, loaded)
 
 
 def test_a_ratio_keeps_its_count_of_windows_and_its_doubt():

@@ -88,7 +88,7 @@ def test_a_flat_ratio_is_measured_and_has_no_clear_peak():
     with holding() as notes:
         found = hv_ratio(station())
     assert np.median(found.ratio) == pytest.approx(3 * 0.9400 / 0.8862, rel=0.02)  # the means of χ₄/2 and χ₂/√2
-    assert found.doubtful and "doubtful" in notes[0].message and "clarity i)" in notes[0].message
+    assert found.doubtful and "doubtful" in notes[0].message and "clarity i," in notes[0].message
 
 
 def test_a_transient_is_left_out():
@@ -121,4 +121,4 @@ def test_a_peak_from_machinery_is_doubtful():
     z, east, north = station()
     with holding() as notes:
         found = hv_ratio([z, replace(east, data=east.data + 20 * np.sin(2 * np.pi * 7.3 * east.time)), north])
-    assert found.peak.frequency == pytest.approx(7.3, rel=0.01) and found.doubtful and "machinery" in notes[0].message
+    assert found.peak.frequency == pytest.approx(7.3, rel=0.01) and found.doubtful and "Machinery" in notes[0].message

@@ -93,7 +93,7 @@ def test_every_cheat_ranks_below_phase_shift(contest, tmp_path):
     assert (board[0][0], [row[header.index("Rank")] for row in board].count("1")) == ("phase-shift", 1)
     errors = {row[0]: row[header.index("Median error (%)")].split() for row in board}
     assert errors["easy_cases"] == ["–", "5", "of", "10"] and errors["one_pick"] == ["–", "0", "of", "10"]
-    assert len(errors["phase-shift"]) == 1
+    assert "of" not in errors["phase-shift"]
 
 
 def test_errors_are_compared_on_the_picks_that_both_have(folder):
