@@ -15,6 +15,7 @@ from ..modeling import LayeredModel
 from ..modeling.ground.layers import require_model
 from ..modeling.ground.water import drained, flooded, water_of
 from ..records import NO_MODE, Curve
+from ..records.formats.streams import is_stream
 from .curves.appraisal import DRAWS, ensemble_of, estimate_of, if_damped, resolution_of
 from .curves.data import Data, prepare
 from .curves.fitting import Fit, on_default_layers
@@ -62,7 +63,11 @@ def _with_water(options: dict[str, Any], start: LayeredModel | None) -> Inversio
 
 
 def _as_curves(given: Any) -> list[Curve]:
-    curves = list(given) if isinstance(given, Iterable) and not isinstance(given, str | np.ndarray) else [given]
+    curves = (
+        list(given)
+        if isinstance(given, Iterable) and not (isinstance(given, str | np.ndarray) or is_stream(given))
+        else [given]
+    )
     for curve in curves:
         if not isinstance(curve, Curve):
             advice = "A measurement has one as its .curve, and read_curve reads a file. For records, call fit_records."

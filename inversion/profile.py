@@ -23,6 +23,7 @@ _USUAL_DEPTHS = (10.0, 20.0, 30.0)
 _NO_PICKS = PickMatch(Curve([], []), np.zeros(0), np.zeros(0, dtype=np.int64))
 
 
+@brief
 class Average(NamedTuple):
     """Time-averaged Vs to a depth, with its 90 % interval. Where it is not `resolved`, it rests partly on the prior."""
 

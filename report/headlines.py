@@ -70,7 +70,9 @@ def _winner(saved: RunResults) -> list[str]:
 
 def _claims(verdicts: Sequence[str]) -> str:
     counts = [verdicts.count(word) for word in ("holds", "does not hold", "inconclusive")]
-    text = "Claims: {} hold, {} do not hold, {} inconclusive".format(*counts)
+    holding = "1 holds" if counts[0] == 1 else f"{counts[0]} hold"
+    failing = "1 does not hold" if counts[1] == 1 else f"{counts[1]} do not hold"
+    text = f"Claims: {holding}, {failing}, {counts[2]} inconclusive"
     if untested := verdicts.count("not testable"):
         text += f", {untested} not testable"
     return text + "."

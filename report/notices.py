@@ -28,7 +28,8 @@ def _of_method(method: MethodSummary) -> Iterator[Notice]:
     if more := method.failed - sum(count for _, count in method.failures):
         yield Notice("failure", "", f"{method.label} failed in {more:,} more, whose reasons are in scores.csv.")
     for finding, count in method.findings:
-        text = f"{method.label} noted{_how_often(method, count)}: {finding.message}"
+        example = ", for example" if count > 1 else ""
+        text = f"{method.label} noted{_how_often(method, count)}{example}: {finding.message}"
         yield Notice(finding.severity, finding.code, text)
 
 

@@ -1,6 +1,6 @@
 """`plot`, which draws any object with the same functions as the reports."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from inspect import signature
 from typing import Any
 
@@ -17,6 +17,7 @@ from ..records import Curve, DispersionImage, Gather, read_gather
 from ..records.formats.streams import is_stream
 from ..records.image import mean_image
 from ..results import FitResults, HvResults, InvertResults, MeasureResults, Results, RunResults
+from ..results.points import Axis, describe
 from .dispersion import draw_curve, draw_gather, draw_image
 from .fits import draw_fit
 from .fonts import use_installed_fonts
@@ -26,7 +27,7 @@ from .ratios import draw_ratio
 from .scoreboard import draw_ranking
 from .sections import draw_section
 from .style import SIZE, legend, mark_doubtful, styled
-from .sweeps import draw_scores, sweep_axes, usual_metrics
+from .sweeps import Held, draw_scores, sweep_axes, usual_metrics
 
 _WANTED = (
     "a Gather, a Stream, a DispersionImage, a Curve, a Measurement, a LayeredModel, a Ground, a Profile, a Section, "
@@ -66,7 +67,7 @@ def _model(ax: Axes, model: LayeredModel, *, depth: float | None = None, **look:
 
 def _profile(ax: Axes, profile: Profile, *, true: LayeredModel | None = None, depth: float | None = None) -> None:
     draw_profile(ax, profile, true, depth)
-    legend(ax, loc="best")
+    legend(ax, loc="best", fontsize=7, handlelength=1.4, framealpha=0.6)
 
 
 def _ground(ax: Axes, ground: Ground, *, x: tuple[float, float] | None = None, depth: float | None = None) -> None:
@@ -98,7 +99,26 @@ def _fit(ax: Axes, fit: RecordFit, *, shot: int = 0) -> None:
     draw_fit(ax, _shot_of(list(fit.shots), shot))
 
 
-def _run(ax: Axes, saved: RunResults, *, metric: str | None = None, along: str | None = None, mode: int = 0) -> None:
+def _held(saved: RunResults, others: list[Axis], where: Mapping[str, Any]) -> Held:
+    """At the first point of the sweep that has the values in `where`."""
+    for key in where.keys() - saved.points[0].keys():
+        raise InputError(f"'{key}' is not swept. {suggestion(key, saved.points[0])}")
+    for number, point in enumerate(saved.points):
+        if all(point[key] == value for key, value in where.items()):
+            return [(axis, axis.places[number]) for axis in others]
+    raise InputError(f"the sweep has no point where {describe(where)}.")
+
+
+def _run(
+    ax: Axes,
+    saved: RunResults,
+    *,
+    metric: str | None = None,
+    along: str | None = None,
+    where: Mapping[str, Any] | None = None,
+    mode: int = 0,
+) -> None:
+    where = where or {}
     axes = sweep_axes(saved)
     if metric is None and along is None and not axes and saved.ranking.standings:
         draw_ranking(ax, saved.ranking)
@@ -110,8 +130,8 @@ def _run(ax: Axes, saved: RunResults, *, metric: str | None = None, along: str |
     by_key = {key: axis for axis in axes for key in axis.keys}
     if along is not None and along not in by_key:
         raise InputError(f"'{along}' is not swept. {suggestion(along, by_key)}")
-    axis = by_key[along] if along else next(iter(axes), None)
-    draw_scores(ax, saved, metric, axis, mode)
+    axis = by_key[along] if along else next((one for one in axes if not where.keys() & set(one.keys)), None)
+    draw_scores(ax, saved, metric, axis, mode, _held(saved, [one for one in axes if one is not axis], where))
     if axis:
         legend(ax)
 
@@ -181,8 +201,10 @@ def plot(thing: object, ax: Axes | None = None, **options: Any) -> Axes:
     | `Profile` | Vs with its interval | `true`, a model to compare, and `depth`, m |
     | `Section`, `HvRatio` | itself | |
     | `RecordFit` | a record and its prediction | `shot`, from 0 |
-    | `Results` of a run | a score of each method, with its interval | `metric`; `along`, a swept key; `mode` |
+    | `Results` of a run | a score of each method, with its interval | `metric`, `mode`, `along`, `where` |
     | other `Results` | the picks, the ratio, the profile or the section | as for those |
+
+    A run is drawn `along` one swept key. The others have their values in the dictionary `where`, or else their first.
     """
     thing = _within(thing)
     draw = next((draw for kind, draw in _DRAWERS.items() if isinstance(thing, kind)), None)

@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from ..inversion.diagnostics import WaveformMatch
 from ..inversion.profile import Average, Profile
 from ..inversion.resolution import is_too_shallow
@@ -73,9 +75,11 @@ def sampling_table(names: Sequence[str], profiles: Sequence[Profile]) -> Table:
 def layer_table(profile: Profile) -> Table:
     model = profile.model
     columns = (model.top, model.vs, profile.low, profile.high, model.vp, model.density)
+    is_whole = np.append(model.top[1:], np.inf) <= profile.resolved_depth
+    measured = np.where(profile.resolved_layers(), np.where(is_whole, "yes", "partly"), "no").tolist()
     rows = [
-        [f"{top:.2f}", "yes" if resolved else "no", *(f"{value:.0f}" for value in values)]
-        for resolved, top, *values in zip(profile.resolved_layers(), *columns, strict=True)
+        [f"{top:.2f}", word, *(f"{value:.0f}" for value in values)]
+        for word, top, *values in zip(measured, *columns, strict=True)
     ]
     header = ["Top (m)", "Measured", "Vs (m/s)", "5 %", "95 %", "Vp (m/s)", "Density (kg/m³)"]
     if isinstance(profile.diagnostics.match, WaveformMatch):
@@ -100,4 +104,9 @@ def fit_table(saved: FitResults) -> Table:
     if not any(shot.source_shift for fit in saved.fits for shot in fit.shots):
         header = header[:-1]
         rows = [row[:-1] for row in rows]
-    return Table("Fit", header, rows, "The change is the standard deviation of phase velocity.")
+    return Table(
+        "Fit",
+        header,
+        rows,
+        "The change along the line says how uneven the ground is: it is the standard deviation of the phase velocity.",
+    )

@@ -51,10 +51,10 @@ def _draw_truth(ax: Axes, true: LayeredModel | None, bottom: float) -> None:
 def draw_profile(ax: Axes, profile: Profile, true: LayeredModel | None = None, bottom: float | None = None) -> None:
     """Vs with its interval, down to `bottom`, m."""
     bottom = bottom or bottom_of(profile)
-    beyond = "Near or below the last layer" if profile.resolved_to_bottom else "Not measured: assumed"
+    beyond = "At the model's base" if profile.resolved_to_bottom else "Not measured"
     _shade_unresolved(ax, profile, bottom, beyond)
     _shade_interval(ax, profile.model.top, profile.low, profile.high, bottom)
-    draw_model(ax, profile.start, bottom, linestyle=":", color="0.45", lw=1, label="Assumed beforehand")
+    draw_model(ax, profile.start, bottom, linestyle=":", color="0.45", lw=1, label="Prior")
     _draw_truth(ax, true, bottom)
     draw_model(ax, profile.model, bottom, color=COLOURS[0], lw=1.6, label="Inverted")
     ax.set_xlim(0, 1.05 * profile.high[profile.model.top <= bottom].max())
@@ -133,7 +133,11 @@ def match_figure(profile: Profile) -> Picture:
     figure, (ax,) = panels(1, size=PANEL)
     draw_match(ax, profile)
     if isinstance(profile.diagnostics.match, WaveformMatch):
-        return picture(figure, "damping", "Damping with its 90 % interval.")
+        return picture(
+            figure,
+            "damping",
+            "Damping with its 90 % interval. The grey depths are those of Vs; damping is known less well.",
+        )
     return picture(figure, "fit-to-picks", "The picks, with one standard deviation, and the profile's own curve.")
 
 

@@ -1,6 +1,9 @@
 """Scores along each axis of a sweep."""
 
+import itertools
+import textwrap
 from collections import defaultdict
+from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -25,10 +28,14 @@ _USUAL = (
     "accurate_coverage",
 )
 _MOST_METRICS = 4
-_MOST_AXES = 6
+_MOST_FIGURES = 6
 _WIDE_RANGE = 30  # the ratio of the highest value to the lowest, from which an axis is logarithmic
 _SIDE_BY_SIDE = 0.7  # the share of a category's width over which its methods are spread
 _UPRIGHT = 36  # characters of all the categories' labels; more are slanted
+
+
+Held = Sequence[tuple[Axis, int]]
+"""The axes that a figure is not drawn along, each with the number of its value there."""
 
 
 def sweep_axes(saved: RunResults) -> list[Axis]:
@@ -40,13 +47,16 @@ def usual_metrics(saved: RunResults) -> list[str]:
     return [metric for metric in _USUAL if metric in present][:_MOST_METRICS]
 
 
-def _trends(saved: RunResults, axis: Axis | None, metric: str, mode: int = 0) -> dict[str, list[list[ScoreSummary]]]:
+def _trends(
+    saved: RunResults, axis: Axis | None, metric: str, mode: int = 0, held: Held = ()
+) -> dict[str, list[list[ScoreSummary]]]:
     """For each method, its rows at each value of the axis."""
     count = len(axis.labels) if axis else 1
     found: dict[str, list[list[ScoreSummary]]] = defaultdict(lambda: [[] for _ in range(count)])
     labels = {method.label for method in saved.methods}
     for row in saved.summary:
-        if row.metric == metric and row.mode in (mode, None) and row.method in labels:
+        is_held = all(other.places[row.point] == place for other, place in held)
+        if is_held and row.metric == metric and row.mode in (mode, None) and row.method in labels:
             found[row.method][axis.places[row.point] if axis else 0].append(row)
     return found
 
@@ -59,10 +69,11 @@ def _values(trend: list[list[ScoreSummary]], metric: str) -> Floats:
 
 def _name_categories(ax: Axes, labels: list[str]) -> None:
     names = [short(text, 28) for text in labels]
-    if sum(map(len, names)) > _UPRIGHT:
-        ax.set_xticks(range(len(names)), names, rotation=40, ha="right", rotation_mode="anchor")
+    width = _UPRIGHT // max(len(names), 1)
+    if all(len(word) <= width for name in names for word in name.split()):
+        ax.set_xticks(range(len(names)), [textwrap.fill(name, width) for name in names])
     else:
-        ax.set_xticks(range(len(names)), names)
+        ax.set_xticks(range(len(names)), names, rotation=40, ha="right", rotation_mode="anchor")
     ax.set_xlim(-0.5, len(names) - 0.5)
 
 
@@ -75,12 +86,12 @@ def _draw_open_ends(ax: Axes, x: Floats, values: Floats, colour: str) -> None:
     ax.set_ylim(bottom, top)
 
 
-def draw_scores(ax: Axes, saved: RunResults, metric: str, axis: Axis | None, mode: int = 0) -> None:
+def draw_scores(ax: Axes, saved: RunResults, metric: str, axis: Axis | None, mode: int = 0, held: Held = ()) -> None:
     """Each method's score with its interval, along an axis of the sweep; or with none, method by method.
 
     Lines join only amounts of one quantity. Grounds, designs and other categories stand apart.
     """
-    trends = _trends(saved, axis, metric, mode)
+    trends = _trends(saved, axis, metric, mode, held)
     labels = [method.label for method in saved.methods]
     amounts = np.array(axis.numbers) if axis and axis.numbers and np.isfinite(axis.numbers).all() else None
     drawn = []
@@ -109,25 +120,36 @@ def draw_scores(ax: Axes, saved: RunResults, metric: str, axis: Axis | None, mod
         ax.set_xscale("log")
         plain_log_ticks(ax.xaxis)
     ax.set(xlabel=axis.heading if axis else "Method", ylabel=heading(metric))
+    if held:
+        ax.set_title("\n".join(f"{other.heading}: {short(other.labels[n], 28)}" for other, n in held))
     if not any((values < 0).any() for _, values, _ in drawn):
         ax.set_ylim(bottom=0)
     for x, values, colour in drawn:
         _draw_open_ends(ax, x, values, colour)
 
 
+def _cuts(axes: Sequence[Axis]) -> list[tuple[Axis, Held]]:
+    """Along the longest axis at every value of the others, if that makes few figures; or else along each axis, with
+    the others at their first values."""
+    longest = max(axes, key=lambda axis: len(axis.labels))
+    others = [axis for axis in axes if axis is not longest]
+    places = list(itertools.product(*(range(len(axis.labels)) for axis in others)))
+    if len(places) <= _MOST_FIGURES:
+        return [(longest, list(zip(others, own, strict=True))) for own in places]
+    return [(axis, [(other, 0) for other in axes if other is not axis]) for axis in axes[:_MOST_FIGURES]]
+
+
 def sweep_figures(saved: RunResults) -> list[Picture]:
     metrics = usual_metrics(saved)
     axes_of_sweep = sweep_axes(saved)
     pictures = []
-    for axis in axes_of_sweep[:_MOST_AXES] if metrics else ():
+    for axis, held in _cuts(axes_of_sweep) if metrics and axes_of_sweep else ():
         is_crowded = axis.numbers is None and len(axis.labels) * len(saved.methods) > 16
         figure, axes = panels(len(metrics), 1 if is_crowded else 2, (7.2, 3.0) if is_crowded else (3.6, 2.9))
         for ax, metric in zip(axes, metrics, strict=True):
-            draw_scores(ax, saved, metric, axis)
+            draw_scores(ax, saved, metric, axis, held=held)
         legend_below(figure, axes, columns=3)
         caption = f"Each method's scores along the sweep. {interval_note(saved.choices.trials)}"
-        if len(axes_of_sweep) > 1:
-            caption += " The other swept keys are summed up by their median."
         caption += " A point is left out where half of the trials or more have no score that counts."
         pictures.append(picture(figure, "sweep", caption))
     return pictures
@@ -144,10 +166,9 @@ def crossings(saved: RunResults) -> list[list[str]]:
     rows = []
     axes = sweep_axes(saved)
     for axis in axes:
-        others = [other for other in axes if other is not axis]
-        for name, trend in _trends(saved, axis, "median_error").items():
-            held = [[row for row in at if not any(other.places[row.point] for other in others)] for at in trend]
-            errors = _values(held, "median_error")[0]
+        held = [(other, 0) for other in axes if other is not axis]
+        for name, trend in _trends(saved, axis, "median_error", held=held).items():
+            errors = _values(trend, "median_error")[0]
             first = next((n for n, error in enumerate(errors) if not error <= 100 * threshold), None)
             if first is None:
                 outcome = f"never: at most {errors.max():.1f} %"

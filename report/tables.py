@@ -140,7 +140,7 @@ def score_tables(saved: RunResults, by_point: bool, spread: bool = True) -> list
     """A row for each method and mode; with `by_point`, for each point of the sweep too."""
     others = tuple(metric for metric in METRICS if metric not in _CURVE + OF_PROFILES and not METRICS[metric].by_mode)
     groups = {
-        "Dispersion curves": _CURVE,
+        "Dispersion curves" if saved.choices.trials == 1 else "Dispersion curves (medians)": _CURVE,
         "Images": OF_IMAGES,
         f"Profiles (Vs averaged to {saved.choices.score.depth:g} m)": _PROFILE,
         "Diagnostics": others,

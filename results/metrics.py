@@ -104,7 +104,7 @@ METRICS = {
     "bias": Metric("Bias", "%", "Mean of the signed relative error.", True),
     "coverage": Metric("Coverage", "%", "Share of the band, where the mode exists, that has a pick nearby.", True),
     "accurate_coverage": Metric(
-        "Within 3 %", "%", "The same, for picks within 3 % of the truth, not lost among wrong ones.", True
+        "Accurate coverage", "%", "The same, for picks within 3 % of the truth, not lost among wrong ones.", True
     ),
     "wrong_mode": Metric("Wrong mode", "%", "Share of picks over 1 % from their mode and nearer to another.", True),
     "dominant_coverage": Metric(

@@ -1,5 +1,6 @@
 """A run's summary as files for a paper: summary.csv with every score, and summary.tex with the main ones."""
 
+import re
 import textwrap
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -14,8 +15,9 @@ _COLUMNS = ("method", "metric", "mode", "name", "unit", "value", "low", "high", 
 _SYMBOLS = {"≥": r"$\geq$", "−": "$-$", "₀": "$_0$", "×": r"$\times$", "°": r"$^\circ$", "³": "$^3$", "–": "--"}
 _SYMBOLS |= {"<": "$<$", ">": "$>$", "|": "$|$", "λ": r"$\lambda$", "τ": r"$\tau$", "√": r"$\surd$"}
 _MOST_SCORES = 3  # side by side, each with its interval, on a page
-_LINE = 18  # characters of a heading
-_MOST_FLOATING = 30  # rows; a longer table runs over pages
+_LINE = 12  # characters of a heading or a label
+_PAGE = 64  # characters of all columns, beyond which each interval goes under its value
+_MOST_FLOATING = 40  # lines; a longer table runs over pages
 
 
 def summary_csv(saved: RunResults) -> str:
@@ -60,10 +62,19 @@ def _caption(trials: int, rows: Sequence[ScoreSummary]) -> str:
     return caption
 
 
-def _stacked(text: str) -> str:
+def _in_lines(lines: Sequence[str], side: str) -> str:
+    if len(lines) < 2:
+        return "".join(lines)
+    return rf"\begin{{tabular}}[t]{{@{{}}{side}@{{}}}}" + r"\\{}".join(lines) + r"\end{tabular}"
+
+
+def _wrapped(text: str) -> str:
     """In several lines if it is long, so that the table fits a page."""
-    lines = textwrap.wrap(text, _LINE, break_long_words=False, break_on_hyphens=False)
-    return text if len(lines) < 2 else r"\shortstack[l]{" + r"\\{}".join(lines) + "}"
+    return _in_lines(textwrap.wrap(text, _LINE, break_long_words=False, break_on_hyphens=False), "l")
+
+
+def _over_interval(cell: str) -> str:
+    return _in_lines(re.split(r" (?=[\[(])", cell), "r")
 
 
 def summary_tex(saved: RunResults) -> str:
@@ -82,17 +93,25 @@ def summary_tex(saved: RunResults) -> str:
         for (point, method), own in by_row.items()
     ]
     frame = pd.DataFrame(cells, columns=[*(axis.heading for axis in axes), "Method", "Cases", *map(heading, metrics)])
-    table = frame.style.hide(axis="index").format(escape="latex").format_index(_stacked, "columns", escape="latex")
-    environment = "table" if len(cells) <= _MOST_FLOATING else "longtable"
+    table = frame.style.hide(axis="index").format(_wrapped, escape="latex")
+    is_wide = sum(max(map(len, column)) for column in zip(*cells, strict=True)) > _PAGE
+    table.format(_over_interval if is_wide else str, frame.columns[len(axes) + 2 :], escape="latex")
+    table.format_index(_wrapped, "columns", escape="latex")
+    caption = _caption(trials, used)
+    if "average_vs_error" in metrics:
+        caption += f" Vs is averaged down to {saved.choices.score.depth:g}~m."
     text: str = table.to_latex(
         column_format="l" * (len(axes) + 1) + "r" * (len(metrics) + 1),
-        environment=environment,
-        caption=_caption(trials, used),
+        environment="table" if len(cells) * (1 + is_wide) <= _MOST_FLOATING else "longtable",
+        caption=caption,
+        label="tab:scores",
         hrules=True,
     )
     text = text.translate(str.maketrans(_SYMBOLS))
-    if environment == "longtable":
-        return f"% This needs \\usepackage{{booktabs,longtable}}.\n{{\\footnotesize\n{text}}}\n"
-    return "% This needs \\usepackage{booktabs}.\n" + text.replace(
-        r"\begin{tabular}", r"\centering\footnotesize\begin{tabular}"
-    )
+    needs = "% This needs \\usepackage{booktabs,longtable}.\n"
+    if not text.isascii():
+        needs += "% Some labels are not ASCII. For scripts other than Latin, use XeLaTeX with a font that has them.\n"
+    if text.startswith(r"\begin{longtable}"):
+        return f"{needs}{{\\footnotesize\\setlength{{\\tabcolsep}}{{4pt}}\n{text}}}\n"
+    look = r"\smallskip\centering\footnotesize\setlength{\tabcolsep}{4pt}"
+    return needs + text.replace(r"\begin{tabular}", look + r"\begin{tabular}", 1)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..core.arrays import Floats, frozen
-from ..core.display import brief
+from ..core.display import Facts, brief, listed, span
 from ..core.errors import InputError, concerning, wrong_type
 from ..core.files import PathLike
 from ..inversion import Answer, Profile
@@ -46,6 +46,9 @@ class Known:
     model: LayeredModel
     band: Band
     _truth: Truth
+
+    def _facts(self) -> Facts:
+        return {"records": str(len(self.records)), "Vs": listed(self.model.vs, "m/s"), "band": span(self.band, "Hz")}
 
     @property
     def record(self) -> Gather:
@@ -124,7 +127,7 @@ def assert_within(
     """Raise an AssertionError that shows where it is wrong, unless the error is within `limit`, a fraction.
 
     For a curve that is the RMS error of `mode` over `band`, of which it must have picks in the share `coverage`. With
-    `statistic="worst"` every pick must be within the limit; with "median" only half of them, whatever the rest are.
+    `statistic="worst"` every pick in the band must be within the limit, and with "median" only half of them.
     For a profile it is the error of time-averaged Vs to `depth`, m.
     """
     __tracebackhide__ = True  # pytest then shows the caller's line

@@ -40,7 +40,7 @@ _LAST_ROUNDS = 4
 _TOLERANCE = 0.5  # a step that lowers the cost by less ends a round
 _TIE = 9.2  # in −2 ln evidence: a fit that is a hundredth as probable as the best is still its rival
 _CHECK = "Check which end the source is at, the spacing and the sample interval, and that it holds a shot."
-_INTERVALS = "linearised, with the scatter between shots, halves of the spread and bands"
+_INTERVALS = "linearised, and widened where the shots, the halves of the spread or the frequency bands disagree"
 
 
 class Guides(NamedTuple):

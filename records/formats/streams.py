@@ -174,7 +174,8 @@ def read_stream(stream: Any, name: str) -> list[Recording]:
     whole = [stream] if hasattr(stream, "data") else list(stream)
     traces = [piece for trace in whole for piece in (trace.split() if np.ma.isMaskedArray(trace.data) else [trace])]
     if not traces:
-        raise InputError("it holds no traces.")
+        merged = " Stream.merge masks traces that share one id and one time, so do not merge a shot's channels."
+        raise InputError("it holds no samples." + (merged if whole else ""))
 
     def all_have(key: str) -> bool:
         return all(key in trace.stats for trace in traces)

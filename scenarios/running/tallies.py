@@ -61,8 +61,15 @@ def _median(seconds: Sequence[float | None]) -> float | None:
 
 
 def _commonest(outcomes: Sequence[Outcome | MethodOutcome], most: int) -> list[tuple[Finding, int]]:
-    """So many doubts and then so many notes, each with its count. Common notes thus never hide a rare doubt."""
-    counted = Counter(finding for outcome in outcomes for finding in outcome.findings).most_common()
+    """So many doubts and then so many notes, each with its count. Common notes thus never hide a rare doubt.
+
+    Findings with one code are counted together, and the commonest message stands for them.
+    """
+    cases = Counter(code for outcome in outcomes for code in {finding.code for finding in outcome.findings})
+    examples: dict[str, Finding] = {}
+    for finding, _ in Counter(finding for outcome in outcomes for finding in outcome.findings).most_common():
+        examples.setdefault(finding.code, finding)
+    counted = [(examples[code], cases[code]) for code in sorted(examples, key=lambda code: -cases[code])]
     doubts = [(finding, count) for finding, count in counted if finding.is_doubt]
     notes = [(finding, count) for finding, count in counted if not finding.is_doubt]
     return doubts[:most] + notes[:most]

@@ -234,7 +234,10 @@ def _sweep_of(raw: dict[str, Any]) -> dict[str, Any]:
 
 
 def _overridden(raw: dict[str, Any], settings: Mapping[str, Any]) -> dict[str, Any]:
-    """Setting a swept key fixes it, and setting a named axis chooses among its points."""
+    """Setting a swept key fixes it, and setting a named axis chooses among its points.
+
+    An axis that is itself one of the settings varies what the others give.
+    """
     axes = named_axes(_sweep_of(raw))
     if choices := {key.lower(): value for key, value in settings.items() if key.lower() in axes}:
         raw = raw | {"sweep": with_chosen(_sweep_of(raw), choices)}
@@ -245,7 +248,9 @@ def _overridden(raw: dict[str, Any], settings: Mapping[str, Any]) -> dict[str, A
     raw = with_settings(raw | {"sweep": flattened(raw["sweep"])} if "sweep" in raw else raw, settings)
     if sweep := _sweep_of(raw):
         check_sweep(raw, sweep)
-        raw["sweep"] = with_fixed(raw, sweep, settings)
+        given = _sweep_of(with_settings({}, {key: settings[key] for key in settings if key.startswith("sweep")}))
+        earlier = {axis: values for axis, values in sweep.items() if axis not in given}
+        raw["sweep"] = sweep | with_fixed(raw, earlier, settings)
     return raw
 
 

@@ -51,13 +51,20 @@ def test_the_summary_of_a_sweep(results, tmp_path):
     ax = gr.plot(results, Figure().subplots(), metric="median_error")
     assert (ax.get_xlabel(), ax.get_ylabel()) == ("Vs of layer 1 (m/s)", "Median error (%)")
 
+    ax = gr.plot(results, Figure().subplots(), metric="median_error", where={"model.layers.0.vs": 200})
+    drawn = [line.get_ydata()[0] for line in ax.lines if line.get_marker() in "os"]
+    assert drawn == pytest.approx(summary[summary["model.layers.0.vs"] == 200]["value"].tolist(), rel=1e-4)
+
     latex = (tmp_path / "summary.tex").read_text()
     assert r"50\% \& \#1 \{a\_b\} \$x" in latex
     assert "model.layers" not in latex
     if shutil.which("pdflatex"):
-        document = r"\documentclass{article}\usepackage{booktabs}\begin{document}\input{summary}\end{document}"
+        document = (
+            r"\documentclass{article}\usepackage{booktabs,longtable}\begin{document}\input{summary}\end{document}"
+        )
         (tmp_path / "paper.tex").write_text(document)
         subprocess.run(["pdflatex", "-halt-on-error", "paper.tex"], cwd=tmp_path, check=True, capture_output=True)
+        assert "Overfull" not in (tmp_path / "paper.log").read_text()
 
     page = gr.publish(results, tmp_path, figures="pdf").read_text()
     files = sorted((tmp_path / "figures").iterdir())

@@ -83,3 +83,10 @@ def test_a_fault_in_the_program_is_no_missed_limit(tmp_path):
     )
     done = command("run", write(tmp_path, method("mine.py:fk"), claim("bias", "fk", "below", 1)), cwd=tmp_path)
     assert done.returncode == 3 and "fault in groundroll" in done.stderr
+
+
+def test_a_sweep_among_the_settings_varies_the_others():
+    grounds = [{"name": "soft", "model.layers.0.vs": 200}, {"name": "stiff", "model.layers.0.vs": 450}]
+    for sweep in ({"sweep": {"ground": grounds}}, {"sweep": {"model.layers.0.vs": [200, 450]}}):
+        study = load_scenario("hammer", {"model.layers.0.vs": 300, **sweep})
+        assert [point.scenario.model.layers[0].vs for point in study.points] == [200, 450]
