@@ -149,6 +149,11 @@ def _inverted(
 ) -> Profile:
     start = start and drained(start)
     _check(Curve.join(curves), settings.default_std)
+    if settings.water and any(curve.is_apparent.any() for curve in curves):
+        raise InputError(
+            "an apparent velocity cannot be modelled under water. To invert the picks as a mode, delete the columns "
+            "near_offset_m and far_offset_m."
+        )
     if settings.method == "sampling":
         require_bayesbay()
     with threadpool_limits(1):  # the matrices are small, and threads only slow them

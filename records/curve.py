@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..core.arrays import Floats, Ints, frozen, frozen_column, require_positive
+from ..core.arrays import Bools, Floats, Ints, frozen, frozen_column, require_positive
 from ..core.display import Facts, brief, counted, findings_facts, span
 from ..core.errors import InputError, suggestion
 from ..core.findings import Finding, Findings, distinct, doubts_in
@@ -16,7 +16,7 @@ from ..core.limits import MAX_CURVE_POINTS, check_count
 NO_MODE = -1
 KINDS = ("phase", "group")
 WAVES = ("rayleigh", "love")
-_FIELDS = ("frequency", "velocity", "std", "mode", "kind", "wave", "confidence")
+_FIELDS = ("frequency", "velocity", "std", "mode", "kind", "wave", "confidence", "near_offset", "far_offset")
 
 
 def require_choice(value: str, name: str, choices: Iterable[str]) -> None:
@@ -38,6 +38,8 @@ class Curve:
         wave: "rayleigh" or "love".
         confidence: from 0 to 1, that the pick is a wave of the ground and has the right mode; NaN where unknown.
         findings: what was noted or doubted on the way to it.
+        near_offset, far_offset: for an apparent velocity between two receivers, their distances from the source, m.
+            They are NaN for any other pick.
     """
 
     frequency: Floats
@@ -48,6 +50,8 @@ class Curve:
     wave: NDArray[np.str_]
     confidence: Floats
     findings: Findings
+    near_offset: Floats
+    far_offset: Floats
 
     def __init__(
         self,
@@ -59,6 +63,8 @@ class Curve:
         wave: ArrayLike = "rayleigh",
         confidence: ArrayLike = np.nan,
         findings: Iterable[Finding] = (),
+        near_offset: ArrayLike = np.nan,
+        far_offset: ArrayLike = np.nan,
     ) -> None:
         object.__setattr__(self, "findings", distinct(findings))
         size = frozen(frequency, "frequency").size
@@ -66,8 +72,8 @@ class Curve:
         modes = frozen_column(mode, "mode", size)
         if (bad := modes[(modes != np.round(modes)) | (modes < NO_MODE) | (modes > 1e6)]).size:
             raise InputError(f"mode is {bad[0]:g}. Modes are whole numbers, from 0 for the fundamental.")
-        dtypes = (np.float64, np.float64, np.float64, np.int64, np.str_, np.str_, np.float64)
-        columns = (frequency, velocity, std, modes, kind, wave, confidence)
+        dtypes = (np.float64, np.float64, np.float64, np.int64, np.str_, np.str_, np.float64, np.float64, np.float64)
+        columns = (frequency, velocity, std, modes, kind, wave, confidence, near_offset, far_offset)
         for name, values, dtype in zip(_FIELDS, columns, dtypes, strict=True):
             object.__setattr__(self, name, frozen_column(values, name, size, dtype))
         require_positive(self.frequency, "frequency")
@@ -78,6 +84,18 @@ class Curve:
         for name, choices in (("kind", KINDS), ("wave", WAVES)):
             for value in np.unique(getattr(self, name)):
                 require_choice(str(value), name, choices)
+        self._check_offsets()
+
+    def _check_offsets(self) -> None:
+        given = ~np.isnan(self.near_offset) | ~np.isnan(self.far_offset)
+        for near, far in zip(self.near_offset[given], self.far_offset[given], strict=True):
+            if not 0 < near < far < np.inf:
+                raise InputError(
+                    f"near_offset is {near:g} and far_offset is {far:g}. Give both, as the two receivers' distances "
+                    "from the source, with the nearer one first."
+                )
+        if (self.kind[given] != "phase").any():
+            raise InputError("near_offset and far_offset belong to a phase velocity. Leave them empty for others.")
 
     def __len__(self) -> int:
         return self.frequency.size
@@ -96,6 +114,11 @@ class Curve:
         return self.velocity / self.frequency
 
     @property
+    def is_apparent(self) -> Bools:
+        """Whether each point is the apparent velocity of all waves between two receivers."""
+        return np.isfinite(self.near_offset)
+
+    @property
     def doubtful(self) -> bool:
         """Whether any of its findings is a doubt."""
         return bool(doubts_in(self.findings))
@@ -111,15 +134,22 @@ class Curve:
 
     def of_kind(self, kind: str) -> "Curve":
         """With every point called a phase velocity, or a group velocity."""
-        return Curve(
-            self.frequency, self.velocity, self.std, self.mode, kind, self.wave, self.confidence, self.findings
-        )
+        return replace(self, kind=np.full(len(self), kind))
 
     def of_wave(self, wave: str) -> "Curve":
         """With every point called a Rayleigh wave, or a Love wave."""
-        return Curve(
-            self.frequency, self.velocity, self.std, self.mode, self.kind, wave, self.confidence, self.findings
-        )
+        return replace(self, wave=np.full(len(self), wave))
+
+    def of_mode(self, mode: ArrayLike) -> "Curve":
+        """With this mode number for every point, or these for each."""
+        return replace(self, mode=np.broadcast_to(mode, len(self)))
+
+    def pairs(self) -> Iterator[tuple[tuple[float, float], "Curve"]]:
+        """The two offsets of each pair of receivers, with its apparent velocities in order of frequency."""
+        apparent = self.select(np.flatnonzero(self.is_apparent))
+        for near, far in sorted(set(zip(apparent.near_offset.tolist(), apparent.far_offset.tolist(), strict=True))):
+            index = np.flatnonzero((apparent.near_offset == near) & (apparent.far_offset == far))
+            yield (near, far), apparent.select(index[np.argsort(apparent.frequency[index], kind="stable")])
 
     def branches(self) -> Iterator[tuple[tuple[str, str, int], "Curve"]]:
         """Each (wave, kind, mode) with its points, in order of frequency."""

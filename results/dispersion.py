@@ -34,6 +34,10 @@ class CurveLayout(Layout):
     it is absent from the file, it is NaN in Python."""
     findings: list[Finding] | None = None
     """What was noted or doubted on the way to it. Where it is absent from the file, it is empty in Python."""
+    near_offset: Listed | None = None
+    """For an apparent velocity between two receivers, the nearer one's distance from the source, m."""
+    far_offset: Listed | None = None
+    """The farther one's, m."""
 
     @classmethod
     def of(cls, thing: Curve) -> Self:
@@ -46,6 +50,8 @@ class CurveLayout(Layout):
             wave=thing.wave.tolist(),
             confidence=thing.confidence if np.isfinite(thing.confidence).any() else None,
             findings=list(thing.findings) or None,
+            near_offset=thing.near_offset if thing.is_apparent.any() else None,
+            far_offset=thing.far_offset if thing.is_apparent.any() else None,
         )
 
     def arguments(self) -> dict[str, Any]:

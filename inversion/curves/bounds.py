@@ -53,7 +53,8 @@ def require_room(allowed: Range, tops: Floats, what: str) -> None:
 
 
 def trapping(vs: Range, curve: Curve) -> Range:
-    """With a half-space that is faster than every pick but a lone outlier, as far as the other limits allow."""
-    ridges = [median_filter(b.velocity, 3, mode="mirror") for (_, kind, _), b in curve.branches() if kind == "phase"]
+    """With a half-space that is faster than every mode's picks but a lone outlier, as far as the other limits allow."""
+    modal = curve.select((curve.kind == "phase") & ~curve.is_apparent)
+    ridges = [median_filter(branch.velocity, 3, mode="mirror") for _, branch in modal.branches()]
     least = _ABOVE_PICKS * max((ridge.max() for ridge in ridges), default=0.0)
     return Range(np.append(vs.low[:-1], np.clip(least, vs.low[-1], vs.high[-1])), vs.high)

@@ -1,6 +1,6 @@
 """The picks as the solver uses them: thinned, in the logarithm, with a covariance."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -14,10 +14,15 @@ from .ridges import ridges_of
 _LEAST_SHARE = 0.25  # of the stated variance, that is taken as independent however smooth the curve
 _BY_CHANCE = 0.5  # the least share that thirty independent errors are likely to show
 _MOST_POINTS = 45  # on one branch
+_MOST_OF_PAIR = 20  # of receivers. Each point takes a whole response, and several pairs share a band.
 _ERROR_BAND = 0.3  # in ln f, over which the smooth part of the picks' errors is alike
 # Real ground is not flat layers, and its curve is not quite that of the column under the spread's middle. This error
 # has a least part and one that grows with the picks' own, and is alike over most of a curve. Sized on simulated sites.
 _GROUND_ERROR, _GROUND_PER_STD, _GROUND_BAND = 0.017, 1.3, 1.5
+
+# A pair's picks share no image, and the near field that its std allows for is modelled. So their own errors are taken
+# as independent, and that of the ground as less. Over several pairs it also averages out.
+_PAIR_ERROR = 0.01
 
 
 @dataclass(frozen=True)
@@ -51,9 +56,7 @@ class Data:
 
     def numbered(self, modes: Ints) -> "Data":
         """With these mode numbers, and without the picks that then have none."""
-        c = self.curve
-        curve = Curve(c.frequency, c.velocity, c.std, modes, c.kind, c.wave, c.confidence)
-        return replace(self, curve=curve).select(modes != NO_MODE)
+        return replace(self, curve=self.curve.of_mode(modes)).select(modes != NO_MODE)
 
 
 def _independent_share(x: Floats, y: Floats, std: Floats) -> float:
@@ -71,13 +74,13 @@ def _independent_share(x: Floats, y: Floats, std: Floats) -> float:
     return float(np.clip((ratio / 0.7) ** 2, _LEAST_SHARE, 1.0))
 
 
-def _bins(x: Floats, y: Floats, std: Floats) -> list[np.ndarray]:
+def _bins(x: Floats, y: Floats, std: Floats, most: int) -> list[np.ndarray]:
     """Runs of neighbouring picks to average. A jump in velocity ends a run, so an outlier stands alone."""
-    if x.size <= _MOST_POINTS:
+    if x.size <= most:
         return list(np.arange(x.size)[:, None])
-    cell = np.floor((x - x[0]) / max(np.ptp(x) / _MOST_POINTS, 1e-9))
+    cell = np.floor((x - x[0]) / max(np.ptp(x) / most, 1e-9))
     jump = np.abs(np.diff(y)) > np.maximum(4 * np.hypot(std[1:], std[:-1]), 0.02)
-    if jump.sum() > 2 * _MOST_POINTS:
+    if jump.sum() > 2 * most:
         jump[:] = False
     return np.split(np.arange(x.size), np.flatnonzero((np.diff(cell) > 0) | jump) + 1)
 
@@ -88,9 +91,11 @@ def _measured(branch: Curve, share: float) -> float:
 
 
 def _thinned(branch: Curve, std: Floats) -> Data:
-    """One mode, or one ridge that has none; `std` is relative."""
+    """One mode, one ridge that has none, or one pair of receivers; `std` is relative."""
+    is_pair = bool(branch.is_apparent[0])
     x, y = np.log(branch.frequency), np.log(branch.velocity)
-    bins, share = _bins(x, y, std), _independent_share(x, y, std)
+    bins = _bins(x, y, std, _MOST_OF_PAIR if is_pair else _MOST_POINTS)
+    share = _independent_share(x, y, std)
     weights = [std[b] ** -2 / np.sum(std[b] ** -2) for b in bins]
     x, y, std, confidence = (
         np.array([w @ v[b] for w, b in zip(weights, bins, strict=True)]) for v in (x, y, std, branch.confidence)
@@ -100,19 +105,38 @@ def _thinned(branch: Curve, std: Floats) -> Data:
     apart, measured = np.abs(x[:, None] - x), _measured(branch, share)
     own = share * np.diag(std**2 / counts) + (1 - share) * np.outer(std, std) * np.exp(-apart / _ERROR_BAND)
     ground = np.hypot(_GROUND_ERROR, _GROUND_PER_STD * np.median(std)) ** 2 * np.exp(-((apart / _GROUND_BAND) ** 2) / 2)
-    mode, kind, wave = branch.mode[0], branch.kind[0], branch.wave[0]
-    curve = Curve(np.exp(x), np.exp(y), np.sqrt(np.diag(own)) * np.exp(y), mode, kind, wave, np.clip(confidence, 0, 1))
-    ridge = np.zeros(x.size, dtype=np.int64) if mode == NO_MODE or kind == "group" else ridges_of(x, y, std)
+    if is_pair:
+        own = np.diag(std**2)
+        ground = _PAIR_ERROR**2 * np.exp(-((apart / _GROUND_BAND) ** 2) / 2)
+        measured = 1.0
+    curve = replace(
+        branch.select(np.zeros(x.size, dtype=int)),
+        frequency=np.exp(x),
+        velocity=np.exp(y),
+        std=np.sqrt(np.diag(own)) * np.exp(y),
+        confidence=np.clip(confidence, 0, 1),
+        findings=(),
+    )
+    is_one_ridge = is_pair or branch.mode[0] == NO_MODE or branch.kind[0] == "group"
+    ridge = np.zeros(x.size, dtype=np.int64) if is_one_ridge else ridges_of(x, y, std)
     return Data(curve, own + measured * ground, ridge, np.full(x.size, measured), sizes)
+
+
+def _branches(curve: Curve) -> Iterator[Curve]:
+    """Each mode, and then each pair of receivers. A pair's picks are called mode 0, so that none is left out."""
+    for _, branch in curve.select(~curve.is_apparent).branches():
+        yield branch
+    for _, pair in curve.pairs():
+        yield from (branch for _, branch in pair.of_mode(0).branches())
 
 
 def prepare(sources: Sequence[Curve], default_std: float) -> Data:
     """The errors of different curves, and of different branches, are independent."""
     parts: list[Data] = []
-    for (_, _, mode), branch in (branch for source in sources for branch in source.branches()):
+    for branch in (branch for source in sources for branch in _branches(source)):
         std = np.maximum(np.where(np.isnan(branch.std), default_std, branch.std / branch.velocity), 1e-4)
         ridge: Ints = np.zeros(len(branch), dtype=np.int64)
-        if mode == NO_MODE:
+        if branch.mode[0] == NO_MODE:
             ridge = ridges_of(np.log(branch.frequency), np.log(branch.velocity), std)
         parts += [_thinned(branch.select(ridge == n), std[ridge == n]) for n in np.unique(ridge)]
     before = np.cumsum([0] + [len(part.curve) for part in parts[:-1]])

@@ -6,9 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.arrays import Floats
+from ...core.arrays import Bools, Floats
 from ...modeling import LayeredModel
 from ...modeling.ground.water import flooded
+from ...records import Curve
+from .apparent import cycles_of
 from .parameters import Parameters
 from .prior import SIMPLE
 from .solve import Problem, Solution
@@ -19,6 +21,7 @@ TIE = 4.6  # in −2 ln evidence: an answer that is a tenth as probable as the b
 _BETWEEN_STRATA = 0.6  # the roughness that the appraisal allows within a stratum
 _LIKELY = 1.5  # standard deviations of a chi-squared
 _BEDROCK = 2.5  # times the Vs above it: about the least contrast that makes a clear H/V peak
+_CYCLES = (1.5, 3.0)  # the most lag between two receivers, in each stage
 _UNSEEN = 0.5  # added to −2 ln evidence for each pick whose mode hardly moves the surface
 
 
@@ -73,22 +76,31 @@ def _on_bedrock(problem: Problem, m: Floats, peak: float) -> Floats:
     return stiff
 
 
-def staged(problem: Problem) -> Fit:
-    """The fundamental's phase velocity first: it has the fewest false minima, and brings the rest within reach."""
-    curve = problem.data.curve
+def _stages(curve: Curve) -> list[Bools]:
+    """The picks to fit before all are, so that each stage brings the next within reach.
+
+    The fundamental's phase velocity has the fewest false minima. So have the apparent velocities of few cycles.
+    """
     first = curve.mode == 0
     if (curve.kind == "phase").any():
         first &= curve.kind == "phase"
-    m = problem.parameters.first
+    if not curve.is_apparent.any():
+        return [first]
+    return [first & ~(cycles_of(curve) > most) for most in _CYCLES]
+
+
+def staged(problem: Problem, start: Floats | None = None) -> Fit:
+    m = problem.parameters.first if start is None else start
     spent = 0
-    if 3 <= first.sum() < problem.observed.size:
-        rough = problem.fitting(problem.data.select(first)).solve(m, tolerance=2.0)
-        m = rough.m
-        spent = rough.iterations
+    for chosen in _stages(problem.data.curve):
+        if 3 <= chosen.sum() < problem.observed.size:
+            rough = problem.fitting(problem.data.select(chosen)).solve(m, tolerance=2.0)
+            m = rough.m
+            spent += rough.iterations
     starts = [m]
     if problem.data.peak is not None:
         starts.append(_on_bedrock(problem, m, problem.data.peak))
-    return _most_probable(Fit(problem, problem.solve(start, tolerance=0.5)) for start in starts).after(spent)
+    return _most_probable(Fit(problem, problem.solve(one, tolerance=0.5)) for one in starts).after(spent)
 
 
 def _other_starts(problem: Problem) -> list[Floats]:

@@ -9,6 +9,7 @@ from ...modeling import LayeredModel
 from ...modeling.ground.water import Water, flooded
 from ...modeling.modal.theory import group_kernels, solve_modes
 from ...records import Curve
+from .apparent import apparent_velocities
 from .resonance import resonance
 
 ROOT_STEP = 1.08  # of the root search; the count of modes still finds every forward one
@@ -46,7 +47,7 @@ def _modal(model: LayeredModel, curve: Curve) -> Prediction:
     return Prediction(values, kernels, exists, visible)
 
 
-def _of_picks(model: LayeredModel, curve: Curve) -> Prediction:
+def _of_modes(model: LayeredModel, curve: Curve) -> Prediction:
     """A mode that the model lacks is taken from the same layers on a stiffer half-space.
 
     It is then faster than the real half-space, and so than its pick: a misfit, whose slope shows which layers must
@@ -59,6 +60,19 @@ def _of_picks(model: LayeredModel, curve: Curve) -> Prediction:
         stiffer = LayeredModel(model.thickness, np.minimum(model.vp * factor, 19e3), vs, model.density)
         locked = _modal(stiffer, curve.select(lost))
         found.values[lost], found.kernels[lost, :, :-1] = locked.values, locked.kernels[:, :, :-1]
+    return found
+
+
+def _of_picks(model: LayeredModel, curve: Curve) -> Prediction:
+    apparent = curve.is_apparent
+    if not apparent.any():
+        return _of_modes(model, curve)
+    size = len(curve)
+    found = Prediction(np.zeros(size), np.zeros((size, 4, len(model))), np.ones(size, bool), np.ones(size, bool))
+    found.values[apparent], found.kernels[apparent] = apparent_velocities(model, curve.select(apparent))
+    if not apparent.all():
+        for whole, part in zip(found, _of_modes(model, curve.select(~apparent)), strict=True):
+            whole[~apparent] = part
     return found
 
 

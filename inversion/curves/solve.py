@@ -9,6 +9,7 @@ from ..engine.loop import Stopping, minimise
 from ..engine.objective import GaussianNoise, GaussianPrior
 from ..engine.posterior import DataSpacePosterior
 from ..engine.steps import DampingRules, StepControl
+from .apparent import within_reach
 from .data import Data
 from .forward import Prediction
 from .misfit import PickMisfit, outlier_threshold
@@ -93,11 +94,13 @@ class Problem:
         start = self.parameters.limits.nearest(m, prior.precision)
         outcome = minimise(misfit, prior, self._step_control(prior), stopping, start)
         state = outcome.state
-        picks = state.prediction.picks
+        model, picks = state.prediction
+        trusted = picks.kernels.copy()
+        trusted[: len(self.data.curve)] *= within_reach(model, self.data.curve)[:, None]
         return Solution(
             m=state.m,
             prediction=picks,
-            jacobian=misfit.jacobian(state.m, state.prediction) * picks.exists[:, None],
+            jacobian=self.parameters.jacobian(state.m, model, trusted) * picks.exists[:, None],
             prior=self.prior,
             noise=misfit.reweighted(state.prediction).noise.covariance,
             cost=state.cost,

@@ -116,7 +116,10 @@ def starting_vs(curve: Curve, tops: Floats, rule: str) -> Floats:
     below = values[-1] + _BEYOND * _trend(ends, values)
     average = np.interp(log_z, [ends[0] - 1.5, *ends, log_z[-1]], [above, *values, below])
     average = gaussian_filter1d(average, 0.15 / (log_z[1] - log_z[0]), mode="nearest")
-    local = np.maximum.accumulate(average - np.log(1 - np.clip(np.gradient(average, log_z), 0, 0.55)))
+    local = average - np.log(1 - np.clip(np.gradient(average, log_z), 0, 0.55))
+    if curve.is_apparent.all():  # it can rise with frequency, and be faster than the half-space
+        return np.asarray(np.maximum(np.exp(np.interp(np.log(centres(tops) + 1e-9), log_z, local)), SLOWEST))
+    local = np.maximum.accumulate(local)
     vs = np.exp(np.interp(np.log(centres(tops) + 1e-9), log_z, local))
     vs[-1] = max(vs[-1], 1.08 * curve.velocity.max())  # every pick must be slower than the half-space
     return np.asarray(np.maximum(vs, SLOWEST))

@@ -10,7 +10,8 @@ from ...core.progress import Progress
 from ...modeling import LayeredModel
 from ...records import NO_MODE
 from ..curves.data import Data
-from ..curves.fitting import TIE, Fit, restarted, sharpened, staged
+from ..curves.fitting import TIE, Fit, restarted, staged
+from ..curves.minima import concluded
 from ..curves.options import InversionOptions
 from ..curves.parameters import Parameters
 from ..curves.solve import Problem
@@ -39,7 +40,7 @@ def _near_best(ranked: list[Numbering], margin: float) -> list[Numbering]:
 
 def _sharpened(numbering: Numbering) -> Numbering:
     (smooth,) = numbering.fits
-    minus_2_ln_evidence, fits = sharpened(smooth)
+    minus_2_ln_evidence, fits = concluded(smooth)
     minus_2_ln_p = numbering.minus_2_ln_p + minus_2_ln_evidence - smooth.minus_2_ln_evidence
     return numbering._replace(minus_2_ln_p=minus_2_ln_p, fits=fits)
 
@@ -90,7 +91,7 @@ class Search:
         """Whether it has no number, or its number is no surer than what the fit has yet to explain."""
         if ridge.stated == NO_MODE:
             return True
-        if not self.options.renumber or len(ridge.curve) < LEAST_PICKS:
+        if not self.options.renumber or ridge.curve.is_apparent[0] or len(ridge.curve) < LEAST_PICKS:
             return False
         faintness = ridge.faintness(fit.with_water)[ridge.stated] if ridge.is_automatic else 0.0
         next_best = min(cost for mode, cost in ridge.choices.items() if mode != ridge.stated)
@@ -139,7 +140,7 @@ class Search:
         disputed = self._disputed(fundamental)
         opened = [n for n, ridge in enumerate(self.ridges) if n in disputed or self._is_open(ridge, fit)]
         if not opened:
-            return [Numbering(first, by_pick(self.ridges, first), *sharpened(fit))]
+            return [Numbering(first, by_pick(self.ridges, first), *concluded(fit))]
         anchor = self._weighed(first, fit)
         self.tried[first] = anchor
         is_suspect = bool(fit.excess or disputed)  # and so no place to guess from

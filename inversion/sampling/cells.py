@@ -133,7 +133,7 @@ class Posterior:
 
     def _log_likelihood(self, layers: Floats) -> float:
         curve, water = self.data.curve, self.parameters.options.water
-        if (curve.kind == "phase").all() and not water and not self.data.peak:
+        if (curve.kind == "phase").all() and not curve.is_apparent.any() and not water and not self.data.peak:
             values = np.log(phase_velocities(layers, curve.frequency, curve.mode, curve.wave == "love", ROOT_STEP))
         else:
             prediction = predict(LayeredModel(*layers), curve, water, self.data.peak)

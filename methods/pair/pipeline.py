@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
+import scipy
 
 from ...core.arrays import Floats
 from ...core.errors import InputError, MeasurementError
@@ -12,7 +13,7 @@ from ...core.progress import Progress
 from ...records import NO_MODE, Curve, Gather
 from ..axes import frequency_axis
 from ..background import signal_band
-from ..measurement import Measurement, Panel, gathered
+from ..measurement import Measurement, Panel, require_picks
 from ..options import Limits
 from ..shots import repeated_blows, sides
 from .sasw import Lag
@@ -20,6 +21,8 @@ from .unwrapping import unwrap
 
 _MOST_PAIRS = 6
 _LONGEST_WAVE = 2.0  # times the near receiver's offset, and 3 times the spacing
+_NEIGHBOURS = 11  # frequencies
+_MOST_STD = 0.1  # relative; nor may a pick lie further than this from its neighbours
 _BEYOND = 1.6  # a time gate hears further than the whole record's spectrum stands above its noise
 _NOTHING = "no phase lag could be unwrapped clear of noise and of the near field"
 
@@ -62,6 +65,33 @@ def _predicted_lag(shorter: Curve, spacing: float, frequency: Floats) -> Floats:
     )
 
 
+def _picks(pair: Gather, frequency: Floats, lag: Floats, lag_std: Floats) -> Curve:
+    """The apparent velocities that are clear of noise and of the near field.
+
+    A pick is judged and weighed by the lag of its neighbours. By its own, noise that slows it would count in its favour.
+    """
+    near, far = pair.offset.round(6)
+    known = lag > 0
+    frequency, lag, lag_std = frequency[known], lag[known], lag_std[known]
+    velocity = 2 * np.pi * frequency * (far - near) / lag
+    usual_velocity = scipy.ndimage.median_filter(velocity, _NEIGHBOURS, mode="mirror")
+    usual_lag = lag * velocity / usual_velocity
+    wavelength = usual_velocity / frequency
+    std = np.sqrt((lag_std**2 + 0.05**2) / usual_lag**2 + (0.03 * wavelength / near) ** 2 + 0.005**2)
+    keep = wavelength < min(_LONGEST_WAVE * near, 3 * (far - near))
+    keep &= std < _MOST_STD
+    keep &= np.abs(np.log(velocity / usual_velocity)) < _MOST_STD
+    if pair.component == "x":  # the inversion has no response for motion along the line
+        near = far = np.nan
+    return Curve(frequency[keep], velocity[keep], (std * velocity)[keep], near_offset=near, far_offset=far)
+
+
+def _mode_of(curve: Curve) -> int:
+    """An apparent velocity is near mode 0, unless it rises with frequency."""
+    thirds = np.array_split(curve.velocity[np.argsort(curve.frequency)], 3)
+    return NO_MODE if len(curve) >= 6 and np.median(thirds[2]) > 1.08 * np.median(thirds[0]) else 0
+
+
 def measure_pairs(
     gathers: Sequence[Gather], method: Callable[[Sequence[Gather], Floats], Lag], limits: Limits, progress: Progress
 ) -> Measurement:
@@ -80,7 +110,7 @@ def measure_pairs(
     below = np.arange(frequency[0] - step, max(min(low, frequency[0]) - step, step / 2), -step)[::-1]
     every, panels = np.append(below, frequency), list[Panel]()
     for n, blows in enumerate(pairs):
-        near, spacing = blows[0].offset[0], float(np.ptp(blows[0].offset))
+        spacing = float(np.ptp(blows[0].offset))
         lag, shorter = method(blows, every), [panel.curve for panel in panels if len(panel.curve)]
         audible = (every >= min(low, frequency[0])) & (every <= max(high, frequency[-1]))
         whole = unwrap(
@@ -89,21 +119,13 @@ def measure_pairs(
             np.where(audible, lag.std, np.inf),
             partial(_predicted_lag, shorter[-1], spacing) if shorter else None,
         )
-        with np.errstate(invalid="ignore", divide="ignore"):
-            wavelength = 2 * np.pi * spacing / whole
-            velocity = wavelength * every
-            std = np.sqrt((lag.std**2 + 0.05**2) / whole**2 + (0.03 * wavelength / near) ** 2 + 0.005**2)
-        keep = (
-            (whole > 0) & (wavelength < min(_LONGEST_WAVE * near, 3 * spacing)) & (std < 0.15) & (every >= frequency[0])
-        )
-        keep &= (velocity >= (limits.vmin or 0)) & (velocity <= (limits.vmax or np.inf))
+        curve = _picks(blows[0], every, whole, lag.std)
+        slowest, fastest = limits.speeds
+        curve = curve.select((curve.frequency >= frequency[0]) & (curve.velocity >= slowest) & (curve.velocity <= fastest))
         columns = {"frequency": every, "phase": lag.phase, "std": lag.std, "unwrapped": whole, **lag.extras}
-        panels.append(
-            Panel(blows[0], None, Curve(every[keep], velocity[keep], (std * velocity)[keep]), {"lag": columns})
-        )
+        panels.append(Panel(blows[0], None, curve, {"lag": columns}))
         progress("Receiver pairs", (n + 1) / len(pairs))
-    curve = gathered(panels, limits, _NOTHING, "receiver pairs").curve
-    thirds = np.array_split(curve.velocity, 3)
-    if len(curve) >= 6 and np.median(thirds[2]) > 1.08 * np.median(thirds[0]):
-        curve = Curve(curve.frequency, curve.velocity, curve.std, NO_MODE)
-    return Measurement(curve, tuple(panels))
+    require_picks(panels, limits, _NOTHING)
+    mode = _mode_of(Curve.join(panel.curve for panel in panels))
+    panels = [replace(panel, curve=panel.curve.of_mode(mode)) for panel in panels]
+    return Measurement(Curve.join(panel.curve for panel in panels), tuple(panels))

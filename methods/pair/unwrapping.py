@@ -77,7 +77,7 @@ def unwrap(frequency: Floats, phase: Floats, std: Floats, guide: Callable[[Float
     with np.errstate(divide="ignore", invalid="ignore"):
         doubt = np.nan_to_num(np.abs(np.log(ratio / _USUAL_RATIO)), nan=np.inf)
     doubt[ratio < _USUAL_RATIO] *= 1.8  # a velocity that rises with frequency does so only slowly
-    doubt[lag[0] + 2 * np.pi * options < -0.3] = np.inf
+    doubt[level + 2 * np.pi * options < 0] = np.inf
     # The two velocities are alike at the high end too, where the top layer alone decides.
     top = np.s_[-max(f.size // 3, 6) :]
     middle = float(np.average(f[top], weights=weight[top]))

@@ -41,6 +41,8 @@ COLUMNS = {
     "upper": Column("cup upper up", VELOCITY, f"{_OF_SPEED} bound"),
     "x": Column("x", LENGTH),
     "y": Column("y", LENGTH),
+    "near": Column("nearoffset", LENGTH),
+    "far": Column("faroffset", LENGTH),
     "mode": Column("mode", qualifiers="number no index"),
     "kind": Column("kind velocitytype"),
     "wave": Column("wave polarization polarisation", qualifiers="type"),
@@ -76,6 +78,8 @@ def curve_csv(curve: Curve, x: float | None = None, y: float | None = None, doub
     table |= {title: [float(at)] * len(curve) for title, at in (("x_m", x), ("y_m", y)) if at is not None}
     if np.isfinite(curve.confidence).any():
         table["confidence"] = curve.confidence
+    if curve.is_apparent.any():
+        table |= {"near_offset_m": curve.near_offset, "far_offset_m": curve.far_offset}
     if doubtful:
         table["doubtful"] = [1] * len(curve)
     table |= marks.doubt_columns(curve.findings, len(curve))
@@ -221,14 +225,19 @@ def read_table(lines: Sequence[Line], name: str) -> CurveFile:
     frequency = {"frequency": values, "period": 1 / values, "wavelength": velocity / values}[axis]
     if axis == "wavelength" and "group" in labels["kind"]:
         raise InputError("a group velocity and a wavelength do not give a frequency. Add a frequency or period column.")
-    confidence = table.numbers("confidence", np.nan) if "confidence" in table else np.full(velocity.size, np.nan)
-    columns: tuple[Any, ...] = (frequency, velocity, std_of(table, name, speed, velocity), *labels.values(), confidence)
+    confidence, near, far = (
+        table.numbers(key, np.nan) if key in table else np.full(velocity.size, np.nan)
+        for key in ("confidence", "near", "far")
+    )
+    columns: dict[str, Any] = {"frequency": frequency, "velocity": velocity, **labels}
+    columns |= {"std": std_of(table, name, speed, velocity), "confidence": confidence}
+    columns |= {"near_offset": near, "far_offset": far}
     try:
-        curve = Curve(*columns)
+        curve = Curve(**columns)
     except InputError:
         for i, line in enumerate(table.lines):  # find the line to blame
             with concerning(f"line {line}"):
-                Curve(*(column[i : i + 1] for column in columns))
+                Curve(**{key: column[i : i + 1] for key, column in columns.items()})
         raise
     implied = {"period": 1 / frequency, "wavelength": curve.wavelength, "slowness": 1 / velocity}
     for key in [key for key in implied if key in table and key not in (axis, speed)]:
@@ -237,7 +246,8 @@ def read_table(lines: Sequence[Line], name: str) -> CurveFile:
     alike = [n for n in weights if len({row[n] for row in table.rows}) == 1]  # Geopsy always writes them
     table.review(name, "a curve", (speed, *["wavelength"] * (axis == "wavelength")), alike)
     unused = unused_remarks(name, table.remarks, table.lines, curve)
-    _check_one_branch(curve, table.lines, name)
+    if not curve.is_apparent.all():
+        _check_one_branch(curve, table.lines, name)
     form = f"{axis} and {speed}" + f" in {table.units()}" * bool(table.units())
     curve = curve.with_findings(marks.table_doubts(table, f"{name}: the curve"))
     return CurveFile(curve.select(_valid(table, name)), form, _place(table), unused)
