@@ -1,145 +1,30 @@
-"""The path of the group-velocity methods: axes from the traces, the image, and picks of modes 0 and 1."""
+"""The path of the group-velocity methods: axes from the traces, the image, and picks of each mode."""
 
 from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from ...core.arrays import Floats
-from ...core.errors import MeasurementError, concerning
+from ...core.errors import InputError, MeasurementError, concerning
+from ...core.findings import doubt, holding, note, noticing, pass_on
 from ...core.progress import Progress
-from ...records import NO_MODE, Curve, DispersionImage, Gather
+from ...records import Curve, DispersionImage, Gather
 from ..axes import frequency_axis, velocity_axis
 from ..background import signal_band
+from ..line.pipeline import read_line
 from ..measurement import Measurement, Panel, gathered, own_panel
 from ..options import Limits
+from ..picking.doubt import SURE
+from ..picking.reading import Reading
 from ..shots import positions
 from .envelopes import require_shot_time
-from .mft import mft
+from .separation import mode_arrivals
+from .tracks import arrivals, pick_arrivals, picks_of
 
-_LEAST_HEIGHT = 0.25  # of a peak, over the highest at its frequency
-_LEAST_CYCLES = 1.8  # of travel time; an earlier arrival is in the near field
-_FILTER_OCTAVES = 0.5  # about a filter's width: a shorter track may be a steep part of mode 0, heard through its skirt
+Imager = Callable[[Gather, Floats, Floats], DispersionImage | Curve]
 _NOTHING = "no arrival stands clear of the noise, the near field and the record's end"
-
-
-def arrivals(image: DispersionImage, row: int) -> Floats:
-    """Each distinct peak's slowness, relative height, and width in slowness (a standard deviation)."""
-    slowness, values, found = 1 / image.velocity, image.amplitude[row], []
-    top = values.max()
-    for i in (
-        np.flatnonzero(
-            (values[1:-1] > values[:-2]) & (values[1:-1] >= values[2:]) & (values[1:-1] > _LEAST_HEIGHT * top)
-        )
-        + 1
-    ):
-        dips = []
-        for side in (values[i::-1], values[i:]):  # how far it falls before anything higher, or the cone of influence
-            stop = np.flatnonzero((side > values[i]) | (side == 0))
-            dips.append(side[: stop[0] if stop.size else None].min())
-        if max(dips) < 0.9 * values[i]:
-            first, last = (
-                i - max(int(np.argmax(values[i::-1] < 0.92 * values[i])), 1),
-                i + max(int(np.argmax(values[i:] < 0.92 * values[i])), 1),
-            )
-            near = np.s_[first : last + 1]
-            a, b, _ = np.polyfit(slowness[near] / slowness[i] - 1, np.log(np.maximum(values[near], 1e-3 * top)), 2)
-            if a < 0:
-                shift = np.clip(-b / (2 * a), *sorted(slowness[[first, last]] / slowness[i] - 1))
-                found.append((slowness[i] * (1 + shift), values[i] / top, slowness[i] * np.sqrt(-0.5 / a)))
-    return np.array(found).reshape(-1, 3)
-
-
-def _miss(last: Floats, frequency: float, peak: Floats) -> float:
-    """How far a peak lies from a track's last point, over how far it may."""
-    stride = peak[0] * (frequency / last[0] - 1)
-    return float(abs(peak[0] - last[1]) / min(0.5 * min(peak[2], last[3]) + stride, 0.03 * peak[0] + 2.5 * stride))
-
-
-def _tracks(image: DispersionImage, narrow: Floats, offset: float) -> list[Floats]:
-    """Rows of frequency, slowness, height and width, linked across frequency by nearness in slowness.
-
-    A wide filter also peaks where other frequencies arrive. A peak counts only if the `narrow` image has energy there.
-    """
-    tracks: list[list[Floats]] = []
-    step = np.diff(image.frequency).max(initial=0)
-    for row, f in enumerate(image.frequency):
-        peaks = [
-            peak for peak in arrivals(image, row) if f * offset * peak[0] >= _LEAST_CYCLES and peak[2] < 0.6 * peak[0]
-        ]
-        peaks = [peak for peak in peaks if np.interp(1 / peak[0], image.velocity, narrow[row]) > 0.5 * peak[1]]
-        near = [track for track in tracks if f - track[-1][0] <= max(2.5 * step, 0.06 * f)]
-        options = [(_miss(track[-1], f, peak), t, p) for t, track in enumerate(near) for p, peak in enumerate(peaks)]
-        free = set(range(len(peaks)))
-        for miss, t, p in sorted(options):
-            if miss < 1 and p in free and near[t][-1][0] < f:
-                near[t].append(np.append(f, peaks[p]))
-                free.remove(p)
-        tracks += [[np.append(f, peaks[p])] for p in sorted(free)]
-    return [np.array(track).T for track in tracks if len(track) >= 4 and track[-1][0] > 1.15 * track[0][0]]
-
-
-def _weight(track: Floats) -> float:
-    return float(np.trapezoid(track[2] ** 2, np.log(track[0])))
-
-
-def _compared(track: Floats, other: Floats) -> tuple[float, float, float]:
-    """Over the frequencies that they share: how many octaves, and the ratios of slowness and of height."""
-    shared, mine, theirs = np.intersect1d(track[0], other[0], return_indices=True)
-    if shared.size < 3:
-        return 0.0, 1.0, 1.0
-    ratios = np.median(track[1:3, mine] / other[1:3, theirs], axis=1)
-    return float(np.ptp(np.log2(shared))), float(ratios[0]), float(ratios[1])
-
-
-def _numbered(tracks: list[Floats]) -> list[tuple[int, Floats]]:
-    """The strongest arrival is mode 0, unless a later one is nearly as strong. The strongest earlier one is mode 1."""
-    tracks = sorted(tracks, key=_weight, reverse=True)
-    main = 0
-    for n, track in enumerate(tracks):
-        octaves, slower, height = _compared(track, tracks[main])
-        if octaves > 0.4 and slower > 1 and height > 0.6 and _weight(track) > 0.3 * _weight(tracks[0]):
-            main = n
-    numbered = [(0, tracks.pop(main))]
-
-    def continues(track: Floats, other: Floats) -> bool:
-        low, high = (track, other) if track[0, 0] < other[0, 0] else (other, track)
-        trend, step = low[1, -1] - np.interp(low[0, -1] / 1.2, *low[:2]), high[1, 0] - low[1, -1]
-        return bool(
-            (trend * step > 0 or abs(step) < 0.05 * low[1, -1])  # a mode does not turn back with a jump
-            and low[0, -1] < high[0, 0] < 1.35 * low[0, -1]
-            and abs(low[1, -1] - high[1, 0]) < 2 * max(low[3, -1], high[3, 0])
-        )
-
-    for track in tracks:
-        zero, one = ([t for mode, t in numbered if mode == n] for n in (0, 1))
-        beside = max((_compared(track, other) for other in zero), key=lambda c: c[0])
-        if beside[0] == 0 and any(continues(track, other) for other in zero) and np.median(track[2]) > 0.7:
-            numbered.append((0, track))
-        elif beside[0] > _FILTER_OCTAVES and beside[1] < 1 and not any(np.isin(track[0], t[0]).any() for t in one):
-            numbered.append((1, track))
-        else:
-            numbered.append((NO_MODE, track))
-    return numbered
-
-
-def pick_arrivals(image: DispersionImage, gather: Gather, modes: Sequence[int]) -> Curve:
-    narrow = mft(gather, image.frequency, image.velocity, alpha=18)
-    tracks, curves = (
-        _tracks(image, narrow.normalised(), float(np.average(gather.offset, weights=gather.offset + 1e-12))),
-        [],
-    )
-    for mode, (f, slowness, height, width) in _numbered(tracks) if tracks else ():
-        if mode == 1:  # a wide filter's second peak may be mode 0 at other frequencies
-            rows = np.searchsorted(image.frequency, f).tolist()
-            misses = [
-                np.abs(arrivals(narrow, row)[:, 0] / s - 1).min(initial=1)
-                for row, s in zip(rows, slowness, strict=True)
-            ]
-            mode = 1 if np.median(misses) < 0.06 else NO_MODE
-        if mode in modes or (mode == NO_MODE and set(modes) != {0}):
-            std = np.hypot(0.18 * width / slowness / np.sqrt(height), 0.01)
-            curves.append(Curve(f, 1 / slowness, std / slowness, mode, "group"))
-    return Curve.join(curves)
+_LINE = 8  # receivers: the fewest whose phase velocities can part the modes
+_SAME_ARRIVAL = 0.08  # in ln velocity
 
 
 def _speeds(gather: Gather) -> tuple[float, float]:
@@ -151,12 +36,71 @@ def _speeds(gather: Gather) -> tuple[float, float]:
     return gather.offset[far] / min(1.8 * late, gather.time[-1]), 3 * gather.offset[far] / early
 
 
-def measure_arrivals(
-    gathers: Sequence[Gather],
-    method: Callable[[Gather, Floats, Floats], DispersionImage | Curve],
-    limits: Limits,
-    progress: Progress,
-) -> Measurement:
+def _line_around(shot: Gather, lines: Sequence[Gather]) -> Gather | None:
+    """The one that has the shot's source and all its channels, and enough of them."""
+    for line in lines:
+        is_same_shot = (line.source_x, line.source_y) == (shot.source_x, shot.source_y)
+        if is_same_shot and line.x.size >= _LINE and np.isin(shot.x, line.x).all():
+            return line
+    return None
+
+
+def _reading(shot: Gather, lines: Sequence[Gather]) -> Reading | None:
+    """The phase velocities of its line, if that has any."""
+    line = shot if shot.x.size >= _LINE else _line_around(shot, lines)
+    if line is None:
+        return None
+    try:
+        with holding() as findings:
+            (reading,) = read_line([line])
+    except (InputError, MeasurementError):
+        return None
+    if line is shot:
+        pass_on(findings)
+    return reading if len(reading.fundamental) else None
+
+
+def _own_arrivals(image: DispersionImage, of_line: Curve) -> Curve:
+    """The image's peaks that are the line's arrivals too, with their numbers."""
+    curves = []
+    for (_, _, mode), branch in of_line.branches():
+        rows = []
+        for frequency, velocity in zip(branch.frequency, branch.velocity, strict=True):
+            peaks = arrivals(image, int(np.searchsorted(image.frequency, frequency)))
+            rivals = of_line.velocity[of_line.frequency == frequency]
+            for peak in peaks:
+                is_only_this = np.sum(np.abs(np.log(peak[0] * rivals)) < _SAME_ARRIVAL) == 1
+                if is_only_this and abs(np.log(peak[0] * velocity)) < _SAME_ARRIVAL:
+                    rows.append((frequency, *peak))
+        curves.append(picks_of(rows, mode))
+    return Curve.join(curves)
+
+
+def _picks(shot: Gather, image: DispersionImage, reading: Reading | None, method: Imager, limits: Limits) -> Curve:
+    if reading is None:
+        return pick_arrivals(image, shot, limits.modes)
+
+    def image_of(trace: Gather) -> DispersionImage:
+        found = method(trace, image.frequency, image.velocity)
+        assert isinstance(found, DispersionImage)
+        return found
+
+    name = shot.name or "The record"
+    if reading.probability < SURE:
+        doubt(
+            "curve-checks",
+            f"{name}: the curve",
+            f"The modes were numbered by their phase velocities, and the probability that mode 0 is right there is "
+            f"only {np.floor(100 * reading.probability):.0f} %. Look at the image that phase-shift gives.",
+        )
+    of_line = mode_arrivals(reading, image_of, limits.modes)
+    if shot.x.size >= _LINE:
+        return of_line
+    note("numbered-by-line", f"{name}: its arrivals were numbered with the help of the record's other channels.")
+    return _own_arrivals(image, of_line)
+
+
+def measure_arrivals(gathers: Sequence[Gather], method: Imager, limits: Limits, progress: Progress) -> Measurement:
     for gather in gathers:
         with concerning(gather.name):
             require_shot_time(gather)
@@ -168,14 +112,21 @@ def measure_arrivals(
     low, high = min(band[0] for _, band in heard), max(band[1] for _, band in heard)
     frequency = frequency_axis(limits, low, high, min(0.5 / gather.dt for gather in clean))
     speeds = np.array([_speeds(gather) for gather, _ in heard])
-    velocity, panels = velocity_axis(limits, speeds.min(), speeds.max(), 0.008), []
+    velocity = velocity_axis(limits, speeds.min(), speeds.max(), 0.008)
+    lines = []
+    if limits.channels is not None:
+        with holding():
+            lines = positions(gathers, limits.model_copy(update={"channels": None}), least=1)
+    panels = []
     for n, (gather, band) in enumerate(zip(clean, bands, strict=True)):
         image = method(gather, frequency, velocity)
         if (panel := own_panel(gather, image, limits)) is None:
             assert isinstance(image, DispersionImage)
-            curve = pick_arrivals(image, gather, limits.modes) if band else Curve([], [])
+            with noticing() as found:
+                curve = _picks(gather, image, _reading(gather, lines), method, limits) if band else Curve([], [])
             low, high = band or (0.0, 0.0)
-            panel = Panel(gather, image, curve.select((curve.frequency >= low) & (curve.frequency <= high)))
+            curve = curve.select((curve.frequency >= low) & (curve.frequency <= high))
+            panel = Panel(gather, image, curve.with_findings(found))
         panels.append(panel)
         progress("Filtering", (n + 1) / len(clean))
     return gathered(panels, limits, _NOTHING)

@@ -13,7 +13,7 @@ from ...core.errors import GroundrollError
 from ...core.findings import note
 from ...methods import Measurement, spectra
 from ...methods.curve_method import GROUP, LINE, PAIR, CurveMethod
-from ...methods.group.pipeline import arrivals
+from ...methods.group.tracks import arrivals
 from ...methods.picking.peaks import peaks
 from ...methods.spread import Spread
 from ...modeling import Ground, Impacts, Receivers
