@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from itertools import zip_longest
 from typing import Any
 
@@ -15,7 +16,7 @@ from ..methods.curve_method import LINE, CurveMethod
 from ..methods.line.overview import overviews
 from ..methods.measurement import Measurement, Panel
 from ..methods.shots import chosen
-from ..methods.spread import middle, middle_y
+from ..methods.spread import place_of
 from ..records import Curve, DispersionImage, Gather, curve_csv
 from ..records.formats.gather_files import read_records
 from ..records.formats.geometry import Geometry
@@ -32,8 +33,12 @@ from .summaries import findings_for_results, records_read, saying_read
 _SAME_PLACE = 0.01  # m
 
 
-def _middle(gather: Gather) -> list[float]:
-    return [round(middle(gather), 3), round(middle_y(gather), 3)]
+def _middle(gather: Gather, kind: str = "phase") -> list[float]:
+    return [round(value, 3) for value in place_of(gather, kind)]
+
+
+def _kind(panel: Panel) -> str:
+    return panel.image.kind if panel.image else next(iter(panel.curve.kind.tolist()), "phase")
 
 
 def _placed_csv(curve: Curve, place: list[float] | None) -> str:
@@ -47,7 +52,7 @@ def _saved_panel(panel: Panel, overview: DispersionImage | None) -> SavedPanel:
         update={
             "rejected": list(panel.rejected) or None,
             "overview": overview,
-            "middle": _middle(panel.gather),
+            "middle": _middle(panel.gather, _kind(panel)),
             "left_out": panel.left_out or None,
         }
     )
@@ -67,9 +72,19 @@ def _method_tables(workings: Workings) -> dict[str, str]:
             for ring in spac.rings
             for values in zip(spac.frequency, ring.real, ring.imaginary, ring.std, strict=True)
         ]
-        return {
+        tables = {
             "coefficients.csv": csv_text(("radius_m", "pairs", "frequency_hz", "real", "imaginary", "std"), rows, 6)
         }
+        own = [
+            (name, ring.distance.mean(), *values)
+            for ring in spac.rings
+            if ring.records and ring.by_record is not None
+            for name, real in zip(ring.records, ring.by_record, strict=True)
+            for values in zip(spac.frequency, real, strict=True)
+        ]
+        if own:
+            tables["record_coefficients.csv"] = csv_text(("record", "radius_m", "frequency_hz", "real"), own, 6)
+        return tables
     return {}
 
 
@@ -79,7 +94,7 @@ def _curve_tables(measurement: Measurement, place: list[float] | None) -> dict[s
     panels = [panel for panel in measurement.panels if len(panel.curve)]
     if len(panels) > 1:
         for number, panel in enumerate(panels, 1):
-            tables[f"positions/curve-{number:03}.csv"] = _placed_csv(panel.curve, _middle(panel.gather))
+            tables[f"positions/curve-{number:03}.csv"] = _placed_csv(panel.curve, _middle(panel.gather, _kind(panel)))
     return tables
 
 
@@ -101,6 +116,8 @@ def _curve_files(
             measurement = method.measure([record.gather for record in records], options, progress)
     spreads = [_middle(record.gather) for record in used]
     place = spreads[0] if np.ptp(spreads, axis=0).max() < _SAME_PLACE else None
+    if place and method.family.velocity == "group":
+        place = np.mean([_middle(panel.gather, "group") for panel in measurement.panels], axis=0).round(3).tolist()
     images = overviews(measurement.panels) if method.family is LINE else []
     saved = MeasureResults(
         title=title,
@@ -114,7 +131,8 @@ def _curve_files(
         middle=place,
         timings=Timings(total=time.perf_counter() - started),
     )
-    return Results.of(saved, _curve_tables(measurement, place) | _method_tables(saved.panels[0].extras))
+    results = Results.of(saved, _curve_tables(measurement, place) | _method_tables(saved.panels[0].extras))
+    return replace(results, records={"virtual.npz": measurement.virtual} if measurement.virtual else {})
 
 
 def measure_files(

@@ -9,12 +9,14 @@ from ..core.findings import doubt, note
 from ..records import NO_MODE, Curve
 from .curves.fitting import Fit
 from .curves.misfit import OUTLIER
+from .estimate import Estimate
 from .numbering.ridge import LEAST_PICKS, Ridge
 from .numbering.search import Numbering
 
 _POOR_FIT = 1.6
 _PEAK_MISSED = 2.5  # standard deviations
 _UNSURE = 0.8  # the mean confidence at which the picker doubts its own numbering
+_OTHER_GROUND = 0.1  # between the time-averaged Vs of two fits
 _NEAR_CUT_OFF = 0.12  # in ln f
 
 
@@ -75,6 +77,22 @@ def judged(fit: Fit) -> float:
             "measured, their mode number is wrong or this profile is false: leave their mode empty and invert again.",
         )
     return misfit
+
+
+def judge_group_velocity(estimates: Sequence[Estimate], depth: float) -> None:
+    """Group velocity leaves a constant of the phase open. That is a doubt if the picks have not closed it.
+
+    `estimates` are the best and its rivals, and `depth` is the resolved one, m.
+    """
+    depth = max(depth, estimates[0].model.top[min(1, len(estimates[0].model) - 1)], 1e-3)
+    averages = [estimate.model.average_vs(depth) for estimate in estimates]
+    if max(averages) > (1 + _OTHER_GROUND) * min(averages):
+        doubt(
+            "group-velocity-alone",
+            "The profile",
+            f"Quite different grounds fit these group velocities: Vs averaged to {depth:.2g} m may be "
+            f"{min(averages):.0f} or {max(averages):.0f} m/s. Add a phase velocity curve, or a higher mode.",
+        )
 
 
 def _named(ridge: Ridge) -> str:

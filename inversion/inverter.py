@@ -9,7 +9,7 @@ from threadpoolctl import threadpool_limits
 
 from ..core.arrays import Ints
 from ..core.errors import InputError, wrong_type
-from ..core.findings import doubt, note, noticing
+from ..core.findings import note, noticing
 from ..core.progress import Progress, silent
 from ..modeling import LayeredModel
 from ..modeling.ground.layers import require_model
@@ -21,18 +21,13 @@ from .curves.data import Data, prepare
 from .curves.fitting import Fit, on_default_layers
 from .curves.options import InversionOptions
 from .diagnostics import Diagnostics, Mixing, PickMatch, Sampling
-from .doubts import judge_numbering, judged
+from .doubts import judge_group_velocity, judge_numbering, judged
 from .estimate import Estimate
 from .numbering.search import Numbering, Search
 from .profile import Profile, Resolved
 from .resolution import resolved_range
 from .sampling.chains import require_bayesbay
 from .sampling.sampler import sampled
-
-_GROUP_ALONE = (
-    "Group velocity alone leaves a constant of the phase open, so quite different grounds can fit it, and the "
-    "intervals may not cover them. Add a phase velocity curve."
-)
 
 
 def _check(curve: Curve, default_std: float) -> None:
@@ -169,7 +164,7 @@ def _inverted(
         estimates = [estimate.under(settings.water) for estimate in (found.estimate, *rivals)]
         resolved = _resolved(fit, estimates[0].model)
     if (search.data.curve.kind == "group").all():
-        doubt("group-velocity-alone", "The profile", _GROUP_ALONE)
+        judge_group_velocity(estimates, resolved.depth)
     parameters = fit.problem.parameters
     draws = estimates[0].draws
     diagnostics = Diagnostics(

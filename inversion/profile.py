@@ -16,7 +16,7 @@ from ..records import Curve
 from .answer import Answer
 from .diagnostics import Diagnostics, Mixing, PickMatch
 from .estimate import Estimate
-from .resolution import is_too_shallow, reaches_bottom, resolved_layers, resolved_range
+from .resolution import is_too_shallow, kernel_depth, reaches_bottom, resolved_layers, resolved_range
 from .site_class import CODE_DEPTH, SiteClass, site_classes
 
 _USUAL_DEPTHS = (10.0, 20.0, 30.0)
@@ -108,6 +108,14 @@ class Profile:
     def doubtful(self) -> bool:
         """Whether any of its findings is a doubt."""
         return bool(doubts_in(self.findings))
+
+    @property
+    def kernel_depth(self) -> float:
+        """Jung & Lee's resolved depth, m: how far down every resolution kernel peaks on its own layer.
+
+        It depends on the layers' thickness, so give them one, as with `thickness=0.3`.
+        """
+        return kernel_depth(self.model.top, self.resolution)[0]
 
     def band(self) -> tuple[Floats, Floats]:
         """Each layer's 90 % interval for Vs, m/s."""

@@ -24,6 +24,19 @@ def resolved_range(tops: Floats, resolution: Floats) -> tuple[float, float]:
     return float(np.interp(1.0, above, tops)), float(np.interp(-1.0, -below, tops))
 
 
+def kernel_depth(tops: Floats, resolution: Floats) -> tuple[float, bool]:
+    """The bottom of the last layer down to which every resolution kernel peaks on its own layer (Jung & Lee 2007); and
+    whether the layers end first.
+
+    The count starts at the first kernel that does, since even the shortest waves may be too long for the top layer.
+    The half-space has no thickness, and so no place in a kernel.
+    """
+    thickness = np.diff(tops)
+    own = [np.argmax(row / thickness) == n for n, row in enumerate(resolution[:-1, :-1])]
+    count = [*own, False].index(False, own.index(True) if any(own) else 0)
+    return float(tops[count]), count == len(own)
+
+
 def is_too_shallow(depth: float, top: float) -> bool:
     """Whether most of an average down to `depth` lies above the range."""
     return depth < 2 * top

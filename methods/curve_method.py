@@ -2,7 +2,7 @@
 
 import inspect
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any, NamedTuple
 
@@ -23,6 +23,7 @@ from .options import Limits
 from .pair.pipeline import measure_pairs
 from .plugins.guard import parameters_of
 from .shots import chosen
+from .two_sided import one_sided
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,9 @@ LINE = Family(measure_spread, 3, "shots into a line of receivers, or noise with 
 GROUP = Family(measure_arrivals, 3, "timed shots", velocity="group", makes_image=True)
 PAIR = Family(measure_pairs, 2, "shots into two or more receivers")
 ARRAY = Family(measure_array, 2, "continuous noise on an array", of_shots=False)
+MOVED_ARRAY = Family(
+    partial(measure_array, moved=True), 2, "continuous noise on an array, or on pairs in turn", of_shots=False
+)
 
 
 class CurveOptions(NamedTuple):
@@ -89,6 +93,10 @@ class CurveMethod(Method):
             if key in options and key not in self.parameters.model_fields:
                 raise InputError(f"'{key}' is no option yet. Make it keyword-only: put * before it in the signature.")
         own, shared, noise = distribute(options, *self.option_groups, also=also)
+        if "interferometry" in noise and "lags" in shared:
+            noise["lags"] = shared.pop("lags")
+        if "lags" in shared and not self.family.of_shots:
+            raise InputError("lags is for correlations, and this method takes continuous noise. Leave it out.")
         if noise and "interferometry" not in noise:
             raise InputError(f"{next(iter(noise))} belongs to interferometry, but no kind of it is given. Add one.")
         if noise and self.family is not LINE:
@@ -119,8 +127,13 @@ class CurveMethod(Method):
             return self.for_love._measure(records, options, progress)
         if self.family.of_shots:
             records = on_a_line(records, limits.wave)
+        virtual = None
         if interferometry:
-            records = [virtual_gather([chosen(record, limits) for record in records], interferometry, progress)]
+            virtual = virtual_gather([chosen(record, limits) for record in records], interferometry, progress)
+            records = [virtual]
             limits = limits.model_copy(update={"channels": None, "tmin": None, "tmax": None})
+        elif self.family.of_shots:
+            records = [one_sided(record, limits.lags) for record in records]
         measurement = self.family.pipeline(records, partial(self.function, **dict(own)), limits, progress)
+        measurement = replace(measurement, virtual=virtual)
         return measurement.of_wave(wave) if wave == "love" else measurement

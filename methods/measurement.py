@@ -76,6 +76,7 @@ class Measurement:
     curve: Curve
     panels: tuple[Panel, ...]
     checks: tuple[Check, ...] = ()  # of the panels against each other; each has its own too
+    virtual: Gather | None = None  # the gather that interferometry made
 
     def _facts(self) -> Facts:
         return self.curve._facts() | {"panels": f"{len(self.panels)}, one for each source position, pair or array"}

@@ -35,6 +35,9 @@ class Limits(Settings):
     wave: Literal["rayleigh", "love"] | None = None
     """For "love", a line's record is taken as motion across it, and an array's two horizontals are used. The default
     is "rayleigh", unless the record is marked cross-line."""
+    lags: Literal["causal", "acausal", "folded"] | None = None
+    """For a record that is a two-sided correlation: its positive lags, its negative ones, or their mean. By default, a
+    record with waves on both sides of time 0, or only before it, has its sides added by their strength."""
     picker: Annotated[Outside, AS_PICKER, BY_NAME] | None = None
     """`file.py:function`, to pick the method's images in place of the built-in picker."""
 

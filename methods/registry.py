@@ -16,7 +16,7 @@ from .array.esac import esac
 from .array.fj import fj
 from .array.spac import spac
 from .contract import Method
-from .curve_method import ARRAY, GROUP, LINE, PAIR, CurveMethod
+from .curve_method import ARRAY, GROUP, LINE, MOVED_ARRAY, PAIR, CurveMethod
 from .group.cwt import cwt
 from .group.mft import mft
 from .line.beamformer import beamformer
@@ -47,8 +47,8 @@ METHODS: dict[str, Method] = {
     "sasw-wavelet": CurveMethod(sasw_wavelet, PAIR),
     "mft": CurveMethod(mft, GROUP),
     "cwt": CurveMethod(cwt, GROUP),
-    "spac": CurveMethod(spac, ARRAY, workings="spac", for_love=_FJ),
-    "esac": CurveMethod(esac, ARRAY, for_love=_FJ),
+    "spac": CurveMethod(spac, MOVED_ARRAY, workings="spac", for_love=_FJ),
+    "esac": CurveMethod(esac, MOVED_ARRAY, for_love=_FJ),
     "array-fk": CurveMethod(array_fk, ARRAY, workings="beams"),
     "capon": CurveMethod(capon, ARRAY, workings="beams"),
     "fj": _FJ,

@@ -49,6 +49,18 @@ def middle_y(gather: Gather) -> float:
     return 0.0 if gather.y is None else float(gather.y.min() + gather.y.max()) / 2
 
 
+def place_of(gather: Gather, kind: str) -> tuple[float, float]:
+    """The x and y to which a curve of this kind belongs, m.
+
+    A group velocity is a travel time from the source, so it belongs halfway along the paths. Longer ones count more.
+    """
+    if kind != "group" or gather.source_x is None or not gather.offset.any():
+        return middle(gather), middle_y(gather)
+    y = np.zeros(gather.x.size) if gather.y is None else gather.y
+    far_x, far_y = np.average([gather.x, y], weights=gather.offset, axis=1)
+    return float(gather.source_x + far_x) / 2, float(gather.source_y + far_y) / 2
+
+
 def lattice(offset: Floats) -> tuple[float, Ints | None]:
     """The usual spacing; and each receiver's place on an even line of it, or None if they are not on one."""
     steps = np.diff(np.sort(offset))

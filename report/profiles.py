@@ -72,10 +72,14 @@ def draw_picks_match(ax: Axes, match: PickMatch) -> None:
             ax.plot(picks.frequency, picks.velocity, "x", ms=3.5, color="0.45", label="Left out")
             continue
         name = f"{wave.capitalize()} {kind}, mode {mode}"
+        if picks.is_apparent.all():
+            name = "Apparent velocity of each pair"
         marker = "os^D"[n % 4]
         colour = COLOURS[n % 6]
         ax.errorbar(picks.frequency, picks.velocity, picks.std, fmt=marker, ms=2.5, lw=0.7, color=colour, label=name)
-        ax.plot(picks.frequency, match.predicted[here], color="black", lw=0.9, label="Fitted", zorder=5)
+        pair = np.nan_to_num(picks.near_offset + 1j * picks.far_offset)
+        for own in (here[pair == one] for one in np.unique(pair)):
+            ax.plot(observed.frequency[own], match.predicted[own], color="black", lw=0.9, label="Fitted", zorder=5)
     ax.set(xlabel="Frequency (Hz)", ylabel="Velocity (m/s)")
     legend(ax)
 
@@ -144,7 +148,11 @@ def match_figure(profile: Profile) -> Picture:
 def kernels_figure(profile: Profile) -> Picture:
     figure, (ax,) = panels(1, size=PANEL)
     draw_kernels(ax, profile)
-    return picture(figure, "resolution", "Which true depths are averaged into the estimate at each of a few depths.")
+    caption = (
+        "Which true depths are averaged into the estimate at each of a few depths. These kernels peak on their own "
+        f"layers down to {profile.kernel_depth:.3g} m, which is Jung and Lee's resolved depth."
+    )
+    return picture(figure, "resolution", caption)
 
 
 def profile_figure(items: Sequence[NamedProfile], caption: str = "") -> Picture:

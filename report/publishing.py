@@ -118,8 +118,8 @@ def publish(
         earlier = {}
         if not results.tables:  # `load_results` reads no tables, so those in the folder stay
             earlier = Ledger.read(output.folder).files.get(saved.command, {})
-        tables = list(results.tables) or [name for name in saved.tables or earlier if name in earlier]
-        tables = [name for name in tables if name.endswith((".csv", ".tex"))]
+        kept = [name for name in earlier if name.endswith((".csv", ".tex", ".npz")) and name not in _ALWAYS_WRITTEN]
+        tables = [*results.tables, *results.records] or kept
         files = results.files() | _report(saved, tables, figures)
         keeping = {name: digest for name, digest in earlier.items() if name not in files}
         if figures:

@@ -39,10 +39,11 @@ def lag_figure(items: Sequence[tuple[str, Lag, Theory | None]], caption: str) ->
 def wavelet_figure(gather: Gather, lag: Lag) -> Picture:
     pair = gather.select([0, 1])
     step = len(lag.frequency) // 100 + 1
-    maps = harmonic_wavelet_transform(pair, lag.frequency[::step], 0.4 * lag.frequency[::step])
+    assert lag.bandwidth is not None
+    maps = harmonic_wavelet_transform(pair, lag.frequency[::step], lag.bandwidth[::step])
     size = np.abs(maps.coefficients)
     size /= np.maximum(size.max(axis=2, keepdims=True), 1e-300)
-    middle, width = np.median(maps.time[size.argmax(axis=2)]), 8 / np.median(maps.frequency)
+    middle, width = np.median(maps.time[size.argmax(axis=2)]), 3 / np.median(lag.bandwidth)
     near = np.abs(maps.time - middle) < max(width, 3 * pair.dt)
     figure, axes = panels(4, 2, (5.0, 2.6), sharex=True, sharey=True)
     for n in (0, 1):
@@ -60,7 +61,7 @@ def wavelet_figure(gather: Gather, lag: Lag) -> Picture:
     return picture(
         figure,
         "wavelet-maps",
-        "The harmonic wavelet transform's magnitude and phase maps, in bands of 0.4 times the frequency.",
+        "The harmonic wavelet transform's magnitude and phase maps, in the bands that gave the phase lag.",
     )
 
 
@@ -79,12 +80,14 @@ def spac_figure(items: Sequence[tuple[str, Spac, Theory | None]], caption: str) 
                 lw=1,
                 label="J₀ of the true velocity",
             )
+        for own in () if ring.by_record is None else ring.by_record:
+            ax.plot(f, own, lw=0.6, color="0.55", label="Each record")
         ax.plot(f, ring.real, ".-", lw=0.7, ms=4, color=COLOURS[0], label="Real part")
         ax.plot(f, ring.imaginary, "--", lw=0.9, color=COLOURS[1], label="Imaginary part")
         ax.axhline(0, color="0.8", lw=0.6, zorder=0)
         title = f"{short(name, 24)}: {distance.size} × {distance.mean():.3g} m".lstrip(": ")
         ax.set(title=title, xlabel="Frequency (Hz)", ylabel="SPAC coefficient", ylim=(-1.05, 1.05))
-    legend_below(figure, axes, 3, markerscale=2)
+    legend_below(figure, axes, 4, markerscale=2)
     return picture(figure, "spac", f"SPAC coefficients. {caption}")
 
 

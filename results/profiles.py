@@ -131,6 +131,8 @@ class SavedProfile(Saved):
     """Whether the data see below the inversion's last layer."""
     resolved_top: float
     """m. Above it, as below `resolved_depth`, the profile is mostly the prior."""
+    kernel_depth: float | None = None
+    """Jung & Lee's resolved depth, m: how far down every resolution kernel peaks on its own layer."""
     doubtful: bool
     """Whether any of its findings is a doubt."""
     findings: list[Finding]
@@ -179,6 +181,7 @@ class SavedProfile(Saved):
             resolved_depth=profile.resolved_depth,
             resolved_to_bottom=profile.resolved_to_bottom,
             resolved_top=profile.resolved_top,
+            kernel_depth=profile.kernel_depth,
             doubtful=profile.doubtful,
             findings=list(profile.findings),
             site_classes=profile.site_classes(),

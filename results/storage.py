@@ -11,6 +11,8 @@ from pydantic import ValidationError
 from ..core.display import Facts, brief, findings_facts
 from ..core.errors import InputError, concerning, suggestion
 from ..core.files import PathLike, read_bytes, without_guard
+from ..records import Gather
+from ..records.formats.npz import npz_bytes
 from .commands import FORMAT_VERSION, AnyResults, FitResults, HvResults, InvertResults, MeasureResults, RunResults
 from .migration import migrated
 from .packing import pack, unpack
@@ -37,11 +39,13 @@ class Results:
         content: what results.json holds, with arrays as arrays.
         tables: the text of the tables, by their files' names. Results that were loaded leave them in their folder.
         folder: the one that they were loaded from.
+        records: to be written beside the tables, such as virtual.npz.
     """
 
     content: dict[str, Any]
     tables: dict[str, str] = field(default_factory=dict)
     folder: Path | None = None
+    records: dict[str, Gather] = field(default_factory=dict)
 
     @classmethod
     def of(cls, saved: AnyResults, tables: dict[str, str]) -> Self:
@@ -113,6 +117,7 @@ class Results:
         bundle = io.BytesIO()
         np.savez_compressed(bundle, **arrays)
         files = {name: table.encode() for name, table in self.tables.items()} | {"results.json": text.encode()}
+        files |= {name: npz_bytes(gather) for name, gather in self.records.items()}
         return files | {"arrays.npz": bundle.getvalue()}
 
 

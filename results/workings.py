@@ -34,6 +34,10 @@ class Ring(Saved):
     """Zero for noise that comes from all sides."""
     std: Array
     """Of the real part."""
+    records: list[str] | None = None
+    """The names of the records that have these pairs, if the survey has several."""
+    by_record: Array | None = None
+    """Records × frequencies: each one's own coefficient."""
 
 
 class Spac(Saved):
@@ -70,7 +74,7 @@ class Workings(Saved):
     lag: Lag | None = None
     """Of a two-receiver method."""
     spac: Spac | None = None
-    """Of `spac`."""
+    """Of `spac`; and of `esac`, if the stations were moved."""
     beams: Beams | None = None
     """Of `array-fk` and `capon`."""
 

@@ -11,8 +11,9 @@ import numpy as np
 import scipy
 
 from ...core.arrays import Bools, Complexes, Floats
+from .coefficients import coefficients, horizontal_coefficients
 from .pipeline import Noise, Windows
-from .spac import VALID_KR, coefficients, horizontal_coefficients
+from .spac import VALID_KR
 
 _BIN = 0.1  # of the shortest distance: pairs that differ less are one datum
 _MOST_BINS, _MOST_TRIALS = 500, 3000

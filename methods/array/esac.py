@@ -8,20 +8,24 @@ from ...core.settings import Positive
 from ...records import Curve, DispersionImage
 from ..axes import velocity_axis
 from ..measurement import Panel
+from .coefficients import Averaging, pair_coefficients
 from .pipeline import Noise, longest_run
-from .spac import VALID_KR, coefficients, directional_error, doubt_if_linear
+from .spac import VALID_KR, directional_error, doubt_if_linear, of_one_length, ring_of
 
 
 def esac(noise: Noise, *, window: Positive | None = None, bandwidth: Positive | None = None) -> Panel:
     """At each frequency, fit A · J₀(2πf r / c) to the coherency of all station pairs, whatever their distances.
 
+    The pairs may have been recorded at different times.
+
     A, from 0.6 to 1, allows for incoherent noise where the distances are varied enough to tell it from c. The image is
     the share of the coefficients' power that the fit explains. `window` is in s, and `bandwidth` in Hz.
     """
-    i, j, vectors = noise.pairs()
-    distance, windows = np.hypot(*vectors.T), noise.windows(window, bandwidth, overlap=0.5)
-    values, batches = coefficients(windows, i, j, False, 1)
-    f, velocity = windows.frequency, velocity_axis(noise.limits, 40.0, 4000.0, 0.004)
+    found = pair_coefficients(noise, Averaging(window, bandwidth))
+    f, vectors, values, batches, _ = found
+    distance = np.hypot(*vectors.T)
+    pairs_to_a_station = distance.size / sum(len(layout.positions) for layout in noise.layouts)
+    velocity = velocity_axis(noise.limits, 40.0, 4000.0, 0.004)
     least = 0.6 if distance.max() > 1.5 * distance.min() else 1.0
     reach = VALID_KR[1] / distance.min() * (1.6 if np.unique(np.round(np.log(distance) / 0.1)).size > 4 else 1.0)
     image, k, std = np.zeros((f.size, velocity.size)), np.ones(f.size), np.full(f.size, np.inf)
@@ -41,9 +45,7 @@ def esac(noise: Noise, *, window: Positive | None = None, bandwidth: Positive | 
         ):
             slope = gain[best] * k[n] * distance * scipy.special.j1(k[n] * distance)  # of the model, by ln c
             shifts = (batches[:, n].real - observed) @ slope / (slope @ slope)
-            scatter = shifts.var() / max(shifts.size - 1, 1) + misfit[best] / (slope @ slope) * distance.size / len(
-                noise.positions
-            )
+            scatter = shifts.var() / max(shifts.size - 1, 1) + misfit[best] / (slope @ slope) * pairs_to_a_station
             std[n] = np.sqrt(scatter + 0.01**2)
     keep, picked = longest_run(k, std < 0.25, f), 2 * np.pi * f / k
     std[keep] = np.hypot(std[keep], directional_error(k[keep], vectors, values[keep]))
@@ -55,6 +57,8 @@ def esac(noise: Noise, *, window: Positive | None = None, bandwidth: Positive | 
             "Compare them with capon's.",
         )
     doubt_if_linear(vectors)
-    return Panel(
-        noise.records[0], DispersionImage(f, velocity, image), Curve(f[keep], picked[keep], (std * picked)[keep])
-    )
+    curve = Curve(f[keep], picked[keep], (std * picked)[keep])
+    extras = {}
+    if noise.moved:
+        extras["spac"] = {"frequency": f, "rings": [ring_of(found, pairs) for pairs in of_one_length(vectors)]}
+    return Panel(noise.records[0], DispersionImage(f, velocity, image), curve, extras)

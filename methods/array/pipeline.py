@@ -1,13 +1,13 @@
 """The path of the array methods: clean windows of noise, and their cross-spectral matrices in bands."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import scipy
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ...core.arrays import Bools, Complexes, Floats
+from ...core.arrays import Bools, Complexes, Floats, Ints
 from ...core.errors import InputError, MeasurementError, concerning
 from ...core.findings import note
 from ...core.limits import check_count, check_memory
@@ -37,19 +37,30 @@ class Windows:
     frequency: Floats
     time: Floats
     matrices: Complexes
+    record: Ints | None = None  # the number of each window's record, from 0
+
+    def select(self, which: Ints) -> "Windows":
+        return Windows(self.frequency, self.time[which], self.matrices[:, which])
 
 
 @dataclass(frozen=True)
 class Noise:
     """The records of one array, with only its working stations.
 
-    For Love waves `records` are the motion along x, and `along_y` that along y.
+    For Love waves `records` are the motion along x, and `along_y` that along y. `moved` are the same survey's
+    records with the stations at other places.
     """
 
     records: Sequence[Gather]
     limits: Limits
     progress: Progress = silent
     along_y: Sequence[Gather] = ()
+    moved: Sequence["Noise"] = ()
+
+    @property
+    def layouts(self) -> list["Noise"]:
+        """Each set of places on its own."""
+        return [replace(self, moved=()), *self.moved]
 
     @property
     def positions(self) -> Floats:
@@ -66,7 +77,8 @@ class Noise:
         return min(30.0, max(record.data.shape[1] for record in self.records) // 6 * self.records[0].dt)
 
     def frequencies(self, window: float) -> Floats:
-        distance, nyquist = np.hypot(*self.pairs()[2].T), 0.5 / self.records[0].dt
+        distance = np.concatenate([np.hypot(*layout.pairs()[2].T) for layout in self.layouts])
+        nyquist = min(0.5 / layout.records[0].dt for layout in self.layouts)
         low, high = max(10 / window, 8 / distance.max()), min(0.8 * nyquist, 1000 / distance.min())
         axis = frequency_axis(self.limits, low, high, nyquist)
         if self.limits.df:
@@ -97,6 +109,7 @@ class Noise:
         )
         matrices, time = np.empty((frequency.size, total, count, count), dtype=np.complex128), np.empty(total)
         size, whole, at = np.empty((2, total, count)), np.empty(total, dtype=bool), 0
+        of_record = np.empty(total, dtype=np.int64)
         ramp = np.linspace(-1, 1, length)
         for number, record in enumerate(self.records):
             if record.data.shape[1] < length:
@@ -109,6 +122,7 @@ class Noise:
                 part = view[:, start : start + block].transpose(1, 0, 2)
                 here = np.s_[at : at + len(part)]
                 time[here] = record.t0 + (start + np.arange(len(part))) * hop * dt
+                of_record[here] = number
                 whole[here] = unbroken(part, time[here], length * dt, record)
                 size[0, here] = np.abs(np.diff(part)).max(axis=2)
                 part = part - part.mean(axis=2, keepdims=True) - (part @ ramp / (ramp @ ramp))[..., None] * ramp
@@ -134,7 +148,7 @@ class Noise:
             )
         level = np.median(np.einsum("fwii->fw", matrices).real[:, quiet], axis=1)
         heard = level > 1e-7 * level.max()  # the rest is leakage from stronger frequencies
-        return Windows(frequency[heard], time[quiet], matrices[np.ix_(heard, quiet)])
+        return Windows(frequency[heard], time[quiet], matrices[np.ix_(heard, quiet)], of_record[quiet])
 
 
 def unbroken(part: Floats, start: Floats, duration: float, record: Gather) -> Bools:
@@ -147,14 +161,13 @@ def unbroken(part: Floats, start: Floats, duration: float, record: Gather) -> Bo
     return np.asarray(whole)
 
 
-def _check_alike(records: Sequence[Gather], limits: Limits) -> None:
-    first = Noise(records[:1], limits).positions
-    for record in records[1:]:
-        other = Noise([record], limits).positions
-        if other.shape != first.shape or not np.allclose(other, first, rtol=0, atol=1e-3) or record.dt != records[0].dt:
-            raise InputError(
-                f"{record.name}: its stations or sampling differ from {records[0].name}'s. Measure them apart."
-            )
+def _by_layout(records: Sequence[Gather]) -> list[list[Gather]]:
+    """Those with the same stations and sampling together."""
+    layouts: dict[tuple[object, ...], list[Gather]] = {}
+    for record in records:
+        y = 0 * record.x if record.y is None else record.y
+        layouts.setdefault((record.dt, *record.x.round(3), *y.round(3)), []).append(record)
+    return list(layouts.values())
 
 
 def _sound(records: Sequence[Gather], limits: Limits) -> list[Gather]:
@@ -183,15 +196,23 @@ def noise_of(gathers: Sequence[Gather], limits: Limits, progress: Progress = sil
             "vertical. For Love waves, give both horizontals and --wave love."
         )
     records = [chosen(gather, limits) for gather in (horizontal_pairs(used) if love else used)]
-    _check_alike(records, limits)
-    records = _sound(records, limits)
-    return Noise(records[::2], limits, progress, records[1::2]) if love else Noise(records, limits, progress)
+    layouts = []
+    for alike in _by_layout(records):
+        sound = _sound(alike, limits)
+        layouts.append(Noise(sound[::2], limits, progress, sound[1::2]) if love else Noise(sound, limits, progress))
+    return replace(layouts[0], moved=layouts[1:])
 
 
 def measure_array(
-    gathers: Sequence[Gather], method: Callable[[Noise], Panel], limits: Limits, progress: Progress
+    gathers: Sequence[Gather], method: Callable[[Noise], Panel], limits: Limits, progress: Progress, moved: bool = False
 ) -> Measurement:
+    """With `moved`, the method takes records whose stations stand at different places."""
     noise = noise_of(gathers, limits, progress)
+    if noise.moved and not moved:
+        raise InputError(
+            f"{noise.moved[0].records[0].name}: its stations or sampling differ from {noise.records[0].name}'s. "
+            "Measure them apart. For Rayleigh waves, spac and esac can take them together."
+        )
     with concerning(gathers[0].name):
         panel = method(noise)
     inside = (panel.curve.velocity >= (limits.vmin or 0)) & (panel.curve.velocity <= (limits.vmax or np.inf))

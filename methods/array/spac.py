@@ -1,22 +1,21 @@
 """Spatial autocorrelation (Aki 1957), averaged over a ring or over time (Park & Kang 2015)."""
 
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 import scipy
 
-from ...core.arrays import Complexes, Floats
+from ...core.arrays import Complexes, Floats, Ints
 from ...core.errors import InputError
 from ...core.findings import doubt, note
 from ...core.settings import Count, Positive
 from ...records import Curve
 from ..measurement import Panel, combine
-from .pipeline import Noise, Windows
+from .coefficients import Averaging, Coefficients, pair_coefficients
+from .pipeline import Noise
 
 VALID_KR = (1.0, 3.2)  # below, J₀ is too flat and sensor noise decides; above, too flat again, and the ring too sparse
 _ONE_LINE = 0.8  # the length of the pairs' mean direction
-_BATCHES = 8
-_LOUD = 4.0  # times the median power
 
 
 def doubt_if_linear(vectors: Floats) -> None:
@@ -28,55 +27,6 @@ def doubt_if_linear(vectors: Floats) -> None:
             "The stations lie nearly on one line, so the result holds only if the noise comes from all sides. If it "
             "comes from beside the line, the velocities are an upper bound.",
         )
-
-
-def coefficients(
-    windows: Windows, i: np.ndarray, j: np.ndarray, by_centre: bool, records: int
-) -> tuple[Complexes, Complexes]:
-    """Each pair's coefficient, frequencies × pairs; and the same from separate batches of windows, for its scatter.
-
-    The loudest windows are turned down, so that a minute does not outweigh an hour. Scaling every window to the same
-    power would bias the coefficient, as a ratio of two noisy numbers.
-    """
-    power = np.einsum("fwii->fwi", windows.matrices).real
-    level = power.mean(axis=2, keepdims=True)
-    scale = np.maximum(level, _LOUD * np.median(level, axis=1, keepdims=True) + 1e-300)
-    cross, power = windows.matrices[..., i, j] / scale, power / scale
-
-    def over(parts: int) -> Complexes:
-        out = []
-        for part in np.array_split(np.arange(windows.time.size), min(parts, windows.time.size)):
-            mean = np.maximum(power[:, part].mean(axis=1), 1e-300)
-            out.append(cross[:, part].mean(axis=1) / (mean[:, i] if by_centre else np.sqrt(mean[:, i] * mean[:, j])))
-        return np.array(out)
-
-    return over(records).mean(axis=0), over(_BATCHES)
-
-
-def horizontal_coefficients(
-    windows: Windows, i: np.ndarray, j: np.ndarray, vectors: Floats
-) -> tuple[Complexes, Complexes]:
-    """As `coefficients`, for each pair's motion along it plus that across it; and then for across less along."""
-    count, shape = windows.matrices.shape[-1] // 2, windows.matrices.shape[:2]
-    (xx, xy), (yx, yy) = windows.matrices.reshape(*shape, 2, count, 2, count).transpose(2, 4, 0, 1, 3, 5)
-    total, doubled = Windows(windows.frequency, windows.time, xx + yy), 2 * np.arctan2(vectors[:, 1], vectors[:, 0])
-    sums = coefficients(total, i, j, False, 1)
-    total.matrices[..., i, j] = np.cos(doubled) * (yy - xx)[..., i, j] - np.sin(doubled) * (xy + yx)[..., i, j]
-    differences = coefficients(total, i, j, False, 1)
-    return np.concatenate([sums[0], differences[0]], axis=-1), np.concatenate([sums[1], differences[1]], axis=-1)
-
-
-def _in_turn(windows: Windows, i: np.ndarray, j: np.ndarray, by_centre: bool, records: int) -> list[Complexes]:
-    """As `coefficients`, with each pair heard only during its own share of the time."""
-    if windows.time.size < _BATCHES * i.size:
-        raise InputError(
-            f"in_turn needs {_BATCHES} windows for each of {i.size} pairs, and there are {windows.time.size} in all. "
-            "Use a shorter window, or a longer record."
-        )
-    turns = np.arange(windows.time.size // i.size * i.size).reshape(i.size, -1)
-    heard = [Windows(windows.frequency, windows.time[turn], windows.matrices[:, turn]) for turn in turns]
-    found = [coefficients(part, i[[n]], j[[n]], by_centre, records) for n, part in enumerate(heard)]
-    return [np.concatenate(arrays, axis=-1) for arrays in zip(*found, strict=True)]
 
 
 def directional_error(k: Floats, vectors: Floats, values: Complexes) -> Floats:
@@ -101,14 +51,22 @@ def directional_error(k: Floats, vectors: Floats, values: Complexes) -> Floats:
     return errors
 
 
-def _rings(vectors: Floats) -> list[np.ndarray]:
-    """Pairs of nearly one length. Those that span the azimuths are used, if any do."""
-    distance, left, rings = np.hypot(*vectors.T), np.ones(len(vectors), dtype=bool), []
+def of_one_length(vectors: Floats) -> list[Ints]:
+    """The pairs in rings of nearly one length, from the shortest."""
+    distance = np.hypot(*vectors.T)
+    left = np.ones(len(vectors), dtype=bool)
+    rings = []
     while left.any():
         members = left & (distance >= distance[left, None]) & (distance <= 1.2 * distance[left, None])
         best = members[np.argmax(members.sum(axis=1))]
         rings.append(np.flatnonzero(best))
         left &= ~best
+    return sorted(rings, key=lambda ring: distance[ring].mean())
+
+
+def _rings(vectors: Floats) -> list[Ints]:
+    """Those that span the azimuths, if any do."""
+    rings = of_one_length(vectors)
     doubled = np.exp(2j * np.arctan2(*vectors.T))
     spanning = [ring for ring in rings if ring.size >= 3 and abs(doubled[ring].mean()) < 0.4]
     if not spanning:
@@ -117,7 +75,20 @@ def _rings(vectors: Floats) -> list[np.ndarray]:
             "No ring of station pairs spans the azimuths, so the result holds only if the noise comes from all sides.",
         )
         doubt_if_linear(vectors)
-    return sorted(spanning or rings, key=lambda ring: distance[ring].mean())
+    return spanning or rings
+
+
+def ring_of(found: Coefficients, pairs: Ints) -> dict[str, Any]:
+    """The fields of a saved `Ring`: the mean of these pairs; and if there are several records, each one's own."""
+    mean = found.values[:, pairs].mean(axis=1)
+    parts = found.batches[..., pairs].real.mean(axis=2)
+    error = parts.std(axis=0) / np.sqrt(len(parts) - 1) if len(parts) > 1 else np.full(mean.size, 0.2)
+    ring = {"distance": np.hypot(*found.vectors[pairs].T), "real": mean.real, "imaginary": mean.imag, "std": error}
+    own = [(name, values[:, inside]) for name, its, values in found.own if (inside := np.isin(its, pairs)).any()]
+    if len(found.own) > 1:
+        ring["records"] = [name for name, _ in own]
+        ring["by_record"] = np.array([values.real.mean(axis=1) for _, values in own])
+    return ring
 
 
 def _velocities(frequency: Floats, value: Floats, error: Floats, distance: Floats) -> Curve:
@@ -165,36 +136,20 @@ def spac(
     amplitudes, or by the centre's power. `records` splits the time into so many successive records and averages their
     coefficients: with two channels, that is the temporal average. With `in_turn`, each pair is heard only during its
     own equal share of the time, as if two instruments were moved about. `window` is in s, and `bandwidth` in Hz.
+    Records whose stations stand at different places add their pairs to the rings.
     """
-    i, j, vectors = noise.pairs()
-    channels = noise.records[0].channel
     if normalisation == "centre" and centre is None:
         raise InputError('normalisation = "centre" needs to know which channel that is. Give centre.')
-    if centre is not None:
-        if centre not in channels:
-            raise InputError(f"centre = {centre} is no working channel. Choose from {channels.tolist()}.")
-        j = np.flatnonzero(channels != centre)
-        i = np.full(j.size, np.argmax(channels == centre))
-        vectors = noise.positions[i] - noise.positions[j]
-    windows = noise.windows(window, bandwidth, overlap=0.5)
-    values, batches = (_in_turn if in_turn else coefficients)(windows, i, j, normalisation == "centre", records)
-    curves, rings = [], []
-    for ring in _rings(vectors):
-        distance, mean, parts = (
-            np.hypot(*vectors[ring].T),
-            values[:, ring].mean(axis=1),
-            batches[..., ring].real.mean(axis=2),
-        )
-        error = parts.std(axis=0) / np.sqrt(len(parts) - 1) if len(parts) > 1 else np.full(mean.size, 0.2)
-        picks = _velocities(windows.frequency, mean.real, error, distance)
-        used = values[np.isin(windows.frequency, picks.frequency)][:, ring]
-        bias = directional_error(2 * np.pi / picks.wavelength, vectors[ring], used)
-        curves.append(Curve(picks.frequency, picks.velocity, np.hypot(picks.std, bias * picks.velocity)))
-        rings.append({"distance": distance, "real": mean.real, "imaginary": mean.imag, "std": error})
-    found = [curve for curve in curves if len(curve)]
-    return Panel(
-        noise.records[0],
-        None,
-        combine(found, "rings") if found else Curve([], []),
-        {"spac": {"frequency": windows.frequency, "rings": rings}},
-    )
+    found = pair_coefficients(noise, Averaging(window, bandwidth, centre, normalisation == "centre", records, in_turn))
+    curves = []
+    rings = []
+    for pairs in _rings(found.vectors):
+        ring = ring_of(found, pairs)
+        rings.append(ring)
+        picks = _velocities(found.frequency, ring["real"], ring["std"], ring["distance"])
+        used = found.values[np.isin(found.frequency, picks.frequency)][:, pairs]
+        bias = directional_error(2 * np.pi / picks.wavelength, found.vectors[pairs], used)
+        if len(picks):
+            curves.append(Curve(picks.frequency, picks.velocity, np.hypot(picks.std, bias * picks.velocity)))
+    curve = combine(curves, "rings") if curves else Curve([], [])
+    return Panel(noise.records[0], None, curve, {"spac": {"frequency": found.frequency, "rings": rings}})

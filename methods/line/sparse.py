@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from threadpoolctl import threadpool_limits
 
 from ...core.arrays import Complexes
+from ...core.errors import InputError
 from ...core.findings import note
 from ...core.settings import NonNegative, Positive
 from ...records import DispersionImage, Gather
@@ -15,6 +16,7 @@ from ..spectra import axes, spectra
 from .lasso import solve_lasso
 from .spreading import despread
 
+_PAPERS_NOISE = 0.5
 _RUN = 25  # frequencies that one thread takes in a row, each starting from the last
 
 
@@ -41,14 +43,31 @@ def sparse(
     velocity: ArrayLike,
     *,
     noise: Positive | None = None,
+    penalty: Positive | None = None,
     spreading: NonNegative | None = None,
+    as_printed: bool = False,
 ) -> DispersionImage:
-    """|x| from min ‖y - A x‖₂ + λ ‖x‖₁ at each frequency, with A = exp(-2πi f offset / c) and λ = noise · √receivers.
+    """|x| from min ‖y - A x‖₂ + λ ‖x‖₁ at each frequency, with A = exp(-2πi f offset / c).
 
-    `noise` is the noise's norm over the data's, estimated at each frequency unless given. `spreading` is the power of
-    offset to undo; by default, spreading and damping are fitted. A frequency whose solution cannot be certified is NaN,
-    and is reported.
+    `penalty` is λ. Or λ is `noise` · √receivers, where `noise` is the noise's norm over the data's, and is estimated at
+    each frequency unless given. `spreading` is the power of offset to undo; by default, spreading and damping are
+    fitted. With `as_printed`, the paper's equations are used: y is the spectra as recorded, and `noise` is 0.5 unless
+    it or λ is given. A frequency whose solution cannot be certified is NaN, and is reported.
     """
+    if noise and penalty:
+        raise InputError("noise and penalty both set λ. Keep one.")
+    if as_printed and spreading:
+        raise InputError("the printed equations undo no spreading. Leave out spreading or as_printed.")
+    if penalty and penalty >= np.sqrt(gather.x.size):
+        raise InputError(
+            f"penalty = {penalty:g} makes the image zero. With {gather.x.size} receivers it must be under "
+            f"{np.sqrt(gather.x.size):.3g}, and about half of that is usual."
+        )
+    if penalty:
+        noise = penalty / np.sqrt(gather.x.size)
+    if as_printed:
+        noise = noise or _PAPERS_NOISE
+        spreading = 0.0
     f, c = axes(gather, frequency, velocity)
     offset = gather.offset
     values, image = despread(spectra(gather, f), offset, f, c, spreading), np.full((f.size, c.size), np.nan)

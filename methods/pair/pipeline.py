@@ -68,7 +68,7 @@ def _predicted_lag(shorter: Curve, spacing: float, frequency: Floats) -> Floats:
 def _picks(pair: Gather, frequency: Floats, lag: Floats, lag_std: Floats) -> Curve:
     """The apparent velocities that are clear of noise and of the near field.
 
-    A pick is judged and weighed by the lag of its neighbours. By its own, noise that slows it would count in its favour.
+    A pick is judged and weighed by the lag of its neighbours. By its own, noise that slows it would favour it.
     """
     near, far = pair.offset.round(6)
     known = lag > 0
@@ -121,7 +121,9 @@ def measure_pairs(
         )
         curve = _picks(blows[0], every, whole, lag.std)
         slowest, fastest = limits.speeds
-        curve = curve.select((curve.frequency >= frequency[0]) & (curve.velocity >= slowest) & (curve.velocity <= fastest))
+        curve = curve.select(
+            (curve.frequency >= frequency[0]) & (curve.velocity >= slowest) & (curve.velocity <= fastest)
+        )
         columns = {"frequency": every, "phase": lag.phase, "std": lag.std, "unwrapped": whole, **lag.extras}
         panels.append(Panel(blows[0], None, curve, {"lag": columns}))
         progress("Receiver pairs", (n + 1) / len(pairs))

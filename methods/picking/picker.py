@@ -10,6 +10,7 @@ from ...core.errors import InputError
 from ...core.findings import doubt, note, noticing
 from ...records import NO_MODE, Curve, DispersionImage, Gather
 from ..measurement import Check, Panel, RejectedRidge
+from .close_waves import close_modes, in_place_of
 from .doubt import SURE, against
 from .fundamental import most_error
 from .peaks import Slices, followed
@@ -81,12 +82,15 @@ def picked(image: DispersionImage, reading: Reading, modes: Iterable[int], unlim
         else:
             false_image |= mode == 0
             rejected.append(Rejected(_NOT_IN_IMAGE, ridge))
-    if false_image:
+    curve = Curve.join(curves)
+    if len(close := close_modes(slices, reading.fundamental, reading.record.gather)):
+        curve = in_place_of(curve, close, slices.beam)
+        curve = curve.select(np.isin(curve.mode, [*wanted, NO_MODE]))
+    elif false_image:
         note(
             "false-image",
             "The image's highest peaks are not the record's main wave, so that wave was not picked from lesser ones.",
         )
-    curve = Curve.join(curves)
     lowest = unlimited.fundamental
     rejected.append(Rejected(_OUTSIDE, lowest.without(lowest.inside(*_extent(image)))))
     outlines = [

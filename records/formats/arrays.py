@@ -238,3 +238,31 @@ def by_station(parts: Sequence[Recording]) -> dict[str, list[Recording]]:
     for part in parts:
         found[_station(part)].append(part)
     return found
+
+
+def _span(part: Recording) -> tuple[float, float]:
+    start = part.clock or 0.0
+    return start, start + part.data.shape[1] * (part.dt or 0.0)
+
+
+def by_session(parts: Sequence[Recording]) -> list[list[Recording]]:
+    """All the pieces together; or, if stations were moved about, those of each group that recorded at one time.
+
+    A station that shares its time with no other has a wrong clock, so then nothing is parted.
+    """
+    spans = {}
+    for station, own in by_station(parts).items():
+        starts, ends = zip(*map(_span, own), strict=True)
+        spans[station] = min(starts), max(ends)
+    groups = [{name for name, (start, end) in spans.items() if start <= at < end} for at, _ in sorted(spans.values())]
+    groups = [one for n, one in enumerate(groups) if one not in groups[:n] and not any(one < other for other in groups)]
+    if len(groups) < 2 or min(map(len, groups)) < 2 or any(part.t0 is not None for part in parts):
+        return [list(parts)]
+    sessions = []
+    for group in groups:
+        start = max(spans[station][0] for station in group)
+        end = min(spans[station][1] for station in group)
+        sessions.append(
+            [one for one in parts if _station(one) in group and _span(one)[0] < end and _span(one)[1] > start]
+        )
+    return sessions

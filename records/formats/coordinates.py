@@ -30,6 +30,7 @@ def position_columns(of_what: str) -> dict[str, Column]:
     """The columns of a table of positions. `of_what` are the words for the things that stand there."""
     of_places = f"coordinate coord position pos station utm local grid {of_what}"
     return {
+        "file": Column("file filename path datei dateiname fichier archivo", qualifiers="name record shot data"),
         "latitude": Column("latitude lat", DEGREES, f"n north wgs 84 gps {of_what}"),
         "longitude": Column("longitude lon long lng", DEGREES, f"e east wgs 84 gps {of_what}"),
         # Surveyors in much of Asia and Europe call the northing X, so a compass word comes before the letter.
@@ -70,6 +71,7 @@ class Coordinates:
     form: str = ""
     axes: int = 2  # 1 if the table has only positions along a line
     origin: Origin | None = None  # of the projection, if the table is in degrees
+    files: list[str] | None = None  # that the rows belong to
 
 
 def _northing_first(positions: Floats) -> bool:
@@ -121,12 +123,10 @@ def _headed(table: Table, name: str, origin: Origin | None) -> Coordinates:
     texts = [index for index in others if not all(is_number(row[index]) for row in table.rows)]
     table.review(name, "a list of positions", () if axes[0] == "longitude" else axes)
     names = [[row[index] for row in table.rows] for index in labels + texts]
-    if "file" in table:
-        names = [table.text("file")]
+    files = table.text("file") if "file" in table else None
     elevation = table.numbers("elevation", np.nan) if "elevation" in table else None
-    return Coordinates(
-        names, positions, elevation, form="degrees" if origin else table.units(), axes=len(axes), origin=origin
-    )
+    form = "degrees" if origin else table.units()
+    return Coordinates(names, positions, elevation, form=form, axes=len(axes), origin=origin, files=files)
 
 
 def _bare(lines: Sequence[Line], name: str, known: Columns, example: str) -> Coordinates:
@@ -179,6 +179,10 @@ def read_positions(
 def read_coordinates(path: PathLike, encoding: str | None = None) -> Coordinates:
     """The receivers, and the source if one row has that name."""
     found = read_positions(path, _COLUMNS, "name,x_m,y_m", encoding)
+    if any(len(set(cells)) == len(cells) for cells in found.names):  # each row has a name of its own
+        found = replace(found, files=None)
+    elif found.files:
+        return replace(found, names=[found.files])
     is_source = np.array([["".join(words_of(cell)) in _SOURCE for cell in cells] for cells in found.names]).any(axis=0)
     if np.sum(is_source) != 1:
         return found

@@ -11,12 +11,12 @@ import numpy as np
 
 from ...core.errors import InputError, concerning, wrong_type
 from ...core.files import PathLike, read_unzipped, write_files
-from ...core.findings import note, noticing
+from ...core.findings import holding, note, noticing
 from ...core.limits import MAX_RECORD_BYTES, check_memory
 from ...core.outputs import Output
 from ..gather import Gather, require_gather
 from ..tables.workbook import is_workbook
-from .arrays import MOST_PER_STATION, by_station, joined
+from .arrays import MOST_PER_STATION, by_session, by_station, joined
 from .components import marked, of_motion
 from .coordinates import Coordinates, read_coordinates
 from .geometry import Geometry, resolve
@@ -26,7 +26,7 @@ from .seg2 import is_seg2, read_seg2
 from .segy.shots import read_segy, read_su
 from .segy.traces import segy_order, su_order
 from .segy.writing import segy_bytes, su_bytes
-from .shot_positions import read_shot_positions
+from .shot_positions import read_shot_positions, row_for
 from .signatures import looks_like_text
 from .stations import is_miniseed, is_sac, miniseed_bytes, read_miniseed, read_sac
 from .streams import as_streams, is_stream, read_stream
@@ -133,9 +133,13 @@ def _whole(files: dict[str, list[Recording]], given: Geometry) -> Iterator[tuple
         parts = [part for path in paths for part in files[path]]
         if len(paths) > 1 or parts[0].trace_id:
             stems, motion = [Path(path).stem for path in paths], "all" if given.components else given.motion
-            with concerning(name), noticing(finding for part in parts for finding in part.findings) as found:
-                whole = joined(parts, stems, given.channel_code, motion, given.dt, name)
-            parts = [whole.with_findings(found)]
+            sessions = by_session(parts)
+            parts = []
+            for own in sessions:
+                stations = f"stations {', '.join(by_station(own))}" if len(sessions) > 1 else ""
+                with concerning(name), noticing(finding for part in own for finding in part.findings) as found:
+                    whole = joined(own, stems, given.channel_code, motion, given.dt, name)
+                parts.append(replace(whole, part=stations or whole.part).with_findings(found))
         elif given.channel_code:
             raise InputError(f"{name}: channel_code is for miniSEED and SAC. Choose traces with --channels.")
         if given.sources and len({part.part for part in parts}) > 1:
@@ -176,13 +180,30 @@ def _resolved(named: Sequence[tuple[str, Recording]], given: Geometry) -> list[R
     return records
 
 
+def _named_by_file(files: dict[str, list[Recording]], given: Geometry) -> dict[str, list[Recording]]:
+    """If the table of coordinates has a row for each file, each is a station, whichever instrument made it."""
+    if not given.coordinates or not all(map(_is_one_station, files.values())):
+        return files
+    with holding():  # it is read again for the positions
+        listed = read_coordinates(given.coordinates, given.encoding)
+    if not listed.files:
+        return files
+    named = {}
+    for path, parts in files.items():
+        with concerning(given.coordinates):
+            row = row_for(path, listed.files)
+        station = listed.files[row]
+        named[path] = [replace(part, stations=[station], trace_id=f"{row}{part.trace_id}") for part in parts]
+    return named
+
+
 def read_records(paths: PathLike | Iterable[PathLike], **geometry: Any) -> list[Record]:
     for key in ("coordinates", "sources"):
         if geometry.get(key) is not None:
             geometry[key] = os.fspath(geometry[key])
     given = Geometry(**geometry)
     with np.errstate(all="ignore"):  # a number that overflows is refused by name
-        whole = _whole(_files(_each_of(paths), given.encoding), given)
+        whole = _whole(_named_by_file(_files(_each_of(paths), given.encoding), given), given)
         return _resolved([(name, part) for name, one in whole for part in _parted(name, one, given)], given)
 
 

@@ -16,6 +16,7 @@ from ..gather import COMPONENTS, Gather
 from .recording import Recording
 
 _KEYS = {"data", "dt", "t0", "x", "y", "source_x", "source_y", "timed", "channel", "gaps", "component", "findings"}
+_KEYS |= {"virtual"}
 
 
 def _arrays(gather: Gather) -> dict[str, Any]:
@@ -25,6 +26,7 @@ def _arrays(gather: Gather) -> dict[str, Any]:
     arrays["channel"] = None if (gather.channel == np.arange(gather.x.size) + 1).all() else gather.channel
     arrays["gaps"] = np.array(gather.gaps) - gather.t0 if gather.gaps else None
     arrays["component"] = gather.component or None
+    arrays["virtual"] = gather.virtual or None
     arrays["findings"] = np.array([astuple(finding) for finding in gather.findings]) if gather.findings else None
     return {key: value for key, value in arrays.items() if value is not None}
 
@@ -73,6 +75,7 @@ def _recording(arrays: dict[str, Any], name: str) -> Recording:
 
     recording = Recording(data, scalar("dt"), None if scalar("timed") == 0 else scalar("t0"))
     recording.form = ".npz"
+    recording.virtual = bool(scalar("virtual"))
     if unused := sorted(set(arrays) - _KEYS):
         note(
             "content-unused", f"{name}: these arrays are not part of a record, and were not used: {', '.join(unused)}."

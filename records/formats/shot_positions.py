@@ -10,7 +10,6 @@ from ..tables.headings import Column
 from .coordinates import Coordinates, position_columns, read_positions
 
 _COLUMNS = {
-    "file": Column("file filename path datei dateiname fichier archivo", qualifiers="name record shot data"),
     "label": Column("name record shot shotpoint source id no nr number point pt station label", repeatable=True),
 } | position_columns("source src shot")
 _EXAMPLE = "file,x_m,y_m"
@@ -39,7 +38,7 @@ def _likeness(written: str, path: str) -> tuple[int, int] | None:
     return [*agree, False].index(False), exactness
 
 
-def _row_for(path: str, names: list[str]) -> int:
+def row_for(path: str, names: list[str]) -> int:
     likeness = {row: found for row, name in enumerate(names) if (found := _likeness(name, path))}
     if not likeness:
         raise InputError(f"no row names the record {path}. Add its row, or leave the record out.")
@@ -58,14 +57,14 @@ def read_shot_positions(
     """
     listed = read_positions(table, _COLUMNS, _EXAMPLE, encoding, receivers.origin if receivers else None)
     with concerning(table):
-        if len(listed.names) != 1:
+        if not listed.files and len(listed.names) != 1:
             raise InputError(f"it is not clear which column names the records. Use headings such as: {_EXAMPLE}")
         if receivers and (receivers.origin is None) != (listed.origin is None):
             raise InputError("only one of --sources and --coordinates is in degrees. Give both in the same frame.")
-        (names,) = listed.names
+        names = listed.files or listed.names[0]
         file_of: dict[int, str] = {}
         for path in files:
-            row = _row_for(path, names)
+            row = row_for(path, names)
             if file_of.setdefault(row, path) != path:
                 raise InputError(
                     f"the row '{names[row]}' names both {file_of[row]} and {path}. Give each a row, with its folder "

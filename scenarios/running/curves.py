@@ -9,8 +9,8 @@ import numpy as np
 from ...methods import Measurement
 from ...methods.curve_method import CurveMethod
 from ...methods.measurement import NoPicksError, Panel
-from ...methods.spread import Spread, middle
-from ...records import Curve, Gather
+from ...methods.spread import Spread, place_of
+from ...records import Curve
 from ...results.cases import MethodDetail
 from ...results.dispersion import SavedPanel
 from ...results.metrics import OF_IMAGES
@@ -36,18 +36,11 @@ def _measurement(judge: Judge, entry: MethodEntry, run: MethodRun) -> Measuremen
     return Measurement(Curve([], []), error.panels if isinstance(error, NoPicksError) else ())
 
 
-def _place(gather: Gather, kind: str) -> float:
-    """Where a profile belongs: for a travel time, halfway along the paths, of which the longer count for more."""
-    if kind != "group" or gather.source_x is None:
-        return middle(gather)
-    return float(gather.source_x + np.average(gather.x, weights=gather.offset)) / 2
-
-
 def _parts(judge: Judge, measurement: Measurement, site: Site, kind: str) -> list[Part]:
     if not (judge.by_position and measurement.panels):
         return [Part(measurement.curve, site)]
     return [
-        Part(panel.curve, judge.site([panel.gather], kind, site.truth.wave), _place(panel.gather, kind))
+        Part(panel.curve, judge.site([panel.gather], kind, site.truth.wave), place_of(panel.gather, kind)[0])
         for panel in measurement.panels
     ]
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...inversion import Answer, Profile, RecordFit
+from ...inversion.resolution import kernel_depth
 from ...inversion.section import Section
 from ...modeling import Ground, LayeredModel
 from ...results.metrics import OF_DEEP_PROFILES, OF_PROFILES
@@ -29,19 +30,6 @@ def _slow_layer(found: LayeredModel, true: LayeredModel, depth: float) -> dict[s
         axis=1
     )
     return {"slow_layer": float(drop / true_drop)}
-
-
-def kernel_depth(profile: Profile) -> tuple[float, bool]:
-    """The bottom of the last layer down to which every resolution kernel peaks on its own layer (Jung & Lee 2007); and
-    whether the layers end first.
-
-    The count starts at the first kernel that does, since even the shortest waves may be too long for the top layer.
-    The half-space has no thickness, and so no place in a kernel.
-    """
-    thickness = profile.model.thickness[:-1]
-    own = [np.argmax(row / thickness) == n for n, row in enumerate(profile.resolution[:-1, :-1])]
-    count = [*own, False].index(False, own.index(True) if any(own) else 0)
-    return float(profile.model.top[count]), count == len(own)
 
 
 def _average_scores(answer: Answer, true: LayeredModel, depth: float) -> list[float]:
@@ -75,7 +63,7 @@ def profile_scores(profile: Profile | Answer, true: LayeredModel, depth: float) 
     }
     if isinstance(profile, Profile):
         scores["resolved_to_bottom"] = profile.resolved_to_bottom
-        scores["kernel_depth"], scores["kernels_to_bottom"] = kernel_depth(profile)
+        scores["kernel_depth"], scores["kernels_to_bottom"] = kernel_depth(profile.model.top, profile.resolution)
     known = {name: float(value) for name in OF_PROFILES if (value := scores.get(name)) is not None}
     return known | _slow_layer(model, true, depth)
 
