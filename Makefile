@@ -78,7 +78,7 @@ docs: reference
 # The verdicts and figures of docs/papers.
 papers: $(READY)
 	$(BIN)/groundroll run traffic traffic-roadside sparse-imaging sasw-noise tidal-flat tidal-flat-section \
-		spac-averaging --out out/papers
+		spac-averaging --set controls=true --out out/papers
 	$(BIN)/python docs/make_papers.py out/papers
 
 # Only wheels are installed, so no compiler is needed.

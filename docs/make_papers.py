@@ -51,6 +51,8 @@ def _figure(run: RunResults, heading: str, caption: str) -> Image.Image:
 if __name__ == "__main__":
     for name, (scenarios, heading, caption) in PAGES.items():
         runs = [RunResults.model_validate(load_results(Path(sys.argv[1]) / one).typed()) for one in scenarios]
+        for claim in (claim for run in runs for claim in run.claims if not claim.controls or claim.passed_by_control):
+            sys.exit(f"No control has failed this claim: {claim.text}")
         page = Path(__file__).with_name("papers") / f"{name}.md"
         before, _, after = re.split(r"(^\| claim .*\n(?:\|.*\n)*)", page.read_text(encoding="utf-8"), flags=re.M)
         table = HEADER + "".join(_row(claim) for run in runs for claim in run.claims)

@@ -74,7 +74,7 @@ def _mean_log_vs(profiles: Sequence[Profile], z: Floats) -> Floats:
 
 
 def join_profiles(x: Sequence[float], profiles: Sequence[Profile]) -> Section:
-    """Interpolate ln Vs between profiles, each placed at the middle of its spread, `x` m along the line.
+    """Interpolate ln Vs between profiles, each placed at the middle of the ground that it saw, `x` m along the line.
 
     Profiles at one place, such as a spread's forward and reverse shots, are averaged by their inverse variances.
     """

@@ -71,8 +71,10 @@ def _first_reason(claim: JudgedStatement) -> str:
 
 
 def reason(claim: JudgedClaim) -> str:
-    """Why it has no verdict, and what to run. Empty if it has one."""
+    """Why it has no verdict to rely on, and what to run. Empty if it has one."""
     requires = claim.requires
+    if claim.passed_by_control:
+        return "A control with no information passes it too, so its verdict shows nothing. Give it a precondition."
     if requires is None or requires.verdict == "holds":
         return _first_reason(claim)
     state = "is not met" if requires.verdict == "does not hold" else "is not shown"
@@ -141,6 +143,7 @@ def card(claim: JudgedClaim) -> Card:
         details += [f"Precondition ({requires.verdict}): {requires.text}", *_evidence(requires)]
         if requires.verdict != "holds":
             drawn = requires
+    details += [f"With no information on {sides}: {verdict}." for sides, verdict in (claim.controls or {}).items()]
     return Card(claim.verdict, _p_text(claim.p_value), claim.text, origin, reason(claim), _figure(drawn), details)
 
 

@@ -83,6 +83,8 @@ def runs_headline(runs: Sequence[RunResults]) -> list[str]:
     sentences = []
     if verdicts := [claim.verdict for run in runs for claim in run.claims]:
         sentences.append(_claims(verdicts))
+    if controlled := [claim.passed_by_control for run in runs for claim in run.claims if claim.controls]:
+        sentences.append(f"A control with no information passes {sum(controlled) or 'none'} of them.")
     if len(runs) == 1:
         sentences += _winner(runs[0])
     if checked := [expect.passed for run in runs for expect in run.expects if expect.checked]:

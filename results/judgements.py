@@ -200,3 +200,9 @@ class JudgedClaim(JudgedStatement):
     """Where in the paper."""
     requires: JudgedStatement | None = None
     """Its precondition. Unless that holds, neither `holds` nor `does not hold` is given."""
+    controls: dict[str, Verdict] | None = None
+    """With `controls`, its verdicts when `the first side`, and when `both sides`, have no information."""
+
+    @property
+    def passed_by_control(self) -> bool:
+        return "holds" in (self.controls or {}).values()

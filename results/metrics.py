@@ -26,6 +26,7 @@ HIGHER_IS_BETTER = {
     "resolved_depth",
     "likeness",
     "separation",
+    "lateral_skill",
     "between",
     "interval_holds",
     "deep_holds",
@@ -40,6 +41,7 @@ NO_BETTER_END = {
     "peak_clear",
 }
 """For the rest, lower is better."""
+OF_SECTIONS = ("section_log_vs_rms", "lateral_skill")
 LOWER_BOUND_IF = {"resolved_depth": "resolved_to_bottom", "kernel_depth": "kernels_to_bottom"}
 YES_OR_NO = {
     "interval_holds",
@@ -200,6 +202,12 @@ METRICS = {
     ),
     "doubted": Metric("Doubted", "%", "1 if the method failed, or its result has a doubt; else 0."),
     "section_log_vs_rms": Metric("Section RMS ln Vs", "%", "RMS error of ln Vs over the resolved part of the section."),
+    "lateral_skill": Metric(
+        "Lateral skill",
+        "%",
+        "Share of the variance along the line that a section explains, in ln of Vs averaged to each depth down to "
+        "score.depth. Any section that is level has 0, and one with its dips reversed has less.",
+    ),
     "crosstalk": Metric(
         "Crosstalk", "%", "Share of a virtual gather's energy, within the band, whose lag shrinks with offset."
     ),

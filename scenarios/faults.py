@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+import scipy
 
 from ..modeling import add_noise, multiply_noise
 from ..modeling.noise.blows import moved
@@ -10,6 +11,12 @@ from ..modeling.noise.instruments import Spread, triggered
 from ..records import Gather
 from .schema.acquisition import Hammer
 from .schema.scenario import Scenario
+
+
+def _scrambled(gather: Gather, rng: np.random.Generator) -> Gather:
+    values = scipy.fft.rfft(gather.data)
+    values *= np.exp(2j * np.pi * rng.random(values.shape))
+    return replace(gather, data=scipy.fft.irfft(values, gather.data.shape[1]))
 
 
 def _blow(scenario: Scenario, trial: int, clean: Gather, spread: Spread, which: str) -> Gather:
@@ -34,6 +41,8 @@ def _blow(scenario: Scenario, trial: int, clean: Gather, spread: Spread, which: 
         gather = multiply_noise(gather, noise.multiplicative, stream("gain"))
     if np.isfinite(noise.snr_db):
         gather = add_noise(gather, noise.snr_db, stream("noise"), noise.reference == "trace")
+    if noise.scrambled:
+        gather = _scrambled(gather, stream("phases"))
     return spread.recorded(gather, stream("dead"))
 
 

@@ -254,7 +254,11 @@ def theoretical_curve(scenario: Scenario, trial: int, model: LayeredModel, entry
     points = zip(exact.mode.tolist(), exact.frequency, strict=True)
     noise = np.array([draws[mode][np.argmax(frequency == f)] for mode, f in points])
     velocity = exact.velocity * np.exp(entry.noise * noise)
-    return Curve(exact.frequency, velocity, entry.noise * velocity, exact.mode, entry.kind, entry.wave)
+    scatter = entry.noise
+    if scenario.noise.scrambled:
+        velocity = scenario.random_stream(trial, "shuffling").permutation(velocity)
+        scatter = float(np.std(np.log(velocity)))
+    return Curve(exact.frequency, velocity, scatter * velocity, exact.mode, entry.kind, entry.wave)
 
 
 def snapshots(scenario: Scenario, synthetic: Synthetic, progress: Progress = silent) -> dict[str, Any]:

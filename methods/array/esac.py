@@ -26,7 +26,7 @@ def esac(noise: Noise, *, window: Positive | None = None, bandwidth: Positive | 
     distance = np.hypot(*vectors.T)
     pairs_to_a_station = distance.size / sum(len(layout.positions) for layout in noise.layouts)
     velocity = velocity_axis(noise.limits, 40.0, 4000.0, 0.004)
-    least = 0.6 if distance.max() > 1.5 * distance.min() else 1.0
+    least = 0.6 if distance.max() > 1.5 * distance.min() and distance.size > 3 else 1.0
     reach = VALID_KR[1] / distance.min() * (1.6 if np.unique(np.round(np.log(distance) / 0.1)).size > 4 else 1.0)
     image, k, std = np.zeros((f.size, velocity.size)), np.ones(f.size), np.full(f.size, np.inf)
     for n, observed in enumerate(values.real):

@@ -8,6 +8,7 @@ was found is taken out, and what is left is timed again (phase-matched filtering
 """
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 import scipy
@@ -17,11 +18,12 @@ from ...records import NO_MODE, Curve, DispersionImage, Gather
 from ..picking.reading import Reading
 from ..picking.ridges import Ridge
 from ..spectra import tapered
-from .tracks import LEAST_CYCLES, arrivals, picks_of
+from .tracks import LEAST_CYCLES, arrivals, picks_of, within_filter
 
 _END = 0.15  # in ln f: the stretch at a ridge's end whose slope carries it on
 _HELD_BACK = 0.03  # the damping of the other waves' amplitudes, which lie near enough to be confused
 _AGREEMENT = 0.25  # the share by which an arrival may differ from the slope of its mode's wavenumber
+_OF_DISAGREEMENT = 0.25  # of that difference is counted as the arrival's own error
 _PASSES = 3  # of phase matching. More would begin to follow the noise.
 _BRIDGED = 0.2  # in ln f: the longest gap between two pieces of one mode
 _SKIRT = 3.0  # the factor in frequency over which the widest filter hears
@@ -79,7 +81,8 @@ def _timed(line: Gather, ridge: Ridge, others: Sequence[Ridge], image_of: Callab
         return _highest(image_of(Gather(trace, line.dt, line.t0, np.array([offset]), source_x=0.0)), ridge)
 
     rows = highest(own)
-    expected = np.interp(rows[:, 0], frequency, np.gradient(wavenumbers[:, 0], 2 * np.pi * frequency))
+    of_ridge = np.gradient(wavenumbers[:, 0], 2 * np.pi * frequency)  # its group slowness
+    expected = np.interp(rows[:, 0], frequency, of_ridge)
     rows = rows[np.abs(rows[:, 1] - expected) < _AGREEMENT * expected]
     for _ in range(_PASSES):
         if len(rows) < 2:
@@ -90,7 +93,11 @@ def _timed(line: Gather, ridge: Ridge, others: Sequence[Ridge], image_of: Callab
         rows = highest(own * np.exp(2j * np.pi * np.cumsum(delay) * bins[1]))
         rows = rows[np.isin(rows[:, 0], f) & (np.abs(rows[:, 1] / usual - 1) < _AGREEMENT)]
         rows[:, 1] += np.interp(rows[:, 0], f, slowness) - usual
-    return picks_of(rows[rows[:, 0] * offset * rows[:, 1] >= LEAST_CYCLES], 0)
+    picks = picks_of(rows[rows[:, 0] * offset * rows[:, 1] >= LEAST_CYCLES], 0)
+    # A wave that was not parted from this one bends the ridge, and shifts the arrival by less.
+    disagreement = np.abs(np.interp(picks.frequency, frequency, of_ridge) * picks.velocity - 1)
+    error = _OF_DISAGREEMENT * within_filter(picks.frequency, disagreement)
+    return replace(picks, std=np.hypot(picks.std, error * picks.velocity))
 
 
 def _highest(image: DispersionImage, ridge: Ridge) -> Floats:

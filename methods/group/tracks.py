@@ -115,10 +115,17 @@ def _numbered(tracks: list[Floats]) -> list[tuple[int, Floats]]:
     return numbered
 
 
+def within_filter(frequency: Floats, values: Floats) -> Floats:
+    """At each frequency, the greatest of the values that a filter there hears well."""
+    is_heard = np.abs(np.log2(frequency[:, None] / frequency)) < _FILTER_OCTAVES / 2
+    return np.asarray(np.max(is_heard * values, axis=1, initial=0))
+
+
 def picks_of(rows: ArrayLike, mode: int) -> Curve:
     """From rows of a frequency and one of its `arrivals`."""
     frequency, slowness, height, width = np.reshape(rows, (-1, 4)).T
-    steepness = np.gradient(np.log(slowness), np.log(frequency)) if frequency.size > 1 else 0.0
+    slope = np.gradient(np.log(slowness), np.log(frequency)) if frequency.size > 1 else np.zeros(frequency.size)
+    steepness = within_filter(frequency, np.abs(slope))
     std = np.sqrt((0.18 * width / slowness) ** 2 / height + (_MISTUNED * steepness) ** 2 + 0.01**2)
     return Curve(frequency, 1 / slowness, std / slowness, mode, "group")
 

@@ -16,13 +16,13 @@ from ...modeling import LayeredModel
 from ...records import Curve, Gather
 from ...results.base import with_notes
 from ...results.cases import MethodDetail, MethodOutcome, Score
-from ...results.metrics import OF_DEEP_PROFILES, OF_PROFILES
+from ...results.metrics import OF_DEEP_PROFILES, OF_PROFILES, OF_SECTIONS
 from ...results.points import banded
 from ...results.profiles import SavedProfile
 from ..schema.acquisition import Traffic
 from ..schema.scenario import MethodEntry, Scenario
 from ..scoring.curves import Band, PickErrors, modal_scores
-from ..scoring.profiles import deep_scores, profile_scores, section_error
+from ..scoring.profiles import deep_scores, profile_scores, section_scores
 from ..scoring.silence import curve_is_wrong
 from ..scoring.sites import Site
 from ..scoring.truth import default_band
@@ -175,7 +175,7 @@ class Judge:
             return
         self._score_each_profile(_with_neighbours(profiles, inverted, parts), run)
         if section:
-            run.add({"section_log_vs_rms": section_error(section, self.synthetic.ground)})
+            run.add(section_scores(section, self.synthetic.ground, self.scenario.score.depth))
             self._show_section(section, run)
         else:
             self._show_profile(profiles[0], self.true_model(inverted[0]), run)
@@ -184,7 +184,7 @@ class Judge:
         """A method that fails has every score that it would have had, with no value, so that no limit overlooks it."""
         metrics = list(OF_PROFILES)
         if self.by_position:
-            metrics.append("section_log_vs_rms")
+            metrics += OF_SECTIONS
         if self.scenario.score.deep_depth:
             metrics += OF_DEEP_PROFILES
         run.add(dict.fromkeys(metrics, np.nan))

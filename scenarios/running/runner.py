@@ -115,6 +115,12 @@ def run_scenario(
         _check_suited(study)
         main = jobs_of(study, range(scenario.trials))
         cases, reused = _compute(main + _repeats(study), _store(keep, main), crew, with_picks, progress)
+        control = None
+        if scenario.controls and scenario.claim:
+            scrambled = study.scrambled()
+            jobs_of_control = jobs_of(scrambled, range(scenario.trials))
+            store = _store(keep, jobs_of_control)
+            control = Scores(scrambled, _compute(jobs_of_control, store, crew, with_picks, progress)[0])
     scores = Scores(study, cases[: len(main)], cases[len(main) :])
     reused &= {job.key for job in main}
-    return results_of(scores, scenario.model_dump(), _names_by_label(study), started, len(reused))
+    return results_of(scores, scenario.model_dump(), _names_by_label(study), started, len(reused), control)

@@ -112,9 +112,17 @@ def _drawn(study: Study, outcomes: Sequence[Outcome]) -> Iterator[DrawnCase]:
 
 
 def results_of(
-    scores: Scores, settings: dict[str, Any], names: Mapping[str, str], started: float, reused: int
+    scores: Scores,
+    settings: dict[str, Any],
+    names: Mapping[str, str],
+    started: float,
+    reused: int,
+    control: Scores | None = None,
 ) -> Results:
-    """`names` are the methods' by their labels, and `started` is a reading of `time.perf_counter`."""
+    """`names` are the methods' by their labels, and `started` is a reading of `time.perf_counter`.
+
+    `control` are the scores of the same study with no information, if that was run.
+    """
     study = scores.study
     scenario = study.scenario
     outcomes = [case.outcome for case in scores.cases]
@@ -129,7 +137,7 @@ def results_of(
         ranking=ranking(scores, methods),
         summary=scores.summary(),
         expects=[check_expect(expect, scores) for expect in scenario.expect],
-        claims=[judge_claim(claim, scores) for claim in scenario.claim],
+        claims=[judge_claim(claim, scores, control) for claim in scenario.claim],
         **with_notes(finding for finding, _ in _commonest(outcomes, _MOST_FINDINGS)),
         drawn=list(_drawn(study, outcomes)),
         timings=Timings(

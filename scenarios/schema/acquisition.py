@@ -226,3 +226,6 @@ class Noise(Settings):
     """From the mains."""
     air: AirWave | None = None
     """The sound of a hammer."""
+    scrambled: bool = False
+    """Leave no information: each trace keeps its amplitude spectrum and gets random phases, and the velocities of a
+    `[[curve]]` are shuffled."""

@@ -5,7 +5,7 @@ import os
 import re
 import tomllib
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -72,6 +72,11 @@ class Study:
             "cases": f"{self.case_count:,}, with trials = {scenario.trials}",
         }
 
+    def scrambled(self) -> "Study":
+        """The same, with records and curves that hold no information."""
+        raw = with_settings(self.raw, {"noise.scrambled": True})
+        return replace(self, raw=raw, scenario=Scenario(**raw))
+
     def points_at(self, where: Where) -> list[int]:
         return [n for n, point in enumerate(self.points) if matches(point.values, where)]
 
@@ -95,7 +100,7 @@ class Study:
     @cached_property
     def points(self) -> list[Point]:
         points = []
-        fixed = {key: value for key, value in self.raw.items() if key not in ("sweep", "expect", "claim")}
+        fixed = {key: value for key, value in self.raw.items() if key not in ("sweep", "expect", "claim", "controls")}
         for values in combinations(self.scenario.sweep):
             settings = settings_at(self.scenario.sweep, values)
             with concerning(self.origin + (f": sweep at {describe(values)}" if values else "")):

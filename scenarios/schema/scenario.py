@@ -187,6 +187,8 @@ class Scenario(Settings):
     """Regression limits."""
     claim: tuple[Claim, ...] = ()
     """Published findings to judge."""
+    controls: bool = False
+    """Run every case again with `noise.scrambled`, to see that no claim holds without information."""
 
     @model_validator(mode="before")
     @classmethod

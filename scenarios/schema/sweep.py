@@ -9,7 +9,7 @@ from ...core.findings import note
 from .keys import Place, places_of
 from .named import Sweep, is_named, named_points
 
-_NOT_SWEPT = {"seed", "trials", "sweep", "expect", "claim"}
+_NOT_SWEPT = {"seed", "trials", "sweep", "expect", "claim", "controls"}
 
 
 def _keys(joined: str) -> list[str]:

@@ -117,8 +117,8 @@ def _virtual(trial: Trial) -> dict[str, float]:
     alike = np.abs(np.sum(values * true.conj(), axis=1)) / np.maximum(
         np.linalg.norm(values, axis=1) * np.linalg.norm(true, axis=1), 1e-300
     )
-    # Waves that come towards the virtual source have negative wavenumber. Each frequency counts alike, so that the
-    # kinds' different spectra do not decide.
+    # Waves that come towards the virtual source have negative wavenumber. Each frequency counts by its energy, as it
+    # does in the gather that one sees. Its spectrum is all that tells deconvolution from correlation.
     offset = gather.offset
     k = np.linspace(0, np.pi / np.median(np.diff(np.sort(offset))), 4 * offset.size)
     windowed = values * np.sin(np.pi * (offset - offset.min()) / np.ptp(offset)) ** 0.5
@@ -127,7 +127,7 @@ def _virtual(trial: Trial) -> dict[str, float]:
     )
     image, beam = trial.measurement.panels[0].image, Spread.of(gather).beam
     return {
-        "crosstalk": float(np.mean(coming / np.maximum(leaving + coming, 1e-300))),
+        "crosstalk": float(coming.sum() / max(leaving.sum() + coming.sum(), 1e-300)),
         "likeness": float(alike.mean()),
         "straight_ridge": straight_ridge(image, trial.band, trial.truth.velocity, beam) if image else np.nan,
     }

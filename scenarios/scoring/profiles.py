@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ...core.arrays import Floats
 from ...inversion import Answer, Profile, RecordFit
 from ...inversion.resolution import kernel_depth
 from ...inversion.section import Section
@@ -77,6 +78,17 @@ def fit_scores(fit: RecordFit, true: LayeredModel, depth: float) -> dict[str, fl
     return ({"damping_error": float(abs(found / wanted - 1))} if wanted else {}) | {"unexplained": fit.unexplained}
 
 
-def section_error(section: Section, ground: Ground) -> float:
-    error = np.log(section.vs / ground.vs_at(section.x, section.z))
-    return float(np.sqrt(np.mean(error[section.z[:, None] <= section.resolved_depth] ** 2)))
+def _along_the_line(vs: Floats) -> Floats:
+    """From Vs at even steps of depth × positions: ln of its time average to each depth, less the line's mean there."""
+    average = -np.log(np.cumsum(1 / vs, axis=0))
+    return np.asarray(average - average.mean(axis=1, keepdims=True))
+
+
+def section_scores(section: Section, ground: Ground, depth: float) -> dict[str, float]:
+    """Level ground has no lateral skill."""
+    true = ground.vs_at(section.x, section.z)
+    error = np.log(section.vs / true)[section.z[:, None] <= section.resolved_depth]
+    found, wanted = (_along_the_line(vs[section.z <= depth]) for vs in (section.vs, true))
+    variance = float(np.sum(wanted**2))
+    skill = 1 - np.sum((found - wanted) ** 2) / variance if variance > 1e-12 else np.nan
+    return {"section_log_vs_rms": float(np.sqrt(np.mean(error**2))), "lateral_skill": float(skill)}

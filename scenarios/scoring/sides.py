@@ -69,7 +69,9 @@ class Subject:
 
 def _on_shared_picks(a: Subject, b: Subject, points: tuple[int, int], trial: int) -> tuple[float, float]:
     scores = a.scores
-    first, second = (scores.picks(p, trial, one.label, one.side.mode) for p, one in zip(points, (a, b), strict=True))
+    first, second = (
+        one.scores.picks(p, trial, one.label, one.side.mode) for p, one in zip(points, (a, b), strict=True)
+    )
     if first is None or second is None:
         return np.nan, np.nan
     if first.band[1] > second.band[0] and second.band[1] > first.band[0]:  # if not, the claim is about the two bands

@@ -15,6 +15,7 @@ from ...results.metrics import (
     OF_DEEP_PROFILES,
     OF_PICKS,
     OF_PROFILES,
+    OF_SECTIONS,
     YES_OR_NO,
     typical,
     with_worst,
@@ -99,7 +100,7 @@ class Scores:
         of_profiles = metric in (
             *OF_PROFILES,
             *OF_DEEP_PROFILES,
-            "section_log_vs_rms",
+            *OF_SECTIONS,
             "slow_layer",
             "silent_profile",
             "doubted",

@@ -17,6 +17,7 @@ from ...results.metrics import (
     OF_FITS,
     OF_PICKS,
     OF_PROFILES,
+    OF_SECTIONS,
     YES_OR_NO,
 )
 from ...results.points import banded
@@ -29,7 +30,7 @@ _LEAST_SCORED = 0.8  # of the trials
 _USUAL_TRIALS = 10
 _MOST_ADVISED = 1000  # trials
 _LEAST_P = 1e-12
-_OF_NO_BAND = {*OF_PROFILES, *OF_DEEP_PROFILES, *OF_FITS, "section_log_vs_rms", "slow_layer", "smallest_gap"}
+_OF_NO_BAND = {*OF_PROFILES, *OF_DEEP_PROFILES, *OF_FITS, *OF_SECTIONS, "slow_layer", "smallest_gap"}
 
 
 class Obstacle(NamedTuple):
@@ -236,21 +237,26 @@ def _deciding_p(comparisons: list[Comparison]) -> float | None:
     return min(p_values) if against else max(p_values)
 
 
-def _judged(claim: Statement, scores: Scores) -> JudgedStatement:
-    """It holds if every comparison does, and does not if any does not."""
+def _judged(claim: Statement, of_a: Scores, of_b: Scores) -> JudgedStatement:
+    """It holds if every comparison does, and does not if any does not. Each side is read from its own scores."""
 
-    def subjects(side: Side) -> list[Subject]:
+    def subjects(side: Side, scores: Scores) -> list[Subject]:
         labels, points = side.method or scores.study.points[0].scenario.labels[:1], scores.study.points_at(side.where)
         metric = side.metric or claim.metric
         return [Subject(scores, side, banded(label, side.band), metric, points) for label in labels]
 
     if not isinstance(claim.b, Side):
-        comparisons = [_comparison(claim, a, claim.b) for a in subjects(claim.a)]
+        comparisons = [_comparison(claim, a, claim.b) for a in subjects(claim.a, of_a)]
     elif claim.a.method == claim.b.method and claim.a != claim.b:  # each method against itself
-        comparisons = [_comparison(claim, *pair) for pair in zip(subjects(claim.a), subjects(claim.b), strict=True)]
+        comparisons = [
+            _comparison(claim, *pair) for pair in zip(subjects(claim.a, of_a), subjects(claim.b, of_b), strict=True)
+        ]
     else:
         comparisons = [
-            _comparison(claim, a, b) for a in subjects(claim.a) for b in subjects(claim.b) if a.name != b.name
+            _comparison(claim, a, b)
+            for a in subjects(claim.a, of_a)
+            for b in subjects(claim.b, of_b)
+            if a.name != b.name
         ]
     verdicts = {comparison.verdict for comparison in comparisons}
     verdict = "does not hold" if "does not hold" in verdicts else "holds" if verdicts == {"holds"} else "inconclusive"
@@ -259,12 +265,25 @@ def _judged(claim: Statement, scores: Scores) -> JudgedStatement:
     return JudgedStatement.model_validate(stated | judged)
 
 
-def judge_claim(claim: Claim, scores: Scores) -> JudgedClaim:
+def _with_precondition(claim: Claim, of_a: Scores, of_b: Scores) -> JudgedClaim:
     """The claim's own verdict stands only if its precondition holds."""
-    judged, requires = _judged(claim, scores), _judged(claim.requires, scores) if claim.requires else None
+    judged = _judged(claim, of_a, of_b)
+    requires = _judged(claim.requires, of_a, of_b) if claim.requires else None
     withheld = {"does not hold": "not testable", "inconclusive": "inconclusive"}
     verdict = withheld.get(requires.verdict, judged.verdict) if requires else judged.verdict
     added = {"verdict": verdict, "whose": claim.whose, "cite": claim.cite or None, "requires": requires}
     if requires and requires.verdict != "holds":
         added["p_value"] = None
     return JudgedClaim.model_validate(dict(judged) | added)
+
+
+def judge_claim(claim: Claim, scores: Scores, control: Scores | None = None) -> JudgedClaim:
+    """With the scores of a `control`, it is judged twice more: with those on its first side, and on both."""
+    judged = _with_precondition(claim, scores, scores)
+    if control is None:
+        return judged
+    controls = {
+        "the first side": _with_precondition(claim, control, scores).verdict,
+        "both sides": _with_precondition(claim, control, control).verdict,
+    }
+    return judged.model_copy(update={"controls": controls})

@@ -7,7 +7,10 @@ import pytest
 from grounds import ground
 from studies import claim, method, run, values, verdicts, write
 
-from groundroll.inversion import invert
+from groundroll.core.findings import holding
+from groundroll.inversion import Section, invert
+from groundroll.inversion.doubts import judge_group_velocity
+from groundroll.inversion.resolution import kernel_depth
 from groundroll.methods import measure
 from groundroll.modeling import dispersion_curve
 from groundroll.records import Curve, DispersionImage, InputError
@@ -15,7 +18,7 @@ from groundroll.report import render_report
 from groundroll.scenarios import builtin_scenarios, load_scenario, simulate_scenario
 from groundroll.scenarios.scoring.curves import curve_scores
 from groundroll.scenarios.scoring.images import image_scores, straight_ridge
-from groundroll.scenarios.scoring.profiles import kernel_depth, profile_scores
+from groundroll.scenarios.scoring.profiles import profile_scores, section_scores
 
 F, V = np.arange(5.0, 40.5, 0.5), np.arange(50.0, 800.0)
 BEAM = 0.09
@@ -67,8 +70,9 @@ def test_one_lucky_pick_does_not_reach_deeper():
 def test_the_kernels_depth_belongs_to_the_data_and_not_to_the_grid():
     curve = dispersion_curve(ground([1, 1.5], [70, 100, 150]), np.arange(10.0, 60.0, 2), [0, 1])
     shallow, deep, deeper = (invert(curve, layers=n, thickness=0.33) for n in (6, 30, 90))
-    assert kernel_depth(shallow) == (pytest.approx(1.65), True)
-    assert 1.65 < kernel_depth(deep)[0] < 6 and kernel_depth(deep) == pytest.approx(kernel_depth(deeper), abs=0.34)
+    assert kernel_depth(shallow.model.top, shallow.resolution) == (pytest.approx(1.65), True)
+    assert 1.65 < deep.kernel_depth < 6
+    assert deep.kernel_depth == pytest.approx(deeper.kernel_depth, abs=0.34)
     true = ground([1, 1], [100, 60, 150])
     for vs, share in (([100, 60, 150], 1), ([80, 80, 150], 0)):
         model = replace(deep.model, vs=np.array(vs, dtype=float)[true.layer_at(deep.model.top + 0.16)])
@@ -125,9 +129,36 @@ def test_what_leaks_from_lag_zero_is_not_taken_for_the_fundamental():
     assert curve.frequency.max() > 60 and np.median(curve.velocity) == pytest.approx(377, rel=0.02)
 
 
-def test_a_profile_from_group_velocity_alone_is_doubtful():
-    model, frequency = ground([2, 3], [150, 220, 350]), np.arange(12.0, 60.0, 2)
-    group, phase = (dispersion_curve(model, frequency, [0], "rayleigh", kind) for kind in ("group", "phase"))
-    with pytest.warns(UserWarning) as caught:
-        assert invert(group).doubtful and not invert([group, phase]).doubtful
-    assert sum("Group velocity alone" in str(one.message) for one in caught) == 1
+@pytest.mark.filterwarnings("ignore")
+def test_a_profile_from_group_velocity_is_doubtful_only_if_other_grounds_fit():
+    model = ground([2, 3], [150, 220, 350])
+    profile = invert(dispersion_curve(model, np.arange(12.0, 60.0, 2), [0], "rayleigh", "group"))
+    average = profile.average_vs(5)
+    assert not profile.doubtful
+    assert average.low < model.average_vs(5) < average.high
+    with holding() as findings:
+        judge_group_velocity([profile.estimate, profile.estimate._replace(model=ground([], [300]))], 5)
+    assert [finding.code for finding in findings] == ["group-velocity-alone"]
+
+
+def test_a_control_shows_a_claim_that_cannot_fail(tmp_path):
+    claims = [claim("coverage", "fk", "above", 0.5), claim("coverage", "fk", "below", 1.01)]
+    results = run(tmp_path, method("fk"), *claims, trials=5, settings={"controls": True})
+    assert verdicts(results) == ["holds", "holds"]
+    assert [one.passed_by_control for one in results.typed().claims] == [False, True]
+    assert "A control with no information passes 1 of them." in render_report(results)
+
+
+def test_only_a_section_that_follows_the_ground_has_lateral_skill():
+    dipping = load_scenario("tidal-flat-section").scenario.model.ground(None)
+    x = np.linspace(0, 48, 40)
+    z = np.linspace(0, 4, 60)
+    true = dipping.vs_at(x, z)
+
+    def skill(vs):
+        section = Section(x, z, np.broadcast_to(vs, true.shape), 0 * x + 4, 0 * x, x < 0, x[::10])
+        return section_scores(section, dipping, 3)["lateral_skill"]
+
+    assert skill(1.1 * true) == pytest.approx(1)
+    assert skill(true[:, [20]]) == skill(50 + 30 * z[:, None]) == pytest.approx(0, abs=1e-9)
+    assert skill(true[:, ::-1]) < -2
