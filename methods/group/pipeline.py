@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 
 import numpy as np
+import scipy
 
 from ...core.arrays import Floats
 from ...core.errors import InputError, MeasurementError, concerning
@@ -24,6 +25,7 @@ from .tracks import arrivals, pick_arrivals, picks_of
 Imager = Callable[[Gather, Floats, Floats], DispersionImage | Curve]
 _NOTHING = "no arrival stands clear of the noise, the near field and the record's end"
 _LINE = 8  # receivers: the fewest whose phase velocities can part the modes
+_LOUDER = 8.0  # in power, of the loudest tenth of a trace over its lower quartile
 _SAME_ARRIVAL = 0.08  # in ln velocity
 
 
@@ -34,6 +36,15 @@ def _speeds(gather: Gather) -> tuple[float, float]:
     energy = np.cumsum(np.maximum(power - 10 * np.median(power[gather.time > 0]), 0) + 1e-9 * power)
     early, late = np.maximum(gather.time[np.searchsorted(energy, energy[-1] * np.array([0.02, 0.98]))], gather.dt)
     return gather.offset[far] / min(1.8 * late, gather.time[-1]), 3 * gather.offset[far] / early
+
+
+def _has_arrival(gather: Gather, band: tuple[float, float]) -> bool:
+    """Whether most traces are much louder for a while than they usually are. Steady noise has peaks too."""
+    samples = gather.data.shape[1]
+    frequency = scipy.fft.rfftfreq(samples, gather.dt)
+    data = scipy.fft.irfft(scipy.fft.rfft(gather.data) * ((frequency >= band[0]) & (frequency <= band[1])), samples)
+    power = scipy.ndimage.uniform_filter1d(data**2, max(samples // 10, 1), axis=1, mode="wrap")
+    return bool(np.mean(power.max(axis=1) > _LOUDER * np.quantile(power, 0.25, axis=1)) > 0.5)
 
 
 def _line_around(shot: Gather, lines: Sequence[Gather]) -> Gather | None:
@@ -123,7 +134,9 @@ def measure_arrivals(gathers: Sequence[Gather], method: Imager, limits: Limits, 
         if (panel := own_panel(gather, image, limits)) is None:
             assert isinstance(image, DispersionImage)
             with noticing() as found:
-                curve = _picks(gather, image, _reading(gather, lines), method, limits) if band else Curve([], [])
+                curve = Curve([], [])
+                if band and ((reading := _reading(gather, lines)) or _has_arrival(gather, band)):
+                    curve = _picks(gather, image, reading, method, limits)
             low, high = band or (0.0, 0.0)
             curve = curve.select((curve.frequency >= low) & (curve.frequency <= high))
             panel = Panel(gather, image, curve.with_findings(found))

@@ -23,6 +23,8 @@ _CLOSE = 1 / 3  # beams; the highest of random peaks is this close one time in t
 
 def peaks(k: Floats, amplitude: Floats, most: int = _MOST_PEAKS) -> Floats:
     """The wavenumbers of a slice's highest peaks, between its samples, the highest first."""
+    if not k.size:
+        return k
     inner = np.flatnonzero((amplitude[1:-1] > amplitude[:-2]) & (amplitude[1:-1] >= amplitude[2:])) + 1
     at = inner[np.argsort(-amplitude[inner])[:most]]
     before, here, after = amplitude[at - 1], amplitude[at], amplitude[at + 1]

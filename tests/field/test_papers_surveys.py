@@ -179,12 +179,13 @@ def test_either_side_of_a_correlation_gives_its_velocity(causal, acausal):
     assert ("lags-folded" in [finding.code for finding in curve.findings]) == bool(acausal)
 
 
-@pytest.mark.parametrize("seed", range(4))
-def test_noise_has_no_group_arrival(seed):
-    spectrum = np.fft.rfft(np.random.default_rng(seed).standard_normal(1000))
-    noise = np.fft.irfft(spectrum * np.exp(-(((np.arange(501) - 100) / 50) ** 2)))
+@pytest.mark.parametrize("seed", range(6))
+def test_noise_with_the_spectrum_of_a_shot_has_no_group_arrival(seed):
+    record = shot().select([-1] if seed % 2 else np.arange(24))
+    spectrum = np.fft.rfft(record.data)
+    noise = np.fft.irfft(spectrum * np.exp(2j * np.pi * np.random.default_rng(seed).random(spectrum.shape)))
     with pytest.raises(gr.MeasurementError):
-        gr.measure(gr.Gather(noise[None], 0.002, 0.0, [56.0], source_x=0.0), "mft", fmin=20, fmax=80)
+        gr.measure(replace(record, data=noise), "mft")
 
 
 @pytest.mark.parametrize(("method", "limit"), [("music", 0.01), ("sparse", 0.03)])
