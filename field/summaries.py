@@ -6,6 +6,7 @@ from contextlib import contextmanager
 
 import numpy as np
 
+from ..core.display import counted
 from ..core.errors import GroundrollError
 from ..core.findings import Finding, Findings, holding, pass_on
 from ..records import NO_MODE, Curve, Gather
@@ -61,9 +62,10 @@ def records_read(records: Sequence[Record]) -> list[str]:
     gathers = [record.gather for record in records]
     offsets = [offset for gather in gathers if gather.source_x is not None for offset in gather.offset]
     marks = [COMPONENTS.get(gather.component, "unmarked") for gather in gathers]
+    channels = "channels" if any(gather.x.size > 1 for gather in gathers) else "channel"
     parts = [
         f"{len(records)} record{'s' * (len(records) > 1)} ({_some(record.form for record in records)})"
-        f" of {_range((gather.x.size for gather in gathers), 'channels')}{_layout(gathers)}",
+        f" of {_range((gather.x.size for gather in gathers), channels)}{_layout(gathers)}",
         f"offsets {_range(offsets, 'm')}" if offsets else "no source position",
         f"{_range((gather.data.shape[1] * gather.dt for gather in gathers), 's')}"
         f" at intervals of {_range((1e3 * gather.dt for gather in gathers), 'ms')}",
@@ -95,6 +97,8 @@ def picks_read(curve: Curve) -> str:
 
 def curves_read(files: Sequence[CurveFile]) -> list[str]:
     line = f"Read {picks_read(Curve.join(file.curve for file in files))} (from {_some(file.form for file in files)})."
+    if pairs := sum(len(list(file.curve.pairs())) for file in files):
+        line += f" The apparent velocities of {counted(pairs, 'receiver pair')} were modelled with all their waves."
     return [line, *_unused(str(remark).rstrip(",") for file in files for remark in file.unused)]
 
 

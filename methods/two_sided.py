@@ -28,19 +28,26 @@ def _heights(causal: Floats, acausal: Floats) -> Floats:
     return np.asarray(np.maximum(size.max(axis=2) - _NOISE_PEAK * np.median(size, axis=(0, 2)), 0))
 
 
+def _is_early_blow(offset: Floats, acausal: Floats) -> bool:
+    """Whether what comes before time 0 reaches the far receivers later. In a correlation it reaches them earlier."""
+    before_zero = np.abs(acausal).argmax(axis=1)
+    return bool(np.sign((offset[:, None] - offset) * (before_zero[:, None] - before_zero)).sum() < 0)
+
+
 def one_sided(gather: Gather, lags: str | None) -> Gather:
     """The `lags` that were asked for. With none, the sides are added by their strength, and a shot stays as it is."""
     name = gather.name or "The record"
     if not (gather.timed and -gather.t0 >= (gather.dt if lags else _TWO_SIDED * gather.time[-1]) > 0):
         if lags in ("acausal", "folded"):
-            raise InputError(f"{name}: it has no negative lags. Leave out lags, or say when it starts with --set t0=…")
+            raise InputError(f"{name}: no negative lags are known in it. Give its first lag with --set t0=…")
         return gather
     causal, acausal = _sides(gather)
     if lags:
         weights: Floats = np.outer([lags != "acausal", lags != "causal"], np.ones(len(causal)))
     else:
         weights = _heights(causal, acausal)
-        if np.mean(weights[1] > _WEAK_SIDE * weights[0]) < _WEAK_SIDE:
+        is_heard = weights[1] > _WEAK_SIDE * weights[0]
+        if is_heard.mean() < _WEAK_SIDE or _is_early_blow(gather.offset[is_heard], acausal[is_heard]):
             return gather
         weights[:, ~weights.any(axis=0)] = 1
         share = np.mean(weights[1] / weights.sum(axis=0))

@@ -98,12 +98,17 @@ def _label_axes(ax: Axes, kind: str) -> None:
 def draw_curve(ax: Axes, curve: Curve, bars: bool = True, **look: Any) -> None:
     """Its picks by mode. The `bars` are one standard deviation, and `look` is for matplotlib's `plot`."""
     is_mixed = len(set(zip(curve.wave.tolist(), curve.kind.tolist(), strict=True))) > 1
-    for n, ((wave, kind, mode), picks) in enumerate(curve.branches()):
+    groups = []
+    for n, ((wave, kind, mode), picks) in enumerate(curve.select(~curve.is_apparent).branches()):
         colour, marker = PICKS.get(mode, (COLOURS[4], "v"))
         what = f"{wave.title()} {kind}" if is_mixed else "Picks"
         if is_mixed:
             colour = COLOURS[n % len(COLOURS)]
-        name = f"{what}, no mode" if mode == NO_MODE else f"{what}, mode {mode}"
+        groups.append((picks, f"{what}, no mode" if mode == NO_MODE else f"{what}, mode {mode}", colour, marker))
+    for n, ((near, far), picks) in enumerate(curve.pairs()):
+        name = f"Pair at {near:.3g} and {far:.3g} m" if n < len(COLOURS) else "Other pairs"
+        groups.append((picks, name, COLOURS[min(n, len(COLOURS) - 1)], MARKERS[n % len(MARKERS)]))
+    for picks, name, colour, marker in groups:
         usual = {"marker": marker, "ls": "", "ms": 2.6, "mew": 0.6, "color": colour, "label": name, "zorder": 4}
         style = normalize_kwargs(usual, Line2D) | normalize_kwargs(look, Line2D)
         (line,) = ax.plot(picks.frequency, picks.velocity, **style)
@@ -253,7 +258,7 @@ def position_figure(gather: Gather, image: DispersionImage | None, curve: Curve)
 def curve_figure(curve: Curve, positions: Sequence[Curve]) -> Picture:
     """Over the curves of its positions, if it has several."""
     figure, (ax,) = plain_panels(1, (7.5, 4))
-    for n, own in enumerate(positions if len(positions) > 1 else ()):
+    for n, own in enumerate(positions if len(positions) > 1 and not curve.is_apparent.any() else ()):
         ax.plot(own.frequency, own.velocity, MARKERS[n % 8], ms=2, color="0.7", label="Single positions")
     draw_curve(ax, curve)
     if curve.doubtful:

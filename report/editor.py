@@ -14,7 +14,7 @@ from ..records.image import mean_image
 from ..results import MeasureResults
 from .dispersion import PICKS, draw_curve
 from .editor_peaks import pick_frequencies, visible_peaks
-from .style import Picture, picture, plain_log_ticks
+from .style import Picture, legend, picture, plain_log_ticks
 
 _SIZE = (10.0, 5.8)  # inches
 _FRAME = (0.07, 0.085, 0.915, 0.895)  # the axes' left, bottom, width and height, as shares of the figure
@@ -118,6 +118,7 @@ def _editor(
     colours = {"" if mode < 0 else str(mode): colour for mode, (colour, _) in PICKS.items()}
     drawn = picture(figure, "picks", caption)
     draw_curve(ax, picks, bars=False)  # for the figure's file. On the page, editor.js draws them.
+    legend(ax, markerscale=2)
     return Editor(drawn, Drawing(file, csv, _FRAME, band, speeds, found, frequencies, colours))
 
 

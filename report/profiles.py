@@ -13,6 +13,7 @@ from ..inversion.diagnostics import PickMatch, Sampling, WaveformMatch
 from ..inversion.profile import Profile
 from ..modeling import LayeredModel
 from ..records import NO_MODE
+from .dispersion import draw_curve
 from .ground import draw_model, staircase
 from .style import COLOURS, LINES, UNRESOLVED, Picture, legend, mark_doubtful, panels, picture, short
 
@@ -72,11 +73,14 @@ def draw_picks_match(ax: Axes, match: PickMatch) -> None:
             ax.plot(picks.frequency, picks.velocity, "x", ms=3.5, color="0.45", label="Left out")
             continue
         name = f"{wave.capitalize()} {kind}, mode {mode}"
-        if picks.is_apparent.all():
-            name = "Apparent velocity of each pair"
         marker = "os^D"[n % 4]
         colour = COLOURS[n % 6]
-        ax.errorbar(picks.frequency, picks.velocity, picks.std, fmt=marker, ms=2.5, lw=0.7, color=colour, label=name)
+        if picks.is_apparent.any():
+            draw_curve(ax, picks)
+        else:
+            ax.errorbar(
+                picks.frequency, picks.velocity, picks.std, fmt=marker, ms=2.5, lw=0.7, color=colour, label=name
+            )
         pair = np.nan_to_num(picks.near_offset + 1j * picks.far_offset)
         for own in (here[pair == one] for one in np.unique(pair)):
             ax.plot(observed.frequency[own], match.predicted[own], color="black", lw=0.9, label="Fitted", zorder=5)

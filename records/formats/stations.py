@@ -153,6 +153,8 @@ def sac_recording(trace: Any) -> Recording:
         recording.trace_id += "??E"  # it lies level, whatever its name
     if "o" in header and "b" in header:
         recording.t0 = decimal("b") - decimal("o")
+    elif header.get("b", 0) < 0 and abs(header.b + header.get("e", 0)) < 2 * trace.stats.delta:
+        recording.t0 = decimal("b")  # times that run equally far to each side of 0 are the lags of a correlation
     if "dist" in header:
         recording.form += ", with distances in km"
         recording.receivers, recording.source = np.array([[1e3 * decimal("dist"), 0.0]]), (0.0, 0.0)

@@ -114,7 +114,9 @@ def _from_sac(trace: Any) -> Recording:
     if abs((recording.dt or 0) / trace.stats.delta - 1) > 1e-3:
         recording.dt = trace.stats.delta
     if recording.t0 is not None and "nzyear" in trace.stats.sac:
-        recording.t0 = round(trace.stats.starttime - get_sac_reftime(trace.stats.sac) - float(trace.stats.sac.o), 6)
+        recording.t0 = round(
+            trace.stats.starttime - get_sac_reftime(trace.stats.sac) - float(trace.stats.sac.get("o", 0)), 6
+        )
     return recording
 
 

@@ -8,6 +8,7 @@ import obspy
 import pandas as pd
 import pytest
 from grounds import SOIL, ground, shot, waves
+from obspy.io.sac import SACTrace
 
 import groundroll as gr
 from groundroll.field import invert_files, measure_files
@@ -215,3 +216,20 @@ def test_the_printed_equations_scale_nothing():
     assert not np.allclose(printed / printed.max(), ours / ours.max())
     with pytest.raises(gr.InputError, match=r"must be under 4\.9"):
         gr.methods.sparse(shot(), *axes, penalty=5.8)
+
+
+def test_a_correlation_in_sac_needs_no_origin_time():
+    trace = shot().window(0).data[-1]
+    SACTrace(data=np.append(trace[::-1], 0 * trace[1:]), delta=0.002, b=-0.002 * (trace.size - 1), dist=0.056).write(
+        "c"
+    )
+    wanted = gr.measure(shot().window(0).select([23]), "mft").curve
+    assert np.median(measure_files(["c"], "mft").typed().curve.velocity) == pytest.approx(
+        np.median(wanted.velocity), rel=0.01
+    )
+
+
+def test_a_late_trigger_is_not_taken_for_a_correlation():
+    record = replace(shot(), data=np.pad(shot().data, ((0, 0), (220, 0)))[:, :680], t0=-0.68)
+    record = add_noise(record, 30, np.random.default_rng(0))
+    assert "lags-folded" not in [finding.code for finding in gr.measure(record).findings]

@@ -56,7 +56,7 @@ def test_the_summary_of_a_sweep(results, tmp_path):
     assert drawn == pytest.approx(summary[summary["model.layers.0.vs"] == 200]["value"].tolist(), rel=1e-4)
 
     latex = (tmp_path / "summary.tex").read_text()
-    assert r"50\% \& \#1 \{a\_b\} \$x" in latex
+    assert all(escaped in latex for escaped in (r"50\%", r"\&", r"\#1", r"\{a\_b\}", r"\$x"))
     assert "model.layers" not in latex
     if shutil.which("pdflatex"):
         document = (

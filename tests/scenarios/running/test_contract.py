@@ -51,8 +51,8 @@ def test_an_unsuited_method_is_a_failed_row_that_says_why(tmp_path):
     scores = rows(tmp_path, "fk", "spac")
     assert scores["fk", "failed"]["value"] == "0"
     assert scores["spac", "failed"]["note"] == (
-        "spac does not suit this scenario: it needs continuous noise on an array. Change the source or the "
-        "receivers, or choose another method. 'groundroll list' shows what each one takes."
+        "spac does not suit this scenario: it needs continuous noise on an array, or on pairs in turn. Change the "
+        "source or the receivers, or choose another method. 'groundroll list' shows what each one takes."
     )
 
 
