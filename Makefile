@@ -64,6 +64,7 @@ verify: sampler
 	$(BIN)/python benchmarks/inversion_accuracy.py
 	$(BIN)/python benchmarks/fit_accuracy.py
 	$(BIN)/python benchmarks/real_records.py
+	$(BIN)/python benchmarks/papers_surveys.py
 
 reference: $(READY)
 	$(BIN)/python docs/make_reference.py
