@@ -53,7 +53,9 @@ def sasw() -> None:
             errors.append(100 * abs(average.vs / ground.average_vs(5) - 1))
             inside += average.low < ground.average_vs(5) < average.high
         kind = "stiff over soft" if is_stiff_on_top else "soft over stiff"
-        print(f"SASW, {kind}: Vs5 is {errors[0]:.1f} % off on theirs and {max(errors):.1f} % at worst; {inside} of 11 hold")
+        print(
+            f"SASW, {kind}: Vs5 is {errors[0]:.1f} % off on theirs and {max(errors):.1f} % at worst; {inside} of 11 hold"
+        )
 
 
 def is_strong(ground: gr.LayeredModel) -> np.ndarray:

@@ -79,10 +79,11 @@ def _own_arrivals(image: DispersionImage, of_line: Curve) -> Curve:
         for frequency, velocity in zip(branch.frequency, branch.velocity, strict=True):
             peaks = arrivals(image, int(np.searchsorted(image.frequency, frequency)))
             rivals = of_line.velocity[of_line.frequency == frequency]
-            for peak in peaks:
-                is_only_this = np.sum(np.abs(np.log(peak[0] * rivals)) < _SAME_ARRIVAL) == 1
-                if is_only_this and abs(np.log(peak[0] * velocity)) < _SAME_ARRIVAL:
-                    rows.append((frequency, *peak))
+            miss = np.abs(np.log(peaks[:, 0] * velocity))
+            if miss.min(initial=np.inf) < _SAME_ARRIVAL:
+                nearest = peaks[miss.argmin()]
+                if np.sum(np.abs(np.log(nearest[0] * rivals)) < _SAME_ARRIVAL) == 1:  # and no other mode's too
+                    rows.append((frequency, *nearest))
         curves.append(picks_of(rows, mode))
     return Curve.join(curves)
 

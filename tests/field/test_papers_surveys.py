@@ -110,7 +110,9 @@ def test_group_mode_1_is_picked_where_it_arrives_after_mode_0(tmp_path):
 
 
 def test_one_trace_is_numbered_by_its_neighbours():
-    errors = group_errors(gr.measure(tidal_shot(0.0), "cwt", modes=[0, 1], channels=[24]).curve, 1, (32, 50))
+    curve = gr.measure(tidal_shot(0.0), "cwt", modes=[0, 1], channels=[24]).curve
+    assert all((np.diff(branch.frequency) > 0).all() for _, branch in curve.branches())
+    errors = group_errors(curve, 1, (32, 50))
     assert errors.size > 15
     assert np.median(errors) < 0.06
 
