@@ -53,9 +53,7 @@ def sasw() -> None:
             errors.append(100 * abs(average.vs / ground.average_vs(5) - 1))
             inside += average.low < ground.average_vs(5) < average.high
         kind = "stiff over soft" if is_stiff_on_top else "soft over stiff"
-        print(
-            f"SASW, {kind}: Vs5 is {errors[0]:.1f} % off on theirs and {max(errors):.1f} % at worst; {inside} of 11 hold"
-        )
+        print(f"SASW, {kind}: Vs5 is {errors[0]:.1f} % off on theirs, {max(errors):.1f} % at worst; {inside} hold")
 
 
 def is_strong(ground: gr.LayeredModel) -> np.ndarray:
@@ -87,8 +85,8 @@ def group_mode_1() -> None:
         right = curve.frequency[(curve.mode == 1) & (np.abs(curve.velocity / true - 1) < 0.05)]
         shares.append((np.abs(BAND[:, None] - right) <= 0.5).any(axis=1)[is_strong(ground)].mean())
     print(
-        f"Group mode 1: within 5 % over {100 * np.median(shares):.0f} % of its strong band in the median, and over half "
-        f"of it on {np.sum(np.array(shares) >= 0.5)} of 30 grounds"
+        f"Group mode 1: within 5 % over {100 * np.median(shares):.0f} % of its strong band in the median, and over "
+        f"half of it on {np.sum(np.array(shares) >= 0.5)} of 30 grounds"
     )
 
 
