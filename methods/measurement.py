@@ -193,9 +193,9 @@ def note_missing_modes(curve: Curve, limits: Limits) -> None:
         note("mode-missing", f"No ridge could be identified as mode {mode}.")
 
 
-def gathered(panels: Sequence[Panel], limits: Limits, reason: str, among: str = "positions") -> Measurement:
+def gathered(panels: Sequence[Panel], limits: Limits, reason: str) -> Measurement:
     """The panels' curves as one, with a word on every position and mode that gave nothing."""
     require_picks(panels, limits, reason)
-    curve = combine([panel.curve for panel in panels if len(panel.curve)], among)
+    curve = combine([panel.curve for panel in panels if len(panel.curve)])
     note_missing_modes(curve, limits)
     return Measurement(curve, tuple(panels))

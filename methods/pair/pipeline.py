@@ -9,6 +9,7 @@ import scipy
 
 from ...core.arrays import Floats
 from ...core.errors import InputError, MeasurementError
+from ...core.findings import doubt
 from ...core.progress import Progress
 from ...records import NO_MODE, Curve, Gather
 from ..axes import frequency_axis
@@ -23,6 +24,8 @@ _MOST_PAIRS = 6
 _LONGEST_WAVE = 2.0  # times the near receiver's offset, and 3 times the spacing
 _NEIGHBOURS = 11  # frequencies
 _MOST_STD = 0.1  # relative; nor may a pick lie further than this from its neighbours
+_PAIRS_AGREE = 0.25  # the most by which the apparent velocities of one ground usually differ
+_MOST_DIFFERING = 0.05  # of the frequencies that pairs share
 _BEYOND = 1.6  # a time gate hears further than the whole record's spectrum stands above its noise
 _NOTHING = "no phase lag could be unwrapped clear of noise and of the near field"
 
@@ -92,6 +95,23 @@ def _mode_of(curve: Curve) -> int:
     return NO_MODE if len(curve) >= 6 and np.median(thirds[2]) > 1.08 * np.median(thirds[0]) else 0
 
 
+def _doubt_if_pairs_differ(curve: Curve) -> None:
+    """Apparent velocities differ a little with the pair. Large differences are lost cycles, or other waves."""
+    frequency, which, counts = np.unique(curve.frequency, return_inverse=True, return_counts=True)
+    every = np.arange(frequency.size)
+    fastest = np.asarray(scipy.ndimage.maximum(curve.velocity, which, every))
+    slowest = np.asarray(scipy.ndimage.minimum(curve.velocity, which, every))
+    differing = frequency[fastest > (1 + _PAIRS_AGREE) * slowest]
+    if differing.size > _MOST_DIFFERING * np.sum(counts > 1):
+        doubt(
+            "positions-differ",
+            "The curve",
+            f"The receiver pairs differ by more than {100 * _PAIRS_AGREE:g} % at {differing.size} frequencies, from "
+            f"{differing[0]:.3g} to {differing[-1]:.3g} Hz. Some of those picks are a whole cycle off, or are no "
+            "surface waves. Compare the pairs in the report, and limit the band with --fmin and --fmax.",
+        )
+
+
 def measure_pairs(
     gathers: Sequence[Gather], method: Callable[[Sequence[Gather], Floats], Lag], limits: Limits, progress: Progress
 ) -> Measurement:
@@ -128,6 +148,8 @@ def measure_pairs(
         panels.append(Panel(blows[0], None, curve, {"lag": columns}))
         progress("Receiver pairs", (n + 1) / len(pairs))
     require_picks(panels, limits, _NOTHING)
-    mode = _mode_of(Curve.join(panel.curve for panel in panels))
+    picks = Curve.join(panel.curve for panel in panels)
+    _doubt_if_pairs_differ(picks)
+    mode = _mode_of(picks)
     panels = [replace(panel, curve=panel.curve.of_mode(mode)) for panel in panels]
-    return Measurement(Curve.join(panel.curve for panel in panels), tuple(panels))
+    return Measurement(picks.of_mode(mode), tuple(panels))

@@ -235,3 +235,9 @@ def test_a_late_trigger_is_not_taken_for_a_correlation():
     record = replace(shot(), data=np.pad(shot().data, ((0, 0), (220, 0)))[:, :680], t0=-0.68)
     record = add_noise(record, 30, np.random.default_rng(0))
     assert "lags-folded" not in [finding.code for finding in gr.measure(record).findings]
+
+
+def test_sasw_pairs_that_disagree_are_doubtful():
+    slow = waves([2, 4], 200.0, peak=80)
+    assert not gr.measure([slow, waves([3, 6], 200.0, peak=80)], "sasw").doubtful
+    assert gr.measure([slow, waves([3, 6], 300.0, peak=80)], "sasw").doubtful
