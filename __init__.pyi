@@ -17,6 +17,7 @@ from .modeling import (
 from .records import (
     Curve,
     DispersionImage,
+    Ellipticity,
     Finding,
     Gather,
     GroundrollError,
@@ -38,6 +39,7 @@ __all__ = [
     "Answer",
     "Curve",
     "DispersionImage",
+    "Ellipticity",
     "Finding",
     "Gather",
     "Ground",

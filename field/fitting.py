@@ -27,7 +27,7 @@ from ..results.profiles import SavedProfile
 from .fit_inputs import shots_of
 from .naming import title_of
 from .record_fit import FitCurve, FitRecords, LineFit, fit_line, is_rolled, middles, stretches_of
-from .sections import along_line, section_tables
+from .sections import along_line, profile_tables, section_tables
 from .summaries import findings_for_results, records_read, saying_read
 
 
@@ -73,7 +73,7 @@ def _tables(line: LineFit, modes: Sequence[int], depths: Sequence[float]) -> tup
     profiles = [fit.profile for fit in line.fits]
     curves = [_curve_table(fit, shots, modes) for fit, shots in zip(line.fits, line.shots, strict=True)]
     if len(profiles) == 1:
-        return {"profile.csv": profiles[0].csv(depths), "curve.csv": curves[0]}, None
+        return profile_tables(profiles[0], depths) | {"curve.csv": curves[0]}, None
     x = along_line(np.array([middles(shots).mean(axis=0) for shots in line.shots]))
     section = join_profiles(x, profiles)
     tables = section_tables(section, profiles)

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,16 +15,17 @@ from ..core.text import TextOptions
 from ..inversion import invert, join_profiles
 from ..inversion.curves.options import InversionOptions
 from ..modeling import read_model
+from ..records import Ellipticity
 from ..records.formats.curves.files import read_curve_file
 from ..records.formats.curves.table import CurveFile
-from ..records.formats.ratios import read_ratio
+from ..records.formats.ratios import RatioFile, read_ratio
 from ..results import InvertResults, Results
 from ..results.base import with_notes
 from ..results.commands import Timings
 from ..results.profiles import SavedProfile
 from .naming import title_of
 from .ratios import peak_frequency
-from .sections import along_line, section_tables
+from .sections import along_line, profile_tables, section_tables
 from .summaries import curves_read, findings_about, findings_for_results, saying_read
 
 
@@ -44,19 +45,30 @@ def _along_line(paths: Sequence[PathLike], files: Sequence[CurveFile]) -> list[f
     return along_line(np.array([file.place for file in files]))
 
 
-def _with_peak(
-    paths: Sequence[PathLike], options: dict[str, Any], how: InvertFiles
-) -> tuple[list[PathLike], dict[str, Any]]:
-    """The curves' files; and the options, with the peak of any table of H/V among the files."""
+class _Inputs(NamedTuple):
+    """Files, sorted by what they hold."""
+
+    curves: list[PathLike]
+    ellipticities: list[Ellipticity]
+    options: dict[str, Any]  # with the peak of any table of H/V
+
+
+def _sorted_out(paths: Sequence[PathLike], options: dict[str, Any], how: InvertFiles) -> _Inputs:
     ratios = {path: found for path in paths if (found := read_ratio(path, how.encoding))}
-    peaks = len(ratios) + int("hv_peak" in options)
-    if peaks > 1 or (peaks and (how.section or how.positions)):
+    of_hv = {path: found for path, found in ratios.items() if isinstance(found, RatioFile)}
+    ellipticities = [found for found in ratios.values() if isinstance(found, Ellipticity)]
+    peaks = len(of_hv) + int("hv_peak" in options)
+    is_section = bool(how.section or how.positions)
+    if peaks > 1 or (peaks and is_section):
         raise InputError("an H/V peak belongs to one profile. Give one, and invert each place on its own.")
+    if ellipticities and is_section:
+        raise InputError("an ellipticity curve belongs to one profile. Invert each place on its own.")
     if len(ratios) == len(paths):
-        raise InputError(f"{paths[0]}: H/V alone cannot tell depth from velocity. Give a dispersion curve with it.")
-    for path, found in ratios.items():
-        options = options | {"hv_peak": peak_frequency(path, found.frequency, found.ratio)}
-    return [path for path in paths if path not in ratios], options
+        what = "H/V" if paths[0] in of_hv else "ellipticity"
+        raise InputError(f"{paths[0]}: {what} alone cannot tell depth from velocity. Give a dispersion curve with it.")
+    for path, found in of_hv.items():
+        options = options | {"hv_peak": peak_frequency(path, found)}
+    return _Inputs([path for path in paths if path not in ratios], ellipticities, options)
 
 
 def invert_files(
@@ -65,7 +77,7 @@ def invert_files(
     options: Mapping[str, Any] | None = None,
     progress: Progress = silent,
 ) -> Results:
-    """Read curves, and perhaps a table of H/V, and invert them together.
+    """Read curves, and perhaps tables of H/V or ellipticity, and invert them together.
 
     `options` are those of `invert`, and of `InvertFiles`.
     """
@@ -77,7 +89,7 @@ def invert_files(
     section = None
     with findings_for_results() as findings:
         with noticing() as of_other_inputs:
-            paths, rest = _with_peak(paths, rest, how)
+            paths, ellipticities, rest = _sorted_out(paths, rest, how)
             model = None if start is None else read_model(start, encoding=how.encoding)
         settings = InversionOptions(**rest)
         files = [read_curve_file(path, how.encoding) for path in paths]
@@ -98,8 +110,8 @@ def invert_files(
             tables = section_tables(section, profiles)
         else:
             with concerning(title), saying_read(read):
-                profiles = [invert(curves, model, progress, **rest)]
-            tables = {"profile.csv": profiles[0].csv(how.average_depths)}
+                profiles = [invert([*curves, *ellipticities], model, progress, **rest)]
+            tables = profile_tables(profiles[0], how.average_depths)
     saved = InvertResults(
         title=title,
         settings=named | how.model_dump() | settings.model_dump(),

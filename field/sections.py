@@ -7,6 +7,7 @@ import numpy as np
 from ..core.arrays import Floats
 from ..core.files import csv_text
 from ..inversion import Profile
+from ..inversion.ensemble import ensemble_tables
 from ..inversion.section import Section
 
 _ALONG_X = 0.1  # the most slope at which x stands for distance along a line, to half a percent
@@ -20,6 +21,12 @@ def along_line(places: Floats) -> list[float]:
     return list(map(float, places[:, 0] if along_x else (apart @ furthest / np.hypot(*furthest)).round(3)))
 
 
+def profile_tables(profile: Profile, depths: Sequence[float] = ()) -> dict[str, str]:
+    """profile.csv and the tables of any ensemble, by file name."""
+    tables = {"profile.csv": profile.csv(depths)}
+    return tables | ensemble_tables(profile.members, profile.doubtful) if profile.members else tables
+
+
 def section_tables(section: Section, profiles: Sequence[Profile]) -> dict[str, str]:
     """section.csv and each profile's own table, by file name."""
     resolved = section.resolved
@@ -28,5 +35,9 @@ def section_tables(section: Section, profiles: Sequence[Profile]) -> dict[str, s
         for column, x in enumerate(section.x)
         for row, z in enumerate(section.z)
     )
-    tables = {f"positions/profile-{n:03}.csv": profile.csv() for n, profile in enumerate(profiles, 1)}
+    tables = {
+        f"positions/{name.removesuffix('.csv')}-{n:03}.csv": text
+        for n, profile in enumerate(profiles, 1)
+        for name, text in profile_tables(profile).items()
+    }
     return tables | {"section.csv": csv_text(("x_m", "depth_m", "vs_m_s", "resolved", "doubtful"), rows, 6)}

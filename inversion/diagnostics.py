@@ -13,6 +13,16 @@ _BINS = 70
 
 
 @brief
+class EllipticityMatch(NamedTuple):
+    """An ellipticity curve as it was fitted, beside the model's."""
+
+    frequency: Floats
+    ratio: Floats
+    log_std: Floats
+    predicted: Floats
+
+
+@brief
 class PickMatch(NamedTuple):
     """How a profile explains the picks that it was inverted from.
 
@@ -22,6 +32,7 @@ class PickMatch(NamedTuple):
         matched_mode: the mode that each was fitted as; `NO_MODE` for one that was left out.
         resonance: the model's, Hz, if an H/V peak was fitted.
         picks: for each of `observed`, how many of the given picks were averaged into it.
+        ellipticity: how it explains an ellipticity curve, if one was fitted.
     """
 
     observed: Curve
@@ -29,6 +40,7 @@ class PickMatch(NamedTuple):
     matched_mode: Ints
     resonance: float | None = None
     picks: Ints | None = None
+    ellipticity: EllipticityMatch | None = None
 
 
 @brief

@@ -4,12 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..core.arrays import Bools, Ints
+from ..core.arrays import Bools, Floats, Ints
 from ..core.findings import doubt, note
+from ..modeling import LayeredModel
 from ..records import NO_MODE, Curve
 from .curves.fitting import Fit
 from .curves.misfit import OUTLIER
-from .estimate import Estimate
+from .curves.station import Station
 from .numbering.ridge import LEAST_PICKS, Ridge
 from .numbering.search import Numbering
 
@@ -25,6 +26,25 @@ def _at_cut_off(curve: Curve, exists: Bools) -> Bools:
     same = (curve.mode[:, None] == curve.mode) & (curve.wave[:, None] == curve.wave)
     near = np.abs(np.log(curve.frequency[:, None] / curve.frequency)) < _NEAR_CUT_OFF
     return np.asarray(~exists & (same & near & exists).any(axis=1))
+
+
+def _judge_station(station: Station, residual: Floats, std: Floats) -> None:
+    if station.peak and abs(residual[-1]) > _PEAK_MISSED * std[-1]:
+        doubt(
+            "hv-peak-missed",
+            "The profile",
+            f"It resonates at {station.peak / np.exp(residual[-1]):.3g} Hz, and H/V peaks at {station.peak:.3g} Hz. "
+            "The peak may have another cause, or come from below the layers.",
+        )
+    if station.ellipticity:
+        misfit = np.sqrt(np.mean((residual / std)[: len(station.ellipticity)] ** 2))
+        if misfit > _POOR_FIT:
+            doubt(
+                "ellipticity-missed",
+                "The profile",
+                f"It misses the ellipticity by {misfit:.1f} times its uncertainty. Check that the curve is of the "
+                "same place, and of the fundamental Rayleigh mode alone.",
+            )
 
 
 def judged(fit: Fit) -> float:
@@ -49,13 +69,8 @@ def judged(fit: Fit) -> float:
             f"{data.picks[counts][z > OUTLIER].sum()} of {fitted} are off by more than three times it. Check the mode "
             f"numbers, the uncertainties and Vp{given}.",
         )
-    if data.peak and abs(residual[-1]) > _PEAK_MISSED * data.std[-1]:
-        doubt(
-            "hv-peak-missed",
-            "The profile",
-            f"It resonates at {data.peak / np.exp(residual[-1]):.3g} Hz, and H/V peaks at {data.peak:.3g} Hz. The peak "
-            "may have another cause, or come from below the layers.",
-        )
+    if data.station:
+        _judge_station(data.station, residual[size:], data.std[size:])
     sure = data.curve.confidence[(data.curve.mode == 0) & np.isfinite(data.curve.confidence)]
     if sure.size and sure.mean() < _UNSURE:
         doubt(
@@ -79,13 +94,13 @@ def judged(fit: Fit) -> float:
     return misfit
 
 
-def judge_group_velocity(estimates: Sequence[Estimate], depth: float) -> None:
+def judge_group_velocity(models: Sequence[LayeredModel], depth: float) -> None:
     """Group velocity leaves a constant of the phase open. That is a doubt if the picks have not closed it.
 
-    `estimates` are the best and its rivals, and `depth` is the resolved one, m.
+    `models` are the best and its rivals, and `depth` is the resolved one, m.
     """
-    depth = max(depth, estimates[0].model.top[min(1, len(estimates[0].model) - 1)], 1e-3)
-    averages = [estimate.model.average_vs(depth) for estimate in estimates]
+    depth = max(depth, models[0].top[min(1, len(models[0]) - 1)], 1e-3)
+    averages = [model.average_vs(depth) for model in models]
     if max(averages) > (1 + _OTHER_GROUND) * min(averages):
         doubt(
             "group-velocity-alone",
@@ -127,5 +142,5 @@ def judge_numbering(ridges: Sequence[Ridge], numberings: Sequence[Numbering], pi
         doubt(
             "rival-numbering",
             "The profile",
-            f"Rival mode numbers fit about equally, and the intervals cover them all: {'; '.join(undecided)}.",
+            f"Rival mode numbers fit about equally, and the intervals allow for them all: {'; '.join(undecided)}.",
         )

@@ -1,8 +1,10 @@
-"""A model with its uncertainty."""
+"""A model with its uncertainty, and the intervals of a mixture of such models."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 
 from ..core.arrays import Floats
 from ..core.display import brief
@@ -11,35 +13,93 @@ from ..modeling.ground.water import Water, flooded
 
 Z90 = 1.6449
 _ENDS = (0.05, 0.95)
+_NODES = 190  # equally probable values that stand for a normal variable. Two of them lie exactly at the ends.
+
+
+def _normal_nodes() -> Floats:
+    return np.asarray(scipy.special.ndtri((np.arange(_NODES) + 0.5) / _NODES))
 
 
 @brief
 class Estimate(NamedTuple):
-    """The intervals are percentiles of `draws`, if there are any, and otherwise come from the covariance."""
+    """One part of a posterior. It is `draws`, if there are any, and otherwise a Gaussian in ln Vs about the model."""
 
     model: LayeredModel
     covariance: Floats  # of ln Vs
     draws: Floats | None = None  # Vs, as members × layers
+    probability: float = 1.0  # beside those of the other parts
 
     def under(self, water: Water | None) -> "Estimate":
         """With one more layer, which is known exactly."""
         if water is None:
             return self
         draws = None if self.draws is None else np.pad(self.draws, ((0, 0), (1, 0)))
-        return Estimate(flooded(self.model, water), np.pad(self.covariance, (1, 0)), draws)
+        return Estimate(flooded(self.model, water), np.pad(self.covariance, (1, 0)), draws, self.probability)
 
-    def band(self, depth: Floats) -> Floats:
-        """The two ends of the 90 % interval for Vs at each depth, m/s."""
-        if self.draws is not None:
-            ends = np.quantile(self.draws, _ENDS, axis=0)
-        else:
-            ends = self.model.vs * np.exp(np.outer([-Z90, Z90], np.sqrt(np.diag(self.covariance))))
-        return np.asarray(ends[:, self.model.layer_at(depth)])
+    def _time_shares(self, depth: float) -> Floats:
+        """Each layer's share of the travel time to a depth. Water has none."""
+        times = self.model.within(depth) / np.where(self.model.vs > 0, self.model.vs, np.inf)
+        return np.asarray(times / times.sum())
 
-    def average_interval(self, depth: float) -> Floats:
-        """The same for time-averaged Vs."""
-        value, within, water = self.model.average_vs(depth), self.model.within(depth), self.model.vs == 0
+    def values(self, depth: Floats) -> Floats:
+        """Equally probable values of Vs × depths, m/s."""
+        layers = self.model.layer_at(depth)
         if self.draws is not None:
-            return np.quantile(depth / (within / (self.draws + water)).sum(axis=1), _ENDS)
-        share = within / (self.model.vs + water) * value / depth  # of the travel time, which water has none of
-        return np.asarray(value * np.exp(np.array([-Z90, Z90]) * np.sqrt(share @ self.covariance @ share)))
+            return self.draws[:, layers]
+        std = np.sqrt(np.diag(self.covariance))[layers]
+        return np.asarray(self.model.vs[layers] * np.exp(np.outer(_normal_nodes(), std)))
+
+    def averages(self, depth: float) -> Floats:
+        """Equally probable values of Vs averaged to a depth, m/s."""
+        if self.draws is not None:
+            return self.averages_of(self.draws, depth)
+        shares = self._time_shares(depth)
+        std = np.sqrt(shares @ self.covariance @ shares)
+        return np.asarray(self.model.average_vs(depth) * np.exp(std * _normal_nodes()))
+
+    def drawn(self, count: int, rng: np.random.Generator) -> Floats:
+        """Vs, m/s, as members × layers."""
+        if self.draws is not None:
+            return rng.choice(self.draws, count)
+        variances, axes = np.linalg.eigh(self.covariance)
+        scores = rng.standard_normal((count, variances.size))
+        return np.asarray(self.model.vs * np.exp(scores * np.sqrt(np.maximum(variances, 0)) @ axes.T))
+
+    def averages_of(self, members: Floats, depth: float) -> Floats:
+        """The time-averaged Vs of each of its own draws.
+
+        A Gaussian is a linearisation, in which the errors of neighbouring layers cancel only to first order. So its
+        averages are linearised too.
+        """
+        solid = self.model.vs > 0
+        if self.draws is not None:
+            return np.asarray(depth / (self.model.within(depth)[solid] / members[:, solid]).sum(axis=1))
+        change = np.log(members[:, solid] / self.model.vs[solid])
+        return np.asarray(self.model.average_vs(depth) * np.exp(change @ self._time_shares(depth)[solid]))
+
+
+def probabilities_of(estimates: Sequence[Estimate]) -> Floats:
+    """They sum to 1."""
+    weights = np.array([estimate.probability for estimate in estimates])
+    return np.asarray(weights / weights.sum())
+
+
+def _ends(values: Sequence[Floats], probabilities: Floats) -> Floats:
+    """Of the 90 % interval, from the equally probable values of each part."""
+    pooled = np.concatenate(values)
+    order = np.argsort(pooled)
+    sizes = np.array([own.size for own in values])
+    weights = np.repeat(probabilities / sizes, sizes)[order]
+    return np.asarray(np.interp(_ENDS, np.cumsum(weights) - weights / 2, pooled[order]))
+
+
+def band_of(estimates: Sequence[Estimate], depth: Floats) -> Floats:
+    """Depths × the two ends of the mixture's 90 % interval for Vs, m/s."""
+    values = [estimate.values(depth) for estimate in estimates]
+    probabilities = probabilities_of(estimates)
+    return np.array([_ends([own[:, n] for own in values], probabilities) for n in range(depth.size)])
+
+
+def average_interval_of(estimates: Sequence[Estimate], depth: float) -> Floats:
+    """The two ends of the mixture's 90 % interval for time-averaged Vs, m/s."""
+    return _ends([estimate.averages(depth) for estimate in estimates], probabilities_of(estimates))

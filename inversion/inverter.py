@@ -1,42 +1,45 @@
-"""From a curve to a profile."""
+"""`invert`: what it takes, and what it refuses."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from ..core.arrays import Ints
 from ..core.errors import InputError, wrong_type
 from ..core.findings import note, noticing
 from ..core.progress import Progress, silent
 from ..modeling import LayeredModel
 from ..modeling.ground.layers import require_model
-from ..modeling.ground.water import drained, flooded, water_of
-from ..records import NO_MODE, Curve
+from ..modeling.ground.water import drained, water_of
+from ..records import NO_MODE, Curve, Ellipticity
 from ..records.formats.streams import is_stream
-from .curves.appraisal import DRAWS, ensemble_of, estimate_of, if_damped, resolution_of
-from .curves.data import Data, prepare
-from .curves.fitting import Fit, on_default_layers
+from .conclusion import profile_of
+from .curves.data import prepare
+from .curves.ellipticity import DEFAULT_STD, thinned
 from .curves.options import InversionOptions
-from .diagnostics import Diagnostics, Mixing, PickMatch, Sampling
-from .doubts import judge_group_velocity, judge_numbering, judged
-from .estimate import Estimate
-from .numbering.search import Numbering, Search
-from .profile import Profile, Resolved
-from .resolution import resolved_range
+from .curves.station import Station
+from .profile import Profile
 from .sampling.chains import require_bayesbay
-from .sampling.sampler import sampled
 
 
-def _check(curve: Curve, default_std: float) -> None:
+def _check(curves: list[Curve], settings: InversionOptions) -> None:
+    curve = Curve.join(curves)
+    default_std = settings.default_std
     if np.unique(curve.frequency).size < 3:
         raise InputError(f"an inversion needs picks at three or more frequencies, and there are {len(curve)} picks.")
     if curve.velocity.min() < 10 or curve.velocity.max() > 5500:
         raise InputError(
             f"the picks run from {curve.velocity.min():g} to {curve.velocity.max():g} m/s. Check the unit."
         )
+    if settings.water and curve.is_apparent.any():
+        raise InputError(
+            "an apparent velocity cannot be modelled under water. To invert the picks as a mode, delete the columns "
+            "near_offset_m and far_offset_m."
+        )
+    if settings.method == "sampling":
+        require_bayesbay()
     if unknown := np.isnan(curve.std).sum():
         note(
             "std-assumed",
@@ -57,122 +60,72 @@ def _with_water(options: dict[str, Any], start: LayeredModel | None) -> Inversio
     return InversionOptions(**options)
 
 
-def _as_curves(given: Any) -> list[Curve]:
-    curves = (
-        list(given)
-        if isinstance(given, Iterable) and not (isinstance(given, str | np.ndarray) or is_stream(given))
-        else [given]
-    )
-    for curve in curves:
-        if not isinstance(curve, Curve):
+def _as_data(given: Any) -> tuple[list[Curve], list[Ellipticity]]:
+    is_several = isinstance(given, Iterable) and not (isinstance(given, str | np.ndarray) or is_stream(given))
+    items = list(given) if is_several else [given]
+    for item in items:
+        if not isinstance(item, Curve | Ellipticity):
             advice = "A measurement has one as its .curve, and read_curve reads a file. For records, call fit_records."
-            raise wrong_type(curve, "invert", "a Curve, or a list of them", advice)
-    return curves
+            raise wrong_type(item, "invert", "a Curve, or a list of them", advice)
+    curves = [item for item in items if isinstance(item, Curve)]
+    ellipticities = [item for item in items if isinstance(item, Ellipticity)]
+    if ellipticities and not curves:
+        raise InputError("ellipticity alone cannot tell depth from velocity. Give a dispersion curve with it.")
+    return curves, ellipticities
+
+
+def _counted_from_zero(curves: list[Curve], first_mode: int | None) -> list[Curve]:
+    """People count modes from 0 or from 1, and picks with no mode 0 fit some ground either way."""
+    modes = Curve.join(curves).mode
+    numbered = modes[modes != NO_MODE]
+    if first_mode is None and numbered.size and numbered.min() > 0:
+        raise InputError(
+            f"the picks have a mode {numbered.min()} and no mode 0, so it is not clear how their modes are counted. "
+            "If the fundamental is mode 1 in them, give --set first_mode=1. If it is mode 0, and these are higher "
+            "modes, give --set first_mode=0."
+        )
+    if first_mode != 1:
+        return curves
+    if (numbered == 0).any():
+        raise InputError("first_mode = 1, but some picks have a mode 0. Count from one number in all the curves.")
+    return [curve.of_mode(np.where(curve.mode == NO_MODE, NO_MODE, curve.mode - 1)) for curve in curves]
+
+
+def _station(ellipticities: Sequence[Ellipticity], settings: InversionOptions) -> Station | None:
+    """Several ellipticity curves, such as two flanks, are parts of one."""
+    ellipticity = None
+    if ellipticities:
+        columns = zip(*((one.frequency, one.ratio, one.log_std) for one in ellipticities), strict=True)
+        whole = Ellipticity(*map(np.concatenate, columns))
+        if np.isnan(whole.log_std).any():
+            note("std-assumed", f"The ellipticity has no uncertainty, so {100 * DEFAULT_STD:g} % was used.")
+        ellipticity = thinned(whole)
+    return Station(ellipticity, settings.hv_peak, settings.hv_peak_std) if ellipticity or settings.hv_peak else None
 
 
 def invert(
-    curves: Curve | Iterable[Curve], start: LayeredModel | None = None, progress: Progress = silent, **options: Any
+    curves: Curve | Iterable[Curve | Ellipticity],
+    start: LayeredModel | None = None,
+    progress: Progress = silent,
+    **options: Any,
 ) -> Profile:
     """Invert any mix of phase and group, Rayleigh and Love, and modes for Vs. `options` are `InversionOptions`.
 
-    The profile inherits the findings of the curves and of `start`, so it is doubtful if any of them is.
+    An `Ellipticity` may be among the curves. The profile inherits the findings of the curves and of `start`, so it is
+    doubtful if any of them is.
     """
-    curves = _as_curves(curves)
+    picked, ellipticities = _as_data(curves)
     if start is not None:
         require_model(start, "start")
     settings = _with_water(options, start)
-    inherited = [finding for curve in curves for finding in curve.findings]
+    picked = _counted_from_zero(picked, settings.first_mode)
+    inherited = [finding for curve in picked for finding in curve.findings]
+    inherited += [finding for ellipticity in ellipticities for finding in ellipticity.findings]
     if start is not None:
         inherited += start.findings
     with noticing(inherited) as findings:
-        profile = _inverted(curves, start, settings, progress)
+        _check(picked, settings)
+        data = prepare(picked, settings.default_std)
+        with threadpool_limits(1):  # the matrices are small, and threads only slow them
+            profile = profile_of(data, _station(ellipticities, settings), start and drained(start), settings, progress)
     return replace(profile, findings=tuple(findings))
-
-
-class _Appraised(NamedTuple):
-    """The best fit with its uncertainty, without any water above it."""
-
-    fit: Fit
-    estimate: Estimate
-    intervals: str  # how they were found
-    others: list[Fit]  # that the data also allow
-    mixing: Mixing | None = None
-    chains_agree: bool = True
-
-
-def _by_sampling(numberings: Sequence[Numbering], start: LayeredModel | None, progress: Progress) -> _Appraised:
-    """The chains cover the layerings of the best mode numbers, so only other mode numbers can be rivals."""
-    fit, estimate, mixing, chains_agree = sampled(numberings[0].fits[0], start, progress)
-    others = [numbering.fits[0] for numbering in numberings[1:]]
-    return _Appraised(fit, estimate, f"percentiles of {mixing.chains} Markov chains", others, mixing, chains_agree)
-
-
-def _by_least_squares(
-    numberings: Sequence[Numbering], start: LayeredModel | None, settings: InversionOptions, progress: Progress
-) -> _Appraised:
-    fit, *others = (fit for numbering in numberings for fit in numbering.fits)
-    if settings.ensemble:
-        draws = ensemble_of(fit, progress)
-        estimate = estimate_of(fit)._replace(draws=draws)
-        intervals = f"percentiles of {len(draws)} solves"
-    else:
-        estimate = estimate_of(fit)
-        intervals = "linearised" if estimate.draws is None else f"percentiles of {DRAWS} linearised solves"
-    return _Appraised(fit, estimate, intervals, [*others, *on_default_layers(fit, start)])
-
-
-def _match(fit: Fit, data: Data, modes: Ints, settings: InversionOptions) -> PickMatch:
-    """The fit's data are the picks that were given a mode, followed by any H/V peak."""
-    prediction = fit.solution.prediction
-    fitted = np.where(prediction.exists, np.exp(prediction.values), np.nan)
-    predicted = np.full(len(data.curve), np.nan)
-    predicted[modes != NO_MODE] = fitted[: len(fit.problem.data.curve)]
-    return PickMatch(data.curve, predicted, modes, float(fitted[-1]) if settings.hv_peak else None, data.picks)
-
-
-def _resolved(fit: Fit, model: LayeredModel) -> Resolved:
-    """`model` includes any water, which the data do not decide."""
-    parameters = fit.problem.parameters
-    matrix = resolution_of(fit)[: parameters.count, : parameters.count]
-    top, bottom = resolved_range(parameters.tops, matrix)
-    water_layers = len(model) - parameters.count
-    return Resolved.of(model, np.pad(matrix, (water_layers, 0)), min(top, bottom), bottom)
-
-
-def _inverted(
-    curves: list[Curve], start: LayeredModel | None, settings: InversionOptions, progress: Progress
-) -> Profile:
-    start = start and drained(start)
-    _check(Curve.join(curves), settings.default_std)
-    if settings.water and any(curve.is_apparent.any() for curve in curves):
-        raise InputError(
-            "an apparent velocity cannot be modelled under water. To invert the picks as a mode, delete the columns "
-            "near_offset_m and far_offset_m."
-        )
-    if settings.method == "sampling":
-        require_bayesbay()
-    with threadpool_limits(1):  # the matrices are small, and threads only slow them
-        search = Search(prepare(curves, settings.default_std), start, settings)
-        numberings = search.numberings(progress)
-        judge_numbering(search.ridges, numberings, search.data.picks)
-        if settings.method == "sampling":
-            found = _by_sampling(numberings, start, progress)
-        else:
-            found = _by_least_squares(numberings, start, settings, progress)
-        fit = found.fit
-        rivals = [*map(estimate_of, found.others), *if_damped(fit, found.estimate)]
-        estimates = [estimate.under(settings.water) for estimate in (found.estimate, *rivals)]
-        resolved = _resolved(fit, estimates[0].model)
-    if (search.data.curve.kind == "group").all():
-        judge_group_velocity(estimates, resolved.depth)
-    parameters = fit.problem.parameters
-    draws = estimates[0].draws
-    diagnostics = Diagnostics(
-        start=flooded(parameters.model(parameters.admissible(parameters.mean)), settings.water),
-        match=_match(fit, search.data, numberings[0].modes, settings),
-        misfit=judged(fit),
-        converged=fit.solution.converged and found.chains_agree,
-        iterations=fit.solution.iterations,
-        sampling=Sampling.of(found.mixing, draws) if found.mixing and draws is not None else None,
-    )
-    return Profile.of(estimates, found.intervals, resolved, diagnostics)

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from ..core.arrays import Floats
 
-_OFFSET = 4.0  # m; of 1, 2, 4 and 8 m, it makes the logs most likely
+OFFSET = 4.0  # m; of 1, 2, 4 and 8 m, it makes the logs most likely
 _REFERENCE = 10.0  # m
 
 
@@ -30,9 +30,9 @@ FITTED = LogStatistics(level=5.884, trend=0.483, spread=0.602, length=2.47)
 
 def log_depth(depth: ArrayLike) -> Floats:
     """Ground changes as much over one unit of this, however deep it is."""
-    return np.asarray(np.log((np.asarray(depth) + _OFFSET) / (_REFERENCE + _OFFSET)))
+    return np.asarray(np.log((np.asarray(depth) + OFFSET) / (_REFERENCE + OFFSET)))
 
 
 def depth_at(place: ArrayLike) -> Floats:
     """The inverse of `log_depth`, m."""
-    return np.asarray(np.exp(place) * (_REFERENCE + _OFFSET) - _OFFSET)
+    return np.asarray(np.exp(place) * (_REFERENCE + OFFSET) - OFFSET)

@@ -15,7 +15,7 @@ from ..modeling.ground.model_files import model_csv
 from ..records import Curve
 from .answer import Answer
 from .diagnostics import Diagnostics, Mixing, PickMatch
-from .estimate import Estimate
+from .estimate import Estimate, average_interval_of, band_of
 from .resolution import is_too_shallow, kernel_depth, reaches_bottom, resolved_layers, resolved_range
 from .site_class import CODE_DEPTH, SiteClass, site_classes
 
@@ -69,13 +69,15 @@ class Profile:
 
     Attributes:
         estimate: the most probable layers, with their covariance and any draws.
-        rivals: other answers that the data allow. The intervals cover theirs too.
+        rivals: the other parts of the posterior, such as ground with rock at each depth. Each has a probability, and
+            the intervals are those of all the parts together.
         low, high: the ends of each layer's 90 % interval for Vs, m/s.
         intervals: how they were found.
         resolved: between which depths the data decide it.
         diagnostics: how it was reached, and how well it explains its data.
         findings: what was noted or doubted, in it or in what it was made from.
         averages: those that were saved with it, if it comes from saved results. `average_vs` gives any depth's.
+        members: the ensemble, if one was asked for: profiles from the posterior that each fit the data.
     """
 
     estimate: Estimate
@@ -87,14 +89,15 @@ class Profile:
     diagnostics: Diagnostics
     findings: Findings = ()
     averages: tuple[Average, ...] = ()
+    members: tuple[LayeredModel, ...] = ()
 
     @classmethod
     def of(cls, estimates: Sequence[Estimate], intervals: str, resolved: Resolved, diagnostics: Diagnostics) -> Self:
         """From the best estimate, followed by its rivals."""
         best, *rivals = estimates
         middle = best.model.top + best.model.thickness / 2
-        ends = np.vstack([best.model.vs, *(estimate.band(middle * (1 + 1e-9)) for estimate in estimates)])
-        return cls(best, tuple(rivals), ends.min(axis=0), ends.max(axis=0), intervals, resolved, diagnostics)
+        ends = np.column_stack([best.model.vs, band_of(estimates, middle * (1 + 1e-9))])
+        return cls(best, tuple(rivals), ends.min(axis=1), ends.max(axis=1), intervals, resolved, diagnostics)
 
     def _facts(self) -> Facts:
         facts = findings_facts(self.findings)
@@ -132,14 +135,12 @@ class Profile:
                 return average
         value = self.model.average_vs(depth)
         resolved = not is_too_shallow(depth, self.resolved.top) and depth <= self.resolved.depth
-        intervals = [estimate.average_interval(depth) for estimate in (self.estimate, *self.rivals)]
-        ends = np.concatenate([[value], *intervals])
+        ends = np.append(value, average_interval_of((self.estimate, *self.rivals), depth))
         return Average(float(depth), value, float(ends.min()), float(ends.max()), bool(resolved))
 
     def site_classes(self) -> list[SiteClass]:
-        """By ASCE 7 and Eurocode 8, from Vs30 and its interval."""
-        average = self.average_vs(CODE_DEPTH)
-        return site_classes(average.vs, average.low, average.high)
+        """By ASCE 7 and Eurocode 8, with the share of the posterior's profiles that falls in each class."""
+        return site_classes((self.estimate, *self.rivals))
 
     def answer(self, depths: Iterable[float]) -> Answer:
         """With the intervals of Vs averaged to these depths, m."""
@@ -164,13 +165,16 @@ class Profile:
 
     @property
     def covariance(self) -> Floats:
-        """The posterior covariance of ln Vs."""
+        """The covariance of ln Vs about `model`. The intervals allow for the `rivals` too."""
         return self.estimate.covariance
 
     @property
     def ensemble(self) -> Floats | None:
-        """Vs, m/s, as members × layers, where the intervals are percentiles."""
-        return self.estimate.draws
+        """Vs, m/s, as members × the layers of `model`: of the `members`, or else of any draws, such as a sampler's."""
+        if not self.members:
+            return self.estimate.draws
+        middle = self.model.top + self.model.thickness / 2
+        return np.array([member.vs[member.layer_at(middle * (1 + 1e-9))] for member in self.members])
 
     @property
     def resolution(self) -> Floats:

@@ -6,6 +6,7 @@ from .modal.shapes import eigenfunction, ellipticity
 from .modal.theory import dispersion_curve, modal_velocity, sensitivity
 from .noise.ambient import AmbientField, ambient_components, ambient_record
 from .noise.white import add_noise, multiply_noise
+from .site_response import transfer_function
 from .survey import Impacts, Receivers
 from .wavelets import Ricker, Wavelet, ricker
 
@@ -30,5 +31,6 @@ __all__ = [
     "read_models",
     "ricker",
     "sensitivity",
+    "transfer_function",
     "write_model",
 ]

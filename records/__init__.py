@@ -3,6 +3,7 @@
 from ..core.errors import GroundrollError, GroundrollWarning, InputError, MeasurementError
 from ..core.findings import Finding, doubt, note
 from .curve import NO_MODE, Curve
+from .ellipticity import Ellipticity
 from .formats.curves.files import read_curve, write_curve
 from .formats.curves.table import curve_csv
 from .formats.gather_files import read_gather, read_gathers, write_gather
@@ -13,6 +14,7 @@ __all__ = [
     "NO_MODE",
     "Curve",
     "DispersionImage",
+    "Ellipticity",
     "Finding",
     "Gather",
     "GroundrollError",

@@ -6,6 +6,7 @@ They say "doubtful" exactly when the result's findings have a doubt.
 from collections.abc import Sequence
 
 from ..core.display import counted, span
+from ..methods.station.candidates import peaks_in_words
 from ..results import HvResults, InvertResults, MeasureResults, RunResults
 from ..results.commands import AnyResults
 from ..results.judgements import Standing
@@ -35,7 +36,10 @@ def _of_ratio(saved: HvResults) -> list[str]:
     if peak is None:
         return ["H/V has no peak in the band.", "The result is doubtful."]
     verdict = "The peak is doubtful." if saved.doubted else "The peak is reliable and clear by the SESAME criteria."
-    return [f"H/V peaks at {peak.frequency:.3g} Hz, with a ratio of {peak.ratio:.2f}.", verdict]
+    sentences = [f"H/V peaks at {peak.frequency:.3g} Hz, with a ratio of {peak.ratio:.2f}.", verdict]
+    if len(saved.ratio.peaks) > 1:
+        sentences.append(peaks_in_words(saved.ratio.peaks))
+    return sentences
 
 
 def _names(standings: Sequence[Standing]) -> str:

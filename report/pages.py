@@ -11,7 +11,7 @@ from ..results import FitResults, HvResults, InvertResults, MeasureResults, RunR
 from ..results.cases import CaseDetail, DrawnCase, MethodOutcome
 from ..results.commands import AnyResults, RunChoices
 from ..results.metrics import METRICS
-from . import dispersion, fits, ground, overlays, profiles, ratios, sweeps, workings
+from . import dispersion, fits, ground, overlays, profiles, ratios, site_response, sweeps, workings
 from .claims import HOW_JUDGED, Card, card, claim_table
 from .dispersion import Shown
 from .editor import Editor, curve_editor, position_editor
@@ -87,14 +87,23 @@ def _section_caption(name: str, profile: Profile) -> str:
     return f"{name}. This profile is doubtful." if profile.doubtful else f"{name}."
 
 
+def _ensemble(profile: Profile) -> list[Part]:
+    pictures = site_response.ensemble_figures(profile)
+    return [Part("Ensemble and site response", pictures, [])] if pictures else []
+
+
 def _invert(saved: InvertResults) -> list[Part]:
     if saved.section is None:
         only = NamedProfile("", saved.profiles[0].profile)
         pictures = [
             draw(only.profile) for draw in (profiles.lone_figure, profiles.match_figure, profiles.kernels_figure)
         ]
-        pictures += profiles.density_figures([only])
-        return [Part("Profile", pictures, []), Part("Layers", [], [layer_table(only.profile)])]
+        pictures += [*site_response.ellipticity_figures(only.profile), *profiles.density_figures([only])]
+        return [
+            Part("Profile", pictures, []),
+            *_ensemble(only.profile),
+            Part("Layers", [], [layer_table(only.profile)]),
+        ]
     named = [NamedProfile(name, entry.profile) for name, entry in zip(saved.files, saved.profiles, strict=True)]
     named = named[:_MOST_POSITIONS]
     pictures = [profiles.profile_figure([one], _section_caption(one.name, one.profile)) for one in named]
@@ -115,7 +124,8 @@ def _fit(saved: FitResults) -> list[Part]:
     found = [entry.profile for entry in saved.profiles]
     if saved.section is None:
         pictures = fits.ground_figures(found[0], saved.fits[0].modes)
-        return [Part("Profile", pictures, []), _fitted_records(saved), Part("Layers", [], [layer_table(found[0])])]
+        layers = Part("Layers", [], [layer_table(found[0])])
+        return [Part("Profile", pictures, []), *_ensemble(found[0]), _fitted_records(saved), layers]
     pictures = [
         picture
         for name, profile, fit in list(zip(saved.names, found, saved.fits, strict=True))[:_MOST_POSITIONS]
@@ -287,7 +297,11 @@ def summary_tables(saved: AnyResults, spread: bool = True) -> list[Table]:
     if isinstance(saved, MeasureResults):
         tables = [curve_table(saved.curve)]
     elif isinstance(saved, HvResults):
-        tables = [ratios.peak_table([saved.ratio, *saved.stations]), ratios.criteria_table(saved.ratio)]
+        tables = [
+            ratios.peak_table([saved.ratio, *saved.stations]),
+            ratios.all_peaks_table(saved.ratio),
+            ratios.criteria_table(saved.ratio),
+        ]
     elif isinstance(saved, InvertResults):
         tables = _profile_tables(saved, saved.files)
     elif isinstance(saved, FitResults):

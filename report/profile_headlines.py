@@ -106,6 +106,9 @@ def _match_of_picks(profiles: Sequence[Profile]) -> list[str]:
         sentences.append(f"Depths are below the bed, under {first.model.water_depth:g} m of water.")
     if first.resonance:
         sentences.append(f"The H/V peak was taken for the resonance of shear waves, at {first.resonance:.3g} Hz.")
+    if isinstance(match := first.diagnostics.match, PickMatch) and match.ellipticity:
+        low, high = match.ellipticity.frequency[[0, -1]]
+        sentences.append(f"The ellipticity from {low:.3g} to {high:.3g} Hz was fitted too.")
     return sentences
 
 

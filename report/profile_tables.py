@@ -7,7 +7,7 @@ import numpy as np
 from ..inversion.diagnostics import WaveformMatch
 from ..inversion.profile import Average, Profile
 from ..inversion.resolution import is_too_shallow
-from ..inversion.site_class import SiteClass
+from ..inversion.site_class import UNDECIDED, SiteClass
 from ..results import FitResults
 from .profile_headlines import depth_text
 from .tables import Table
@@ -54,8 +54,7 @@ def _class_row(site_class: SiteClass) -> list[str]:
 
 def class_table(names: Sequence[str], classes: Sequence[Sequence[SiteClass]]) -> Table:
     """`classes` are by profile, and then by building code."""
-    note = "From Vs30 alone. The codes also class a site by soft clay, by liquefaction and by the depth of rock."
-    table = Table("Site class", ["Code", "Class", "Probabilities"], [], note, text_columns=3)
+    table = Table("Site class", ["Code", "Class", "Probabilities"], [], UNDECIDED, text_columns=3)
     return _of_each(table, names, [list(map(_class_row, own)) for own in classes])
 
 

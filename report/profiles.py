@@ -33,7 +33,7 @@ def bottom_of(profile: Profile) -> float:
     return float(max(layers, 1.2 * profile.resolved_depth, 1.0))
 
 
-def _shade_unresolved(ax: Axes, profile: Profile, bottom: float, label: str = "") -> None:
+def shade_unresolved(ax: Axes, profile: Profile, bottom: float, label: str = "") -> None:
     ax.axhspan(0, profile.resolved_top, color=UNRESOLVED)
     ax.axhspan(profile.resolved_depth, bottom, color=UNRESOLVED, label=label)
 
@@ -53,7 +53,7 @@ def draw_profile(ax: Axes, profile: Profile, true: LayeredModel | None = None, b
     """Vs with its interval, down to `bottom`, m."""
     bottom = bottom or bottom_of(profile)
     beyond = "At the model's base" if profile.resolved_to_bottom else "Not measured"
-    _shade_unresolved(ax, profile, bottom, beyond)
+    shade_unresolved(ax, profile, bottom, beyond)
     _shade_interval(ax, profile.model.top, profile.low, profile.high, bottom)
     draw_model(ax, profile.start, bottom, linestyle=":", color="0.45", lw=1, label="Prior")
     _draw_truth(ax, true, bottom)
@@ -90,7 +90,7 @@ def draw_picks_match(ax: Axes, match: PickMatch) -> None:
 
 def _draw_damping(ax: Axes, profile: Profile, match: WaveformMatch, true: LayeredModel | None, bottom: float) -> None:
     top = profile.model.top
-    _shade_unresolved(ax, profile, bottom)
+    shade_unresolved(ax, profile, bottom)
     _shade_interval(ax, top, 100 * match.damping_low, 100 * match.damping_high, bottom)
     if true:
         ax.plot(*staircase(true.top, 100 * true.damping, bottom), "--", color="black", lw=1.3)
@@ -119,7 +119,7 @@ def draw_kernels(ax: Axes, profile: Profile, bottom: float | None = None) -> Non
     for n, row in enumerate(rows):
         kernel = profile.resolution[row, :-1] / thickness
         ax.plot(kernel, middle, LINES[n], color=COLOURS[n], label=f"{middle[row]:.3g} m")
-    _shade_unresolved(ax, profile, bottom)
+    shade_unresolved(ax, profile, bottom)
     ax.axvline(0, color="0.7", lw=0.6)
     ax.set(xlabel="Resolution kernel (1/m)", ylabel="Depth (m)", ylim=(bottom, 0))
     legend(ax, title="Estimate at", loc="lower right")

@@ -22,7 +22,10 @@ def draw_ratio(ax: Axes, found: HvRatio, true_peak: float | None = None) -> None
     if peak := found.peak:
         ends = max(peak.mean - peak.std, f[0]), peak.mean + peak.std
         ax.axvspan(*ends, color=COLOURS[4], alpha=0.25, lw=0, label="The windows' peaks")
-        ax.plot(peak.frequency, peak.ratio, "o", color=COLOURS[1], label="Peak")
+        ax.plot(peak.frequency, peak.ratio, "o", color=COLOURS[1], label="Highest peak")
+        for other in found.peaks:
+            if other.frequency != peak.frequency:
+                ax.plot(other.frequency, other.ratio, "s", color=COLOURS[2], label="Other peak")
     if true_peak:
         ax.axvline(true_peak, color="black", lw=1, ls=":", label="True ellipticity's peak")
     ax.set(xscale="log", xlim=f[[0, -1]], ylim=(0, 1.3 * np.max(found.ratio * spread)))
@@ -53,6 +56,13 @@ def peak_table(ratios: Sequence[HvRatio]) -> Table:
         rows.append([found.name, str(found.count), *cells])
     header = ["Station", "Windows", "Peak (Hz)", "H/V", "Windows' peaks (Hz)", "Reliability", "Clarity"]
     return Table("H/V", header, rows)
+
+
+def all_peaks_table(found: HvRatio) -> Table:
+    """It has no rows if there is only one peak."""
+    rows = [[peak.verdict, f"{peak.frequency:.3g}", f"{peak.ratio:.2f}"] for peak in found.peaks]
+    note = "The SESAME criteria are those of the highest peak. An inversion uses the lowest resonance."
+    return Table("Peaks", ["Taken for", "Frequency (Hz)", "H/V"], rows if len(rows) > 1 else [], note)
 
 
 def criteria_table(found: HvRatio) -> Table:

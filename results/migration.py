@@ -11,9 +11,11 @@ from typing import Any
 import numpy as np
 
 from ..core.findings import Finding
+from ..inversion.estimate import Estimate
 from ..inversion.resolution import reaches_bottom
 from ..inversion.section import doubtful_columns
-from ..inversion.site_class import CODE_DEPTH, site_classes
+from ..inversion.site_class import site_classes
+from ..modeling import LayeredModel
 from .metrics import YES_OR_NO
 
 Tree = dict[str, Any]
@@ -51,10 +53,9 @@ def _with_each(part: Tree, key: str, migrate: Callable[[Tree], Tree]) -> Tree:
     return part | {key: list(map(migrate, inner)) if isinstance(inner, list) else migrate(inner)}
 
 
-def _site_classes(averages: list[Tree]) -> list[Tree]:
-    """None can be given unless Vs30 was saved."""
-    vs30 = next((average for average in averages if average["depth"] == CODE_DEPTH), None)
-    return [found._asdict() for found in site_classes(vs30["vs"], vs30["low"], vs30["high"])] if vs30 else []
+def _site_classes(profile: Tree) -> list[Tree]:
+    model = LayeredModel(*(profile["model"][name] for name in ("thickness", "vp", "vs", "density")))
+    return [found._asdict() for found in site_classes([Estimate(model, np.asarray(profile["covariance"], float))])]
 
 
 def _profile(profile: Tree) -> Tree:
@@ -64,7 +65,7 @@ def _profile(profile: Tree) -> Tree:
     if "resolved_to_bottom" not in profile:
         lacking["resolved_to_bottom"] = reaches_bottom(np.asarray(profile["resolution"]))
     if "site_classes" not in profile:
-        lacking["site_classes"] = _site_classes(profile["averages"])
+        lacking["site_classes"] = _site_classes(profile)
     return lacking | profile
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Annotated, Any, Self
 
 from ..core.findings import Finding
-from ..inversion.diagnostics import Diagnostics, PickMatch, Sampling, WaveformMatch
+from ..inversion.diagnostics import Diagnostics, EllipticityMatch, PickMatch, Sampling, WaveformMatch
 from ..inversion.estimate import Estimate
 from ..inversion.profile import Average, Profile, Resolved
 from ..inversion.section import Section
@@ -47,6 +47,21 @@ class EstimateLayout(Layout):
     """Of ln Vs."""
     draws: Array | None = None
     """Vs, m/s, as members × layers, where the intervals are percentiles."""
+    probability: float = 1.0
+    """Its weight in the intervals, beside those of the posterior's other parts."""
+
+
+class EllipticityMatchLayout(Layout):
+    """An ellipticity curve as it was fitted."""
+
+    frequency: Array
+    """Hz."""
+    ratio: Array
+    """Horizontal over vertical motion, as measured."""
+    log_std: Array
+    """The standard deviation of its natural logarithm."""
+    predicted: Array
+    """The model's ratio."""
 
 
 class AverageLayout(Layout):
@@ -65,14 +80,14 @@ class AverageLayout(Layout):
 
 
 class SiteClassLayout(Layout):
-    """By one building code, from Vs30 alone."""
+    """By one building code, as far as Vs decides it."""
 
     code: str
     """Its name."""
     name: str
-    """The class of the profile's Vs30."""
+    """The class of the profile."""
     probabilities: dict[str, float]
-    """Of every class, from the softest."""
+    """Of every class."""
 
 
 class SamplingLayout(Layout):
@@ -124,7 +139,11 @@ class SavedProfile(Saved):
     draws: Array | None = None
     """Vs, m/s, as members × layers, where the intervals are percentiles."""
     rivals: list[Annotated[Estimate, Codec(EstimateLayout)]]
-    """Other answers that the data allow. The intervals cover theirs too."""
+    """The other parts of the posterior, such as ground with rock at each depth. The intervals allow for them."""
+    probability: float = 1.0
+    """The weight of `model` and `covariance` in the intervals, beside those of the `rivals`."""
+    members: tuple[StoredModel, ...] = ()
+    """The ensemble, if one was asked for."""
     resolved_depth: float
     """m. With `resolved_to_bottom`, at least this."""
     resolved_to_bottom: bool
@@ -149,6 +168,8 @@ class SavedProfile(Saved):
     """Of all stages."""
     resonance: float | None = None
     """The model's, Hz, if an H/V peak was fitted."""
+    ellipticity: Annotated[EllipticityMatch, Codec(EllipticityMatchLayout)] | None = None
+    """If one was fitted."""
     true_average: float | None = None
     """In a scenario, the true value of the first average, m/s."""
     unexplained: float | None = None
@@ -176,7 +197,9 @@ class SavedProfile(Saved):
             matched_mode=profile.matched_mode,
             resolution=profile.resolution,
             covariance=profile.covariance,
-            draws=profile.ensemble,
+            draws=profile.estimate.draws,
+            probability=profile.estimate.probability,
+            members=profile.members,
             rivals=list(profile.rivals),
             resolved_depth=profile.resolved_depth,
             resolved_to_bottom=profile.resolved_to_bottom,
@@ -191,7 +214,11 @@ class SavedProfile(Saved):
             iterations=profile.iterations,
             resonance=profile.resonance,
             true_average=true_average,
-            **(match._asdict() if isinstance(match, WaveformMatch) else {"picks": match.picks}),
+            **(
+                match._asdict()
+                if isinstance(match, WaveformMatch)
+                else {"picks": match.picks, "ellipticity": match.ellipticity}
+            ),
         )
 
     @property
@@ -201,7 +228,7 @@ class SavedProfile(Saved):
             self.start, self._match(), self.misfit, self.converged, self.iterations, self.sampling
         )
         return Profile(
-            estimate=Estimate(self.model, self.covariance, self.draws),
+            estimate=Estimate(self.model, self.covariance, self.draws, self.probability),
             rivals=tuple(self.rivals),
             low=self.low,
             high=self.high,
@@ -210,11 +237,14 @@ class SavedProfile(Saved):
             diagnostics=diagnostics,
             findings=tuple(self.findings),
             averages=tuple(self.averages),
+            members=self.members,
         )
 
     def _match(self) -> PickMatch | WaveformMatch:
         if self.unexplained is None:
-            return PickMatch(self.observed, self.predicted, self.matched_mode, self.resonance, self.picks)
+            return PickMatch(
+                self.observed, self.predicted, self.matched_mode, self.resonance, self.picks, self.ellipticity
+            )
         return WaveformMatch._make(getattr(self, name) for name in WaveformMatch._fields)
 
 

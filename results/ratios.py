@@ -5,6 +5,7 @@ from typing import Annotated, Any, Self
 
 from ..core.findings import Finding
 from ..methods import HvRatio
+from ..methods.station.candidates import Candidate
 from ..methods.station.peak import Peak
 from .base import Array
 from .codec import Codec, Layout
@@ -20,9 +21,20 @@ class PeakLayout(Layout):
     ratio: float
     """Its height."""
     mean: float
-    """Of the windows' own peak frequencies within an octave of it, Hz."""
+    """Of the windows' own peak frequencies, Hz."""
     std: float
     """Their standard deviation, Hz."""
+
+
+class CandidateLayout(Layout):
+    """One of the peaks of the mean H/V."""
+
+    frequency: float
+    """Hz."""
+    ratio: float
+    """Its height."""
+    verdict: str
+    """What it is taken for: "resonance", "weak", "machinery" or "band edge"."""
 
 
 class HvRatioLayout(Layout):
@@ -42,6 +54,8 @@ class HvRatioLayout(Layout):
     """Some of them, as windows × frequencies."""
     peak: Annotated[Peak, Codec(PeakLayout)] | None
     """Null if the curve has none."""
+    peaks: tuple[Annotated[Candidate, Codec(CandidateLayout)], ...] = ()
+    """Every peak that stands out, from the lowest."""
     checks: tuple[StoredCheck, ...]
     """The SESAME criteria."""
     doubtful: bool

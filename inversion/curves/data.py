@@ -10,6 +10,7 @@ from scipy.linalg import block_diag
 from ...core.arrays import Floats, Ints
 from ...records import NO_MODE, Curve
 from .ridges import ridges_of
+from .station import Station
 
 _LEAST_SHARE = 0.25  # of the stated variance, that is taken as independent however smooth the curve
 _BY_CHANCE = 0.5  # the least share that thirty independent errors are likely to show
@@ -32,15 +33,17 @@ class Data:
     ridge: Ints  # picks with the same number lie on one unbroken ridge
     measured: Floats  # by pick: from 0 to 1, how surely it comes from a record of real ground
     picks: Ints  # by point: how many of the given picks were averaged into it
-    peak: float | None = None  # of H/V, Hz. It is one more value, and one more row of the covariance, after the picks'.
+    station: Station | None = None  # its values follow those of the picks, in the covariance too
 
     @cached_property
     def values(self) -> Floats:
-        return np.asarray(np.log(np.append(self.curve.velocity, [self.peak] if self.peak else [])))
+        return np.append(np.log(self.curve.velocity), self.station.values if self.station else [])
 
-    def with_peak(self, peak: float | None, std: float) -> "Data":
-        picks = self.select(np.arange(len(self.curve)))
-        return replace(picks, covariance=block_diag(picks.covariance, std**2), peak=peak) if peak else picks
+    def beside(self, station: Station | None) -> "Data":
+        """These picks, with a station's data."""
+        if station is None:
+            return self
+        return replace(self, covariance=block_diag(self.covariance, station.covariance), station=station)
 
     @cached_property
     def std(self) -> Floats:

@@ -11,16 +11,17 @@ from ...modeling import LayeredModel
 from ...modeling.ground.water import flooded
 from ...records import Curve
 from .apparent import cycles_of
+from .forward import Prediction
+from .guide import guide
 from .parameters import Parameters
 from .prior import SIMPLE
 from .solve import Problem, Solution
-from .start import centres, guide
+from .start import centres
 from .strata import Stratified, stratified
 
 TIE = 4.6  # in −2 ln evidence: an answer that is a tenth as probable as the best is still its rival
 _BETWEEN_STRATA = 0.6  # the roughness that the appraisal allows within a stratum
 _LIKELY = 1.5  # standard deviations of a chi-squared
-_BEDROCK = 2.5  # times the Vs above it: about the least contrast that makes a clear H/V peak
 _CYCLES = (1.5, 3.0)  # the most lag between two receivers, in each stage
 _UNSEEN = 0.5  # added to −2 ln evidence for each pick whose mode hardly moves the surface
 
@@ -56,6 +57,16 @@ class Fit(NamedTuple):
         prediction = self.solution.prediction
         return bool(not self.excess and prediction.visible.all() and prediction.exists.all())
 
+    def without_station(self) -> "Fit":
+        """The same unknowns, appraised by the picks alone."""
+        picks = slice(len(self.problem.data.curve))
+        solution = replace(
+            self.solution, jacobian=self.solution.jacobian[picks], noise=self.solution.noise[picks, picks]
+        )
+        prediction = Prediction._make(part[picks] for part in solution.prediction)
+        problem = self.problem.fitting(self.problem.data.select(np.arange(picks.stop)))
+        return Fit(problem, replace(solution, prediction=prediction))
+
     def after(self, iterations: int) -> "Fit":
         """With the `iterations` that led up to it added to its own."""
         return Fit(self.problem, replace(self.solution, iterations=self.solution.iterations + iterations))
@@ -63,17 +74,6 @@ class Fit(NamedTuple):
 
 def _most_probable(fits: Iterable[Fit]) -> Fit:
     return min(fits, key=lambda fit: fit.minus_2_ln_evidence)
-
-
-def _on_bedrock(problem: Problem, m: Floats, peak: float) -> Floats:
-    """With stiff ground from a quarter of an H/V `peak`'s wavelength down. No small step would find that."""
-    model = problem.parameters.model(m)
-    times = np.append(0.0, np.cumsum(model.thickness / model.vs)[:-1])
-    first = max(int(np.argmin(np.abs(times - 0.25 / peak))), 1)
-    rock = slice(first, problem.parameters.count)
-    stiff = m.copy()
-    stiff[rock] = np.maximum(m[rock], m[first - 1] + np.log(_BEDROCK))
-    return stiff
 
 
 def _stages(curve: Curve) -> list[Bools]:
@@ -97,10 +97,7 @@ def staged(problem: Problem, start: Floats | None = None) -> Fit:
             rough = problem.fitting(problem.data.select(chosen)).solve(m, tolerance=2.0)
             m = rough.m
             spent += rough.iterations
-    starts = [m]
-    if problem.data.peak is not None:
-        starts.append(_on_bedrock(problem, m, problem.data.peak))
-    return _most_probable(Fit(problem, problem.solve(one, tolerance=0.5)) for one in starts).after(spent)
+    return Fit(problem, problem.solve(m, tolerance=0.5)).after(spent)
 
 
 def _other_starts(problem: Problem) -> list[Floats]:
@@ -133,8 +130,7 @@ def on_default_layers(fit: Fit, start: LayeredModel | None) -> list[Fit]:
     """The picks fitted again, if the layers were the user's: ground need not be as simple as those were guessed."""
     data = fit.problem.data
     options = fit.problem.parameters.options
-    has_own_layers = fit.problem.parameters.rule == "model" or options.layers or options.thickness or options.depth
-    if options.has_own_prior or not has_own_layers:
+    if options.has_own_prior or not fit.problem.parameters.has_own_layers:
         return []
     problem = Problem.of(Parameters(data.curve, start, options.with_default_layers()), data)
     _, fits = sharpened(restarted(staged(problem)))

@@ -10,7 +10,7 @@ from ...modeling.ground.water import Water, flooded
 from ...modeling.modal.theory import group_kernels, solve_modes
 from ...records import Curve
 from .apparent import apparent_velocities
-from .resonance import resonance
+from .station import Station
 
 ROOT_STEP = 1.08  # of the root search; the count of modes still finds every forward one
 _LEAST_MOTION = 1e-4  # excitation times ρc² at the surface; a half-space has about 0.25
@@ -76,11 +76,15 @@ def _of_picks(model: LayeredModel, curve: Curve) -> Prediction:
     return found
 
 
-def predict(ground: LayeredModel, curve: Curve, water: Water | None = None, peak: float | None = None) -> Prediction:
-    """The kernels are of the ground alone. With an H/V `peak`, Hz, the ground's resonance follows the picks."""
-    found = _of_picks(flooded(ground, water), curve)
+def predict(
+    ground: LayeredModel, curve: Curve, water: Water | None = None, station: Station | None = None
+) -> Prediction:
+    """The kernels are of the ground alone. A station's values follow those of the picks."""
+    model = flooded(ground, water)
+    found = _of_picks(model, curve)
     found = found._replace(kernels=found.kernels[:, :, -len(ground) :])
-    if peak is None:
+    if station is None:
         return found
-    own = (*resonance(ground, peak), True, True)
-    return Prediction._make(np.concatenate([old, [new]]) for old, new in zip(found, own, strict=True))
+    values, kernels = station.predicted(model, ROOT_STEP)
+    always = np.ones(values.size, dtype=bool)
+    return Prediction._make(map(np.concatenate, zip(found, (values, kernels, always, always), strict=True)))

@@ -9,8 +9,9 @@ import numpy as np
 from ...core.arrays import Floats
 from ...records import Curve
 from .fitting import TIE, Fit, sharpened, staged
+from .guide import guide
 from .solve import Problem
-from .start import centres, guide
+from .start import centres
 
 _CHANGE = 0.4  # in ln Vs, between starts
 _SAME = 0.03  # in ln of time-averaged Vs: fits that are nearer are in one minimum

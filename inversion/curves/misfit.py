@@ -37,7 +37,7 @@ class PickMisfit(Misfit[Modelled]):
 
     def predict(self, m: Floats) -> Modelled:
         model = self.parameters.model(m)
-        return Modelled(model, predict(model, self.data.curve, self.parameters.options.water, self.data.peak))
+        return Modelled(model, predict(model, self.data.curve, self.parameters.options.water, self.data.station))
 
     def cost(self, prediction: Modelled) -> float:
         missing = int(np.count_nonzero(~prediction.picks.exists))

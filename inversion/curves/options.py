@@ -49,7 +49,7 @@ class InversionOptions(Settings):
     """Of the top of the half-space, m. The default is 0.7 of the longest wavelength; and at least 30 m, unless
     `layers` or `thickness` is given."""
     start_rule: Literal["logs", "average", "jung-lee", "model"] | None = None
-    """Where the prior's mean Vs comes from. "logs", the default, is what was learnt from measured ground; "average"
+    """Where the prior's mean Vs comes from. "logs", the default, is the trend of measured ground; "average"
     reads the phase velocity as a time average of Vs, and is the default for group velocity alone; "jung-lee" puts
     1.2 times it at 0.75 of a wavelength; "model", the default when there is one, takes the starting model's."""
     vp: Literal["estimated", "fixed", "tied"] | None = None
@@ -84,6 +84,9 @@ class InversionOptions(Settings):
     """Of the prior, m. When absent, it grows with depth and shortens at the interfaces that the data show."""
     default_std: Annotated[Positive, Field(lt=1)] = 0.02
     """The relative uncertainty of picks that have none."""
+    first_mode: Literal[0, 1] | None = None
+    """The number that the picks give to the fundamental mode. It must be given if they have a mode 1 or higher, and no
+    mode 0."""
     renumber: bool = True
     """Try other mode numbers for ridges that have one. Ridges that have none are always tried as several modes."""
     robust: bool = True
@@ -91,7 +94,7 @@ class InversionOptions(Settings):
     iterations: Annotated[Count, Field(le=1000)] = 40
     """The most that one solve may take."""
     ensemble: Annotated[Index, Field(le=10_000)] = 0
-    """Solves from perturbed data and priors. With 20 or more, their percentiles replace the linearised intervals."""
+    """How many profiles to draw that each fit the picks, for site-response analysis. They go to `ensemble.csv`."""
     method: Literal["least-squares", "sampling"] = "least-squares"
     """"sampling" draws models with any number of layers by Markov chains. It needs the extra `groundroll[sampling]`."""
     chains: Annotated[Count, Field(ge=2, le=64)] = 4
@@ -131,8 +134,6 @@ class InversionOptions(Settings):
             raise ValueError(f"poisson ties Vp to Vs, but vp = '{self.vp}'. Leave one out.")
         if self.density is not None and self.density < 30:
             raise ValueError(f"density = {self.density:g} looks like g/cm³. Give it in kg/m³.")
-        if 0 < self.ensemble < 20:
-            raise ValueError(f"ensemble = {self.ensemble} is too few for percentiles. Use 20 or more, or 0.")
         if self.ensemble and self.method == "sampling":
             raise ValueError("ensemble belongs to least squares, but method = 'sampling'. Leave one out.")
         return self

@@ -12,17 +12,20 @@ from ...core.arrays import Floats, Ints
 from ...core.errors import InputError
 from ...modeling import LayeredModel
 from ...records import Curve
-from .. import logs
+from .. import rock
 from ..engine.limits import Inequalities
 from .bounds import Range, given_ranges, ratio_of, require_room, trapping
+from .guide import guide
 from .options import InversionOptions
 from .prior import Prior
-from .start import centres, guide, layer_tops, starting_vs
+from .start import centres, layer_tops, starting_vs
+from .trend import expected_log_vs
 
 _MOST_RATIO = 0.42  # of (Vs/Vp)², which is a Poisson's ratio of 0.14
 _MOST_LOGIT = 7.0  # a Vp of 50 times Vs
 _POISSON = 0.35
 _RATIO_STD = 1.3  # of the logit: it reaches from dry sand to saturated clay
+_ROCK_RATIO_STD = 0.5  # likewise, of rock
 _WET_SHIFT = 0.3  # by which the logit falls with depth, since deeper ground is more often wet
 _WET_DEPTH = 5.0  # m, over which it does so
 _DENSITY = 1900.0  # kg/m³, at a Vs of 300 m/s
@@ -61,11 +64,14 @@ class Parameters:
         vp, ratio, density: by layer, the Vp, (Vs/Vp)² and density that were given or assumed. The density is None if
             it is estimated.
         movable: whether strata may be sought. They may if nothing that the user gave belongs to these layers.
+        is_mixture: whether the prior allows for rock and for a pavement. It does, unless the user chose another.
     """
 
     def __init__(
         self, curve: Curve, start: LayeredModel | None, options: InversionOptions, tops: Floats | None = None
     ) -> None:
+        self._curve = curve
+        self._start = start
         self.options = options
         self.rule = _start_rule(curve, start, options)
         self.vp_rule = _vp_rule(start, options)
@@ -78,6 +84,8 @@ class Parameters:
         self.wet = centres(self.tops) >= (np.inf if options.water_table is None else options.water_table)
         given = (start, options.thickness, options.water_table or None, options.correlation_length)
         self.movable = self.count > 3 and options.start_rule in (None, "logs") and all(one is None for one in given)
+        is_usual_prior = (self.rule == "logs" or not (options.start_rule or start)) and not options.has_own_prior
+        self.is_mixture = is_usual_prior and self.count > 2
 
         self.vp, self.ratio, self.density = self._given_materials(start)
         own_layers = start is not None and bool(np.isin(self.tops, self.fixed_tops).all())
@@ -90,7 +98,17 @@ class Parameters:
         self.limits = self._limits_between(self.low, self.high)
         self.first = self.admissible(guess)
         self.mean = self.first.copy()
-        self.mean[: self.count] = logs.FITTED.mean(centres(self.tops)) if self.rule == "logs" else guess[: self.count]
+        self.mean[: self.count] = guess[: self.count]
+        if self.rule == "logs":
+            self.mean[: self.count] = expected_log_vs(curve, centres(self.tops))
+
+    def on_layers(self, tops: Floats) -> "Parameters":
+        return Parameters(self._curve, self._start, self.options, tops)
+
+    @property
+    def has_own_layers(self) -> bool:
+        """Whether the user chose them."""
+        return bool(self.rule == "model" or self.options.layers or self.options.thickness or self.options.depth)
 
     def _layers_of(self, start: LayeredModel) -> Ints:
         """The layer of the starting model in which each of these lies."""
@@ -209,3 +227,18 @@ class Parameters:
         if self.density is None:
             blocks.append(_DENSITY_STD**2 * correlation)
         return np.asarray(block_diag(*blocks))
+
+    def with_stiff(
+        self, mean: Floats, covariance: Floats, m: Floats, layers: slice, vs: float
+    ) -> tuple[Floats, Floats, Floats]:
+        """A prior's mean and covariance, and the unknowns `m`, with rock of about this Vs in place of some layers."""
+        mean, covariance, m = mean.copy(), covariance.copy(), m.copy()
+        kinds = [(np.log(vs), rock.STD)]
+        if self.vp_rule == "estimated":
+            kinds.append((logit(rock.VP_OVER_VS**-2 / _MOST_RATIO), _ROCK_RATIO_STD))
+        for n, (level, std) in enumerate(kinds):
+            own = slice(n * self.count, (n + 1) * self.count)
+            mean[own][layers] = level
+            m[own][layers] = level
+            covariance[own, own] = rock.with_rock(covariance[own, own], layers, std)
+        return mean, covariance, m

@@ -10,10 +10,11 @@ from .options import USUAL_PRIOR_STD, InversionOptions
 from .start import centres
 
 SIMPLE = 0.3  # the roughness of a prior that seeks the simplest model
-# The next three make the intervals hold on simulated sites, whose layers are thinner and sharper than the logs'.
-_SHALLOW = 0.6  # correlation lengths in each e-fold of depth, at the least: logs show neither topsoil nor pavement
+# These make the intervals hold on simulated sites, whose layers are thinner and sharper than the logs'. They are the
+# least correlation lengths in an e-fold of depth: near the surface, whose topsoil the logs do not show, and far below.
+_SHALLOW, _DEEP = 0.6, 0.4
+_TOPSOIL = 2.0  # times the thinnest layer that can be seen: the depth that is halfway between those two
 _UP, _DOWN = 0.5, 0.25  # correlation lengths across a step of one `prior_std`; a step down is trusted half as much
-_JUMP = 0.3  # of a steep rise in ln Vs, as variance: a smooth fit hides how far a contrast really goes
 _UNRELATED = 1.5  # correlation lengths between two strata
 _FEW = 10  # a starting model with no more layers than this is a set of strata
 
@@ -39,7 +40,8 @@ class Prior(NamedTuple):
         if self.own_layers and self.tops.size <= _FEW:
             return np.maximum(steps, _UNRELATED)
         if self.learnt:
-            steps = np.maximum(np.diff(logs.log_depth(middle)) / logs.FITTED.length, _SHALLOW * steps)
+            least = _DEEP + (_SHALLOW - _DEEP) / (1 + middle[1:] / (_TOPSOIL * self.finest))
+            steps = np.maximum(np.diff(logs.log_depth(middle)) / logs.FITTED.length, least * steps)
         if log_vs is None:
             return steps
         change = np.diff(log_vs)
@@ -59,10 +61,4 @@ class Prior(NamedTuple):
     def of_vs(self, log_vs: Floats | None, roughness: float) -> Floats:
         """The covariance of ln Vs."""
         spread = self.options.prior_std * (logs.FITTED.spread / USUAL_PRIOR_STD if self.learnt else 1)
-        covariance = spread**2 * self.correlation(log_vs, roughness)
-        if log_vs is None or not self.learnt:
-            return covariance
-        excess = np.abs(np.diff(log_vs - logs.FITTED.mean(centres(self.tops))))
-        steep = np.minimum(excess / self._e_folds, 1)
-        jumps = np.append(0, np.cumsum(_JUMP * (spread / logs.FITTED.spread) ** 2 * excess * steep))
-        return np.asarray(covariance + np.minimum(jumps[:, None], jumps))
+        return spread**2 * self.correlation(log_vs, roughness)

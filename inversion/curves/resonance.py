@@ -10,6 +10,7 @@ import numpy as np
 
 from ...core.arrays import Floats
 from ...modeling import LayeredModel
+from ...modeling.site_response import shaken
 
 _DAMPING = 0.04
 _STEP, _REACH = 0.025, 1.8  # in ln f, about the measured peak
@@ -24,14 +25,10 @@ class Resonance(NamedTuple):
 
 def _amplification(model: LayeredModel, omega: Floats) -> tuple[Floats, Floats]:
     """ln of the surface's motion over an outcrop's, by frequency; and its derivatives, 4 × layers × frequencies."""
-    velocity, count = model.vs * np.sqrt(1 + 2j * _DAMPING), len(model) - 1
-    z, turn = model.density * velocity, omega * (model.thickness / velocity)[:, None]
+    z, turn, u, stress = shaken(model, omega, _DAMPING)
     cos, sin = np.cos(turn), np.sin(turn)
-    u, stress = np.ones((count + 1, omega.size), complex), np.zeros((count + 1, omega.size), complex)  # that over ω
     a, b = np.ones_like(u), np.full_like(u, 1 / (1j * z[-1]))  # the outcrop moves by a u + b stress, at any interface
-    for i in range(count):
-        u[i + 1], stress[i + 1] = cos[i] * u[i] + sin[i] / z[i] * stress[i], cos[i] * stress[i] - z[i] * sin[i] * u[i]
-    for i in range(count - 1, -1, -1):
+    for i in range(len(model) - 2, -1, -1):
         a[i], b[i] = cos[i] * a[i + 1] - z[i] * sin[i] * b[i + 1], cos[i] * b[i + 1] + sin[i] / z[i] * a[i + 1]
     by_turn = turn * (a * stress / z[:, None] - b * u * z[:, None])
     by_impedance = np.diff(np.vstack([b * stress, np.zeros(omega.size)]), axis=0)

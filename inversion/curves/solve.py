@@ -56,7 +56,6 @@ class Problem:
 
     @staticmethod
     def of(parameters: Parameters, data: Data) -> "Problem":
-        data = data.with_peak(parameters.options.hv_peak, parameters.options.hv_peak_std)
         return Problem(parameters, data, data.values, parameters.mean, parameters.covariance())
 
     def fitting(self, data: Data) -> "Problem":
@@ -73,7 +72,7 @@ class Problem:
         """But for a constant: the cost, plus a charge for each unknown that the data decide."""
         return solution.cost + self.outlier_cost(solution) + solution.posterior().ln_det_data_covariance()
 
-    def _step_control(self, prior: GaussianPrior) -> StepControl:
+    def step_control(self, prior: GaussianPrior) -> StepControl:
         longest = np.full(self.mean.size, np.inf)
         longest[: self.parameters.count] = _LONGEST_STEP
         # The precision is the inverse of a covariance that may be almost singular. LU bears its rounding errors, where
@@ -92,7 +91,7 @@ class Problem:
             least_expected_gain=tolerance,
         )
         start = self.parameters.limits.nearest(m, prior.precision)
-        outcome = minimise(misfit, prior, self._step_control(prior), stopping, start)
+        outcome = minimise(misfit, prior, self.step_control(prior), stopping, start)
         state = outcome.state
         model, picks = state.prediction
         trusted = picks.kernels.copy()

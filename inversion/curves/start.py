@@ -8,32 +8,15 @@ from scipy.ndimage import gaussian_filter1d
 from ...core.arrays import Floats
 from ...core.errors import InputError
 from ...modeling import LayeredModel
-from ...records import NO_MODE, Curve
+from ...records import Curve
 from ..logs import depth_at, log_depth
 from ..site_class import CODE_DEPTH
+from .guide import guide
 from .options import SLOWEST, InversionOptions
 
 _LAYERS = 24
 _THICKEST = 0.25  # in `log_depth`: a tenth of the distance over which measured ground is alike
 _BEYOND = 0.7  # in ln depth, how far the trend at each end of the curve is carried on
-
-
-def guide(curve: Curve) -> tuple[Floats, Floats]:
-    """Wavelengths, ascending, and phase velocities of about the fundamental Rayleigh mode, from the best data
-    for it."""
-    ranked = sorted(
-        curve.branches(), key=lambda b: (b[0][2] != 0, b[0][1] != "phase", b[0][2] == NO_MODE, b[0][0] == "love")
-    )
-    (wave, kind, mode), branch = ranked[0]
-    f, c = branch.frequency, branch.velocity
-    if kind == "group":
-        # 1/U is dk/dω. The lowest frequency's phase velocity is taken a little above the fastest group velocity: its
-        # own may lie in a deep minimum, which the phase velocity does not share.
-        cycles = f[0] / (1.15 * c.max()) + np.append(0, np.cumsum(np.diff(f) * (1 / c[1:] + 1 / c[:-1]) / 2))
-        c = f / cycles
-    c = c * (0.92 if wave == "love" else 1.0) / (1.3 if mode > 0 else 1.0)
-    order = np.argsort(c / f)
-    return (c / f)[order], c[order]
 
 
 def _even_tops(thickness: float, depth: float) -> Floats:
@@ -51,18 +34,10 @@ def _subdivided(tops: Floats) -> Floats:
     return np.union1d(tops, np.concatenate(parts))
 
 
-def _deepest(curve: Curve, wavelength: Floats, options: InversionOptions) -> float:
-    """A resonance comes from a quarter of its own wavelength down, in ground that may be faster than any pick."""
-    resonant = 0.5 * curve.velocity.max() / options.hv_peak if options.hv_peak else 0.0
-    return float(max(0.7 * wavelength.max(), resonant))
-
-
 def _own_tops(curve: Curve, options: InversionOptions) -> Floats:
     layers, thickness = options.layers, options.thickness
     wavelength = np.concatenate([guide(curve)[0], curve.wavelength[curve.kind == "phase"]])
-    depth = options.depth or (
-        thickness * (layers - 1) if thickness and layers else _deepest(curve, wavelength, options)
-    )
+    depth = options.depth or (thickness * (layers - 1) if thickness and layers else 0.7 * wavelength.max())
     if thickness:
         return _even_tops(thickness, depth)
     scale = 0.7 * wavelength.min()  # layers are even above this depth, and grow in proportion below it

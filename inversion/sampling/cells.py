@@ -66,7 +66,7 @@ class Posterior:
         self.scale = min(parameters.prior.finest, _COARSEST_TOP)
         self.length = np.log1p(centres(parameters.tops)[-1] / self.scale)
         model = parameters.model(m)
-        prediction = predict(model, data.curve, parameters.options.water, data.peak)
+        prediction = predict(model, data.curve, parameters.options.water, data.station)
         jacobian = self.whitening @ parameters.jacobian(m, model, prediction.kernels)
         n, estimated = parameters.count, self.rows == 2
         share = expit(m[n : 2 * n]) if estimated else np.zeros(n)  # velocity is nearly linear in this, unlike its logit
@@ -133,10 +133,10 @@ class Posterior:
 
     def _log_likelihood(self, layers: Floats) -> float:
         curve, water = self.data.curve, self.parameters.options.water
-        if (curve.kind == "phase").all() and not curve.is_apparent.any() and not water and not self.data.peak:
+        if (curve.kind == "phase").all() and not curve.is_apparent.any() and not water and not self.data.station:
             values = np.log(phase_velocities(layers, curve.frequency, curve.mode, curve.wave == "love", ROOT_STEP))
         else:
-            prediction = predict(LayeredModel(*layers), curve, water, self.data.peak)
+            prediction = predict(LayeredModel(*layers), curve, water, self.data.station)
             values = np.where(prediction.exists, prediction.values, np.nan)
         missing = np.isnan(values)
         z = self.whitening @ np.where(missing, 0.0, self.data.values - values)

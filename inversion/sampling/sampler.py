@@ -76,6 +76,8 @@ def sampled(fit: Fit, start: LayeredModel | None, progress: Progress) -> Sampled
     """The picks keep the mode numbers and the weights that `fit` gave them."""
     data, options = fit.problem.data, fit.problem.parameters.options
     tops = layer_tops(data.curve, start, options.model_copy(update={"start_rule": "logs"}))  # never the start's few
+    if data.station:
+        tops = np.union1d(tops, fit.model.top[fit.model.top > tops[-1]])
     parameters = Parameters(data.curve, start, options, tops)
     m = parameters.admissible(fit.problem.parameters.carried(fit.solution.m, parameters))
     draws, mixing = _run(Posterior(parameters, data, noise_scale(fit) * fit.solution.noise, m), progress)

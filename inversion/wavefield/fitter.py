@@ -19,11 +19,13 @@ from ...records.gather import findings_of
 from ..curves.start import with_interface
 from ..diagnostics import Diagnostics, WaveformMatch
 from ..profile import Profile, Resolved
+from ..rock import with_rock_below
 from ..site_class import CODE_DEPTH
 from .appraisal import appraised, estimate_of, log_covariance
 from .comparing import compared, dominant_frequency, explained_band
 from .doubts import judge_fit
 from .forward import Materials
+from .members import ensemble_of
 from .onset import without_early_end
 from .options import FitOptions
 from .refining import Fit, distinct, ranked
@@ -61,16 +63,20 @@ def _subdivided(ground: Materials, wavelengths: Floats, furthest: float) -> Mate
     return ground.relayered(tops)
 
 
-def _result(fit: Fit, others: Sequence[Fit], reference: float, band: tuple[float, float]) -> RecordFit:
+def _result(fits: Sequence[Fit], band: tuple[float, float], options: FitOptions, progress: Progress) -> RecordFit:
+    """From the best fit, followed by its rivals."""
+    fit = fits[0]
     layers = fit.problem.layers
     dominant = fit.problem.spectra.dominant
-    appraisal = appraised(fit, band[0])
+    reference = options.reference_frequency or float(f"{dominant_frequency(fit):.3g}")
+    appraisals = [appraised(one, band[0], with_parts=one is fit) for one in fits]
+    estimates = [estimate_of(one, own, reference / dominant) for one, own in zip(fits, appraisals, strict=True)]
+    appraisal = appraisals[0]
+    estimate = estimates[0]
     shots = compared(fit, band)
-    estimate = estimate_of(fit, appraisal, reference / dominant)
     unexplained = float(np.mean([shot.unexplained for shot in shots]))
     top, bottom = appraisal.resolved
-    rivals = [estimate_of(other, appraised(other, band[0], with_parts=False), reference / dominant) for other in others]
-    judge_fit(fit, appraisal, [estimate, *rivals], bottom, band)
+    judge_fit(fit, appraisal, estimates, bottom, band)
     covariance = log_covariance(fit, appraisal, reference / dominant)
     diagnostics = Diagnostics(
         start=LayeredModel(*layers.materials(layers.mean)._replace(thickness=estimate.model.thickness)),
@@ -80,10 +86,17 @@ def _result(fit: Fit, others: Sequence[Fit], reference: float, band: tuple[float
         iterations=fit.iterations,
     )
     resolved = Resolved.of(estimate.model, appraisal.resolution, top, bottom)
-    profile = Profile.of([estimate, *rivals], _INTERVALS, resolved, diagnostics)
-    return RecordFit(
+    parts = [
+        part for one, own in zip(estimates, appraisals, strict=True) for part in with_rock_below(one, own.resolved[1])
+    ]
+    profile = Profile.of(parts, _INTERVALS, resolved, diagnostics)
+    result = RecordFit(
         profile, reference, band, tuple(shots), fit.scatter, appraisal.lateral, covariance, fit.sources.depth
     )
+    if not options.ensemble:
+        return result
+    members = ensemble_of(list(zip(fits, appraisals, strict=True)), result.curve(), reference, options, progress)
+    return replace(result, profile=replace(profile, members=members))
 
 
 def fit_shots(gathers: Sequence[Gather], guides: Guides, options: FitOptions, progress: Progress) -> RecordFit:
@@ -138,11 +151,10 @@ def _fitted(gathers: Sequence[Gather], guides: Guides, options: FitOptions, prog
         check_memory(8.0 * 8 * (3 * receivers) ** 2, f"A fit of {receivers:,} receivers", "Use fewer channels.")
         given = [Materials(*(np.array(getattr(start, name)) for name in Materials._fields)) for start in guides.starts]
         found = search(_with_ridges(spectra, guides.ridges), point, guides.numberings, given, progress)
-        fit, *rivals = _on_fine_layers(found, progress)
-        if (band := explained_band(fit)) is None:
+        fits = _on_fine_layers(found, progress)
+        if (band := explained_band(fits[0])) is None:
             raise MeasurementError(f"no layered ground explains the record at any frequency. {_CHECK}")
-        reference = options.reference_frequency or float(f"{dominant_frequency(fit):.3g}")
-        say_corrections(fit)
-        result = _result(fit, rivals, reference, band)
+        say_corrections(fits[0])
+        result = _result(fits, band, options, progress)
         progress("Fitting", 1.0)
         return result

@@ -38,6 +38,11 @@ def usual_density(vs: Floats) -> Floats:
     return np.asarray(_DENSITY * (vs / 300) ** _DENSITY_POWER)
 
 
+def ratio_logit(ratio: Floats | float) -> Floats:
+    """The unknown that stands for (Vs/Vp)²."""
+    return np.asarray(logit(np.minimum(ratio / _MOST_RATIO, 0.98)))
+
+
 class Layers:
     """The unknowns are one array of kinds × layers, flattened. The half-space's thickness is there, and idle.
 
@@ -72,7 +77,7 @@ class Layers:
         layers = cls(ground)
         rows = [
             np.log(ground.vs),
-            logit(np.minimum((ground.vs / ground.vp) ** 2 / _MOST_RATIO, 0.98)),
+            ratio_logit((ground.vs / ground.vp) ** 2),
             np.log(ground.density / usual_density(ground.vs)),
             layers.mean.reshape(KINDS, -1)[THICKNESS],
             logit(np.clip(ground.damping / MAX_DAMPING, 1e-3, 0.98)),

@@ -1,8 +1,10 @@
 """What can be set about a fit."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
-from ...core.settings import Positive, Settings
+from pydantic import Field
+
+from ...core.settings import Index, Positive, Settings
 
 
 class FitOptions(Settings):
@@ -15,3 +17,7 @@ class FitOptions(Settings):
     """Lowest frequency, Hz. The default is from the records."""
     fmax: Positive | None = None
     """Highest frequency, Hz."""
+    ensemble: Annotated[Index, Field(le=10_000)] = 0
+    """How many profiles to draw that each have the fit's dispersion curve. They go to `ensemble.csv`."""
+    seed: Index = 0
+    """Of the ensemble."""

@@ -25,6 +25,19 @@ def damping_band(model: LayeredModel, covariance: Floats) -> tuple[Floats, Float
     return model.damping / factor, np.minimum(model.damping * factor, MAX_DAMPING)
 
 
+def mode_kernels(
+    model: LayeredModel, frequency: Floats, mode: int, wave: str, reference: float
+) -> tuple[Floats, Floats]:
+    """A mode's phase velocity, and the derivatives of its logarithm by those of `RecordFit.covariance`.
+
+    Both are NaN where the mode does not exist.
+    """
+    solved = solve_modes(model, frequency, mode + 1, wave, reference)
+    by_vp, by_vs, by_density, by_thickness = solved.kernels[mode].transpose(1, 0, 2)
+    by_damping = (by_vp + by_vs) * np.outer(np.log(frequency / reference), dispersion_exponent(model.damping))
+    return solved.phase[mode], np.hstack([by_vs, by_vp, by_density, by_thickness, by_damping])
+
+
 @brief
 @dataclass(frozen=True, eq=False)
 class RecordFit:
@@ -74,15 +87,10 @@ class RecordFit:
         model = self.profile.model
         count = int(np.log(self.band[1] / self.band[0]) / _CURVE_STEP) + 2
         frequency = np.geomspace(*self.band, count).round(3)
-        solved = solve_modes(model, frequency, wanted[-1] + 1, wave, self.reference_frequency)
         parts = []
         for mode in wanted:
-            exists = np.isfinite(solved.phase[mode])
-            by_vp, by_vs, by_density, by_thickness = solved.kernels[mode, exists].transpose(1, 0, 2)
-            log_frequency = np.log(frequency[exists] / self.reference_frequency)
-            by_damping = (by_vp + by_vs) * np.outer(log_frequency, dispersion_exponent(model.damping))
-            kernels = np.hstack([by_vs, by_vp, by_density, by_thickness, by_damping])
-            log_std = np.sqrt(np.sum(kernels @ self.covariance * kernels, axis=1))
-            velocity = solved.phase[mode, exists]
-            parts.append(Curve(frequency[exists], velocity, log_std * velocity, mode, wave=wave))
+            velocity, kernels = mode_kernels(model, frequency, mode, wave, self.reference_frequency)
+            exists = np.isfinite(velocity)
+            log_std = np.sqrt(np.sum(kernels[exists] @ self.covariance * kernels[exists], axis=1))
+            parts.append(Curve(frequency[exists], velocity[exists], log_std * velocity[exists], mode, wave=wave))
         return Curve.join(parts)

@@ -22,7 +22,8 @@ from ..components import UPRIGHT, recorded_together
 from ..measurement import Check
 from ..options import SomeLimits
 from ..shots import chosen
-from .peak import Peak, machinery, peak_of, sesame
+from .candidates import MACHINERY, Candidate, candidates, first_resonance, peaks_in_words
+from .peak import Peak, band_edge, machinery, peak_of, sesame
 
 _TAPER = 0.1  # of a window, both ends together
 _CYCLES = 10  # in a window, at the lowest frequency
@@ -68,10 +69,13 @@ class HvRatio:
         log_std: the standard deviation of their natural logarithm.
         peak: the mean's highest, with `frequency`, `ratio`, and the `mean` and `std` of the windows' own peak
             frequencies; None if it has none.
-        checks: the SESAME (2004) criteria of that peak; and one more, failed, if it looks like machinery.
+        checks: the SESAME (2004) criteria of that peak; and a failed one more if it looks like machinery, or lies at
+            the band's edge.
         stations: each one's own, if there are several.
         findings: what was noted or doubted. It has a doubt unless its peak is reliable and clear.
         count: how many windows were kept. By default, all those in `windows`; saved results hold only some of them.
+        peaks: every peak that stands out, from the lowest, with its `frequency`, `ratio` and `verdict`. That is
+            "resonance", "weak", "machinery" or "band edge".
     """
 
     name: str
@@ -84,6 +88,7 @@ class HvRatio:
     stations: tuple["HvRatio", ...] = ()
     findings: Findings = ()
     count: int = 0
+    peaks: tuple[Candidate, ...] = ()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "count", self.count or len(self.windows))
@@ -96,6 +101,12 @@ class HvRatio:
             "frequency": span(self.frequency, "Hz"),
             "windows": str(self.count),
         }
+
+    @property
+    def resonance(self) -> float | None:
+        """The frequency of the lowest peak that is a resonance, Hz. It is what an inversion takes as `hv_peak`."""
+        first = first_resonance(self.peaks)
+        return first.frequency if first else None
 
     @property
     def doubts(self) -> list[Check]:
@@ -124,19 +135,30 @@ def _judged(found: HvRatio, inherited: Sequence[Finding]) -> HvRatio:
                 subject,
                 " ".join([f"It does not meet these criteria: {names}.", *(check.detail for check in failed)]),
             )
+        if len(found.peaks) > 1:
+            note("hv-several-peaks", f"{found.name}: H/V has more than one peak. {peaks_in_words(found.peaks)}")
     return replace(found, findings=tuple(findings))
 
 
 def _summed(
     name: str, frequency: Floats, windows: Floats, length: float, level: Floats, stations: Sequence[HvRatio] = ()
 ) -> HvRatio:
-    """`level` is the horizontal spectrum before smoothing, in steps of 1 / `length`; empty for several stations."""
+    """`level` is the horizontal spectrum before smoothing, in steps of 1 / `length`."""
     logs = np.log(windows)
     ratio, log_std = np.exp(logs.mean(axis=0)), logs.std(axis=0, ddof=1)
     peak = peak_of(frequency, ratio, windows)
-    checks = sesame(frequency, ratio, log_std, peak, length, len(windows)) if peak else ()
-    checks += tuple(machinery(level, peak.frequency * length)) if peak else ()
-    return HvRatio(name, frequency, windows, ratio, log_std, peak, checks, tuple(stations))
+    checks: tuple[Check, ...] = ()
+    if peak:
+        checks = (
+            *sesame(frequency, ratio, log_std, peak, length, len(windows)),
+            *machinery(level, peak.frequency * length),
+            *band_edge(frequency, ratio, int(np.searchsorted(frequency, peak.frequency))),
+        )
+    peaks = tuple(
+        one._replace(verdict=MACHINERY) if machinery(level, one.frequency * length) else one
+        for one in candidates(frequency, ratio)
+    )
+    return HvRatio(name, frequency, windows, ratio, log_std, peak, checks, tuple(stations), peaks=peaks)
 
 
 def _three(components: Sequence[Gather]) -> list[Gather]:
@@ -212,8 +234,11 @@ def _ratios(parts: Floats, dt: float, frequency: Floats, options: HvOptions) -> 
     return horizontal / vertical, level.mean(axis=0)
 
 
-def _of_stations(gathers: Sequence[Gather], options: HvOptions) -> list[HvRatio]:
-    frequency, found = _frequencies(options, max(gather.dt for gather in gathers)), []
+def _of_stations(gathers: Sequence[Gather], options: HvOptions) -> tuple[list[HvRatio], Floats]:
+    """Each one's ratio, and the geometric mean of their horizontal spectra."""
+    frequency = _frequencies(options, max(gather.dt for gather in gathers))
+    found = []
+    levels = []
     for components in recorded_together(sorted(gathers, key=lambda gather: gather.component not in UPRIGHT)):
         three = [chosen(gather, options.limits) for gather in _three(components)]
         for row, number in enumerate(three[0].channel.tolist()):
@@ -223,7 +248,9 @@ def _of_stations(gathers: Sequence[Gather], options: HvOptions) -> list[HvRatio]
                 parts = _steady_windows([gather.select([row]) for gather in three], options, name)
             windows, level = _ratios(parts, three[0].dt, frequency, options)
             found.append(_summed(name, frequency, windows, options.window, level))
-    return found
+            levels.append(level)
+    size = min(level.size for level in levels)
+    return found, np.asarray(scipy.stats.gmean([level[:size] for level in levels]))
 
 
 def hv_ratio(gathers: Iterable[Gather], **options: Any) -> HvRatio:
@@ -237,11 +264,11 @@ def hv_ratio(gathers: Iterable[Gather], **options: Any) -> HvRatio:
     if not records:
         raise InputError("there is no record to measure.")
     with noticing(findings_of(records)) as findings:
-        stations = _of_stations(records, settings)
+        stations, level = _of_stations(records, settings)
     if len(stations) == 1:
         return _judged(stations[0], findings)
     with holding():  # one poor station does not make the pooled ratio doubtful
         stations = [_judged(station, findings) for station in stations]
     name = f"The {len(stations)} stations together"
     pooled = np.vstack([station.windows for station in stations])
-    return _judged(_summed(name, stations[0].frequency, pooled, settings.window, np.zeros(0), stations), findings)
+    return _judged(_summed(name, stations[0].frequency, pooled, settings.window, level, stations), findings)

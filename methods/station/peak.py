@@ -7,7 +7,6 @@ import numpy as np
 from ...core.arrays import Floats
 from ..measurement import Check
 
-_NEAR = 2.0  # times the mean's peak frequency, either way, within which a window's own peak is sought
 _AROUND, _LEAST_BINS = 0.12, 12  # a share of the peak's frequency, and the bins that it must hold to show a line
 _LINE = 5.0  # a resonance with 1 % damping stands about so far above those surroundings
 _REQUIRES = "SESAME's criterion requires"
@@ -28,11 +27,16 @@ def highest(ratio: Floats) -> int | None:
     return int(inner[np.argmax(ratio[inner])]) if inner.size else None
 
 
+def _peak_frequency(frequency: Floats, ratio: Floats) -> float:
+    """Over the whole band, so that a rival peak can win."""
+    at = highest(ratio)
+    return float(frequency[np.argmax(ratio) if at is None else at])
+
+
 def peak_of(frequency: Floats, ratio: Floats, windows: Floats) -> Peak | None:
     if (at := highest(ratio)) is None:
         return None
-    near = np.abs(np.log(frequency / frequency[at])) <= np.log(_NEAR)
-    own = frequency[near][[np.argmax(row) if (n := highest(row)) is None else n for row in windows[:, near]]]
+    own = np.array([_peak_frequency(frequency, window) for window in windows])
     return Peak(float(frequency[at]), float(ratio[at]), float(own.mean()), float(own.std(ddof=1)))
 
 
@@ -55,8 +59,7 @@ def sesame(
     f0, spread, at = peak.frequency, np.exp(log_std), int(np.searchsorted(frequency, peak.frequency))
     _, of_frequency, of_ratio = next(row for row in _LIMITS if f0 < row[0])
     widest, most = spread[(frequency > f0 / 2) & (frequency < 2 * f0)].max(), 2 if f0 > 0.5 else 3
-    near = np.abs(np.log(frequency / f0)) <= np.log(_NEAR)
-    moved = max(abs(frequency[near][np.argmax((ratio * spread**sign)[near])] / f0 - 1) for sign in (1, -1))
+    moved = max(abs(_peak_frequency(frequency, ratio * spread**sign) / f0 - 1) for sign in (1, -1))
     cycles, scatter = length * f0, peak.std / f0
     rows = {
         "reliability i": (cycles > 10, f"A window holds {cycles:.0f} cycles of the peak. {_REQUIRES} more than 10."),
@@ -100,3 +103,15 @@ def machinery(level: Floats, at: float) -> list[Check]:
         "Machinery makes such lines, and the ground does not."
     )
     return [Check("natural origin", False, finding)] if height > _LINE else []
+
+
+def band_edge(frequency: Floats, ratio: Floats, at: int) -> list[Check]:
+    """A failed check, if the band ends within an octave of the peak, before H/V has fallen to half of it."""
+    for side, end, key in ((slice(at + 1), 0, "fmin and window"), (slice(at, None), -1, "fmax")):
+        if 0.5 < frequency[end] / frequency[at] < 2 and ratio[side].min() >= ratio[at] / 2:
+            finding = (
+                f"The band ends at {frequency[end]:.3g} Hz, before H/V has fallen to half of the peak. So this may be "
+                f"only a ripple on a slope. If it is real, it stays in place when you change {key}."
+            )
+            return [Check("inside the band", False, finding)]
+    return []

@@ -22,7 +22,7 @@ OTHER_PROGRAMS = dict.fromkeys((".txt", ".model", ".mod"), geopsy_text) | dict.f
 )
 
 
-def model_csv(model: LayeredModel, extra: Mapping[str, Sequence[object]] | None = None) -> str:
+def layer_columns(model: LayeredModel) -> dict[str, Sequence[object]]:
     columns: dict[str, Sequence[object]] = {
         "thickness_m": model.thickness.tolist(),
         "vp_m_s": model.vp.tolist(),
@@ -31,7 +31,11 @@ def model_csv(model: LayeredModel, extra: Mapping[str, Sequence[object]] | None 
     }
     if model.damping.any():
         columns["damping"] = model.damping.tolist()
-    columns |= extra or {}
+    return columns
+
+
+def model_csv(model: LayeredModel, extra: Mapping[str, Sequence[object]] | None = None) -> str:
+    columns = layer_columns(model) | dict(extra or {})
     return csv_text(list(columns), zip(*columns.values(), strict=True))
 
 
@@ -63,14 +67,22 @@ def layer_table(lines: Sequence[Line]) -> Table:
     return table
 
 
+def _by_member(table: Table) -> list[Table]:
+    """An ensemble's table holds one model for each value of its column `member`."""
+    if "member" not in table:
+        return [table]
+    members = np.array(table.text("member"))
+    return [table.where(members == member) for member in dict.fromkeys(members.tolist())]
+
+
 def _models(lines: Sequence[Line], name: str) -> list[LayeredModel]:
     if is_model96(lines):
         return [read_model96(lines, name)]
-    return [model_of(table, name) for table in geopsy_tables(lines) or [layer_table(lines)]]
+    return [model_of(table, name) for table in geopsy_tables(lines) or _by_member(layer_table(lines))]
 
 
 def read_models(path: PathLike, *, encoding: str | None = None) -> list[LayeredModel]:
-    """Read a table of layers, a model96 file, or every model in a file of Geopsy's layered-model text.
+    """Read a table of layers, each member of an ensemble.csv, a model96 file, or each model in Geopsy's text.
 
     `encoding` names that of a text file, such as "cp949". By default it is found from the content.
     """

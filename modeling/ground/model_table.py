@@ -29,6 +29,7 @@ COLUMNS = {
     "damping": Column("damping", RATIO, "ratio"),
     "q": Column("qs q qualityfactor"),
     "qp": Column("qp"),
+    "member": Column("member"),
     "label": Column(
         "layer number no name description lithology soil material resolved vsp05ms vsp95ms", {}, "type", repeatable=True
     ),

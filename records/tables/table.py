@@ -1,12 +1,13 @@
 """Rows of cells under their headings, and the rule that none of it is passed over in silence."""
 
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 
-from ...core.arrays import Floats
+from ...core.arrays import Bools, Floats
 from ...core.errors import InputError
 from ...core.findings import note
 from .cells import BLANKS, decimal_mark, number
@@ -58,6 +59,12 @@ class Table:
 
     def text(self, key: str) -> list[str]:
         return [row[self.headings[key][0]] for row in self.rows]
+
+    def where(self, kept: Bools) -> "Table":
+        """With only these rows."""
+        rows = list(compress(self.rows, kept))
+        lines = list(compress(self.lines, kept))
+        return replace(self, rows=rows, lines=lines, scales={key: own[kept] for key, own in self.scales.items()})
 
     def numbers(self, key: str, blank: float | None = None, word: WordReader | None = None) -> Floats:
         """A column in SI. An empty cell is `blank`, or an error if that is None; `word` reads any that is no number."""

@@ -25,10 +25,11 @@ def _profiles(judge: Judge, parts: Sequence[Part], hv_peak: float | None) -> lis
     if settings:
         options = settings.model_dump(include=set(InversionOptions.model_fields))
         # An inversion that asks for no random draws keeps the seed of `invert`, and so gives the same profile.
-        if settings.ensemble or settings.method == "sampling":
+        if settings.method == "sampling":
             options["seed"] += trial_seed
         if settings.start:
             start = settings.start.ground(rng).column(0.0)
+    options["first_mode"] = 0  # the testbench counts so, even where it inverts higher modes alone
     if hv_peak:
         options["hv_peak"] = hv_peak
     return [invert(judge.without_expected(part.curve), start, judge.progress, **options) for part in parts]

@@ -30,8 +30,8 @@ def score_ratio(judge: Judge, entry: MethodEntry, run: MethodRun) -> None:
     true_peak = ellipticity_peak(judge.whole_line.truth.model, ratio.frequency)
     error = abs(ratio.peak.frequency / true_peak - 1) if ratio.peak and true_peak else np.nan
     run.add({"peak_error": error, "peak_clear": float(not ratio.doubtful)})
-    if ratio.peak and not ratio.doubtful:
-        run.peak = ratio.peak.frequency
+    if not ratio.doubtful:
+        run.peak = ratio.resonance
     if judge.case.drawn:
         run.detail = MethodDetail(panels=[], curve=run.curve, ratio=ratio, true_peak=true_peak)
 

@@ -96,7 +96,7 @@ class Scores:
         if metric == "excited":
             return not scenario.model.is_random
         inversion = scenario.inversion
-        drawn = inversion is not None and bool(inversion.ensemble or (inversion.start and inversion.start.is_random))
+        drawn = inversion is not None and bool(inversion.start and inversion.start.is_random)
         of_profiles = metric in (
             *OF_PROFILES,
             *OF_DEEP_PROFILES,
