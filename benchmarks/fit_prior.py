@@ -6,7 +6,10 @@ from pathlib import Path
 
 import numpy as np
 from scipy.optimize import minimize
+from scipy.special import logsumexp
 
+from groundroll.inversion import rock
+from groundroll.inversion.engine.posterior import minus_2_ln_gaussian
 from groundroll.inversion.logs import LogStatistics, depth_at, log_depth
 from groundroll.modeling import LayeredModel, read_model
 
@@ -25,16 +28,23 @@ def layer_averages(log: LayeredModel) -> tuple[np.ndarray, np.ndarray]:
     return (edges[1:] + edges[:-1]) / 2, np.log(np.diff(edges) / np.diff(times))
 
 
+def ln_likelihood(statistics: LogStatistics, depth: np.ndarray, values: np.ndarray) -> float:
+    """Of one log, under the mixture of soil alone and of soil on rock at each depth."""
+    place = log_depth(depth)
+    soil = statistics.mean(depth), statistics.spread**2 * np.exp(-np.abs(place[:, None] - place) / statistics.length)
+    tops = np.append(0, (depth[1:] + depth[:-1]) / 2)
+    parts = [soil, *(rock.under(tops, np.exp(values), layer).imposed(*soil) for layer in range(1, tops.size))]
+    odds = np.append(1, rock.chances(tops)[1:])
+    densities = [-minus_2_ln_gaussian(values - mean, covariance) / 2 for mean, covariance in parts]
+    return float(logsumexp(densities, b=odds / odds.sum()))
+
+
 def fitted(logs: Sequence[LayeredModel]) -> LogStatistics:
+    """Of the soil. The numbers of rock are not fitted, since few of the logs reach it."""
     samples = [layer_averages(log) for log in logs]
 
     def minus_2_ln_likelihood(numbers: np.ndarray) -> float:
-        statistics, total = LogStatistics(*numbers), 0.0
-        for depth, values in samples:
-            place, residual = log_depth(depth), values - statistics.mean(depth)
-            covariance = statistics.spread**2 * np.exp(-np.abs(place[:, None] - place) / statistics.length)
-            total += residual @ np.linalg.solve(covariance, residual) + np.linalg.slogdet(covariance)[1]
-        return total
+        return -2 * sum(ln_likelihood(LogStatistics(*numbers), *sample) for sample in samples)
 
     bounds = [(None, None), (None, None), (0.01, None), (0.01, None)]
     return LogStatistics(*minimize(minus_2_ln_likelihood, [5.5, 0.3, 0.5, 1.0], bounds=bounds).x.tolist())

@@ -80,7 +80,7 @@ def peak_frequency(path: PathLike, file: RatioFile) -> float:
         remedy = "Leave it out, or give --set hv_peak=FREQUENCY."
         raise InputError(" ".join([f"{path}: H/V has no clear peak.", *reasons, remedy]))
     if len(peaks) > 1:
-        note("hv-several-peaks", f"{path}: {peaks_in_words(peaks)} That one was used.")
+        note("hv-several-peaks", f"{path}: H/V has more than one peak. {peaks_in_words(peaks)} That one was used.")
     for check in standing_out(file.frequency, file.ratio, int(np.searchsorted(file.frequency, first.frequency))):
         if not check.passed:
             used = f"its peak at {first.frequency:.3g} Hz was used, although it is weak"

@@ -10,6 +10,7 @@ from ..core.arrays import Floats
 from ..core.display import brief
 from ..modeling import LayeredModel
 from ..modeling.ground.water import Water, flooded
+from .curves.options import FASTEST
 
 Z90 = 1.6449
 _ENDS = (0.05, 0.95)
@@ -90,7 +91,7 @@ def _ends(values: Sequence[Floats], probabilities: Floats) -> Floats:
     order = np.argsort(pooled)
     sizes = np.array([own.size for own in values])
     weights = np.repeat(probabilities / sizes, sizes)[order]
-    return np.asarray(np.interp(_ENDS, np.cumsum(weights) - weights / 2, pooled[order]))
+    return np.asarray(np.minimum(np.interp(_ENDS, np.cumsum(weights) - weights / 2, pooled[order]), FASTEST))
 
 
 def band_of(estimates: Sequence[Estimate], depth: Floats) -> Floats:

@@ -25,7 +25,7 @@ class LogStatistics(NamedTuple):
         return self.level + self.trend * log_depth(depth)
 
 
-FITTED = LogStatistics(level=5.884, trend=0.483, spread=0.602, length=2.47)
+FITTED = LogStatistics(level=5.802, trend=0.410, spread=0.545, length=2.43)
 
 
 def log_depth(depth: ArrayLike) -> Floats:

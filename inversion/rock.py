@@ -3,21 +3,24 @@
 The prior is a mixture. In one part the ground is soil throughout. In each of the others, rock starts at one interface.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..core.arrays import Floats
 from ..modeling import LayeredModel
+from .curves.start import centres
 from .estimate import Estimate
 
 VP_OVER_VS = 1.8
-STD = 0.35  # of ln Vs, in all the rock together
-_LAYER_STD = 0.1  # and in each of its layers
-_RATE = 0.15  # of meeting rock, in each e-fold of depth
+_STD = 0.35  # of ln Vs at the top of rock
+_TREND, _WALK = 0.2, 0.35  # the mean and the standard deviation of its change over an e-fold of depth
+_RATE = 0.1  # of meeting rock, in each e-fold of depth
 # Soil stiffens by about `_USUAL_RISE` in ln Vs over an e-fold of depth. Where it seems to stiffen faster, rock is more
 # likely: a fit of soil alone shows the top of rock as a smaller step than it is.
 _USUAL_RISE = 0.5
-_RATE_PER_RISE = 1.0
-_USUAL_VS = 1100.0  # m/s
+_RATE_PER_RISE = 0.3
+_USUAL_VS = 1200.0  # m/s
 _CONTRAST = (2.0, 6.0)  # the least and the most, over the ground above. So there is "rock" at any scale of Vs.
 _HARDEST = 4500.0  # m/s
 
@@ -37,29 +40,47 @@ def chances_below(tops: Floats, depth: float) -> Floats:
     return np.asarray(chances(tops) * (tops > depth))
 
 
-def expected_vs(above: float) -> float:
-    """Of rock under ground of this Vs, m/s."""
+class Rock(NamedTuple):
+    """A Gaussian prior of one unknown in some of the layers, which is unrelated to that in the others."""
+
+    layers: slice
+    mean: Floats
+    covariance: Floats
+
+    @classmethod
+    def of_vs(cls, tops: Floats, layers: slice, vs: float) -> "Rock":
+        """For ln Vs, which starts at about `vs`, m/s. Rock goes on changing with depth, but more slowly than soil."""
+        middle = centres(tops)[layers]
+        e_folds = np.log(middle / middle[0])
+        mean = np.minimum(np.log(vs) + _TREND * e_folds, np.log(max(_HARDEST, vs)))
+        return cls(layers, mean, _STD**2 + _WALK**2 * np.minimum.outer(e_folds, e_folds))
+
+    def imposed(self, mean: Floats, covariance: Floats) -> tuple[Floats, Floats]:
+        """Another Gaussian over all the layers, with this in place of its own part."""
+        mean = mean.copy()
+        mean[self.layers] = self.mean
+        covariance = covariance.copy()
+        covariance[self.layers] = 0
+        covariance[:, self.layers] = 0
+        covariance[self.layers, self.layers] = self.covariance
+        return mean, covariance
+
+
+def under(tops: Floats, vs: Floats, layer: int) -> Rock:
+    """From this layer down, under soil of this Vs by layer."""
+    above = vs[layer - 1]
     least, most = _CONTRAST
-    return float(max(min(np.clip(_USUAL_VS, least * above, most * above), _HARDEST), above))
-
-
-def with_rock(covariance: Floats, layers: slice, std: float = STD) -> Floats:
-    """A covariance by layer, in which these `layers` are one rock that is unrelated to the soil."""
-    found = covariance.copy()
-    found[layers] = 0
-    found[:, layers] = 0
-    found[layers, layers] = std**2 + _LAYER_STD**2 * np.eye(len(found[layers]))
-    return found
+    level = min(np.clip(_USUAL_VS, least * above, most * above), max(_HARDEST, above))
+    return Rock.of_vs(tops, slice(layer, None), level)
 
 
 def _on_rock(estimate: Estimate, layer: int) -> Estimate:
     soil = estimate.model
     is_rock = np.arange(len(soil)) >= layer
-    level = expected_vs(soil.vs[layer - 1])
-    vs = np.where(is_rock, level, soil.vs)
-    vp = np.where(is_rock, VP_OVER_VS * level, soil.vp)
-    model = LayeredModel(soil.thickness, vp, vs, soil.density, soil.damping)
-    rock = Estimate(model, with_rock(estimate.covariance, slice(layer, None)))
+    log_vs, covariance = under(soil.top, soil.vs, layer).imposed(np.log(soil.vs), estimate.covariance)
+    vs = np.exp(log_vs)
+    vp = np.where(is_rock, VP_OVER_VS * vs, soil.vp)
+    rock = Estimate(LayeredModel(soil.thickness, vp, vs, soil.density, soil.damping), covariance)
     if estimate.draws is None:
         return rock
     drawn = rock.drawn(len(estimate.draws), np.random.default_rng(layer))

@@ -11,6 +11,7 @@ from .fitting import Fit
 
 _DRAWS = 600  # of a linear posterior that limits cut into
 _FEWEST_DRAWS = 20  # of one of its parts
+_MISPLACED = 0.04  # the standard deviation of the ln depth of a step: a third of the usual layer
 _DAMPING = 0.03  # usual in soil near the surface
 
 
@@ -43,10 +44,30 @@ def _by_damping(fit: Fit) -> Floats:
     return np.asarray(_posterior(fit).gain()[:, :picks] @ (data.measured * change))
 
 
+def _by_misplacement(fit: Fit) -> Floats:
+    """By layer, the variance of ln Vs that stands for an error in the depth of each step in Vs.
+
+    The layers are fixed, so a linearised posterior cannot move a step. Moving one would change the travel time to all
+    depths below it, and that is put into the slower of its two layers.
+    """
+    model = fit.model
+    variance = np.zeros(len(model))
+    if not fit.problem.parameters.is_mixture:
+        return variance
+    jumps = np.diff(1 / model.vs)
+    is_known = np.isclose(model.top[1:, None], fit.problem.parameters.options.interfaces).any(axis=1)
+    slower = np.minimum(np.arange(jumps.size) + (jumps > 0), jumps.size - 1)
+    delays = _MISPLACED * model.top[1:] * jumps * ~is_known
+    np.add.at(variance, slower, (delays * model.vs[slower] / model.thickness[slower]) ** 2)
+    return variance
+
+
 def covariance_of(fit: Fit) -> Floats:
-    """Of all the unknowns. The effect of damping counts as one more error."""
+    """Of all the unknowns, with the errors that damping and the fixed layers bring."""
     shift = _by_damping(fit)
-    return _posterior(fit).covariance() + np.outer(shift, shift)
+    covariance = _posterior(fit).covariance() + np.outer(shift, shift)
+    misplacement = _by_misplacement(fit)
+    return covariance + np.diag(np.pad(misplacement, (0, shift.size - misplacement.size)))
 
 
 def drawn_unknowns(fit: Fit, count: int, rng: np.random.Generator) -> Floats:

@@ -148,22 +148,31 @@ def _steepened(smooth: Fit) -> Fit:
 
 
 def _about(strata: Stratified) -> Fit:
-    best = strata.problem.solve(strata.start)
-    prior = strata.problem.parameters.covariance(best.m, _BETWEEN_STRATA)
-    return Fit(strata.problem, replace(best, prior=prior)).after(strata.iterations)
+    problem = strata.problem
+    parameters = problem.parameters
+    if strata.base:
+        mean, prior, _ = parameters.with_rock(problem.mean, problem.prior, strata.start, strata.base)
+        problem = replace(problem, mean=mean, prior=prior)
+    best = problem.solve(strata.start)
+    wide = parameters.covariance(best.m, _BETWEEN_STRATA)
+    if strata.base:
+        _, wide, _ = parameters.with_rock(problem.mean, wide, best.m, strata.base)
+    return Fit(problem, replace(best, prior=wide)).after(strata.iterations)
 
 
 def sharpened(smooth: Fit) -> tuple[float, list[Fit]]:
-    """−2 ln evidence of the better of smooth ground and strata; its fit, and the other's if the data allow that too."""
+    """The best −2 ln evidence of smooth ground, strata, and strata on rock; its fit, and those that rival it."""
     if not smooth.problem.parameters.movable:
         return smooth.minus_2_ln_evidence, [_steepened(smooth)]
-    strata = stratified(smooth.problem, smooth.solution)
-    strata_lead = smooth.problem.minus_2_ln_evidence(smooth.solution) - strata.minus_2_ln_evidence
-    fits = []
-    if strata_lead > -TIE:
-        fits.append(_about(strata).after(smooth.solution.iterations))
-    if strata_lead < TIE:
-        fits.append(_steepened(smooth))
-    if strata_lead <= 0:
-        fits.reverse()
-    return smooth.minus_2_ln_evidence - max(strata_lead, 0), fits
+    of_smooth = smooth.problem.minus_2_ln_evidence(smooth.solution)
+    layerings = stratified(smooth.problem, smooth.solution)
+    best = min([of_smooth, *(strata.minus_2_ln_evidence for strata in layerings)])
+    rivals = [
+        (strata.minus_2_ln_evidence, _about(strata).after(smooth.solution.iterations))
+        for strata in layerings
+        if strata.minus_2_ln_evidence < best + TIE
+    ]
+    if of_smooth < best + TIE:
+        rivals.append((of_smooth, _steepened(smooth)))
+    rivals.sort(key=lambda rival: rival[0])
+    return smooth.minus_2_ln_evidence + best - of_smooth, [fit for _, fit in rivals]

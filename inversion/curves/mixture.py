@@ -19,7 +19,7 @@ from .start import centres
 from .station import Station
 from .trend import resonant_depth
 
-_PAVED = 0.1  # the prior's odds
+_PAVED = 0.2  # the prior's odds
 # A slab is far thinner than any layer. The first layer stands in for it, with the same stiffness along the surface.
 _SLAB_VS, _SLAB_THICKNESS = 1400.0, 0.15  # m/s, m
 _HARDEST_SLAB = 2000.0  # m/s
@@ -55,9 +55,9 @@ def _solved(problem: Problem, m: Floats) -> Fit:
     return Fit(problem, problem.solve(m, _TOLERANCE))
 
 
-def _with_stiff(soil: Problem, m: Floats, layers: slice, vs: float) -> Fit:
-    """With these layers of rock or concrete, whose Vs is about that given. `m` is a fit of the soil."""
-    mean, prior, start = soil.parameters.with_stiff(soil.mean, soil.prior, m, layers, vs)
+def _with_rock(soil: Problem, m: Floats, stiff: rock.Rock) -> Fit:
+    """`m` is a fit of the soil."""
+    mean, prior, start = soil.parameters.with_rock(soil.mean, soil.prior, m, stiff)
     return _solved(replace(soil, mean=mean, prior=prior), start)
 
 
@@ -78,12 +78,12 @@ def _weighed(fit: Fit, station: Station | None) -> list[Part]:
     slab = min(_SLAB_VS * np.sqrt(_SLAB_THICKNESS / tops[1]), _HARDEST_SLAB)
     scale = noise_scale(fit)
     reach = reach_of(soil.data.curve)
-    fits = [_solved(soil, m), _with_stiff(soil, m, slice(1), slab)]
+    fits = [_solved(soil, m), _with_rock(soil, m, rock.Rock.of_vs(tops, slice(1), slab))]
     depths = [np.inf, np.inf]
     scores = [fits[0].minus_2_ln_evidence / scale, fits[1].minus_2_ln_evidence / scale]
-    scores[1] -= 2 * np.log(_PAVED * (1 + odds.sum()))
+    scores[1] -= 2 * np.log(_PAVED)
     for layer in np.flatnonzero(odds)[::-1].tolist():
-        fits.append(_with_stiff(soil, m, slice(layer, None), rock.expected_vs(vs[layer - 1])))
+        fits.append(_with_rock(soil, m, rock.under(tops, vs, layer)))
         depths.append(tops[layer])
         scores.append(fits[-1].minus_2_ln_evidence / scale - 2 * np.log(odds[layer]))
         if tops[layer] < reach and min(scores[-_PATIENCE:]) > min(scores) + _RULED_OUT:

@@ -12,8 +12,8 @@ from ...core.arrays import Floats, Ints
 from ...core.errors import InputError
 from ...modeling import LayeredModel
 from ...records import Curve
-from .. import rock
 from ..engine.limits import Inequalities
+from ..rock import VP_OVER_VS, Rock
 from .bounds import Range, given_ranges, ratio_of, require_room, trapping
 from .guide import guide
 from .options import InversionOptions
@@ -228,17 +228,18 @@ class Parameters:
             blocks.append(_DENSITY_STD**2 * correlation)
         return np.asarray(block_diag(*blocks))
 
-    def with_stiff(
-        self, mean: Floats, covariance: Floats, m: Floats, layers: slice, vs: float
-    ) -> tuple[Floats, Floats, Floats]:
-        """A prior's mean and covariance, and the unknowns `m`, with rock of about this Vs in place of some layers."""
-        mean, covariance, m = mean.copy(), covariance.copy(), m.copy()
-        kinds = [(np.log(vs), rock.STD)]
+    def with_rock(self, mean: Floats, covariance: Floats, m: Floats, of_vs: Rock) -> tuple[Floats, Floats, Floats]:
+        """A prior's mean and covariance, and the unknowns `m`, with rock in place of some layers."""
+        kinds = [of_vs]
         if self.vp_rule == "estimated":
-            kinds.append((logit(rock.VP_OVER_VS**-2 / _MOST_RATIO), _ROCK_RATIO_STD))
-        for n, (level, std) in enumerate(kinds):
+            size = of_vs.mean.size
+            ratio = np.full(size, logit(VP_OVER_VS**-2 / _MOST_RATIO))
+            kinds.append(
+                Rock(of_vs.layers, ratio, np.full((size, size), _ROCK_RATIO_STD**2) * (0.9 + 0.1 * np.eye(size)))
+            )
+        mean, covariance, m = mean.copy(), covariance.copy(), m.copy()
+        for n, kind in enumerate(kinds):
             own = slice(n * self.count, (n + 1) * self.count)
-            mean[own][layers] = level
-            m[own][layers] = level
-            covariance[own, own] = rock.with_rock(covariance[own, own], layers, std)
+            mean[own], covariance[own, own] = kind.imposed(mean[own], covariance[own, own])
+            m[own][kind.layers] = kind.mean
         return mean, covariance, m

@@ -13,6 +13,7 @@ from scipy.linalg import block_diag
 from ...core.arrays import Floats
 from ...modeling import LayeredModel
 from ...records import Curve
+from .. import rock
 from ..resolution import resolved_range
 from .options import InversionOptions
 from .parameters import Parameters
@@ -23,14 +24,16 @@ from .start import centres, with_interface
 _MOST_STRATA = 6
 _LOG_THICKNESS = (-5.0, 9.0)  # 7 mm to 8 km
 _THICKNESS_STD = 0.7  # in the logarithm
+_ROCK_BASE = 2.8  # in −2 ln probability: the last stratum is a quarter as likely to be rock as soil
 _SENSED = 1.5  # times the resolved depth, within which the first interfaces are placed
 
 
 class Stratified(NamedTuple):
     problem: Problem
     start: Floats
-    minus_2_ln_evidence: float  # of the strata themselves; infinite if they break the user's bounds
+    minus_2_ln_evidence: float  # of the strata themselves
     iterations: int
+    base: rock.Rock | None = None  # if the last stratum is rock
 
 
 class Strata(Parameters):
@@ -93,6 +96,16 @@ def _fit(problem: Problem, smooth: Solution, starts: list[int], sensed: int) -> 
     return coarse, coarse.solve(np.append(means, thickness), tolerance=0.3)
 
 
+def _with_rock_base(coarse: Problem, found: Solution) -> tuple[Problem, Solution]:
+    """The last stratum as rock. A curve that turns up at its low end fits a small step, or a large one a bit deeper."""
+    strata = coarse.parameters
+    model = strata.model(found.m)
+    base = rock.under(model.top, model.vs, strata.count - 1)
+    mean, prior, m = strata.with_rock(coarse.mean, coarse.prior, found.m, base)
+    on_rock = replace(coarse, mean=mean, prior=prior)
+    return on_rock, on_rock.solve(m, tolerance=0.3)
+
+
 def _refined(problem: Problem, strata: Parameters, found: Floats, seen: tuple[float, float]) -> tuple[Problem, Floats]:
     """The problem on fine layers, and its start.
 
@@ -114,8 +127,11 @@ def _refined(problem: Problem, strata: Parameters, found: Floats, seen: tuple[fl
     return replace(problem, parameters=parameters, mean=parameters.mean, prior=parameters.covariance(m, SIMPLE)), m
 
 
-def stratified(problem: Problem, smooth: Solution) -> Stratified:
-    """Those between the known interfaces; or else more and more are tried, until they no longer pay for themselves."""
+def stratified(problem: Problem, smooth: Solution) -> list[Stratified]:
+    """Those between the known interfaces; or else more and more are tried, until they no longer pay for themselves.
+
+    They are given twice: as soil, and with rock as the last.
+    """
     fine = problem.parameters
     seen = resolved_range(fine.tops, smooth.posterior().resolution()[: fine.count, : fine.count])
     sensed = max(int(np.searchsorted(fine.tops, _SENSED * seen[1])), 3)
@@ -126,13 +142,22 @@ def stratified(problem: Problem, smooth: Solution) -> Stratified:
     scores = []  # −2 ln evidence
     for starts in layerings:
         coarse, solution = _fit(problem, smooth, starts, sensed)
-        fits.append((coarse.parameters, solution))
+        fits.append((coarse, solution))
         scores.append(coarse.minus_2_ln_evidence(solution))
         since_best = len(scores) - 1 - np.argmin(scores)
         patience = 1 if min(scores) < to_beat else 2
         if since_best >= patience:
             break
-    strata, best = fits[int(np.argmin(scores))]
-    refined, m = _refined(problem, strata, best.m, seen)
-    score = min(scores) if refined.parameters.limits.hold(m) else np.inf
-    return Stratified(refined, m, score, sum(solution.iterations for _, solution in fits))
+    coarse, best = fits[int(np.argmin(scores))]
+    spent = sum(solution.iterations for _, solution in fits)
+    refined, m = _refined(problem, coarse.parameters, best.m, seen)
+    found = [Stratified(refined, m, min(scores), spent)]
+    if fine.is_mixture:
+        on_rock, best = _with_rock_base(coarse, best)
+        refined, m = _refined(problem, on_rock.parameters, best.m, seen)
+        model = on_rock.parameters.model(best.m)
+        layer = int(np.searchsorted(refined.parameters.tops, model.top[-1] * (1 - 1e-9)))
+        base = rock.under(refined.parameters.tops, np.exp(m), layer)
+        score = on_rock.minus_2_ln_evidence(best) + _ROCK_BASE
+        found.append(Stratified(refined, m, score, spent + best.iterations, base))
+    return [one for one in found if one.problem.parameters.limits.hold(one.start)]

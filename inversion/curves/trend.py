@@ -8,7 +8,7 @@ from .. import logs
 from .guide import guide
 
 _TOPSOIL = 0.15  # of the longest wavelength: the most depth over which the rise may be slow
-_SOFTEST = 0.6  # in ln Vs
+_SOFTEST = 1.1  # in ln Vs: two standard deviations of the logs
 _HARD_ROCK = 3000.0  # m/s
 _STIFFER = 0.5  # in ln Vs: by how much the ground may well be faster than expected
 _STEPS = 50  # of a travel time
@@ -25,7 +25,7 @@ def expected_log_vs(curve: Curve, depth: Floats) -> Floats:
     """The phase velocity of the longest waves is about 0.92 of Vs averaged to half their length.
 
     Ground that is stiffer there than the logs is expected to be so at all depths. Softer ground is expected to catch
-    up with the logs, but only by as much as they differ among themselves.
+    up with the logs, unless it is softer than any of them.
     """
     wavelength, velocity = guide(curve)
     longest = float(np.median(wavelength[-3:]))

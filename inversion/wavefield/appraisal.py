@@ -29,9 +29,13 @@ _MOST_SHOT_GROUPS = 5
 _LEFT_OUT = 1e12  # times the variance of a value that is not to count
 # The weights are cautious: they have a floor, and allow for errors that the other terms here count again. With the
 # records counted this many times, nine in ten intervals cover the truth on simulated flat sites.
-_CAUTION = 2.5
+_CAUTION = 3.0
 _LEVEL = 0.004  # as much change along the line as noise alone is mistaken for
 _EXACT = 0.001  # in ln Vs: a standard deviation of the difference between two solvers
+# A pavement is `_SLAB` times as fast as the soil under it. It speeds all the waves up, and is too thin to be measured
+# well, which leaves an error of `_UNDER_SLAB` in ln Vs.
+_SLAB = 2.5
+_UNDER_SLAB = 0.005
 # Poisson's ratio moves Vs by about `_POISSON` at a given phase velocity. It is read from faint waves, which a fit that
 # scatters by more than `_TRUSTED` may have mistaken.
 _POISSON = 0.05
@@ -41,6 +45,8 @@ _TRUSTED = 0.04
 # is uncertain by `_BEYOND_REACH`.
 _LATERAL_SCATTERING = 0.015
 _BEYOND_REACH = 0.5
+# Even without scattering, those reflections are faint, and the prior's trend pulls ln Vs there by about this much.
+_PRIOR_BIAS = 0.06
 # The same is true below a rise of ln Vs by `_STEP`, at `_DEEP_STEP` of that depth or more: a reflection gives the
 # step's depth far better than its size.
 _STEP = 0.4
@@ -119,11 +125,10 @@ def _distrust(value: float, half: float) -> float:
     return float(value**2 / (value**2 + half**2))
 
 
-def _from_reflections(ground: Materials, reach: float) -> Floats:
-    """By layer, from 0 to 1: how far its Vs rests on them. `reach` is half the longest wavelength, m."""
+def _below_step(ground: Materials, reach: float) -> Bools:
+    """By layer, whether it lies below a deep step in Vs. `reach` is half the longest wavelength, m."""
     is_step = (np.diff(np.log(ground.vs), prepend=np.inf) > _STEP) & (ground.top > _DEEP_STEP * reach)
-    is_below_step = np.maximum.accumulate(is_step)
-    return np.asarray(np.clip(np.log2(centres(ground.top) / reach) + 0.5, is_below_step, 1))
+    return np.asarray(np.maximum.accumulate(is_step))
 
 
 def _model_errors(fit: Fit, uneven: float, scattering: float, reach: float) -> list[Floats]:
@@ -132,8 +137,13 @@ def _model_errors(fit: Fit, uneven: float, scattering: float, reach: float) -> l
     `uneven` is the change of ln phase velocity along the line, and `scattering` is from 0 to 1.
     """
     everywhere, deep, relief = np.zeros((3, KINDS, fit.problem.layers.count))
-    everywhere[VS] = np.linalg.norm([uneven, _POISSON * _distrust(fit.scatter, _TRUSTED), _EXACT])
-    deep[VS] = _BEYOND_REACH * scattering * _from_reflections(fit.ground, reach)
+    vs = fit.ground.vs
+    is_paved = (np.maximum.accumulate(vs) > _SLAB * vs).any()
+    of_poisson = _POISSON * _distrust(fit.scatter, _TRUSTED)
+    everywhere[VS] = np.linalg.norm([uneven, of_poisson, _UNDER_SLAB if is_paved else _EXACT])
+    beyond = np.clip(np.log2(centres(fit.ground.top) / reach) + 0.5, 0, 1)
+    from_reflections = np.maximum(beyond, _below_step(fit.ground, reach))
+    deep[VS] = np.maximum(_BEYOND_REACH * scattering * from_reflections, _PRIOR_BIAS * beyond)
     relief[THICKNESS] = _UNDULATION * max(scattering, _distrust(uneven, _LEVEL))
     return [everywhere.ravel(), deep.ravel(), relief.ravel()]
 
@@ -163,8 +173,7 @@ def appraised(fit: Fit, lowest: float, with_parts: bool = True) -> Appraisal:
 
     resolution = ModelSpacePosterior(data_hessian, precision).resolution()[:count, :count]
     top, bottom = resolved_range(fit.ground.top, resolution)
-    if scattering > 0.5:
-        bottom = float(min(bottom, reach))
+    bottom = float(min(bottom, reach if scattering > 0.5 else min(longest / 2, furthest)))
     return Appraisal(directions @ directions.T, resolution, (min(top, bottom), bottom), lateral)
 
 

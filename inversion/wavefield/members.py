@@ -60,7 +60,8 @@ def _drawn(fit: Fit, appraisal: Appraisal, rng: np.random.Generator) -> Floats:
     layer = rng.choice(odds.size, p=odds / odds.sum())
     if layer < layers.count:
         rows = m.reshape(KINDS, -1)
-        rows[VS, layer:] = rng.normal(np.log(rock.expected_vs(fit.ground.vs[layer - 1])), rock.STD)
+        below = rock.under(fit.ground.top, fit.ground.vs, int(layer))
+        rows[VS, layer:] = rng.multivariate_normal(below.mean, below.covariance)
         rows[RATIO, layer:] = ratio_logit(rock.VP_OVER_VS**-2)
     return np.asarray(np.clip(m, layers.low, layers.high))
 
