@@ -1,4 +1,4 @@
-"""Picks and profiles on a scenario's sites, or on noise-free records: how often they are wrong, and in doubt."""
+"""Picks on a scenario's sites, or on noise-free records: how often they are wrong, and in doubt."""
 
 import argparse
 import time
@@ -9,14 +9,12 @@ from typing import NamedTuple
 
 import numba
 import numpy as np
-from inversion_accuracy import judged
-from inversion_accuracy import summary as profile_summary
 from picker_sites import random_shot
 from threadpoolctl import threadpool_limits
 
 from groundroll.core.findings import holding
 from groundroll.methods import measure, pick
-from groundroll.records import Gather, InputError, MeasurementError
+from groundroll.records import Gather, MeasurementError
 from groundroll.scenarios import load_scenario
 from groundroll.scenarios.faults import with_noise
 from groundroll.scenarios.scoring.sites import Site
@@ -24,7 +22,6 @@ from groundroll.scenarios.scoring.truth import Truth
 from groundroll.scenarios.synthesis import synthesise
 
 RIGHT, WRONG_SHARE, Z90 = 0.06, 0.2, 1.645
-DEPTHS = (10, 20)
 PROBABILITIES = (0, 0.5, 0.85, 0.95, 1.01)
 
 
@@ -37,7 +34,6 @@ class Outcome(NamedTuple):
     inside: int = 0
     channels: int = 0
     seconds: float = 0.0
-    profile: np.ndarray | None = None
     probability: float = np.nan
 
 
@@ -60,15 +56,13 @@ def outcome(family: str, gathers: list[Gather], truth: Truth) -> Outcome:
         started = time.process_time()
         pick(panel.image, panel.gather)
         seconds = time.process_time() - started
-    true, profile = truth.velocity(curve.frequency, count=1)[0], None
-    with holding(), suppress(InputError):  # too few picks
-        profile = judged(curve, truth.model, DEPTHS)
+    true = truth.velocity(curve.frequency, count=1)[0]
     right, step = np.abs(curve.velocity / true - 1) <= RIGHT, np.diff(panel.image.frequency).min()
     octaves = np.sum(step / curve.frequency[right]) / np.log(2)
     inside = np.sum(np.abs(curve.velocity - true) <= Z90 * curve.std)
     wrong = np.mean(~right) > WRONG_SHARE
     counts = (len(curve), inside, panel.gather.x.size)
-    return Outcome(family, result.doubtful, wrong, octaves, *counts, seconds, profile, panel.probability)
+    return Outcome(family, result.doubtful, wrong, octaves, *counts, seconds, panel.probability)
 
 
 def noise_free_errors(seed: int, number: int) -> np.ndarray:
@@ -108,9 +102,6 @@ def report(found: list[Outcome]) -> None:
                 f"Probability from {low}: {len(some)} curves, {np.mean([o.probability for o in some]):.1%} expected "
                 f"to be right, {np.mean([not o.wrong for o in some]):.1%} right"
             )
-    for (n, depth), family in product(enumerate(DEPTHS), [*dict.fromkeys(o.family for o in found), "all"]):
-        rows = [o.profile[n] for o in found if o.profile is not None and family in (o.family, "all")]
-        print(f"Vs{depth}, {family}:", profile_summary(np.array(rows)))
     seconds = [o.seconds for o in found if o.channels > 40]
     print(f"Picking the longer spread: {np.median(seconds):.2f} s in the median, {max(seconds):.2f} s at most")
 

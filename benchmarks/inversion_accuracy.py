@@ -1,4 +1,4 @@
-"""The inversion's intervals on measured logs, on real curves, and beside the sampler's."""
+"""The inversion's intervals on measured logs, at every scale, on real curves, and beside the sampler's."""
 
 import argparse
 import time
@@ -68,6 +68,28 @@ def both_methods(seed: int, number: int) -> np.ndarray:
     return np.array([judged(curve, true, (10, 30), method=method) for method in ("least-squares", "sampling")])
 
 
+def scales(seed: int) -> None:
+    """One ground at every size and speed, from ultrasound on concrete to a deep basin of soft clay."""
+    inside, holds, depths = [], [], []
+    for length, speed in product((0.01, 0.1, 1, 10, 100), (0.3, 1, 3, 10)):
+        vs = speed * np.array([170, 260, 350, 520])
+        true = LayeredModel(length * np.array([2.5, 4, 7]), 1.9 * vs, vs, 1900)
+        exact = dispersion_curve(true, np.geomspace(8, 70, PICKS) * speed / length)
+        velocity = exact.velocity * (1 + NOISE * np.random.default_rng(seed).standard_normal(PICKS))
+        with holding():
+            profile = invert(Curve(exact.frequency, velocity, NOISE * velocity, 0))
+        depth = np.linspace(profile.resolved_top, profile.resolved_depth, 200)
+        layers, wanted = profile.model.layer_at(depth), true.vs[true.layer_at(depth)]
+        inside.append(np.mean((profile.low[layers] <= wanted) & (wanted <= profile.high[layers])))
+        average = profile.average_vs(profile.resolved_depth)
+        holds.append(average.low <= true.average_vs(average.depth) <= average.high)
+        depths.append(profile.resolved_depth / length)
+    print(
+        f"One ground at {len(depths)} scales: resolved to {min(depths):.1f}–{max(depths):.1f} m, unscaled. Vs is "
+        f"inside its interval over {min(inside):.0%}–{max(inside):.0%} of that range, and its average in {sum(holds)}."
+    )
+
+
 def real_curves() -> None:
     curve = read_curve(DATA / "multimode-curves" / "garner-valley.csv")
     with holding():
@@ -85,6 +107,7 @@ if __name__ == "__main__":
     parser.add_argument("--grounds", type=int, default=GROUNDS, help="that are sampled too")
     options = parser.parse_args()
     real_curves()
+    scales(options.seed)
     with ProcessPoolExecutor(initializer=numba.set_num_threads, initargs=(1,)) as pool:
         found = np.concatenate(list(pool.map(held_out, [options.seed] * FOLDS, range(FOLDS))))
         print("Vs30 of held-out logs, from 3–25 m:", summary(found[:, 0]))

@@ -21,7 +21,7 @@ _RATE = 0.1  # of meeting rock, in each e-fold of depth
 _USUAL_RISE = 0.5
 _RATE_PER_RISE = 0.3
 _USUAL_VS = 1200.0  # m/s
-_CONTRAST = (2.0, 6.0)  # the least and the most, over the ground above. So there is "rock" at any scale of Vs.
+_CONTRAST = (1.5, 6.0)  # the least and the most, over the ground above. So there is "rock" at any scale of Vs.
 _HARDEST = 4500.0  # m/s
 
 

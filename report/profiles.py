@@ -18,6 +18,7 @@ from .ground import draw_model, staircase
 from .style import COLOURS, LINES, UNRESOLVED, Picture, legend, mark_doubtful, panels, picture, short
 
 PANEL = (3.25, 4.0)  # inches: one column of a journal, or the width of a phone
+_WIDEST = 2.5  # times the fastest Vs
 _KERNEL_DEPTHS = np.array([0.15, 0.4, 0.7, 1.0])  # as shares of the resolved depth
 
 
@@ -31,6 +32,12 @@ def bottom_of(profile: Profile) -> float:
     """Of a figure, m: all the layers, unless that would squeeze the resolved ones into a corner."""
     layers = min(1.1 * profile.model.top[-1], 5 * profile.resolved_depth)
     return float(max(layers, 1.2 * profile.resolved_depth, 1.0))
+
+
+def right_of(profile: Profile, bottom: float) -> float:
+    """Of a figure, m/s: the whole interval, unless the chance of rock would squeeze the profile against the axis."""
+    shown = profile.model.top <= bottom
+    return float(1.05 * min(profile.high[shown].max(), _WIDEST * profile.model.vs[shown].max()))
 
 
 def shade_unresolved(ax: Axes, profile: Profile, bottom: float, label: str = "") -> None:
@@ -58,7 +65,7 @@ def draw_profile(ax: Axes, profile: Profile, true: LayeredModel | None = None, b
     draw_model(ax, profile.start, bottom, linestyle=":", color="0.45", lw=1, label="Prior")
     _draw_truth(ax, true, bottom)
     draw_model(ax, profile.model, bottom, color=COLOURS[0], lw=1.6, label="Inverted")
-    ax.set_xlim(0, 1.05 * profile.high[profile.model.top <= bottom].max())
+    ax.set_xlim(0, right_of(profile, bottom))
 
 
 def draw_picks_match(ax: Axes, match: PickMatch) -> None:

@@ -11,7 +11,7 @@ from ..inversion.ensemble import amplifications
 from ..inversion.profile import Profile
 from ..modeling import LayeredModel
 from .ground import draw_model
-from .profiles import PANEL, bottom_of, shade_unresolved
+from .profiles import PANEL, bottom_of, right_of, shade_unresolved
 from .style import COLOURS, Picture, legend, mark_doubtful, panels, picture, plain_log_ticks
 
 _MOST_DRAWN = 100  # members
@@ -25,7 +25,7 @@ def draw_members(ax: Axes, profile: Profile) -> None:
     for member in members:
         draw_model(ax, member, bottom, label="Members", **_FAINT)
     draw_model(ax, profile.model, bottom, color=COLOURS[0], lw=1.6, label="Inverted")
-    ax.set_xlim(0, 1.05 * max(model.vs[model.top <= bottom].max() for model in (profile.model, *members)))
+    ax.set_xlim(0, 1.3 * right_of(profile, bottom))
     legend(ax, loc="best")
 
 

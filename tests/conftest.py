@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 from hypothesis import settings
+from typer.testing import CliRunner
 
 # As the command line has them. The workers take a core each.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -20,3 +21,18 @@ def data():
     if not folder.is_dir():
         pytest.skip(f"the outside data is not at {folder}; set GROUNDROLL_DATA (see docs/verification.md)")
     return folder
+
+
+@pytest.fixture
+def cli(tmp_path, monkeypatch):
+    """Runs a command line in the test's own folder, and checks its exit status."""
+    from groundroll.cli.commands import app  # only once the settings above are made
+
+    monkeypatch.chdir(tmp_path)
+
+    def call(line, status=0):
+        result = CliRunner().invoke(app, line.split(), catch_exceptions=False)
+        assert result.exit_code == status, result.stderr
+        return result
+
+    return call

@@ -67,7 +67,7 @@ def covariance_of(fit: Fit) -> Floats:
     shift = _by_damping(fit)
     covariance = _posterior(fit).covariance() + np.outer(shift, shift)
     misplacement = _by_misplacement(fit)
-    return covariance + np.diag(np.pad(misplacement, (0, shift.size - misplacement.size)))
+    return np.asarray(covariance + np.diag(np.pad(misplacement, (0, shift.size - misplacement.size))))
 
 
 def drawn_unknowns(fit: Fit, count: int, rng: np.random.Generator) -> Floats:

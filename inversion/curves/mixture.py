@@ -21,8 +21,8 @@ from .trend import resonant_depth
 
 _PAVED = 0.2  # the prior's odds
 # A slab is far thinner than any layer. The first layer stands in for it, with the same stiffness along the surface.
-_SLAB_VS, _SLAB_THICKNESS = 1400.0, 0.15  # m/s, m
-_HARDEST_SLAB = 2000.0  # m/s
+_SLAB_VS, _SLAB_THICKNESS = 1800.0, 0.2  # m/s, m
+_HARDEST_SLAB = 2500.0  # m/s
 _RULED_OUT = 12.0  # in −2 ln probability, behind the best
 _PATIENCE = 2  # depths in a row that are ruled out, before no shallower one is tried
 _NEGLIGIBLE = 0.004

@@ -25,7 +25,9 @@ _MOST_RATIO = 0.42  # of (Vs/Vp)², which is a Poisson's ratio of 0.14
 _MOST_LOGIT = 7.0  # a Vp of 50 times Vs
 _POISSON = 0.35
 _RATIO_STD = 1.3  # of the logit: it reaches from dry sand to saturated clay
-_ROCK_RATIO_STD = 0.5  # likewise, of rock
+_ROCK_RATIO = float(logit(VP_OVER_VS**-2 / _MOST_RATIO))  # water hardly changes it
+_ROCK_RATIO_STD = 0.5
+_HALF_ROCK = 800.0  # m/s: the Vs at which the expected ratio is halfway from soil's to rock's
 _WET_SHIFT = 0.3  # by which the logit falls with depth, since deeper ground is more often wet
 _WET_DEPTH = 5.0  # m, over which it does so
 _DENSITY = 1900.0  # kg/m³, at a Vs of 300 m/s
@@ -138,6 +140,8 @@ class Parameters:
             ratio = logit(np.clip(self.ratio / _MOST_RATIO, 0.01, 0.95))
             if start is None and self.options.water_table is None:
                 ratio += _WET_SHIFT * np.expm1(-centres(self.tops) / _WET_DEPTH)
+            if start is None:
+                ratio += (_ROCK_RATIO - ratio) * vs**4 / (vs**4 + _HALF_ROCK**4)
             parts.append(ratio)
         if self.density is None:
             parts.append(np.zeros(self.count))
@@ -233,7 +237,7 @@ class Parameters:
         kinds = [of_vs]
         if self.vp_rule == "estimated":
             size = of_vs.mean.size
-            ratio = np.full(size, logit(VP_OVER_VS**-2 / _MOST_RATIO))
+            ratio = np.full(size, _ROCK_RATIO)
             kinds.append(
                 Rock(of_vs.layers, ratio, np.full((size, size), _ROCK_RATIO_STD**2) * (0.9 + 0.1 * np.eye(size)))
             )

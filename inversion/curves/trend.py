@@ -7,7 +7,7 @@ from ...records import Curve
 from .. import logs
 from .guide import guide
 
-_TOPSOIL = 0.15  # of the longest wavelength: the most depth over which the rise may be slow
+_TOPSOIL = 0.3  # of the longest wavelength: the most depth over which the rise may be slow
 _SOFTEST = 1.1  # in ln Vs: two standard deviations of the logs
 _HARD_ROCK = 3000.0  # m/s
 _STIFFER = 0.5  # in ln Vs: by how much the ground may well be faster than expected

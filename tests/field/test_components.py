@@ -105,13 +105,13 @@ def test_hv_from_any_file_and_on_into_an_inversion(cli, tmp_path, station):
     for n, given in enumerate(("a.mseed", "a.txt --dt 0.04", "bare.txt --dt 0.04 --set components=zen")):
         cli(f"measure {given} --method hv --out {n}")
     tables = {(tmp_path / f"{n}/hv.csv").read_text() for n in range(3)}
-    assert len(tables) == 1 and tables.pop().startswith("frequency_hz,ratio,log_std\n")
+    assert len(tables) == 1 and tables.pop().startswith("frequency_hz,ratio,log_std,peak\n")
     write_curve(picks(BASIN, 6, 40), tmp_path / "curve.csv")
     assert "resonance" in cli("invert curve.csv 0/hv.csv --out both").stdout
     cli("invert curve.csv --out alone")
     both, alone = (load_results(tmp_path / name).typed().profiles[0] for name in ("both", "alone"))
     assert both.resonance == pytest.approx(load_results(tmp_path / "0").typed().ratio.peak.frequency, rel=0.1)
-    assert both.resolved_depth > 1.3 * alone.resolved_depth
+    assert both.averages[1].high - both.averages[1].low < alone.averages[1].high - alone.averages[1].low
     assert both.averages[1].low < BASIN.average_vs(30) < both.averages[1].high
     assert "dispersion curve" in cli("invert 0/hv.csv", 2).stderr
 

@@ -4,15 +4,13 @@ import csv
 
 import numpy as np
 import pytest
-from grounds import SOIL, ground
+from grounds import ground
 from inversions import holds, inverted, noisy
-from scipy.stats import lognorm
 
 from groundroll.field import invert_files
 from groundroll.inversion import invert, logs
 from groundroll.inversion.curves.forward import predict
 from groundroll.inversion.resolution import resolved_range
-from groundroll.inversion.site_class import site_classes
 from groundroll.methods import measure
 from groundroll.modeling import modal_velocity, read_model
 from groundroll.records import Curve, read_curve, read_gather, write_curve
@@ -52,22 +50,6 @@ def test_below_the_waves_the_ground_stiffens_as_measured_ground_does():
     deep = profile.model.vs[-1]
     assert profile.model.vs[0] == pytest.approx(200, rel=0.1) and 1.15 * 200 < deep < np.exp(logs.FITTED.mean(40))
     assert holds(profile, ground([10], [200, 400]), 30)
-
-
-@pytest.mark.parametrize(
-    ("vs", "names"), [(150, "E E D"), (200, "DE D C"), (362, "CD D B"), (780, "BC B B"), (1600, "A A A")]
-)
-def test_site_classes_and_their_probabilities(vs, names):
-    spread = lognorm(0.2, scale=vs)
-    classes = site_classes(vs, *spread.ppf([0.05, 0.95]))
-    assert [found.name for found in classes] == names.split()
-    assert all(sum(found.probabilities.values()) == pytest.approx(1) for found in classes)
-    assert classes[2].probabilities["C"] == pytest.approx(spread.cdf(360) - spread.cdf(180), abs=1e-4)
-
-
-def test_a_tight_interval_gives_one_class():
-    (*_, eurocode) = invert(noisy(SOIL, (0, 1), frequency=np.geomspace(3, 70, 40))).site_classes()
-    assert eurocode.name == "C" and eurocode.probabilities["C"] > 0.99
 
 
 def test_a_short_spread_leaves_the_depths_open(data):

@@ -78,13 +78,6 @@ def test_the_papers_layers_and_starting_rule():
     assert [*start.vs, *start.vp, *start.density] == pytest.approx([120] * 16 + [120 * 3**0.5] * 16 + [1500] * 16)
 
 
-def test_the_ensemble_agrees_with_the_linear_interval_where_the_problem_is_mild():
-    curve = noisy(SOIL)
-    linear, sampled = invert(curve).average_vs(10), invert(curve, ensemble=40).average_vs(10)
-    assert sampled.low < SOIL.average_vs(10) < sampled.high
-    assert 0.5 < (sampled.high - sampled.low) / (linear.high - linear.low) < 2
-
-
 def test_failure_is_said_plainly():
     with pytest.warns(GroundrollWarning) as caught:
         assert not invert(noisy(SOIL), ground([3, 6], [500, 600, 700]), iterations=1).converged

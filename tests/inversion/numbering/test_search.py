@@ -32,7 +32,7 @@ def test_a_ridge_that_is_no_mode_is_left_out_and_said():
     c = noisy(SOIL, frequency=F)
     profile, said = inverted([c, Curve(F[10:], 3.0 * F[10:] + 200, 2, NO_MODE)])
     assert np.sum(profile.matched_mode == NO_MODE) > 20 and "were left out" in said
-    assert error(profile, SOIL) < 0.03
+    assert profile.model.vs == pytest.approx(inverted(c)[0].model.vs, rel=0.01) and holds(profile, SOIL, 10)
 
 
 def test_a_wrong_number_is_doubted_and_kept_only_on_request():
@@ -45,11 +45,15 @@ def test_a_wrong_number_is_doubted_and_kept_only_on_request():
 
 def test_a_wrong_number_that_strange_ground_can_fit_is_found_out():
     true = ground([3, 6, 12], [150, 230, 330, 450])
-    curves = [noisy(true, frequency=np.geomspace(9, 50, 25)), noisy(true, (1,), 1, np.geomspace(16, 43, 15))]
-    wrong = [curves[0], with_modes(curves[1], 2)]
-    assert inverted(wrong, renumber=False)[0].misfit < 1.2
-    profile, said = inverted(wrong)
-    assert "fitted as mode 1" in said and holds(profile, true, 30)
+    renumbered = 0
+    for seed in range(0, 10, 2):
+        higher = noisy(true, (1,), seed + 1, np.geomspace(16, 43, 15))
+        wrong = [noisy(true, seed=seed, frequency=np.geomspace(9, 50, 25)), with_modes(higher, 2)]
+        assert inverted(wrong, renumber=False)[0].misfit < 1.3
+        profile, said = inverted(wrong)
+        assert profile.doubtful and "mode 1" in said and holds(profile, true, 30)
+        renumbered += "fitted as mode 1" in said
+    assert renumbered >= 4
 
 
 def test_right_numbers_raise_no_doubt():

@@ -137,7 +137,7 @@ def test_a_profile_from_group_velocity_is_doubtful_only_if_other_grounds_fit():
     assert not profile.doubtful
     assert average.low < model.average_vs(5) < average.high
     with holding() as findings:
-        judge_group_velocity([profile.estimate, profile.estimate._replace(model=ground([], [300]))], 5)
+        judge_group_velocity([profile.model, ground([], [300])], 5)
     assert [finding.code for finding in findings] == ["group-velocity-alone"]
 
 
