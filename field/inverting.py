@@ -59,6 +59,8 @@ def _sorted_out(paths: Sequence[PathLike], options: dict[str, Any], how: InvertF
     ellipticities = [found for found in ratios.values() if isinstance(found, Ellipticity)]
     peaks = len(of_hv) + int("hv_peak" in options)
     is_section = bool(how.section or how.positions)
+    if of_hv and "hv_peak" in options:
+        raise InputError("both a table of H/V and hv_peak are given. To choose a peak yourself, leave the table out.")
     if peaks > 1 or (peaks and is_section):
         raise InputError("an H/V peak belongs to one profile. Give one, and invert each place on its own.")
     if ellipticities and is_section:

@@ -13,11 +13,14 @@ from ..modeling.ground.water import flooded
 from ..records import NO_MODE
 from .curves.appraisal import estimate_of, resolution_of
 from .curves.data import Data
-from .curves.fitting import Fit, on_default_layers
+from .curves.fitting import Fit, restarted, staged
 from .curves.guide import reach_of
 from .curves.members import ensemble_of
+from .curves.minima import concluded
 from .curves.mixture import Part, deepened, parts_of
 from .curves.options import InversionOptions
+from .curves.parameters import Parameters
+from .curves.solve import Problem
 from .curves.station import Station
 from .diagnostics import Diagnostics, EllipticityMatch, PickMatch, Sampling
 from .doubts import judge_group_velocity, judge_numbering, judged
@@ -39,8 +42,17 @@ class _Posterior(NamedTuple):
     chains_agree: bool = True
 
 
+def _unpaved(estimate: Estimate) -> Estimate:
+    """With the soil in place of the slab. What a pavement adds to the intervals is the slower soil under it."""
+    model, covariance, draws, probability = estimate
+    layers = np.maximum(np.arange(len(model)), 1)
+    soil = LayeredModel(model.thickness, model.vp[layers], model.vs[layers], model.density[layers])
+    return Estimate(soil, covariance[np.ix_(layers, layers)], None if draws is None else draws[:, layers], probability)
+
+
 def _estimates(parts: Sequence[Part]) -> list[Estimate]:
-    return [estimate_of(part.fit, part.probability) for part in parts]
+    estimates = [estimate_of(part.fit, part.probability) for part in parts]
+    return [_unpaved(one) if part.is_paved else one for part, one in zip(parts, estimates, strict=True)]
 
 
 def _by_least_squares(parts: Sequence[Part]) -> _Posterior:
@@ -108,29 +120,41 @@ def _with_depth(fits: Sequence[Fit], station: Station | None) -> Sequence[Fit]:
     return [deepened(fit, station) for fit in fits]
 
 
+def _on_own_layers(data: Data, start: LayeredModel | None, settings: InversionOptions) -> list[Fit]:
+    _, fits = concluded(restarted(staged(Problem.of(Parameters(data.curve, start, settings), data))))
+    return fits
+
+
 def profile_of(
     data: Data, station: Station | None, start: LayeredModel | None, settings: InversionOptions, progress: Progress
 ) -> Profile:
-    """Each rival numbering of the modes has the same weight in the intervals, and so has a fit on default layers."""
-    search = Search(data, start, settings)
+    """Each rival numbering of the modes has the same weight in the intervals.
+
+    Ground need not be as simple as the user's own layers. So the modes are numbered on the default layers, and that
+    fit counts in the intervals too.
+    """
+    has_other_layers = settings.has_own_layers(start) and not settings.has_own_prior
+    search = Search(data, start, settings.with_default_layers() if has_other_layers else settings)
     numberings = search.numberings(progress)
     judge_numbering(search.ridges, numberings, data.picks)
     answers = [_with_depth(numbering.fits, station) for numbering in numberings]
-    default = on_default_layers(answers[0][0], start)
-    if default:
-        answers.append(_with_depth(default, station))
+    default = answers[0][0] if has_other_layers else None
+    if has_other_layers:
+        answers.insert(0, _on_own_layers(data.numbered(numberings[0].modes), start, settings))
     by_answer = [parts_of(fits, station) for fits in answers]
     parts = [part for own in by_answer for part in own]
     if settings.method == "sampling":
         found = _by_sampling(parts[0].fit, start, progress)
-        found.estimates.extend(_estimates([part for own in by_answer[1 : len(numberings)] for part in own]))
+        found.estimates.extend(
+            _estimates([part for own in by_answer[len(answers) - len(numberings) + 1 :] for part in own])
+        )
         of_picks = found.fit.without_station()
     else:
         found = _by_least_squares(parts)
         of_picks = answers[0][0]
     fit = found.fit
     estimates = [estimate.under(settings.water) for estimate in found.estimates]
-    resolved = _resolved(of_picks, default[0] if default else None, estimates[0].model)
+    resolved = _resolved(of_picks, default, estimates[0].model)
     if (data.curve.kind == "group").all():
         judge_group_velocity([one.model for fits in answers for one in fits], resolved.depth)
     parameters = fit.problem.parameters

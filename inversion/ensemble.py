@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Generic, NamedTuple
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from ..core.progress import Progress
 from ..modeling import LayeredModel, transfer_function
 from ..modeling.ground.model_files import layer_columns
 from .engine.loop import Stopping, minimise
-from .engine.objective import GaussianPrior, Misfit
+from .engine.objective import GaussianPrior, Misfit, P
 from .engine.steps import StepControl
 
 _MOST_MISFIT = 1.3
@@ -26,22 +26,21 @@ _TRIES = 20  # draws for one member
 _FREQUENCIES = np.geomspace(0.1, 50, 300)  # Hz: the band of earthquake engineering
 
 
-class Pull(NamedTuple):
+class Pull(NamedTuple, Generic[P]):
     """How a draw is brought to fit the data.
 
     Attributes:
         misfit: its cost is the data's χ², with each one's own uncertainty.
-        points: how many data there are.
+        judged: from a prediction, the RMS of the residuals over their standard deviations.
         control: of a step. Its metric says which changes of the unknowns are small.
     """
 
-    misfit: Misfit[Any]
-    points: int
+    misfit: Misfit[P]
+    judged: Callable[[P], float]
     control: StepControl
 
     def misfit_of(self, m: Floats) -> float:
-        """The RMS of the residuals over their standard deviations."""
-        return float(np.sqrt(self.misfit.cost(self.misfit.predict(m)) / self.points))
+        return self.judged(self.misfit.predict(m))
 
     def fitting(self, m: Floats, most: float) -> Floats | None:
         """The unknowns `m`, moved step by step until their misfit is no more than `most`. None if that fails."""

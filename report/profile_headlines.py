@@ -14,6 +14,7 @@ from ..results import FitResults, InvertResults
 
 _CODES = ("ASCE 7-22", "Eurocode 8")
 _SURE = 0.9  # a class that is less probable is given with its probability
+_SKIN = 0.05  # of 30 m: a survey that sees less deep has not measured Vs30 at all
 _USUAL_UNEXPLAINED = (0.10, 0.35)  # of a good field record; see docs/fit.md
 
 
@@ -31,6 +32,9 @@ def _among(values: Sequence[float], form: str, unit: str = "") -> str:
 def _class_text(site_class: SiteClass) -> str:
     probability = site_class.probabilities[site_class.name]
     text = f"{site_class.name} by {site_class.code}"
+    likeliest, most = max(site_class.probabilities.items(), key=lambda item: item[1])
+    if likeliest != site_class.name:
+        return f"{text} ({100 * probability:.0f} % probable, but {likeliest} is {100 * most:.0f} %)"
     return text if probability >= _SURE else f"{text} ({100 * probability:.0f} % probable)"
 
 
@@ -38,7 +42,8 @@ def _vs30(profile: Profile) -> list[str]:
     average = profile.average_vs(CODE_DEPTH)
     classes = [_class_text(one) for one in profile.site_classes() if one.code in _CODES]
     value = f"{average.vs:.0f} m/s (90 % interval {average.low:.0f}–{average.high:.0f})"
-    if profile.resolved.is_empty or is_too_shallow(CODE_DEPTH, profile.resolved_top):
+    is_skin = profile.resolved_depth < _SKIN * CODE_DEPTH
+    if profile.resolved.is_empty or is_skin or is_too_shallow(CODE_DEPTH, profile.resolved_top):
         return ["Vs30 was not measured.", f"It is assumed to be {value}, site class {' and '.join(classes)}."]
     return [f"Vs30 is {value}, site class {' and '.join(classes)}."]
 
@@ -105,7 +110,9 @@ def _match_of_picks(profiles: Sequence[Profile]) -> list[str]:
     if first.model.water_depth:
         sentences.append(f"Depths are below the bed, under {first.model.water_depth:g} m of water.")
     if first.resonance:
-        sentences.append(f"The H/V peak was taken for the resonance of shear waves, at {first.resonance:.3g} Hz.")
+        sentences.append(
+            f"The H/V peak was fitted as the resonance of shear waves. The profile's is at {first.resonance:.3g} Hz."
+        )
     if isinstance(match := first.diagnostics.match, PickMatch) and match.ellipticity:
         low, high = match.ellipticity.frequency[[0, -1]]
         sentences.append(f"The ellipticity from {low:.3g} to {high:.3g} Hz was fitted too.")
@@ -128,7 +135,10 @@ def of_profiles(saved: InvertResults | FitResults) -> list[str]:
     profiles = [entry.profile for entry in saved.profiles]
     found = _along_line(profiles) if saved.section else [*_vs30(profiles[0]), *_reach(profiles[0])]
     matches = [match for profile in profiles if isinstance(match := profile.diagnostics.match, WaveformMatch)]
-    return [*found, *_doubt(saved), *(_match_of_records(matches) if matches else _match_of_picks(profiles))]
+    found += [*_doubt(saved), *(_match_of_records(matches) if matches else _match_of_picks(profiles))]
+    if profiles[0].members and saved.section is None:
+        found.append(f"{len(profiles[0].members)} profiles that fit the data are in ensemble.csv.")
+    return found
 
 
 def picks_accounted(profiles: Sequence[Profile]) -> list[str]:

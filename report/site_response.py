@@ -44,7 +44,7 @@ def draw_amplification(ax: Axes, members: Sequence[LayeredModel]) -> None:
 def draw_ellipticity(ax: Axes, match: EllipticityMatch) -> None:
     errors = match.ratio * np.abs(np.expm1(np.outer([-1, 1], match.log_std)))
     ax.errorbar(match.frequency, match.ratio, errors, fmt="o", ms=2.5, lw=0.7, color=COLOURS[0], label="Measured")
-    ax.plot(match.frequency, match.predicted, color="black", lw=0.9, label="Fitted", zorder=5)
+    ax.plot(match.frequency, match.predicted, "x", ms=4, color="black", label="Fitted", zorder=5)
     ax.set(yscale="log", xlabel="Frequency (Hz)", ylabel="Ellipticity, horizontal / vertical")
     plain_log_ticks(ax.yaxis)
     legend(ax)

@@ -13,7 +13,6 @@ from ...records import Curve
 from .apparent import cycles_of
 from .forward import Prediction
 from .guide import guide
-from .parameters import Parameters
 from .prior import SIMPLE
 from .solve import Problem, Solution
 from .start import centres
@@ -124,17 +123,6 @@ def restarted(first: Fit) -> Fit:
         fits.append(Fit(problem, problem.solve(m, tolerance=0.5)))
     best = _most_probable(fits)
     return best.after(sum(fit.solution.iterations for fit in fits if fit is not best))
-
-
-def on_default_layers(fit: Fit, start: LayeredModel | None) -> list[Fit]:
-    """The picks fitted again, if the layers were the user's: ground need not be as simple as those were guessed."""
-    data = fit.problem.data
-    options = fit.problem.parameters.options
-    if options.has_own_prior or not fit.problem.parameters.has_own_layers:
-        return []
-    problem = Problem.of(Parameters(data.curve, start, options.with_default_layers()), data)
-    _, fits = sharpened(restarted(staged(problem)))
-    return fits
 
 
 def _steepened(smooth: Fit) -> Fit:

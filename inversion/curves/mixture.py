@@ -19,7 +19,9 @@ from .start import centres
 from .station import Station
 from .trend import resonant_depth
 
-_PAVED = 0.2  # the prior's odds
+# A pavement is given no more than this probability. Any flat curve would seem to favour one, but only because the
+# prior expects soil to be slower near the surface.
+_PAVED = 0.15
 # A slab is far thinner than any layer. The first layer stands in for it, with the same stiffness along the surface.
 _SLAB_VS, _SLAB_THICKNESS = 1800.0, 0.2  # m/s, m
 _HARDEST_SLAB = 2500.0  # m/s
@@ -34,6 +36,7 @@ class Part(NamedTuple):
     fit: Fit
     probability: float
     rock_depth: float = np.inf  # m
+    is_paved: bool = False
 
 
 def deepened(fit: Fit, station: Station) -> Fit:
@@ -67,7 +70,7 @@ def _soil_problem(fit: Fit, station: Station | None) -> Problem:
 
 
 def _weighed(fit: Fit, station: Station | None) -> list[Part]:
-    """Soil alone comes first, and rock last, from the deepest up."""
+    """Soil alone, then rock from the deepest up, and then a pavement."""
     soil = _soil_problem(fit, station)
     m = fit.solution.m
     if not soil.parameters.is_mixture:
@@ -78,10 +81,9 @@ def _weighed(fit: Fit, station: Station | None) -> list[Part]:
     slab = min(_SLAB_VS * np.sqrt(_SLAB_THICKNESS / tops[1]), _HARDEST_SLAB)
     scale = noise_scale(fit)
     reach = reach_of(soil.data.curve)
-    fits = [_solved(soil, m), _with_rock(soil, m, rock.Rock.of_vs(tops, slice(1), slab))]
-    depths = [np.inf, np.inf]
-    scores = [fits[0].minus_2_ln_evidence / scale, fits[1].minus_2_ln_evidence / scale]
-    scores[1] -= 2 * np.log(_PAVED)
+    fits = [_solved(soil, m)]
+    depths = [np.inf]
+    scores = [fits[0].minus_2_ln_evidence / scale]
     for layer in np.flatnonzero(odds)[::-1].tolist():
         fits.append(_with_rock(soil, m, rock.under(tops, vs, layer)))
         depths.append(tops[layer])
@@ -89,7 +91,10 @@ def _weighed(fit: Fit, station: Station | None) -> list[Part]:
         if tops[layer] < reach and min(scores[-_PATIENCE:]) > min(scores) + _RULED_OUT:
             break
     weights = np.exp((min(scores) - np.array(scores)) / 2)
-    return list(map(Part, fits, (weights / weights.sum()).tolist(), depths))
+    paved = _with_rock(soil, m, rock.Rock.of_vs(tops, slice(1), slab))
+    if_paved = _PAVED * np.exp(min(min(scores) - paved.minus_2_ln_evidence / scale, 0) / 2)
+    unpaved = map(Part, fits, ((1 - if_paved) * weights / weights.sum()).tolist(), depths)
+    return [*unpaved, Part(paved, float(if_paved), is_paved=True)]
 
 
 def _shown(parts: Sequence[Part], seen: float) -> Part:

@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from ...core.settings import Count, Index, NonNegative, Positive, Settings
+from ...modeling import LayeredModel
 from ...modeling.ground.water import WATER_DENSITY, Water
 
 USUAL_PRIOR_STD = 0.5
@@ -116,6 +117,11 @@ class InversionOptions(Settings):
     @property
     def has_own_prior(self) -> bool:
         return self.prior_std != USUAL_PRIOR_STD or self.correlation_length is not None
+
+    def has_own_layers(self, start: LayeredModel | None) -> bool:
+        """Whether the user chose them, by these options or by a starting model."""
+        of_start = start is not None and self.start_rule in (None, "model")
+        return bool(of_start or self.layers or self.thickness or self.depth)
 
     def with_default_layers(self) -> Self:
         return self.model_copy(update={"layers": None, "thickness": None, "depth": None, "start_rule": "logs"})

@@ -110,7 +110,7 @@ class Parameters:
     @property
     def has_own_layers(self) -> bool:
         """Whether the user chose them."""
-        return bool(self.rule == "model" or self.options.layers or self.options.thickness or self.options.depth)
+        return self.options.has_own_layers(self._start)
 
     def _layers_of(self, start: LayeredModel) -> Ints:
         """The layer of the starting model in which each of these lies."""

@@ -52,6 +52,11 @@ class _CurveMisfit(Misfit[tuple[Floats, Floats]]):
         return Quadratic(jacobian.T @ jacobian, jacobian.T @ residual)
 
 
+def _judged(prediction: tuple[Floats, Floats]) -> float:
+    residual, _ = prediction
+    return np.inf if (residual == _MISSING).any() else float(np.sqrt(np.mean(residual**2)))
+
+
 def _drawn(fit: Fit, appraisal: Appraisal, rng: np.random.Generator) -> Floats:
     """The ground's unknowns, perhaps with rock below the depths that were measured."""
     layers = fit.problem.layers
@@ -81,7 +86,7 @@ def ensemble_of(
         if len(curve):
             metric = np.linalg.inv(definite(appraisal.covariance))
             control = StepControl(metric, layers.longest_step, Clip(layers.low, layers.high), solve=np.linalg.solve)
-            pulled = Pull(_CurveMisfit(layers, curve, dominant), len(curve), control).fitting(m, most)
+            pulled = Pull(_CurveMisfit(layers, curve, dominant), _judged, control).fitting(m, most)
             if pulled is None:
                 return None
             m = pulled

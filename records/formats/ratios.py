@@ -11,22 +11,26 @@ from ...core.files import PathLike, csv_text, read_unzipped
 from ...core.findings import Findings
 from ...core.limits import MAX_TABLE_BYTES
 from ..ellipticity import Ellipticity
-from ..tables.headed import headed_table
+from ..tables.headed import headed_table, not_understood
 from ..tables.headings import Column
 from ..tables.lines import Line
 from ..tables.sources import parsed
 from ..tables.table import Table
 from ..tables.units import RATIO
+from ..tables.words import words_of
 from . import marks
 from .curves.dinver import is_target
 from .curves.table import COLUMNS
 
+_TITLE_LINES = 50
 _OF_RATIO = "mean rayleigh wave measured observed curve"
 _COLUMNS = {key: COLUMNS[key] for key in ("frequency", "period", "velocity", "slowness", "mode")} | {
-    "ellipticity": Column("ellipticity ellip ell", {}, f"ratio hv {_OF_RATIO}"),
+    "ellipticity": Column("ellipticity ellip ell", {"hv": 1.0, "1": 1.0}, f"ratio hv {_OF_RATIO}"),
     "ratio": Column("ratio hv hvsr", {}, _OF_RATIO),
     "log_std": Column("logstd stdlog lnstd stdln", {}, "ellipticity ratio"),
-    "std": Column("std stdev stddev sd sigma σ standarddeviation uncertainty error", RATIO, "ellipticity ratio hv"),
+    "std": Column(
+        "std stdev stddev sd sigma σ standarddeviation uncertainty error err cov", RATIO, "ellipticity ratio hv"
+    ),
     "label": Column("peak"),
 }
 
@@ -58,10 +62,26 @@ def _has_ratio_or_velocity(keys: set[str]) -> bool:
     return bool(keys & {"frequency", "period"} and keys & {"ratio", "ellipticity", "velocity", "slowness"})
 
 
+def _speaks_of_ellipticity(lines: Sequence[Line]) -> bool:
+    return any(not {"ellipticity", "raydec"}.isdisjoint(words_of(line.text[:500])) for line in lines[:_TITLE_LINES])
+
+
+class _UnclearEllipticityError(InputError):
+    """The file speaks of an ellipticity, but holds none that can be read."""
+
+
 def _table(lines: Sequence[Line], name: str) -> Table:
-    table = headed_table(lines, _COLUMNS | marks.COLUMNS, _has_ratio_or_velocity)
-    if table is None or "velocity" in table or "slowness" in table:
-        raise InputError("no line names a frequency and a ratio.")
+    try:
+        table = headed_table(lines, _COLUMNS | marks.COLUMNS, _has_ratio_or_velocity)
+        if table is None:
+            raise InputError(f"no line names a frequency and an ellipticity.{not_understood(lines, _COLUMNS)}")
+    except InputError as error:
+        if _speaks_of_ellipticity(lines):
+            remedy = "Give the plain ratio of horizontal to vertical motion, headed: frequency_hz,ellipticity"
+            raise _UnclearEllipticityError(f"{error} {remedy}") from None
+        raise
+    if "velocity" in table or "slowness" in table:
+        raise InputError("it is a dispersion curve.")
     return table
 
 
@@ -82,7 +102,7 @@ def _ellipticity(table: Table, path: PathLike) -> Ellipticity:
     if "log_std" in table:
         log_std = table.numbers("log_std", np.nan)
     elif "std" in table:
-        is_relative = table.heading("std").factor is not None
+        is_relative = table.heading("std").factor is not None or "cov" in table.heading("std").parts
         log_std = table.numbers("std", np.nan) / (1.0 if is_relative else ratio)
     return Ellipticity(
         _frequency(table), ratio, log_std, findings=marks.table_doubts(table, f"{path}: the ellipticity")
@@ -105,8 +125,11 @@ def read_ratio(path: PathLike, encoding: str | None = None) -> RatioFile | Ellip
         content = read_unzipped(path, MAX_TABLE_BYTES)
         try:
             table = None if is_target(content) else parsed(content, str(path), _table, encoding)
+        except _UnclearEllipticityError:
+            raise
         except InputError:  # the reader of curves then says what is wrong with it
             return None
         if table is None:
             return None
-        return _ellipticity(table, path) if "ellipticity" in table or "mode" in table else _hv(table, path)
+        is_ellipticity = "ellipticity" in table or "mode" in table or _speaks_of_ellipticity(table.remarks)
+        return _ellipticity(table, path) if is_ellipticity else _hv(table, path)

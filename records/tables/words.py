@@ -13,6 +13,8 @@ _FOREIGN = {
     "period": "주기 周期 週期 | periode periodo период",
     "wavelength": "파장 波長 波长 | wellenlange",
     "velocity": "속도 速度 波速度 波速 速率 | geschwindigkeit vitesse velocidad velocita velocidade скорость",
+    "ellipticity": "타원율 楕円率 椭圆率 橢圓率 | elliptizitat ellipticite elipticidad ellitticita elipticidade "
+    "эллиптичность",
     "slowness": "느리기 스로우니스 スローネス 慢度 | langsamkeit lenteur lentitud lentezza медленность",
     "phase": "위상 位相 相位 相 | phasen fase фазовая",
     "group": "그룹 군 群 | gruppen groupe grupo gruppo групповая",

@@ -82,3 +82,20 @@ def test_members_of_a_fit_have_its_curve():
     assert max(misfit(member, fit.curve(), fit.reference_frequency) for member in fit.profile.members) < 1.3
     vs30 = [member.average_vs(30) for member in fit.profile.members]
     assert min(vs30) < true.average_vs(30) < max(vs30)
+
+
+def test_members_keep_their_modes_and_have_no_pavement():
+    curve = noisy(ground([10], [200, 260]), frequency=np.geomspace(7, 50, 25))
+    profile = invert(curve, ensemble=60)
+    assert all(misfit(member, curve) < 1.3 and member.vs[0] < 800 for member in profile.members)
+    assert profile.high[0] < 500
+
+
+def test_members_resonate_at_the_peak():
+    true = ground([4, 26], [150, 230, 900])
+    frequency = np.geomspace(1, 3, 100)
+    peak = frequency[np.argmax(transfer_function(true, frequency))]
+    for member in invert(noisy(true, frequency=np.geomspace(10, 50, 20)), hv_peak=peak, ensemble=30).members:
+        height = transfer_function(member, frequency)
+        tops = frequency[1:-1][(height[1:-1] > height[:-2]) & (height[1:-1] > height[2:])]
+        assert np.abs(np.log(tops / peak)).min() < 0.26

@@ -9,6 +9,7 @@ from groundroll.inversion.curves.ellipticity import angles_of
 from groundroll.modeling import LayeredModel, ellipticity, write_model
 from groundroll.modeling.modal.theory import layer_rows
 from groundroll.records import Ellipticity, InputError, write_curve
+from groundroll.records.formats.ratios import read_ratio
 from groundroll.results import load_results
 
 BASIN = ground([20], [200, 900])
@@ -61,3 +62,17 @@ def test_the_table_of_theory_and_a_users_own_are_read_alike(cli, tmp_path):
     assert first.ellipticity.predicted == pytest.approx(first.ellipticity.ratio, rel=0.3)
     with pytest.raises(InputError, match="ellipticity alone"):
         invert_files([tmp_path / "own.csv"])
+
+
+@pytest.mark.parametrize("heading", ["# RayDec ellipticity\nf (Hz),H/V", "Frequenz (Hz),Elliptizität"])
+def test_other_headings_of_an_ellipticity(tmp_path, heading):
+    (tmp_path / "e.csv").write_text(f"{heading}\n3,4.3\n3.5,2.2\n4,1.2\n", encoding="utf-8")
+    assert read_ratio(tmp_path / "e.csv").ratio.tolist() == [4.3, 2.2, 1.2]
+    assert isinstance(read_ratio(tmp_path / "e.csv"), Ellipticity)
+
+
+@pytest.mark.parametrize("heading", ["Ellipticity (deg)", "Ellipticity (V/H)", "log10 ellipticity"])
+def test_another_measure_of_it_is_refused(tmp_path, heading):
+    (tmp_path / "e.csv").write_text(f"f (Hz),{heading}\n3,4.3\n3.5,2.2\n4,1.2\n")
+    with pytest.raises(InputError, match="plain ratio"):
+        read_ratio(tmp_path / "e.csv")

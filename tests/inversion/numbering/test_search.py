@@ -66,7 +66,8 @@ def test_rivals_that_fit_equally_are_doubted_and_covered():
     profile, said = inverted([noisy(SOIL, frequency=np.linspace(6, 22, 12)), with_modes(fragment, NO_MODE)])
     assert profile.doubtful and "may be mode 2 or 3" in said
     average = profile.average_vs(3)
-    assert profile.rivals and all(average.low < r.model.average_vs(3) < average.high for r in profile.rivals)
+    rivals = [rival.model.average_vs(3) for rival in profile.rivals if rival.probability > 0.2]
+    assert rivals and all(average.low < vs < average.high for vs in rivals)
 
 
 def test_the_pickers_doubt_is_carried_on():

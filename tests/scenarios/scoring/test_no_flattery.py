@@ -185,7 +185,7 @@ def test_resolving_less_does_not_score_better(folder):
         for label, start, count in (("short", 50, 16), ("whole", 10, 26))
     ]
     claims = claim("log_vs_rms", "short", "below", "whole") + claim("log_vs_rms_fixed", "whole", "below", "short")
-    results = run(folder, *curves, "[inversion]\n", claims, trials=16)
+    results = run(folder, *curves, "[inversion]\n", claims, trials=32)
     assert results.content["claims"][0]["comparisons"][0]["high"] < 0
     assert verdicts(results) == ["inconclusive", "holds"]
 
