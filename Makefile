@@ -48,6 +48,7 @@ bench: $(READY) $(PEERS)/.ready
 	$(BIN)/python benchmarks/method_speed.py --peers $(PEERS)/bin/python
 	$(BIN)/python benchmarks/inversion_speed.py --peers $(PEERS)/bin/python
 	$(BIN)/python benchmarks/fit_speed.py
+	$(BIN)/python benchmarks/many_channels.py
 
 peers: $(READY) $(PEERS)/.ready
 	$(BIN)/python benchmarks/peer_scores.py --peers $(PEERS)/bin/python
@@ -62,6 +63,7 @@ verify: sampler
 	$(BIN)/python benchmarks/field_accuracy.py
 	$(BIN)/python benchmarks/component_accuracy.py
 	$(BIN)/python benchmarks/inversion_accuracy.py
+	$(BIN)/python benchmarks/interval_coverage.py
 	$(BIN)/python benchmarks/fit_accuracy.py
 	$(BIN)/python benchmarks/real_records.py
 	$(BIN)/python benchmarks/papers_surveys.py
@@ -85,7 +87,7 @@ papers: $(READY)
 # Only wheels are installed, so no compiler is needed.
 $(READY): pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip $(INSTALL) --only-binary :all: --constraint constraints.txt --editable ".[dev,cluster]"
+	$(BIN)/pip $(INSTALL) --only-binary :all: --constraint constraints.txt --editable ".[dev,cluster,fibre]"
 	touch $@
 
 $(LOWEST)/.ready: pyproject.toml

@@ -2,7 +2,8 @@
 
 import math
 import sys
-from contextlib import AbstractContextManager, ExitStack
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Any
@@ -20,9 +21,9 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 Set = Annotated[list[str] | None, Option("--set", metavar="KEY=VALUE", help="Any other setting; may be repeated.")]
-SetEncoding = Annotated[
+SetTables = Annotated[
     list[str] | None,
-    Option("--set", metavar="encoding=NAME", help="The encoding of text files.  [default: found from their content]"),
+    Option("--set", metavar="KEY=VALUE", help="encoding=NAME for text files, or columns={…} to name their headings."),
 ]
 Out = Annotated[Path | None, Option(metavar="DIR", help="The folder for the results.  [default: under out/]")]
 Seed = Annotated[int | None, Option(help="In place of the scenario's seed.")]
@@ -31,7 +32,8 @@ Jobs = Annotated[int | None, Option(help="Worker processes.  [default: one to a 
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
 Wait = Annotated[float, Option(metavar="SECONDS", help="How long that cluster may have no workers.")]
 Records = Annotated[
-    list[Path], Argument(metavar="FILE...", help="SEG-2, SEG-Y, SU, miniSEED, SAC, .npz, .xlsx or text.")
+    list[Path],
+    Argument(metavar="FILE...", help="SEG-2, SEG-Y, SU, miniSEED, SAC, GCF, SAF, a fibre's file, .npz or a table."),
 ]
 Fmin = Annotated[float | None, Option(help="Lowest frequency, Hz. Limits that are not given are found from the data.")]
 Fmax = Annotated[float | None, Option(help="Highest frequency, Hz.")]
@@ -40,8 +42,11 @@ Spacing = Annotated[float | None, Option(help="Receiver spacing, m.")]
 Offset = Annotated[
     float | None, Option(help="From the source to the first receiver, m; negative if it lies beyond that.")
 ]
-Coordinates = Annotated[str | None, Option(metavar="FILE", help="A table of receiver positions.")]
+Coordinates = Annotated[str | None, Option(metavar="FILE", help="A table of receiver positions, or StationXML.")]
 Sources = Annotated[str | None, Option(metavar="FILE", help="A table of each record file's shot position.")]
+Responses = Annotated[
+    str | None, Option("--response", metavar="FILE", help="StationXML, or a table of natural frequency and damping.")
+]
 Channels = Annotated[str | None, Option(metavar="1-12,15", help="The channels to use, from 1.")]
 Wave = Annotated[
     str | None,
@@ -85,11 +90,15 @@ def _settings(assignments: list[str] | None, **flags: Any) -> dict[str, Any]:
     return parse_assignments(assignments or ()) | {key: value for key, value in flags.items() if value is not None}
 
 
-def _encoding(assignments: list[str] | None) -> str | None:
-    """For the commands that have no other setting."""
-    from ..core.text import TextOptions
+@contextmanager
+def _tables(assignments: list[str] | None) -> Iterator[str | None]:
+    """For the commands whose only settings are those of their tables. It gives the encoding."""
+    from ..core.text import TableOptions
+    from ..records.tables.headings import naming
 
-    return TextOptions(**_settings(assignments)).encoding
+    options = TableOptions(**_settings(assignments))
+    with naming(options.columns):
+        yield options.encoding
 
 
 def _folder(out: Path | None, name: str) -> AbstractContextManager[Path]:
@@ -233,7 +242,7 @@ def score(
         Argument(metavar="ANSWERS...", help="For each method, a folder of CASE.curve.csv and CASE.profile.csv."),
     ],
     out: Out = None,
-    set_: SetEncoding = None,
+    set_: SetTables = None,
     figures: Figures = None,
     title: Title = None,
 ) -> None:
@@ -242,7 +251,8 @@ def score(
         from ..report import publish
         from ..scenarios.blind.score import score_answers, scored_files
 
-        results = score_answers(folder, answers, progress, encoding=_encoding(set_)).titled(title)
+        with _tables(set_) as encoding:
+            results = score_answers(folder, answers, progress, encoding=encoding).titled(title)
         inputs = scored_files(folder, answers)
         report = publish(results, destination, inputs=inputs, is_default=out is None, figures=figures)
     summarise(results, report)
@@ -280,7 +290,7 @@ def theory(
         str,
         Option(metavar="count|disba", help="Find roots by counting modes, or by disba's search with a check."),
     ] = "count",
-    set_: SetEncoding = None,
+    set_: SetTables = None,
 ) -> None:
     """Print a model's dispersion curve, or its Rayleigh ellipticity, as CSV. A first layer with Vs 0 is water."""
     with working():
@@ -289,7 +299,8 @@ def theory(
         from ..modeling.modal.tables import Wanted, theory_csv
 
         wanted = Wanted(**_settings(None, modes=modes)).modes
-        ground = read_model(model, encoding=_encoding(set_))
+        with _tables(set_) as encoding:
+            ground = read_model(model, encoding=encoding)
         band = _frequencies(frequencies)
         if reference_frequency is not None:
             require_positive(reference_frequency, "--reference-frequency")
@@ -319,6 +330,7 @@ def measure(
     offset: Offset = None,
     coordinates: Coordinates = None,
     sources: Sources = None,
+    response: Responses = None,
     channels: Channels = None,
     tmin: Tmin = None,
     tmax: Tmax = None,
@@ -340,6 +352,7 @@ def measure(
         "wave": wave and wave.lower(),
     }
     geometry = {"dt": dt, "spacing": spacing, "offset": offset, "coordinates": coordinates, "sources": sources}
+    geometry["response"] = response
     with working() as progress, _folder(out, "measure") as folder:
         from ..field import measure_files
         from ..report import publish
@@ -390,6 +403,7 @@ def fit(
     offset: Offset = None,
     coordinates: Coordinates = None,
     sources: Sources = None,
+    response: Responses = None,
     channels: Channels = None,
     tmin: Tmin = None,
     tmax: Tmax = None,
@@ -405,6 +419,7 @@ def fit(
     """Fit shot records for Vs and damping, with no picking. A line of spreads gives a section."""
     limits = {"fmin": fmin, "fmax": fmax, "modes": modes, "channels": channels, "tmin": tmin, "tmax": tmax}
     geometry = {"dt": dt, "spacing": spacing, "offset": offset, "coordinates": coordinates, "sources": sources}
+    geometry["response"] = response
     with working() as progress, _folder(out, "fit") as folder:
         from ..field import fit_files
         from ..report import publish
@@ -422,11 +437,12 @@ def convert(
         Path,
         Option(metavar="FILE", help="For a curve .target (Dinver) or .dsp (CPS); for a model .txt or .m96; or .csv."),
     ],
-    set_: SetEncoding = None,
+    set_: SetTables = None,
 ) -> None:
     """Write a curve or a model in another program's format."""
     with working():
         from ..field.converting import convert_file
 
-        what = convert_file(file, out, _encoding(set_))
+        with _tables(set_) as encoding:
+            what = convert_file(file, out, encoding)
     print(printable(f"{out}: {what}"))

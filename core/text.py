@@ -35,6 +35,11 @@ class TextOptions(Settings):
     """The encoding of the text files, such as `cp949`. By default it is found from each file's content."""
 
 
+class TableOptions(TextOptions):
+    columns: dict[str, str] | None = None
+    """What headings that are not understood stand for, such as `{"Rang" = "mode"}`. "ignore" leaves a column out."""
+
+
 class Decoded(NamedTuple):
     """A file's text, with plain line ends, and the encoding in which it was read."""
 

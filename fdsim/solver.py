@@ -92,14 +92,14 @@ class FiniteDifferences(WavefieldSolver, GridOptions):
 def _plan(
     ground: Ground | LayeredModel, shots: Sequence[Impacts], spreads: Sequence[Receivers], options: GridOptions | None
 ) -> Plan:
+    for shot, spread in zip(shots, spreads, strict=True):
+        require_survey(shot, spread)
     if isinstance(ground, LayeredModel):
-        ground = Ground(ground)
+        ground = Ground(ground.at(max(shot.frequency for shot in shots)))
     if not isinstance(ground, Ground):
         advice = "A profile has a model as its .model. For a scenario, call simulate_scenario."
         raise wrong_type(ground, "a simulation", "a LayeredModel or a Ground", advice)
-    for shot, spread in zip(shots, spreads, strict=True):
-        require_survey(shot, spread)
-    return make_plan(ground, shots, spreads, options or GridOptions())
+    return make_plan(ground, shots, [spread.points for spread in spreads], options or GridOptions())
 
 
 def _record_one(
@@ -152,9 +152,9 @@ def simulate_shots(
         raise InputError(f"there are {len(shots)} shots and {len(spreads)} spreads. Give one spread, or one to each.")
     plan = _plan(ground, shots, spreads, options)
     if len(shots) == 1:
-        traces = [_record_one(plan, shots[0], spreads[0], spreads[0].component, threads, progress)]
+        traces = [_record_one(plan, shots[0], spreads[0].points, spreads[0].component, threads, progress)]
     else:
-        traces = _record_many(plan, shots, spreads, threads, progress)
+        traces = _record_many(plan, shots, [spread.points for spread in spreads], threads, progress)
     return [spread.gather(data, shot) for data, shot, spread in zip(traces, shots, spreads, strict=True)]
 
 
@@ -185,7 +185,7 @@ def simulate_components(
     traces = _record_one(plan, impacts, receivers, "zx", threads, progress)
     vertical, horizontal = np.split(traces, 2)
     record = receivers.gather(vertical, impacts)
-    return replace(record, component="z"), replace(record, data=horizontal, component="x")
+    return replace(record, component="z"), replace(record, data=receivers.sensed(horizontal), component="x")
 
 
 def wavefield(

@@ -46,7 +46,9 @@ def convert_file(path: PathLike, out: PathLike, encoding: str | None = None) -> 
         summary = picks_read(found.curve if suffix == ".csv" else found.curve.select(found.curve.mode != NO_MODE))
     else:
         content = model_files.model_bytes(found, out)
-        summary = f"{len(found) - 1} layers to {found.top[-1]:g} m, over a half-space"
+        summary = (
+            f"{len(found) - 1} {'layer' if len(found) == 2 else 'layers'} to {found.top[-1]:g} m, over a half-space"
+        )
     with locked(out.parent, out.name):
         output.write({out.name: content})
     return summary

@@ -42,6 +42,13 @@ def from_each(gathers: Sequence[Gather], step: Callable[[Gather], Made]) -> list
 def _with_true_amplitudes(gather: Gather) -> Gather:
     if gather.virtual:
         raise InputError("a virtual gather's amplitudes are not a blow's, so it cannot be fitted. Measure it.")
+    if any(finding.code == "gain-applied" for finding in gather.findings):
+        raise InputError(
+            "its header says that a gain such as AGC was applied, and a fit needs the true amplitudes. Give the raw "
+            "record, or use groundroll measure."
+        )
+    if gather.is_fibre and not gather.gauge_length:
+        raise InputError("a fit of a fibre's strain needs its gauge length. Give it in m with --set gauge_length=.")
     if has_agc(gather):
         raise InputError(
             "its traces are as loud at their end as in their waves, so it has had automatic gain control (AGC), or "
@@ -96,7 +103,9 @@ def shots_of(gathers: Sequence[Gather], wave: str | None, limits: Limits) -> lis
     """One clean gather for each source position, side and motion."""
     if not gathers:
         raise InputError("there is no record to fit.")
+    if len({gather.gauge_length for gather in gathers if gather.component == "x"}) > 1:
+        raise InputError("the in-line records are of different sensors or gauge lengths. Fit each kind on its own.")
     with noticing() as found:
-        blows = from_each(_of_wave(gathers, wave), _with_true_amplitudes)
+        blows = from_each(_of_wave([gather.levelled() for gather in gathers], wave), _with_true_amplitudes)
         shots = from_each(positions(blows, limits, _LEAST_CHANNELS), _usable)
     return [shot.with_findings(found) for shot in shots]

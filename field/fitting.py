@@ -97,7 +97,8 @@ def fit_files(
     with findings_for_results() as findings:
         records = _read(paths, settings.wave, geometry)
         with noticing() as of_start:
-            model = None if start is None else read_model(start, encoding=geometry.get("encoding"))
+            of_tables = {key: geometry.get(key) for key in ("encoding", "columns")}
+            model = None if start is None else read_model(start, **of_tables)
         if how.transverse:
             records += _read(how.transverse, "love", geometry)
         used = [record._replace(gather=chosen(record.gather, settings.limits)) for record in records]

@@ -11,7 +11,7 @@ from ..core.files import PathLike
 from ..core.findings import note, noticing
 from ..core.progress import Progress, silent
 from ..core.settings import Number, Positive, distribute
-from ..core.text import TextOptions
+from ..core.text import TableOptions
 from ..inversion import invert, join_profiles
 from ..inversion.curves.options import InversionOptions
 from ..modeling import read_model
@@ -19,6 +19,7 @@ from ..records import Ellipticity
 from ..records.formats.curves.files import read_curve_file
 from ..records.formats.curves.table import CurveFile
 from ..records.formats.ratios import RatioFile, read_ratio
+from ..records.tables.headings import naming
 from ..results import InvertResults, Results
 from ..results.base import with_notes
 from ..results.commands import Timings
@@ -29,7 +30,7 @@ from .sections import along_line, profile_tables, section_tables
 from .summaries import curves_read, findings_about, findings_for_results, saying_read
 
 
-class InvertFiles(TextOptions):
+class InvertFiles(TableOptions):
     section: bool = False
     """Invert each curve on its own, and join the profiles into a section."""
     positions: tuple[Number, ...] | None = None
@@ -89,7 +90,7 @@ def invert_files(
     how = InvertFiles(**own)
     named = {"files": list(map(str, paths)), "start": start and str(start)}
     section = None
-    with findings_for_results() as findings:
+    with findings_for_results() as findings, naming(how.columns):
         with noticing() as of_other_inputs:
             paths, ellipticities, rest = _sorted_out(paths, rest, how)
             model = None if start is None else read_model(start, encoding=how.encoding)

@@ -27,7 +27,7 @@ class FitMethod(Method):
     option_groups = (FitRecords, FitCurve)
 
     def suits(self, survey: Survey, options: Options) -> bool:
-        return (survey.blow, survey.component) in (("z", "z"), ("z", "x"), ("y", "y"))
+        return (survey.blow, survey.component) in (("z", "z"), ("z", "x"), ("z", "strain"), ("y", "y"))
 
     def settings(self, options: Options) -> tuple[FitRecords, FitCurve]:
         of_records, of_curve = distribute(options, *self.option_groups)

@@ -58,8 +58,12 @@ def _unused(lines: Iterable[str]) -> list[str]:
     return [f"Not used: {text}."] if (text := _some(lines)) else []
 
 
+def _quantity(gather: Gather) -> str:
+    return gather.quantity.replace("-", " ") + (f" over {gather.gauge_length:g} m" if gather.gauge_length else "")
+
+
 def records_read(records: Sequence[Record]) -> list[str]:
-    gathers = [record.gather for record in records]
+    gathers = [record.gather.levelled() for record in records]
     offsets = [offset for gather in gathers if gather.source_x is not None for offset in gather.offset]
     marks = [COMPONENTS.get(gather.component, "unmarked") for gather in gathers]
     channels = "channels" if any(gather.x.size > 1 for gather in gathers) else "channel"
@@ -70,8 +74,12 @@ def records_read(records: Sequence[Record]) -> list[str]:
         f"{_range((gather.data.shape[1] * gather.dt for gather in gathers), 's')}"
         f" at intervals of {_range((1e3 * gather.dt for gather in gathers), 'ms')}",
     ]
+    if heights := [height for one in records if one.gather.elevation is not None for height in one.gather.elevation]:
+        parts.append(f"elevations {_range(heights, 'm')}")
     if set(marks) - {"unmarked", "vertical"}:
         parts.append(f"{' and '.join(dict.fromkeys(marks))} motion")
+    if quantities := [_quantity(gather) for gather in gathers if gather.quantity not in ("", "velocity")]:
+        parts.append(_some(quantities, " and "))
     return [f"Read {'; '.join(parts)}.", *_unused(line for record in records for line in record.unused)]
 
 

@@ -9,6 +9,7 @@ from ..core.findings import note
 from ..records import Gather
 
 _LEAST_CHANNELS = 6
+_LONG_LINE = 48  # channels
 _FEW = 4  # traces
 _LOUD_END = 0.35  # the mean amplitude in the last quarter of a trace, over that in its loudest quarter
 _LEVELLED = 0.65  # the amplitude of a record's weak traces over that of its strong ones
@@ -28,10 +29,10 @@ def _dead(gather: Gather) -> Bools:
     level = np.array([trace.std() for trace in gather.data])
     dead = np.asarray(np.ptp(gather.data, axis=1) == 0)
     alive = np.flatnonzero(~dead)
-    place = gather.x + 1j * (0 if gather.y is None else gather.y)
-    for i in alive if alive.size > 4 else ():
-        nearest = alive[np.argsort(np.abs(place[alive] - place[i]), kind="stable")[1:5]]
-        dead[i] = level[i] < 0.03 * np.sort(level[nearest])[1]
+    if alive.size > 4:
+        places = np.column_stack([gather.x, 0 * gather.x if gather.y is None else gather.y])[alive]
+        _, nearest = scipy.spatial.KDTree(places).query(places, 5)
+        dead[alive] = level[alive] < 0.03 * np.sort(level[alive][nearest[:, 1:]], axis=1)[:, 1]
     return dead
 
 
@@ -127,9 +128,16 @@ def without_cut_off(gather: Gather) -> Gather:
     duration = gather.time[-1] if gather.timed else gather.time[-1] - gather.t0
     if duration <= 0 or not np.ptp(distance):
         return gather
-    # A wave that has crossed less than a fifth of the spread cannot be the strongest in the stack.
-    slowest = 5 * duration / np.ptp(distance)
-    count = np.sum(distance * _main_slowness(gather, slowest) <= duration)
+    # A wave that has crossed less than a fifth of the spread cannot be the strongest in the stack. So on a very long
+    # line, such as a fibre, ever fewer of the nearest channels are stacked until a wave shows.
+    near = np.argsort(distance)
+    while True:
+        slowest = 5 * duration / np.ptp(distance[near])
+        slowness = _main_slowness(gather.select(near), slowest)
+        if slowness or near.size < 3 * _LONG_LINE:
+            break
+        near = near[: near.size // 3]
+    count = np.sum(distance * slowness <= duration)
     if count == distance.size:
         return gather
     # A slow wave may have died away before the record's end. So the last traces that it reached have the final word.

@@ -117,6 +117,7 @@ class CurveMethod(Method):
         limits, interferometry, own = self.settings(options)
         if not records:
             raise InputError("there is no record to measure.")
+        records = [record.levelled() for record in records]
         wave = wave_of(records, limits.wave)
         if wave == "love" and self.for_love:
             note(

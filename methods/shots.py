@@ -33,7 +33,8 @@ def chosen(gather: Gather, limits: Limits) -> Gather:
 def _layout(gather: Gather) -> tuple[object, ...]:
     places = np.concatenate([gather.x, [] if gather.y is None else gather.y, [gather.source_x or 0, gather.source_y]])
     motion = gather.component if gather.component in ("x", "y") else "z"
-    return (*places.round(3), round(gather.dt, 12), round(gather.t0, 9), gather.data.shape, motion)
+    sensor = (gather.quantity or "velocity", gather.gauge_length)
+    return (*places.round(3), round(gather.dt, 12), round(gather.t0, 9), gather.data.shape, motion, sensor)
 
 
 def _stack(group: Sequence[Blow]) -> Gather:

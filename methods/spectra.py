@@ -1,6 +1,7 @@
 """Spectra of a gather at any frequencies, and their sum along trial velocities."""
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
 
 from ..core.arrays import Complexes, Floats, frozen, require_positive
@@ -8,6 +9,9 @@ from ..core.compiled import compiled, inlined
 from ..core.errors import InputError
 from ..records import Gather
 from ..records.gather import require_gather
+
+_MOST_TERMS = 2_000_000  # of a sum that is taken term by term
+_OVERSAMPLING = 4
 
 
 def axes(gather: Gather, frequency: ArrayLike, velocity: ArrayLike) -> tuple[Floats, Floats]:
@@ -50,6 +54,24 @@ def spectra(gather: Gather, frequency: Floats, fade: float = 0.1) -> Complexes:
     for block in range(data.shape[1]):
         out += (data[:, block] @ within).view(np.complex128) * np.exp((gather.t0 + block * inner * gather.dt) * turn)
     return np.ascontiguousarray(out.T * gather.dt)
+
+
+def plane_wave_sums(values: Complexes | Floats, place: Floats, k: Floats) -> Complexes:
+    """Σ over the last axis of values · exp(i k place), at evenly spaced `k`: rows × wavenumbers.
+
+    For many places it is an FFT, with each moved to the nearest node of a fine grid. That turns no phase by more than
+    0.4 rad, which is good enough to find a peak.
+    """
+    if place.size * k.size <= _MOST_TERMS:
+        return np.asarray(values @ np.exp(1j * place[:, None] * k))
+    size = scipy.fft.next_fast_len(_OVERSAMPLING * k.size)
+    middle = k.size // 2
+    node = np.round(place * (k[1] - k[0]) * size / (2 * np.pi)).astype(int) % size
+    to_grid = scipy.sparse.csr_array(
+        (np.exp(1j * k[middle] * place), (np.arange(place.size), node)), (place.size, size)
+    )
+    on_grid = np.ascontiguousarray(values @ to_grid, dtype=np.complex64)
+    return np.asarray(scipy.fft.ifft(on_grid, norm="forward", overwrite_x=True)[:, np.arange(k.size) - middle])
 
 
 def unit_modulus(values: Complexes) -> Complexes:

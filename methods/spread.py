@@ -7,6 +7,7 @@ import numpy as np
 from ..core.arrays import Floats, Ints
 from ..core.errors import InputError
 from ..records import Gather
+from .spectra import plane_wave_sums
 
 MIN_RECEIVERS = 4
 
@@ -31,7 +32,7 @@ class Spread:
         beam = 2 * np.pi / (np.sqrt(12) * offset.std())
         aliased = 2 * np.pi / np.quantile(np.diff(distinct), 0.25)
         k = np.arange(2 * beam, min(aliased, 4 * offset.size * beam), beam / 8)
-        lobes = k[np.abs(np.exp(1j * k[:, None] * offset[:: offset.size // 500 + 1]).mean(axis=1)) > 0.8]
+        lobes = k[np.abs(plane_wave_sums(np.ones((1, offset.size)), offset, k)[0]) > 0.8 * offset.size]
         if lobes.size and lobes[0] < aliased - beam:  # an uneven line may repeat itself earlier
             aliased = lobes[0]
         aliased = min(aliased, 4 * offset.size * beam)

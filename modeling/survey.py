@@ -1,6 +1,6 @@
 """What every solver is given: the forces, and where and when the motion is recorded."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,6 +12,7 @@ from ..core.findings import note
 from ..core.limits import check_record_size
 from ..records import Gather
 from ..records.curve import require_choice
+from ..records.sensors import DERIVATIVES, OF_FIBRES, QUANTITIES, Response, filtered
 from .wavelets import Wavelet, as_wavelet
 
 AXES = ("z", "x", "y")
@@ -79,14 +80,17 @@ class Impacts:
 @brief
 @dataclass(frozen=True, eq=False, init=False)
 class Receivers:
-    """Geophones on the surface, and their sampling.
+    """Sensors on the surface, and their sampling.
 
     Attributes:
         x, y: position, m.
         dt: sample interval, s.
         samples: round(duration / dt).
         t0: time of the first sample, s.
-        component: "z" (down), "x" (along the line) or "y" (across it).
+        component: "z" (down), "x" (along the line) or "y" (across it). A fibre's is always "x".
+        quantity: "velocity", "acceleration" or "displacement"; or for a fibre along x, "strain-rate" or "strain".
+        gauge_length: over which a fibre averages its strain, m.
+        response: of every sensor, such as `Response.of_geophone(4.5)`. By default the sensors are perfect.
     """
 
     x: Floats
@@ -95,10 +99,30 @@ class Receivers:
     t0: float
     y: Floats
     component: str
+    quantity: str
+    gauge_length: float
+    response: Response | None
 
     def __init__(
-        self, x: ArrayLike, dt: float, duration: float, t0: float = 0.0, y: ArrayLike = 0.0, component: str = "z"
+        self,
+        x: ArrayLike,
+        dt: float,
+        duration: float,
+        t0: float = 0.0,
+        y: ArrayLike = 0.0,
+        component: str = "z",
+        *,
+        quantity: str = "velocity",
+        gauge_length: float = 0.0,
+        response: Response | None = None,
     ) -> None:
+        require_choice(quantity, "quantity", QUANTITIES)
+        is_fibre = quantity in OF_FIBRES
+        component = "x" if is_fibre and component == "z" else component
+        if is_fibre != (gauge_length != 0) or (is_fibre and component != "x"):
+            raise InputError('a fibre has quantity="strain-rate" or "strain", a gauge_length, and the component "x".')
+        if is_fibre:
+            require_positive(gauge_length, "gauge_length")
         _set_finite(self, frozen(np.atleast_1d(x), "x").size, x=x, y=y)
         require_positive(dt, "dt")
         require_positive(duration, "duration")
@@ -107,7 +131,8 @@ class Receivers:
         if round(duration / dt) < 2 or not np.isfinite(t0):
             raise InputError(f"duration = {duration:g} s from t0 = {t0:g} s holds under two samples at dt = {dt:g} s.")
         given = {"dt": float(dt), "samples": round(duration / dt), "t0": float(t0), "component": component}
-        for name, value in given.items():
+        sensing = {"quantity": quantity, "gauge_length": float(gauge_length), "response": response}
+        for name, value in (given | sensing).items():
             object.__setattr__(self, name, value)
 
     @property
@@ -120,12 +145,33 @@ class Receivers:
         """The number of samples times their interval, s."""
         return self.samples * self.dt
 
+    @property
+    def points(self) -> "Receivers":
+        """Perfect geophones at the places whose velocity is needed. A fibre needs both ends of each gauge."""
+        if not self.gauge_length:
+            return Receivers(self.x, self.dt, self.duration, self.t0, self.y, self.component)
+        ends = np.append(self.x - self.gauge_length / 2, self.x + self.gauge_length / 2)
+        return Receivers(ends, self.dt, self.duration, self.t0, np.tile(self.y, 2), "x")
+
+    def sensed(self, velocity: Floats) -> Floats:
+        """What the sensors give, from the velocity at `points`."""
+        if self.gauge_length:
+            if len(velocity) != 2 * self.x.size:
+                raise InputError("this solver cannot record a fibre. Use layered_response or simulate.")
+            near, far = np.split(velocity, 2)
+            velocity = (far - near) / self.gauge_length
+        derivatives = -1 if self.quantity == "strain" else DERIVATIVES.get(self.quantity, 0)
+        response = (self.response or Response()).differentiated(derivatives)
+        return velocity if response == Response() else filtered(velocity, self.dt, response.at)
+
     def gather(self, data: Floats, impacts: Impacts) -> Gather:
-        """The record of `data`. It has a source position if all impacts share one."""
+        """The record of the velocity at `points`. It has a source position if all impacts share one."""
         fixed = not (np.ptp(impacts.x) or np.ptp(impacts.y))
         x, y = (float(impacts.x[0]), float(impacts.y[0])) if fixed else (None, 0.0)
         across = self.y if self.y.any() else None
-        return Gather(data, self.dt, self.t0, self.x, across, x, y, timed=fixed, component=self.component)
+        record = Gather(self.sensed(data), self.dt, self.t0, self.x, across, x, y, fixed, component=self.component)
+        quantity = "" if self.quantity == "velocity" else self.quantity
+        return replace(record, quantity=quantity, gauge_length=self.gauge_length, response=self.response)
 
 
 def check_survey(impacts: Impacts, receivers: Receivers, line_load: bool) -> None:

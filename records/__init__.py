@@ -9,6 +9,7 @@ from .formats.curves.table import curve_csv
 from .formats.gather_files import read_gather, read_gathers, write_gather
 from .gather import Gather
 from .image import DispersionImage
+from .sensors import Response
 
 __all__ = [
     "NO_MODE",
@@ -21,6 +22,7 @@ __all__ = [
     "GroundrollWarning",
     "InputError",
     "MeasurementError",
+    "Response",
     "curve_csv",
     "doubt",
     "note",

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,8 @@ from ..core.errors import InputError, wrong_type
 from ..core.findings import Finding, Findings, distinct, doubts_in
 from ..core.limits import check_record_size
 from .curve import require_choice
+from .sensors import OF_FIBRES, QUANTITIES, Response
+from .terrain import Flattened, flattened
 
 COMPONENTS = {
     "z": "vertical",
@@ -45,6 +48,12 @@ class Gather:
         component: the direction of the motion, if it is known: "z"; "x" along the line and "y" across it, or in an
             array along its axes; "east"; "north"; or "horizontal", at an unknown azimuth.
         findings: what was noted or doubted in reading or making it.
+        elevation: of each receiver, m, up; None where it is not known, and the ground is taken to be level.
+        source_elevation: m; None where it is not known, and the ground is taken to go on as under the receivers.
+        quantity: what the sensors measure, if it is known: "velocity", "acceleration" or "displacement"; or for a
+            fibre, "strain-rate" or "strain" along it.
+        gauge_length: over which a fibre averages its strain, m; 0 if it is not known.
+        response: that all the sensors have to that quantity, if it is known.
     """
 
     data: Floats
@@ -62,6 +71,11 @@ class Gather:
     virtual: bool = False
     component: str = ""
     findings: Findings = ()
+    elevation: Floats | None = None
+    source_elevation: float | None = None
+    quantity: str = ""
+    gauge_length: float = 0.0
+    response: Response | None = None
 
     def __post_init__(self) -> None:
         data = frozen(self.data, "data (receivers × samples)", ndim=2)
@@ -72,6 +86,7 @@ class Gather:
         require_positive(self.dt, "dt")
         if self.component:
             require_choice(self.component, "component", COMPONENTS)
+        self._check_sensors()
         channel = np.arange(1, count + 1) if self.channel is None else self.channel
         fields: dict[str, Any] = {
             "dt": float(self.dt),
@@ -80,6 +95,9 @@ class Gather:
             "y": None if self.y is None else frozen_column(self.y, "y", count),
             "source_x": None if self.source_x is None else float(self.source_x),
             "source_y": float(self.source_y),
+            "elevation": None if self.elevation is None else frozen_column(self.elevation, "elevation", count),
+            "source_elevation": None if self.source_elevation is None else float(self.source_elevation),
+            "gauge_length": float(self.gauge_length),
             "channel": frozen_column(channel, "channel", count, np.int64),
         }
         for key, value in fields.items():
@@ -95,6 +113,20 @@ class Gather:
                 "Every sample must be a finite number: repair the trace, or set it to zero."
             )
 
+    def _check_sensors(self) -> None:
+        if self.quantity:
+            require_choice(self.quantity, "quantity", QUANTITIES)
+        if self.gauge_length:
+            require_positive(self.gauge_length, "gauge_length")
+            if not self.is_fibre:
+                raise InputError("a gauge_length belongs to a fibre. Give quantity=strain-rate or quantity=strain too.")
+        if self.is_fibre and self.component not in ("", "x"):
+            raise InputError(
+                f"a fibre measures strain along the line, but this is marked {COMPONENTS[self.component]}."
+            )
+        if self.is_fibre:
+            object.__setattr__(self, "component", "x")
+
     def _facts(self) -> Facts:
         count, samples = self.data.shape
         receivers = f"x {span(self.x, 'm')}"
@@ -107,7 +139,9 @@ class Gather:
             "lag" if self.virtual else "time": span(self.time[[0, -1]], "s" if self.timed else "s, with no shot time"),
             "receivers": receivers,
             "source": source,
+            "elevation": "" if self.elevation is None else span(self.elevation, "m"),
             "motion": COMPONENTS.get(self.component, ""),
+            "quantity": self.quantity + (f" over {self.gauge_length:g} m" if self.gauge_length else ""),
         }
 
     def to_stream(self) -> Any:
@@ -126,15 +160,47 @@ class Gather:
         return self.t0 + self.dt * np.arange(self.data.shape[1], dtype=np.float64)
 
     @property
+    def is_fibre(self) -> bool:
+        """Whether its traces are strain along the line, or the rate of that."""
+        return self.quantity in OF_FIBRES
+
+    @cached_property
+    def _flattened(self) -> Flattened:
+        places = np.asarray(self.x + 1j * (0.0 if self.y is None else self.y))
+        source = None if self.source_x is None else complex(self.source_x, self.source_y)
+        if self.elevation is None:
+            return Flattened(places, source)
+        return flattened(places, self.elevation, source, self.source_elevation)
+
+    def levelled(self) -> "Gather":
+        """The same record on level ground, where the distances are those that it had along its own ground.
+
+        The middle of its receivers stays in place. The methods and the fit work on this.
+        """
+        if self.elevation is None:
+            return self
+        places, source = self._flattened
+        return replace(
+            self,
+            x=places.real,
+            y=None if self.y is None else places.imag,
+            source_x=None if source is None else source.real,
+            source_y=self.source_y if source is None or self.y is None else source.imag,
+            elevation=None,
+            source_elevation=None,
+        )
+
+    @property
     def offset(self) -> Floats:
-        """Each receiver's distance from the source, m."""
-        if self.source_x is None:
+        """Each receiver's distance from the source along the ground, m."""
+        places, source = self._flattened
+        if source is None:
             raise InputError(
                 "the source position is unknown, or the receivers that it was placed against were given other places. "
                 "Give its distance from the first receiver with --offset, or a table with --sources; for continuous "
                 "noise, use --interferometry."
             )
-        return np.asarray(np.hypot(self.x - self.source_x, (0.0 if self.y is None else self.y) - self.source_y))
+        return np.asarray(np.abs(places - source))
 
     @property
     def doubtful(self) -> bool:
@@ -150,7 +216,10 @@ class Gather:
         """The gather of some traces, given by index from 0 or by mask."""
         index: NDArray[Any] = np.asarray(traces)
         y = None if self.y is None else self.y[index]
-        return replace(self, data=self.data[index], x=self.x[index], y=y, channel=self.channel[index])
+        elevation = None if self.elevation is None else self.elevation[index]
+        return replace(
+            self, data=self.data[index], x=self.x[index], y=y, elevation=elevation, channel=self.channel[index]
+        )
 
     def window(self, start: float | None = None, end: float | None = None) -> "Gather":
         """The gather from `start` to `end`, s, both included."""

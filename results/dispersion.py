@@ -87,6 +87,10 @@ class GatherLayout(Layout):
     """Whether interferometry made it, so that its times are lags."""
     findings: list[Finding] = Field(default_factory=list)
     """What was noted or doubted in reading or making it."""
+    quantity: str = ""
+    """What the sensors measure, such as `strain-rate`; empty if it is unknown."""
+    gauge_length: float = 0.0
+    """Of a fibre, m; 0 if it is unknown."""
 
 
 class DispersionImageLayout(Layout):

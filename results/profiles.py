@@ -30,6 +30,8 @@ class LayeredModelLayout(Layout):
     """kg/m³."""
     damping: Array
     """The ratio 1/(2Q)."""
+    reference_frequency: float | None = None
+    """At which the velocities hold, Hz, if that is known."""
 
     def arguments(self) -> dict[str, Any]:
         return {name: value for name, value in self if name != "top"}

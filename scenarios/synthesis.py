@@ -64,6 +64,14 @@ def receivers_of(scenario: Scenario, shift: float = 0.0) -> Receivers:
         return Receivers(values_of(line.x) + shift, line.dt, line.duration, t0, y if y.size > 1 else y[0], component)
 
 
+def _with_sensors(line: Line, spread: Receivers) -> Receivers:
+    """As a fibre, if the line is one."""
+    if not line.gauge_length:
+        return spread
+    times = (spread.dt, spread.duration, spread.t0)
+    return Receivers(spread.x, *times, spread.y, quantity="strain-rate", gauge_length=line.gauge_length)
+
+
 def _sensing(scenario: Scenario, trial: int, planned: Receivers) -> Receivers:
     """Where the motion is really sensed: off the planned places, and for a fibre at both ends of each gauge."""
     line = _line(scenario)
@@ -72,10 +80,7 @@ def _sensing(scenario: Scenario, trial: int, planned: Receivers) -> Receivers:
     x = planned.x + x_error
     is_array = np.ptp(planned.y) > 0
     y = planned.y + y_error if is_array else planned.y
-    if not line.gauge_length:
-        return Receivers(x, planned.dt, planned.duration, planned.t0, y, planned.component)
-    ends = np.append(x - line.gauge_length / 2, x + line.gauge_length / 2)
-    return Receivers(ends, planned.dt, planned.duration, planned.t0, np.tile(y, 2), "x")
+    return _with_sensors(line, Receivers(x, planned.dt, planned.duration, planned.t0, y, planned.component)).points
 
 
 def _as_planned(scenario: Scenario, sensed: Gather, planned: Receivers) -> Gather:
@@ -85,11 +90,12 @@ def _as_planned(scenario: Scenario, sensed: Gather, planned: Receivers) -> Gathe
     x = planned.x
     if line.stated_x:
         x = x + (values_of(line.stated_x) - values_of(line.x))
-    data = sensed.data
-    if line.gauge_length:  # the mean strain rate is the difference of the velocities at its ends, over its length
-        data = (data[count:] - data[:count]) / line.gauge_length
+    sensors = _with_sensors(line, planned)
     y = None if sensed.y is None else planned.y
-    return replace(sensed, data=data, x=x, y=y, channel=sensed.channel[:count])
+    record = replace(sensed, data=sensors.sensed(sensed.data), x=x, y=y, channel=sensed.channel[:count])
+    return (
+        replace(record, quantity=sensors.quantity, gauge_length=sensors.gauge_length) if line.gauge_length else record
+    )
 
 
 def check_records_fit(scenario: Scenario) -> None:

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from grounds import SCENARIO, SOIL, shot
+from grounds import SCENARIO, SOIL, TWO_LAYERS, shot
 from inversions import noisy
 from typer.testing import CliRunner
 
@@ -147,7 +147,7 @@ def test_theory_marks_the_table_of_a_doubtful_model(tmp_path, kind):
 
 
 def test_convert_prints_the_codes(cli):
-    write_model(SOIL.with_findings([LOOSE]), "m.csv")
+    write_model(TWO_LAYERS.with_findings([LOOSE]), "m.csv")
     assert re.findall(r"\[(.+)\]$", cli("convert m.csv --out m.m96"), re.M) == ["marked-doubtful", "format-limited"]
 
 

@@ -188,7 +188,10 @@ def estimate_of(fit: Fit, appraisal: Appraisal, ratio: float) -> Estimate:
     """At `ratio` times the fit's frequency."""
     layers = fit.problem.layers
     mapping = layers.on_fixed_layers(fit.state.m[: layers.size]) + _by_damping(fit, ratio)
-    return Estimate(LayeredModel(*fit.ground.at(ratio)), mapping @ appraisal.covariance @ mapping.T)
+    reference = round(ratio * fit.problem.spectra.dominant, 9)
+    return Estimate(
+        LayeredModel(*fit.ground.at(ratio), reference_frequency=reference), mapping @ appraisal.covariance @ mapping.T
+    )
 
 
 def log_covariance(fit: Fit, appraisal: Appraisal, ratio: float) -> Floats:

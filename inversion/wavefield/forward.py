@@ -17,6 +17,7 @@ from ...modeling.ground.attenuation import dispersion_exponent, velocity_factor
 _FASTEST = 3000.0  # m/s. Faster waves hardly move the surface, so they need not be sampled as well.
 _MOST_WAVELENGTHS = 20_000
 _DAMPINGS = (0.0, 0.012)  # ground that loses at least the second needs far fewer wavenumbers
+_AT_SOURCE = 0.15  # m: the nearest that the end of a gauge is taken to be
 _THINNEST = 1e-6  # m
 _FOOT = 0.3  # of the highest peak in wavenumber. Lower down lies the near field's tail, which is no wave.
 _BEYOND_POLES = 0.6  # of the least Vs: far enough below any wave's speed for the flexibility to be smooth
@@ -71,16 +72,24 @@ class Response:
     """Displacement over force, as frequencies × offsets. Velocities are those at `reference`, Hz.
 
     `motion` says for each offset what is recorded there: "z" is vertical and "x" in-line motion, both under a vertical
-    force; and "y" is motion across the line, under a force across it. Only the vertical force can be buried.
+    force; and "y" is motion across the line, under a force across it. Only the vertical force can be buried. With a
+    `gauge` length, m, "x" is a fibre's strain over that length.
     """
 
     def __init__(
-        self, frequency: Complexes, offsets: Floats, reference: float, point: bool, motion: ArrayLike = "z"
+        self,
+        frequency: Complexes,
+        offsets: Floats,
+        reference: float,
+        point: bool,
+        motion: ArrayLike = "z",
+        gauge: float = 0.0,
     ) -> None:
         self.frequency = frequency
         self.offsets = offsets
         self.reference = reference
         self.point = point
+        self.gauge = gauge
         self.motion = np.broadcast_to(motion, offsets.shape)
         self._known: dict[tuple[complex, float, float], Integration] = {}
 
@@ -90,16 +99,34 @@ class Response:
         other.frequency = frequency
         return other
 
+    @property
+    def _places(self) -> Floats:
+        """The offsets, and then for a fibre the near and the far end of each gauge. A near end may be negative."""
+        if not self.gauge:
+            return self.offsets
+        near = self.offsets - self.gauge / 2
+        near = np.copysign(np.maximum(np.abs(near), _AT_SOURCE), near)
+        return np.concatenate([self.offsets, near, self.offsets + self.gauge / 2])
+
+    def _along(self, outwards: Floats) -> Floats:
+        """What the in-line sensors give, from the motion away from the source at each of the places."""
+        if not self.gauge:
+            return outwards
+        _, near, far = np.split(outwards * np.sign(self._places), 3, axis=1)
+        return np.asarray((far - near) / self.gauge)
+
     def _integration(self, omega: complex, octave: float, damping: float) -> Integration:
         """See `modeling/exact/tensor.py` for the terms."""
-        given = (self.offsets, omega, _BEYOND_POLES * octave, _FASTEST, damping, self.point)
+        count = self.offsets.size
+        given = (np.abs(self._places), omega, _BEYOND_POLES * octave, _FASTEST, damping, self.point)
         vertical, in_line, across = (self.motion == axis for axis in "zxy")
         k, zeroth = graded_integration(*given, 0)
+        zeroth = zeroth[:, :count]
         matrices = {(DOWN, DOWN): zeroth * vertical, (ACROSS, ACROSS): zeroth * across}
         if in_line.any():
-            matrices[DOWN, ALONG] = -graded_integration(*given, 1)[1] * in_line
+            matrices[DOWN, ALONG] = -self._along(graded_integration(*given, 1)[1]) * in_line
         if self.point and across.any():
-            second = graded_integration(*given, 2)[1]
+            second = graded_integration(*given, 2)[1][:, :count]
             matrices[ACROSS, ACROSS] = (zeroth - second) / 2 * across
             matrices[ALONG, ALONG] = (zeroth + second) / 2 * across
         return Integration(k, {axes: matrix for axes, matrix in matrices.items() if matrix.any()})

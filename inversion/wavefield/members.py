@@ -90,6 +90,6 @@ def ensemble_of(
             if pulled is None:
                 return None
             m = pulled
-        return LayeredModel(*layers.materials(m).at(reference / dominant))
+        return LayeredModel(*layers.materials(m).at(reference / dominant), reference_frequency=reference)
 
     return members_of(draw, options.ensemble, options.seed, progress)

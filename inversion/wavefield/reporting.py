@@ -67,7 +67,15 @@ def _judge_scale(fit: Fit) -> None:
 
 def say_corrections(fit: Fit) -> None:
     shots = fit.problem.spectra.shots
-    if shots[0].motion != (shots[0].gather.component or "z"):
+    gauge = fit.problem.spectra.gauge
+    if gauge and not shots[0].gather.is_fibre:
+        note(
+            "motion-corrected",
+            f"The records were fitted as a fibre's strain along the line, with a gauge length of about {gauge:.2g} m, "
+            "which explains them clearly better than geophones. Give the true length with --set quantity=strain-rate "
+            "--set gauge_length=. If they are of vertical geophones, give --set components=z.",
+        )
+    elif shots[0].motion != (shots[0].gather.component or "z"):
         note(
             "motion-corrected",
             f"The records were fitted as {_MOTIONS[shots[0].motion]}, which explains them clearly better than vertical "

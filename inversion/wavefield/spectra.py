@@ -67,12 +67,13 @@ class Spectra:
     dominant: float  # near the source, Hz. The fit states its velocities there.
     band: tuple[float, float]  # of all the frequencies, Hz, even where these are only some
     ridges: tuple[Ridges, ...] = ()  # of Rayleigh waves, and then of Love waves
+    gauge: float = 0.0  # m, if the in-line shots are of a fibre
 
-    def as_motion(self, motion: str) -> "Spectra":
+    def as_motion(self, motion: str, gauge: float = 0.0) -> "Spectra":
         """With every shot taken to have recorded that."""
         shots = tuple(replace(shot, motion=motion) for shot in self.shots)
         ridges = tuple(ridges._replace(axis=ACROSS if motion == "y" else DOWN) for ridges in self.ridges)
-        return replace(self, shots=shots, ridges=ridges)
+        return replace(self, shots=shots, ridges=ridges, gauge=gauge)
 
     def resampled(self, frequency: Floats) -> "Spectra":
         """At other frequencies, faded alike."""
@@ -196,7 +197,9 @@ def _at(gathers: Sequence[Gather], timings: Sequence[Timing], frequency: Complex
         from_source = (_places(gathers[n]) - sources[n]) / direction
         shots.append(Shot(gathers[n], timings[n], values, station, int(positions[n]), from_source, motions[n]))
     band = (frequency[0].real, frequency[-1].real)
-    return Spectra(frequency, tuple(shots), (places / direction).real, int(positions.max()) + 1, dominant, band)
+    along = (places / direction).real
+    gauge = max(gather.gauge_length for gather in gathers)
+    return Spectra(frequency, tuple(shots), along, int(positions.max()) + 1, dominant, band, gauge=gauge)
 
 
 def spectra_of(gathers: Sequence[Gather], fmin: float | None, fmax: float | None) -> Spectra:

@@ -64,7 +64,8 @@ class Survey:
             self._spline = make_interp_spline(grid, np.eye(grid.size), k=5)
         counts = [nodes.size for nodes in self._nodes.values()]
         offsets = np.concatenate(list(self._nodes.values()))
-        self.response = Response(spectra.frequency, offsets, spectra.dominant, point, np.repeat(list(stated), counts))
+        motions = np.repeat(list(stated), counts)
+        self.response = Response(spectra.frequency, offsets, spectra.dominant, point, motions, spectra.gauge)
 
     def _own(self, response: Complexes, shot: Shot) -> Complexes:
         """The columns of the shot's motion."""

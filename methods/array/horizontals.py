@@ -16,7 +16,7 @@ from ...records import Gather
 from ...records.gather import COMPONENTS
 from ..channels import listed
 from ..components import along_axes, recorded_together
-from .stations import ENOUGH, coherency_of
+from .stations import ENOUGH, cross_spectra_of
 
 _ALIKE = 0.7  # the coherency of the two components together, above which two stations share their waves
 _LEAST_BANDS = 4
@@ -43,7 +43,9 @@ def _angles(x: Gather, y: Gather) -> Floats:
     count, places = x.x.size, x.x + 1j * (0 if x.y is None else x.y)
     both = Gather(np.vstack([x.data, y.data]), x.dt, x.t0, np.tile(x.x, 2))
     middle, distance = x.t0 + x.data.shape[1] * x.dt / 2, np.abs(places[:, None] - places)
-    _, coherency = coherency_of(both.window(middle - ENOUGH / 2, middle + ENOUGH / 2), distance[distance > 0].min())
+    _, coherency, _ = cross_spectra_of(
+        both.window(middle - ENOUGH / 2, middle + ENOUGH / 2), distance[distance > 0].min()
+    )
     (xx, xy), (yx, yy) = coherency.real.reshape(-1, 2, count, 2, count).transpose(1, 3, 0, 2, 4)
     turns = (xx + yy + 1j * (yx - xy)) / 2
     shared = (np.abs(turns) > _ALIKE) & (distance > 0)

@@ -20,6 +20,7 @@ from ..measurement import Measurement, Panel, gathered
 from ..options import Limits
 from ..shots import chosen
 from .horizontals import aligned, horizontal_pairs
+from .responses import with_like_sensors
 from .stations import checked
 
 _TRANSIENT = 4.0  # a window's RMS or peak at any station, over that station's median
@@ -180,6 +181,7 @@ def _sound(records: Sequence[Gather], limits: Limits) -> list[Gather]:
         if np.hypot(*Noise(records, limits).pairs()[2].T).min() < 1e-3:
             raise InputError("two stations are at the same place. Check the coordinates, or choose channels.")
         check_count(alive.sum(), _MOST_STATIONS, "stations", "Choose some with --set channels=.")
+        records = list(map(with_like_sensors, records))
         if limits.wave == "love":
             records = [one for pair in zip(records[::2], records[1::2], strict=True) for one in aligned(*pair)]
         mended, timely = zip(*map(checked, records), strict=True)

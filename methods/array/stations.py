@@ -94,8 +94,11 @@ def _far_off(record: Gather, distance: Floats) -> dict[int, float]:
     return found
 
 
-def coherency_of(record: Gather, nearest: float) -> tuple[Floats, Complexes]:
-    """Frequencies, and frequencies × stations × stations. Every window counts alike, however loud."""
+def cross_spectra_of(record: Gather, nearest: float) -> tuple[Floats, Complexes, Floats]:
+    """Frequencies; the coherency, as frequencies × stations × stations; and each station's power, but for a factor.
+
+    Every window counts alike, however loud.
+    """
     count, samples = record.data.shape
     length = min(round(_WINDOW / record.dt), samples // _LEAST_WINDOWS)
     windows = np.lib.stride_tricks.sliding_window_view(record.data, length, axis=1)[:, :: length // 2]
@@ -113,16 +116,16 @@ def coherency_of(record: Gather, nearest: float) -> tuple[Floats, Complexes]:
     power = np.sqrt(np.einsum("fii->fi", total).real + 1e-300)
     frequency = (np.array(edges[:-1]) + np.array(edges[1:]) - 1) / 2 / (length * record.dt)
     heard = np.median(power, axis=1) > 1e-3 * np.median(power, axis=1).max(initial=0)  # the rest is leakage
-    return frequency[heard], (total / power[:, :, None] / power[:, None, :])[heard]
+    return frequency[heard], (total / power[:, :, None] / power[:, None, :])[heard], power[heard] ** 2
 
 
 @dataclass(frozen=True)
-class _Field:
+class Field:
     frequency: Floats
     coherency: Complexes
     positions: Floats
 
-    def turned(self, station: int) -> "_Field":
+    def turned(self, station: int) -> "Field":
         sign = np.where(np.arange(len(self.positions)) == station, -1, 1)
         return replace(self, coherency=self.coherency * sign[:, None] * sign)
 
@@ -140,6 +143,12 @@ class _Field:
         scatter = np.sqrt(np.sum(trust * left**2, axis=1) / np.maximum(trust.sum(axis=1), 1e-300))
         joined = (trust > 0).sum(axis=1) >= min(i.size, stations.size)
         return gradient, np.where(joined, scatter, np.inf)
+
+    @staticmethod
+    def long_waves(gradient: Floats, reach: float) -> Bools:
+        """The frequencies below those at which the plane's phase first changes much over `reach`, m."""
+        is_short = np.hypot(*gradient.T) * reach >= _LONG
+        return np.asarray(~is_short & (np.cumsum(is_short & np.append(is_short[1:], False)) == 0))
 
     def against(self, station: int, others: Ints) -> _Match:
         gradient, scatter = self.plane(others)
@@ -190,7 +199,7 @@ def _judged(frequency: Floats, match: Complexes, unseen: float, natural: float) 
     return bool(turned and fit.max() > _EXPLAINED), delay
 
 
-def _fault(field: _Field, station: int, working: Ints) -> _Fault | None:
+def _fault(field: Field, station: int, working: Ints) -> _Fault | None:
     """One of its neighbours may be at fault too, so each is left out in turn, and the flattest plane decides."""
     distance = np.hypot(*(field.positions[working] - field.positions[station]).T)
     near = working[np.argsort(distance)[1 : _NEIGHBOURS + 1]]
@@ -217,7 +226,7 @@ def _faults(record: Gather) -> dict[int, float | None]:
     distance = np.linalg.norm(positions[:, None] - positions, axis=2)
     far_off = _far_off(record, distance)
     found: dict[int, float | None] = dict(far_off)
-    field = _Field(*coherency_of(record, distance[distance > 0].min()), positions)
+    field = Field(*cross_spectra_of(record, distance[distance > 0].min())[:2], positions)
     while field.frequency.size >= _LEAST_BANDS:
         working = np.array([n for n in range(len(positions)) if found.get(n) is None])
         suspects = [n for n in working if n not in found] if working.size >= 3 else []
@@ -237,15 +246,19 @@ def _faults(record: Gather) -> dict[int, float | None]:
     return found
 
 
-def checked(record: Gather) -> tuple[Gather, Bools]:
-    """With its reversed stations turned over; and which stations keep good time. Both are reported."""
+def judged_part(record: Gather) -> Gather | None:
+    """As much of a record's middle as is needed to compare its stations. None if it has too little, or too few."""
     count, samples = record.data.shape
     middle = record.t0 + samples * record.dt / 2
-    faults = (
-        _faults(record.window(middle - ENOUGH / 2, middle + ENOUGH / 2))
-        if count >= 3 and samples >= 32 * _LEAST_WINDOWS
-        else {}
-    )
+    is_enough = count >= 3 and samples >= 32 * _LEAST_WINDOWS
+    return record.window(middle - ENOUGH / 2, middle + ENOUGH / 2) if is_enough else None
+
+
+def checked(record: Gather) -> tuple[Gather, Bools]:
+    """With its reversed stations turned over; and which stations keep good time. Both are reported."""
+    count = record.x.size
+    part = judged_part(record)
+    faults = _faults(part) if part else {}
     index, name = np.arange(count), record.name or "The record"
     for station, delay in sorted(faults.items()):
         if delay is None:

@@ -1,6 +1,7 @@
 """The path of the group-velocity methods: axes from the traces, the image, and picks of each mode."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 import scipy
@@ -112,10 +113,22 @@ def _picks(shot: Gather, image: DispersionImage, reading: Reading | None, method
     return _own_arrivals(image, of_line)
 
 
+def _without_sensor_delay(gather: Gather) -> Gather:
+    """Near its natural frequency a geophone delays a wave train by much of a period. Only its phase is taken out."""
+    if gather.response is None:
+        return gather
+    samples = gather.data.shape[1]
+    size = scipy.fft.next_fast_len(2 * samples, real=True)
+    turn = np.exp(-1j * np.angle(gather.response.at(2j * np.pi * scipy.fft.rfftfreq(size, gather.dt)[1:])))
+    spectra = scipy.fft.rfft(gather.data - np.median(gather.data, axis=1, keepdims=True), size) * np.append(0, turn)
+    return replace(gather, data=scipy.fft.irfft(spectra, size)[:, :samples], response=None)
+
+
 def measure_arrivals(gathers: Sequence[Gather], method: Imager, limits: Limits, progress: Progress) -> Measurement:
     for gather in gathers:
         with concerning(gather.name):
             require_shot_time(gather)
+    gathers = list(map(_without_sensor_delay, gathers))
     clean = positions(gathers, limits, least=1)
     bands = [signal_band(gather, 0.02) if gather.offset.max() > 0 and gather.time[-1] > 0 else None for gather in clean]
     if not any(bands):

@@ -45,12 +45,18 @@ def _by_channel(gather: Gather, by_offset: Bools) -> Bools:
     return np.asarray(by_offset[np.argsort(np.argsort(gather.offset, kind="stable"))])
 
 
-def _pairs(gather: Gather, main: Ridge) -> Bools:
-    """Which channels, by offset, are compared. Beside the source the phase is not a travelling wave's."""
-    place = np.arange(gather.x.size)
-    apart = np.abs(place[:, None] - place)
+def _pairs(gather: Gather, main: Ridge) -> "scipy.sparse.csr_array":
+    """1 for the channels, by offset, that are compared. Beside the source the phase is not a travelling wave's."""
     travelling = np.sort(gather.offset) * np.median(main.k) > np.pi / 2
-    return np.asarray((apart > 0) & (apart <= _NEIGHBOURS) & travelling & travelling[:, None])
+    steps = range(1, _NEIGHBOURS + 1)
+    diagonals = [travelling[:-step] & travelling[step:] for step in steps]
+    return scipy.sparse.diags_array(diagonals * 2, offsets=[*steps, *(-step for step in steps)], dtype=float).tocsr()
+
+
+def _across_groups(between: "scipy.sparse.csr_array") -> Floats:
+    """The sum of a symmetric matrix between a group and the rest: for each channel, and then for all from each on."""
+    onwards = scipy.sparse.tril(between).sum(axis=1) - scipy.sparse.triu(between).sum(axis=1)
+    return np.append(between.sum(axis=1), np.cumsum(onwards[::-1])[::-1])
 
 
 def _time_steps(links: Complexes, frequency: Floats, duration: float) -> tuple[Floats, Floats]:
@@ -87,7 +93,7 @@ def _delays(gather: Gather, main: Ridge) -> dict[int, float]:
     links *= np.exp(-0.5j * np.angle(np.sum(links**2, axis=1, keepdims=True)))  # a delay biases the main waves too
     duration = gather.dt * gather.data.shape[1]
     steps, match = _time_steps(links, main.frequency, duration)
-    clear = (match > _CLEAR) & _pairs(gather, main).diagonal(1)
+    clear = (match > _CLEAR) & (_pairs(gather, main).diagonal(1) > 0)
     if clear.sum() < _LEAST_CHANNELS:
         return {}
     travel_time = np.ptp(gather.offset) / np.median(main.velocity)
@@ -129,19 +135,22 @@ def _with_polarity_mended(gather: Gather, main: Ridge) -> Gather:
     """Turn over one channel, or all from one channel on, for as long as that ends a clear disagreement."""
     phase = _flattened(gather, main)
     pairs = _pairs(gather, main)
-    agreement = (phase.conj().T @ phase).real * pairs
     count = gather.x.size
-    groups = np.vstack([np.eye(count), np.triu(np.ones((count, count)))])
-    compared = np.maximum(np.sum(groups @ pairs * (1 - groups), axis=1), 1)
+    steps = range(1, _NEIGHBOURS + 1)
+    products = [np.einsum("fi,fi->i", phase[:, :-step].conj(), phase[:, step:]).real for step in steps]
+    upper = scipy.sparse.diags_array(products, offsets=list(steps))
+    agreement = (upper + upper.T).tocsr() * pairs
+    compared = np.maximum(_across_groups(pairs), 1)
     usual = np.abs(agreement).sum() / max(pairs.sum(), 1)
     clear = np.where(compared > _NEIGHBOURS, max(_NOISE, _CLEAR * usual), _CLEAR)  # an end has few to judge it
     sign = np.ones(count)
     while True:
-        across = np.sum(groups @ (agreement * sign * sign[:, None]) * (1 - groups), axis=1) / compared
+        across = _across_groups((agreement * sign * sign[:, None]).tocsr()) / compared
         across[across > -clear] = 0
         if not across.any():
             break
-        sign *= 1 - 2 * groups[np.argmin(across)]
+        is_onwards, first = divmod(int(np.argmin(across)), count)
+        sign[first : None if is_onwards else first + 1] *= -1
     reversed_ = _by_channel(gather, sign < 0 if sign.sum() >= 0 else sign > 0)
     if not reversed_.any():
         return gather

@@ -143,7 +143,7 @@ def virtual_gather(records: Gather | Sequence[Gather], options: Interferometry, 
     """
     records = [records] if isinstance(records, Gather) else records
     with noticing(findings_of(records)) as findings:
-        gather = _virtual_gather(records, options, progress)
+        gather = _virtual_gather([record.levelled() for record in records], options, progress)
     return gather.with_findings(findings)
 
 

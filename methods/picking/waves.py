@@ -11,6 +11,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from ...core.arrays import Bools, Complexes, Floats, Ints
+from ..spectra import plane_wave_sums
 from ..spread import Spread
 
 _MOST_WAVES = 4  # at one frequency; records seldom show more than three modes and the air wave
@@ -22,6 +23,7 @@ _FADES = (-1.0, 4.0)  # the range of the fit; at the upper end a wave lives on a
 _USUAL_FADE = 1.0
 _USUAL_DRIFT = 0.1  # of the velocity from one end of the line to the other
 _CLOSEST = 0.6  # beams between two waves; closer ones fit anything by cancelling each other
+_BLOCK_VALUES = 200_000
 _STEPS = 4  # of Gauss-Newton, which starts within a tenth of a beam
 
 
@@ -134,7 +136,7 @@ def _with_another(fit: _Fit, rest: Complexes, u: Floats, turns: Floats) -> _Fit:
     """With the wave that explains most of the rest."""
     envelopes = np.exp(-np.array(_TRIAL_FADES)[:, None] * u)
     envelopes /= np.linalg.norm(envelopes, axis=1, keepdims=True)
-    beams = np.abs((rest[:, None] * envelopes).reshape(-1, u.size) @ np.exp(1j * u[:, None] * turns))
+    beams = np.abs(plane_wave_sums((rest[:, None] * envelopes).reshape(-1, u.size), u, turns))
     apart = np.asarray((np.abs(fit.turn[..., None] - turns) > _CLOSEST * np.pi).all(axis=1))
     best = (beams.reshape(len(rest), len(envelopes), -1) * apart[:, None]).reshape(len(rest), -1).argmax(axis=1)
     new = (turns[best % turns.size], np.zeros(len(rest)), np.array(_TRIAL_FADES)[best // turns.size])
@@ -158,18 +160,11 @@ def _described(values: Complexes, u: Floats, fit: _Fit, looks: float) -> Floats:
     return np.array([fit.turn + 2 * fit.bend * middle, std, middle, np.sqrt(3 * variance), drift, share, evidence])
 
 
-def find_waves(frequency: Floats, values: Complexes, spread: Spread, duration: float) -> Waves:
-    """Waves are added at each frequency for as long as the next explains more than noise would."""
-    if frequency.size < 3:
-        return Waves.joined([])
-    half = np.pi / spread.beam
-    u = ((spread.offset - spread.offset.mean()) / half).astype(np.float32)
-    values = balanced(values, spread.offset).astype(np.complex64)
-    turns = half * np.arange(0, spread.aliased + spread.beam / 2, spread.beam / 5)
-    looks = np.log(len(_TRIAL_FADES) * spread.aliased / spread.beam)  # noise has so many chances to make a peak
+def _found(values: Complexes, u: Floats, turns: Floats, looks: float) -> Floats:
+    """As `_described`, with NaN for no wave. Waves are added for as long as the next explains more than noise would."""
     most = int(np.clip(u.size // _CHANNELS_PER_WAVE, 1, _MOST_WAVES))
-    found = np.full((7, frequency.size, most), np.nan)
-    rows, rest, fit = np.arange(frequency.size), values, _Fit(*np.zeros((3, frequency.size, 0)))
+    found = np.full((7, len(values), most), np.nan)
+    rows, rest, fit = np.arange(len(values)), values, _Fit(*np.zeros((3, len(values), 0)))
     for count in range(1, most + 1):
         fit = _refined(values[rows], u, _with_another(fit, rest, u, turns))
         described = _described(values[rows], u, fit, looks)
@@ -180,6 +175,20 @@ def find_waves(frequency: Floats, values: Complexes, spread: Spread, duration: f
             break
         found[:, rows, :count] = described[:, better]
         rest = _projected(values[rows], fit.shapes(u))[1]
+    return found
+
+
+def find_waves(frequency: Floats, values: Complexes, spread: Spread, duration: float) -> Waves:
+    """The frequencies are taken in blocks, so that a line of many channels needs little memory."""
+    if frequency.size < 3:
+        return Waves.joined([])
+    half = np.pi / spread.beam
+    u = ((spread.offset - spread.offset.mean()) / half).astype(np.float32)
+    values = balanced(values, spread.offset).astype(np.complex64)
+    turns = half * np.arange(0, spread.aliased + spread.beam / 2, spread.beam / 5)
+    looks = np.log(len(_TRIAL_FADES) * spread.aliased / spread.beam)  # noise has so many chances to make a peak
+    blocks = np.array_split(values, values.size // _BLOCK_VALUES + 1)
+    found = np.concatenate([_found(block, u, turns, looks) for block in blocks], axis=1)
     row, which = np.nonzero(found[0] > 0)
     turn, std, middle, width, drift, share, evidence = found[:, row, which]
     f = frequency[row]

@@ -171,8 +171,10 @@ def layered_response(
     require_choice(load, "load", ("line", "point"))
     require_land(model, "the layered response")
     check_survey(impacts, receivers, load == "line")
-    series = _series(model, impacts, receivers, padding)
-    spectra = _impulse_spectra(model, impacts, receivers, series, load == "point", progress)
+    model = model.at(impacts.frequency)
+    points = receivers.points
+    series = _series(model, impacts, points, padding)
+    spectra = _impulse_spectra(model, impacts, points, series, load == "point", progress)
     time_derivative = 2j * np.pi * series.frequency
     spectra *= (time_derivative * impacts.wavelet.spectrum(series.frequency))[:, None]
-    return receivers.gather(_traces(spectra, series, receivers), impacts)
+    return receivers.gather(_traces(spectra, series, points), impacts)

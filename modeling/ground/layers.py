@@ -11,6 +11,7 @@ from ...core.display import Facts, brief, findings_facts, listed
 from ...core.errors import InputError, concerning, wrong_type
 from ...core.findings import Finding, Findings, distinct, doubts_in
 from ...core.limits import MAX_LAYERS, check_count
+from .attenuation import dispersion_exponent
 
 MAX_DAMPING = 0.25
 
@@ -57,6 +58,7 @@ class LayeredModel:
         density: kg/m³. One value may stand for all layers.
         damping: the ratio 1/(2Q), the same for P and S. One value may stand for all layers.
         findings: the doubts of the file or the profile that it came from.
+        reference_frequency: Hz, at which the velocities hold, if that is known. Damped ground is faster at higher ones.
     """
 
     thickness: Floats
@@ -65,6 +67,7 @@ class LayeredModel:
     density: Floats
     damping: Floats
     findings: Findings
+    reference_frequency: float | None
 
     def __init__(
         self,
@@ -75,7 +78,11 @@ class LayeredModel:
         damping: ArrayLike = 0.0,
         *,
         findings: Iterable[Finding] = (),
+        reference_frequency: float | None = None,
     ) -> None:
+        if reference_frequency is not None:
+            require_positive(reference_frequency, "reference_frequency")
+        object.__setattr__(self, "reference_frequency", reference_frequency and float(reference_frequency))
         object.__setattr__(self, "findings", distinct(findings))
         count = frozen(vs, "vs").size
         if count == 0:
@@ -105,6 +112,7 @@ class LayeredModel:
             "vp": listed(self.vp, "m/s"),
             "density": listed(self.density, "kg/m³"),
             "damping": listed(100 * self.damping, "%") if self.damping.any() else "",
+            "holds at": f"{self.reference_frequency:g} Hz" if self.reference_frequency else "",
         }
 
     def __len__(self) -> int:
@@ -119,6 +127,13 @@ class LayeredModel:
         """With these findings after its own."""
         more = tuple(findings)
         return replace(self, findings=self.findings + more) if more else self
+
+    def at(self, frequency: float) -> "LayeredModel":
+        """With the velocities that it has at another frequency, Hz. One with no reference frequency has the same."""
+        if self.reference_frequency is None:
+            return self
+        factor = (frequency / self.reference_frequency) ** dispersion_exponent(self.damping)
+        return replace(self, vp=self.vp * factor, vs=self.vs * factor, reference_frequency=frequency)
 
     @property
     def water_depth(self) -> float:

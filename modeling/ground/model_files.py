@@ -10,6 +10,7 @@ from ...core.files import PathLike, csv_text, read_unzipped, write_files
 from ...core.findings import note
 from ...core.limits import MAX_TABLE_BYTES
 from ...records.tables.headed import NoHeadingsError, headed_table, not_understood
+from ...records.tables.headings import naming
 from ...records.tables.lines import Line
 from ...records.tables.sources import parsed
 from ...records.tables.table import Table
@@ -22,7 +23,10 @@ OTHER_PROGRAMS = dict.fromkeys((".txt", ".model", ".mod"), geopsy_text) | dict.f
 )
 
 
-def layer_columns(model: LayeredModel) -> dict[str, Sequence[object]]:
+def layer_columns(
+    model: LayeredModel, extra: Mapping[str, Sequence[object]] | None = None
+) -> dict[str, Sequence[object]]:
+    """The reference frequency comes last, so that no other column's place depends on it."""
     columns: dict[str, Sequence[object]] = {
         "thickness_m": model.thickness.tolist(),
         "vp_m_s": model.vp.tolist(),
@@ -31,11 +35,14 @@ def layer_columns(model: LayeredModel) -> dict[str, Sequence[object]]:
     }
     if model.damping.any():
         columns["damping"] = model.damping.tolist()
+    columns |= extra or {}
+    if model.reference_frequency:
+        columns["reference_frequency_hz"] = [model.reference_frequency] * len(model)
     return columns
 
 
 def model_csv(model: LayeredModel, extra: Mapping[str, Sequence[object]] | None = None) -> str:
-    columns = layer_columns(model) | dict(extra or {})
+    columns = layer_columns(model, extra)
     return csv_text(list(columns), zip(*columns.values(), strict=True))
 
 
@@ -48,6 +55,11 @@ def model_bytes(model: LayeredModel, path: PathLike) -> bytes:
         return model_csv(model, {"doubtful": [1] * len(model)} if model.doubtful else None).encode()
     if model.doubtful:
         note("format-limited", f"{path}: this format cannot mark the model as doubtful. Keep the doubt in mind.")
+    if model.reference_frequency and OTHER_PROGRAMS[suffix] is geopsy_text:
+        note(
+            "format-limited",
+            f"{path}: this format cannot say that the velocities hold at {model.reference_frequency:g} Hz.",
+        )
     return OTHER_PROGRAMS[suffix](model).encode()
 
 
@@ -81,18 +93,23 @@ def _models(lines: Sequence[Line], name: str) -> list[LayeredModel]:
     return [model_of(table, name) for table in geopsy_tables(lines) or _by_member(layer_table(lines))]
 
 
-def read_models(path: PathLike, *, encoding: str | None = None) -> list[LayeredModel]:
+def read_models(
+    path: PathLike, *, encoding: str | None = None, columns: Mapping[str, str] | None = None
+) -> list[LayeredModel]:
     """Read a table of layers, each member of an ensemble.csv, a model96 file, or each model in Geopsy's text.
 
     `encoding` names that of a text file, such as "cp949". By default it is found from the content.
+    `columns` says what unknown headings stand for, such as `{"Raumgewicht": "density"}`.
     """
-    with concerning(path), np.errstate(all="ignore"):  # a number that overflows is refused by name
+    with concerning(path), naming(columns), np.errstate(all="ignore"):  # a number that overflows is refused by name
         return parsed(read_unzipped(path, MAX_TABLE_BYTES), str(path), _models, encoding)
 
 
-def read_model(path: PathLike, *, encoding: str | None = None) -> LayeredModel:
+def read_model(
+    path: PathLike, *, encoding: str | None = None, columns: Mapping[str, str] | None = None
+) -> LayeredModel:
     """Read the one model in a file. See `read_models`."""
-    models = read_models(path, encoding=encoding)
+    models = read_models(path, encoding=encoding, columns=columns)
     if len(models) > 1:
         raise InputError(f"{path}: the file holds {len(models)} models, where one is needed. Copy one to a new file.")
     return models[0]

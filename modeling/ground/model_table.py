@@ -12,7 +12,7 @@ from ...records.formats.marks import marked_doubts
 from ...records.tables.cells import truth_of
 from ...records.tables.headings import Column
 from ...records.tables.table import Table
-from ...records.tables.units import DENSITY, LENGTH, RATIO, VELOCITY
+from ...records.tables.units import DENSITY, FREQUENCY, LENGTH, RATIO, VELOCITY
 from ...records.tables.words import words_of
 from .layers import LayeredModel, vp_from_poisson
 
@@ -29,6 +29,7 @@ COLUMNS = {
     "damping": Column("damping", RATIO, "ratio"),
     "q": Column("qs q qualityfactor"),
     "qp": Column("qp"),
+    "reference": Column("referencefrequency fref", FREQUENCY),
     "member": Column("member"),
     "label": Column(
         "layer number no name description lithology soil material resolved vsp05ms vsp95ms", {}, "type", repeatable=True
@@ -146,12 +147,21 @@ def _damping(table: Table, name: str) -> Floats:
     return damping
 
 
+def _reference_frequency(table: Table) -> float | None:
+    """It may stand in one row, or be repeated."""
+    values = table.numbers("reference", np.nan) if "reference" in table else np.zeros(0)
+    if (given := np.unique(values[np.isfinite(values)])).size > 1:
+        raise InputError(f"'{table.title('reference')}' differs between the layers. Give one frequency for all.")
+    return float(given[0]) if given.size else None
+
+
 def _require(table: Table, *needed: tuple[str, ...]) -> None:
     check_count(len(table.rows), 2 * MAX_LAYERS, "rows of layers", "Merge thin layers.")
     for keys in (("thickness", *_DEPTHS), *needed):
         if not any(key in table for key in keys):
             wanted = " or ".join(key for key in keys if key not in ("top", "bottom"))
-            raise InputError(f"there is no {wanted} column among: {', '.join(table.header)}. Add one.")
+            advice = table.naming_advice(table.unknown_columns(), keys[0])
+            raise InputError(f"there is no {wanted} column among: {', '.join(table.header)}. Add one.{advice}")
 
 
 def model_of(table: Table, name: str) -> LayeredModel:
@@ -176,7 +186,7 @@ def shear_model_of(table: Table, name: str) -> LayeredModel:
 
 def _layers(table: Table, name: str, materials: Floats) -> LayeredModel:
     thickness, rows = _thickness(table, name, materials)
-    model = LayeredModel(thickness, *materials[rows].T)
+    model = LayeredModel(thickness, *materials[rows].T, reference_frequency=_reference_frequency(table))
     for index, heading in table.headings.values():
         cells = [row[index] for row in table.rows]
         numbered = (

@@ -10,12 +10,15 @@ from ...records.tables.cells import is_number, number
 from ...records.tables.columns import with_headings
 from ...records.tables.lines import Line, is_comment
 from ...records.tables.table import Table
+from .attenuation import dispersion_exponent
 from .layers import LayeredModel
 from .model_table import COLUMNS
 
 _GEOPSY = ["thickness", "vp", "vs", "density", "qp", "qs"]
 _MODEL96 = {3: "ISOTROPIC", 4: "KGS", 5: "FLAT EARTH", 6: "1-D", 7: "CONSTANT VELOCITY"}  # by line
 _MODEL96_COLUMNS = "H(KM) VP(KM/S) VS(KM/S) RHO(GM/CC) QP QS ETAP ETAS FREFP FREFS"
+_TITLE = "Written by groundroll"  # alone, in format 1, which wrote 1 Hz for a frequency that it did not know
+_USUAL_FREQUENCY = 30.0  # Hz, of a hammer
 _MODEL96_LINES = 12  # above the layers
 
 
@@ -59,7 +62,10 @@ def is_model96(lines: Sequence[Line]) -> bool:
 
 
 def read_model96(lines: Sequence[Line], name: str) -> LayeredModel:
-    """A Q below 1 is 1/Q, and 0 is no damping. The last layer is the half-space, whatever its thickness."""
+    """A Q below 1 is 1/Q, and 0 is no damping. The last layer is the half-space, whatever its thickness.
+
+    A negative thickness marks a layer above the datum from which CPS counts depths. Here they count from the surface.
+    """
     rows = []
     for line in lines:
         wanted = _MODEL96.get(line.number)
@@ -76,23 +82,38 @@ def read_model96(lines: Sequence[Line], name: str) -> LayeredModel:
     if not rows:
         raise InputError("the model96 file has no layers. It may be truncated.")
     values = np.array(rows, dtype=np.float64).T
-    values[0, -1] = 0.0
+    if (values[0, :-1] < 0).any():
+        note("layers-interpreted", f"{name}: its layers of negative thickness lie above its datum, and are its top.")
+    values[0] = np.append(np.abs(values[0, :-1]), 0.0)
     of_p, of_s = np.where(values[4:6] > 1, 1 / np.maximum(values[4:6], 1), values[4:6]) / 2
     unused = ["QP, as P waves share the damping of S waves"] * (not np.allclose(of_p, of_s))
     unused += ["ETAP and ETAS, as Q is constant"] * bool(values[6:8].any())
-    unused += ["FREFP and FREFS, as velocities hold at the source's peak frequency"] * bool(of_s.any())
     if unused:
         note("content-unused", f"{name}: these were not used: {'; '.join(unused)}.")
     thickness, vp, vs, density = 1e3 * values[:4]
-    return LayeredModel(thickness, vp, vs, density, of_s)
+    frequencies = np.where(values[8:] > 0, values[8:], 1.0)  # as CPS takes a 0
+    is_unstated = (frequencies == 1).all() and any(line.number == 2 and line.text.strip() == _TITLE for line in lines)
+    if not of_s.any() or is_unstated:
+        return LayeredModel(thickness, vp, vs, density, of_s)
+    reference = float(frequencies[1, 0])
+    of_vp, of_vs = (reference / frequencies) ** dispersion_exponent(np.array([of_p, of_s]))
+    return LayeredModel(thickness, vp * of_vp, vs * of_vs, density, of_s, reference_frequency=reference)
 
 
 def model96_text(model: LayeredModel) -> str:
-    head = ["MODEL.01", "Written by groundroll", *_MODEL96.values(), *(f"LINE{n:02}" for n in range(8, 12))]
+    reference = model.reference_frequency or _USUAL_FREQUENCY
+    title = f"{_TITLE}, with its velocities at {reference:g} Hz"
+    if model.damping.any() and not model.reference_frequency:
+        note(
+            "format-limited",
+            f"CPS needs the frequency at which a damped model's velocities hold, and {reference:g} Hz was written. To "
+            "choose another, give the model a column reference_frequency_hz.",
+        )
+    head = ["MODEL.01", title, *_MODEL96.values(), *(f"LINE{n:02}" for n in range(8, 12))]
     quality = np.divide(0.5, model.damping, out=np.zeros(len(model)), where=model.damping > 0)
     kilo = np.array([model.thickness, model.vp, model.vs, model.density]) / 1e3
     rows = [
-        " ".join(f"{value:.10g}" for value in (*layer, q, q, 0, 0, 1, 1))
+        " ".join(f"{value:.10g}" for value in (*layer, q, q, 0, 0, reference, reference))
         for *layer, q in zip(*kilo, quality, strict=True)
     ]
     return "\n".join([*head, _MODEL96_COLUMNS, *rows, ""])

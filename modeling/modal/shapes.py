@@ -46,6 +46,7 @@ def eigenfunction(
     if not (np.isfinite(depths) & (depths >= 0)).all():
         raise InputError("depths must be finite, and not above the surface.")
     velocity = float(modal_velocity(model, frequency, mode, wave)[0])
+    model = model.at(frequency)
     if np.isnan(velocity):
         return Eigenfunction(depths * np.nan, depths * np.nan)
     tops, index = np.unique(np.round(np.concatenate([depths, model.top]), 6), return_inverse=True)  # water's is first
@@ -68,6 +69,7 @@ def ellipticity(
     """The size of a Rayleigh mode's horizontal over its vertical motion at the ground's surface, at each frequency
     (Hz); NaN where the mode does not exist. `reference_frequency` is as for `modal_velocity`."""
     frequencies = frozen(np.atleast_1d(frequency), "frequency")
+    reference_frequency = reference_frequency or model.reference_frequency
     velocity = modal_velocity(model, frequencies, mode, reference_frequency=reference_frequency)
     ratio = np.full(frequencies.size, np.nan)
     for n in np.flatnonzero(np.isfinite(velocity)):

@@ -60,7 +60,7 @@ def theory_csv(
         marked = [(*row, *cells) for row, *cells in zip(rows, *marks.values(), strict=True)]
         text = csv_text(("frequency_hz", "ratio", "mode", *marks), marked)
         listed = {mode for _, _, mode in rows}
-    if model.damping.any() and reference is None:
+    if model.damping.any() and not (reference or model.reference_frequency):
         note("damping-left-out", "the model's damping was left out. To allow for it, give --reference-frequency.")
     for mode in sorted(set(wanted) - listed):
         # A mode may exist and yet have no row, if disba missed it or it is buried. Those have their own notes.

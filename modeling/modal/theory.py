@@ -67,6 +67,7 @@ def _roots(
     cycles = frequencies.max(initial=0) * np.sum(model.thickness / np.where(model.vs > 0, model.vs, model.vp))
     check_count(cycles, 100_000, "wavelengths in the layers", "Check that frequency is in Hz and thickness in m.")
     grounds = layer_rows(model)[None]
+    reference_frequency = reference_frequency or model.reference_frequency
     if reference_frequency is not None and model.damping.any():
         grounds = np.repeat(grounds, frequencies.size, axis=0)
         grounds[:, 1:3] *= (frequencies[:, None, None] / reference_frequency) ** dispersion_exponent(model.damping)
@@ -84,6 +85,7 @@ def solve_modes(
     step: float = _FINE_STEP,
 ) -> Modes:
     """The first `count` modes. Damping has an effect only with the frequency at which the velocities hold."""
+    reference_frequency = reference_frequency or model.reference_frequency
     frequencies, grounds, phase = _roots(model, frequency, range(count), wave, reference_frequency, step)
     kernels, horizontal, vertical = derivatives(phase, frequencies, grounds, wave == "love")
     # Scaling all velocities is the same as scaling frequency, which gives c / U, less the materials' own dispersion.
@@ -166,6 +168,7 @@ def modal_velocity(
     """One mode's velocity at each frequency (Hz), in m/s; NaN where the mode does not exist.
 
     With `reference_frequency`, the model's velocities hold there and vary with frequency as its damping demands.
+    The default is the model's own, if it has one.
 
     The `engine` "count" finds each root by counting modes. "disba" uses disba's own search, and keeps a root only if
     the count confirms it; where it never does, the result is NaN and a note says so.

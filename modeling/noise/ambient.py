@@ -140,7 +140,17 @@ def _motion(
         out[..., block * half : (block + 2) * half] += window * scipy.fft.irfft(spectrum)
         progress("Ambient field", (block + 1) / blocks)
     return [
-        Gather(data, receivers.dt, 0.0, receivers.x, receivers.y, timed=False, component=component)
+        Gather(
+            receivers.sensed(data),
+            receivers.dt,
+            0.0,
+            receivers.x,
+            receivers.y,
+            timed=False,
+            component=component,
+            quantity="" if receivers.quantity == "velocity" else receivers.quantity,
+            response=receivers.response,
+        )
         for data, component in zip(out[..., half : half + receivers.samples], components, strict=True)
     ]
 

@@ -12,13 +12,12 @@ from ...core.arrays import Bools, Complexes, Floats
 from ...core.errors import InputError
 from ...core.findings import note
 from ...core.settings import Count, Index, NonNegative, Number, Positive, Settings
-from ...records import Gather
+from ...records import Gather, sensors
 
 _COUPLING_SCATTER = 0.3  # in the logarithm, from one planting to the next
 _COUPLING_DAMPING = 0.25
 _DEAD_LEVEL = 1e-3  # of the median trace: an open circuit still picks up something
 _QUIET = 0.1  # of a trace's peak
-_WRAP = 1e-4  # what is left of a ringing that passes the end of the transform
 
 Channels = Index | tuple[Count, ...]
 
@@ -58,14 +57,8 @@ class Instruments(Settings):
 
 
 def filtered(gather: Gather, response: Callable[[Complexes], Complexes]) -> Gather:
-    """`response` is a function of s = iω, for all channels or for each. Nothing wraps around the record's ends."""
-    samples = gather.data.shape[1]
-    size = scipy.fft.next_fast_len(3 * samples, real=True)
-    decay = -np.log(_WRAP) / (size * gather.dt)
-    fade, s = np.exp(-decay * gather.dt * np.arange(samples)), decay + 2j * np.pi * scipy.fft.rfftfreq(size, gather.dt)
-    return replace(
-        gather, data=scipy.fft.irfft(scipy.fft.rfft(gather.data * fade, size) * response(s), size)[:, :samples] / fade
-    )
+    """`response` is a function of s = iω, for all channels or for each."""
+    return replace(gather, data=sensors.filtered(gather.data, gather.dt, response))
 
 
 def triggered(gather: Gather, instruments: Instruments, rng: np.random.Generator) -> Gather:

@@ -10,9 +10,11 @@ import numpy as np
 from ...core.errors import InputError
 from ...core.findings import note
 from .components import HORIZONTAL, mark_of_letter
+from .degrees import origin_near, projected
 from .labels import numbers_in
 from .recording import Recording
 from .resampling import ON_GRID, sampled, spliced
+from .unifying import LEVEL, is_oblique
 
 _SAME_RATE = 1e-3  # a clock that is off by more was set to another rate
 MOST_PER_STATION = 6  # two sensors of three components; more traces are a line's channels
@@ -44,6 +46,17 @@ def _only(parts: Sequence[Recording], kept: list[Recording], what: str) -> list[
 
 
 def _mark(part: Recording, code: str | None) -> str:
+    """A direction that is stated comes before the name."""
+    named = _mark_of_name(part, code)
+    direction = part.directions[0] if part.directions else None
+    if direction is None or is_oblique(direction):
+        return named
+    if abs(direction[1]) > LEVEL:
+        return "z"
+    return named if named in HORIZONTAL else "horizontal"
+
+
+def _mark_of_name(part: Recording, code: str | None) -> str:
     """`code` ends the name of the vertical. A name of under three letters follows no convention, but for its Z."""
     if (own := _code(part)).rpartition(".")[2] in _BY_DIRECTION:
         return _BY_DIRECTION[own.rpartition(".")[2]]
@@ -62,18 +75,13 @@ def _seismometers(parts: Sequence[Recording], name: str) -> Sequence[Recording]:
             f"{name}: each station's seismometer was read, and not its accelerometer. --set channel_code= chooses.",
         )
         return seismometers
-    if 0 < len(seismometers) < len(parts):
-        note(
-            "mixed-sensors",
-            f"{name}: it mixes accelerometers with seismometers, whose phases differ by a quarter of a cycle.",
-        )
     return parts
 
 
 def _verticals(parts: Sequence[Recording], code: str | None, name: str) -> Sequence[Recording]:
     if code:
         return _only(parts, [part for part in parts if _code(part).endswith(code.upper())], code)
-    if 0 < len(vertical := [part for part in parts if _code(part).endswith(("Z", "UD"))]) < len(parts):
+    if 0 < len(vertical := [part for part in parts if part.marks == ["z"]]) < len(parts):
         parts = _only(parts, vertical, "vertical (Z)")
         note("component-unused", f"{name}: only the vertical channels were read.")
     parts = _seismometers(parts, name)
@@ -91,6 +99,8 @@ def _chosen(parts: Sequence[Recording], code: str | None, motion: str, name: str
     """With their marks. A station's horizontals are named like its vertical, but for the last letter."""
     parts = [replace(part, marks=part.marks or [_mark(part, code)]) for part in parts]
     sensor = [part for part in parts if _code(part)[:-1].endswith((code or "").upper()[:-1])]
+    if any(is_oblique(direction) for part in sensor for direction in part.directions):
+        return _seismometers(sensor, name)  # each direction then needs all three
     if motion == "all" and not code and {part.marks[0] for part in parts} == {"1", "2", ""}:
         return [replace(part, marks=[""]) for part in parts]  # of 1, 2 and 3, any may be the vertical
     if motion == "vertical" or not (level := [part for part in sensor if part.marks[0] in HORIZONTAL]):
@@ -159,17 +169,37 @@ def _whole_traces(parts: Sequence[Recording], dt: float | None, name: str) -> li
 
 
 def _one_way_up(parts: list[Recording], name: str) -> list[Recording]:
-    if len(quantities := sorted({part.quantity for part in parts} - {""})) > 1:
-        note(
-            "mixed-sensors",
-            f"{name}: it mixes traces of {' and '.join(quantities)}, whose phases differ. Convert them to one.",
-        )
     if not 0 < (turned := sum(part.upside_down for part in parts)) < len(parts):
         return parts
     note(
         "polarity-mended", f"{name}: the headers give {turned} channels a reversed polarity, so they were turned over."
     )
     return [replace(part, data=-part.data) if part.upside_down else part for part in parts]
+
+
+def _projected(parts: list[Recording]) -> list[Recording]:
+    """With the places of those that are given in degrees, all about one origin."""
+    first = next((part.degrees for part in parts if part.degrees is not None), None)
+    if first is None:
+        return parts
+    origin = origin_near(*first.T)
+    placed = []
+    for part in parts:
+        if part.degrees is not None:
+            latitude, longitude = np.vstack([part.degrees, part.source_degrees or part.degrees]).T
+            receiver, (x, y) = projected(latitude, longitude, origin)
+            part = replace(part, receivers=receiver[None], source=(x, y) if part.source_degrees else None)
+        placed.append(part)
+    return placed
+
+
+def _quantity(part: Recording) -> str:
+    """As its file says, or else as its name does."""
+    return next(iter(part.quantities), "") or ("acceleration" if _ACCELEROMETER.search(_code(part)) else "")
+
+
+def _height(part: Recording) -> float:
+    return np.nan if part.elevation is None else float(part.elevation[0])
 
 
 def _labels(parts: Sequence[Recording], files: Sequence[str]) -> list[float] | None:
@@ -191,9 +221,9 @@ def joined(
         if given_dt is None:
             raise
         parts, dt = [replace(part, dt=given_dt) for part in parts], given_dt
-    parts = _one_way_up(_whole_traces(parts, dt, name), name)
+    parts = _projected(_one_way_up(_whole_traces(parts, dt, name), name))
     if len(parts) == 1:
-        return parts[0]
+        return replace(parts[0], quantities=[_quantity(parts[0])])
     timed = all(part.t0 is not None for part in parts)
     starts = np.array([(part.t0 if timed else part.clock) or 0.0 for part in parts])
     lags = (starts.max() - starts).round(9 if timed else 6) / dt if dt else 0 * starts
@@ -217,6 +247,11 @@ def joined(
         t0=starts.max() if timed else None,
         receivers=np.vstack(places) if len(places) == len(parts) else None,
         source=next(iter(sources)) if len(sources) == 1 else None,
+        elevation=np.array(list(map(_height, parts))),
+        source_elevation=parts[0].source_elevation,
+        quantities=list(map(_quantity, parts)),
+        responses=[next(iter(part.responses), None) for part in parts],
+        directions=[next(iter(part.directions), None) for part in parts],
         stations=[station for part in parts for station in part.stations],
         marks=[mark for part in parts for mark in part.marks],
         clock=None if timed else starts.max(),

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -20,10 +21,11 @@ from ..tables.numeric import numeric_table
 from ..tables.sources import parsed
 from ..tables.table import Table, names_foreign_unit
 from ..tables.units import DEGREES, LENGTH
-from ..tables.words import squash, words_of
-from .degrees import Origin, degrees_of, origin_near, projected
-from .labels import numbers_in
+from ..tables.words import words_of
+from .degrees import Origin, degrees_of, look_like_degrees, origin_near, projected
+from .labels import numbers_in, rows_by_station
 from .recording import Recording
+from .sensor_files import inventory_of, is_stationxml
 
 
 def position_columns(of_what: str) -> dict[str, Column]:
@@ -59,7 +61,6 @@ _AXES = (
     ("east",),
 )
 _SOURCE = {"source", "src", "shot", "shotpoint", "hammer"}
-_DEGREES_ACROSS = 0.05  # an array that spans less, far from the origin, is not in metres
 
 
 @dataclass(frozen=True)
@@ -68,6 +69,7 @@ class Coordinates:
     positions: Floats
     elevation: Floats | None = None
     source: tuple[float, float] | None = None  # from a row with that name
+    source_elevation: float | None = None
     form: str = ""
     axes: int = 2  # 1 if the table has only positions along a line
     origin: Origin | None = None  # of the projection, if the table is in degrees
@@ -81,8 +83,7 @@ def _northing_first(positions: Floats) -> bool:
 
 
 def _check_metres(positions: Floats) -> None:
-    size = np.abs(positions).max(axis=0)
-    if 1 < size.max() <= 360 and size.min() <= 90 and 0 < np.ptp(positions, axis=0).max() < _DEGREES_ACROSS:
+    if look_like_degrees(positions):
         raise InputError("the positions look like degrees. Head them latitude and longitude, or else name,x_m,y_m")
 
 
@@ -167,12 +168,30 @@ def _listed(columns: Columns, example: str, origin: Origin | None, lines: Sequen
     return found
 
 
+def _of_inventory(inventory: Any, origin: Origin | None) -> Coordinates:
+    """A sensor's own place comes before its station's. One that stayed put through several epochs has one row."""
+    places = dict.fromkeys(
+        (f"{network.code}.{station.code}", float(one.latitude), float(one.longitude), float(one.elevation))
+        for network in inventory
+        for station in network
+        for one in station.channels[:1] or [station]
+    )
+    if not places:
+        raise InputError("the StationXML lists no station.")
+    latitude, longitude, elevation = np.array([place[1:] for place in places]).T
+    origin = origin or origin_near(latitude, longitude)
+    names = [[name for name, *_ in places], [name.partition(".")[2] for name, *_ in places]]
+    return Coordinates(names, projected(latitude, longitude, origin), elevation, form="degrees", origin=origin)
+
+
 def read_positions(
     path: PathLike, columns: Columns, example: str, encoding: str | None, origin: Origin | None = None
 ) -> Coordinates:
     """`example` is a line of headings, for messages. Degrees are projected about `origin`, if it is given."""
     with concerning(path), np.errstate(all="ignore"):
         content = read_unzipped(path, MAX_TABLE_BYTES)
+        if is_stationxml(content):
+            return _of_inventory(inventory_of(content), origin)
         return parsed(content, str(path), partial(_listed, columns, example, origin), encoding)
 
 
@@ -189,19 +208,9 @@ def read_coordinates(path: PathLike, encoding: str | None = None) -> Coordinates
     x, y = found.positions[is_source][0]
     elevation = None if found.elevation is None else found.elevation[~is_source]
     names = [np.array(cells)[~is_source].tolist() for cells in found.names]
-    return replace(found, names=names, positions=found.positions[~is_source], elevation=elevation, source=(x, y))
-
-
-def _spelling(name: str) -> str:
-    """`S01` and `s-1` are one name."""
-    return re.sub(r"(?<!\d)0+(?=\d)", "", squash(name))
-
-
-def _by_station(stations: Sequence[str], names: Sequence[str]) -> list[list[int]]:
-    """For each station, the rows that name it, with or without its network."""
-    spelt = [_spelling(name) for name in names]
-    own = [(_spelling(station), _spelling(station.split(".")[-1])) for station in stations]
-    return [[row for row, name in enumerate(spelt) if name in spellings] for spellings in own]
+    height = None if found.elevation is None else float(found.elevation[is_source][0])
+    positions = found.positions[~is_source]
+    return replace(found, names=names, positions=positions, elevation=elevation, source=(x, y), source_elevation=height)
 
 
 def rows_for(recording: Recording, listed: Coordinates, path: str, name: str) -> list[int]:
@@ -210,7 +219,7 @@ def rows_for(recording: Recording, listed: Coordinates, path: str, name: str) ->
     named = bool(stations) and all(stations) and len(set(stations)) == count
     numbers = next(filter(None, map(numbers_in, listed.names)), None)
     if named and listed.names:
-        rows = max((_by_station(stations, names) for names in listed.names), key=lambda rows: sum(map(bool, rows)))
+        rows = max((rows_by_station(stations, names) for names in listed.names), key=lambda rows: sum(map(bool, rows)))
         if all(len(found) == 1 for found in rows):
             return [found[0] for found in rows]
         plain = any(all(map(is_number, names)) for names in listed.names) or stations[0].startswith("XX.0")

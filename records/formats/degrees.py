@@ -9,6 +9,7 @@ from ...core.errors import InputError
 
 Origin = tuple[float, float]  # latitude and longitude
 
+_DEGREES_ACROSS = 0.05  # an array that spans less, far from the origin, is not in metres
 _PART = r"(\d+(?:[.,]\d+)?)"
 _ANGLE = re.compile(
     rf"([NSEW+-]?)\s*{_PART}(?:[\s°º˚:D도度]+{_PART}(?:[\s'′’:M분分]+{_PART})?)?[\s°º˚'′’\"″”도度분分초秒]*([NSEW]?)"
@@ -26,6 +27,12 @@ def degrees_of(cell: str, hemispheres: str) -> float | None:
     if sign not in ("", "+", "-", *hemispheres) or minutes >= 60 or seconds >= 60:
         return None
     return (degrees + minutes / 60 + seconds / 3600) * (-1 if sign in ("-", hemispheres[1]) else 1)
+
+
+def look_like_degrees(positions: Floats) -> bool:
+    """Of rows of two coordinates, in either order."""
+    size = np.abs(positions).max(axis=0)
+    return bool(1 < size.max() <= 360 and size.min() <= 90 and 0 < np.ptp(positions, axis=0).max() < _DEGREES_ACROSS)
 
 
 def origin_near(latitude: Floats, longitude: Floats) -> Origin:

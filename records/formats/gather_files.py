@@ -15,32 +15,40 @@ from ...core.findings import holding, note, noticing
 from ...core.limits import MAX_RECORD_BYTES, check_memory
 from ...core.outputs import Output
 from ..gather import Gather, require_gather
+from ..tables.headings import naming
 from ..tables.workbook import is_workbook
 from .arrays import MOST_PER_STATION, by_session, by_station, joined
 from .components import marked, of_motion
 from .coordinates import Coordinates, read_coordinates
+from .fibre import is_fibre_file, read_fibre
 from .geometry import Geometry, resolve
 from .npz import npz_bytes, read_npz
 from .recording import Recording
+from .sac import is_sac, read_sac
+from .saf import is_saf, read_saf
 from .seg2 import is_seg2, read_seg2
 from .segy.shots import read_segy, read_su
 from .segy.traces import segy_order, su_order
 from .segy.writing import segy_bytes, su_bytes
-from .shot_positions import read_shot_positions, row_for
+from .sensor_files import Sensors, described, read_sensors
+from .shot_positions import ShotPosition, read_shot_positions, row_for
 from .signatures import looks_like_text
-from .stations import is_miniseed, is_sac, miniseed_bytes, read_miniseed, read_sac
+from .stations import is_gcf, is_miniseed, miniseed_bytes, read_gcf, read_miniseed
 from .streams import as_streams, is_stream, read_stream
 from .text_gather import read_text, text_bytes
+from .unifying import unified
 
 # Formats with a signature come before those known only by their structure.
 _BINARY_READERS: list[tuple[Callable[[bytes], object], Callable[[bytes, str], list[Recording]]]] = [
     (is_workbook, read_text),
     (lambda content: content.startswith(b"PK\x03\x04"), read_npz),
+    (is_fibre_file, read_fibre),
     (is_seg2, read_seg2),
     (is_miniseed, read_miniseed),
     (is_sac, read_sac),
     (segy_order, read_segy),
     (su_order, read_su),
+    (is_gcf, read_gcf),
 ]
 _WRITERS: dict[str, Callable[..., bytes]] = {
     ".npz": npz_bytes,
@@ -65,11 +73,13 @@ def _read(content: bytes, name: str, encoding: str | None) -> list[Recording]:
     for recognises, read in _BINARY_READERS:
         if recognises(content):
             return read(content, name)
+    if is_saf(content):
+        return read_saf(content, name, encoding)
     if looks_like_text(content):
         return read_text(content, name, encoding)
     raise InputError(
-        "the content is not SEG-2, SEG-Y, SU, miniSEED, SAC, .npz, .xlsx or delimited text, or it is truncated in its "
-        "header. Export the record in one of these formats."
+        "the content is not SEG-2, SEG-Y, SU, miniSEED, SAC, GCF, a fibre's HDF5 or TDMS, .npz, .xlsx or text, or it "
+        "is truncated in its header. Export the record in one of these formats."
     )
 
 
@@ -124,13 +134,15 @@ def _is_one_station(parts: Sequence[Recording]) -> bool:
     return all(len(part.data) == 1 and not part.part for part in parts) and len(stations) <= 1 and few
 
 
-def _whole(files: dict[str, list[Recording]], given: Geometry) -> Iterator[tuple[str, Recording]]:
+def _whole(
+    files: dict[str, list[Recording]], given: Geometry, sensors: Sensors | None
+) -> Iterator[tuple[str, Recording]]:
     """Files of one station each are one record together. Any other file holds its own."""
     groups = {path: [path] for path in files}
     if len(files) > 1 and all(map(_is_one_station, files.values())):
         groups = {f"{next(iter(files))} and {len(files) - 1} more": list(files)}
     for name, paths in groups.items():
-        parts = [part for path in paths for part in files[path]]
+        parts = [described(part, sensors) for path in paths for part in files[path]]
         if len(paths) > 1 or parts[0].trace_id:
             stems, motion = [Path(path).stem for path in paths], "all" if given.components else given.motion
             sessions = by_session(parts)
@@ -151,15 +163,20 @@ def _whole(files: dict[str, list[Recording]], given: Geometry) -> Iterator[tuple
             yield f"{name}, {part.part}" if part.part else name, replace(part, file=paths[0])
 
 
-def _parted(name: str, recording: Recording, given: Geometry) -> list[Recording]:
+def _parted(name: str, recording: Recording, given: Geometry, sensors: Sensors | None) -> list[Recording]:
     with concerning(name), noticing() as found:
+        if given.quantity:
+            recording = replace(recording, quantities=[])
+        if given.components:
+            recording = replace(recording, directions=[])
+        recording = unified(recording, sensors, given.dt, name)
         if given.components:
             recording = marked(recording, given.components)
         parts = of_motion(recording, given.motion, name)
     return [part.with_findings(found) for part in parts]
 
 
-def _shot_positions(files: list[str], given: Geometry, listed: Coordinates | None) -> dict[str, tuple[float, ...]]:
+def _shot_positions(files: list[str], given: Geometry, listed: Coordinates | None) -> dict[str, ShotPosition]:
     if not given.sources:
         return {}
     for flag, value in (("--offset", given.offset), ("source_x", given.source_x), ("source_y", given.source_y)):
@@ -197,29 +214,34 @@ def _named_by_file(files: dict[str, list[Recording]], given: Geometry) -> dict[s
     return named
 
 
+def _geometry(options: dict[str, Any]) -> Geometry:
+    files = {key: options[key] for key in ("coordinates", "sources", "response") if options.get(key) is not None}
+    return Geometry(**options | {key: os.fspath(path) for key, path in files.items()})
+
+
 def read_records(paths: PathLike | Iterable[PathLike], **geometry: Any) -> list[Record]:
-    for key in ("coordinates", "sources"):
-        if geometry.get(key) is not None:
-            geometry[key] = os.fspath(geometry[key])
-    given = Geometry(**geometry)
-    with np.errstate(all="ignore"):  # a number that overflows is refused by name
-        whole = _whole(_named_by_file(_files(_each_of(paths), given.encoding), given), given)
-        return _resolved([(name, part) for name, one in whole for part in _parted(name, one, given)], given)
+    given = _geometry(geometry)
+    with np.errstate(all="ignore"), naming(given.columns):  # a number that overflows is refused by name
+        sensors = read_sensors(given.response, given.coordinates, given.encoding)
+        whole = _whole(_named_by_file(_files(_each_of(paths), given.encoding), given), given, sensors)
+        return _resolved([(name, part) for name, one in whole for part in _parted(name, one, given, sensors)], given)
 
 
 def read_stations(paths: Iterable[PathLike], **geometry: Any) -> list[Record]:
     """Every component, for work on one station at a time. The stations need no places, and no time in common."""
-    geometry.update(motion="all", coordinates=None, sources=None, spacing=None)
-    given = Geometry(**geometry)
-    with np.errstate(all="ignore"):
-        files, named = _files(_each_of(paths), given.encoding), []
+    given = _geometry(geometry | {"motion": "all", "coordinates": None, "sources": None, "spacing": None})
+    named = []
+    with np.errstate(all="ignore"), naming(given.columns):
+        sensors = read_sensors(given.response, None, given.encoding)
+        files = _files(_each_of(paths), given.encoding)
         parts = [part for found in files.values() for part in found]
-        groups = [{name: own} for name, own in by_station(parts).items()] if all(p.stations for p in parts) else [files]
-        for name, one in (pair for group in groups for pair in _whole(group if len(groups) > 1 else files, given)):
-            for part in _parted(name, one, given):
-                places = np.outer(np.arange(len(part.data), dtype=np.float64), [1.0, 0.0])
-                faults = {key: fault for key, fault in part.faults.items() if key == "dt"}
-                named.append((name, replace(part, receivers=places, source=None, elevation=None, faults=faults)))
+        groups = [{name: own} for name, own in by_station(parts).items()] if all(p.stations for p in parts) else []
+        for group in groups if len(groups) > 1 else [files]:
+            for name, one in _whole(group, given, sensors):
+                for part in _parted(name, one, given, sensors):
+                    places = np.outer(np.arange(len(part.data), dtype=np.float64), [1.0, 0.0])
+                    faults = {key: fault for key, fault in part.faults.items() if key == "dt"}
+                    named.append((name, replace(part, receivers=places, source=None, elevation=None, faults=faults)))
         return _resolved(named, given)
 
 
@@ -229,9 +251,9 @@ def read_gathers(paths: PathLike | Iterable[PathLike], **geometry: Any) -> list[
     An ObsPy `Stream` may stand in place of a file.
 
     `geometry` supplies or overrides the headers: `dt`, `t0`, `spacing`, `offset`, `source_x`, `source_y`,
-    `coordinates`, `sources`, `channel_code` and `components`, as `Geometry` describes them. Of several components the
-    vertical is read; with `motion="horizontal"` or `"all"`, each of those is a gather. `encoding` names that of text
-    files.
+    `coordinates`, `sources`, `response`, `quantity`, `gauge_length`, `channel_code` and `components`, as `Geometry`
+    describes them. Of several components the vertical is read; with `motion="horizontal"` or `"all"`, each of those is
+    a gather. `encoding` and `columns` are for text files.
     """
     return [record.gather for record in read_records(paths, **geometry)]
 

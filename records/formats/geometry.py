@@ -10,12 +10,16 @@ from ...core.arrays import Floats
 from ...core.errors import InputError
 from ...core.findings import note
 from ...core.settings import Number, Positive
-from ...core.text import TextOptions
+from ...core.text import TableOptions
 from ..gather import Gather
+from ..sensors import OF_FIBRES
+from ..terrain import as_complex, flattened
+from . import heights
 from .components import component_of, stated_marks
 from .coordinates import Coordinates, rows_for
 from .labels import along_line
 from .recording import Recording
+from .shot_positions import ShotPosition
 
 Point = tuple[float, float]
 _FLAGS = {
@@ -26,13 +30,13 @@ _FLAGS = {
 }
 _SAME_SHAPE = 0.02  # of a spread's length: how far a surveyed receiver may lie from its planned place
 _SAME_FRAME = 10  # spread lengths: a source that is further from every receiver is in another frame
-_HARMLESS_SLOPE = 0.01  # by how much the ground may be longer than its plan
+_SLOPE_STEPS = 4
 # Beyond these, a header is damaged or in another unit.
 _INTERVALS = (1e-9, 1e3)
 _FURTHEST, _LATEST, _LOUDEST = 1e12, 1e10, 1e100
 
 
-class Geometry(TextOptions):
+class Geometry(TableOptions):
     """Each value that is given replaces what the file says."""
 
     dt: Positive | None = None
@@ -40,9 +44,9 @@ class Geometry(TextOptions):
     t0: Number | None = None
     """Time of the first sample after the shot, s."""
     spacing: Positive | None = None
-    """Distance between neighbouring receivers, m. A channel that is missing from their numbering leaves a gap."""
+    """Between neighbouring receivers along the ground, m. A channel that their numbering lacks leaves a gap."""
     offset: Number | None = None
-    """How far the source lies before the first receiver, m. Negative puts it inside or beyond the spread."""
+    """From the source to the first receiver along the ground, m. Negative is inside or beyond the spread."""
     source_x: Number | None = None
     """Position of the source, m, in place of `offset`."""
     source_y: Number | None = None
@@ -51,6 +55,12 @@ class Geometry(TextOptions):
     """A file of receiver positions."""
     sources: str | None = None
     """A file of shot positions, with a row for each record file, in the same frame as the receivers."""
+    response: str | None = None
+    """StationXML, or a table of each station's natural frequency and damping."""
+    quantity: Literal["velocity", "acceleration", "displacement", "strain-rate", "strain"] | None = None
+    """What the sensors measure. A fibre measures strain or strain rate along the line."""
+    gauge_length: Positive | None = None
+    """Of a fibre, m."""
     channel_code: str | None = None
     """In miniSEED and SAC, the end of the name of each station's vertical trace, such as `HH1` or `10.EHZ`."""
     components: str | None = None
@@ -99,8 +109,10 @@ def _at_coordinates(recording: Recording, listed: Coordinates, path: str, name: 
             f"its source was taken to be in the frame of {path}, {nearest:.4g} m from the nearest receiver."
         )
     elevation = None if listed.elevation is None else listed.elevation[rows]
+    height = listed.source_elevation  # a header's may have another datum
     form = f"{recording.form}, placed by {path}" + f" in {listed.form}" * bool(listed.form)
-    return replace(recording, receivers=receivers, source=source, elevation=elevation, form=form, assumptions=assumed)
+    placed = replace(recording, receivers=receivers, source=source, form=form, assumptions=assumed)
+    return replace(placed, elevation=elevation, source_elevation=height)
 
 
 def _spaced(recording: Recording, spacing: float, name: str) -> Recording:
@@ -130,9 +142,21 @@ def _placed(recording: Recording, given: Geometry, listed: Coordinates | None, n
     return recording if recording.receivers is not None else replace(recording, receivers=np.zeros((1, 2)))
 
 
-def _source(source: Point | None, receivers: Floats, given: Geometry) -> Point | None:
+def _at_offset(receivers: Floats, elevation: Floats | None, offset: float) -> Point:
+    """The place on the plan that is so far along the ground before the first receiver."""
+    direction = _direction(receivers)
+    plan = offset
+    for _ in range(_SLOPE_STEPS if elevation is not None and offset else 0):
+        assert elevation is not None
+        level = flattened(as_complex(receivers), elevation, complex(*(receivers[0] - plan * direction)), None)
+        plan *= abs(offset) / abs(level.receivers[0] - level.source)
+    x, y = receivers[0] - plan * direction
+    return x, y
+
+
+def _source(source: Point | None, receivers: Floats, elevation: Floats | None, given: Geometry) -> Point | None:
     if given.offset is not None:
-        source = tuple(receivers[0] - given.offset * _direction(receivers))
+        source = _at_offset(receivers, elevation, given.offset)
     elif given.source_x is not None:
         if given.source_y is None and np.ptp(receivers[:, 1]):
             raise InputError("the receivers do not lie along x, so source_x needs source_y too.")
@@ -167,17 +191,6 @@ def _overridden(given: Geometry, listed: Coordinates | None) -> set[str]:
     return {key for key, is_given in flags.items() if is_given}
 
 
-def _check_slope(receivers: Floats, elevation: Floats | None, name: str) -> None:
-    if elevation is None or len(receivers) < 2 or not np.isfinite(elevation).all():
-        return
-    level = np.hypot(*np.diff(receivers, axis=0).T)
-    if (longer := np.hypot(level, np.diff(elevation)).sum() / max(level.sum(), 1e-9) - 1) > _HARMLESS_SLOPE:
-        note(
-            "elevation-unused",
-            f"{name}: the elevations were not used, and by them the ground is {longer:.0%} longer than its plan.",
-        )
-
-
 def _check_possible(data: Floats, dt: float, t0: float, places: Floats) -> None:
     if not _INTERVALS[0] <= dt <= _INTERVALS[1]:
         raise InputError(f"a sample interval of {dt:g} s cannot be. Give it in seconds with --dt.")
@@ -190,7 +203,7 @@ def _check_possible(data: Floats, dt: float, t0: float, places: Floats) -> None:
 
 
 def resolve(
-    recording: Recording, given: Geometry, listed: Coordinates | None, shot: tuple[float, ...] | None, name: str
+    recording: Recording, given: Geometry, listed: Coordinates | None, shot: ShotPosition | None, name: str
 ) -> tuple[Gather, Recording]:
     """The gather, from what the file says and what the user gave; and the recording as it was placed.
 
@@ -213,9 +226,19 @@ def resolve(
     recording = _placed(recording, given, listed, name)
     receivers = recording.receivers
     assert receivers is not None
-    source = _listed_source(shot, receivers, given.sources) if shot else _source(recording.source, receivers, given)
-    _check_possible(recording.data, dt, start, np.vstack([receivers, source or (0, 0)]))
-    _check_slope(receivers, recording.elevation, name)
+    _check_possible(recording.data, dt, start, receivers)
+    elevation = heights.of_receivers(receivers, recording.elevation, name)
+    if shot:
+        source: Point | None = _listed_source(shot.place, receivers, given.sources)
+        height = shot.elevation
+    else:
+        source = _source(recording.source, receivers, elevation, given)
+        height = recording.source_elevation if source == recording.source else None
+    _check_possible(np.zeros(1), dt, start, np.array([source or (0, 0)]))
+    quantity: str = given.quantity or (recording.quantities[0] if recording.quantities else "")
+    if given.gauge_length and not quantity:
+        quantity = "strain-rate"
+    is_fibre = quantity in OF_FIBRES
     for key in [key for key in recording.assumptions if key not in overridden and (source or key != "source")]:
         note("header-unclear", f"{name}: {recording.assumptions[key]}")
     channel = recording.channel or list(range(1, len(recording.data) + 1))
@@ -233,6 +256,12 @@ def resolve(
         gaps=tuple((start + begin, start + end) for begin, end in recording.gaps),
         stations={n: station for n, station in zip(channel, recording.stations, strict=False) if station},
         virtual=recording.virtual,
-        component=component_of(recording.marks),
+        component="x" if is_fibre and not given.components else component_of(recording.marks),
+        elevation=elevation,
+        source_elevation=heights.of_source(receivers, elevation, source, height, name),
+        quantity=quantity,
+        gauge_length=given.gauge_length or (recording.gauge_length if is_fibre else 0.0),
+        response=next(iter(recording.responses), None),
     )
+    heights.say_slope(gather)
     return gather, recording

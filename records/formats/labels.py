@@ -30,6 +30,18 @@ def numbers_in(names: Sequence[str]) -> list[float] | None:
     return found if found and len(set(found)) == len(names) else None
 
 
+def _spelling(name: str) -> str:
+    """`S01` and `s-1` are one name."""
+    return re.sub(r"(?<!\d)0+(?=\d)", "", squash(name))
+
+
+def rows_by_station(stations: Sequence[str], names: Sequence[str]) -> list[list[int]]:
+    """For each station, the rows that name it, with or without its network."""
+    spelt = [_spelling(name) for name in names]
+    own = [(_spelling(station), _spelling(station.split(".")[-1])) for station in stations]
+    return [[row for row, name in enumerate(spelt) if name in spellings] for spellings in own]
+
+
 def _shared_steps(receivers: Floats | None) -> Floats | None:
     """Where the header puts three channels at each place, they are one geophone's components."""
     if receivers is None:

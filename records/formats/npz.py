@@ -13,10 +13,11 @@ from ...core.findings import Finding, Findings, note
 from ...core.limits import MAX_VALUES, check_count
 from ..curve import require_choice
 from ..gather import COMPONENTS, Gather
+from ..sensors import Response
 from .recording import Recording
 
 _KEYS = {"data", "dt", "t0", "x", "y", "source_x", "source_y", "timed", "channel", "gaps", "component", "findings"}
-_KEYS |= {"virtual"}
+_KEYS |= {"virtual", "elevation", "source_elevation", "quantity", "gauge_length", "zeros", "poles", "gain"}
 
 
 def _arrays(gather: Gather) -> dict[str, Any]:
@@ -27,6 +28,12 @@ def _arrays(gather: Gather) -> dict[str, Any]:
     arrays["gaps"] = np.array(gather.gaps) - gather.t0 if gather.gaps else None
     arrays["component"] = gather.component or None
     arrays["virtual"] = gather.virtual or None
+    arrays["elevation"] = gather.elevation
+    arrays["source_elevation"] = gather.source_elevation
+    arrays["quantity"] = gather.quantity or None
+    arrays["gauge_length"] = gather.gauge_length or None
+    if gather.response is not None:
+        arrays |= gather.response._asdict()
     arrays["findings"] = np.array([astuple(finding) for finding in gather.findings]) if gather.findings else None
     return {key: value for key, value in arrays.items() if value is not None}
 
@@ -93,11 +100,26 @@ def _recording(arrays: dict[str, Any], name: str) -> Recording:
     if "component" in arrays:
         require_choice(component := str(arrays["component"]), "component", COMPONENTS)
         recording.marks = [component] * len(data)
+    if "elevation" in arrays:
+        recording.elevation = frozen_column(arrays["elevation"], "elevation (one to each row of data)", len(data))
+    recording.source_elevation = scalar("source_elevation")
+    if "quantity" in arrays:
+        recording.quantities = [str(arrays["quantity"])] * len(data)
+    recording.gauge_length = scalar("gauge_length") or 0.0
+    if "poles" in arrays:
+        zeros, poles = (_roots(arrays.get(key, np.zeros(0)), key) for key in ("zeros", "poles"))
+        recording.responses = [Response(zeros, poles, scalar("gain") or 1.0)] * len(data)
     if "gaps" in arrays:
         recording.gaps = [(row[0], row[-1]) for row in frozen(arrays["gaps"], "gaps", ndim=2).tolist()]
     if "findings" in arrays:
         recording.findings = _findings(arrays["findings"])
     return recording
+
+
+def _roots(values: Any, key: str) -> tuple[complex, ...]:
+    if values.dtype.kind not in "fic":
+        raise InputError(f"the array '{key}' must hold the complex {key} of the sensors' response, in rad/s.")
+    return tuple(map(complex, values.ravel()))
 
 
 def _findings(rows: Any) -> Findings:

@@ -10,8 +10,9 @@ from numpy.typing import ArrayLike
 
 from ...core.arrays import Floats
 from ...core.errors import InputError
-from ...core.findings import Finding, Findings
+from ...core.findings import Finding, Findings, note
 from ...core.limits import check_record_size
+from ..sensors import Response
 
 _RECORDER_RATES: list[int] = sorted({base * 2**n for base in (1000, 3000, 1024, 11025) for n in range(8)})
 
@@ -26,6 +27,9 @@ class Recording:
     receivers: Floats | None = None
     source: tuple[float, float] | None = None
     elevation: Floats | None = None  # of the receivers
+    source_elevation: float | None = None
+    degrees: Floats | None = None  # a single trace's latitude and longitude, until it is projected with the others'
+    source_degrees: tuple[float, float] | None = None
     stations: list[str] = field(default_factory=list)
     marks: list[str] = field(default_factory=list)  # which way each trace moves, where the file says
     clock: float | None = None  # of the first sample, in seconds since 1970
@@ -36,7 +40,11 @@ class Recording:
     gaps: list[tuple[float, float]] = field(default_factory=list)  # in seconds after the first sample
     file: str = ""  # that it was read from; or the first of them
     part: str = ""  # which shot, where the file holds several
-    quantity: str = ""  # that a single trace measures, if its file says
+    # The next three are by trace, or empty if the file says nothing.
+    quantities: list[str] = field(default_factory=list)
+    responses: list[Response | None] = field(default_factory=list)
+    directions: list[tuple[float, float] | None] = field(default_factory=list)  # azimuth and dip, degrees; down is +90
+    gauge_length: float = 0.0
     upside_down: bool = False
     virtual: bool = False  # whether interferometry made it
     form: str = ""  # the format, and any unit but the metre
@@ -58,6 +66,16 @@ class Recording:
     def with_findings(self, findings: Iterable[Finding]) -> Self:
         return replace(self, findings=(*self.findings, *findings))
 
+    def name_of(self, row: int) -> str:
+        """Of a trace, for messages."""
+        if self.stations and self.stations[row]:
+            return self.stations[row]
+        return f"channel {self.channel[row] if self.channel else row + 1}"
+
+    def pointing(self, azimuth: float, dip: float) -> Self:
+        """A single trace, with its sensor's direction in degrees. The azimuth is NaN if it is not known."""
+        return replace(self, directions=[(azimuth, dip)], upside_down=dip == 90)
+
     def traces(self, index: ArrayLike) -> Self:
         """Some of them, which keep their channel numbers."""
         rows = np.arange(len(self.data))[np.asarray(index)].tolist()
@@ -68,6 +86,9 @@ class Recording:
             elevation=None if self.elevation is None else self.elevation[rows],
             stations=[self.stations[row] for row in rows if self.stations],
             marks=[self.marks[row] for row in rows if self.marks],
+            quantities=[self.quantities[row] for row in rows if self.quantities],
+            responses=[self.responses[row] for row in rows if self.responses],
+            directions=[self.directions[row] for row in rows if self.directions],
             channel=[self.channel[row] if self.channel else row + 1 for row in rows],
             labels=self.labels and [self.labels[row] for row in rows],
         )
@@ -99,13 +120,19 @@ def common(values: ArrayLike, what: str) -> float:
     return float(array[0])
 
 
+def note_gain(name: str, kind: str) -> None:
+    """For a header which says that a gain that changes with time was applied. A fit refuses such a record."""
+    note("gain-applied", f"{name}: its header says that {kind} was applied, so its amplitudes are not the ground's.")
+
+
 def set_interval(recording: Recording, written: float, slack: float) -> None:
     """Headers give 1/16000 s as 0.000063 or 62 µs, which would move every velocity by 0.8 %. So an interval that is
-    no whole rate, but is within `slack` of a recorder's, is taken for that."""
+    within `slack` of a recorder's is taken for that, unless it is a whole rate or a round number of microseconds."""
     if not 0 < written < np.inf:
         raise InputError(f"the sample interval is {written:g} s.")
     rate = min(_RECORDER_RATES, key=lambda r: abs(r * written - 1))
-    rounded = not (1 / written).is_integer() and abs(1 / rate - written) <= min(slack, 0.045 * written)
+    is_exact = round(1 / written, 6).is_integer() or round(written / 10e-6, 9).is_integer()
+    rounded = not is_exact and abs(1 / rate - written) <= min(slack, 0.045 * written)
     recording.dt = 1 / rate if rounded else written
     if rounded and abs(rate * written - 1) > 1e-4:
         recording.assumptions["dt"] = (

@@ -15,7 +15,8 @@ from ...core.findings import note
 from ...core.limits import check_record_size
 from ..tables.units import FOOT, LENGTH, TIME, unit_key
 from .components import MARKS
-from .recording import Recording, common, set_interval, trace_block
+from .degrees import look_like_degrees, projected
+from .recording import Recording, common, note_gain, set_interval, trace_block
 
 Header = dict[str, str]
 _SAMPLE_BYTES = {1: 2.0, 2: 4.0, 3: 2.5, 4: 4.0, 5: 8.0}
@@ -120,8 +121,11 @@ def _source(sources: Floats, receivers: Floats | None) -> tuple[float, float]:
 
 
 def _mark(header: Header) -> str:
+    if "HYDROPHONE" in header.get("RECEIVER", "").upper():
+        return "pressure"
     for key in _COMPONENT_KEYS:
         text = header.get(key, "").lower()
+        text = re.sub(r"\b(s[hv])[_ ]horizontal.*", r"\1", text)
         spelt = (word for word in ("vertical", "radial", "transverse", "horizontal") if word in text)
         if mark := MARKS.get(next(spelt, text.replace("-", ""))):
             return mark
@@ -141,6 +145,54 @@ def _apply_gains(data: Floats, headers: list[Header], name: str) -> None:
         data[turned] *= -1
 
 
+def _quantity(header: Header) -> str:
+    return "acceleration" if "ACCELEROMETER" in header.get("RECEIVER", "").upper() else ""
+
+
+def _in_metres(recording: Recording, degrees: Floats, source: Floats | None) -> None:
+    """Some recorders write longitude and latitude as x and y. They are often the recorder's own, and no geophone's."""
+    distinct = len(np.unique(degrees, axis=0))
+    if 3 * distinct < len(degrees):
+        raise InputError(
+            f"RECEIVER_LOCATION is in degrees, and gives only {distinct} places for {len(degrees)} channels. Those are "
+            "the recorder's own."
+        )
+    has_source = source is not None and look_like_degrees(np.vstack([degrees, source]))
+    longitude, latitude = np.vstack([degrees, source if has_source and source is not None else degrees[0]]).T
+    if np.abs(latitude).max() > 90:
+        longitude, latitude = latitude, longitude
+    places = projected(latitude, longitude)
+    recording.receivers = places[:-1]
+    recording.source = (places[-1, 0], places[-1, 1]) if has_source else None
+    recording.assumptions["receivers"] = (
+        f"its locations look like degrees, and were taken to lie at latitude {latitude[0]:.2f} and longitude "
+        f"{longitude[0]:.2f}."
+    )
+
+
+def _read_places(recording: Recording, headers: list[Header]) -> None:
+    with recording.reading("receivers"):
+        if (places := _locations(headers, "RECEIVER_LOCATION")) is not None:
+            recording.receivers = np.nan_to_num(places[:, :2])
+            recording.elevation = places[:, 2]
+    with recording.reading("source"):
+        if (sources := _locations(headers, "SOURCE_LOCATION")) is not None:
+            recording.source = _source(sources, recording.receivers)
+            recording.source_elevation = float(sources[0, 2])
+            has_own_y = recording.source[1] and not np.isnan(sources[0, 1])
+            if has_own_y and not any(len(header.get("RECEIVER_LOCATION", "").split()) > 1 for header in headers):
+                recording.assumptions["source"] = "only the source has a y, so it was put that far beside the line."
+    if recording.receivers is None:
+        return
+    unit = _UNITS[unit_key(headers[0].get("UNITS", ""))]
+    if recording.receivers.all() and look_like_degrees(recording.receivers / unit):
+        degrees = recording.receivers / unit
+        source = None if recording.source is None else np.array(recording.source) / unit
+        recording.receivers = recording.source = None
+        with recording.reading("receivers"):
+            _in_metres(recording, degrees, source)
+
+
 def read_seg2(content: bytes, name: str) -> list[Recording]:
     return [seg2_recording(*_traces(content), name)]
 
@@ -158,18 +210,11 @@ def seg2_recording(data: Floats, headers: list[Header], name: str) -> Recording:
             note("time-shifts", f"{name}: the header SKEW differs between the channels, and was not applied.")
     if len({header.get("STATIC_CORRECTIONS") for header in headers}) > 1:
         note("time-shifts", f"{name}: the header STATIC_CORRECTIONS differs between the channels, and was not applied.")
-    with recording.reading("receivers"):
-        if (places := _locations(headers, "RECEIVER_LOCATION")) is not None:
-            recording.receivers, recording.elevation = np.nan_to_num(places[:, :2]), np.nan_to_num(places[:, 2])
-    with recording.reading("source"):
-        if (sources := _locations(headers, "SOURCE_LOCATION")) is not None:
-            recording.source = _source(sources, recording.receivers)
-            if (
-                recording.source[1]
-                and not np.isnan(sources[0, 1])
-                and not any(len(header.get("RECEIVER_LOCATION", "").split()) > 1 for header in headers)
-            ):
-                recording.assumptions["source"] = "only the source has a y, so it was put that far beside the line."
+    _read_places(recording, headers)
+    recording.quantities = [_quantity(header) for header in headers]
+    for gain in sorted({header.get("AMPLITUDE_RECOVERY", "").upper().partition(" ")[0] for header in headers}):
+        if gain not in ("", "NONE"):
+            note_gain(name, gain)
     numbers = [header.get("CHANNEL_NUMBER", "").strip() for header in headers]
     recording.labels = [float(number) for number in numbers] if all(map(str.isdecimal, numbers)) else None
     seismic = np.array([header.get("TRACE_TYPE", "").upper() not in _NOT_SEISMIC for header in headers])

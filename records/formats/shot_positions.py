@@ -3,6 +3,7 @@
 import unicodedata
 from collections.abc import Iterable
 from pathlib import Path, PureWindowsPath
+from typing import NamedTuple
 
 from ...core.errors import InputError, concerning
 from ...core.files import PathLike
@@ -13,6 +14,11 @@ _COLUMNS = {
     "label": Column("name record shot shotpoint source id no nr number point pt station label", repeatable=True),
 } | position_columns("source src shot")
 _EXAMPLE = "file,x_m,y_m"
+
+
+class ShotPosition(NamedTuple):
+    place: tuple[float, ...]  # x and y, m; or only x, if the table has no more
+    elevation: float | None
 
 
 def _parts(path: str) -> list[str]:
@@ -50,8 +56,8 @@ def row_for(path: str, names: list[str]) -> int:
 
 def read_shot_positions(
     table: PathLike, files: Iterable[str], receivers: Coordinates | None, encoding: str | None = None
-) -> dict[str, tuple[float, ...]]:
-    """For each record file, its source's x and y in m; or only its x, if the table has no more.
+) -> dict[str, ShotPosition]:
+    """For each record file, where its source was.
 
     `receivers` are those of the table of coordinates, if there is one. Degrees are projected just as theirs were.
     """
@@ -70,4 +76,8 @@ def read_shot_positions(
                     f"the row '{names[row]}' names both {file_of[row]} and {path}. Give each a row, with its folder "
                     "and extension."
                 )
-    return {path: tuple(listed.positions[row, : listed.axes].tolist()) for row, path in file_of.items()}
+    heights = [None] * len(names) if listed.elevation is None else listed.elevation.tolist()
+    return {
+        path: ShotPosition(tuple(listed.positions[row, : listed.axes].tolist()), heights[row])
+        for row, path in file_of.items()
+    }

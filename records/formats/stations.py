@@ -1,7 +1,6 @@
-"""miniSEED and SAC, the formats with one named, time-stamped trace to a station, through ObsPy."""
+"""miniSEED and GCF, which hold named, time-stamped traces, through ObsPy."""
 
 import io
-import struct
 import warnings
 from typing import Any
 
@@ -13,11 +12,13 @@ from ...core.findings import note
 from ..gather import Gather
 from .recording import Recording, trace_block
 from .resampling import sampled
+from .signatures import looks_like_text
 
 DAY = 86400.0
 _TICK = 1e-4  # s, of a record's time stamp
 _JITTER = 0.02  # of a sample; stamps that stray less are not worth resampling for
-_QUANTITIES = {6: "displacement", 7: "velocity", 8: "acceleration"}  # by SAC's idep
+_GCF_BLOCK = 1024  # bytes
+_GCF_TRIED = 8  # blocks, since the first may hold only the instrument's status
 _VERSION_3 = b"MS\x03"
 _LETTERS = {"x": "R", "y": "T", "east": "E", "north": "N", "horizontal": "1"}  # that end a channel's name
 
@@ -26,14 +27,6 @@ def is_miniseed(content: bytes) -> bool:
     head = content[:8]
     numbered = len(content) >= 48 and all(b in b"0123456789 \0" for b in head[:6])
     return (numbered and head[6] in b"DRQM" and 0 in content[:64]) or head.startswith(_VERSION_3)
-
-
-def is_sac(content: bytes) -> bool:
-    return len(content) >= 632 and any(
-        struct.unpack_from(order + "i", content, 304)[0] in (6, 7)
-        and struct.unpack_from(order + "i", content, 340)[0] == 1
-        for order in "<>"
-    )
 
 
 def _lost_records(stream: Any, size: int, warned: bool) -> bool:
@@ -47,21 +40,45 @@ def _lost_records(stream: Any, size: int, warned: bool) -> bool:
     return warned and sum(header.number_of_records * header.record_length for header in headers) < size
 
 
-def _stream(content: bytes, code: str, kind: str) -> Any:
+def read_with_obspy(content: bytes, code: str, kind: str) -> tuple[Any, bool]:
+    """The stream, and whether ObsPy warned of anything."""
     import obspy
 
     try:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
-            stream = obspy.read(io.BytesIO(content), format=code)
+            return obspy.read(io.BytesIO(content), format=code), bool(caught)
     except MemoryError:
         raise
     except Exception as error:  # ObsPy raises whatever its parsing runs into
         reason = " ".join(str(error).split())
         raise InputError(f"the {kind} file is truncated or damaged ({reason:.200}). Copy it again.") from None
-    if code == "MSEED" and _lost_records(stream, len(content), warned=bool(caught)):
-        raise InputError(f"the {kind} file is truncated or damaged: part of it is not a whole record. Copy it again.")
-    return stream
+
+
+def _without_blanks(content: bytes, length: int, name: str) -> bytes:
+    """A recorder that loses power may leave whole records of zeros. Any samples that they replaced become a gap."""
+    if len(content) % length:
+        return content
+    records = np.frombuffer(content, np.uint8).reshape(-1, length)
+    if not (blank := ~records.any(axis=1)).any():
+        return content
+    note("blank-records", f"{name}: {blank.sum()} of its {blank.size} miniSEED records are blank, and were skipped.")
+    return records[~blank].tobytes()
+
+
+def _record_length(stream: Any) -> int:
+    return int(min(trace.stats.mseed.record_length for trace in stream))
+
+
+def _whole_miniseed(content: bytes, name: str) -> tuple[Any, bytes]:
+    """The stream, and the records that it was read from."""
+    stream, warned = read_with_obspy(content, "MSEED", "miniSEED")
+    if _lost_records(stream, len(content), warned):
+        content = _without_blanks(content, _record_length(stream), name)
+        stream, warned = read_with_obspy(content, "MSEED", "miniSEED")
+    if _lost_records(stream, len(content), warned):
+        raise InputError("the miniSEED file is truncated or damaged: part of it is not a whole record. Copy it again.")
+    return stream, content
 
 
 def station_of(trace: Any) -> str:
@@ -118,8 +135,9 @@ def read_miniseed(content: bytes, name: str) -> list[Recording]:
     """Each unbroken piece of each trace."""
     if content.startswith(_VERSION_3):
         raise InputError("this is miniSEED 3, which cannot be read. Convert it to miniSEED 2.")
-    stream, pieces = _stream(content, "MSEED", "miniSEED"), []
-    stamps = _stamps(content, min(trace.stats.mseed.record_length for trace in stream))
+    stream, content = _whole_miniseed(content, name)
+    stamps = _stamps(content, _record_length(stream))
+    pieces = []
     for trace in stream:
         if trace.data.dtype.kind in "iuf" and trace.data.size and trace.stats.sampling_rate > 0:  # the rest are logs
             pieces.append(piece_of(trace, _by_its_stamps(trace, stamps.get(trace.id)), "miniSEED"))
@@ -128,42 +146,25 @@ def read_miniseed(content: bytes, name: str) -> list[Recording]:
     return pieces
 
 
-def read_sac(content: bytes, name: str) -> list[Recording]:
-    (trace,) = _stream(content, "SAC", "SAC")
-    return [sac_recording(trace)]
+def is_gcf(content: bytes) -> bool:
+    """Güralp's format has no signature, so ObsPy must try its first blocks."""
+    if len(content) % _GCF_BLOCK or not content or looks_like_text(content):
+        return False
+    try:
+        stream, _ = read_with_obspy(content[: _GCF_TRIED * _GCF_BLOCK], "GCF", "GCF")
+    except InputError:
+        return False
+    return len(stream) > 0
 
 
-def sac_recording(trace: Any) -> Recording:
-    header = trace.stats.sac
-
-    def decimal(key: str) -> float:
-        return float(str(np.float32(header[key])))  # the shortest decimal that the 4-byte float stands for
-
-    clock = trace.stats.starttime.timestamp
-    recording = Recording(
-        trace_block([trace.data]), decimal("delta"), stations=[station_of(trace)], clock=clock, trace_id=trace.id
-    )
-    recording.form, recording.upside_down = "SAC", header.get("cmpinc") == 180
-    recording.quantity = _QUANTITIES.get(header.get("idep"), "")
-    if "dist" not in header and "stla" in header:
-        recording.faults["receivers"] = (
-            "its latitudes and longitudes are 4-byte floats, which are true only to a metre."
-        )
-    if header.get("cmpinc") == 90 and not trace.id.upper().endswith(("N", "E", "R", "T", "1", "2")):
-        recording.trace_id += "??E"  # it lies level, whatever its name
-    if "o" in header and "b" in header:
-        recording.t0 = decimal("b") - decimal("o")
-    elif header.get("b", 0) < 0 and abs(header.b + header.get("e", 0)) < 2 * trace.stats.delta:
-        recording.t0 = decimal("b")  # times that run equally far to each side of 0 are the lags of a correlation
-    if "dist" in header:
-        recording.form += ", with distances in km"
-        recording.receivers, recording.source = np.array([[1e3 * decimal("dist"), 0.0]]), (0.0, 0.0)
-    return recording
+def read_gcf(content: bytes, name: str) -> list[Recording]:
+    stream, _ = read_with_obspy(content, "GCF", "GCF")
+    return [piece_of(trace, trace_block([trace.data]), "GCF") for trace in stream if trace.data.size]
 
 
-def channel_code(component: str) -> str:
-    """Of a geophone that moves in this direction."""
-    return "GP" + _LETTERS.get(component, "Z")
+def channel_code(gather: Gather) -> str:
+    """Of its geophones or accelerometers."""
+    return ("GN" if gather.quantity == "acceleration" else "GP") + _LETTERS.get(gather.component, "Z")
 
 
 def miniseed_bytes(gather: Gather) -> bytes:
@@ -172,7 +173,7 @@ def miniseed_bytes(gather: Gather) -> bytes:
     start = gather.t0 if gather.timed else 2 * DAY
     if abs(start * 1e6 - round(start * 1e6)) > 1e-3 or (gather.timed and abs(start) >= DAY):
         raise InputError(f"miniSEED cannot hold the start time {start:g} s to the microsecond. Write .npz instead.")
-    code = channel_code(gather.component)
+    code = channel_code(gather)
     header = {"network": "XX", "channel": code, "delta": gather.dt, "starttime": obspy.UTCDateTime(start)}
     traces = [obspy.Trace(np.array(row), header | {"station": f"{n:05}"}) for n, row in enumerate(gather.data, 1)]
     out = io.BytesIO()
@@ -184,4 +185,6 @@ def miniseed_bytes(gather: Gather) -> bytes:
         "format-limited",
         "miniSEED has no room for positions. To read this file, give --spacing and --offset, or --coordinates.",
     )
+    if gather.is_fibre:
+        note("format-limited", f"miniSEED cannot mark a fibre. To read it, give --set quantity={gather.quantity}.")
     return out.getvalue()

@@ -15,12 +15,12 @@ import numpy as np
 from ...core.errors import InputError
 from ..gather import Gather
 from .components import mark_of_letter
-from .degrees import projected
 from .recording import Recording, common, trace_block
+from .sac import sac_recording
 from .seg2 import seg2_recording
 from .segy.shots import shots_of_traces
-from .segy.traces import Layout, Trace
-from .stations import DAY, channel_code, piece_of, sac_recording, station_of
+from .segy.traces import Layout, Trace, text_of
+from .stations import DAY, channel_code, piece_of, station_of
 
 _OURS = "groundroll"  # the entry of a trace's `stats` that `gather_stream` writes
 _SAME_START = 0.01  # of a sample
@@ -87,8 +87,12 @@ def _from_segy(stream: Any, traces: Sequence[Any], key: str, name: str) -> list[
         "SU" if key == "su" else "SEG-Y",
         revision=int(of_file.get("seg_y_format_revision_number", 0) > 0),
         measurement_system=of_file.get("measurement_system", 0),
+        gain=of_file.get("amplitude_recovery_method", 0),
+        text=text_of(getattr(getattr(stream, "stats", None), "textual_file_header", b"")),
     )
-    found = [Trace(header, trace.data, 0.0, (0.0,) * 4) for header, trace in zip(headers, traces, strict=True)]
+    found = [
+        Trace(header, trace.data, 0.0, (0.0,) * 4, (0.0, 0.0)) for header, trace in zip(headers, traces, strict=True)
+    ]
     by_header = {id(header): trace for header, trace in zip(headers, traces, strict=True)}
     recordings = []
     for recording, own in shots_of_traces(found, layout, name):
@@ -110,7 +114,7 @@ def _from_segy(stream: Any, traces: Sequence[Any], key: str, name: str) -> list[
 def _from_sac(trace: Any) -> Recording:
     from obspy.io.sac.util import get_sac_reftime
 
-    recording = sac_recording(trace)
+    recording = sac_recording(trace, {})
     if abs((recording.dt or 0) / trace.stats.delta - 1) > 1e-3:
         recording.dt = trace.stats.delta
     if recording.t0 is not None and "nzyear" in trace.stats.sac:
@@ -151,6 +155,11 @@ def _from_ours(traces: Sequence[Any]) -> Recording:
         marks=[one.component for one in stated],
         gaps=[(begin - start, end - start) for begin, end in first.gaps],
         virtual=first.virtual,
+        elevation=np.array([one.elevation for one in stated], dtype=float),
+        source_elevation=first.source_elevation,
+        quantities=[one.quantity for one in stated],
+        gauge_length=first.gauge_length,
+        responses=[one.response for one in stated],
         findings=tuple(first.findings),
     )
 
@@ -161,13 +170,13 @@ def _at_distances(traces: Sequence[Any]) -> Recording:
 
 
 def _pieces(traces: Sequence[Any]) -> list[Recording]:
-    """Of named stations, each with its place if all have `coordinates` in degrees."""
+    """Of named stations, each with its place if it has `coordinates` in degrees."""
     pieces = [piece_of(trace, trace_block([trace.data]), "ObsPy") for trace in traces]
-    places = [trace.stats.get("coordinates", {}) for trace in traces]
-    if all("latitude" in place and "longitude" in place for place in places):
-        latitude, longitude = np.array([(place.get("latitude"), place.get("longitude")) for place in places]).T
-        for piece, position in zip(pieces, projected(latitude, longitude), strict=True):
-            piece.receivers = position[None]
+    for piece, trace in zip(pieces, traces, strict=True):
+        place = trace.stats.get("coordinates", {})
+        if "latitude" in place and "longitude" in place:
+            piece.degrees = np.array([[place["latitude"], place["longitude"]]], dtype=float)
+            piece.elevation = np.array([place.get("elevation", np.nan)], dtype=float)
     return pieces
 
 
@@ -197,7 +206,7 @@ def read_stream(stream: Any, name: str) -> list[Recording]:
     if all_have("distance") and len(recordings) == 1 and len(recordings[0].data) == len(traces):
         placed = _at_distances(traces)  # the user's own, which come before the headers
         faults = {key: fault for key, fault in recordings[0].faults.items() if key not in ("receivers", "source")}
-        return [replace(recordings[0], receivers=placed.receivers, source=placed.source, faults=faults)]
+        return [replace(recordings[0], receivers=placed.receivers, source=placed.source, elevation=None, faults=faults)]
     return recordings
 
 
@@ -210,7 +219,7 @@ def gather_stream(gather: Gather) -> Any:
     for n, channel in enumerate(gather.channel.tolist()):
         header = {
             "station": gather.stations.get(channel, f"{channel:05}"),
-            "channel": channel_code(gather.component),
+            "channel": channel_code(gather),
             "delta": gather.dt,
             "starttime": obspy.UTCDateTime(gather.t0, precision=9),
             _OURS: {
@@ -222,6 +231,11 @@ def gather_stream(gather: Gather) -> Any:
                 "timed": gather.timed,
                 "component": gather.component,
                 "virtual": gather.virtual,
+                "elevation": None if gather.elevation is None else float(gather.elevation[n]),
+                "source_elevation": gather.source_elevation,
+                "quantity": gather.quantity,
+                "gauge_length": gather.gauge_length,
+                "response": gather.response,
                 "gaps": gather.gaps,
                 "findings": gather.findings,
             },

@@ -1,5 +1,6 @@
 """Records as delimited text: one column to a channel, and one row to a sample."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -25,6 +26,7 @@ _LEADING = {
     "time": Column("time t recordtime", TIME, "elapsed"),
     "count": Column("sample samples index no n row number"),
 }
+_SAME_TIME = 0.05  # of a sample
 _NO_CHANCE = 8  # columns; fewer whole numbers in another order might be samples
 
 
@@ -32,9 +34,15 @@ def _headings(gather: Gather) -> list[str]:
     names = []
     for i, x in enumerate(gather.x.tolist()):
         place = {"x": x, "y": None if gather.y is None else float(gather.y[i])}
-        place |= {"sx": gather.source_x, "sy": gather.source_y or None}
+        place["z"] = None if gather.elevation is None else float(gather.elevation[i])
+        place |= {"sx": gather.source_x, "sy": gather.source_y or None, "sz": gather.source_elevation}
+        place["gauge"] = gather.gauge_length or None
         name = "_".join(f"{key}={value!r}" for key, value in place.items() if value is not None)
-        names.append(name + f"_component={gather.component}" * (gather.component not in ("", "z")))
+        if gather.component not in ("", "z"):
+            name += f"_component={gather.component}"
+        if gather.quantity not in ("", "velocity"):
+            name += f"_quantity={gather.quantity}"
+        names.append(name)
     return names
 
 
@@ -92,6 +100,27 @@ def _read_time(recording: Recording, values: Floats, heading: Heading, title: st
         recording.t0 = None if "recordtime" in heading.parts else float(values[0] * (heading.factor or 1.0))
 
 
+def _leading(title: str) -> Heading | None:
+    """Of a time or a count of samples. An oscilloscope numbers its time columns, but T1 may be a trace too."""
+    heading = recognise(title, _LEADING)
+    numbered = recognise(re.sub(r"(?i)(ch(annel)?)?[ _]?\d+", " ", title), _LEADING)
+    is_time = numbered is not None and numbered.key == "time" and (numbered.factor or "time" in numbered.parts)
+    return heading or (numbered if is_time else None)
+
+
+def _with_one_time(table: Table, header: list[str], columns: list[int]) -> list[int]:
+    """The columns, less all but the first of the times that stand beside each channel."""
+    ramps = [column for column in columns if _is_ramp(table.column(column))]
+    if len(ramps) < 2 or 2 * len(ramps) != len(columns):
+        return columns
+    first = table.column(ramps[0])
+    for column in ramps[1:]:
+        if np.abs(table.column(column) - first).max() > _SAME_TIME * np.ptp(first) / first.size:
+            title = header[column] or f"number {column + 1}"
+            raise InputError(f"its time column '{title}' differs from the first. Export the channels on one time base.")
+    return [column for column in columns if column not in ramps[1:]]
+
+
 def _recordings(lines: Sequence[Line], name: str) -> list[Recording]:
     table = numeric_table(lines)
     width = len(table.rows[0])
@@ -104,12 +133,13 @@ def _recordings(lines: Sequence[Line], name: str) -> list[Recording]:
     if len(numeric) < width:
         empty = ", ".join(repr(title) for n, title in enumerate(header) if n not in numeric)
         note("content-unused", f"{name}: these columns hold no number, and were left out: {empty}.")
-    order = sorted(numeric, key=lambda i: recognise(header[i], _LEADING) is None)  # wherever they stand
+    numeric = _with_one_time(table, header, numeric)
+    order = sorted(numeric, key=lambda i: _leading(header[i]) is None)  # wherever they stand
     recording = Recording(np.array([table.column(index) for index in order]), form="text")
     recording.encoding_advice = next((line.encoding_advice for line in lines if line.encoding_advice), "")
     header = [header[i] for i in order]
     while len(header) > 1:
-        found, values = recognise(header[0], _LEADING), recording.data[0]
+        found, values = _leading(header[0]), recording.data[0]
         if found and found.key == "time":
             _read_time(recording, values, found, header[0], table)
         elif not _is_ramp(values):

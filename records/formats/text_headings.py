@@ -16,8 +16,11 @@ from .components import MARKS, mark_of_letter
 from .labels import varying
 from .recording import Recording, common
 
-_PLACE = re.compile(r"(?:^|[_\s,])(x|y|sx|sy|offset)\s*=\s*(.*?)(?=[\s,]+[^\W_]+\s*=|_|$)", re.IGNORECASE)
+_PLACE = re.compile(
+    r"(?:^|[_\s,])(x|y|z|sx|sy|sz|offset|elevation|gauge)\s*=\s*(.*?)(?=[\s,]+[^\W_]+\s*=|_|$)", re.IGNORECASE
+)
 _COMPONENT = re.compile(r"component\s*=\s*([a-z]+)", re.IGNORECASE)
+_QUANTITY = re.compile(r"quantity\s*=\s*([a-z-]+)", re.IGNORECASE)
 _RECORD = re.compile(r"[_\s,]record\s*=\s*(\d+)", re.IGNORECASE)
 _CHANNEL_CODE = re.compile(r"[BHESGD][HLNP]([ZNE12RT])")  # as in miniSEED
 _MOST_STRAYS = 0.25  # of the columns; with more, the headings have no pattern for one to break
@@ -47,6 +50,9 @@ def _read_places(recording: Recording, header: list[str]) -> None:
     for cell in [cell for cell, place in zip(header, places, strict=True) if "x" not in place][:1]:
         raise InputError(f"the heading '{cell:.40}' gives no position, as the others do. Add it, or remove the column.")
     recording.receivers = np.array([[place["x"], place.get("y", 0.0)] for place in places])
+    recording.elevation = np.array([place.get("z", place.get("elevation", np.nan)) for place in places])
+    recording.source_elevation = places[0].get("sz")
+    recording.gauge_length = places[0].get("gauge", 0.0)
     with recording.reading("source"):
         if sources := [(place["sx"], place.get("sy", 0.0)) for place in places if "sx" in place]:
             x, y = np.array(sources).T
@@ -94,6 +100,7 @@ def by_record(recording: Recording, header: list[str]) -> list[tuple[Recording, 
 def with_headings_read(recording: Recording, header: list[str], name: str) -> Recording:
     if all(marks := [_sole_mark(cell) for cell in header]):
         recording.marks = marks
+    recording.quantities = [found[1].lower() if (found := _QUANTITY.search(cell)) else "" for cell in header]
     with recording.reading("receivers"):
         _read_places(recording, header)
     if recording.receivers is not None or recording.faults.get("receivers") or recording.marks or not any(header):

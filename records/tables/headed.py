@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ...core.errors import InputError
 from .cells import is_quantity
 from .columns import recognised, with_headings
-from .headings import Columns, recognise
+from .headings import Columns, how_to_name, recognise
 from .lines import Line, header_splits, is_comment, refuse_garbled, split
 from .rows import table_of
 from .table import Table
@@ -71,7 +71,7 @@ def _is_unit_row(cells: list[str], width: int, columns: Columns) -> bool:
 
 def _with_unit(title: str, unit: str, columns: Columns) -> str:
     """A heading, joined with the unit in the row below it."""
-    if not unit_key(unit):
+    if not unit_key(unit) or unit == title.strip("()[]{}"):  # or one merged cell covers both rows
         return title
     heading = recognise(title, columns)
     if heading is None or not heading.unit:
@@ -143,7 +143,9 @@ def not_understood(lines: Sequence[Line], columns: Columns) -> str:
     row = lines[first].text[:_MAX_HEADER_LENGTH]
     splits = header_splits(above.text[:_MAX_HEADER_LENGTH])
     header = next((cells for delimiter, cells in splits if len(cells) == len(split(row, delimiter)) > 1), [])
-    unknown = [f"'{cell:.40}'" for cell in header if cell and not recognise(cell, columns)]
+    unknown = [cell for cell in header if cell and not recognise(cell, columns)]
     if not unknown:
         return ""
-    return f" In line {above.number}, these headings are not understood: {', '.join(unknown[:8])}."
+    listed = ", ".join(f"'{cell:.40}'" for cell in unknown[:8])
+    remedy = f"To say what one is, give {how_to_name(unknown[0], 'NAME')}."
+    return f" In line {above.number}, these headings are not understood: {listed}. {remedy}"

@@ -1,14 +1,19 @@
 """Column headings as people write them: what each names, and in which unit."""
 
+import json
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import accumulate
 
 from .units import unit_key
-from .words import is_known_script, words_of
+from .words import is_known_script, squash, words_of
 
+IGNORED = "ignore"
+_NAMED: ContextVar[dict[str, str]] = ContextVar("named_columns", default={})  # noqa: B039, it is never changed
 _BRACKETED = re.compile(r"(.*?)[(\[{]([^(\[{]*)[)\]}]\s*")
 _LONGEST = 100  # characters of a heading
 _SHORTEST_PART = 3  # letters of a word that may be run together with others; `cv` is not `c` and `v`
@@ -71,8 +76,36 @@ def _readings(text: str) -> Iterator[tuple[str, str, bool]]:
         yield text[: separator.start()], text[separator.end() :], False
 
 
+@contextmanager
+def naming(columns: Mapping[str, str] | None) -> Iterator[None]:
+    """Within the block, each of these headings is read as the one that it is mapped to, or left out for "ignore"."""
+    token = _NAMED.set(_NAMED.get() | {squash(title): meant for title, meant in (columns or {}).items()})
+    try:
+        yield
+    finally:
+        _NAMED.reset(token)
+
+
+def as_named(text: str) -> str:
+    """A heading as the user has named it. It keeps its own unit, if the name was given without one."""
+    if not (named := _NAMED.get()) or len(text) > _LONGEST:
+        return text
+    for name, unit, _ in [(text, "", False), *_readings(text)]:
+        if (meant := named.get(squash(name))) is not None:
+            own_unit = next((unit for _, unit, is_sure in _readings(text) if is_sure), unit)
+            has_unit = _BRACKETED.fullmatch(meant) or "_" in meant
+            return meant if has_unit or not own_unit or meant == IGNORED else f"{meant} ({own_unit})"
+    return text
+
+
+def how_to_name(title: str, meant: str) -> str:
+    """For a message: the setting that says what a column is."""
+    return f"--set 'columns={{{json.dumps(title[:_LONGEST], ensure_ascii=False)}=\"{meant}\"}}'"
+
+
 def recognise(text: str, columns: Columns) -> Heading | None:
     """The first of the `columns` that the text names, or None."""
+    text = as_named(text)
     if len(text) > _LONGEST or not any(map(str.isalpha, text)):
         return None
     for name, unit, is_surely_a_unit in _readings(text):

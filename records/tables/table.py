@@ -1,6 +1,6 @@
 """Rows of cells under their headings, and the rule that none of it is passed over in silence."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import compress
@@ -11,7 +11,7 @@ from ...core.arrays import Bools, Floats
 from ...core.errors import InputError
 from ...core.findings import note
 from .cells import BLANKS, decimal_mark, number
-from .headings import Heading
+from .headings import IGNORED, Heading, as_named, how_to_name
 from .lines import Line
 from .words import words_of
 
@@ -117,17 +117,29 @@ class Table:
                 f"{name}: at line {line}, '{self.title(key)}' disagrees with {instead}, and was not used.",
             )
 
+    def unknown_columns(self) -> list[int]:
+        """Those whose headings are not understood, and that the user has not set aside."""
+        known = {index for index, _ in self.headings.values()}
+        return [index for index, title in enumerate(self.header) if index not in known and as_named(title) != IGNORED]
+
+    def naming_advice(self, columns: Sequence[int], meant: str = "NAME") -> str:
+        """A sentence, after a space, with the setting that names the first of these that has a heading."""
+        title = next(filter(None, (self.header[index] for index in columns)), None)
+        return f" To say what a column is, give {how_to_name(title, meant)}." if title else ""
+
     def review(self, name: str, what: str, measures: Collection[str], used: Collection[int] = ()) -> None:
         """Warn of all that could bear on the result and is not used. `measures` are the lengths and velocities.
 
         A column under the key `label` or `file` describes its rows, and bears on nothing.
         """
-        known = {*used, *(index for index, _ in self.headings.values())}
-        unknown = [index for index in range(len(self.header)) if index not in known]
+        unknown = [index for index in self.unknown_columns() if index not in used]
         filled = [index for index in unknown if any(row[index] for row in self.rows)]
         if filled:
             titles = ", ".join(map(self._name_of, filled))
-            note("content-unused", f"{name}: these columns are not part of {what}, and were not used: {titles}.")
+            remedy = self.naming_advice(filled)
+            note(
+                "content-unused", f"{name}: these columns are not part of {what}, and were not used: {titles}.{remedy}"
+            )
         self._note_ignored_words(name)
         for index in unknown:
             title = self.header[index]

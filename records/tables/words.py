@@ -23,14 +23,14 @@ _FOREIGN = {
     "wave": "표면파 파 表面波 面波 波 | wellen welle ondes onde ondas onda волны волна волн",
     "dispersion": "분산 分散 频散 頻散 | dispersions dispersione dispersao дисперсионная",
     "curve": "곡선 曲線 曲线 | kurve courbe curva кривая",
-    "mode": "모드 차수 モード 次数 模态 模態 模式 振型 阶数 階數 | modus modo мода моды",
+    "mode": "모드 차수 阶次 階次 モード 次数 模态 模態 模式 振型 阶数 階數 | modus modo мода моды",
     "fundamental": "기본 基本 基阶 基階 | grund fondamental fondamentale основная фундаментальная",
     "higher": "고차 高次 高阶 高階 | hohere hoherer ober superieur superior superiore высшая",
     "order": "차 次 阶 階 |",
     "first": "一 | erste erster premier primer primo первая",
     "second": "二 | zweite zweiter deuxieme вторая",
     "std": "표준편차 오차 標準偏差 誤差 标准差 标准偏差 標準差 误差 | standardabweichung fehler "
-    "erreur errore desviacion погрешность",
+    "erreur errore desviacion погрешность ско",
     "mean": "평균 平均 | mittlere moyenne media",
     "thickness": "층두께 두께 층후 層厚 厚さ 层厚 厚度 | machtigkeit dicke epaisseur espesor spessore "
     "espessura мощность толщина",
@@ -77,6 +77,9 @@ _SYMBOLS = "ρνλσμ"
 _PHRASES = {  # whose words mean something else apart
     r"(longueur d|longitud de|lunghezza d|comprimento de) ond[ae]|длина волны": "wavelength",
     r"ecart type|desviacion (estandar|tipica)|deviazione standard|desvio padrao": "std",
+    r"(стандартное|среднеквадратичное|среднеквадратическое) отклонение": "std",
+    r"masse volumique|massa (volumica|especifica)": "density",
+    r"poids volumique|peso (especifico|specifico|unitario)|удельныи вес": "unit weight",
 }
 _JOINING = {"de", "des", "del", "della", "delle", "di", "du", "der", "la", "of", "the"}
 

@@ -63,11 +63,23 @@ def _text(cell: Any, formula: Any) -> str:
     return _number_text(value, cell.number_format)
 
 
+def _fill_merged(rows: list[list[str]], sheet: Any) -> None:
+    """A merged cell's value holds for all that it covers. One that is alone in its row is a title, and stays one."""
+    for cells in sheet.merged_cells.ranges:
+        covered = rows[cells.min_row - 1 : cells.max_row]
+        value = covered[0][cells.min_col - 1] if covered else ""
+        if cells.max_col > cells.min_col and sum(bool(cell) for row in covered for cell in row) == 1:
+            continue
+        for row in covered:
+            row[cells.min_col - 1 : cells.max_col] = [value] * (cells.max_col - cells.min_col + 1)
+
+
 def _lines(sheet: Any, formulas: Any) -> list[Line]:
     """Without the rows and columns that are empty."""
     check_count(sheet.max_row * sheet.max_column, _MAX_CELLS, f"cells in '{sheet.title}'", "Save it as CSV.")
     pairs = zip(sheet.iter_rows(), formulas.iter_rows(), strict=True)
     rows = [list(map(_text, cells, their_formulas)) for cells, their_formulas in pairs]
+    _fill_merged(rows, sheet)
     filled = [index for index, column in enumerate(zip(*rows, strict=True)) if any(column)]
     return [Line(number, "\t".join(row[index] for index in filled)) for number, row in enumerate(rows, 1) if any(row)]
 

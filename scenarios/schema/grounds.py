@@ -208,7 +208,7 @@ class Model(Settings):
         else:
             model = read_model(str(self.file), encoding=self.encoding)
         # A scenario's ground is true by definition, so its theory does not inherit a file's doubt.
-        return Ground(replace(model, findings=())), model.vs[:-1], None
+        return Ground(replace(model, findings=(), reference_frequency=None)), model.vs[:-1], None
 
     @staticmethod
     def _listed(layers: tuple[Layer, ...]) -> Ground:

@@ -19,6 +19,7 @@ from .scanning import best_depth, best_shifts
 # buried source or another motion is rare.
 _CLEAR_SHIFT = 6.0
 _CLEAR = 60.0
+_OTHER_GAUGES = np.array([0.5, 2, 3, 4, 5, 8, 10])  # in spacings
 LEAST_MOVE = 0.3  # m: about the size of a hammer's plate
 ROUNDS = 2
 
@@ -28,11 +29,17 @@ class Setup(NamedTuple):
 
     motion: str | None = None  # of all the shots, in place of their own
     freedom: Freedom = Freedom()
+    gauge: float = 0.0  # m, if that motion is a fibre's strain
 
     @staticmethod
     def of(fit: Fit, stated: Spectra) -> "Setup":
         motion = fit.problem.spectra.shots[0].motion
-        return Setup(None if motion == stated.shots[0].motion else motion, fit.problem.nuisance.freedom)
+        freedom = fit.problem.nuisance.freedom
+        return (
+            Setup(None, freedom)
+            if motion == stated.shots[0].motion
+            else Setup(motion, freedom, fit.problem.spectra.gauge)
+        )
 
 
 class Stages:
@@ -41,13 +48,13 @@ class Stages:
     def __init__(self, point: bool, shortest: float) -> None:
         self._point = point
         self._shortest = shortest
-        self._surveys: dict[tuple[str | None, bool], Survey] = {}
+        self._surveys: dict[tuple[str | None, float, bool], Survey] = {}
 
     def of(self, spectra: Spectra, setup: Setup, full_nuisance: bool = False, share: float = 0.0) -> Stage:
         if setup.motion:
-            spectra = spectra.as_motion(setup.motion)
+            spectra = spectra.as_motion(setup.motion, setup.gauge)
         movable = setup.freedom.shifts != "none"
-        key = (setup.motion, movable)
+        key = (setup.motion, setup.gauge, movable)
         if key not in self._surveys:
             self._surveys[key] = Survey(spectra, self._point, self._shortest if movable else None)
         return Stage(spectra, self._surveys[key], full_nuisance, share, setup.freedom)
@@ -68,6 +75,20 @@ def from_afresh(stage: Stage, grounds: Sequence[Materials]) -> list[Fit]:
     return ranked([stage.refined(*stage.unfitted(ground), ROUNDS) for ground in grounds])
 
 
+def _as_fibre_if_clear(stages: Stages, spectra: Spectra, best: list[Fit], vertical: list[Fit]) -> list[Fit]:
+    """Strain over one spacing is tried first. Only if that is clearly better are other gauge lengths tried."""
+    spacing = float(np.median(np.diff(np.unique(spectra.along))))
+    grounds = [fit.ground for fit in vertical[:2]]
+    fibre = from_afresh(stages.of(spectra, Setup("x", gauge=spacing)), grounds)
+    if not _is_clear(fibre[0], best[0]):
+        return best
+    for gauge in spacing * _OTHER_GAUGES:
+        other = from_afresh(stages.of(spectra, Setup("x", gauge=gauge)), [fit.ground for fit in fibre])
+        if ranked([other[0], fibre[0]])[0] is other[0]:
+            fibre = other
+    return fibre
+
+
 def with_best_motion(
     stages: Stages, spectra: Spectra, pool: list[Fit], starts: dict[str, list[Materials]]
 ) -> list[Fit]:
@@ -77,7 +98,7 @@ def with_best_motion(
         other = from_afresh(stages.of(spectra, Setup(motion)), grounds)
         if _is_clear(other[0], best[0]):
             best = other
-    return best
+    return _as_fibre_if_clear(stages, spectra, best, pool)
 
 
 def shifted(stage: Stage, fit: Fit) -> Fit:
@@ -101,10 +122,10 @@ def with_needed_corrections(stages: Stages, spectra: Spectra, free: Fit, calibra
         calibration: an earlier such fit, with every kind of nuisance.
         stated: the best fit with the sources as stated.
     """
-    motion = Setup.of(free, spectra).motion
+    setup = Setup.of(free, spectra)
 
     def stage_with(freedom: Freedom) -> Stage:
-        return stages.of(spectra, Setup(motion, freedom), full_nuisance=True)
+        return stages.of(spectra, setup._replace(freedom=freedom), full_nuisance=True)
 
     stage = stage_with(Freedom("each"))
     best = ranked([calibration, stage.refined(*stage.carried(free.ground, calibration, free.sources), ROUNDS)])[0]

@@ -1,6 +1,6 @@
 """Curves from any supported file, recognised by content; and to a file, by extension."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +10,7 @@ from ....core.files import PathLike, read_unzipped, write_files
 from ....core.findings import note, noticing
 from ....core.limits import MAX_TABLE_BYTES
 from ...curve import NO_MODE, Curve
+from ...tables.headings import naming
 from ...tables.lines import Line
 from ...tables.sources import parsed
 from .dinver import is_target, read_target, target_bytes
@@ -34,12 +35,14 @@ def read_curve_file(path: PathLike, encoding: str | None = None) -> CurveFile:
     return file._replace(curve=file.curve.with_findings(found))
 
 
-def read_curve(path: PathLike, *, encoding: str | None = None) -> Curve:
+def read_curve(path: PathLike, *, encoding: str | None = None, columns: Mapping[str, str] | None = None) -> Curve:
     """Read a table of frequency, period or wavelength, and velocity or slowness; a Dinver target; or surf96.
 
     `encoding` names that of a text file, such as "cp949". By default it is found from the content.
+    `columns` says what unknown headings stand for, such as `{"Rang": "mode"}`.
     """
-    return read_curve_file(path, encoding).curve
+    with naming(columns):
+        return read_curve_file(path, encoding).curve
 
 
 def curve_bytes(curve: Curve, path: PathLike, place: tuple[float, float] | None = None) -> bytes:

@@ -84,7 +84,8 @@ def _together(remarks: Sequence[Line]) -> Statement:
 def stated_by_row(remarks: Sequence[Line], rows: Sequence[int]) -> list[Statement]:
     """What holds at each row. A statement holds until the next; a new wave or kind starts again from mode 0."""
     refuse_garbled(filter(_may_hide_a_statement, remarks))
-    if len(models := [line for line in remarks if re.search(r"Layered model \d", line.text)]) > 1:
+    # gpdc names a model again above its Love waves.
+    if len(models := {found[0] for line in remarks if (found := re.search(r"Layered model \d.*", line.text))}) > 1:
         raise InputError(f"it holds the curves of {len(models)} models, where one is needed. Copy one to a new file.")
     before = {row: list(group) for row, group in groupby(remarks, lambda line: int(np.searchsorted(rows, line.number)))}
     holding: Statement = {}

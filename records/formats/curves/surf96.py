@@ -1,6 +1,7 @@
 """The curves of Computer Programs in Seismology: `SURF96 R C X mode period velocity error`, in s and km/s."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,6 +14,8 @@ from .table import CurveFile
 
 _WAVES = {"R": "rayleigh", "L": "love"}
 _KINDS = {"C": "phase", "U": "group"}
+_MOST_PERIODS = 512
+_USUAL_STD = 0.02
 
 
 def _is_point(line: Line) -> bool:
@@ -49,11 +52,29 @@ def read_surf96(lines: Sequence[Line], name: str) -> CurveFile:
     return CurveFile(Curve.join(points), "surf96, in s and km/s", None, [one for one in lines if is_comment(one.text)])
 
 
+def _within_limit(curve: Curve) -> Curve:
+    """At no more periods than CPS holds, evenly thinned. Each branch keeps its two ends."""
+    count = np.unique(curve.frequency).size
+    if count <= _MOST_PERIODS:
+        return curve
+    branches = [branch for _, branch in curve.branches()]
+    frequency = np.unique(curve.frequency)
+    ends = [branch.frequency[[0, -1]] for branch in branches]
+    spread = frequency[np.linspace(0, count - 1, _MOST_PERIODS - 2 * len(branches)).round().astype(int)]
+    kept = curve.select(np.isin(curve.frequency, np.concatenate([spread, *ends])))
+    note("format-limited", f"CPS holds {_MOST_PERIODS} periods, so {len(kept)} of the {len(curve)} picks were written.")
+    return kept
+
+
 def surf96_bytes(curve: Curve) -> bytes:
-    """An unknown error is written as 0."""
+    """CPS would take an error of 0 for 1 km/s, so an unknown one is given a usual value."""
+    curve = _within_limit(curve)
+    if unknown := np.isnan(curve.std).sum():
+        note("std-assumed", f"{unknown} picks have no uncertainty, so {_USUAL_STD:.0%} was written for CPS.")
+    curve = replace(curve, std=np.where(np.isnan(curve.std), _USUAL_STD * curve.velocity, curve.std))
     letter = {word: code for code, word in (_WAVES | _KINDS).items()}
     return "".join(
-        f"SURF96 {letter[wave]} {letter[kind]} X {mode} {1 / f:.10g} {v / 1e3:.10g} {np.nan_to_num(std) / 1e3:.10g}\n"
+        f"SURF96 {letter[wave]} {letter[kind]} X {mode} {1 / f:.10g} {v / 1e3:.10g} {std / 1e3:.10g}\n"
         for (wave, kind, mode), branch in curve.branches()
         for f, v, std in zip(branch.frequency[::-1], branch.velocity[::-1], branch.std[::-1], strict=True)
     ).encode()

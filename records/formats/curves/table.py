@@ -1,5 +1,6 @@
 """Curves as tables, with or without headings."""
 
+import re
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -12,10 +13,10 @@ from ....core.files import csv_text
 from ....core.findings import note
 from ....core.limits import MAX_CURVE_POINTS, check_count
 from ...curve import KINDS, NO_MODE, WAVES, Curve
-from ...tables.cells import ambiguous, looks_grouped, truth_of
+from ...tables.cells import ambiguous, looks_grouped, number, truth_of
 from ...tables.columns import with_headings
 from ...tables.headed import NoHeadingsError, headed_table, not_understood
-from ...tables.headings import Column
+from ...tables.headings import IGNORED, Column, how_to_name
 from ...tables.lines import Line
 from ...tables.numeric import numeric_table
 from ...tables.table import Table
@@ -54,6 +55,10 @@ _AXES = ("frequency", "period", "wavelength")
 _LETTERS = {"r": "rayleigh", "l": "love", "c": "phase", "u": "group"}  # as CPS has them
 _SLOWEST, _FASTEST = 10.0, 10_000.0  # m/s; beyond them, a bare number is in another unit
 _GEOPSY = ["frequency (Hz)", "slowness (s/m)", "stddev", "weight", "valid"]
+_GEOPSY_HEADING = re.compile(
+    r"\| *Frequency \(Hz\) *\| *Slowness \(s/m\) *\| *Stddev *\| *Weight *\| *$"
+)  # lacks the last
+_MOST_MODE = 9  # of a column that is not understood, if it is to pass for mode numbers
 _LEAST_RUN = 4  # rows
 _OTHER_BRANCH = 0.1  # two runs of rows that differ by more are not one mode picked twice
 
@@ -95,7 +100,7 @@ def _geopsy_table(lines: Sequence[Line], name: str) -> Table | None:
     except InputError:
         return None
     above = [line for line in lines if line.number < table.lines[0]]
-    from_gpdc = any("dispersion mode(s)" in line.text for line in above)
+    from_gpdc = any("dispersion mode(s)" in line.text or _GEOPSY_HEADING.search(line.text) for line in above)
     headed = bool(table.header) and not from_gpdc and not statement(above[-1].text)
     if headed or not 1 / _FASTEST < np.median(slowness) < 1 / _SLOWEST:
         return None
@@ -104,7 +109,7 @@ def _geopsy_table(lines: Sequence[Line], name: str) -> Table | None:
             "headings-assumed",
             f"{name}: it has no headings, and was read as Geopsy's text: {', '.join(_GEOPSY[:width])}.",
         )
-    remarks = sorted({*above, *table.remarks})
+    remarks = sorted(line for line in {*above, *table.remarks} if not _GEOPSY_HEADING.search(line.text))
     return with_headings(Table([], table.rows, table.lines, table.delimiter, remarks=remarks), _GEOPSY[:width], COLUMNS)
 
 
@@ -114,13 +119,13 @@ def _is_label(line: str) -> bool:
     return not any(mark in cell for mark in ",;\t") and any(map(str.isalpha, cell)) and bool(statement(cell))
 
 
+def _names_a_curve(keys: set[str]) -> bool:
+    return bool(keys & {*_AXES} and keys & {"velocity", "slowness"})
+
+
 def _table(lines: Sequence[Line], name: str) -> Table:
-    table = headed_table(
-        lines,
-        COLUMNS,
-        lambda keys: bool(keys & {*_AXES} and keys & {"velocity", "slowness"}),
-        _is_label,
-    ) or _geopsy_table(lines, name)
+    table = _geopsy_table(lines, name) if any(_GEOPSY_HEADING.search(line.text) for line in lines[:50]) else None
+    table = table or headed_table(lines, COLUMNS, _names_a_curve, _is_label) or _geopsy_table(lines, name)
     if table is None:
         raise NoHeadingsError(
             "no line names the columns, and bare numbers could be frequency or period, velocity or slowness."
@@ -211,6 +216,20 @@ def _check_one_branch(curve: Curve, lines: Sequence[int], name: str) -> None:
                 return
 
 
+def _refuse_unknown_modes(table: Table) -> None:
+    """To leave out a column of mode numbers would make every pick mode 0."""
+    for index in table.unknown_columns() if "mode" not in table else []:
+        title = table.header[index]
+        values = [number(row[index], table.decimal_mark) for row in table.rows if row[index]]
+        are_small = all(value in range(_MOST_MODE + 1) for value in values)
+        counts_rows = values == list(range(1, len(table.rows) + 1))
+        if are_small and any(values) and not counts_rows and title and title.lower() != "weight":
+            raise InputError(
+                f"the heading '{title:.40}' is not understood, and its column may hold mode numbers. If it does, give "
+                f"{how_to_name(title, 'mode')}. If not, give {how_to_name(title, IGNORED)}."
+            )
+
+
 def _place(table: Table) -> tuple[float, float] | None:
     if "x" not in table:
         return None
@@ -220,6 +239,7 @@ def _place(table: Table) -> tuple[float, float] | None:
 
 def read_table(lines: Sequence[Line], name: str) -> CurveFile:
     table = _table(lines, name)
+    _refuse_unknown_modes(table)
     speed, axis = "velocity" if "velocity" in table else "slowness", next(key for key in _AXES if key in table)
     velocity, values, labels = _velocity(table, speed), _positive(table, axis), _labels(table, name, speed)
     frequency = {"frequency": values, "period": 1 / values, "wavelength": velocity / values}[axis]

@@ -2,17 +2,20 @@
 
 import io
 import struct
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from ....core.arrays import Floats
 from ....core.errors import InputError
 from ..signatures import looks_like_text
 
 _IBM = 1
 _DTYPES = {_IBM: "u4", 2: "i4", 3: "i2", 5: "f4", 6: "f8", 8: "i1", 9: "i8", 10: "u4", 11: "u2", 12: "u8", 16: "u1"}
 _TEXT, _HEADER = 3200, 240  # bytes of a textual header, and of a trace's
+_FIRST_EXTENSION = (b"SEG00001", "SEG00001".encode("cp037"), bytes(8))  # its name, which may be left out
 
 
 class Trace(NamedTuple):
@@ -20,6 +23,7 @@ class Trace(NamedTuple):
     data: np.ndarray
     interval: float  # µs, from revision 2's first extension of the header; 0 if it has none
     places: tuple[float, ...]  # the source's x and y and the receiver's, likewise
+    heights: tuple[float, float]  # the receiver's elevation and that of the surface at the source, likewise
 
 
 @dataclass(frozen=True)
@@ -38,7 +42,17 @@ class Layout:
     revision: int = 0
     measurement_system: int = 0
     promised: int = 0  # traces of one shot
+    gain: int = 0  # the method of amplitude recovery
     text: str = ""
+
+
+def field_of(traces: Sequence[Trace], key: str) -> Floats:
+    return np.array([getattr(trace.header, key) for trace in traces], dtype=np.float64)
+
+
+def scaled(values: Floats, scalars: Floats) -> Floats:
+    """SEG-Y's scalars multiply when positive and divide when negative. Zero stands for one."""
+    return np.asarray(values * np.maximum(scalars, 1) / np.maximum(-scalars, 1))
 
 
 def segy_order(content: bytes) -> str | None:
@@ -75,7 +89,7 @@ def su_order(content: bytes) -> str | None:
     return max(ranked)[-1] if ranked else None
 
 
-def _text(block: bytes) -> str:
+def text_of(block: bytes) -> str:
     """It is EBCDIC or ASCII, and in either its commonest character is the space."""
     return block.decode("cp037" if block.count(0x40) > block.count(0x20) else "latin-1").upper()
 
@@ -115,7 +129,8 @@ def segy_layout(content: bytes) -> Layout:
         revision=revision,
         measurement_system=field(3255, "h"),
         promised=field(3213, "h"),
-        text=_text(content[:_TEXT]),
+        gain=field(3253, "h"),
+        text=text_of(content[:_TEXT]),
     )
 
 
@@ -136,7 +151,7 @@ def read_traces(content: bytes, layout: Layout) -> list[Trace]:
     while start < last or not traces:
         header = content[start : start + _HEADER].ljust(_HEADER, b"\0")
         extension = content[start + _HEADER : start + 2 * _HEADER] if layout.extensions else b""
-        extension = extension if extension.endswith((b"SEG00001", bytes(8))) else b""
+        extension = extension if extension.endswith(_FIRST_EXTENSION) else b""
         *places, _, long_count, _, interval, _, blocks = struct.unpack_from(
             order + "5dIidiH", extension.ljust(_HEADER, b"\0"), 96
         )
@@ -148,7 +163,7 @@ def read_traces(content: bytes, layout: Layout) -> list[Trace]:
             raise InputError(
                 f"the {layout.kind} file is truncated or damaged in trace {len(traces) + 1}. Copy it again."
             )
-        traces.append(
-            Trace(SEGYTraceHeader(header, order), _samples(content[begin:start], layout), interval, tuple(places))
-        )
+        receiver, _, source = struct.unpack_from(order + "3d", extension.ljust(_HEADER, b"\0"), 32)
+        samples = _samples(content[begin:start], layout)
+        traces.append(Trace(SEGYTraceHeader(header, order), samples, interval, tuple(places), (receiver, source)))
     return traces

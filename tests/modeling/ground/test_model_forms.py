@@ -1,8 +1,9 @@
+import numpy as np
 import pytest
 from grounds import SOIL
 from user_files import as_advised, said, saved, workbook
 
-from groundroll.modeling import read_model, write_model
+from groundroll.modeling import LayeredModel, modal_velocity, read_model, write_model
 from groundroll.records import InputError
 
 REST = "vp,vs,density\n"
@@ -39,8 +40,27 @@ def test_one_model_in_many_forms_and_with_no_warning(tmp_path, content):
 
 @pytest.mark.parametrize("quality", [20, "0.500E-01"])
 def test_model96_gives_q_or_its_inverse(tmp_path, quality):
-    with pytest.warns(UserWarning, match="FREFS"):
-        assert read_model(saved(tmp_path, MODEL96.format(quality))).damping == pytest.approx([0.025] * 2)
+    model = read_model(saved(tmp_path, MODEL96.format(quality)))
+    assert model.damping == pytest.approx([0.025] * 2)
+    assert model.reference_frequency == 1
+
+
+def test_model96_counts_a_negative_thickness_from_the_surface(tmp_path):
+    with pytest.warns(UserWarning, match="above its datum"):
+        model = read_model(saved(tmp_path, MODEL96.format(0).replace("0.004", "-0.004")))
+    assert model.thickness == pytest.approx([4, 0])
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".m96"])
+def test_a_model_keeps_its_reference_frequency(tmp_path, suffix):
+    model = LayeredModel([4], [400, 700], [180, 320], 1800, 0.03, reference_frequency=25)
+    write_model(model, tmp_path / f"m{suffix}")
+    back = read_model(tmp_path / f"m{suffix}")
+    assert back.reference_frequency == 25
+    assert back.vs == pytest.approx(model.vs)
+    # Futterman's law, which CPS uses, is the first term of the constant-Q law.
+    assert back.at(100).vs == pytest.approx(model.vs * (1 + 2 * 0.03 / np.pi * np.log(4)), rel=1e-3)
+    assert modal_velocity(back, 100.0) == pytest.approx(modal_velocity(back.at(100), 100.0))
 
 
 @pytest.mark.parametrize(
@@ -76,8 +96,9 @@ def test_what_cannot_be_read_is_named(tmp_path, content, cause):
 
 
 def test_a_model_is_written_for_cps(tmp_path):
-    write_model(SOIL, tmp_path / "m.m96")
-    assert (tmp_path / "m.m96").read_text().split("\n")[12] == "0.003 0.32 0.16 1.8 50 50 0 0 1 1"
+    with pytest.warns(UserWarning, match="30 Hz was written"):
+        write_model(SOIL, tmp_path / "m.m96")
+    assert (tmp_path / "m.m96").read_text().split("\n")[12] == "0.003 0.32 0.16 1.8 50 50 0 0 30 30"
     with said():
         back = read_model(tmp_path / "m.m96")
     for key in ("thickness", "vp", "vs", "density", "damping"):

@@ -81,11 +81,12 @@ def test_seg2_headers(tmp_path, order):
         "DELAY": "-0.05",
         "DESCALING_FACTOR": "2.5E-1",
         "RECEIVER_LOCATION": "{x} 0 31",
-        "SOURCE_LOCATION": "-5 0 30",
+        "SOURCE_LOCATION": "-5 0 31",
     }
     gather = read_gather(seg2(tmp_path / "1.sg2", DATA, order, file_keys, **keys))
     np.testing.assert_array_equal(gather.data, DATA / 4)
     assert gather.t0 == -0.05
+    assert gather.elevation == pytest.approx(0.3048 * 31)
     assert gather.offset == pytest.approx(0.3048 * np.array([5, 7, 9]))
 
 

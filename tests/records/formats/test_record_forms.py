@@ -91,13 +91,13 @@ def test_bare_columns_with_or_without_headings(tmp_path, above, counted):
     assert bool(notes) == bool(counted)
 
 
-def test_sac_traces_are_put_one_way_up_and_mixed_quantities_are_named(tmp_path):
+def test_sac_traces_are_put_one_way_up(tmp_path):
     for n, row in enumerate(DATA):
-        header = {"delta": 0.002, "sac": {"cmpinc": 180 * (n % 2), "idep": 7 + (n > 8)}}
+        header = {"delta": 0.002, "sac": {"cmpinc": 180 * (n % 2), "idep": 8}}
         obspy.Trace(row * (-1) ** n, header).write(str(tmp_path / f"{n + 1:02}.sac"), "SAC")
     gather, notes = read(sorted(tmp_path.iterdir()), **FLAGS)
     assert_is(gather)
-    assert "acceleration and velocity" in notes
+    assert (gather.quantity, bool(notes)) == ("acceleration", False)
 
 
 def test_a_record_in_a_workbook(tmp_path):

@@ -139,7 +139,14 @@ def test_what_is_unclear_is_refused_by_name(tmp_path, content, cause):
 
 @pytest.mark.parametrize("suffix", [".target", ".dsp"])
 def test_a_curve_is_written_for_dinver_and_cps(tmp_path, suffix):
-    curve = Curve([5, 8, 9], [300.5, 1200, 400], [np.nan, 30, 4], [0, 2, NO_MODE], ["phase", "group", "phase"], "love")
+    curve = Curve(
+        [5, 8, 9],
+        [300.5, 1200, 400],
+        [np.nan if suffix == ".target" else 5, 30, 4],
+        [0, 2, NO_MODE],
+        ["phase", "group", "phase"],
+        "love",
+    )
     with pytest.warns(UserWarning, match="1 picks with none were left out"):
         write_curve(curve, tmp_path / f"c{suffix}")
     back = read_curve(tmp_path / f"c{suffix}").select([1, 0])
