@@ -168,7 +168,8 @@ def _unlike(stations: _Stations) -> dict[int, _Sensor]:
 def with_like_sensors(record: Gather) -> Gather:
     """With every station converted to the response of the least sensitive, unless the responses were stated."""
     part = judged_part(record)
-    if part is None or record.response is not None or not (found := _unlike(_Stations(part))):
+    is_stated = record.response is not None and record.response.poles
+    if part is None or is_stated or not (found := _unlike(_Stations(part))):
         return record
     count = record.x.size
     responses = [found[n].response if n in found else Response() for n in range(count)]

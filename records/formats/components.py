@@ -4,6 +4,7 @@ A trace's mark is a gather's `component`, `1` or `2` for a level sensor of unkno
 """
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -49,12 +50,25 @@ def stated_marks(text: str) -> list[str]:
     return [MARKS.get(word, word) for word in words]
 
 
+def _marks_of_station(own: list[str], stated: list[str]) -> list[str]:
+    """Where the file has a vertical beside 1 and 2, only those two are in question."""
+    if set(own) != {"z", *_UNORIENTED} or "z" not in stated:
+        return stated
+    level = [mark for mark in stated if mark != "z"]
+    return [dict(zip(sorted(_UNORIENTED), level, strict=False)).get(mark, mark) for mark in own]
+
+
 def marked(recording: Recording, text: str) -> Recording:
-    """With the user's marks, repeated along it."""
-    marks, count = stated_marks(text), len(recording.data)
-    if count % len(marks):
-        raise InputError(f"components = {text} names {len(marks)} traces in turn, and there are {count}. Correct it.")
-    return replace(recording, marks=marks * (count // len(marks)))
+    """With the user's marks, repeated for each station if it has as many traces, and otherwise along the record."""
+    stated, count = stated_marks(text), len(recording.data)
+    if count % len(stated):
+        raise InputError(f"components = {text} names {len(stated)} traces in turn, and there are {count}. Correct it.")
+    marks = np.array(stated * (count // len(stated)), dtype=object)
+    if recording.marks and set(Counter(recording.stations).values()) == {len(stated)}:
+        for station in set(recording.stations):
+            rows = np.flatnonzero(np.equal(recording.stations, station))
+            marks[rows] = _marks_of_station([recording.marks[row] for row in rows], stated)
+    return replace(recording, marks=marks.tolist())
 
 
 def _named(marks: Sequence[str]) -> list[str]:

@@ -41,7 +41,7 @@ def position_columns(of_what: str) -> dict[str, Column]:
         "x": Column("x distance chainage", LENGTH, of_places),
         "y": Column("y", LENGTH, of_places),
         "along": Column("position", LENGTH, of_what),
-        "elevation": Column("z elevation elev height altitude alt", LENGTH, of_places),
+        "elevation": Column("z elevation elev height altitude alt rl", LENGTH, of_places),
     }
 
 

@@ -229,10 +229,11 @@ def read_records(paths: PathLike | Iterable[PathLike], **geometry: Any) -> list[
 
 def read_stations(paths: Iterable[PathLike], **geometry: Any) -> list[Record]:
     """Every component, for work on one station at a time. The stations need no places, and no time in common."""
+    coordinates = _geometry(geometry).coordinates
     given = _geometry(geometry | {"motion": "all", "coordinates": None, "sources": None, "spacing": None})
     named = []
     with np.errstate(all="ignore"), naming(given.columns):
-        sensors = read_sensors(given.response, None, given.encoding)
+        sensors = read_sensors(given.response, coordinates, given.encoding)
         files = _files(_each_of(paths), given.encoding)
         parts = [part for found in files.values() for part in found]
         groups = [{name: own} for name, own in by_station(parts).items()] if all(p.stations for p in parts) else []

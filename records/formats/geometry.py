@@ -108,8 +108,9 @@ def _at_coordinates(recording: Recording, listed: Coordinates, path: str, name: 
         assumed["source"] = (
             f"its source was taken to be in the frame of {path}, {nearest:.4g} m from the nearest receiver."
         )
-    elevation = None if listed.elevation is None else listed.elevation[rows]
-    height = listed.source_elevation  # a header's may have another datum
+    elevation, height = recording.elevation, None if listed.source else recording.source_elevation
+    if listed.elevation is not None:
+        elevation, height = listed.elevation[rows], listed.source_elevation  # a header's may have another datum
     form = f"{recording.form}, placed by {path}" + f" in {listed.form}" * bool(listed.form)
     placed = replace(recording, receivers=receivers, source=source, form=form, assumptions=assumed)
     return replace(placed, elevation=elevation, source_elevation=height)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...core.arrays import Floats
+from ...core.arrays import Complexes, Floats
 from ...core.findings import doubt, note
 from ..gather import Gather
 from ..terrain import as_complex, expected_elevation
@@ -10,20 +10,33 @@ from ..terrain import as_complex, expected_elevation
 _HARMLESS = 0.01  # by how much the ground may be longer than its plan, without a word
 _STEEPEST = np.sqrt(2)  # likewise, at 45°
 _NO_STEP = 0.25  # of the source's distance from the receivers: how far it may lie off their slope, without a word
+_NULL = -999.0  # m: programs write this, or less, for a missing value
 _SURVEYED = 0.5  # m, which it always may
+
+
+def _without_placeholders(at: Complexes, elevation: Floats) -> Floats:
+    """With NaN for the values that stand for no elevation, if a cliff parts them from the ground beside them."""
+    is_suspect = (elevation == 0) | (elevation <= _NULL)
+    sound = np.flatnonzero(np.isfinite(elevation) & ~is_suspect)
+    for suspect in np.flatnonzero(is_suspect) if sound.size else []:
+        distance = np.abs(at[sound] - at[suspect])
+        if abs(elevation[sound[np.argmin(distance)]] - elevation[suspect]) > _SURVEYED + distance.min():
+            return np.where(is_suspect, np.nan, elevation)
+    return elevation
 
 
 def of_receivers(places: Floats, elevation: Floats | None, name: str) -> Floats | None:
     """Any that are missing are taken from the ground through the others. If all are 0, none was given."""
     if elevation is None or not np.nan_to_num(elevation).any():
         return None
+    at = as_complex(places)
+    elevation = _without_placeholders(at, elevation)
     known = np.isfinite(elevation)
     if known.all():
         return elevation
     note(
         "elevation-assumed", f"{name}: {np.sum(~known)} receivers have no elevation, and were given their neighbours'."
     )
-    at = as_complex(places)
     filled = elevation.copy()
     filled[~known] = [expected_elevation(at[known], elevation[known], place) for place in at[~known]]
     return filled
@@ -39,7 +52,7 @@ def of_source(
     step = height - expected_elevation(at, elevation, complex(*source))
     if abs(step) <= _SURVEYED + _NO_STEP * np.abs(at - complex(*source)).min():
         return height
-    if height == 0:
+    if height == 0 or height <= _NULL:
         return None
     note(
         "source-off-slope",
@@ -66,5 +79,6 @@ def say_slope(gather: Gather) -> None:
         note(
             "along-the-ground",
             f"{gather.name}: distances were taken along the ground, which its elevations make {longer:.0%} longer than "
-            "its plan. If its positions were already measured along the slope, give --spacing and --offset.",
+            "its plan. If its positions were already measured along the slope, give --spacing and --offset, or "
+            "--coordinates with elevations of 0.",
         )

@@ -31,8 +31,8 @@ def _of_one_sensor(recording: Recording, dt: float, name: str) -> Recording:
     if unlike:
         note(
             "sensors-converted",
-            f"{name}: {_named(recording, unlike)} had another response than {_named(recording, [chosen])}, and were "
-            "converted to that one.",
+            f"{name}: its sensors differ in response. Traces of {_named(recording, unlike)} were converted to the "
+            "response of the least sensitive one.",
         )
     count = len(responses)
     return replace(
@@ -87,8 +87,8 @@ def _rotated(recording: Recording, name: str) -> Recording:
         return recording
     note(
         "components-rotated",
-        f"{name}: the horizontals of {_named(recording, turned)} were rotated to north and east, "
-        "from the directions in the headers.",
+        f"{name}: the components of {_named(recording, turned)} were rotated from the directions in the headers, "
+        "so that the horizontals point north and east.",
     )
     return replace(recording, data=data, marks=marks)
 

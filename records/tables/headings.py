@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import accumulate
 
-from .units import unit_key
+from .units import ANY_UNIT, unit_key
 from .words import is_known_script, squash, words_of
 
 IGNORED = "ignore"
@@ -86,15 +86,20 @@ def naming(columns: Mapping[str, str] | None) -> Iterator[None]:
         _NAMED.reset(token)
 
 
+def _without_unit(text: str) -> tuple[str, str]:
+    """Its name, and the longest known unit that ends it, if any does."""
+    with_units = [(name, unit) for name, unit, _ in _readings(text) if unit_key(unit) and unit_key(unit) in ANY_UNIT]
+    return max(with_units, key=lambda reading: len(reading[1]), default=(text, ""))
+
+
 def as_named(text: str) -> str:
-    """A heading as the user has named it. It keeps its own unit, if the name was given without one."""
+    """A heading as the user has named it. If it has a unit of its own, it keeps that."""
     if not (named := _NAMED.get()) or len(text) > _LONGEST:
         return text
-    for name, unit, _ in [(text, "", False), *_readings(text)]:
+    for name, _, _ in [(text, "", False), *_readings(text)]:
         if (meant := named.get(squash(name))) is not None:
-            own_unit = next((unit for _, unit, is_sure in _readings(text) if is_sure), unit)
-            has_unit = _BRACKETED.fullmatch(meant) or "_" in meant
-            return meant if has_unit or not own_unit or meant == IGNORED else f"{meant} ({own_unit})"
+            _, unit = _without_unit(text)
+            return f"{_without_unit(meant)[0].strip()} ({unit})" if unit and meant != IGNORED else meant
     return text
 
 

@@ -9,7 +9,7 @@ from typing import Any
 from ...core.errors import InputError
 from ...core.findings import note
 from ...core.limits import check_count
-from .cells import looks_grouped
+from .cells import is_quantity, looks_grouped
 from .lines import Line
 from .units import ANY_UNIT, unit_key
 
@@ -63,15 +63,33 @@ def _text(cell: Any, formula: Any) -> str:
     return _number_text(value, cell.number_format)
 
 
+def _pass_unit_down(heading: str, row: list[str], columns: range) -> None:
+    """From a heading over several columns, such as `Velocity (ft/s)`, to their own headings in the row below it."""
+    unit = re.search(r"[(\[]([^(\[]+)[)\]]$", heading)
+    for column in columns:
+        if unit and unit_key(unit[1]) in ANY_UNIT and re.fullmatch(r"[^\W\d][^(\[]*", row[column]):
+            row[column] += f" ({unit[1]})"
+
+
 def _fill_merged(rows: list[list[str]], sheet: Any) -> None:
-    """A merged cell's value holds for all that it covers. One that is alone in its row is a title, and stays one."""
+    """A merged cell's value holds for all that it covers. One that is alone in its row is a title, and stays one.
+
+    A row whose numbers all belong to the row above is a part of that row, and is emptied.
+    """
+    had_numbers = [any(map(is_quantity, row)) for row in rows]
     for cells in sheet.merged_cells.ranges:
         covered = rows[cells.min_row - 1 : cells.max_row]
-        value = covered[0][cells.min_col - 1] if covered else ""
-        if cells.max_col > cells.min_col and sum(bool(cell) for row in covered for cell in row) == 1:
+        columns = range(cells.min_col - 1, cells.max_col)
+        value = covered[0][columns[0]] if covered else ""
+        if len(columns) > 1 and sum(bool(cell) for row in covered for cell in row) == 1:
             continue
+        if len(columns) > 1 and cells.max_row < len(rows):
+            _pass_unit_down(value, rows[cells.max_row], columns)
         for row in covered:
-            row[cells.min_col - 1 : cells.max_col] = [value] * (cells.max_col - cells.min_col + 1)
+            row[columns.start : columns.stop] = [value] * len(columns)
+    for row, had_own in zip(rows, had_numbers, strict=True):
+        if not had_own and any(map(is_quantity, row)):
+            row[:] = [""] * len(row)
 
 
 def _lines(sheet: Any, formulas: Any) -> list[Line]:

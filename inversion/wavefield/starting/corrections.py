@@ -76,17 +76,17 @@ def from_afresh(stage: Stage, grounds: Sequence[Materials]) -> list[Fit]:
 
 
 def _as_fibre_if_clear(stages: Stages, spectra: Spectra, best: list[Fit], vertical: list[Fit]) -> list[Fit]:
-    """Strain over one spacing is tried first. Only if that is clearly better are other gauge lengths tried."""
+    """Strain over one spacing is tried first. Only if that clearly beats vertical motion are other gauges tried."""
     spacing = float(np.median(np.diff(np.unique(spectra.along))))
-    grounds = [fit.ground for fit in vertical[:2]]
+    grounds = [fit.ground for fit in (vertical[:2] if best is vertical else [best[0], vertical[0]])]
     fibre = from_afresh(stages.of(spectra, Setup("x", gauge=spacing)), grounds)
-    if not _is_clear(fibre[0], best[0]):
+    if not _is_clear(fibre[0], vertical[0]):
         return best
     for gauge in spacing * _OTHER_GAUGES:
         other = from_afresh(stages.of(spectra, Setup("x", gauge=gauge)), [fit.ground for fit in fibre])
         if ranked([other[0], fibre[0]])[0] is other[0]:
             fibre = other
-    return fibre
+    return fibre if _is_clear(fibre[0], best[0]) else best
 
 
 def with_best_motion(

@@ -182,3 +182,32 @@ def test_a_time_column_beside_each_channel(tmp_path):
 def test_a_bad_table_of_responses_is_named(tmp_path, table, cause):
     with pytest.raises(InputError, match=cause):
         read(saved(tmp_path, segy(DATA), "a.sgy"), response=str(saved(tmp_path, table)))
+
+
+def test_stated_components_are_those_of_each_station(tmp_path):
+    names = [f"{station}.HH{letter}" for station in "ABCD" for letter in "Z12"]
+    path = saved(tmp_path, miniseed(*zip(names, DATA, strict=True)))
+    found = {one.component: one.data for one in read(path, motion="all", components="zne", spacing=1)[0]}
+    for first, component in enumerate(("z", "north", "east")):
+        np.testing.assert_array_equal(found[component], DATA[first::3])
+
+
+@pytest.mark.parametrize(("level", "missing"), [(6, 0), (100, 0), (100, -999.25)])
+def test_a_placeholder_is_no_elevation(tmp_path, level, missing):
+    heights = [(69, "h", -100), (41, "i", np.where(STEPS == 4, 100 * missing, 100 * level).astype(int))]
+    (gather,), notes = read(saved(tmp_path, segy(DATA, traces=heights)))
+    assert gather.elevation == pytest.approx([level] * 12)
+    assert "no elevation" in notes
+
+
+def test_a_slope_may_start_from_an_elevation_of_0(tmp_path):
+    heights = np.maximum(STEPS - 4, 0)
+    for byte in (41, 53):  # the elevation, and else the datum
+        (gather,), _ = read(saved(tmp_path, segy(DATA, traces=[(byte, "i", heights)])))
+        assert gather.elevation.tolist() == heights.tolist()
+
+
+def test_a_table_with_no_heights_keeps_those_of_the_header(tmp_path):
+    table = saved(tmp_path, "x_m\n" + "\n".join(map(str, 6 + 2 * STEPS)), "x.csv")
+    (gather,), _ = read(saved(tmp_path, segy(DATA, traces=[(41, "i", 50 + STEPS)])), coordinates=str(table))
+    assert np.diff(gather.offset) == pytest.approx(np.sqrt(5))

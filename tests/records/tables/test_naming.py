@@ -63,7 +63,9 @@ def test_a_named_column_keeps_its_unit(tmp_path):
     path = saved(tmp_path, "h (m),Vp (m/s),Vs (m/s),Tiheys (g/cm3)\n4,400,180,1.8\n0,700,320,1.9\n")
     with pytest.raises(InputError, match="columns="):
         read_model(path)
-    assert read_model(path, columns={"Tiheys": "density"}).density == pytest.approx([1800, 1900])
+    for title in ("Tiheys", "Tiheys (g/cm3)"):
+        for name in ("density", "density_kg_m3", "density (kg/m3)"):
+            assert read_model(path, columns={title: name}).density == pytest.approx([1800, 1900])
 
 
 def test_geopsy_3_has_one_heading_too_few(tmp_path):
@@ -78,3 +80,18 @@ def test_gpdc_gives_both_waves_of_one_model(tmp_path):
     part = "# Layered model 7: value=1\n# 1 {} dispersion mode(s)\n# Mode 0\n10 {}\n"
     curve = read_curve(saved(tmp_path, part.format("Rayleigh", 0.005) + part.format("Love", 0.004)))
     assert dict(zip(curve.wave, curve.velocity, strict=True)) == {"rayleigh": 200, "love": 250}
+
+
+def test_a_layer_that_is_merged_over_two_rows_is_one_layer(tmp_path):
+    rows = [["Soil", "h", "Vp", "Vs", "rho"], ["Fill", 4, 400, 180, 1800], ["Clay"], ["Rock", 0, 1500, 700, 2100]]
+    with said():
+        model = read_model(merged(tmp_path / "m.xlsx", rows, "B2:B3", "C2:C3", "D2:D3", "E2:E3"))
+    assert model.thickness.tolist() == [4, 0]
+
+
+def test_the_unit_of_a_merged_heading_holds_for_the_headings_under_it(tmp_path):
+    rows = [["Thickness (m)", "Velocity (ft/s)", None, "Density (kg/m3)"], [None, "Vp", "Vs"]]
+    rows += [[4, 1300, 600, 1800], [0, 2400, 1200, 1900]]
+    with said():
+        model = read_model(merged(tmp_path / "m.xlsx", rows, "A1:A2", "B1:C1", "D1:D2"))
+    assert model.vs == pytest.approx([182.88, 365.76])
