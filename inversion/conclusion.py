@@ -167,4 +167,4 @@ def profile_of(
         sampling=found.sampling,
     )
     profile = Profile.of(estimates, found.intervals, resolved, diagnostics)
-    return replace(profile, members=ensemble_of(parts, progress)) if settings.ensemble else profile
+    return replace(profile, members=ensemble_of(by_answer[0], progress)) if settings.ensemble else profile

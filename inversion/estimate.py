@@ -17,6 +17,12 @@ _ENDS = (0.05, 0.95)
 _NODES = 190  # equally probable values that stand for a normal variable. Two of them lie exactly at the ends.
 
 
+def deviations(covariance: Floats, count: int, rng: np.random.Generator) -> Floats:
+    """Gaussian draws about 0, one to a row. NumPy's eigensolver now and then fails on a sound matrix, so QR is used."""
+    variances, axes = scipy.linalg.eigh(covariance, driver="ev")
+    return np.asarray(rng.standard_normal((count, variances.size)) * np.sqrt(np.maximum(variances, 0)) @ axes.T)
+
+
 def _normal_nodes() -> Floats:
     return np.asarray(scipy.special.ndtri((np.arange(_NODES) + 0.5) / _NODES))
 
@@ -62,9 +68,7 @@ class Estimate(NamedTuple):
         """Vs, m/s, as members × layers."""
         if self.draws is not None:
             return rng.choice(self.draws, count)
-        variances, axes = np.linalg.eigh(self.covariance)
-        scores = rng.standard_normal((count, variances.size))
-        return np.asarray(self.model.vs * np.exp(scores * np.sqrt(np.maximum(variances, 0)) @ axes.T))
+        return np.asarray(self.model.vs * np.exp(deviations(self.covariance, count, rng)))
 
     def averages_of(self, members: Floats, depth: float) -> Floats:
         """The time-averaged Vs of each of its own draws.

@@ -6,7 +6,7 @@ from ...core.arrays import Floats
 from ...modeling.ground.attenuation import dispersion_exponent
 from ..engine.objective import definite
 from ..engine.posterior import DataSpacePosterior
-from ..estimate import Estimate
+from ..estimate import Estimate, deviations
 from .fitting import Fit
 
 _DRAWS = 600  # of a linear posterior that limits cut into
@@ -78,7 +78,7 @@ def drawn_unknowns(fit: Fit, count: int, rng: np.random.Generator) -> Floats:
         predicted = best.prediction.values + best.jacobian @ (problem.mean - best.m)
         centre = problem.mean + _posterior(fit).gain() @ (problem.observed - predicted)
     covariance = definite(covariance_of(fit))
-    draws = rng.multivariate_normal(centre, covariance, count, method="eigh")
+    draws = centre + deviations(covariance, count, rng)
     return problem.parameters.limits.nearest_each(draws, np.linalg.inv(covariance))
 
 

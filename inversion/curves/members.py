@@ -33,15 +33,15 @@ def _resonates(model: LayeredModel, station: Station | None) -> bool:
     return 0 < int(np.argmax(transfer_function(model, near))) < near.size - 1
 
 
-def _pull(fit: Fit) -> Pull[Modelled]:
-    """A member must fit the picks and any station's data, each on their own, and lose none of the fit's modes."""
+def _pull(fit: Fit, best: Fit) -> Pull[Modelled]:
+    """A member must fit the picks and any station's data, each on their own, and lose no mode of the `best` fit."""
     data = fit.problem.data
     picks = len(data.curve)
     std = np.append(data.curve.std / data.curve.velocity, data.std[picks:])
     must_resonate = _resonates(fit.model, data.station)
 
     def judged(prediction: Modelled) -> float:
-        if (fit.solution.prediction.exists & ~prediction.picks.exists).any():
+        if (best.solution.prediction.exists & ~prediction.picks.exists).any():
             return np.inf
         if must_resonate and not _resonates(prediction.model, data.station):
             return np.inf
@@ -57,7 +57,7 @@ def ensemble_of(parts: Sequence[Part], progress: Progress) -> tuple[LayeredModel
     """The first part is the profile's. A pavement is left out, since it is no part of a site's response."""
     options = parts[0].fit.problem.parameters.options
     parts = [part for part in parts if not part.is_paved]
-    pulls = [_pull(part.fit) for part in parts]
+    pulls = [_pull(part.fit, parts[0].fit) for part in parts]
     most = allowed_misfit(pulls[0].misfit_of(parts[0].fit.solution.m))
     probabilities = np.array([part.probability for part in parts])
 

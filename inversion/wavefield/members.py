@@ -14,6 +14,7 @@ from ..engine.limits import Clip
 from ..engine.objective import Misfit, Quadratic, definite
 from ..engine.steps import StepControl
 from ..ensemble import Pull, allowed_misfit, members_of
+from ..estimate import deviations
 from .appraisal import Appraisal
 from .layers import KINDS, RATIO, VS, Layers, ratio_logit
 from .options import FitOptions
@@ -60,7 +61,7 @@ def _judged(prediction: tuple[Floats, Floats]) -> float:
 def _drawn(fit: Fit, appraisal: Appraisal, rng: np.random.Generator) -> Floats:
     """The ground's unknowns, perhaps with rock below the depths that were measured."""
     layers = fit.problem.layers
-    m = rng.multivariate_normal(fit.state.m[: layers.size], definite(appraisal.covariance), method="eigh")
+    m = fit.state.m[: layers.size] + deviations(appraisal.covariance, 1, rng)[0]
     odds = np.append(rock.chances_below(fit.ground.top, appraisal.resolved[1]), 1.0)
     layer = rng.choice(odds.size, p=odds / odds.sum())
     if layer < layers.count:

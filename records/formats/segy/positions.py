@@ -55,9 +55,9 @@ def _read_heights(recording: Recording, traces: Sequence[Trace], unit: float) ->
     keys = ("receiver_group_elevation", "surface_elevation_at_source")
     whole = np.column_stack([scaled(field_of(traces, key), scalars) for key in keys])
     exact = np.array([trace.heights for trace in traces])
-    heights = unit * np.where(exact != 0, exact, whole)
+    heights: Floats = unit * np.where(exact != 0, exact, whole)
     keys = ("datum_elevation_at_receiver_group", "datum_elevation_at_source")
-    datum = unit * np.column_stack([scaled(field_of(traces, key), scalars) for key in keys])
+    datum = np.asarray(unit * np.column_stack([scaled(field_of(traces, key), scalars) for key in keys]))
     if not heights[:, 0].any() and np.ptp(datum[:, 0]):
         heights = datum
         recording.assumptions["receivers"] = (
