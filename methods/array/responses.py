@@ -17,7 +17,7 @@ from ...core.findings import note
 from ...records import Gather
 from ...records.sensors import USUAL_DAMPING, Response, converted, least_sensitive
 from ..channels import listed
-from .stations import Field, cross_spectra_of, judged_part
+from .stations import Field, cross_spectra_of, judged_part, station_faults
 
 _COHERENT = 0.6
 _NEIGHBOURS = 6
@@ -143,11 +143,22 @@ def _turns(stations: _Stations) -> dict[int, float]:
     }
 
 
-def _unlike(stations: _Stations) -> dict[int, _Sensor]:
+def _as_if_faulty(record: Gather) -> Gather:
+    """With the reversed stations and the wrong clocks put right, which are the rival cause of any differences."""
+    data = np.array(record.data)
+    s = 2j * np.pi * scipy.fft.rfftfreq(data.shape[1], record.dt)
+    for station, delay in station_faults(record).items():
+        remedy = -1 if delay is None else np.exp(s * delay)
+        data[station] = scipy.fft.irfft(scipy.fft.rfft(data[station]) * remedy, data.shape[1])
+    return replace(record, data=data)
+
+
+def _unlike(record: Gather) -> dict[int, _Sensor]:
     """The station that differs most is corrected first, since it makes its neighbours seem to differ too.
 
     One that only seemed to differ is left with a small correction in the end, and is put back.
     """
+    stations = _Stations(record)
     count = len(stations.distance)
     flat = np.ones(stations.s.size, complex)
     before = stations.cost()
@@ -162,14 +173,17 @@ def _unlike(stations: _Stations) -> dict[int, _Sensor]:
     while (turns := _turns(stations)) and min(turns.values()) < max(_LEAST_TURN, max(turns.values()) / 3):
         del stations.found[min(turns, key=lambda n: turns[n])]
         _refit(stations)
-    return stations.found if turns and stations.cost() < (1 - _EXPLAINED) * before else {}
+    if not turns:
+        return {}
+    rival = min(before, _Stations(_as_if_faulty(record)).cost())
+    return stations.found if stations.cost() < (1 - _EXPLAINED) * rival else {}
 
 
 def with_like_sensors(record: Gather) -> Gather:
     """With every station converted to the response of the least sensitive, unless the responses were stated."""
     part = judged_part(record)
     is_stated = record.response is not None and record.response.poles
-    if part is None or is_stated or not (found := _unlike(_Stations(part))):
+    if part is None or is_stated or not (found := _unlike(part)):
         return record
     count = record.x.size
     responses = [found[n].response if n in found else Response() for n in range(count)]

@@ -220,7 +220,7 @@ def _fault(field: Field, station: int, working: Ints) -> _Fault | None:
     return None
 
 
-def _faults(record: Gather) -> dict[int, float | None]:
+def station_faults(record: Gather) -> dict[int, float | None]:
     """By station, its delay, or None if it is reversed."""
     positions = np.column_stack([record.x, 0 * record.x if record.y is None else record.y])
     distance = np.linalg.norm(positions[:, None] - positions, axis=2)
@@ -258,7 +258,7 @@ def checked(record: Gather) -> tuple[Gather, Bools]:
     """With its reversed stations turned over; and which stations keep good time. Both are reported."""
     count = record.x.size
     part = judged_part(record)
-    faults = _faults(part) if part else {}
+    faults = station_faults(part) if part else {}
     index, name = np.arange(count), record.name or "The record"
     for station, delay in sorted(faults.items()):
         if delay is None:

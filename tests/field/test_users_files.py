@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from grounds import SCENARIO, SOIL, shot
@@ -46,7 +48,7 @@ def test_theory_says_that_damping_is_left_out_or_allows_for_it(cli):
 
 
 def test_curves_and_models_are_converted(cli, tmp_path):
-    write_model(SOIL, "m.csv")
+    write_model(replace(SOIL, reference_frequency=25), "m.csv")
     saved(tmp_path, cli("theory m.csv --modes 0,1").stdout, "c.csv")
     for line in (
         "c.csv --out c.target",

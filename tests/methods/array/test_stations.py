@@ -7,6 +7,7 @@ from grounds import ground
 from user_files import said
 
 from groundroll.methods import measure
+from groundroll.methods.array.responses import with_like_sensors
 from groundroll.modeling import AmbientField, Receivers, add_noise, ambient_record
 from groundroll.records import read_gather
 
@@ -76,3 +77,6 @@ def test_a_real_array_is_sound_until_a_station_is_turned(data):
         gather = read_gather(sorted(folder.glob("*.miniseed")), coordinates=folder / "nz_wghs_c50.txt")
     assert measured(gather, "esac")[1] == []
     assert "(UT.STN14) reversed" in measured(spoilt(gather, 2, -1), "esac")[1][0]
+    short = gather.window(None, gather.t0 + 600)
+    for faulty in (spoilt(short, 3, -1), spoilt(short, 3, delay=0.05)):
+        assert with_like_sensors(faulty) is faulty

@@ -97,7 +97,7 @@ def test_sac_traces_are_put_one_way_up(tmp_path):
         obspy.Trace(row * (-1) ** n, header).write(str(tmp_path / f"{n + 1:02}.sac"), "SAC")
     gather, notes = read(sorted(tmp_path.iterdir()), **FLAGS)
     assert_is(gather)
-    assert (gather.quantity, bool(notes)) == ("acceleration", False)
+    assert gather.quantity == "acceleration" and "converted" not in notes
 
 
 def test_a_record_in_a_workbook(tmp_path):

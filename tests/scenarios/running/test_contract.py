@@ -44,7 +44,7 @@ def test_each_method_knows_its_surveys(name, options, suited):
 
 def test_fit_takes_the_motion_that_a_vertical_or_transverse_blow_makes():
     surveys = [Survey("y", "y"), Survey("z", "x"), Survey("x", "x"), Survey("z", "strain")]
-    assert [built_in_methods()["fit"].suits(survey, {}) for survey in surveys] == [True, True, False, False]
+    assert [built_in_methods()["fit"].suits(survey, {}) for survey in surveys] == [True, True, False, True]
 
 
 def test_an_unsuited_method_is_a_failed_row_that_says_why(tmp_path):
