@@ -36,7 +36,7 @@ def record(count, length):
 def measured(folder):
     """The seconds and the peak GB of the command, and its curve."""
     start = time.perf_counter()
-    command = [sys.executable, "-m", "groundroll", "measure", "shot.npz", "--out", "out"]
+    command = [sys.executable, "-m", "groundroll.cli", "measure", "shot.npz", "--out", "out"]
     quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
     process = subprocess.Popen(command, cwd=folder, env=os.environ | ONE_CORE, **quiet)
     _, status, usage = os.wait4(process.pid, 0)
