@@ -1,7 +1,10 @@
+from .elements.response import element_response
 from .exact.response import layered_response
+from .ground.bodies import Inclusion, Void
 from .ground.lateral import Ground
 from .ground.layers import LayeredModel
 from .ground.model_files import read_model, read_models, write_model
+from .ground.section_file import read_section
 from .modal.shapes import eigenfunction, ellipticity
 from .modal.theory import dispersion_curve, modal_velocity, sensitivity
 from .noise.ambient import AmbientField, ambient_components, ambient_record
@@ -14,21 +17,25 @@ __all__ = [
     "AmbientField",
     "Ground",
     "Impacts",
+    "Inclusion",
     "LayeredModel",
     "Receivers",
     "Ricker",
+    "Void",
     "Wavelet",
     "add_noise",
     "ambient_components",
     "ambient_record",
     "dispersion_curve",
     "eigenfunction",
+    "element_response",
     "ellipticity",
     "layered_response",
     "modal_velocity",
     "multiply_noise",
     "read_model",
     "read_models",
+    "read_section",
     "ricker",
     "sensitivity",
     "transfer_function",

@@ -109,3 +109,12 @@ def motion_under_load(k: Floats, layers: Layers, love: bool, interface: int, unk
     load[:, interface, unknown] = 1.0
     motion = np.linalg.solve(ground_matrix(k, layers, love), load.reshape(k.size, -1, 1))
     return np.asarray(motion.reshape(load.shape), dtype=np.complex128)
+
+
+def surface_motion(k: Complexes, layers: Layers) -> Complexes:
+    """U under a unit load along U, and W under one along W: wavenumbers × 2. The wavenumbers may be complex."""
+    *above, below = np.moveaxis(element_matrices(k, layers, love=False), 1, 0)  # type: ignore[arg-type]
+    stiffness = below[:, :2, :2]
+    for layer in reversed(above):
+        stiffness = layer[:, :2, :2] - layer[:, :2, 2:] @ np.linalg.solve(layer[:, 2:, 2:] + stiffness, layer[:, 2:, :2])
+    return np.asarray(np.diagonal(np.linalg.inv(stiffness), axis1=1, axis2=2))

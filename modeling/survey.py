@@ -16,6 +16,7 @@ from ..records.sensors import DERIVATIVES, OF_FIBRES, QUANTITIES, Response, filt
 from .wavelets import Wavelet, as_wavelet
 
 AXES = ("z", "x", "y")
+EXPLOSION = "explosion"
 
 
 def _set_finite(target: object, size: int, **columns: ArrayLike) -> None:
@@ -39,7 +40,8 @@ class Impacts:
         time: of each impact, s. A Ricker wavelet has its peak then.
         force: at the peak; N/m for a line load, and N for a point load.
         depth: m.
-        direction: "z" (down), "x" (along the line) or "y" (across it).
+        direction: "z" (down), "x" (along the line) or "y" (across it); or "explosion", which pushes outwards equally.
+            `force` is then its seismic moment, in N·m for a point, and in N·m/m for a line.
     """
 
     x: Floats
@@ -62,7 +64,7 @@ class Impacts:
         direction: str = "z",
     ) -> None:
         wavelet = as_wavelet(frequency)
-        require_choice(direction, "direction", AXES)
+        require_choice(direction, "direction", (*AXES, EXPLOSION))
         object.__setattr__(self, "direction", direction)
         object.__setattr__(self, "wavelet", wavelet)
         object.__setattr__(self, "frequency", wavelet.reference_frequency)
@@ -70,6 +72,8 @@ class Impacts:
         _set_finite(self, size, x=x, time=time, force=force, depth=depth, y=y)
         if (self.depth < 0).any():
             raise InputError(f"a source's depth is {self.depth.min():g}, above the surface. Depth is positive down.")
+        if direction == EXPLOSION and not self.depth.all():
+            raise InputError("an explosion must be buried. Give it a depth.")
 
     @property
     def start(self) -> float:
@@ -80,7 +84,7 @@ class Impacts:
 @brief
 @dataclass(frozen=True, eq=False, init=False)
 class Receivers:
-    """Sensors on the surface, and their sampling.
+    """Sensors, and their sampling.
 
     Attributes:
         x, y: position, m.
@@ -91,6 +95,7 @@ class Receivers:
         quantity: "velocity", "acceleration" or "displacement"; or for a fibre along x, "strain-rate" or "strain".
         gauge_length: over which a fibre averages its strain, m.
         response: of every sensor, such as `Response.of_geophone(4.5)`. By default the sensors are perfect.
+        depth: below the surface, m.
     """
 
     x: Floats
@@ -102,6 +107,7 @@ class Receivers:
     quantity: str
     gauge_length: float
     response: Response | None
+    depth: Floats
 
     def __init__(
         self,
@@ -115,6 +121,7 @@ class Receivers:
         quantity: str = "velocity",
         gauge_length: float = 0.0,
         response: Response | None = None,
+        depth: ArrayLike = 0.0,
     ) -> None:
         require_choice(quantity, "quantity", QUANTITIES)
         is_fibre = quantity in OF_FIBRES
@@ -123,7 +130,10 @@ class Receivers:
             raise InputError('a fibre has quantity="strain-rate" or "strain", a gauge_length, and the component "x".')
         if is_fibre:
             require_positive(gauge_length, "gauge_length")
-        _set_finite(self, frozen(np.atleast_1d(x), "x").size, x=x, y=y)
+        count = frozen(np.atleast_1d(x), "x").size
+        _set_finite(self, np.size(depth) if count == 1 else count, x=x, y=y, depth=depth)
+        if (self.depth < 0).any():
+            raise InputError(f"a receiver's depth is {self.depth.min():g}, above the surface. Depth is positive down.")
         require_positive(dt, "dt")
         require_positive(duration, "duration")
         require_choice(component, "component", AXES)
@@ -149,9 +159,9 @@ class Receivers:
     def points(self) -> "Receivers":
         """Perfect geophones at the places whose velocity is needed. A fibre needs both ends of each gauge."""
         if not self.gauge_length:
-            return Receivers(self.x, self.dt, self.duration, self.t0, self.y, self.component)
+            return Receivers(self.x, self.dt, self.duration, self.t0, self.y, self.component, depth=self.depth)
         ends = np.append(self.x - self.gauge_length / 2, self.x + self.gauge_length / 2)
-        return Receivers(ends, self.dt, self.duration, self.t0, np.tile(self.y, 2), "x")
+        return Receivers(ends, self.dt, self.duration, self.t0, np.tile(self.y, 2), "x", depth=np.tile(self.depth, 2))
 
     def sensed(self, velocity: Floats) -> Floats:
         """What the sensors give, from the velocity at `points`."""

@@ -52,6 +52,15 @@ class Wavelet(ABC):
         amplitude = np.abs(self.spectrum(frequency))
         return float(frequency[amplitude >= _AT_BAND_EDGE * amplitude.max()].max())
 
+    def frequency_below(self, share: ArrayLike) -> Floats:
+        """The frequency below which this share of the energy of the force's rate of change lies, Hz.
+
+        Far from a line load, particle velocity has about that spectrum.
+        """
+        frequency = np.linspace(0, self.highest_frequency, 1000)
+        energy = np.cumsum(np.abs(frequency * self.spectrum(frequency)) ** 2)
+        return np.asarray(np.interp(np.asarray(share), energy / energy[-1], frequency))
+
     @property
     def period(self) -> float:
         """Of the reference frequency, s."""

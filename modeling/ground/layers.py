@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,6 +22,15 @@ def vp_from_poisson(vs: ArrayLike, poisson: ArrayLike) -> Floats:
     if (bad := ratio[~((ratio > -1) & (ratio < 0.5))]).size:
         raise InputError(f"poisson is {bad[0]:g}. It must be below 0.5 and above -1; soils lie from 0.2 to 0.499.")
     return np.asarray(np.asarray(vs) * np.sqrt((2 - 2 * ratio) / (1 - 2 * ratio)))
+
+
+class Properties(NamedTuple):
+    """Arrays of one shape: Vp and Vs in m/s, density in kg/m³, and the damping ratio 1/(2Q)."""
+
+    vp: Floats
+    vs: Floats
+    density: Floats
+    damping: Floats
 
 
 def check_material(vp: float, vs: float, density: float, damping: float, may_be_water: bool) -> None:

@@ -130,7 +130,7 @@ def _vp(table: Table, name: str, vs: Floats) -> Floats:
     return vp
 
 
-def _damping(table: Table, name: str) -> Floats:
+def damping_of(table: Table, name: str) -> Floats:
     def of_quality(key: str) -> Floats:
         quality = table.numbers(key, 0.0, _endless)
         for i in np.flatnonzero((quality > 0) & (quality < 1))[:1]:
@@ -167,7 +167,7 @@ def _require(table: Table, *needed: tuple[str, ...]) -> None:
 def model_of(table: Table, name: str) -> LayeredModel:
     _require(table, ("density",), ("vp", "poisson"))
     vs = _in_si(table, "vs", 10, "km/s")
-    columns = [_vp(table, name, vs), vs, _in_si(table, "density", 30, "g/cm3"), _damping(table, name)]
+    columns = [_vp(table, name, vs), vs, _in_si(table, "density", 30, "g/cm3"), damping_of(table, name)]
     model = _layers(table, name, np.column_stack(columns))
     for index, title in of_whole_profile(table).items():
         if title == "doubtful" and table.column(index, 0.0, truth_of).any():

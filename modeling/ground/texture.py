@@ -6,7 +6,8 @@ from typing import Self
 import numpy as np
 
 from ...core.arrays import Floats
-from ...core.settings import NonNegative, Number, Positive, Settings
+from .bodies import Inclusion
+from .layers import Properties
 
 _WAVES = 96  # enough for a sum of cosines to be Gaussian
 _FADE = 0.25  # the lowest share of the heterogeneous depth, over which it dies out
@@ -38,27 +39,9 @@ class RandomField:
         return np.asarray(np.sqrt(2 / _WAVES) * total.real)
 
 
-class Inclusion(Settings):
-    """An ellipse in the section, such as a filled trench or a boulder."""
-
-    x: Number
-    """Of its centre, m."""
-    depth: NonNegative
-    """Of its centre, m."""
-    width: Positive
-    """m."""
-    height: Positive
-    """m."""
-    factor: Positive
-    """Multiplies Vp and Vs within it, below a water table too: below 1 is soft."""
-
-    def half_height(self, x: Floats) -> Floats:
-        return np.asarray(self.height / 2 * np.sqrt(np.maximum(1 - (2 * (x - self.x) / self.width) ** 2, 0)))
-
-
 @dataclass(frozen=True, eq=False)
 class Texture:
-    """A factor on Vp and Vs: exp(`std` × `field`) down to `depth`, times that of any inclusion."""
+    """A factor on Vp and Vs of exp(`std` × `field`) down to `depth`; and inclusions, of which the last lies on top."""
 
     field: RandomField | None = None
     std: float = 0.0
@@ -67,22 +50,22 @@ class Texture:
 
     @property
     def bottom(self) -> float:
-        """Below this, the factor is 1."""
-        return max([self.depth, *(one.depth + one.height / 2 for one in self.inclusions)])
+        """Below this, it changes nothing."""
+        return max([self.depth, *(one.bottom for one in self.inclusions)])
 
-    def factor_at(self, x: Floats, z: Floats) -> Floats:
-        """At the points (x, z), in m. The two arrays broadcast against each other."""
-        factor = np.ones(np.broadcast_shapes(x.shape, z.shape))
+    def applied(self, plain: Properties, x: Floats, z: Floats) -> Properties:
+        """To the properties at the points (x, z), in m. The two arrays broadcast against each other."""
+        found = plain
         if self.field:
             fade = np.sin(np.pi / 2 * np.clip((1 - z / self.depth) / _FADE, 0, 1)) ** 2
             factor = np.exp(self.std * fade * self.field.at(x, z))
+            found = found._replace(vp=factor * found.vp, vs=factor * found.vs)
         for inclusion in self.inclusions:
-            inside = np.abs(z - inclusion.depth) < inclusion.half_height(x)
-            factor = factor * np.where(inside, inclusion.factor, 1.0)
-        return factor
+            found = Properties._make(np.where(inclusion.contains(x, z), inclusion.material(found), found))
+        return found
 
     def levels(self, x: float, count: int) -> Floats:
-        """Depths that part a column into slices of nearly one factor: `count`, thinner above, and each body's."""
+        """Depths that part a column into nearly uniform slices: `count`, thinner above, and each body's."""
         halves = [(one.depth, float(one.half_height(np.array(x)))) for one in self.inclusions]
         edges = [max(depth + sign * half, 0.0) for depth, half in halves if half for sign in (-1, 1)]
         return np.append(self.depth * np.linspace(0, 1, count + 1) ** 1.5, edges)

@@ -11,11 +11,11 @@ from ...core.arrays import Floats
 from ...core.errors import concerning
 from ...core.settings import Count, NonNegative, Number, Positive, Settings
 from ...core.text import Encoding
-from ...modeling import Ground, LayeredModel, read_model
+from ...modeling import Ground, Inclusion, LayeredModel, Void, read_model, read_section
 from ...modeling.ground.families import ALWAYS_WET, Family, draw_site
 from ...modeling.ground.layers import vp_from_poisson
 from ...modeling.ground.shaping import graded, saturated, undulated
-from ...modeling.ground.texture import Inclusion, RandomField, Texture
+from ...modeling.ground.texture import RandomField, Texture
 from ...modeling.noise.coda import Scatterers
 
 Share = Annotated[NonNegative, Field(le=1)]

@@ -1,4 +1,4 @@
-"""Which part of the ground a grid must cover for a survey."""
+"""Which part of the ground a grid or a mesh must cover for a survey."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,12 +7,49 @@ from typing import Self
 import numpy as np
 
 from ..core.arrays import Floats
-from ..core.errors import InputError
+from ..core.errors import InputError, wrong_type
 from ..core.findings import note
-from ..modeling import Ground, Impacts, Receivers, Wavelet
-from ..modeling.survey import check_survey
+from ..records.sensors import OF_FIBRES
+from .ground.lateral import Ground
+from .ground.layers import LayeredModel
+from .survey import Impacts, Receivers, check_survey, require_survey
+from .wavelets import Wavelet
 
 _SAMPLED_IMPACTS = 50  # of each shot, for the distances to its receivers
+_FAINT_ECHO = 0.003  # of its amplitude, after damping
+
+
+def one_spread_each(
+    shots: Impacts | Sequence[Impacts], receivers: Receivers | Sequence[Receivers]
+) -> tuple[Sequence[Impacts], Sequence[Receivers]]:
+    """The shots share the receivers, or each has its own."""
+    shots = [shots] if isinstance(shots, Impacts) else shots
+    spreads = [receivers] * len(shots) if isinstance(receivers, Receivers) else receivers
+    if not shots or len(spreads) != len(shots):
+        raise InputError(f"there are {len(shots)} shots and {len(spreads)} spreads. Give one spread, or one to each.")
+    for shot, spread in zip(shots, spreads, strict=True):
+        require_survey(shot, spread)
+    return shots, spreads
+
+
+def as_ground(ground: Ground | LayeredModel, shots: Sequence[Impacts]) -> Ground:
+    if isinstance(ground, LayeredModel):
+        return Ground(ground.at(max(shot.frequency for shot in shots)))
+    if not isinstance(ground, Ground):
+        advice = "A profile has a model as its .model. For a scenario, call simulate_scenario."
+        raise wrong_type(ground, "a simulation", "a LayeredModel or a Ground", advice)
+    return ground
+
+
+def check_places(ground: Ground, shot: Impacts, receivers: Receivers) -> None:
+    """Refuse a source or a receiver in a void, and a fibre on a slope."""
+    for name, placed in (("source", shot), ("receiver", receivers.points)):
+        for n in np.flatnonzero(ground.is_empty_at(placed.x, placed.depth))[:1]:
+            raise InputError(
+                f"the {name} at x = {placed.x[n]:g} and depth {placed.depth[n]:g} is inside a void. Move one of them."
+            )
+    if receivers.quantity in OF_FIBRES and ground.steepest(receivers.points.x.min(), receivers.points.x.max())[0]:
+        raise InputError("a fibre can be simulated only under a level surface, and this one slopes. Use geophones.")
 
 
 @dataclass(frozen=True)
@@ -25,21 +62,23 @@ class Survey:
     duration: float  # the longest time from a shot's first impact to the end of its record, s
     positions: Floats  # of all impacts and receivers, m
     distances: Floats  # from impacts to their receivers, m
-    source_depth: float  # of the deepest impact, m
+    deepest: float  # of all impacts and receivers, m
 
     @classmethod
-    def of(cls, shots: Sequence[Impacts], spreads: Sequence[Receivers]) -> Self:
+    def of(cls, ground: Ground, shots: Sequence[Impacts], spreads: Sequence[Receivers], line_load: bool = True) -> Self:
         durations = []
         positions = []
         distances = []
-        for shot, receivers in zip(shots, spreads, strict=True):
-            check_survey(shot, receivers, line_load=True)
+        for shot, spread in zip(shots, spreads, strict=True):
+            check_survey(shot, spread, line_load)
+            check_places(ground, shot, spread)
+            receivers = spread.points
             durations.append(receivers.end - shot.time.min())
             positions += [shot.x, receivers.x]
-            sampled = shot.x[:: shot.x.size // _SAMPLED_IMPACTS + 1]
-            distances.append(np.abs(receivers.x - sampled[:, None]).ravel())
+            some = np.s_[:: shot.x.size // _SAMPLED_IMPACTS + 1, None]
+            distances.append(np.hypot(receivers.x - shot.x[some], receivers.depth - shot.depth[some]).ravel())
         across = [shot.direction == "y" for shot in shots]
-        if any(across) and not all(across):
+        if line_load and any(across) and not all(across):
             raise InputError(
                 'shots in direction "y" make SH waves, which need a grid of their own. Simulate them apart.'
             )
@@ -51,7 +90,7 @@ class Survey:
             duration=max(durations),
             positions=np.concatenate(positions),
             distances=np.concatenate(distances),
-            source_depth=max(shot.depth.max() for shot in shots),
+            deepest=max(placed.depth.max() for placed in (*shots, *spreads)),
         )
 
     def wavelength(self, velocity: float) -> float:
@@ -74,7 +113,7 @@ class Region:
         return self.right - self.left
 
 
-def choose_region(ground: Ground, survey: Survey, x: tuple[float, float] | None, depth: float | None) -> Region:
+def choose_region(ground: Ground, survey: Survey, x: tuple[float, float] | None = None, depth: float | None = None) -> Region:
     """`x` and `depth` are the edges and the depth that the user gave, if any."""
     left, right = x or _edges(ground, survey)
     _check_edges(left, right, survey)
@@ -91,11 +130,23 @@ def _edges(ground: Ground, survey: Survey) -> tuple[float, float]:
     x = survey.positions
     if not ground.is_flat:  # nearby structure sends waves back
         reach = max(np.ptp(x) / 2, 2 * survey.wavelength(ground.max_vs))
-        sides = [side for body in ground.bodies for side in (body.left, body.right)]
-        structure = np.append(ground.telling_positions(), sides)
-        x = np.append(x, np.clip(structure, x.min() - reach, x.max() + reach))
+        bends = ground.telling_positions() if any(bottom is not None for bottom in ground.bottoms) else []
+        landmarks = ground.landmarks()
+        beyond = np.maximum(x.min() - landmarks, landmarks - x.max())
+        heard = landmarks[beyond < max(reach, _earshot(ground, survey))]
+        x = np.concatenate([x, np.clip(bends, x.min() - reach, x.max() + reach), heard])
     margin = 0.3 * survey.wavelength(ground.min_vs)
     return x.min() - margin, x.max() + margin
+
+
+def _earshot(ground: Ground, survey: Survey) -> float:
+    """The distance from which a surface wave's echo returns within the record, and is not yet damped away, m."""
+    column = ground.column(float(np.mean(survey.positions)))
+    depth = survey.wavelength(ground.min_vs)
+    damping = column.within(depth) @ column.damping / depth
+    rate = np.pi * survey.lowest_frequency * damping  # 1/s, at half the reference frequency
+    time = survey.duration if not rate else min(survey.duration, -np.log(_FAINT_ECHO) / rate)
+    return float(column.average_vs(depth) * time / 2)
 
 
 def _check_edges(left: float, right: float, survey: Survey) -> None:
@@ -112,14 +163,14 @@ def _interfaces_heard(ground: Ground, survey: Survey, interfaces: Floats) -> int
     """How many interfaces return an echo within the record. The deeper ones are left out."""
     vp = ground.materials.vp
     time_down = np.cumsum(np.diff(interfaces, axis=0, prepend=0.0) / vp[:-1, None], axis=0)
-    head_start = -survey.wavelet.start + survey.source_depth / vp.min()
+    head_start = -survey.wavelet.start + survey.deepest / vp.min()
     listening = head_start + survey.duration + survey.wavelet.period / 2
     return int((2 * time_down.min(axis=1) < listening).sum())
 
 
 def _depth(ground: Ground, survey: Survey, interfaces: Floats, width: float) -> float:
     heard = _interfaces_heard(ground, survey, interfaces)
-    deepest = max(interfaces[:heard].max(initial=0.0), survey.source_depth, ground.heterogeneous_depth)
+    deepest = max(interfaces[:heard].max(initial=0.0), survey.deepest, ground.heterogeneous_depth)
     depth = deepest + 0.6 * survey.wavelength(ground.materials.vs[heard])
     if survey.sh:  # the half-space's own wave grazes the absorber, unless its Fresnel zone is clear
         depth += 0.5 * np.sqrt(survey.wavelength(ground.half_space_vs) * width)
@@ -127,8 +178,8 @@ def _depth(ground: Ground, survey: Survey, interfaces: Floats, width: float) -> 
 
 
 def _check_depth(depth: float, survey: Survey, interfaces: Floats) -> None:
-    if survey.source_depth > depth:
-        raise InputError(f"a source at {survey.source_depth:g} m lies below the solver's depth = {depth:g}. Deepen it.")
+    if survey.deepest > depth:
+        raise InputError(f"a source or a receiver at {survey.deepest:g} m lies below the solver's depth = {depth:g}. Deepen it.")
     deepest = interfaces.max(initial=0.0)
     if deepest > depth:
         note(

@@ -1,0 +1,36 @@
+"""Lagrange polynomials on Gauss-Lobatto nodes, over the interval from 0 to 1."""
+
+from functools import cache
+
+import numpy as np
+from numpy.polynomial import legendre
+
+from ...core.arrays import Floats
+
+
+@cache
+def lobatto_nodes(order: int) -> Floats:
+    inner = legendre.Legendre.basis(order).deriv().roots()
+    return np.asarray((np.concatenate([[-1.0], inner.real, [1.0]]) + 1) / 2)
+
+
+def gauss_rule(count: int) -> tuple[Floats, Floats]:
+    """Its points and their weights."""
+    points, weights = legendre.leggauss(count)
+    return (points + 1) / 2, weights / 2
+
+
+@cache
+def _coefficients(order: int) -> Floats:
+    """Of each node's polynomial, as a Legendre series: terms × nodes."""
+    return np.asarray(np.linalg.inv(legendre.legvander(2 * lobatto_nodes(order) - 1, order)), dtype=np.float64)
+
+
+def values(order: int, places: Floats) -> Floats:
+    """Places × nodes."""
+    return np.asarray(legendre.legvander(2 * places - 1, order) @ _coefficients(order))
+
+
+def slopes(order: int, places: Floats) -> Floats:
+    """The derivatives: places × nodes."""
+    return np.asarray(2 * legendre.legvander(2 * places - 1, order - 1) @ legendre.legder(_coefficients(order)))
