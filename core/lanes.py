@@ -16,10 +16,12 @@ from typing import Any, NamedTuple
 
 import llvmlite.binding
 import numba
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numpy.typing import NDArray
 
 
 def _has_avx512() -> bool:
@@ -32,6 +34,17 @@ def _has_avx512() -> bool:
 WIDTH = 8
 SINGLE_WIDTH = 16 if _has_avx512() else 8
 _FUSED = ("contract",)  # lets a product and a sum become one instruction
+
+
+def aligned(values: NDArray[Any] | int) -> NDArray[np.float32]:
+    """A flat float32 copy, or so many zeros, starting on a cache line."""
+    size = values if isinstance(values, int) else values.size
+    space = np.zeros(size + 16, dtype=np.float32)
+    skip = -space.ctypes.data % 64 // 4
+    out = space[skip : skip + size]
+    if not isinstance(values, int):
+        out[:] = values.ravel()
+    return out
 
 
 # The types. numba calls each `build` function below to write an operation's LLVM instructions.

@@ -3,23 +3,13 @@
 import numpy as np
 
 from ..core.arrays import Floats
+from ..core.lanes import aligned
 from .absorber import EVERY, filter_taps
 from .grid import Grid
 from .kernels import psv, sh
 from .kernels.layout import LANES, VX, VZ, Points, Scheme, ShScheme, Singles
 from .medium import RELAXATIONS, Medium
 from .stencil import INTERIOR, interpolation, surface_taps, weights
-
-
-def aligned(values: Floats | int) -> Singles:
-    """A flat float32 copy, or so many zeros, starting on a cache line."""
-    size = values if isinstance(values, int) else values.size
-    space = np.zeros(size + 16, dtype=np.float32)
-    skip = -space.ctypes.data % 64 // 4
-    out = space[skip : skip + size]
-    if not isinstance(values, int):
-        out[:] = values.ravel()
-    return out
 
 
 def _coefficients(medium: Medium, dt: float) -> tuple[Singles, np.ndarray]:

@@ -15,7 +15,7 @@ from ...core.lanes import load, neighbours, store
 from ..absorber import EVERY
 from ..stencil import SURFACE_ROWS, SURFACE_TAPS
 from . import plain, psv, sh
-from .denormals import flush_denormals, restore_denormals
+from ...core.denormals import flush_denormals, restore_denormals
 from .layout import LANES, TXZ, VX, VZ, Points, Scheme, ShScheme, Singles
 
 _STRIP = 16  # rows that a time step takes at once

@@ -14,6 +14,7 @@ def lobatto_nodes(order: int) -> Floats:
     return np.asarray((np.concatenate([[-1.0], inner.real, [1.0]]) + 1) / 2)
 
 
+@cache
 def gauss_rule(count: int) -> tuple[Floats, Floats]:
     """Its points and their weights."""
     points, weights = legendre.leggauss(count)
@@ -34,3 +35,11 @@ def values(order: int, places: Floats) -> Floats:
 def slopes(order: int, places: Floats) -> Floats:
     """The derivatives: places × nodes."""
     return np.asarray(2 * legendre.legvander(2 * places - 1, order - 1) @ legendre.legder(_coefficients(order)))
+
+
+def projection(count: int, samples: int) -> Floats:
+    """From values at the middles of so many equal steps to the nearest polynomial's, at Gauss's `count` points."""
+    edges = np.linspace(-1, 1, samples + 1)
+    integrals = np.diff(legendre.legval(edges, legendre.legint(np.eye(count))), axis=1)
+    at_points = legendre.legvander(2 * gauss_rule(count)[0] - 1, count - 1)
+    return np.asarray(at_points * (np.arange(count) + 0.5) @ integrals)

@@ -9,17 +9,19 @@ and the matrix is K₀ + k K₁ + k² K₂ − ω² M. It is symmetric. A line l
 Damping multiplies all moduli of an element by one complex factor.
 """
 
-from collections.abc import Callable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...core.arrays import Bools, Complexes, Floats, Ints
+from ...core.arrays import Complexes, Floats, Ints
 from ..ground.attenuation import velocity_factor
-from ..ground.layers import Properties
+from ..ground.averaging import Stiffness
 from . import fronts
-from .basis import gauss_rule
+from .basis import gauss_rule, projection
+from .dissection import Tree
 from .mesh import Mesh, gradients, shape_functions
 
 _AT_ONCE = 64  # elements, whose arrays then stay in the processor's cache
@@ -31,36 +33,74 @@ class _Term(NamedTuple):
     row: str
     column: str
     power: int
-    products: str  # a sum of integrals, each a sign, a property, and the two shape functions' derivatives
+    products: str  # a sum of integrals, each a sign, a modulus, and the two shape functions' derivatives
 
 
-_TERMS = (  # "p" is λ + 2μ, "l" is λ, "m" is μ, "r" is the density, and "1" is no derivative
-    _Term("x", "x", 0, "+pxx +mzz"),
-    _Term("z", "z", 0, "+pzz +mxx"),
-    _Term("x", "z", 0, "+lxz +mzx"),
-    _Term("y", "y", 0, "+mxx +mzz"),
-    _Term("x", "y", 1, "+lx1 -m1x"),
-    _Term("z", "y", 1, "+lz1 -m1z"),
-    _Term("x", "x", 2, "+m11"),
-    _Term("z", "z", 2, "+m11"),
-    _Term("y", "y", 2, "+p11"),
+_TERMS = (  # "1" is no derivative. c12 is c11 − 2 c66.
+    _Term("x", "x", 0, "+c11.xx +c55.zz"),
+    _Term("z", "z", 0, "+c33.zz +c55.xx"),
+    _Term("x", "z", 0, "+c13.xz +c55.zx"),
+    _Term("y", "y", 0, "+c66.xx +c55.zz"),
+    _Term("x", "y", 1, "+c12.x1 -c66.1x"),
+    _Term("z", "y", 1, "+c13.z1 -c55.1z"),
+    _Term("x", "x", 2, "+c66.11"),
+    _Term("z", "z", 2, "+c55.11"),
+    _Term("y", "y", 2, "+c11.11"),
 )
-_INERTIA = "-r11"
+_INERTIA = "-density.11"
 
 
-def quadrature(count: int) -> tuple[Floats, Floats, Floats]:
-    """Gauss's rule on count × count points of an element: their two coordinates, and their weights."""
-    points, weights = gauss_rule(count)
-    return np.tile(points, count), np.repeat(points, count), np.outer(weights, weights).ravel()
+class Patch(NamedTuple):
+    """Some elements, with the points at which their integrals are taken. The points run row by row."""
+
+    elements: Ints
+    x: Floats  # where the ground is sampled: elements × samples in depth × columns, m
+    depth: Floats
+    projection: Floats  # from those samples to the rows of points
+    area: Any  # that each point stands for: elements × points, m²
+    functions: dict[str, Any]  # the shape functions ("1"), and their derivatives by "x" and "z"
+
+    def at_points(self, sampled: Floats) -> Floats:
+        """From the last three axes as in `x`, to elements × points."""
+        return (self.projection @ sampled).reshape(*sampled.shape[:-2], -1)
 
 
-def _integral(products: str, weighted: dict[str, Complexes], functions: dict[str, Any]) -> Complexes:
+def patches(mesh: Mesh, order: int, samples: int | None) -> Iterator[Patch]:
+    """With Gauss's rule. The ground is sampled at its points, or else at so many depths in each of their columns.
+
+    Through an absorber there are only as many points as the order. An element of any length then has exactly the
+    impedance of the ground that it continues, and reflects nothing (Guddati & Lim 2006).
+    """
+    for beside, below in product((False, True), repeat=2):
+        members = np.flatnonzero((mesh.is_beside == beside) & (mesh.is_below == below))
+        across, across_weights = gauss_rule(order if beside else order + 1)
+        down, down_weights = gauss_rule(order if below else order + 1)
+        sampled = (np.arange(samples) + 0.5) / samples if samples else down
+        onto_points = projection(down.size, samples) if samples else np.eye(down.size)
+        places = (np.tile(across, down.size), np.repeat(down, across.size))
+        value, by_across, by_down = shape_functions(order, *places)
+        for some in np.array_split(members, members.size // _AT_ONCE + 1):
+            part = mesh.only(some)
+            frame = part.frame(*places)
+            area = np.outer(down_weights, across_weights).ravel() * frame.x_by_across * frame.z_by_down
+            by_x, by_z = gradients(frame, by_across, by_down)
+            if not (beside or below):  # real arithmetic is faster
+                area, by_x, by_z = area.real, by_x.real.copy(), by_z.real.copy()
+            where = part.frame(np.tile(across, sampled.size), np.repeat(sampled, across.size))
+            shape = (some.size, sampled.size, across.size)
+            x = np.clip(where.x, *mesh.inner).reshape(shape)
+            yield Patch(some, x, where.depth.reshape(shape), onto_points, area, {"x": by_x, "z": by_z, "1": value})
+
+
+def _integral(products: str, stiffness: Stiffness, patch: Patch) -> Any:
     """Elements × nodes × nodes."""
+    moduli = stiffness._asdict() | {"c12": stiffness.c11 - 2 * stiffness.c66}
     total: Any = 0.0
-    for sign, quantity, left, right in products.split():
-        part = np.swapaxes(functions[left] * weighted[quantity][:, :, None], 1, 2) @ functions[right]
-        total = total + part if sign == "+" else total - part
-    return np.asarray(total)
+    for integral in products.split():
+        name, (left, right) = integral[1:].split(".")
+        weight = (1 if integral[0] == "+" else -1) * moduli[name] * patch.area
+        total = total + np.swapaxes(patch.functions[left] * weight[:, :, None], 1, 2) @ patch.functions[right]
+    return total
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,50 +108,35 @@ class Equations:
     """For the motion along `axes`: "xz" for P-SV waves, "y" for SH waves, and "xzy" for a point load."""
 
     axes: str
-    tree: fronts.Tree
+    tree: Tree
     terms: fronts.Terms
     power: Ints  # of k in each term; -1 for the inertia
     damping: Floats  # of each element
 
     @classmethod
-    def of(
-        cls,
-        mesh: Mesh,
-        tree: fronts.Tree,
-        axes: str,
-        material: Callable[[Floats, Floats], Properties],
-        points: int,
-        precision: type = np.complex128,
-    ) -> "Equations":
-        """`material` gives the properties at positions and depths. It is asked at points × points of each element."""
-        order = round(np.sqrt(tree.nodes.shape[1])) - 1
+    def of(cls, tree: Tree, axes: str, media: Iterable[tuple[Patch, Stiffness, Floats]]) -> "Equations":
+        """From every patch of the mesh, with the stiffness at its points and the damping of its elements."""
         used = [term for term in _TERMS if {term.row, term.column} <= set(axes) and (len(axes) == 3 or not term.power)]
         used += [_Term(axis, axis, -1, _INERTIA) for axis in axes]
-        across, down, weights = quadrature(points)
-        value, by_across, by_down = shape_functions(order, across, down)
-        blocks: Any = np.empty((len(mesh), len(used), value.shape[1], value.shape[1]), dtype=precision)
-        damping = np.empty(len(mesh))
-        for some in np.array_split(np.arange(len(mesh)), len(mesh) // _AT_ONCE + 1):
-            frame = mesh.only(some).frame(across, down)
-            vp, vs, density, ratio = material(np.clip(frame.x, *mesh.inner), frame.depth)
-            mass = density * weights * frame.x_by_across * frame.z_by_down
-            weighted = {"p": mass * vp**2, "l": mass * (vp**2 - 2 * vs**2), "m": mass * vs**2, "r": mass}
-            by_x, by_z = gradients(frame, by_across, by_down)
-            functions = {"x": by_x, "z": by_z, "1": value.astype(np.complex128)}
-            integrals = {products: _integral(products, weighted, functions) for *_, products in used}
+        elements, nodes = tree.nodes.shape
+        blocks = np.empty((elements, len(used), nodes, nodes), dtype=np.complex64)
+        damping = np.empty(elements)
+        for patch, stiffness, own_damping in media:
+            sums = {term.products for term in used}
+            integrals = {products: _integral(products, stiffness, patch) for products in sums}
             for n, term in enumerate(used):
-                blocks[some, n] = integrals[term.products]
-            damping[some] = ratio @ weights
+                blocks[patch.elements, n] = integrals[term.products]
+            damping[patch.elements] = own_damping
         rows = np.array([axes.index(term.row) for term in used])
         columns = np.array([axes.index(term.column) for term in used])
         return cls(axes, tree, fronts.Terms(blocks, rows, columns), np.array([term.power for term in used]), damping)
 
-    def solve(self, frequency: complex, reference: float, k: complex, motion: Any, loaded: Bools, wanted: Bools) -> None:
-        """Turn the forces in `motion`, which is nodes × axes × loads, into displacements.
+    def solve(self, frequency: Complexes, k: Complexes, reference: float, at: Ints, forces: Any, watched: Ints) -> Any:
+        """For systems that each have a frequency in Hz and a wavenumber. The velocities hold at `reference`, Hz.
 
-        The velocities hold at the frequency `reference`, Hz. `loaded` and `wanted` are as for `fronts.solve`.
+        The other arguments and the result are as for `fronts.solve`.
         """
-        stiffening = velocity_factor(self.damping, frequency, reference)[:, None] ** 2
-        factors = np.where(self.power < 0, (2 * np.pi * frequency) ** 2, stiffening * k ** np.maximum(self.power, 0))
-        flat = motion.reshape(-1, motion.shape[-1])
-        fronts.solve(self.tree, self.terms, factors.astype(motion.dtype), len(self.axes), flat, loaded, wanted)
+        stiffening = velocity_factor(self.damping[:, None, None], frequency, reference) ** 2
+        power = self.power[:, None]
+        factors = np.where(power < 0, (2 * np.pi * frequency) ** 2, stiffening * k ** np.maximum(power, 0))
+        return fronts.solve(self.tree, self.terms, factors, at, forces, watched)

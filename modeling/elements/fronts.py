@@ -1,222 +1,330 @@
-"""Solving the elements' equations by nested dissection, in dense blocks (the multifrontal method).
+"""Solving many of the elements' systems at once, front by front (the multifrontal method).
 
-The elements are halved again and again, which gives a tree. At each of its branches, a "front" holds the equations of
-the nodes that are left over from its two halves. Those that belong to no element outside it are eliminated, and the
-rest are passed up. All the arithmetic is then in products of dense matrices, which are several times as fast as a
-general sparse solver. The matrix is symmetric.
+The systems differ only in frequency and wavenumber, so each takes one lane of a vector, and one instruction serves them
+all. The matrix is complex and symmetric. It is factorised as L Lᵀ, in single precision and without pivoting, which
+complex frequencies make safe. A front holds a "panel", which is the columns of L for the nodes that it eliminates, and
+a "rest", which is the matrix of the nodes that it passes up. Only lower triangles are used.
 """
 
 from typing import Any, NamedTuple
 
 import numpy as np
+import scipy
+from numpy.typing import NDArray
 
-from ...core.arrays import Bools, Floats, Ints
-from ...core.compiled import compiled
+from ...core.arrays import Bools, Ints
+from ...core.compiled import compiled, inlined, inner, with_twin
+from ...core.denormals import flush_denormals, restore_denormals
+from ...core.lanes import SINGLE_WIDTH, aligned, load, splat, store
+from .dissection import Tree
 
-
-class Tree(NamedTuple):
-    """The fronts, each after its two halves. The nodes are numbered in the order of their elimination."""
-
-    element: Ints  # of a front that is one element; -1 for the others
-    first: Ints  # front n eliminates the nodes from first[n] up to first[n + 1]
-    parent: Ints
-    start: Ints  # and passes up those in `passed`, from start[n] up to start[n + 1]
-    passed: Ints
-    place: Ints  # of each passed node within the parent's front
-    own_place: Ints  # elements × nodes: of each within the element's front
-    nodes: Ints  # elements × nodes
-
-    def reaching(self, nodes: Ints) -> Bools:
-        """The fronts that eliminate these nodes, and all above them."""
-        marked = np.zeros(self.element.size, dtype=bool)
-        fronts = np.unique(np.searchsorted(self.first, nodes, side="right") - 1)
-        while fronts.size:
-            marked[fronts] = True
-            fronts = np.unique(self.parent[fronts])
-            fronts = fronts[fronts >= 0]
-        return marked
+LANES = SINGLE_WIDTH
+_ENTRY = 2 * LANES  # the room for one complex number in every lane: the real parts, then the imaginary ones
+_TILE = 3
+Singles = NDArray[np.float32]
+Pairs = NDArray[np.complex64]
 
 
 class Terms(NamedTuple):
     """The elements' matrices, as sums of blocks that each couple one component of the motion to another."""
 
-    blocks: Any  # elements × terms × nodes × nodes
+    blocks: Pairs  # elements × terms × nodes × nodes
     row: Ints  # of each term: the component of the force
     column: Ints  # and of the motion. A term between two components also stands for its transpose.
 
 
-def _halves(members: Ints, corners: Ints, x: Floats, depth: Floats) -> tuple[Ints, Ints]:
-    """Side by side or one above the other, whichever shares fewer corners."""
-    best: tuple[float, Ints, Ints] | None = None
-    for place in (x[members], depth[members]):
-        middle = np.sort(place)[members.size // 2]
-        before = place < middle if place.min() < middle else place <= middle
-        if before.all():
-            continue
-        one = members[before]
-        other = members[~before]
-        shared = len(set(corners[one].ravel().tolist()) & set(corners[other].ravel().tolist()))
-        cost = shared / min(one.size, other.size)
-        if best is None or cost < best[0]:
-            best = (cost, one, other)
-    assert best is not None
-    return best[1], best[2]
+class _Matrix(NamedTuple):
+    """A view of entries in a flat array."""
+
+    values: Singles
+    start: int  # all three are counted in entries
+    row: int  # from one row to the next
+    column: int
 
 
-def dissect(nodes: Ints, corners: Ints, x: Floats, depth: Floats) -> Tree:
-    """From each element's nodes, the numbers of its four corners, and the place of its centre."""
-    element: list[int] = []
-    parent: list[int] = []
-    leaf_of = np.empty(len(nodes), dtype=np.int64)
-
-    def add(members: Ints) -> int:
-        halves = [add(half) for half in _halves(members, corners, x, depth)] if members.size > 1 else []
-        for half in halves:
-            parent[half] = len(element)
-        if not halves:
-            leaf_of[members] = len(element)
-        element.append(-1 if halves else members[0])
-        parent.append(-1)
-        return len(element) - 1
-
-    add(np.arange(len(nodes)))
-    return _numbered(nodes, np.array(element), np.array(parent), leaf_of)
+@inlined
+def _index(matrix: _Matrix, row: int, column: int) -> int:
+    return (matrix.start + row * matrix.row + column * matrix.column) * _ENTRY
 
 
-def _numbered(nodes: Ints, element: Ints, parent: Ints, leaf_of: Ints) -> Tree:
-    """A node is eliminated by the lowest front that holds all its elements."""
-    front_of = np.full(nodes.max() + 1, element.size)
-    last_leaf = np.zeros_like(front_of)
-    np.minimum.at(front_of, nodes, leaf_of[:, None])
-    np.maximum.at(last_leaf, nodes, leaf_of[:, None])
-    while (too_low := front_of < last_leaf).any():
-        front_of[too_low] = parent[front_of[too_low]]
-    nodes = np.argsort(np.argsort(front_of, kind="stable"))[nodes]
-    first = np.append(0, np.cumsum(np.bincount(front_of, minlength=element.size)))
-
-    passed: list[Ints] = []
-    place: list[Ints] = [np.zeros(0, dtype=np.int64)] * element.size
-    own_place = np.empty_like(nodes)
-    waiting: list[int] = []
-    for front, own in enumerate(element):
-        halves = [] if own >= 0 else [waiting.pop(), waiting.pop()]
-        held = np.unique(nodes[own] if own >= 0 else np.concatenate([passed[half] for half in halves]))
-        if own >= 0:
-            own_place[own] = np.searchsorted(held, nodes[own])
-        for half in halves:
-            place[half] = np.searchsorted(held, passed[half])
-        passed.append(held[first[front + 1] - first[front] :])
-        waiting.append(front)
-    start = np.cumsum([0, *map(len, passed)])
-    return Tree(element, first, parent, start, np.concatenate(passed), np.concatenate(place), own_place, nodes)
+@inlined
+def _get(matrix: _Matrix, row: int, column: int) -> Any:
+    at = _index(matrix, row, column)
+    return load(matrix.values, at), load(matrix.values, at + LANES)
 
 
-@compiled
-def _add_element(front: Any, terms: Terms, factors: Any, element: int, place: Ints, components: int) -> None:
+@inlined
+def _put(matrix: _Matrix, row: int, column: int, value: Any) -> None:
+    at = _index(matrix, row, column)
+    store(matrix.values, at, value[0])
+    store(matrix.values, at + LANES, value[1])
+
+
+@inlined
+def _add(matrix: _Matrix, row: int, column: int, value: Any) -> None:
+    old = _get(matrix, row, column)
+    _put(matrix, row, column, (old[0] + value[0], old[1] + value[1]))
+
+
+@inlined
+def _product(a: Any, b: Any) -> Any:
+    return a[0] * b[0] - a[1] * b[1], a[0] * b[1] + a[1] * b[0]
+
+
+@inlined
+def _less(total: Any, a: Any, b: Any) -> Any:
+    """total − a b."""
+    return total[0] - a[0] * b[0] + a[1] * b[1], total[1] - a[0] * b[1] - a[1] * b[0]
+
+
+@inlined
+def _from(matrix: _Matrix, row: int, column: int) -> _Matrix:
+    """The part that starts at this entry."""
+    return _Matrix(matrix.values, matrix.start + row * matrix.row + column * matrix.column, matrix.row, matrix.column)
+
+
+@inner
+def _subtract_tile(c: _Matrix, a: _Matrix, b: _Matrix, rows: int, columns: int, count: int) -> None:
+    """C −= A Bᵀ for up to 3 × 3 entries of C, which stay in registers. In a smaller tile, the last is done again."""
+    i, j = min(1, rows - 1), min(1, columns - 1)
+    m, n = min(2, rows - 1), min(2, columns - 1)
+    c00, c01, c02 = _get(c, 0, 0), _get(c, 0, j), _get(c, 0, n)
+    c10, c11, c12 = _get(c, i, 0), _get(c, i, j), _get(c, i, n)
+    c20, c21, c22 = _get(c, m, 0), _get(c, m, j), _get(c, m, n)
+    for p in range(count):
+        b0, b1, b2 = _get(b, 0, p), _get(b, j, p), _get(b, n, p)
+        value = _get(a, 0, p)
+        c00, c01, c02 = _less(c00, value, b0), _less(c01, value, b1), _less(c02, value, b2)
+        value = _get(a, i, p)
+        c10, c11, c12 = _less(c10, value, b0), _less(c11, value, b1), _less(c12, value, b2)
+        value = _get(a, m, p)
+        c20, c21, c22 = _less(c20, value, b0), _less(c21, value, b1), _less(c22, value, b2)
+    for row, (first, second, third) in ((0, (c00, c01, c02)), (i, (c10, c11, c12)), (m, (c20, c21, c22))):
+        _put(c, row, 0, first)
+        _put(c, row, j, second)
+        _put(c, row, n, third)
+
+
+@inner
+def _subtract(c: _Matrix, a: _Matrix, b: _Matrix, rows: int, columns: int, count: int, lower: bool) -> None:
+    """C −= A Bᵀ, where A and B have `count` columns. With `lower`, only in the tiles of the lower triangle."""
+    band = _TILE * max(2000 // (_TILE * count + 1), 1)  # so many rows of B stay in the processor's cache
+    for first in range(0, columns, band):
+        for i in range(first if lower else 0, rows, _TILE):
+            for j in range(first, min(first + band, i + 1 if lower else columns), _TILE):
+                _subtract_tile(_from(c, i, j), _from(a, i, 0), _from(b, j, 0), rows - i, columns - j, count)
+
+
+@inlined
+def _invert_root(matrix: _Matrix, row: int) -> None:
+    """A diagonal entry of L is kept as its inverse."""
+    at = _index(matrix, row, row)
+    for lane in range(at, at + LANES):
+        root = 1 / np.sqrt(complex(np.float64(matrix.values[lane]), np.float64(matrix.values[lane + LANES])))
+        matrix.values[lane] = root.real
+        matrix.values[lane + LANES] = root.imag
+
+
+@inner
+def _substitute(x: _Matrix, triangle: _Matrix, rows: int, own: int, factorising: bool) -> None:
+    """Solve X Lᵀ = X for the first `own` columns. In `factorising`, X is the panel, and L is its top, as it is made."""
+    for i in range(0, rows, _TILE):
+        for j in range(0, min(own, i + 1) if factorising else own, _TILE):
+            _subtract_tile(_from(x, i, j), _from(x, i, 0), _from(triangle, j, 0), rows - i, own - j, j)
+            for row in range(i, min(i + _TILE, rows)):
+                for column in range(j, min(j + _TILE, own, row + 1 if factorising else own)):
+                    value = _get(x, row, column)
+                    for p in range(j, column):
+                        value = _less(value, _get(x, row, p), _get(triangle, column, p))
+                    if factorising and row == column:
+                        _put(x, row, column, value)
+                        _invert_root(x, row)
+                    else:
+                        _put(x, row, column, _product(value, _get(triangle, column, column)))
+
+
+@inner
+def _clear(panel: _Matrix, rest: _Matrix, own: int, passed: int) -> None:
+    zero = (splat(0.0), splat(0.0))
+    for i in range(own + passed):
+        for j in range(own):
+            _put(panel, i, j, zero)
+        for j in range(min(i - own + _TILE, passed) if i >= own else 0):
+            _put(rest, i - own, j, zero)
+
+
+@inlined
+def _add_to_front(panel: _Matrix, rest: _Matrix, own: int, row: int, column: int, value: Any) -> None:
+    if column < own:
+        _add(panel, row, column, value)
+    else:
+        _add(rest, row - own, column - own, value)
+
+
+@inner
+def _add_element(
+    panel: _Matrix, rest: _Matrix, own: int, terms: Terms, factors: _Matrix, element: int, place: Ints, axes: int
+) -> None:
     for term in range(terms.row.size):
-        block = terms.blocks[element, term]
-        factor = factors[element, term]
-        row = terms.row[term]
-        column = terms.column[term]
+        factor = _get(factors, element, term)
         for i in range(place.size):
-            at = place[i] * components + row
+            row = place[i] * axes + terms.row[term]
             for j in range(place.size):
-                value = factor * block[i, j]
-                front[at, place[j] * components + column] += value
-                if row != column:
-                    front[place[j] * components + column, at] += value
+                column = place[j] * axes + terms.column[term]
+                if column <= row or terms.row[term] != terms.column[term]:
+                    number = terms.blocks[element, term, i, j]
+                    value = _product(factor, (splat(number.real), splat(number.imag)))
+                    _add_to_front(panel, rest, own, max(row, column), min(row, column), value)
 
 
-@compiled
-def _unknowns(nodes: Ints, components: int) -> Ints:
-    found = np.empty(nodes.size * components, dtype=np.int64)
-    for n in range(found.size):
-        found[n] = nodes[n // components] * components + n % components
-    return found
+@inner
+def _add_half(panel: _Matrix, rest: _Matrix, own: int, half: _Matrix, place: Ints, axes: int) -> None:
+    for i in range(place.size * axes):
+        row = place[i // axes] * axes + i % axes
+        j = 0
+        for node in range(i // axes + 1):
+            for axis in range(min(axes, i + 1 - j)):
+                _add_to_front(panel, rest, own, row, place[node] * axes + axis, _get(half, i, j))
+                j += 1
 
 
-@compiled
-def _add_half(front: Any, half: Any, place: Ints) -> None:
-    for i in range(place.size):
-        row = front[place[i]]
-        for j in range(place.size):
-            row[np.uint64(place[j])] += half[i, j]
+@inner
+def _copy_motion(tree: Tree, front: int, axes: int, motion: _Matrix, local: _Matrix, count: int, back: bool) -> None:
+    """Between the motion, as unknowns × loads, and a front's own copy of its first `count`, as loads × unknowns."""
+    own = tree.first[front + 1] - tree.first[front]
+    for i in range(count):
+        n = i // axes
+        node = tree.first[front] + n if n < own else tree.passed[tree.start[front] + n - own]
+        for j in range(motion.row):
+            if back:
+                _put(motion, node * axes + i % axes, j, _get(local, j, i))
+            else:
+                _put(local, j, i, _get(motion, node * axes + i % axes, j))
 
 
-@compiled
-def _part(matrix: Any, top: int, bottom: int, left: int, right: int) -> Any:
-    """A contiguous copy."""
-    found = np.empty((bottom - top, right - left), dtype=matrix.dtype)
-    for i in range(bottom - top):
-        row = matrix[top + i, left:right]
-        for j in range(row.size):
-            found[i, j] = row[j]
-    return found
+class _Room(NamedTuple):
+    """Where each front's panel and rest lie, in entries."""
+
+    panels: Singles
+    panel_at: Ints
+    rests: Singles
+    rest_at: Ints
+    local: Singles
 
 
-@compiled
-def _eliminate(front: Any, own: int) -> tuple[Any, Any, Any]:
-    """For the front [[A, B], [Bᵀ, C]], where A has the size `own`: A⁻¹, A⁻¹B and C − BᵀA⁻¹B."""
-    size = len(front)
-    inverse = np.ascontiguousarray(np.linalg.inv(_part(front, 0, own, 0, own)).T)  # symmetric, and in Fortran's order
-    coupling = _part(front, 0, own, own, size)
-    response = inverse @ coupling
-    rest = coupling.T @ response
-    for i in range(size - own):
-        row = front[own + i, own:]
-        for j in range(row.size):
-            rest[i, j] = row[j] - rest[i, j]
-    return inverse, response, rest
-
-
-@compiled
-def solve(tree: Tree, terms: Terms, factors: Any, components: int, motion: Any, loaded: Bools, wanted: Bools) -> None:
-    """Turn forces into displacements, in place.
-
-    Args:
-        factors: what each block is multiplied by: elements × terms.
-        motion: (nodes × components) × loads.
-        loaded: the fronts that `reaching` gives for the nodes with a force.
-        wanted: the same for the nodes whose motion is wanted. That of other nodes is left meaningless.
-    """
-    nothing = np.zeros((0, 0), dtype=motion.dtype)
-    responses = [nothing for _ in range(tree.element.size)]
-    rests = [nothing for _ in range(0)]
-    waiting = [0 for _ in range(0)]
+@inner
+def _upwards(tree: Tree, terms: Terms, factors: _Matrix, axes: int, motion: _Matrix, loaded: Bools, room: _Room) -> None:
+    """Factorise, and solve L y = forces."""
+    loads = motion.row
     for n in range(tree.element.size):
-        first = tree.first[n] * components
-        last = tree.first[n + 1] * components
-        passed = _unknowns(tree.passed[tree.start[n] : tree.start[n + 1]], components)
-        size = last - first + passed.size
-        front = np.zeros((size, size), dtype=motion.dtype)
+        own = (tree.first[n + 1] - tree.first[n]) * axes
+        passed = (tree.start[n + 1] - tree.start[n]) * axes
+        panel = _Matrix(room.panels, room.panel_at[n], own, 1)
+        below = _from(panel, own, 0)
+        rest = _Matrix(room.rests, room.rest_at[n], passed, 1)
+        _clear(panel, rest, own, passed)
         if tree.element[n] >= 0:
-            _add_element(front, terms, factors, tree.element[n], tree.own_place[tree.element[n]], components)
+            _add_element(panel, rest, own, terms, factors, tree.element[n], tree.own_place[tree.element[n]], axes)
         else:
-            for _ in range(2):
-                half = waiting.pop()
-                _add_half(front, rests.pop(), _unknowns(tree.place[tree.start[half] : tree.start[half + 1]], components))
-        inverse, response, rest = _eliminate(front, last - first)
-        rests.append(rest)
-        waiting.append(n)
-        if wanted[n]:
-            responses[n] = response
+            for half in tree.halves[n]:
+                place = tree.place[tree.start[half] : tree.start[half + 1]]
+                _add_half(panel, rest, own, _Matrix(room.rests, room.rest_at[half], place.size * axes, 1), place, axes)
+        _substitute(panel, panel, own + passed, own, True)
+        _subtract(rest, below, below, passed, passed, own, True)
         if loaded[n]:
-            handed_up = response.T @ motion[first:last]
-            moved = inverse @ motion[first:last]
-            for j in range(motion.shape[1]):
-                for i in range(passed.size):
-                    motion[passed[i], j] -= handed_up[i, j]
-                for i in range(last - first):
-                    motion[first + i, j] = moved[i, j]
+            local = _Matrix(room.local, 0, own + passed, 1)
+            _copy_motion(tree, n, axes, motion, local, own + passed, False)
+            _substitute(local, panel, loads, own, False)
+            _subtract(_from(local, 0, own), local, below, loads, passed, own, False)
+            _copy_motion(tree, n, axes, motion, local, own + passed, True)
 
+
+@inner
+def _downwards(tree: Tree, axes: int, motion: _Matrix, wanted: Bools, room: _Room) -> None:
+    """Solve Lᵀ u = y."""
+    loads = motion.row
     for n in range(tree.element.size - 1, -1, -1):
         if wanted[n]:
-            passed = _unknowns(tree.passed[tree.start[n] : tree.start[n + 1]], components)
-            around = np.empty((passed.size, motion.shape[1]), dtype=motion.dtype)
-            for i in range(passed.size):
-                for j in range(motion.shape[1]):
-                    around[i, j] = motion[passed[i], j]
-            change = responses[n] @ around
-            for i in range(len(change)):
-                for j in range(motion.shape[1]):
-                    motion[tree.first[n] * components + i, j] -= change[i, j]
+            own = (tree.first[n + 1] - tree.first[n]) * axes
+            passed = (tree.start[n + 1] - tree.start[n]) * axes
+            local = _Matrix(room.local, 0, own + passed, 1)
+            _copy_motion(tree, n, axes, motion, local, own + passed, False)
+            below_transposed = _Matrix(room.panels, room.panel_at[n] + own * own, 1, own)
+            _subtract(local, _from(local, 0, own), below_transposed, loads, own, passed, False)
+            # Lᵀ is a lower triangle too, if it is read from its last entry backwards.
+            backwards = _Matrix(room.panels, room.panel_at[n] + own * own - 1, -1, -own)
+            _substitute(_Matrix(room.local, own - 1, own + passed, -1), backwards, loads, own, False)
+            _copy_motion(tree, n, axes, motion, local, own, True)
+
+
+@compiled
+def _sweeps(
+    tree: Tree, terms: Terms, factors: _Matrix, axes: int, motion: _Matrix, loaded: Bools, wanted: Bools, room: _Room
+) -> None:
+    state = flush_denormals()
+    _upwards(tree, terms, factors, axes, motion, loaded, room)
+    _downwards(tree, axes, motion, wanted, room)
+    restore_denormals(state)
+
+
+def _room(tree: Tree, axes: int, loads: int, wanted: Bools) -> _Room:
+    """Panels that are not needed again share one place. So do the rests that are alike in depth and side."""
+    own = np.diff(tree.first) * axes
+    passed = np.diff(tree.start) * axes
+    panel = own * (own + passed)
+    shared = panel[~wanted].max(initial=0)
+    panel_at = np.where(wanted, shared + np.cumsum(panel * wanted) - panel, 0)
+    slot_sizes = np.zeros(tree.slot.max() + 1, dtype=np.int64)
+    np.maximum.at(slot_sizes, tree.slot, passed**2)
+    return _Room(
+        panels=aligned(int(shared + panel[wanted].sum()) * _ENTRY),
+        panel_at=panel_at,
+        rests=aligned(int(slot_sizes.sum()) * _ENTRY),
+        rest_at=(np.cumsum(slot_sizes) - slot_sizes)[tree.slot],
+        local=aligned(int((own + passed).max()) * loads * _ENTRY),
+    )
+
+
+def _in_lanes(values: Pairs) -> Singles:
+    """From systems on the last axis to real and imaginary lanes. Spare lanes repeat the systems."""
+    filled = values[..., np.arange(LANES) % values.shape[-1]]
+    return np.stack([filled.real, filled.imag], axis=-2).astype(np.float32)
+
+
+def plain_solve(tree: Tree, terms: Terms, factors: Pairs, at: Ints, forces: Pairs, watched: Ints) -> Pairs:
+    """The twin of `solve`. It assembles each system as a sparse matrix, and gives it to SuperLU."""
+    _, axes, loads, systems = forces.shape
+    size = axes * (tree.nodes.max() + 1)
+    rows = axes * tree.nodes[:, None, :, None] + terms.row[:, None, None]
+    columns = axes * tree.nodes[:, None, None, :] + terms.column[:, None, None]
+    index = tuple(part.ravel() for part in np.broadcast_arrays(rows, columns))
+    halved = np.where(terms.row == terms.column, 0.5, 1.0)  # since the transpose is added
+    motion = np.zeros((size // axes, axes, loads, systems), dtype=np.complex128)
+    motion[at] = forces
+    for n in range(systems):
+        values = terms.blocks * (halved * factors[:, :, n])[:, :, None, None]
+        half = scipy.sparse.csc_array((values.ravel(), index), shape=(size, size))
+        factorised = scipy.sparse.linalg.splu((half + half.T).tocsc())
+        motion[..., n] = factorised.solve(motion[..., n].reshape(size, loads)).reshape(-1, axes, loads)
+    return motion[watched].astype(np.complex64)
+
+
+@with_twin(plain_solve)
+def solve(tree: Tree, terms: Terms, factors: Pairs, at: Ints, forces: Pairs, watched: Ints) -> Pairs:
+    """The displacement of the nodes `watched`, as nodes × axes × loads × systems. There are at most `LANES` systems.
+
+    Args:
+        factors: what each block is multiplied by: elements × terms × systems.
+        at: the nodes that carry forces.
+        forces: those nodes × axes × loads × systems.
+    """
+    _, axes, loads, systems = forces.shape
+    motion = aligned(int(tree.first[-1]) * axes * loads * _ENTRY)
+    by_node = motion.reshape(-1, axes, loads, 2, LANES)
+    by_node[at] = _in_lanes(forces)
+    wanted = tree.reaching(watched)
+    scaling = _Matrix(_in_lanes(factors).ravel(), 0, terms.row.size, 1)
+    room = _room(tree, axes, loads, wanted)
+    _sweeps(tree, terms, scaling, axes, _Matrix(motion, 0, loads, 1), tree.reaching(at), wanted, room)
+    found = by_node[watched, ..., :systems]
+    return np.asarray(found[..., 0, :] + 1j * found[..., 1, :])

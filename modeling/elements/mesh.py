@@ -19,7 +19,10 @@ from ...core.arrays import Complexes, Floats, Ints
 from .basis import lobatto_nodes, slopes, values
 
 SHAPE_ORDER = 4  # of the polynomials that give the curved edges
-STRETCH = 1 - 1j  # of lengths in the absorbers, for motion as exp(iωt)
+# What multiplies lengths in the absorbers, for motion as exp(iωt). Layers may carry modes whose group velocity is
+# negative. The imaginary part makes those grow, so at the sides it is kept below what the real part takes from them.
+_BESIDE = 1 - 0.35j
+_BELOW = 1 - 1j
 
 
 class Slab(NamedTuple):
@@ -84,6 +87,16 @@ class Mesh:
         middle = SHAPE_ORDER // 2
         return (self.lines[self.slab] + self.lines[self.slab + 1]) / 2, (self.top + self.bottom)[:, middle] / 2
 
+    @property
+    def is_beside(self) -> np.ndarray:
+        """Whether each element is in an absorber at a side of the region."""
+        x = self.centres[0]
+        return np.asarray((x < self.inner[0]) | (x > self.inner[1]))
+
+    @property
+    def is_below(self) -> np.ndarray:
+        return np.asarray(self.centres[1] > self.floor[:, SHAPE_ORDER // 2])
+
     def nodes(self, order: int) -> Ints:
         """Elements × their nodes, row by row from the upper left. Elements that share a node give it one number."""
         steps = np.arange(order + 1)
@@ -101,9 +114,8 @@ class Mesh:
         rate = slopes(SHAPE_ORDER, across).T
         left = self.lines[self.slab, None]
         width = self.lines[self.slab + 1, None] - left
-        x, depth = self.centres
-        beside = np.where((x < self.inner[0]) | (x > self.inner[1]), STRETCH, 1.0)[:, None]
-        below = np.where(depth > self.floor[:, SHAPE_ORDER // 2], STRETCH, 1.0)[:, None]
+        beside = np.where(self.is_beside, _BESIDE, 1.0)[:, None]
+        below = np.where(self.is_below, _BELOW, 1.0)[:, None]
         height = self.bottom - self.top
         top_z = self.floor - self.surface[self.slab] + below * (self.top - self.floor)
         return Frame(

@@ -94,6 +94,9 @@ def _inner_lines(outlines: _Outlines, sizes: Sizes) -> Floats:
 
 def _cuts(x: float, needed: Floats, sizes: Sizes) -> Floats:
     """Of one line. Small elements come from halving the usual ones, so that neighbouring lines share most cuts."""
+    sharp = sizes.sharp_changes(x)
+    apart = np.abs(sharp[:, None] - needed).min(axis=1) > sizes.usual / 50
+    needed = np.append(needed, sharp[apart & (sharp < needed.max())])
     spans = [np.linspace(top, bottom, _SAMPLES) for top, bottom in pairwise(_merged(needed, sizes.tolerance))]
     cuts = np.unique(np.concatenate([_spread(depth, sizes.heights(x, depth)) for depth in spans]))
     while (too_high := sizes.too_high(x, cuts)).any():
@@ -159,7 +162,7 @@ def _between(above: Floats, below: Floats, on_left: float, on_right: float) -> F
 
 def _absorber(first: float, longest: float) -> Floats:
     """The distances of its cuts from the region, m. It is deep enough for waves of the length `longest`."""
-    count = max(int(np.ceil(np.log(longest / first) / np.log(_ABSORBER_GROWTH))), 2) + 1
+    count = max(int(np.ceil(np.log(longest / first) / np.log(_ABSORBER_GROWTH))), 1) + 1
     return np.cumsum(first * _ABSORBER_GROWTH ** np.arange(count))
 
 
@@ -182,8 +185,8 @@ def build_mesh(ground: Ground, region: Region, sizes: Sizes) -> Mesh:
     def level(depths: Floats) -> Slab:
         return Slab(np.tile(depths[:, None], SHAPE_ORDER + 1), np.arange(depths.size), np.arange(depths.size))
 
-    beside = _absorber(sizes.usual / 2, sizes.longest)
-    below = _absorber(sizes.heights(region.left, np.array([region.depth]))[0] / 2, sizes.longest)
+    beside = _absorber(sizes.usual * 1.5, sizes.longest)
+    below = _absorber(sizes.heights(region.left, np.array([region.depth]))[0], sizes.longest)
     lines = np.concatenate([inner[0] - beside[::-1], inner, inner[-1] + beside])
     slabs = [level(cuts[0])] * beside.size + slabs + [level(cuts[-1])] * beside.size
     slabs = [_with_absorber(slab, below) for slab in slabs]

@@ -1,7 +1,8 @@
 """Records by spectral elements: one factorisation to each frequency and wavenumber, for all shots at once."""
 
-from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Executor, ThreadPoolExecutor
+from itertools import chain, pairwise
 from typing import NamedTuple
 
 import numba
@@ -16,12 +17,14 @@ from ...core.limits import check_count, check_memory
 from ...core.progress import Progress, silent
 from ...records import Gather
 from ...records.curve import require_choice
+from ..ground.averaging import Stiffness, averaged_quantities, equivalent
 from ..ground.lateral import Ground
 from ..ground.layers import LayeredModel
 from ..region import Region, Survey, as_ground, choose_region, one_spread_each
 from ..survey import EXPLOSION, Impacts, Receivers
-from .equations import Equations
-from .fronts import dissect
+from .dissection import dissect
+from .equations import Equations, Patch, patches
+from .fronts import LANES
 from .mesh import Mesh
 from .meshing import build_mesh
 from .sizes import Sizes, footprint
@@ -29,13 +32,18 @@ from .wavenumbers import LINE_LOAD, Rule, point_load_rule
 
 _TASK = "Spectral elements"
 _ORDERS = (4, 5, 6, 7, 8)  # that are tried, in turn
-_SETTLED = 0.002  # the change from one order to the next at which the lower is taken
+# The error usually falls by a factor of three to ten from one order to the next. So the change between them is about
+# the lower order's error, and over twice the higher one's.
+_LOWER_IS_ENOUGH = 0.0025
+_HIGHER_IS_ENOUGH = 0.008
 _UNSETTLED = 0.01  # the change that is worth a warning
-_TRIAL_SHARES = (0.15, 0.45, 0.75, 0.95)  # of the source's energy, below each frequency at which an order is tried
+_TRIAL_BAND = (0.1, 0.99)  # the shares of the source's energy below the ends of the band in which an order is tried
+_TRIAL_FREQUENCIES = 4
 _PERIOD = 1.3  # of the Fourier series, over the record's length
 _WRAPPED = 1 / 300  # the share of a wave's amplitude that is left when it wraps around that period
-_LEFT_OUT = 1e-8  # of the energy, above the highest frequency
+_LEFT_OUT = 1e-7  # of the energy, above the highest frequency
 _MARGIN = 0.7  # of the fastest shear wavelength, between the survey and the side absorbers
+_SAMPLES = 64  # of a gridded ground, down each element
 _STEEPEST = 75.0  # degrees
 
 
@@ -64,6 +72,13 @@ class _Series(NamedTuple):
         return np.asarray(2 / self.period * (summed * growth).real)
 
 
+def _media(ground: Ground, mesh: Mesh, order: int) -> Iterator[tuple[Patch, Stiffness, Floats]]:
+    """A grid may change sharply within an element, which then holds the equivalent medium."""
+    for patch in patches(mesh, order, _SAMPLES if ground.grid else None):
+        vp, vs, density, damping = ground.solid_at(patch.x, patch.depth)
+        yield patch, equivalent(patch.at_points(averaged_quantities(vp, vs, density))), damping.mean(axis=(1, 2))
+
+
 class _Experiment:
     """The shots and their receivers, on elements of one order."""
 
@@ -71,47 +86,55 @@ class _Experiment:
         self, ground: Ground, mesh: Mesh, order: int, axes: str, shots: Sequence[Impacts], spreads: Sequence[Receivers]
     ) -> None:
         terms = 12 if len(axes) == 3 else 5
-        size = 16.0 * len(mesh) * (terms + 4 * len(axes) ** 2) * (order + 1) ** 4
+        size = 8.0 * len(mesh) * (terms + 4 * len(axes) ** 2) * (order + 1) ** 4
         check_memory(size, f"{len(mesh):,} elements of order {order}", "Use a lower frequency or a shorter line.")
         tree = dissect(mesh.nodes(order), mesh.cuts, *mesh.centres)
-        points = order + 1 if ground.is_piecewise_uniform else 2 * order + 2
-        self.equations = Equations.of(mesh, tree, axes, ground.solid_at, points)
+        self.equations = Equations.of(tree, axes, _media(ground, mesh, order))
         self.shots = shots
         self.spreads = spreads
         self.reference = max(shot.frequency for shot in shots)
-        self._sources = [mesh.probes(tree.nodes, shot.x, shot.depth) for shot in shots]
-        distinct = {id(spread): spread for spread in spreads}
+        sources = [mesh.probes(tree.nodes, shot.x, shot.depth) for shot in shots]
+        self._loaded = np.unique(np.concatenate([value.indices for value, _, _ in sources]))
+        self._sources = [[part[:, self._loaded].T for part in parts] for parts in sources]
+        distinct = {(spread.x.tobytes(), spread.depth.tobytes()): spread for spread in spreads}
         taps = {key: mesh.probes(tree.nodes, spread.x, spread.depth)[0] for key, spread in distinct.items()}
-        self._taps = [taps[id(spread)] for spread in spreads]
-        self._loaded = tree.reaching(np.concatenate([value.indices for value, _, _ in self._sources]))
-        self._wanted = tree.reaching(np.concatenate([tap.indices for tap in self._taps]))
+        self._watched = np.unique(np.concatenate([tap.indices for tap in taps.values()]))
+        self._taps = [taps[spread.x.tobytes(), spread.depth.tobytes()][:, self._watched] for spread in spreads]
 
-    def _forces(self, frequency: complex, start: float) -> tuple[Complexes, Complexes]:
-        """At the nodes, as nodes × axes × shots: the part that does not depend on k, and that which is k times it."""
+    def _forces(self, frequency: Complexes, k: Complexes, start: float) -> Complexes:
+        """Loaded nodes × axes × shots × systems."""
         axes = self.equations.axes
-        plain = np.zeros((self._taps[0].shape[1], len(axes), len(self.shots)), dtype=np.complex128)
-        with_k = np.zeros_like(plain)
+        forces = np.zeros((self._loaded.size, len(axes), len(self.shots), k.size), dtype=np.complex128)
         for n, (shot, (value, by_x, by_z)) in enumerate(zip(self.shots, self._sources, strict=True)):
-            delay = np.exp(-2j * np.pi * frequency * (shot.time - start))
-            force = shot.force * delay * shot.wavelet.spectrum(frequency)
-            if shot.direction != EXPLOSION:
-                plain[:, axes.index(shot.direction), n] = force @ value
-                continue
-            plain[:, 0, n] = force @ by_x  # an explosion does work on the divergence of the motion
-            plain[:, 1, n] = force @ by_z
-            with_k[:, 2:, n] = (force @ value)[:, None]
-        return plain, with_k
+            delay = np.exp(-2j * np.pi * frequency * (shot.time[:, None] - start))
+            force = shot.force[:, None] * delay * shot.wavelet.spectrum(frequency)
+            if shot.direction == EXPLOSION:  # it does work on the divergence of the motion
+                forces[:, :, n] = np.stack([by_x @ force, by_z @ force, k * (value @ force)], axis=1)[:, : len(axes)]
+            else:
+                forces[:, axes.index(shot.direction), n] = value @ force
+        return forces
 
-    def velocities(self, frequency: complex, start: float, rule: Rule) -> list[Complexes]:
-        """The spectrum at each shot's receivers, with times counted from `start`."""
-        plain, with_k = self._forces(frequency, start)
-        found = [np.zeros(spread.x.size, dtype=np.complex128) for spread in self.spreads]
-        for k, weight in zip(*rule, strict=True):
-            motion = plain + k * with_k
-            self.equations.solve(frequency, self.reference, k, motion, self._loaded, self._wanted)
-            for n, (spread, tap) in enumerate(zip(self.spreads, self._taps, strict=True)):
-                found[n] += weight * (tap @ motion[:, self.equations.axes.index(spread.component), n])
-        return [2j * np.pi * frequency * displacement for displacement in found]
+    def velocities(self, frequency: Complexes, k: Complexes, start: float) -> Complexes:
+        """Systems × the traces of all shots, with times counted from `start`."""
+        forces = self._forces(frequency, k, start)
+        motion = self.equations.solve(frequency, k, self.reference, self._loaded, forces, self._watched)
+        traces = [
+            tap @ motion[:, self.equations.axes.index(spread.component), n]
+            for n, (spread, tap) in enumerate(zip(self.spreads, self._taps, strict=True))
+        ]
+        return np.asarray((2j * np.pi * frequency * np.concatenate(traces)).T)
+
+    def spectra(self, frequencies: Complexes, rules: list[Rule], start: float, pool: Executor, progress: Progress) -> Complexes:
+        """Frequencies × the traces of all shots. Each frequency has its own rule for the wavenumbers."""
+        which = np.repeat(np.arange(frequencies.size), [rule.k.size for rule in rules])
+        k, weight = np.concatenate(rules, axis=1)
+        batches = np.array_split(np.arange(k.size), -(-k.size // LANES))
+        solved = pool.map(lambda batch: self.velocities(frequencies[which[batch]], k[batch], start), batches)
+        found = np.zeros((frequencies.size, sum(spread.x.size for spread in self.spreads)), dtype=np.complex128)
+        for batch, velocities in zip(batches, solved, strict=True):
+            np.add.at(found, which[batch], weight[batch, None] * velocities)
+            progress(_TASK, (batch[-1] + 1) / k.size)
+        return found
 
 
 def objection_to_elements(ground: Ground, shot: Impacts, receivers: Receivers) -> str | None:
@@ -147,29 +170,21 @@ def _change(before: Complexes, after: Complexes) -> float:
     return float(np.sqrt(shares.mean())) if shares.size else 0.0
 
 
-def _settled(
-    at_order: Callable[[int], _Experiment], trial: Callable[[_Experiment], Complexes], order: int | None
-) -> _Experiment:
-    """With the order that is given, or else the lowest whose motion the next order hardly changes."""
-    experiment = at_order(order or _ORDERS[0])
-    if order:
-        return experiment
-    found = trial(experiment)
-    for higher in _ORDERS[1:]:
-        finer = at_order(higher)
-        better = trial(finer)
-        change = _change(found, better)
-        if change < _SETTLED:
-            return experiment
-        experiment = finer
-        found = better
+def _settled(tried: Callable[[int], tuple[_Experiment, Complexes]]) -> _Experiment:
+    """Of the lowest order that is accurate enough. `tried` gives an order's experiment, and some of its spectra."""
+    with ThreadPoolExecutor(2) as pool:
+        first_two = pool.map(tried, _ORDERS[:2])
+    for (lower, before), (higher, after) in pairwise(chain(first_two, map(tried, _ORDERS[2:]))):
+        change = _change(before, after)
+        if change < _HIGHER_IS_ENOUGH:
+            return lower if change < _LOWER_IS_ENOUGH else higher
     if change > _UNSETTLED:
         note(
             "coarse-grid",
             f"The elements have not converged: their records changed by {100 * change:.1f} % between the two highest "
             "orders, and may be wrong by more than that. Smooth the ground's sharpest features.",
         )
-    return experiment
+    return higher
 
 
 def element_response(
@@ -214,22 +229,15 @@ def element_response(
             return LINE_LOAD
         return point_load_rule(columns, frequency, survey.wavelet.reference_frequency, nearest, region.width)
 
+    tried = np.linspace(*survey.wavelet.frequency_below(_TRIAL_BAND), _TRIAL_FREQUENCIES) + 1j * series.frequency[0].imag
     with threadpool_limits(1), ThreadPoolExecutor(threads or numba.get_num_threads()) as pool:
 
-        def spectra(experiment: _Experiment, frequencies: Complexes, report: Progress) -> Complexes:
-            """Frequencies × the traces of all shots."""
-            rows = []
-            for found in pool.map(lambda f: experiment.velocities(f, series.start, rule(f)), frequencies):
-                rows.append(np.concatenate(found))
-                report(_TASK, len(rows) / frequencies.size)
-            return np.array(rows)
+        def with_trial(order: int) -> tuple[_Experiment, Complexes]:
+            experiment = _Experiment(ground, mesh, order, axes, shots, points)
+            return experiment, experiment.spectra(tried, list(map(rule, tried)), series.start, pool, silent)[:, resolved]
 
-        def trial(experiment: _Experiment) -> Complexes:
-            frequencies = survey.wavelet.frequency_below(_TRIAL_SHARES) + 1j * series.frequency[0].imag
-            return spectra(experiment, frequencies, silent)[:, resolved]
-
-        experiment = _settled(lambda n: _Experiment(ground, mesh, n, axes, shots, points), trial, order)
-        whole = spectra(experiment, series.frequency, progress)
+        experiment = _Experiment(ground, mesh, order, axes, shots, points) if order else _settled(with_trial)
+        whole = experiment.spectra(series.frequency, list(map(rule, series.frequency)), series.start, pool, progress)
     each = np.split(whole, np.cumsum([spread.x.size for spread in points])[:-1], axis=1)
     return [
         ground.with_elevations(spread.gather(series.traces(own, spread), shot))

@@ -10,14 +10,16 @@ from ..ground.lateral import Ground
 from ..region import Region, Survey
 from ..survey import Impacts, Receivers
 
-_PER_WAVELENGTH = 1.15  # elements to a shear wave, at the top of the band
+_PER_WAVELENGTH = 1.35  # elements to a shear wave, at the top of the band
 _BAND = 0.995  # of the energy of the source's rate of change
-_GROWTH = 1.5  # of the size, per metre from a focus
+_GROWTH = 4.0  # of the size, per metre from a focus
 _NEAR_SOURCE = 0.5  # the size at a source, over the distance to its nearest receiver
 _AT_CORNER = 0.15  # the size at a corner, over that of its body or of the usual element
 _SHARP_BEND = 0.3  # radians
 _MOST_SOURCES = 200  # with small elements of their own
-_ROUGH = 0.12  # how far ln Vs may stray from a straight line within an element of a grid
+_SHARP = 0.05  # the least second difference of a grid's ln Vp or ln Vs that gets an edge of its own
+_BENDS_PER_ELEMENT = 3  # the most of those, to the usual size
+_ROUGH = 0.25  # how far ln Vs may stray from a straight line across a slab of a grid
 
 
 class Focus(NamedTuple):
@@ -84,7 +86,6 @@ class Sizes:
         self.tolerance = min([self.usual, *(2 * body.height for body in ground.bodies)]) / 500
         foci = _source_foci(ground, survey, shots, spreads) + _corner_foci(ground, self.usual)
         self.foci = [focus for focus in foci if focus.size < self.usual]
-        self._places = np.linspace(region.left, region.right, 200)
 
     def widths(self, x: Floats) -> Floats:
         """Of the slabs at these positions."""
@@ -92,14 +93,17 @@ class Sizes:
         sizes = self._per_vs * vs.min(axis=0)
         for focus in self.foci:
             sizes = np.minimum(sizes, focus.size + np.log1p(_GROWTH) * np.maximum(np.abs(x - focus.x) - focus.size, 0))
+        if grid := self._ground.grid:
+            for _ in range(2):
+                across = x[:, None] + sizes[:, None] * np.linspace(-0.5, 0.5, 9)
+                sizes = np.where(_is_rough(grid.at(across, grid.depth[:, None, None]).vs).any(axis=0), sizes / 2, sizes)
         return np.asarray(sizes)
 
     def heights(self, x: float, depth: Floats) -> Floats:
         """Of the usual elements at these depths, between which the ground has no boundary."""
         inside = np.clip(depth, depth[0] + self.tolerance, depth[-1] - self.tolerance)
-        if self._ground.grid:  # the same on every line
-            return np.asarray(self._per_vs * self._ground.solid_at(self._places, inside[:, None]).vs.min(axis=1))
-        return np.asarray(self._per_vs * self._ground.solid_at(x + np.array([[-1e-6], [1e-6]]), inside).vs.min(axis=0))
+        sides = x + np.array([-1e-6, 1e-6])
+        return np.asarray(self._per_vs * self._ground.solid_at(sides, inside[:, None]).vs.min(axis=1))
 
     def too_high(self, x: float, cuts: Floats) -> Bools:
         """Which of the intervals between a line's cuts must be halved."""
@@ -108,8 +112,14 @@ class Sizes:
         for focus in self.foci:
             apart = np.maximum(np.maximum(cuts[:-1] - focus.depth, focus.depth - cuts[1:]), 0)
             wanted = np.minimum(wanted, focus.size + _GROWTH * np.hypot(x - focus.x, apart))
-        too_high = heights > 1.4 * wanted
-        if grid := self._ground.grid:
-            vs = grid.at(np.array(x), np.linspace(cuts[:-1], cuts[1:], 17, axis=1)).vs
-            too_high |= _is_rough(vs) & (heights > self.usual / 4)
-        return np.asarray(too_high)
+        return np.asarray(heights > 1.4 * wanted)
+
+    def sharp_changes(self, x: float) -> Floats:
+        """The depths of the nodes at which a gridded ground bends most, as it does on both sides of an interface."""
+        grid = self._ground.grid
+        if grid is None:
+            return np.zeros(0)
+        vp, vs, _, _ = grid.at(np.array(x), grid.depth)
+        bend = np.abs(np.diff(np.log([vp, vs]), 2)).max(axis=0)
+        strongest = np.argsort(-bend)[: int(_BENDS_PER_ELEMENT * grid.bottom / self.usual) + 2]
+        return np.asarray(grid.depth[1:-1][strongest[bend[strongest] > _SHARP]])

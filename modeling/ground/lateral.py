@@ -334,11 +334,6 @@ class Ground:
         return self.texture is not None or self.grid is not None
 
     @property
-    def is_piecewise_uniform(self) -> bool:
-        """Whether the properties change only at the `boundaries`."""
-        return not self.grid and not (self.texture and self.texture.field)
-
-    @property
     def heterogeneous_depth(self) -> float:
         """The depth below which there is no body, and each layer is the same at all depths, m."""
         bottoms = [part.bottom for part in (self.texture, self.grid, *self.voids) if part]
