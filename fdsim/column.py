@@ -41,7 +41,6 @@ class Column:
             self._banded((diag(mass**-0.5) @ term @ diag(mass**-0.5)).tocsr()[order][:, order]) for term in terms
         ]
         self._surface_mass = mass[0]
-        self._dx = grid.dx
 
     @staticmethod
     def _banded(matrix: Any) -> Floats:
@@ -50,9 +49,9 @@ class Column:
     def _matrix(self, k: float) -> Floats:
         return np.asarray(self._terms[0] + k * self._terms[1] + k**2 * self._terms[2])
 
-    def stable_step(self) -> float:
-        """The longest time step at which leapfrog is stable, s."""
-        matrix = self._matrix(2 * (INTERIOR[2] - INTERIOR[3]) / self._dx)  # what the stencil makes of the shortest wave
+    def stable_step(self, dx: float) -> float:
+        """The longest time step at which leapfrog is stable between columns `dx` apart, s."""
+        matrix = self._matrix(2 * (INTERIOR[2] - INTERIOR[3]) / dx)  # what the stencil makes of the shortest wave
         last = matrix.shape[1] - 1
         return float(2 / np.sqrt(linalg.eigvals_banded(matrix, lower=True, select="i", select_range=(last, last))[0]))
 

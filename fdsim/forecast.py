@@ -107,7 +107,7 @@ class Waves:
 
     def _in_depth(self, grid: Grid) -> tuple[Floats, Floats]:
         """Each wave's phase error from the rows, in radians, and its relative error in amplitude."""
-        narrow = replace(grid, inner_columns=1, side_cells=0)
+        narrow = replace(grid, places=grid.places[:2], side_cells=0)
         column = Column(narrow, build_medium(Ground(self.model), narrow, self.wave == "love"), 0)
         omega, motion = np.array([column.nearest_mode(k, w) for k, w in zip(self.k, self.omega, strict=True)]).T
         amplitude = motion / (2 * self.omega * self.group * self.excitation) - 1

@@ -27,25 +27,33 @@ def _absorbing_cells(size: float, wavelength: float) -> int:
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """Columns `dx` apart from `x0`, and rows at `levels`, with absorbing cells outside both.
+    """Columns at `places` and rows at `levels`, with absorbing cells outside both. The rows follow the surface.
 
     Positions are functions of the node index, which is whole or half-whole on the staggered grid.
     """
 
-    x0: float
-    dx: float
-    inner_columns: int
-    levels: Floats  # the depths of the region's whole nodes, from 0
+    places: Floats  # the x of the region's whole nodes
+    levels: Floats  # their depths, from 0
     side_cells: int
     bottom_cells: int
 
     @staticmethod
-    def covering(left: float, right: float, dx: float, levels: Floats, wavelength: float) -> "Grid":
-        """The grid from `left` to at least `right` that absorbs waves of this length and all shorter ones."""
-        side = _absorbing_cells(dx, wavelength)
-        columns = int(np.ceil((right - left) / dx - 1e-9)) + 1 + 2 * side
-        columns += -columns % 16  # a whole number of vectors, and the same grid, on any processor
-        return Grid(left, dx, columns - 2 * side, levels, side, _absorbing_cells(levels[-1] - levels[-2], wavelength))
+    def covering(places: Floats, levels: Floats, wavelength: float) -> "Grid":
+        """The grid that absorbs waves of this length and all shorter ones. It may add columns on the right."""
+        last = places[-1] - places[-2]
+        side = _absorbing_cells(min(places[1] - places[0], last), wavelength)
+        more = -(places.size + 2 * side) % 16  # a whole number of vectors, and the same grid, on any processor
+        places = np.append(places, places[-1] + last * np.arange(1, more + 1))
+        return Grid(places, levels, side, _absorbing_cells(levels[-1] - levels[-2], wavelength))
+
+    @property
+    def dx(self) -> float:
+        """The widest spacing of the region's columns, m."""
+        return float(np.diff(self.places).max())
+
+    @property
+    def inner_columns(self) -> int:
+        return self.places.size
 
     @property
     def columns(self) -> int:
@@ -62,11 +70,23 @@ class Grid:
     def into_bottom(self, row: Floats) -> Floats:
         return np.maximum(row - (self.levels.size - 1), 0.0)
 
+    @cached_property
+    def _position(self) -> Any:
+        return scipy.interpolate.CubicSpline(self.side_cells + np.arange(self.inner_columns), self.places)
+
+    def _within_region(self, column: Floats) -> Floats:
+        return np.clip(column, self.side_cells, self.side_cells + self.inner_columns - 1)
+
+    def position(self, column: Floats) -> Floats:
+        """Of the ground that a column stands for, m. The absorbing cells continue the region's edge."""
+        return np.asarray(self._position(self._within_region(column)))
+
     def width(self, column: Floats) -> Floats:
-        return self.dx * _stretch(self.into_side(column))
+        return np.asarray(self._position(self._within_region(column), 1) * _stretch(self.into_side(column)))
 
     def column_of(self, x: Floats) -> Floats:
-        return self.side_cells + (x - self.x0) / self.dx
+        fine = self.side_cells + np.arange(0, self.inner_columns - 1 + 1e-9, 1 / 16)
+        return np.asarray(np.interp(x, self.position(fine), fine))
 
     @cached_property
     def _depth(self) -> Any:

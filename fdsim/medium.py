@@ -1,6 +1,6 @@
 """The ground as the grid sees it: each cell holds the medium equivalent to what lies in it."""
 
-from itertools import pairwise
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -9,10 +9,15 @@ import scipy
 from ..core.arrays import Floats, Ints
 from ..modeling import Ground
 from ..modeling.ground.attenuation import velocity_factor
+from ..modeling.ground.averaging import Stiffness, averaged_quantities, equivalent
+from .cells import strip_means, strip_positions
 from .grid import Grid
+from .stencil import INTERIOR
 
 RELAXATIONS = np.array([0.2, 1.1, 5.5])  # frequencies of the standard linear solids, over the reference frequency
-_STRIPS = 8  # across a cell, where the ground varies along the line
+_STRIPS = 8  # across a cell, where interfaces dip or there are bodies
+_SMOOTH_STRIPS = 4  # where the properties vary everywhere, which takes more memory
+_DAMPINGS = 16  # the most that are fitted; others are interpolated
 
 
 class Medium(NamedTuple):
@@ -31,12 +36,18 @@ class Medium(NamedTuple):
     shear_loss: Floats
     column: Ints  # which distinct column each column of the grid is
     sh: bool
+    slope: Floats  # of the surface, rising to the right: (whole, half) × the grid's columns
+
+    def in_every_column(self) -> "Medium":
+        """With no two columns sharing their values."""
+        return Medium(*(values[..., self.column] for values in self[:8]), np.arange(self.column.size), *self[9:])
 
     @property
     def damped(self) -> bool:
         return bool(self.normal_loss.any() or self.shear_loss.any())
 
 
+@lru_cache(maxsize=1024)
 def relaxation(damping: float) -> tuple[float, Floats]:
     """The unrelaxed modulus over ρv², and the strengths y in M(ω) = M_u (1 - Σ y ω_l / (ω_l + iω)).
 
@@ -55,151 +66,105 @@ def relaxation(damping: float) -> tuple[float, Floats]:
     return float(fit[0]), fit[1:] / fit[0]
 
 
-class _Solids(NamedTuple):
-    """Each layer's density, its unrelaxed moduli, and the strengths of its relaxations."""
-
-    density: Floats
-    mu: Floats
-    m: Floats  # the P-wave modulus, λ + 2μ
-    loss: Floats  # relaxations × layers
-
-    @staticmethod
-    def of(ground: Ground) -> "_Solids":
-        vp, vs, density, damping = ground.materials
-        fits = [relaxation(ratio) for ratio in damping]
-        unrelaxed = np.array([stiffening for stiffening, _ in fits])
-        loss = np.array([strengths for _, strengths in fits]).T
-        return _Solids(density, density * vs**2 * unrelaxed, density * vp**2 * unrelaxed, loss)
+def _relaxations(damping: Floats) -> Floats:
+    """What `relaxation` gives, for any array: the stiffening and then the strengths, on a new first axis."""
+    fitted = np.unique(damping)
+    if fitted.size > _DAMPINGS:
+        fitted = np.linspace(fitted[0], fitted[-1], _DAMPINGS)
+    table = np.array([np.append(*relaxation(float(ratio))) for ratio in fitted if fitted.size] or np.zeros((1, 4)))
+    return np.array([np.interp(damping, fitted if fitted.size else [0.0], values) for values in table.T])
 
 
-class _Cells:
-    """The cells around one kind of node. Each is cut into upright strips, within which the layers are level."""
+def _quantities(ground: Ground, x: Floats, z: Floats) -> Floats:
+    """Those of `averaged_quantities`; and in damped ground, each relaxation's strength over μ and times μ."""
+    vp, vs, density, damping = ground.solid_at(x, z)
+    if not ground.is_damped:
+        return np.asarray(averaged_quantities(vp, vs, density))
+    fits = _relaxations(damping)
+    faster = np.sqrt(fits[0])
+    elastic = averaged_quantities(faster * vp, faster * vs, density)
+    mu = fits[0] * density * vs**2
+    return np.concatenate([elastic, fits[1:] / mu, fits[1:] * mu])
 
-    def __init__(self, interfaces: Floats, edges: Floats) -> None:
-        """`interfaces` holds depths, as interfaces × columns × strips. `edges` are the depths between rows."""
-        tops = edges[:-1, None, None]
-        heights = np.diff(edges)[:, None, None]
-        shape = (edges.size - 1, *interfaces.shape[1:])
-        above = [np.clip((depth - tops) / heights, 0, 1) for depth in interfaces]
-        bounds = [np.zeros(shape), *above, np.ones(shape)]
-        self._shares = [lower - upper for upper, lower in pairwise(bounds)]
 
-    def strip_mean(self, values: Floats) -> Floats:
-        """Of a value that each layer has: rows × columns × strips."""
-        return np.asarray(sum(share * value for share, value in zip(self._shares, values, strict=True)))
+class _Strips(NamedTuple):
+    """The cells around one kind of node. The arrays end in rows × columns × strips."""
 
-    def mean(self, values: Floats) -> Floats:
-        """Of a value that each layer has: rows × columns."""
-        return np.asarray(self.strip_mean(values).mean(-1))
+    stiffness: Stiffness
+    loss_over_mu: Floats
+    loss_times_mu: Floats
 
-    def loss(self, solids: _Solids) -> Floats:
+    @classmethod
+    def of(cls, means: Floats) -> "_Strips":
+        elastic = len(Stiffness._fields)
+        losses = means[elastic:] if len(means) > elastic else np.zeros((2 * RELAXATIONS.size, 1, 1, 1))
+        return cls(equivalent(means[:elastic]), *np.split(losses, 2))
+
+    @property
+    def loss(self) -> Floats:
         """Strain, and so loss, goes where the ground is soft."""
-        weighted = np.array([self.mean(strength / solids.mu) for strength in solids.loss])
-        return weighted / self.mean(1 / solids.mu)
+        return np.asarray(self.loss_over_mu.mean(-1) / np.mean(1 / self.stiffness.c55, -1))
+
+
+def _distinct_strips(ground: Ground, grid: Grid) -> tuple[Floats, Ints]:
+    """The x of each strip that differs from the others, and which of them lies at each of `strip_positions`."""
+    is_smooth = bool(ground.grid or (ground.texture and ground.texture.field))
+    x = strip_positions(grid, 1 if ground.is_flat else _SMOOTH_STRIPS if is_smooth else _STRIPS)
+    keys = x.reshape(1, -1) if is_smooth else np.vstack([np.nan_to_num(ground.boundaries(x.ravel())), np.zeros(x.size)])
+    _, first, which = np.unique(keys.round(9), axis=1, return_index=True, return_inverse=True)
+    return x.ravel()[first], which.reshape(x.shape)
 
 
 def build_medium(ground: Ground, grid: Grid, sh: bool) -> Medium:
     """Average density arithmetically, and the moduli as for fine layers (Backus 1962): down a strip, then across.
 
-    An interface between nodes then acts from where the model puts it. The absorbing cells continue the region's edge.
+    An interface between nodes then acts from where the model puts it. Voids are filled: rim.py takes them out.
     """
-    x = _strip_positions(grid, 1 if ground.is_flat else _STRIPS)
-    depths, column = _distinct_columns(ground, grid, x)
-    whole_rows = grid.cell_edges(half=False)
-    half_rows = grid.cell_edges(half=True)
-    in_whole_columns = depths[:, :, 0]
-    in_half_columns = depths[:, :, 1]
-    normal = _Cells(in_whole_columns, half_rows)
-    shear = _Cells(in_half_columns, whole_rows)
-    solids = _Solids.of(ground)
-    c11, c13, c33 = _normal_moduli(normal, solids)
+    x, strips = _distinct_strips(ground, grid)
+    strips, column = np.unique(strips, axis=0, return_inverse=True)
+    samples = 3 if ground.grid else 1
+    in_whole_rows, in_half_rows = strip_means(ground, grid, lambda x, z: _quantities(ground, x, z), x, samples)
+    normal = _Strips.of(in_half_rows[..., strips[:, 0]])
+    shear = _Strips.of(in_whole_rows[..., strips[:, 1]])
+    c11, c13, c33 = _side_by_side(normal.stiffness)
+    density = Stiffness._fields.index("density")
     medium = Medium(
-        density_x=_Cells(in_half_columns, half_rows).mean(solids.density),
-        density_z=_Cells(in_whole_columns, whole_rows).mean(solids.density),
+        density_x=in_half_rows[density][:, strips[:, 1]].mean(-1),
+        density_z=in_whole_rows[density][:, strips[:, 0]].mean(-1),
         c11=c11,
         c13=c13,
         c33=c33,
-        c55=1 / shear.mean(1 / solids.mu),
-        normal_loss=normal.loss(solids),
-        shear_loss=shear.loss(solids),
-        column=column,
+        c55=1 / np.mean(1 / shear.stiffness.c55, -1),
+        normal_loss=normal.loss,
+        shear_loss=shear.loss,
+        column=column.ravel(),
         sh=sh,
+        slope=_slopes(ground, grid),
     )
-    if sh:
-        medium = _for_sh_waves(medium, normal, shear, solids)
-    if ground.is_heterogeneous:
-        medium = _with_heterogeneity(medium, ground, grid, x)
-    return medium
-
-
-def _strip_positions(grid: Grid, strips: int) -> Floats:
-    """The x of the middle of every strip, m: columns × (whole cell, half cell) × strips."""
-    across = (np.arange(strips) + 0.5) / strips - 0.5
-    centres = np.arange(grid.columns)[:, None, None] + np.array([across, across + 0.5]) - grid.side_cells
-    return np.asarray(grid.x0 + grid.dx * np.clip(centres, 0, grid.inner_columns - 1))
-
-
-def _distinct_columns(ground: Ground, grid: Grid, x: Floats) -> tuple[Floats, Ints]:
-    """The depth of each interface at `x`, for only those columns that differ; and which of them each column is."""
-    depths = ground.depths(x.ravel()).reshape(-1, *x.shape)
-    depths = np.where(depths > grid.levels[-1] * (1 + 1e-9), 1e30, depths)  # below the region, they are not modelled
-    by_column = np.moveaxis(depths, 1, 0).reshape(grid.columns, -1)
-    _, first, column = np.unique(by_column.round(9), axis=0, return_index=True, return_inverse=True)
-    return depths[:, first], column.ravel()
-
-
-def _normal_moduli(cells: _Cells, solids: _Solids) -> tuple[Floats, Floats, Floats]:
-    """c11, c13 and c33: first of each strip as a stack of layers, then of the strips side by side."""
-    m = solids.m
-    lam = m - 2 * solids.mu
-    c33 = 1 / cells.strip_mean(1 / m)
-    c13 = c33 * cells.strip_mean(lam / m)
-    c11 = cells.strip_mean(m - lam**2 / m) + c13**2 / c33
-    c11_across = 1 / (1 / c11).mean(-1)
-    c13_across = c11_across * (c13 / c11).mean(-1)
-    c33_across = (c33 - c13**2 / c11).mean(-1) + c13_across**2 / c11_across
-    return c11_across, c13_across, c33_across
-
-
-def _for_sh_waves(medium: Medium, normal: _Cells, shear: _Cells, solids: _Solids) -> Medium:
-    """Fine layers are sheared in series by τyz, and side by side by τxy."""
-    in_series = 1 / normal.strip_mean(1 / solids.mu)
-    side_by_side = shear.strip_mean(solids.mu)
-    losses = [shear.strip_mean(strength * solids.mu) / side_by_side for strength in solids.loss]
+    if not sh:
+        return medium
+    level = shear.stiffness.c66  # fine layers are sheared in series by τyz, and side by side by τxy
     return medium._replace(
-        c33=in_series.mean(-1), c55=1 / (1 / side_by_side).mean(-1), shear_loss=np.mean(losses, axis=-1)
+        c33=normal.stiffness.c55.mean(-1), c55=1 / np.mean(1 / level, -1), shear_loss=np.mean(shear.loss_times_mu / level, -1)
     )
 
 
-def _stiffening(ground: Ground, grid: Grid, x: Floats, edges: Floats) -> tuple[Floats, Floats]:
-    """The factors on the moduli, as rows × columns, for the strips at `x`.
+def _side_by_side(strips: Stiffness) -> tuple[Floats, Floats, Floats]:
+    """c11, c13 and c33 of the strips together."""
+    c11 = 1 / np.mean(1 / strips.c11, -1)
+    c13 = c11 * np.mean(strips.c13 / strips.c11, -1)
+    c33 = np.mean(strips.c33 - strips.c13**2 / strips.c11, -1) + c13**2 / c11
+    return c11, c13, c33
 
-    Down each strip the first is a harmonic mean, and the second an arithmetic one. Across the strips both are harmonic.
+
+def _slopes(ground: Ground, grid: Grid) -> Floats:
+    """By the grid's own differences, so that turning the ground as a whole strains nothing.
+
+    Beyond the region the surface keeps its slope, since a bend there would send waves back.
     """
-    z = edges[:-1, None] + np.diff(edges)[:, None] * (np.arange(2 * _STRIPS) + 0.5) / (2 * _STRIPS)
-    factor = ground.velocity_factor(x.ravel(), np.minimum(z, grid.levels[-1]).reshape(-1, 1))
-    squared = factor.reshape(*z.shape, *x.shape) ** 2
-    return 1 / np.mean(1 / squared, axis=(1, 3)), 1 / np.mean(1 / squared.mean(axis=1), axis=2)
-
-
-def _with_heterogeneity(medium: Medium, ground: Ground, grid: Grid, x: Floats) -> Medium:
-    """Every column is then distinct. `x` is as `_strip_positions` gives it."""
-    normal, along = _stiffening(ground, grid, x[:, 0], grid.cell_edges(half=True))
-    in_series, side_by_side = _stiffening(ground, grid, x[:, 1], grid.cell_edges(half=False))
-    shear = side_by_side if medium.sh else in_series
-    column = medium.column
-    c13 = medium.c13[:, column]
-    c33 = medium.c33[:, column]
-    coupled = c13**2 / c33  # the part of c11 that acts through the vertical stress
-    return Medium(
-        density_x=medium.density_x[:, column],
-        density_z=medium.density_z[:, column],
-        c11=(medium.c11[:, column] - coupled) * along + coupled * normal,
-        c13=c13 * normal,
-        c33=c33 * normal,
-        c55=medium.c55[:, column] * shear,
-        normal_loss=medium.normal_loss[..., column],
-        shear_loss=medium.shear_loss[..., column],
-        column=np.arange(grid.columns),
-        sh=medium.sh,
-    )
+    if ground.is_level:
+        return np.zeros((2, grid.columns))
+    nodes = np.arange(grid.columns) + np.array([[0.0], [0.5]])
+    nodes = np.clip(nodes, grid.side_cells + 1.5, grid.columns - grid.side_cells - 2.5)
+    heights = ground.elevation(grid.position(nodes[..., None] + np.arange(-1.5, 2)))
+    return np.asarray(heights @ INTERIOR / grid.width(nodes))

@@ -1,7 +1,7 @@
 """Choosing and checking the grid and the time step."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,19 +10,22 @@ from ..core.errors import InputError
 from ..core.findings import note
 from ..core.limits import check_count, check_memory
 from ..core.settings import Number, Positive, Settings
-from ..modeling import Ground, Impacts, Receivers
+from ..modeling import Ground, Impacts, Receivers, Void
+from ..modeling.region import Region, Survey, choose_region
 from .column import Column
 from .forecast import Waves
 from .grid import Grid
 from .medium import Medium, build_medium
-from .region import Region, Survey, choose_region
-from .rows import even_levels, graded_levels
+from .rim import Rim, carve_voids
+from .rows import ACROSS_VOID, even_levels, even_places, graded_levels, graded_places
+from .stencil import CENTRED, INTERIOR, MIDWAY, SURFACE_TAPS
 
 _BUDGET = 0.004  # the misfit allowed to each of: spacing along the line, spacing in depth, time step
 _COARSE = 0.05  # the forecast misfit at which to warn
 _PER_WAVELENGTH = 12  # the fewest columns to the slowest shear wave, at the reference frequency
-_LEAKY = 1.8  # a layer's Vs over the half-space's; at 2 the default grid was 6 % off, and at 3, 14 %
 _UNDER_A_LID = 0.45  # of the rows' size, for SH waves: as planned from the modes, records were up to 2.8 % off
+_STEEPEST = 50.0  # degrees
+_CLEAR_CELLS = 3.5  # between a void and a buried source or receiver, or an absorber
 
 
 class GridOptions(Settings):
@@ -43,28 +46,100 @@ class Plan:
     grid: Grid
     medium: Medium
     dt: float  # s
-    misfit: float  # the relative L2 misfit to expect of its records
+    misfit: float  # the relative L2 misfit to expect of its records, as far as flat layers tell
+    rim: Rim | None = None  # of the voids
+    stable_step: float = 0.0  # the longest, s
+
+
+class Planner:
+    """Makes grids for some shots, each with its receivers."""
+
+    def __init__(self, ground: Ground, shots: Sequence[Impacts], spreads: Sequence[Receivers], options: GridOptions) -> None:
+        self.ground = ground
+        self.options = options
+        self.survey = survey = Survey.of(ground, shots, spreads)
+        self.region = region = choose_region(ground, survey, options.x, options.depth)
+        slope, x = ground.steepest(region.left, region.right)
+        if slope > _STEEPEST:
+            raise InputError(too_steep(slope, x))
+        _check_least_size(ground, survey, region, options.spacing)
+        self.waves = _excited_waves(ground, survey, region)
+        if not options.spacing:
+            self.dx = _column_spacing(ground, survey, self.waves) * np.cos(np.radians(slope))
+            self.row_size = _row_size(ground, survey, region, self.waves, self.dx)
+
+    def _grid(self, fineness: float) -> Grid:
+        region = self.region
+        if spacing := self.options.spacing:
+            return _covering(self.ground, self.survey, even_places(region, spacing), even_levels(region, spacing))
+        places = graded_places(self.ground, region, self.dx / fineness, fineness)
+        levels = graded_levels(self.ground, region, self.row_size / fineness, fineness)
+        _check_size(self.ground, region, region.width / places.size, levels.size)
+        return _covering(self.ground, self.survey, places, levels)
+
+    def plan(self, fineness: float = 1.0) -> Plan:
+        """With cells that are so many times smaller than the forecast asks for."""
+        ground = self.ground
+        grid = self._grid(fineness)
+        medium = build_medium(ground, grid, self.survey.sh)
+        limit = _stable_step(ground, grid, medium)
+        within_budget = min(column.time_step_for(_BUDGET) for column in self.waves) / fineness
+        plan = Plan(grid, medium, min(0.96 * limit, within_budget), 0.0, stable_step=limit)
+        dt = self.checked_step(self.options.time_step, plan) if self.options.time_step else plan.dt
+        _check_work(grid, self.survey.duration / dt)
+        plan = replace(plan, dt=dt, misfit=_root_mean_square([column.misfit(grid, dt) for column in self.waves]))
+        _note_if_coarse(ground, self.survey, plan)
+        if voids := [void for void in ground.voids if self.region.holds(void)]:
+            for void in voids:
+                _check_void(void, grid, self.region, is_given=bool(self.options.spacing))
+            carved, rim = carve_voids(replace(ground, voids=tuple(voids)), grid, medium)
+            return replace(plan, medium=carved, rim=rim)
+        return plan
+
+    @staticmethod
+    def checked_step(given: float, plan: Plan) -> float:
+        """The time step that the user gave, if it is stable."""
+        if given > plan.stable_step:
+            raise InputError(
+                f"time_step = {given:g} s is unstable: at a spacing of {plan.grid.dx:.3g} m this ground needs "
+                f"{0.995 * plan.stable_step:.3g} s or less. Shorten it, or leave it out."
+            )
+        return given
 
 
 def make_plan(ground: Ground, shots: Sequence[Impacts], spreads: Sequence[Receivers], options: GridOptions) -> Plan:
-    """One grid for all the shots, each with its receivers."""
-    survey = Survey.of(shots, spreads)
-    region = choose_region(ground, survey, options.x, options.depth)
-    _check_least_size(ground, survey, region, options.spacing)
-    waves = _excited_waves(ground, survey, region)
-    if options.spacing:
-        grid = _covering(ground, survey, region, options.spacing, even_levels(region, options.spacing))
-    else:
-        grid = _graded_grid(ground, survey, region, waves)
-    medium = build_medium(ground, grid, survey.sh)
-    dt = _time_step(ground, grid, medium, waves, options.time_step)
-    _check_work(grid, survey.duration / dt)
-    misfit = _root_mean_square([column.misfit(grid, dt) for column in waves])
-    plan = Plan(grid, medium, dt, misfit)
-    _note_if_coarse(ground, survey, plan)
-    if options.spacing is None:
-        _note_if_leaking(ground, survey)
-    return plan
+    """One grid for all the shots, from the forecast alone."""
+    return Planner(ground, shots, spreads, options).plan()
+
+
+def too_steep(slope: float, x: float) -> str:
+    return (
+        f"the surface slopes at {slope:.0f}° near x = {x:g}, and the finite-difference grid follows at most "
+        f'{_STEEPEST:g}°. Use solver.kind = "elements", or element_response.'
+    )
+
+
+def _check_void(void: Void, grid: Grid, region: Region, is_given: bool) -> None:
+    """The grid must have room for the cells around it. `is_given` if the user chose the spacing."""
+    name = f"the void at x = {void.x:g}"
+    left, right = grid.column_of(np.array([void.left, void.right])) - grid.side_cells
+    top, bottom = grid.row_of(np.array([void.top, void.bottom]))
+    if min(left, grid.inner_columns - 1 - right, grid.levels.size - 1 - bottom) < 1:
+        raise InputError(f"{name} reaches the edge of the solver's region. Leave out the solver's x and depth.")
+    if not is_given:
+        return
+    if top < SURFACE_TAPS + 2 or region.clearance(void) < _CLEAR_CELLS * grid.dx:
+        needed = min(void.top / (SURFACE_TAPS + 2), region.clearance(void) / _CLEAR_CELLS)
+        raise InputError(
+            f"at a spacing of {grid.dx:g} m, {name} is too close to the surface or to a buried source or receiver. "
+            f"Leave out the spacing, or use {0.95 * needed:.2g} m or less."
+        )
+    if (cells := min(right - left, bottom - top)) < ACROSS_VOID:
+        note(
+            "coarse-grid",
+            f"The grid is too coarse: {name} is only {cells:.1f} cells across, and its echoes may be over 5 % off. "
+            f"Leave out the spacing, or use {grid.dx * cells / ACROSS_VOID:.2g} m or less.",
+        )
 
 
 def _root_mean_square(values: list[float]) -> float:
@@ -74,7 +149,7 @@ def _root_mean_square(values: list[float]) -> float:
 def _typical_positions(ground: Ground, region: Region) -> Floats:
     """A few positions whose columns stand for all the ground in the region."""
     if ground.is_heterogeneous:
-        centres = [(body.left + body.right) / 2 for body in ground.bodies]
+        centres = [body.x for body in ground.inclusions]
         return np.append(np.linspace(region.left, region.right, 5), np.clip(centres, region.left, region.right))
     some_corners = region.corners[:: region.corners.size // 8 + 1]
     x = np.append(some_corners, np.linspace(region.left, region.right, 7))
@@ -92,10 +167,10 @@ def _excited_waves(ground: Ground, survey: Survey, region: Region) -> list[Waves
     return [Waves.of(column, survey.wavelet, offsets, duration, wave) for column in columns]
 
 
-def _covering(ground: Ground, survey: Survey, region: Region, dx: float, levels: Floats) -> Grid:
-    """The grid over the region, with absorbing layers that suit its longest waves."""
+def _covering(ground: Ground, survey: Survey, places: Floats, levels: Floats) -> Grid:
+    """With absorbing layers that suit the longest waves."""
     fastest = ground.max_vs if survey.sh else ground.max_vp
-    return Grid.covering(region.left, region.right, dx, levels, fastest / survey.lowest_frequency)
+    return Grid.covering(places, levels, fastest / survey.lowest_frequency)
 
 
 def _column_spacing(ground: Ground, survey: Survey, waves: list[Waves]) -> float:
@@ -105,46 +180,52 @@ def _column_spacing(ground: Ground, survey: Survey, waves: list[Waves]) -> float
     return float(min(wavelength / _PER_WAVELENGTH, near_source, within_budget))
 
 
-def _graded_grid(ground: Ground, survey: Survey, region: Region, waves: list[Waves]) -> Grid:
-    """Its rows are made thinner, step by step, until their forecast misfit is within the budget."""
-    dx = _column_spacing(ground, survey, waves)
+def _row_size(ground: Ground, survey: Survey, region: Region, waves: list[Waves], dx: float) -> float:
+    """The rows are made thinner, step by step, until their forecast misfit is within the budget."""
     largest = min(1.3 * dx, survey.wavelength(ground.min_vs) / 14)
     for size in largest * 0.88 ** np.arange(14):
-        grid = _covering(ground, survey, region, dx, graded_levels(ground, region, size))
+        grid = _covering(ground, survey, np.array([0.0, dx]), graded_levels(ground, region, size))
         if _root_mean_square([column.misfit_in_depth(grid) for column in waves]) < _BUDGET:
             break
     vs_falls_with_depth = (np.diff(ground.materials.vs) < 0).any()
     if survey.sh and vs_falls_with_depth:  # leaking waves then make much of the record, and are not forecast
-        grid = _covering(ground, survey, region, dx, graded_levels(ground, region, _UNDER_A_LID * size))
-    _check_size(ground, region, dx, grid.rows)
-    return grid
+        return float(_UNDER_A_LID * size)
+    return float(size)
 
 
-def _stiffest_columns(ground: Ground, grid: Grid, medium: Medium) -> Ints:
+def _stiffest_columns(ground: Ground, grid: Grid, medium: Medium, widths: Floats) -> Ints:
     """Which of the medium's distinct columns are likeliest to limit the time step, and a few others."""
     heights = grid.height(np.arange(grid.rows, dtype=np.float64))
-    crossing_rate = np.max(medium.c33 / medium.density_z / heights[:, None] ** 2, axis=0)  # squared, 1/s²
-    evenly_spread = np.linspace(0, crossing_rate.size - 1, 4).astype(int)
-    columns = np.union1d(np.argsort(crossing_rate)[-2:], evenly_spread)
+    down = medium.c33 / medium.density_z / heights[:, None] ** 2  # squared rates of crossing a cell, 1/s²
+    along = (medium.c55 / medium.density_z if medium.sh else medium.c11 / medium.density_x) / widths**2
+    evenly_spread = np.linspace(0, widths.size - 1, 4).astype(int)
+    columns = np.union1d(np.argsort(np.max(down + along, axis=0))[-2:], evenly_spread)
     if ground.is_heterogeneous:  # its fastest cell may be in none of those
-        squared_speed = medium.c55 / medium.density_z if medium.sh else medium.c11 / medium.density_x
-        fastest_in_row = np.argmax(squared_speed, axis=1)
-        columns = np.union1d(columns, fastest_in_row[:: max(grid.rows // 8, 1)])
+        columns = np.union1d(columns, np.argmax(along, axis=1)[:: max(grid.rows // 8, 1)])
     return columns
 
 
-def _time_step(ground: Ground, grid: Grid, medium: Medium, waves: list[Waves], given: float | None) -> float:
-    """The step that the user gave, if it is stable; or the longest that is stable and within the budget, s."""
-    limit = 0.99 * min(Column(grid, medium, which).stable_step() for which in _stiffest_columns(ground, grid, medium))
-    if given is None:
-        within_budget = min(column.time_step_for(_BUDGET) for column in waves)
-        return min(0.96 * limit, within_budget)
-    if given > limit:
-        raise InputError(
-            f"time_step = {given:g} s is unstable: at a spacing of {grid.dx:.3g} m this ground needs "
-            f"{0.995 * limit:.3g} s or less. Shorten it, or leave it out."
-        )
-    return given
+def _quickening(slope: Floats) -> float:
+    """By how much the slope can raise the highest frequency of the grid's waves, whatever the shape of a cell."""
+    steepest = np.abs(slope).max()
+    if not steepest:
+        return 1.0
+    phase = np.linspace(0, np.pi, 40)
+    staggered = np.sin(np.outer(phase, np.arange(-1.5, 2))) @ INTERIOR
+    midway = np.cos(np.outer(phase, np.arange(-1.5, 2))) @ MIDWAY
+    centred = np.sin(np.outer(phase, np.arange(-2, 3))) @ CENTRED
+    flatness = np.geomspace(0.1, 100, 30)[:, None, None]  # a cell's width over its height
+    squared = (staggered + steepest * flatness * np.outer(centred, midway)) ** 2 + (flatness * staggered[:, None]) ** 2
+    return float(np.sqrt(np.max(squared / (staggered[-1] ** 2 * (1 + flatness**2)))))
+
+
+def _stable_step(ground: Ground, grid: Grid, medium: Medium) -> float:
+    """The longest, s."""
+    widths = np.full(medium.c33.shape[1], np.inf)  # the least of each distinct column
+    np.minimum.at(widths, medium.column, grid.width(np.arange(grid.columns, dtype=np.float64)))
+    stiffest = _stiffest_columns(ground, grid, medium, widths)
+    steps = [Column(grid, medium, which).stable_step(widths[which]) for which in stiffest]
+    return 0.99 * min(steps) / _quickening(medium.slope)
 
 
 def _check_least_size(ground: Ground, survey: Survey, region: Region, spacing: float | None) -> None:
@@ -162,9 +243,7 @@ def _check_size(ground: Ground, region: Region, dx: float, rows: float) -> None:
     if ground.is_damped:
         bytes_per_cell += 36  # their memory variables
     if not ground.is_flat:
-        bytes_per_cell += 400 + 150 * ground.materials.vs.size  # while the layers are averaged
-    if ground.is_heterogeneous:
-        bytes_per_cell += 4000  # while the heterogeneity is averaged
+        bytes_per_cell += 2000  # while the ground is averaged
     check_memory(
         columns * rows * bytes_per_cell,
         f"A grid of {columns:,.0f} × {rows:,.0f} cells at a spacing of {dx:.3g} m",
@@ -189,13 +268,4 @@ def _note_if_coarse(ground: Ground, survey: Survey, plan: Plan) -> None:
             f"({ground.min_vs:g} m/s at {frequency:g} Hz) has {points:.1f} points per wavelength, and a misfit of "
             f"about {100 * plan.misfit:.0f} % is to be expected. Leave out spacing and time_step, or use a spacing of "
             f"{advised:.2g} m or less.",
-        )
-
-
-def _note_if_leaking(ground: Ground, survey: Survey) -> None:
-    if ground.max_vs > _LEAKY * ground.half_space_vs:
-        note(
-            "leaking-waves",
-            "Over so soft a half-space the waves leak, and the grid cannot be chosen from their modes: far traces may "
-            f"be over 10 % off. Give the solver a spacing of {survey.wavelength(ground.min_vs) / 30:.2g} m or less.",
         )

@@ -1,4 +1,4 @@
-"""The depths of a grid's rows: even, or graded to suit the ground."""
+"""Where a grid's rows and columns lie: evenly, or graded to suit the ground."""
 
 from typing import NamedTuple
 
@@ -8,18 +8,22 @@ from scipy.ndimage import gaussian_filter1d
 from ..core.arrays import Floats
 from ..core.limits import check_count
 from ..modeling import Ground
-from .region import Region
+from ..modeling.region import Region
+from ..modeling.ground.bodies import Void
 
 _MIN_ROWS = 12
-_SLOPE = 0.1  # how fast rows may grow with distance from where they must be thin
+_SLOPE = 0.1  # how fast cells may grow with distance from where they must be small
+ACROSS_VOID = 14  # the fewest cells across a void
+_IN_ROOF = 9  # and above it, which keeps it clear of the surface's own differences
+_ACROSS_INCLUSION = 4
 
 
 class _Zone(NamedTuple):
-    """A range of depths, and the greatest height that a row may have within it; all in m."""
+    """A range of depths or of positions, and the greatest size that a cell may have within it; all in m."""
 
-    top: float
-    bottom: float
-    row_height: float
+    first: float
+    last: float
+    size: float
 
 
 def even_levels(region: Region, spacing: float) -> Floats:
@@ -27,22 +31,61 @@ def even_levels(region: Region, spacing: float) -> Floats:
     return spacing * np.arange(rows + 1, dtype=np.float64)
 
 
-def graded_levels(ground: Ground, region: Region, size: float) -> Floats:
+def even_places(region: Region, spacing: float) -> Floats:
+    return region.left + spacing * np.arange(max(np.ceil(region.width / spacing - 1e-9), 1) + 1)
+
+
+def _graded(zones: list[_Zone], start: float, end: float, fewest: int) -> Floats:
+    first, last, size = np.array(zones).T
+    sizes: list[float] = []
+    at = start
+    while at < end or len(sizes) < fewest:
+        distance = np.maximum(np.maximum(first - at, at - last), 0)
+        sizes.append(np.min(size + _SLOPE * distance))
+        at += sizes[-1]
+        check_count(len(sizes), 100_000, "cells in a line", "Lower the source frequency, or give the solver a depth.")
+    smoothed = gaussian_filter1d(np.array(sizes), 1.5, mode="nearest")
+    return start + np.concatenate([[0.0], np.cumsum(smoothed)])
+
+
+def _body_zones(ground: Ground, region: Region, size: float, fineness: float) -> list[tuple[_Zone, _Zone]]:
+    """Along the line and in depth, for each body in the region. `size` suits the slowest layer."""
+    zones = []
+    for body in ground.bodies:
+        if not region.holds(body):
+            continue
+        if isinstance(body, Void):
+            cell = min(size, min(body.width, body.height) / ACROSS_VOID / fineness, region.clearance(body) / 4)
+            width = min(cell * max(body.width / body.height, 1.0) ** 0.5, region.clearance(body) / 4)
+            zones.append((_Zone(body.left, body.right, width), _Zone(body.top, body.bottom, cell)))
+            zones.append((_Zone(body.left, body.right, body.top / 3 / fineness), _Zone(0.0, body.top, body.top / _IN_ROOF / fineness)))
+        else:
+            cell = size * min(ground.slowest_in(body) / ground.min_vs, 1.0)
+            width, height = (min(cell, own / _ACROSS_INCLUSION / fineness) for own in (body.width, body.height))
+            zones.append((_Zone(body.left, body.right, width), _Zone(body.top, body.bottom, height)))
+    return zones
+
+
+def graded_places(ground: Ground, region: Region, dx: float, fineness: float = 1.0) -> Floats:
+    """Columns `dx` apart, and closer together at small or soft bodies."""
+    zones = [along for along, _ in _body_zones(ground, region, dx, fineness) if along.size < dx]
+    if not zones:
+        return even_places(region, dx)
+    return _graded([_Zone(-np.inf, np.inf, dx), *zones], region.left, region.right + dx, 4)
+
+
+def graded_levels(ground: Ground, region: Region, size: float, fineness: float = 1.0) -> Floats:
     """Rows of about `size` in the slowest layer: thicker in faster ones, thinner at the surface and at interfaces."""
-    top, bottom, row_height = np.array(_zones(ground, region, size)).T
-    heights: list[float] = []
-    z = 0.0
-    while z < region.depth or len(heights) < _MIN_ROWS:
-        distance = np.maximum(np.maximum(top - z, z - bottom), 0)
-        heights.append(np.min(row_height + _SLOPE * distance))
-        z += heights[-1]
-        check_count(len(heights), 100_000, "rows of cells", "Lower the source frequency, or give the solver a depth.")
-    smoothed = gaussian_filter1d(np.array(heights), 1.5, mode="nearest")
-    return np.concatenate([[0.0], np.cumsum(smoothed)])
+    zones = _layer_zones(ground, region, size) + [down for _, down in _body_zones(ground, region, size, fineness)]
+    return _graded(zones, 0.0, region.depth, _MIN_ROWS)
 
 
-def _zones(ground: Ground, region: Region, size: float) -> list[_Zone]:
-    """One for the surface, and one for each layer, interface and inclusion. They may overlap."""
+def _layer_zones(ground: Ground, region: Region, size: float) -> list[_Zone]:
+    """One for the surface, and one for each layer and interface, or for each row of a grid. They may overlap."""
+    if ground.grid:
+        in_row = size * ground.grid.values.vs.min(axis=1) / ground.min_vs
+        depth = ground.grid.depth
+        return [_Zone(0.0, 0.0, 0.5 * in_row[0]), *map(_Zone, np.append(0.0, depth[:-1]), np.append(depth[1:], np.inf), in_row)]
     vp, vs, density, _ = ground.materials
     in_layer = size * vs / ground.min_vs
     moduli = np.log([density * vs**2, density * vp**2])
@@ -54,7 +97,4 @@ def _zones(ground: Ground, region: Region, size: float) -> list[_Zone]:
     zones = [_Zone(0.0, 0.0, 0.5 * in_layer[0])]
     zones += map(_Zone, np.append(0.0, shallowest), np.append(deepest, np.inf), in_layer)
     zones += map(_Zone, shallowest, deepest, at_interface)
-    for body in ground.bodies:
-        in_body = size * min(body.factor, 1.0)  # to suit the slowest ground that it could hold
-        zones.append(_Zone(body.top, body.bottom, min(in_body, (body.bottom - body.top) / 4)))
     return zones

@@ -8,13 +8,14 @@ from scipy import sparse
 
 from ..core.arrays import Floats
 from ..core.errors import InputError
+from ..core.lanes import aligned
 from ..modeling import Impacts, Receivers, Wavelet
 from .absorber import EVERY
 from .grid import Grid
 from .kernels.layout import LANES, MECHANISMS, VX, VZ, Points, Singles
 from .kernels.stepping import advance, advance_in_parallel
 from .plan import Plan
-from .scheme import aligned, build_scheme, points
+from .scheme import build_scheme, build_springs, loading, packed, probe
 from .stencil import interpolation
 
 _CELLS_PER_THREAD = 40_000  # with fewer, waiting for each other costs the threads what they gain
@@ -28,13 +29,6 @@ def _some(all_points: Points, which: np.ndarray) -> Points:
     spans = [np.arange(all_points.start[n], all_points.start[n + 1]) for n in which.tolist()]
     index = np.concatenate([np.zeros(0, dtype=np.int64), *spans])
     return Points(np.cumsum([0, *map(len, spans)]), all_points.cell[index], all_points.weight[index])
-
-
-def _joined(groups: list[Points]) -> Points:
-    lengths = np.concatenate([np.diff(group.start) for group in groups])
-    cell = np.concatenate([group.cell for group in groups])
-    weight = np.concatenate([group.weight for group in groups])
-    return Points(np.append(0, np.cumsum(lengths)), cell, weight)
 
 
 def _useful_threads(grid: Grid, available: int) -> int:
@@ -62,17 +56,18 @@ class Run:
         self.plan = plan
         self.impacts = impacts
         self.receivers = receivers
-        self.scheme = scheme = build_scheme(grid, plan.medium, plan.dt, impacts.wavelet.reference_frequency)
+        self.scheme = scheme = build_scheme(grid, plan.medium, plan.dt, impacts.wavelet.reference_frequency, receivers.depth.max())
+        self._springs = build_springs(grid, plan.medium, plan.rim, scheme, plan.dt)
         self.fields = aligned((scheme.rows + 4) * scheme.pitch)
         strains = 2 if plan.medium.sh else 3
         mechanisms = MECHANISMS if plan.medium.damped else 0
         self._memory = aligned(strains * mechanisms * grid.rows * grid.columns)
         self._threads = _useful_threads(grid, threads)
-        self._sources = points(grid, scheme, impacts.x, impacts.depth, impacts.direction, plan.medium)
-        surface = np.zeros(receivers.x.size)
-        self._taps = _joined([points(grid, scheme, receivers.x, surface, component) for component in components])
+        self._sources = packed(scheme, loading(grid, plan.medium, impacts.x, impacts.depth, impacts.direction))
+        probes = [probe(grid, receivers.x, receivers.depth, component) for component in components]
+        self._taps = packed(scheme, sparse.vstack(probes, format="csr"))
         # The fields are kept near 1, far from the limits of float32, whatever the force.
-        self._unit = float(np.abs(impacts.force).max() or 1.0) * 1e-6
+        self._unit = float(np.abs(impacts.force).max() or 1.0) * impacts.wavelet.peak * 1e-6
         self.start = impacts.start
         self.step = 0
         self._smoothing = _low_pass(plan.dt, impacts.wavelet)
@@ -94,8 +89,8 @@ class Run:
         """Take one chunk of steps towards step `until`, which may be passed by fewer than `EVERY`."""
         count = self._chunk_length(until)
         sources, forces = self._forces(count)
-        sampled = np.empty((count, len(self.traces)), dtype=np.float32)
-        arguments = (self.fields, self._memory, self.scheme, sources, forces, self._taps, sampled)
+        sampled = np.zeros((count, len(self.traces)), dtype=np.float32)
+        arguments = (self.fields, self._memory, self.scheme, self._springs, sources, forces, self._taps, sampled)
         if self._threads > 1:
             with _parallel:
                 advance_in_parallel(*arguments, self._threads)
@@ -165,6 +160,10 @@ class Run:
         rho_x, rho_z, c11, c13, c33, c55 = np.array(medium[:6])[..., medium.column][inside]
         if medium.sh:
             c13 = 0.0
-        normal = (c33 * xx**2 - 2 * c13 * xx * zz + c11 * zz**2) / (c11 * c33 - c13**2)
         whole, half = (np.diff(grid.cell_edges(half))[: grid.levels.size, None] for half in (False, True))
-        return float(grid.dx * np.sum(half * (rho_x * vx**2 + normal) + whole * (rho_z * vz**2 + xz**2 / c55)) / 2)
+        width = grid.width(np.arange(grid.side_cells, grid.columns - grid.side_cells, dtype=np.float64))
+        solid = c55 > 0  # the springs hold the energy of the other cells
+        normal = (c33 * xx**2 - 2 * c13 * xx * zz + c11 * zz**2) / np.where(solid, c11 * c33 - c13**2, 1.0)
+        shear = xz**2 / np.where(solid, c55, 1.0)
+        in_cells = np.sum(width * (half * (rho_x * vx**2 + normal) + whole * (rho_z * vz**2 + shear)))
+        return float(in_cells + np.sum((self._unit * self._springs.state[:, 0].astype(np.float64)) ** 2)) / 2

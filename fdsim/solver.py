@@ -4,6 +4,7 @@ import threading
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import replace
+from functools import partial
 from typing import Self
 
 import numba
@@ -11,19 +12,20 @@ import numpy as np
 import scipy
 
 from ..core.arrays import Floats
-from ..core.errors import InputError, wrong_type
+from ..core.errors import InputError
 from ..core.kernel_cache import awaits_compiling
 from ..core.progress import Progress, silent
 from ..modeling import Ground, Impacts, LayeredModel, Receivers
+from ..modeling.region import as_ground, one_spread_each
 from ..modeling.solver import Wavefield, WavefieldSolver
 from ..modeling.spreading import line_to_point, objection_to_correction
-from ..modeling.survey import require_survey
 from ..records import Gather
 from .grid import Grid
 from .kernels.stepping import advance
 from .medium import build_medium
 from .plan import GridOptions, Plan, make_plan
 from .run import Run
+from .trials import needs_trials, plan_by_trial
 
 _TASK = "Finite differences"
 
@@ -82,7 +84,7 @@ class FiniteDifferences(WavefieldSolver, GridOptions):
     def warm_up(self, direction: str) -> None:
         """By a few steps on a small grid. It is not planned, since planning would compile the modal theory too."""
         ground = Ground(LayeredModel([], [400], [200], 1800))
-        grid = Grid.covering(0, 40, 1.0, np.arange(13.0), 10.0)
+        grid = Grid.covering(np.arange(41.0), np.arange(13.0), 10.0)
         plan = Plan(grid, build_medium(ground, grid, sh=direction == "y"), dt=1e-4, misfit=0.0)
         shot = Impacts(0, 20, direction=direction)
         receivers = Receivers([10, 20], 0.002, 0.5, component=direction)
@@ -90,16 +92,18 @@ class FiniteDifferences(WavefieldSolver, GridOptions):
 
 
 def _plan(
-    ground: Ground | LayeredModel, shots: Sequence[Impacts], spreads: Sequence[Receivers], options: GridOptions | None
-) -> Plan:
-    for shot, spread in zip(shots, spreads, strict=True):
-        require_survey(shot, spread)
-    if isinstance(ground, LayeredModel):
-        ground = Ground(ground.at(max(shot.frequency for shot in shots)))
-    if not isinstance(ground, Ground):
-        advice = "A profile has a model as its .model. For a scenario, call simulate_scenario."
-        raise wrong_type(ground, "a simulation", "a LayeredModel or a Ground", advice)
-    return make_plan(ground, shots, [spread.points for spread in spreads], options or GridOptions())
+    ground: Ground,
+    shots: Sequence[Impacts],
+    spreads: Sequence[Receivers],
+    options: GridOptions | None,
+    threads: int | None,
+    progress: Progress,
+) -> tuple[Plan, dict[int, Floats]]:
+    """With the traces of those shots that were recorded on the way to it."""
+    options = options or GridOptions()
+    if options.spacing or not needs_trials(ground):
+        return make_plan(ground, shots, spreads, options), {}
+    return plan_by_trial(ground, shots, spreads, options, partial(_record, threads=threads, progress=progress))
 
 
 def _record_one(
@@ -138,6 +142,14 @@ def _record_many(
             cancelled.set()
 
 
+def _record(
+    plan: Plan, shots: Sequence[Impacts], spreads: Sequence[Receivers], threads: int | None, progress: Progress
+) -> list[Floats]:
+    if len(shots) == 1:
+        return [_record_one(plan, shots[0], spreads[0], spreads[0].component, threads, progress)]
+    return _record_many(plan, shots, spreads, threads, progress) if shots else []
+
+
 def simulate_shots(
     ground: Ground | LayeredModel,
     shots: Sequence[Impacts],
@@ -147,15 +159,13 @@ def simulate_shots(
     progress: Progress = silent,
 ) -> list[Gather]:
     """One record for each shot, on one grid, in parallel. The shots share the receivers, or each has its own."""
-    spreads = [receivers] * len(shots) if isinstance(receivers, Receivers) else receivers
-    if not shots or len(spreads) != len(shots):
-        raise InputError(f"there are {len(shots)} shots and {len(spreads)} spreads. Give one spread, or one to each.")
-    plan = _plan(ground, shots, spreads, options)
-    if len(shots) == 1:
-        traces = [_record_one(plan, shots[0], spreads[0].points, spreads[0].component, threads, progress)]
-    else:
-        traces = _record_many(plan, shots, [spread.points for spread in spreads], threads, progress)
-    return [spread.gather(data, shot) for data, shot, spread in zip(traces, shots, spreads, strict=True)]
+    shots, spreads = one_spread_each(shots, receivers)
+    ground = as_ground(ground, shots)
+    plan, traces = _plan(ground, shots, spreads, options, threads, progress)
+    left = [n for n in range(len(shots)) if n not in traces]
+    recorded = _record(plan, [shots[n] for n in left], [spreads[n].points for n in left], threads, progress)
+    traces.update(zip(left, recorded, strict=True))
+    return [ground.with_elevations(spreads[n].gather(traces[n], shot)) for n, shot in enumerate(shots)]
 
 
 def simulate(
@@ -179,12 +189,14 @@ def simulate_components(
     progress: Progress = silent,
 ) -> tuple[Gather, Gather]:
     """The vertical and the in-line record of one run."""
+    shots, spreads = one_spread_each([impacts], [receivers])
     if impacts.direction == "y":
         raise InputError('a force in direction "y" moves the ground only across the line. Use simulate.')
-    plan = _plan(ground, [impacts], [receivers], options)
-    traces = _record_one(plan, impacts, receivers, "zx", threads, progress)
+    ground = as_ground(ground, shots)
+    plan, _ = _plan(ground, shots, spreads, options, threads, progress)
+    traces = _record_one(plan, impacts, receivers.points, "zx", threads, progress)
     vertical, horizontal = np.split(traces, 2)
-    record = receivers.gather(vertical, impacts)
+    record = ground.with_elevations(receivers.gather(vertical, impacts))
     return replace(record, component="z"), replace(record, data=receivers.sensed(horizontal), component="x")
 
 
@@ -199,9 +211,10 @@ def wavefield(
     """Snapshots of the receivers' component, evenly over the record, on an even grid of at most 400 × 160 points."""
     if not 1 <= frames <= 1000:
         raise InputError(f"frames is {frames}. Give a number from 1 to 1000.")
-    plan = _plan(ground, [impacts], [receivers], options)
+    shots, spreads = one_spread_each([impacts], [receivers])
+    plan = make_plan(as_ground(ground, shots), shots, spreads, options or GridOptions())
     grid = plan.grid
-    x = grid.x0 + grid.dx * np.linspace(0, grid.inner_columns - 1, min(grid.inner_columns, 400))
+    x = np.linspace(grid.places[0], grid.places[-1], min(grid.inner_columns, 400))
     z = np.linspace(0, grid.levels[-1], min(int(grid.levels[-1] / np.diff(grid.levels).min() + 1.5), 160))
     shift = 0.5 if receivers.component == "x" else 0.0  # vx lives between the nodes
     pixels = np.stack(np.meshgrid(grid.row_of(z) - shift, grid.column_of(x) - shift, indexing="ij"), axis=-1)

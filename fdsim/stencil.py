@@ -4,6 +4,7 @@ vz and τxz lie on whole nodes from z = 0; vx, τxx and τzz on half nodes. Stre
 the strain operators under the weights below, which makes the surface traction-free and conserves energy.
 """
 
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,7 +15,11 @@ from ..core.arrays import Floats
 INTERIOR = (1 / 24, -9 / 8, 9 / 8, -1 / 24)
 SURFACE_ROWS = 4  # rows that differ from the interior
 SURFACE_TAPS = 6  # the nodes that those rows reach
-SHEAR_STRESS, NORMAL_STRESS, NORMAL_STRAIN, SHEAR_STRAIN = range(4)  # the operators of `surface_taps`
+CENTRED = (1 / 12, -2 / 3, 0.0, 2 / 3, -1 / 12)  # a derivative on a field's own rows, which a slope needs
+MIDWAY = (-1 / 16, 9 / 16, 9 / 16, -1 / 16)  # interpolation between columns
+# The operators of `surface_taps`. The last four are the centred ones.
+SHEAR_STRESS, NORMAL_STRESS, NORMAL_STRAIN, SHEAR_STRAIN = range(4)
+WHOLE_STRAIN, HALF_STRAIN, WHOLE_STRESS, HALF_STRESS = range(4, 8)
 
 _WHOLE_TO_HALF = (
     (-79 / 78, 27 / 26, -1 / 26, 1 / 78),
@@ -52,11 +57,52 @@ def differences(count: int) -> Differences:
     return Differences(operators[0], operators[1], *weights(count))
 
 
+@cache
+def _centred_closure(half: bool) -> Floats:
+    """The top corner of a centred difference. It is exact for parabolas, and its adjoint is for straight lines.
+
+    The adjoint must find the same value at the surface as that of the staggered differences does, or the two parts of
+    the traction on a slope would not cancel. Among all such closures, this one has the least error in the next degree.
+    """
+    count = 3 * SURFACE_TAPS
+    d, e, whole, on_half = differences(count)
+    weight = on_half if half else whole
+    at_surface = -(whole @ e if half else on_half @ d)[:SURFACE_ROWS]
+    powers = (np.arange(count) + 0.5 * half) ** np.arange(4)[:, None]
+    slopes = np.arange(4)[:, None] * np.roll(powers, 1, axis=0)
+
+    def errors(corner: Floats) -> Floats:
+        """Of the difference and of its adjoint: 2 × degrees × rows."""
+        matrix = sparse.diags(CENTRED, range(-2, 3), shape=(count, count)).toarray()
+        matrix[:SURFACE_ROWS, :SURFACE_ROWS] = corner.reshape(SURFACE_ROWS, SURFACE_ROWS)
+        adjoint = ((powers * weight) @ matrix + weight * slopes)[:, :SURFACE_ROWS]
+        adjoint[0] += at_surface
+        return np.array([(powers @ matrix.T - slopes)[:, :SURFACE_ROWS], adjoint])
+
+    importance = np.array([[1e6, 1e6, 1e6, 0.1], [1e6, 1e6, 1.0, 0.1]])[:, :, None]
+    unknowns = np.eye(SURFACE_ROWS**2)
+    offset = errors(0 * unknowns[0])
+    design = np.array([(importance * (errors(unit) - offset)).ravel() for unit in unknowns]).T
+    return np.asarray(np.linalg.lstsq(design, -(importance * offset).ravel())[0].reshape(SURFACE_ROWS, SURFACE_ROWS))
+
+
+def centred_differences(count: int, half: bool) -> tuple[Any, Any]:
+    """On the whole or the half rows: the sparse derivative of a velocity, and that of a stress, which is its adjoint."""
+    matrix = sparse.diags(CENTRED, range(-2, 3), shape=(count, count), format="lil")
+    matrix[:SURFACE_ROWS, :SURFACE_ROWS] = _centred_closure(half)
+    weight = weights(count)[half]
+    return matrix.tocsr(), -sparse.diags(1 / weight) @ matrix.T.tocsr() @ sparse.diags(weight)
+
+
+@cache
 def surface_taps() -> Floats:
-    """The top rows of ∂τxz/∂z, ∂τzz/∂z, ∂vz/∂z and ∂vx/∂z, over the interior's 9/8: rows × 4 × taps."""
-    d, e, whole, half = differences(2 * SURFACE_TAPS)
+    """The top rows of every difference in depth, over the interior's 9/8: rows × operators × taps."""
+    count = 2 * SURFACE_TAPS
+    d, e, whole, half = differences(count)
     d, e = d.toarray(), e.toarray()
-    operators = np.array([-e.T * whole / half[:, None], -d.T * half / whole[:, None], d, e])
+    on_whole, on_half = (centred_differences(count, half) for half in (False, True))
+    centred = [matrix.toarray() for matrix in (on_whole[0], on_half[0], on_whole[1], on_half[1])]
+    operators = np.array([-e.T * whole / half[:, None], -d.T * half / whole[:, None], d, e, *centred])
     return np.asarray(operators[:, :SURFACE_ROWS, :SURFACE_TAPS].transpose(1, 0, 2) / INTERIOR[2])
 
 

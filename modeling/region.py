@@ -10,6 +10,7 @@ from ..core.arrays import Floats
 from ..core.errors import InputError, wrong_type
 from ..core.findings import note
 from ..records.sensors import OF_FIBRES
+from .ground.bodies import Body
 from .ground.lateral import Ground
 from .ground.layers import LayeredModel
 from .survey import Impacts, Receivers, check_survey, require_survey
@@ -62,12 +63,13 @@ class Survey:
     duration: float  # the longest time from a shot's first impact to the end of its record, s
     positions: Floats  # of all impacts and receivers, m
     distances: Floats  # from impacts to their receivers, m
-    deepest: float  # of all impacts and receivers, m
+    depths: Floats  # of all impacts and receivers, m
 
     @classmethod
     def of(cls, ground: Ground, shots: Sequence[Impacts], spreads: Sequence[Receivers], line_load: bool = True) -> Self:
         durations = []
         positions = []
+        depths = []
         distances = []
         for shot, spread in zip(shots, spreads, strict=True):
             check_survey(shot, spread, line_load)
@@ -75,6 +77,7 @@ class Survey:
             receivers = spread.points
             durations.append(receivers.end - shot.time.min())
             positions += [shot.x, receivers.x]
+            depths += [shot.depth, receivers.depth]
             some = np.s_[:: shot.x.size // _SAMPLED_IMPACTS + 1, None]
             distances.append(np.hypot(receivers.x - shot.x[some], receivers.depth - shot.depth[some]).ravel())
         across = [shot.direction == "y" for shot in shots]
@@ -90,7 +93,7 @@ class Survey:
             duration=max(durations),
             positions=np.concatenate(positions),
             distances=np.concatenate(distances),
-            deepest=max(placed.depth.max() for placed in (*shots, *spreads)),
+            depths=np.concatenate(depths),
         )
 
     def wavelength(self, velocity: float) -> float:
@@ -107,10 +110,19 @@ class Region:
     depth: float
     corners: Floats  # its two edges, and the positions between them at which an interface bends
     interfaces: Floats  # their depths there: interfaces × corners
+    buried: Floats  # the position and the depth of each source and receiver below the surface: 2 × points
 
     @property
     def width(self) -> float:
         return self.right - self.left
+
+    def holds(self, body: Body) -> bool:
+        """Whether any of it is inside."""
+        return body.right > self.left and body.left < self.right and body.top < self.depth
+
+    def clearance(self, body: Body) -> float:
+        """From the body to the nearest buried source or receiver, m."""
+        return float(body.distance(*self.buried).min(initial=np.inf))
 
 
 def choose_region(ground: Ground, survey: Survey, x: tuple[float, float] | None = None, depth: float | None = None) -> Region:
@@ -123,7 +135,8 @@ def choose_region(ground: Ground, survey: Survey, x: tuple[float, float] | None 
         depth = _depth(ground, survey, interfaces, right - left)
     else:
         _check_depth(depth, survey, interfaces)
-    return Region(left, right, depth, corners, interfaces)
+    buried = np.array([survey.positions, survey.depths])[:, survey.depths > 0]
+    return Region(left, right, depth, corners, interfaces, buried)
 
 
 def _edges(ground: Ground, survey: Survey) -> tuple[float, float]:
@@ -136,7 +149,16 @@ def _edges(ground: Ground, survey: Survey) -> tuple[float, float]:
         heard = landmarks[beyond < max(reach, _earshot(ground, survey))]
         x = np.concatenate([x, np.clip(bends, x.min() - reach, x.max() + reach), heard])
     margin = 0.3 * survey.wavelength(ground.min_vs)
+    while cut := [side for body in ground.bodies for side in _sides_beyond(body, x.min(), x.max(), 2 * margin)]:
+        x = np.append(x, cut)
     return x.min() - margin, x.max() + margin
+
+
+def _sides_beyond(body: Body, left: float, right: float, near: float) -> list[float]:
+    """Those that lie outside two edges, if the body comes so near to them. It must be all in the region or all out."""
+    if body.right < left - near or body.left > right + near:
+        return []
+    return [side for side in (body.left, body.right) if not left <= side <= right]
 
 
 def _earshot(ground: Ground, survey: Survey) -> float:
@@ -163,14 +185,14 @@ def _interfaces_heard(ground: Ground, survey: Survey, interfaces: Floats) -> int
     """How many interfaces return an echo within the record. The deeper ones are left out."""
     vp = ground.materials.vp
     time_down = np.cumsum(np.diff(interfaces, axis=0, prepend=0.0) / vp[:-1, None], axis=0)
-    head_start = -survey.wavelet.start + survey.deepest / vp.min()
+    head_start = -survey.wavelet.start + survey.depths.max() / vp.min()
     listening = head_start + survey.duration + survey.wavelet.period / 2
     return int((2 * time_down.min(axis=1) < listening).sum())
 
 
 def _depth(ground: Ground, survey: Survey, interfaces: Floats, width: float) -> float:
     heard = _interfaces_heard(ground, survey, interfaces)
-    deepest = max(interfaces[:heard].max(initial=0.0), survey.deepest, ground.heterogeneous_depth)
+    deepest = max(interfaces[:heard].max(initial=0.0), survey.depths.max(), ground.heterogeneous_depth)
     depth = deepest + 0.6 * survey.wavelength(ground.materials.vs[heard])
     if survey.sh:  # the half-space's own wave grazes the absorber, unless its Fresnel zone is clear
         depth += 0.5 * np.sqrt(survey.wavelength(ground.half_space_vs) * width)
@@ -178,8 +200,8 @@ def _depth(ground: Ground, survey: Survey, interfaces: Floats, width: float) -> 
 
 
 def _check_depth(depth: float, survey: Survey, interfaces: Floats) -> None:
-    if survey.deepest > depth:
-        raise InputError(f"a source or a receiver at {survey.deepest:g} m lies below the solver's depth = {depth:g}. Deepen it.")
+    if survey.depths.max() > depth:
+        raise InputError(f"a source or a receiver at {survey.depths.max():g} m lies below the solver's depth = {depth:g}. Deepen it.")
     deepest = interfaces.max(initial=0.0)
     if deepest > depth:
         note(

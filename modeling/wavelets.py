@@ -52,6 +52,11 @@ class Wavelet(ABC):
         amplitude = np.abs(self.spectrum(frequency))
         return float(frequency[amplitude >= _AT_BAND_EDGE * amplitude.max()].max())
 
+    @property
+    def peak(self) -> float:
+        """The size of the greatest force."""
+        return 1.0
+
     def frequency_below(self, share: ArrayLike) -> Floats:
         """The frequency below which this share of the energy of the force's rate of change lies, Hz.
 

@@ -8,12 +8,13 @@ lie above and below the grid.
 from typing import Any, NamedTuple
 
 import numpy as np
+from numba.extending import overload
 from numpy.typing import NDArray
 
 from ...core.arrays import Ints
-from ...core.compiled import inlined
+from ...core.compiled import INLINED, inlined
 from ...core.lanes import SINGLE_WIDTH, load, neighbours, splat, store
-from ..stencil import SURFACE_TAPS
+from ..stencil import CENTRED, INTERIOR, MIDWAY, SURFACE_TAPS
 
 Singles = NDArray[np.float32]
 LANES = SINGLE_WIDTH  # cells in a vector
@@ -22,6 +23,11 @@ VZ, TZZ, TXZ, VX, TXX = (n * LANES for n in range(5))
 MECHANISMS = 3  # of relaxation, in damped ground
 RELAXING = MECHANISMS * LANES  # the room for one strain rate's memory variables, or for its losses
 _OUTER = 1 / 27  # the outer taps over the inner ones; the inner 9/8 is in the metrics
+_NEAR, _FAR = (tap / INTERIOR[2] for tap in CENTRED[3:])
+_MIDWAY_OUTER, _MIDWAY_INNER = MIDWAY[:2]
+# Offsets in a block of slopes. A stress is weighed by its cell's width, over 9/8, before it is spread to its neighbours.
+WHOLE_SLOPE, HALF_SLOPE, WHOLE_RISE, HALF_RISE = (n * LANES for n in range(4))
+SLOPES = 4 * LANES
 
 
 class Scheme(NamedTuple):
@@ -42,10 +48,31 @@ class Scheme(NamedTuple):
     filtered_rows: int
     x_filter: Singles  # (whole, half) × 5 × columns
     z_filter: Singles  # (whole, half) × rows × 5
+    sampled_rows: int  # from the top, as far as the receivers read
+    slopes: Singles  # of the surface: a block for each block of fields in a row
 
 
 class ShScheme(Scheme):
     """For SH waves. It is a type of its own, so that a run compiles only the kernels of its own waves."""
+
+
+class SlopingScheme(Scheme):
+    """Under a surface that is not level. Likewise, level ground pays nothing for the terms of a slope."""
+
+
+class SlopingShScheme(ShScheme):
+    """For SH waves there."""
+
+
+def is_sloping(scheme: Scheme) -> bool:
+    """In compiled code it is a constant."""
+    return isinstance(scheme, SlopingScheme | SlopingShScheme)
+
+
+@overload(is_sloping, jit_options=INLINED, strict=False)  # type: ignore[untyped-decorator]
+def _constant_is_sloping(scheme: Any) -> Any:
+    sloping = issubclass(scheme.instance_class, SlopingScheme | SlopingShScheme)
+    return lambda scheme: sloping
 
 
 class Points(NamedTuple):
@@ -93,6 +120,31 @@ def near_surface(fields: Singles, at: int, pitch: int, taps: Singles, row: int, 
     for n in range(SURFACE_TAPS):
         total = total + taps[row, operator, n] * load(fields, at + (n - row) * pitch)
     return total
+
+
+@inlined
+def centred(fields: Singles, at: int, scheme: Scheme, row: int, operator: int, surface: bool) -> Any:
+    """The difference in depth on a field's own row. It is 0 under a level surface, where no term needs it."""
+    pitch = scheme.pitch
+    if not is_sloping(scheme):
+        return splat(0.0)
+    if surface:
+        return near_surface(fields, at, pitch, scheme.surface, row, operator)
+    near = load(fields, at + pitch) - load(fields, at - pitch)
+    return _NEAR * near + _FAR * (load(fields, at + 2 * pitch) - load(fields, at - 2 * pitch))
+
+
+@inlined
+def midway_to_half(before: Any, here: Any, after: Any) -> Any:
+    """A field on whole columns, interpolated from three adjacent vectors of it."""
+    _, left, right, far_right = neighbours(before, here, after)
+    return _MIDWAY_INNER * (here + right) + _MIDWAY_OUTER * (left + far_right)
+
+
+@inlined
+def midway_to_whole(before: Any, here: Any, after: Any) -> Any:
+    far_left, left, right, _ = neighbours(before, here, after)
+    return _MIDWAY_INNER * (left + here) + _MIDWAY_OUTER * (far_left + right)
 
 
 @inlined

@@ -16,6 +16,10 @@ Each field lies on the whole or on the half nodes of each axis. Half node n lies
     whole row      vz, vy            τxz, τxy
     half row       τxx, τzz, τyz     vx
 
+The rows follow the surface, so z is the depth below it. Where the surface rises to the right with the slope s, every
+∂/∂x above is then ∂/∂x + s ∂/∂z along a row. The second term is a centred difference in depth, interpolated to the
+neighbouring columns. That of a stress is minus the adjoint of that of a velocity, so energy is still conserved.
+
 One step adds the forces to the velocities, advances the velocities, and then advances the stresses. The differences in
 depth, with the free surface, are those of stencil.py. Every `EVERY` steps, the filter of absorber.py follows.
 """
@@ -27,8 +31,9 @@ from scipy import sparse
 
 from ...core.arrays import Floats
 from ..absorber import EVERY
-from ..stencil import INTERIOR, differences
+from ..stencil import INTERIOR, MIDWAY, centred_differences, differences
 from .layout import LANES, MECHANISMS, TXZ, VX, VZ, Points, Scheme, ShScheme, Singles
+from .springs import Springs
 
 _WHOLE, _HALF = range(2)
 
@@ -67,12 +72,29 @@ class _Derivatives:
         # Minus the adjoints of the two above, which is what leaves the surface free of traction.
         self.stress_z_to_half = -sparse.diags(per_height[_HALF] / half) @ to_whole.T @ sparse.diags(whole)
         self.stress_z_to_whole = -sparse.diags(per_height[_WHOLE] / whole) @ to_half.T @ sparse.diags(half)
+        self._per_width = per_width
+        self._midway = [sparse.diags(MIDWAY, range(first, first + 4), shape=shape) for first in (-2, -1)]
+        slopes = scheme.slopes.reshape(-1, 4, LANES)[:-1].transpose(1, 0, 2).reshape(2, 2, -1)
+        self._slope = slopes[0]
+        self._rise = slopes[1] * np.float64(INTERIOR[2])  # the slope times the cell's width
+        self._centred = [
+            [sparse.diags(per_height[rows]) @ matrix for matrix in centred_differences(scheme.rows, rows == _HALF)]
+            for rows in (_WHOLE, _HALF)
+        ]
 
-    def x_to_half(self, field: Floats) -> Any:
-        return (self._x_to_half @ field.T).T
+    def _along_rows(self, field: Floats, to: int) -> Any:
+        return ((self._x_to_half if to == _HALF else self._x_to_whole) @ field.T).T
 
-    def x_to_whole(self, field: Floats) -> Any:
-        return (self._x_to_whole @ field.T).T
+    def velocity_x(self, field: Floats, rows: int) -> Any:
+        """Of vz on the whole rows, or of vx on the half rows. The result lies on the other kind of column."""
+        to = 1 - rows
+        by_depth = self._centred[rows][0] @ field
+        return self._along_rows(field, to) + self._slope[to] * (self._midway[to] @ by_depth.T).T
+
+    def stress_x(self, field: Floats, rows: int) -> Any:
+        """Of τxz on the whole rows, or of τxx on the half rows. The result lies on the same kind of column."""
+        by_depth = self._rise[1 - rows] * (self._centred[rows][1] @ field)
+        return self._along_rows(field, rows) + self._per_width[rows] * (self._midway[rows] @ by_depth.T).T
 
 
 def _relaxed(strain_rate: Floats, memory: Floats, losses: Floats, rates: Singles) -> Any:
@@ -82,7 +104,7 @@ def _relaxed(strain_rate: Floats, memory: Floats, losses: Floats, rates: Singles
     dm/dt = ω (ė − m), and the stress rate is the unrelaxed modulus times ė − Σ loss · m. By the trapezoidal rule, m
     changes in one step by rate · (ė − m), where rate = ω dt / (1 + ω dt / 2).
     """
-    change = rates[:, None, None] * (strain_rate - memory)
+    change = ((strain_rate - memory).T * rates).T
     halfway = memory + change / 2
     memory += change
     return strain_rate - np.sum(losses * halfway, axis=0)
@@ -92,11 +114,11 @@ def _psv_step(fields: Floats, memory: Floats, coefficients: Floats, d: _Derivati
     """The coefficients are dt / ρ, dt times each modulus and, in damped ground, the losses."""
     vz, tzz, txz, vx, txx = fields
     buoyancy_z, c33, c55, buoyancy_x, c11, c13 = coefficients[:6]
-    vx += buoyancy_x * (d.x_to_half(txx) + d.stress_z_to_half @ txz)
-    vz += buoyancy_z * (d.x_to_whole(txz) + d.stress_z_to_whole @ tzz)
-    exx = d.x_to_whole(vx)
+    vx += buoyancy_x * (d.stress_x(txx, _HALF) + d.stress_z_to_half @ txz)
+    vz += buoyancy_z * (d.stress_x(txz, _WHOLE) + d.stress_z_to_whole @ tzz)
+    exx = d.velocity_x(vx, _HALF)
     ezz = d.velocity_z_to_half @ vz
-    exz = d.x_to_half(vz) + d.velocity_z_to_whole @ vx
+    exz = d.velocity_x(vz, _WHOLE) + d.velocity_z_to_whole @ vx
     if memory.size:
         normal_losses, shear_losses = np.split(coefficients[6:], 2)
         exx_memory, ezz_memory, exz_memory = np.split(memory, 3)
@@ -111,9 +133,9 @@ def _psv_step(fields: Floats, memory: Floats, coefficients: Floats, d: _Derivati
 def _sh_step(fields: Floats, memory: Floats, coefficients: Floats, d: _Derivatives, rates: Singles) -> None:
     vy, tyz, txy = fields
     buoyancy, c44, c66 = coefficients[:3]
-    vy += buoyancy * (d.x_to_whole(txy) + d.stress_z_to_whole @ tyz)
+    vy += buoyancy * (d.stress_x(txy, _WHOLE) + d.stress_z_to_whole @ tyz)
     eyz = d.velocity_z_to_half @ vy
-    exy = d.x_to_half(vy)
+    exy = d.velocity_x(vy, _WHOLE)
     if memory.size:
         eyz_losses, exy_losses = np.split(coefficients[3:], 2)
         eyz_memory, exy_memory = np.split(memory, 2)
@@ -149,13 +171,14 @@ def advance(
     fields: Singles,
     memory: Singles,
     scheme: Scheme,
+    springs: Springs,
     sources: Points,
     forces: Singles,
     receivers: Points,
     traces: Singles,
     threads: int = 1,
 ) -> None:
-    """Take one step for each row of `forces`, and record the receivers in that row of `traces`.
+    """Take one step for each row of `forces`, and add the receivers' values to that row of `traces`.
 
     It works in float64 and on one thread. The kernels work in float32.
     """
@@ -172,11 +195,16 @@ def advance(
     memory_blocks = memory.reshape(scheme.rows, blocks, memory.size // (scheme.rows * scheme.columns), LANES)
     planes = _unpacked(field_blocks)
     memory_planes = _unpacked(memory_blocks)
+    stretch = _interpolation(Points(springs.stretch_start, springs.stretch_cell, springs.stretch_weight), scheme)
+    pulled = _interpolation(Points(np.arange(springs.pulled.size + 1), springs.pulled, np.ones(springs.pulled.size, np.float32)), scheme)
+    pull = sparse.csr_array((springs.pull_weight, springs.pull_spring, springs.pull_start), (pulled.shape[0], stretch.shape[0]))
+    tension = springs.state[:, 0]
     for step, force in enumerate(forces):
-        planes += (inject @ force).reshape(planes.shape)
+        planes += (inject @ force + pulled.T @ (pull @ tension)).reshape(planes.shape)
         take_step(planes, memory_planes, coefficients, derivatives, scheme.rates)
+        tension += _relaxed(stretch @ planes.ravel(), springs.state[:, 1:].T, springs.loss.T, scheme.rates)
         if (step + 1) % EVERY == 0:
             _absorb(planes, scheme)
-        traces[step] = sample @ planes.ravel()
+        traces[step] += sample @ planes.ravel()
     _pack(planes, field_blocks)
     _pack(memory_planes, memory_blocks)

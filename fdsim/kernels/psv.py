@@ -5,7 +5,7 @@ vector once. `surface` and `damped` are constants wherever these functions are c
 """
 
 from ...core.lanes import load, splat, store
-from ..stencil import NORMAL_STRAIN, NORMAL_STRESS, SHEAR_STRAIN, SHEAR_STRESS
+from ..stencil import HALF_STRAIN, HALF_STRESS, NORMAL_STRAIN, NORMAL_STRESS, SHEAR_STRAIN, SHEAR_STRESS, WHOLE_STRAIN, WHOLE_STRESS
 from .layout import (
     LANES,
     MECHANISMS,
@@ -17,7 +17,7 @@ from .layout import (
     VZ,
     Scheme,
     Singles,
-    near_surface,
+    near_surface, centred, is_sloping, midway_to_half, midway_to_whole, SLOPES, WHOLE_SLOPE, HALF_SLOPE, WHOLE_RISE, HALF_RISE,
     relax,
     x_to_half,
     x_to_whole,
@@ -40,6 +40,10 @@ def velocity_row(fields: Singles, scheme: Scheme, row: int, surface: bool) -> No
     metric = 0  # in the x metric
     txx_before, txx = splat(0.0), load(fields, at + TXX)
     txz_before, txz = splat(0.0), load(fields, at + TXZ)
+    slope = 0  # in the slopes
+    xx_before = xz_before = splat(0.0)  # xx and xz are the slope's terms of the two stresses
+    xx = load(scheme.slopes, WHOLE_RISE) * centred(fields, at + TXX, scheme, row, HALF_STRESS, surface)
+    xz = load(scheme.slopes, HALF_RISE) * centred(fields, at + TXZ, scheme, row, WHOLE_STRESS, surface)
     while metric < 2 * scheme.columns:
         txx_after = load(fields, at + BLOCK + TXX)
         txz_after = load(fields, at + BLOCK + TXZ)
@@ -51,6 +55,16 @@ def velocity_row(fields: Singles, scheme: Scheme, row: int, surface: bool) -> No
             tzz_z = z_to_whole(fields, at + TZZ, pitch, load(fields, at + TZZ))
         txx_x = x_to_half(txx_before, txx, txx_after)
         txz_x = x_to_whole(txz_before, txz, txz_after)
+        if is_sloping(scheme):
+            slope += SLOPES
+            xx_after = centred(fields, at + BLOCK + TXX, scheme, row, HALF_STRESS, surface)
+            xz_after = centred(fields, at + BLOCK + TXZ, scheme, row, WHOLE_STRESS, surface)
+            xx_after = load(scheme.slopes, slope + WHOLE_RISE) * xx_after
+            xz_after = load(scheme.slopes, slope + HALF_RISE) * xz_after
+            txx_x = txx_x + per_half_height * midway_to_half(xx_before, xx, xx_after)
+            txz_x = txz_x + per_whole_height * midway_to_whole(xz_before, xz, xz_after)
+            xx_before, xx = xx, xx_after
+            xz_before, xz = xz, xz_after
         force_x = load(scheme.x_metric, metric + LANES) * txx_x + per_half_height * txz_z
         force_z = load(scheme.x_metric, metric) * txz_x + per_whole_height * tzz_z
         vx = load(fields, at + VX) + load(coefficients, material + BX) * force_x
@@ -76,6 +90,10 @@ def stress_row(fields: Singles, memory: Singles, scheme: Scheme, row: int, surfa
     kept = row * scheme.columns * 3 * MECHANISMS  # in the memory variables
     vx_before, vx = splat(0.0), load(fields, at + VX)
     vz_before, vz = splat(0.0), load(fields, at + VZ)
+    slope = 0
+    x_before = z_before = splat(0.0)  # x and z are the centred differences of vx and vz
+    x = centred(fields, at + VX, scheme, row, HALF_STRAIN, surface)
+    z = centred(fields, at + VZ, scheme, row, WHOLE_STRAIN, surface)
     while metric < 2 * scheme.columns:
         vx_after = load(fields, at + BLOCK + VX)
         vz_after = load(fields, at + BLOCK + VZ)
@@ -88,6 +106,14 @@ def stress_row(fields: Singles, memory: Singles, scheme: Scheme, row: int, surfa
         exx = load(scheme.x_metric, metric) * x_to_whole(vx_before, vx, vx_after)
         ezz = per_half_height * vz_z
         exz = load(scheme.x_metric, metric + LANES) * x_to_half(vz_before, vz, vz_after) + per_whole_height * vx_z
+        if is_sloping(scheme):
+            x_after = centred(fields, at + BLOCK + VX, scheme, row, HALF_STRAIN, surface)
+            z_after = centred(fields, at + BLOCK + VZ, scheme, row, WHOLE_STRAIN, surface)
+            exx = exx + per_half_height * load(scheme.slopes, slope + WHOLE_SLOPE) * midway_to_whole(x_before, x, x_after)
+            exz = exz + per_whole_height * load(scheme.slopes, slope + HALF_SLOPE) * midway_to_half(z_before, z, z_after)
+            x_before, x = x, x_after
+            z_before, z = z, z_after
+            slope += SLOPES
         if damped:
             exx = relax(exx, memory, kept, scheme, material + LOSS)
             ezz = relax(ezz, memory, kept + RELAXING, scheme, material + LOSS)

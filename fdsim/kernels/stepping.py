@@ -17,9 +17,10 @@ from ..stencil import SURFACE_ROWS, SURFACE_TAPS
 from . import plain, psv, sh
 from ...core.denormals import flush_denormals, restore_denormals
 from .layout import LANES, TXZ, VX, VZ, Points, Scheme, ShScheme, Singles
+from .springs import Springs, pull_row, stretch_row
 
 _STRIP = 16  # rows that a time step takes at once
-_LAG = 4  # rows from one time step to the next: as far as a step reaches, and all that a receiver reads
+_LAG = 4  # rows from one time step to the next: as far as a step reaches
 
 
 def _velocity_row(fields: Singles, scheme: Scheme, row: int, surface: bool) -> None:
@@ -31,7 +32,7 @@ def _stress_row(fields: Singles, memory: Singles, scheme: Scheme, row: int, surf
 
 
 def _kernels_of(scheme: Any) -> Any:
-    return sh if scheme.instance_class is ShScheme else psv
+    return sh if issubclass(scheme.instance_class, ShScheme) else psv
 
 
 @overload(_velocity_row, jit_options=INLINED, strict=False)  # type: ignore[untyped-decorator]
@@ -56,7 +57,7 @@ def _any_stress_row(fields: Singles, memory: Singles, scheme: Scheme, row: int) 
 
 
 @inner
-def _sweep(fields: Singles, memory: Singles, scheme: Scheme, top: int, bottom: int) -> None:
+def _sweep(fields: Singles, memory: Singles, scheme: Scheme, springs: Springs, top: int, bottom: int) -> None:
     """Step velocity from row `top` to `bottom`, and stress as far as the new velocities allow."""
     stressed = top - 2 if top >= SURFACE_TAPS else 0
     for row in range(top, bottom):
@@ -64,8 +65,12 @@ def _sweep(fields: Singles, memory: Singles, scheme: Scheme, top: int, bottom: i
             _velocity_row(fields, scheme, row, True)
         else:
             _velocity_row(fields, scheme, row, False)
+        if springs.state.size:
+            pull_row(fields, springs, row)
         while row >= SURFACE_TAPS - 1 and stressed <= (row if row == scheme.rows - 1 else row - 2):
             _any_stress_row(fields, memory, scheme, stressed)
+            if springs.state.size:
+                stretch_row(fields, springs, scheme.rates, stressed)
             stressed += 1
 
 
@@ -126,12 +131,14 @@ def _inject(fields: Singles, sources: Points, forces: Singles, step: int, first:
 
 
 @inlined
-def _sample(fields: Singles, receivers: Points, traces: Singles, step: int) -> None:
+def _sample(fields: Singles, receivers: Points, traces: Singles, step: int, first: int, last: int) -> None:
+    """Add what the receivers read from the cells from index `first` up to `last`."""
     for n in range(traces.shape[1]):
         total = np.float32(0.0)
         for j in range(receivers.start[n], receivers.start[n + 1]):
-            total += receivers.weight[j] * fields[np.uint64(receivers.cell[j])]
-        traces[step, n] = total
+            if first <= receivers.cell[j] < last:
+                total += receivers.weight[j] * fields[np.uint64(receivers.cell[j])]
+        traces[step, n] += total
 
 
 @inner
@@ -139,6 +146,7 @@ def _stagger(
     fields: Singles,
     memory: Singles,
     scheme: Scheme,
+    springs: Springs,
     sources: Points,
     forces: Singles,
     receivers: Points,
@@ -153,12 +161,12 @@ def _stagger(
         start = max(top, 0)
         end = min(top + _STRIP, scheme.rows)
         if start < end:
-            _inject(
-                fields, sources, forces, step, scheme.origin + start * scheme.pitch, scheme.origin + end * scheme.pitch
-            )
-            _sweep(fields, memory, scheme, start, end)
-            if start == 0 and step % EVERY != EVERY - 1:
-                _sample(fields, receivers, traces, step)
+            first_cell = scheme.origin + start * scheme.pitch
+            last_cell = scheme.origin + end * scheme.pitch
+            _inject(fields, sources, forces, step, first_cell, last_cell)
+            _sweep(fields, memory, scheme, springs, start, end)
+            if start < scheme.sampled_rows and step % EVERY != EVERY - 1:
+                _sample(fields, receivers, traces, step, first_cell, last_cell)
         top -= _LAG
     restore_denormals(state)
 
@@ -168,7 +176,7 @@ def _end_pass(fields: Singles, scheme: Scheme, receivers: Points, traces: Single
     state = flush_denormals()
     _filter_sides(fields, scheme)
     _filter_bottom(fields, scheme)
-    _sample(fields, receivers, traces, first + EVERY - 1)
+    _sample(fields, receivers, traces, first + EVERY - 1, 0, fields.size)
     restore_denormals(state)
 
 
@@ -178,15 +186,16 @@ def advance(
     fields: Singles,
     memory: Singles,
     scheme: Scheme,
+    springs: Springs,
     sources: Points,
     forces: Singles,
     receivers: Points,
     traces: Singles,
 ) -> None:
-    """Take one step for each row of `forces`, a multiple of `EVERY`, and record the receivers after each."""
+    """Take one step for each row of `forces`, a multiple of `EVERY`, and add the receivers' values to `traces`."""
     for first in range(0, forces.shape[0], EVERY):
         for top in range(0, scheme.rows + EVERY * _LAG, _STRIP):
-            _stagger(fields, memory, scheme, sources, forces, receivers, traces, first, first + EVERY, top)
+            _stagger(fields, memory, scheme, springs, sources, forces, receivers, traces, first, first + EVERY, top)
         _end_pass(fields, scheme, receivers, traces, first)
 
 
@@ -195,6 +204,7 @@ def _advance_in_parallel(
     fields: Singles,
     memory: Singles,
     scheme: Scheme,
+    springs: Springs,
     sources: Points,
     forces: Singles,
     receivers: Points,
@@ -209,7 +219,7 @@ def _advance_in_parallel(
                 n: Any = np.int64(thread)  # prange counts unsigned
                 own = first + n * steps
                 top = front - n * (steps * _LAG + _STRIP)
-                _stagger(fields, memory, scheme, sources, forces, receivers, traces, own, own + steps, top)
+                _stagger(fields, memory, scheme, springs, sources, forces, receivers, traces, own, own + steps, top)
         _end_pass(fields, scheme, receivers, traces, first)
 
 
