@@ -53,7 +53,7 @@ def scenario_shot(name: str, seed: int, number: int, flat: bool = False) -> Shot
     made = synthesise(scenario, trial)
     truth = Site.under(scenario, made.ground, made.gathers).truth
     gathers = with_noise(scenario, trial, made.gathers)
-    frequency = scenario.source.frequency * _BAND
+    frequency = scenario.reference_frequency * _BAND
     return Shot(scenario.model.random.family, gathers, frequency, truth.velocity(frequency, count=5))
 
 

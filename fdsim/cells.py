@@ -37,7 +37,7 @@ def _integrals(ground: Ground, quantities: Quantities, x: Floats, edges: Floats,
     jump = quantities(x[strip], depth + _BESIDE) - quantities(x[strip], depth - _BESIDE)
     interval = np.searchsorted(edges, depth) - 1
     missed = edges[interval + 1] - depth - heights[interval] * (middles[interval] >= depth)
-    np.add.at(integrals, (slice(None), interval, strip), jump * missed)
+    np.add.at(integrals.transpose(1, 2, 0), (interval, strip), (jump * missed).T)
     return integrals
 
 

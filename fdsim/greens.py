@@ -44,6 +44,7 @@ class GreensFunctions:
     finer: int
     wavelet: Wavelet
     receivers: Receivers
+    ground: Ground
 
     @property
     def t0(self) -> float:
@@ -82,7 +83,7 @@ class GreensFunctions:
             traces = fft.irfft(total, size)[:, :: self.finer]
             data[:, first:last] += traces[:, first - start : last - start]
             progress("Summing impacts", last / receivers.samples)
-        return receivers.gather(data, impacts)
+        return self.ground.with_elevations(receivers.gather(data, impacts))
 
     def _spectra(self, size: int) -> tuple[Floats, _Spectra]:
         """Of the traces padded to `size`, within the wavelet's band: the angular frequencies, and the values."""
@@ -137,8 +138,8 @@ def greens_functions(
 
 
 def suits_greens(receivers: Receivers) -> bool:
-    """Whether they are vertical, and on a line along x."""
-    return receivers.component == "z" and not np.ptp(receivers.y)
+    """Whether they are vertical, and on a line along x at one depth."""
+    return receivers.component == "z" and not np.ptp(receivers.y) and not np.ptp(receivers.depth)
 
 
 def greens_by(
@@ -157,17 +158,19 @@ def greens_by(
     the road records. Flat ground needs only one such run.
     """
     if not suits_greens(receivers):
-        raise InputError("Green's functions are for vertical receivers on a line along x. Use a direct run instead.")
+        raise InputError(
+            "Green's functions are for vertical receivers on a line along x, at one depth. Use a direct run instead."
+        )
     beside = y - receivers.y[0]
     farthest = np.abs(np.subtract.outer(road, receivers.x)).max()
     if not length:
         length = 4 * np.hypot(farthest, beside) / ground.min_vs + wavelet.end + 6.5 * wavelet.period
     if ground.is_flat:
         solver = solver.at_origin()
-        shots = [Impacts(0.0, wavelet)]
+        shots = [Impacts(0.0, wavelet, depth=receivers.depth[0])]
         places = _places(solver, (0.0, farthest), ground.min_vs * wavelet.period / 40)
     else:
-        shots = [Impacts(x, wavelet) for x in receivers.x]
+        shots = [Impacts(x, wavelet, depth=receivers.depth[0]) for x in receivers.x]
         places = _places(solver, road, ground.min_vs * wavelet.period / 20)
     finer = int(np.ceil(2 * wavelet.highest_frequency * receivers.dt))
     listeners = Receivers(places, receivers.dt / finer, length - wavelet.start, wavelet.start, beside)
@@ -181,7 +184,7 @@ def greens_by(
 
     traces = np.stack([gather.data.astype(np.float32) for gather in gathers], axis=1)
     _fade_out(traces, length)
-    return GreensFunctions(traces, places, ground.is_flat, finer, wavelet, receivers)
+    return GreensFunctions(traces, places, ground.is_flat, finer, wavelet, receivers, ground)
 
 
 def _places(solver: Solver, ends: tuple[float, float], step: float) -> Floats:

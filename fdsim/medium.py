@@ -40,7 +40,9 @@ class Medium(NamedTuple):
 
     def in_every_column(self) -> "Medium":
         """With no two columns sharing their values."""
-        return Medium(*(values[..., self.column] for values in self[:8]), np.arange(self.column.size), *self[9:])
+        by_column = self._fields[: self._fields.index("column")]
+        spread = {name: getattr(self, name)[..., self.column] for name in by_column}
+        return self._replace(**spread, column=np.arange(self.column.size))
 
     @property
     def damped(self) -> bool:
@@ -108,7 +110,7 @@ class _Strips(NamedTuple):
 
 def _distinct_strips(ground: Ground, grid: Grid) -> tuple[Floats, Ints]:
     """The x of each strip that differs from the others, and which of them lies at each of `strip_positions`."""
-    is_smooth = bool(ground.grid or (ground.texture and ground.texture.field))
+    is_smooth = not ground.is_piecewise_uniform
     x = strip_positions(grid, 1 if ground.is_flat else _SMOOTH_STRIPS if is_smooth else _STRIPS)
     keys = x.reshape(1, -1) if is_smooth else np.vstack([np.nan_to_num(ground.boundaries(x.ravel())), np.zeros(x.size)])
     _, first, which = np.unique(keys.round(9), axis=1, return_index=True, return_inverse=True)
@@ -145,7 +147,9 @@ def build_medium(ground: Ground, grid: Grid, sh: bool) -> Medium:
         return medium
     level = shear.stiffness.c66  # fine layers are sheared in series by τyz, and side by side by τxy
     return medium._replace(
-        c33=normal.stiffness.c55.mean(-1), c55=1 / np.mean(1 / level, -1), shear_loss=np.mean(shear.loss_times_mu / level, -1)
+        c33=normal.stiffness.c55.mean(-1),
+        c55=1 / np.mean(1 / level, -1),
+        shear_loss=np.mean(shear.loss_times_mu / level, -1),
     )
 
 

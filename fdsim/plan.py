@@ -24,7 +24,7 @@ _BUDGET = 0.004  # the misfit allowed to each of: spacing along the line, spacin
 _COARSE = 0.05  # the forecast misfit at which to warn
 _PER_WAVELENGTH = 12  # the fewest columns to the slowest shear wave, at the reference frequency
 _UNDER_A_LID = 0.45  # of the rows' size, for SH waves: as planned from the modes, records were up to 2.8 % off
-_STEEPEST = 50.0  # degrees
+STEEPEST = 50.0  # degrees
 _CLEAR_CELLS = 3.5  # between a void and a buried source or receiver, or an absorber
 
 
@@ -54,14 +54,17 @@ class Plan:
 class Planner:
     """Makes grids for some shots, each with its receivers."""
 
-    def __init__(self, ground: Ground, shots: Sequence[Impacts], spreads: Sequence[Receivers], options: GridOptions) -> None:
+    def __init__(
+        self, ground: Ground, shots: Sequence[Impacts], spreads: Sequence[Receivers], options: GridOptions
+    ) -> None:
         self.ground = ground
         self.options = options
         self.survey = survey = Survey.of(ground, shots, spreads)
         self.region = region = choose_region(ground, survey, options.x, options.depth)
         slope, x = ground.steepest(region.left, region.right)
-        if slope > _STEEPEST:
+        if slope > STEEPEST:
             raise InputError(too_steep(slope, x))
+        _check_clear_of_walls(ground, survey)
         _check_least_size(ground, survey, region, options.spacing)
         self.waves = _excited_waves(ground, survey, region)
         if not options.spacing:
@@ -115,8 +118,19 @@ def make_plan(ground: Ground, shots: Sequence[Impacts], spreads: Sequence[Receiv
 def too_steep(slope: float, x: float) -> str:
     return (
         f"the surface slopes at {slope:.0f}° near x = {x:g}, and the finite-difference grid follows at most "
-        f'{_STEEPEST:g}°. Use solver.kind = "elements", or element_response.'
+        f'{STEEPEST:g}°. Use solver.kind = "elements", or element_response.'
     )
+
+
+def _check_clear_of_walls(ground: Ground, survey: Survey) -> None:
+    """Interpolation needs a few solid cells on every side, and they would have to be tiny."""
+    for void in ground.voids:
+        too_near = void.distance(survey.positions, survey.depths) < min(void.width, void.height) / 25
+        for n in np.flatnonzero(too_near & (survey.depths > 0))[:1]:
+            raise InputError(
+                f"the source or receiver at x = {survey.positions[n]:g} and depth {survey.depths[n]:g} is on the wall "
+                'of a void, where finite differences cannot place it. Use solver.kind = "elements".'
+            )
 
 
 def _check_void(void: Void, grid: Grid, region: Region, is_given: bool) -> None:

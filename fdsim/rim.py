@@ -50,7 +50,9 @@ class _Nodes:
 
     def by_depth_around(self, field: int, other_solid: Floats, other_is_shear: bool) -> Any:
         """A velocity's derivative by depth lives on the other kind of node. This is its mean over the four nearest."""
-        steps = [(j, i) for j in (0, 1) for i in (-1, 0)] if other_is_shear else [(j, i) for j in (-1, 0) for i in (0, 1)]
+        steps = (
+            [(j, i) for j in (0, 1) for i in (-1, 0)] if other_is_shear else [(j, i) for j in (-1, 0) for i in (0, 1)]
+        )
         weights = np.array([other_solid[self.row + j, self.column + i] for j, i in steps]) + 1e-12
         weights /= weights.sum(axis=0)
         total = 0

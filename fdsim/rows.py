@@ -8,14 +8,16 @@ from scipy.ndimage import gaussian_filter1d
 from ..core.arrays import Floats
 from ..core.limits import check_count
 from ..modeling import Ground
-from ..modeling.region import Region
 from ..modeling.ground.bodies import Void
+from ..modeling.region import Region
 
 _MIN_ROWS = 12
 _SLOPE = 0.1  # how fast cells may grow with distance from where they must be small
 ACROSS_VOID = 14  # the fewest cells across a void
 _IN_ROOF = 9  # and above it, which keeps it clear of the surface's own differences
 _ACROSS_INCLUSION = 4
+_IN_PLATE = 16
+_LEAKY = 1.5  # a layer's Vs over the half-space's
 
 
 class _Zone(NamedTuple):
@@ -45,7 +47,7 @@ def _graded(zones: list[_Zone], start: float, end: float, fewest: int) -> Floats
         at += sizes[-1]
         check_count(len(sizes), 100_000, "cells in a line", "Lower the source frequency, or give the solver a depth.")
     smoothed = gaussian_filter1d(np.array(sizes), 1.5, mode="nearest")
-    return start + np.concatenate([[0.0], np.cumsum(smoothed)])
+    return np.asarray(start + np.append(0.0, np.cumsum(smoothed)))
 
 
 def _body_zones(ground: Ground, region: Region, size: float, fineness: float) -> list[tuple[_Zone, _Zone]]:
@@ -58,7 +60,15 @@ def _body_zones(ground: Ground, region: Region, size: float, fineness: float) ->
             cell = min(size, min(body.width, body.height) / ACROSS_VOID / fineness, region.clearance(body) / 4)
             width = min(cell * max(body.width / body.height, 1.0) ** 0.5, region.clearance(body) / 4)
             zones.append((_Zone(body.left, body.right, width), _Zone(body.top, body.bottom, cell)))
-            zones.append((_Zone(body.left, body.right, body.top / 3 / fineness), _Zone(0.0, body.top, body.top / _IN_ROOF / fineness)))
+            zones.append(
+                (
+                    _Zone(body.left, body.right, body.top / 3 / fineness),
+                    _Zone(0.0, body.top, body.top / _IN_ROOF / fineness),
+                )
+            )
+            if body.shape == "box":  # the stress at its corners is singular
+                corners = ((body.left, body.top), (body.right, body.bottom))
+                zones += [(_Zone(x, x, 0.6 * cell), _Zone(depth, depth, 0.6 * cell)) for x, depth in corners]
         else:
             cell = size * min(ground.slowest_in(body) / ground.min_vs, 1.0)
             width, height = (min(cell, own / _ACROSS_INCLUSION / fineness) for own in (body.width, body.height))
@@ -74,9 +84,18 @@ def graded_places(ground: Ground, region: Region, dx: float, fineness: float = 1
     return _graded([_Zone(-np.inf, np.inf, dx), *zones], region.left, region.right + dx, 4)
 
 
+def last_stiff_layer(ground: Ground) -> int | None:
+    """The deepest that is so much stiffer than the half-space that its waves leak into it; or None."""
+    stiff = np.flatnonzero(ground.materials.vs > _LEAKY * ground.half_space_vs)
+    return int(stiff[-1]) if stiff.size else None
+
+
 def graded_levels(ground: Ground, region: Region, size: float, fineness: float = 1.0) -> Floats:
     """Rows of about `size` in the slowest layer: thicker in faster ones, thinner at the surface and at interfaces."""
     zones = _layer_zones(ground, region, size) + [down for _, down in _body_zones(ground, region, size, fineness)]
+    if (last := last_stiff_layer(ground)) is not None:  # the layers down to it bend as a plate
+        bottom = region.interfaces[last].max()
+        zones.append(_Zone(0.0, bottom, bottom / _IN_PLATE / fineness))
     return _graded(zones, 0.0, region.depth, _MIN_ROWS)
 
 
@@ -85,7 +104,10 @@ def _layer_zones(ground: Ground, region: Region, size: float) -> list[_Zone]:
     if ground.grid:
         in_row = size * ground.grid.values.vs.min(axis=1) / ground.min_vs
         depth = ground.grid.depth
-        return [_Zone(0.0, 0.0, 0.5 * in_row[0]), *map(_Zone, np.append(0.0, depth[:-1]), np.append(depth[1:], np.inf), in_row)]
+        return [
+            _Zone(0.0, 0.0, 0.5 * in_row[0]),
+            *map(_Zone, np.append(0.0, depth[:-1]), np.append(depth[1:], np.inf), in_row),
+        ]
     vp, vs, density, _ = ground.materials
     in_layer = size * vs / ground.min_vs
     moduli = np.log([density * vs**2, density * vp**2])

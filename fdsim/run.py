@@ -56,7 +56,9 @@ class Run:
         self.plan = plan
         self.impacts = impacts
         self.receivers = receivers
-        self.scheme = scheme = build_scheme(grid, plan.medium, plan.dt, impacts.wavelet.reference_frequency, receivers.depth.max())
+        self.scheme = scheme = build_scheme(
+            grid, plan.medium, plan.dt, impacts.wavelet.reference_frequency, receivers.depth.max()
+        )
         self._springs = build_springs(grid, plan.medium, plan.rim, scheme, plan.dt)
         self.fields = aligned((scheme.rows + 4) * scheme.pitch)
         strains = 2 if plan.medium.sh else 3

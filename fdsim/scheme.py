@@ -17,7 +17,6 @@ from .medium import RELAXATIONS, Medium
 from .rim import Rim
 from .stencil import INTERIOR, interpolation, surface_taps, weights
 
-
 _KINDS = {(False, False): Scheme, (True, False): ShScheme, (False, True): SlopingScheme, (True, True): SlopingShScheme}
 _DIPOLE = 1e-3  # cells between an explosion's centre and its forces
 
@@ -103,7 +102,9 @@ def probe(grid: Grid, x: Floats, depth: Floats, component: str) -> Any:
     index = rows * grid.columns + column[:, None, None] + np.arange(6)
     weight = down[:, :, None] * across[:, None, :]
     weight[np.abs(weight) < 1e-9] = 0.0
-    matrix = sparse.csr_array((weight.ravel(), index.ravel(), 24 * np.arange(x.size + 1)), (x.size, 2 * grid.rows * grid.columns))
+    matrix = sparse.csr_array(
+        (weight.ravel(), index.ravel(), 24 * np.arange(x.size + 1)), (x.size, 2 * grid.rows * grid.columns)
+    )
     matrix.eliminate_zeros()
     return matrix
 
@@ -136,7 +137,9 @@ def loading(grid: Grid, medium: Medium, x: Floats, depth: Floats, direction: str
 def _cells(scheme: Scheme, velocities: Ints) -> Ints:
     """Where they lie in the fields."""
     is_vx, row, column = np.unravel_index(velocities, (2, scheme.rows, scheme.columns))
-    return np.asarray(scheme.origin + row * scheme.pitch + column // LANES * scheme.block + np.where(is_vx, VX, VZ) + column % LANES)
+    return np.asarray(
+        scheme.origin + row * scheme.pitch + column // LANES * scheme.block + np.where(is_vx, VX, VZ) + column % LANES
+    )
 
 
 def packed(scheme: Scheme, matrix: Any) -> Points:

@@ -23,7 +23,7 @@ from ..records import Gather
 from .grid import Grid
 from .kernels.stepping import advance
 from .medium import build_medium
-from .plan import GridOptions, Plan, make_plan
+from .plan import STEEPEST, GridOptions, Plan, make_plan, too_steep
 from .run import Run
 from .trials import needs_trials, plan_by_trial
 
@@ -44,11 +44,14 @@ class FiniteDifferences(WavefieldSolver, GridOptions):
         if self.load == "line" or self.line_to_point:
             return None
         return (
-            'the finite-difference solver is 2-D, so its load is a line. For a point, use kind = "layered", '
-            "or line_to_point = true."
+            'the finite-difference solver is 2-D, so its load is a line. For a point, use kind = "layered" '
+            'or "elements", or line_to_point = true.'
         )
 
     def objection(self, ground: Ground, shot: Impacts, receivers: Receivers) -> str | None:
+        slope, x = ground.steepest(min(shot.x.min(), receivers.x.min()), max(shot.x.max(), receivers.x.max()))
+        if slope > STEEPEST:
+            return too_steep(slope, x)
         if self.load == "point":
             return objection_to_correction(ground, shot, receivers)
         return None
@@ -62,7 +65,8 @@ class FiniteDifferences(WavefieldSolver, GridOptions):
         listeners = [correction.listeners for correction in corrections]
         lines = simulate_shots(ground, shots, listeners, self, self.threads, progress)
         return [
-            correction.applied(line, shot) for correction, line, shot in zip(corrections, lines, shots, strict=True)
+            ground.with_elevations(correction.applied(line, shot))
+            for correction, line, shot in zip(corrections, lines, shots, strict=True)
         ]
 
     def snapshots(

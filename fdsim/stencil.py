@@ -57,12 +57,21 @@ def differences(count: int) -> Differences:
     return Differences(operators[0], operators[1], *weights(count))
 
 
+def _centred(count: int, half: bool, corner: Floats) -> Any:
+    """The rows are divided by their weights, so that the adjoint too is the interior's below the corner."""
+    matrix = (
+        sparse.diags(1 / weights(count)[half]) @ sparse.diags(CENTRED, range(-2, 3), shape=(count, count))
+    ).tolil()
+    matrix[:SURFACE_ROWS, :SURFACE_ROWS] = corner
+    return matrix
+
+
 @cache
 def _centred_closure(half: bool) -> Floats:
-    """The top corner of a centred difference. It is exact for parabolas, and its adjoint is for straight lines.
+    """The top corner of a centred difference. It and its adjoint are exact for straight lines.
 
     The adjoint must find the same value at the surface as that of the staggered differences does, or the two parts of
-    the traction on a slope would not cancel. Among all such closures, this one has the least error in the next degree.
+    the traction on a slope would not cancel. Among all such closures, this one has the least error for curves.
     """
     count = 3 * SURFACE_TAPS
     d, e, whole, on_half = differences(count)
@@ -73,13 +82,12 @@ def _centred_closure(half: bool) -> Floats:
 
     def errors(corner: Floats) -> Floats:
         """Of the difference and of its adjoint: 2 × degrees × rows."""
-        matrix = sparse.diags(CENTRED, range(-2, 3), shape=(count, count)).toarray()
-        matrix[:SURFACE_ROWS, :SURFACE_ROWS] = corner.reshape(SURFACE_ROWS, SURFACE_ROWS)
+        matrix = _centred(count, half, corner.reshape(SURFACE_ROWS, SURFACE_ROWS)).toarray()
         adjoint = ((powers * weight) @ matrix + weight * slopes)[:, :SURFACE_ROWS]
         adjoint[0] += at_surface
         return np.array([(powers @ matrix.T - slopes)[:, :SURFACE_ROWS], adjoint])
 
-    importance = np.array([[1e6, 1e6, 1e6, 0.1], [1e6, 1e6, 1.0, 0.1]])[:, :, None]
+    importance = np.array([1e6, 1e6, 1.0, 0.02])[:, None]
     unknowns = np.eye(SURFACE_ROWS**2)
     offset = errors(0 * unknowns[0])
     design = np.array([(importance * (errors(unit) - offset)).ravel() for unit in unknowns]).T
@@ -87,9 +95,8 @@ def _centred_closure(half: bool) -> Floats:
 
 
 def centred_differences(count: int, half: bool) -> tuple[Any, Any]:
-    """On the whole or the half rows: the sparse derivative of a velocity, and that of a stress, which is its adjoint."""
-    matrix = sparse.diags(CENTRED, range(-2, 3), shape=(count, count), format="lil")
-    matrix[:SURFACE_ROWS, :SURFACE_ROWS] = _centred_closure(half)
+    """On the whole or the half rows: the sparse derivative of a velocity, and its adjoint, for a stress."""
+    matrix = _centred(count, half, _centred_closure(half))
     weight = weights(count)[half]
     return matrix.tocsr(), -sparse.diags(1 / weight) @ matrix.T.tocsr() @ sparse.diags(weight)
 

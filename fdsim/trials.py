@@ -13,19 +13,19 @@ from ..core.arrays import Floats
 from ..core.findings import note
 from ..modeling import Ground, Impacts, Receivers
 from .plan import GridOptions, Plan, Planner
+from .rows import last_stiff_layer
 
 Recorder = Callable[[Plan, Sequence[Impacts], Sequence[Receivers]], list[Floats]]
 
 _FINER = 1.5  # from one grid to the next
-_SETTLED = 0.016  # the change at which the finer grid is taken. Its error is from a quarter to twice that.
+_SETTLED = 0.013  # the change at which the finer grid is taken. Its error is from a quarter to twice that.
 _MOST_UPDATES = 2e11  # of cells, in one trial
-_LEAKY = 1.5  # a layer's Vs over the half-space's; at 2 the forecast grid was 6 % off, and at 3, 14 %
 _NEAR = 0.1  # wavelengths from the source, within which a trace is not compared
 _FAINT = 0.003  # of the strongest trace; fainter ones count for less
 
 
 def needs_trials(ground: Ground) -> bool:
-    leaks = ground.materials.vs.max() > _LEAKY * ground.half_space_vs
+    leaks = last_stiff_layer(ground) is not None
     return bool(leaks or ground.bodies or ground.grid or not ground.is_level)
 
 
@@ -63,7 +63,8 @@ def plan_by_trial(
 
     def whole(traces: list[Floats]) -> Floats:
         longest = max(own.shape[1] for own in traces)
-        return np.vstack([np.pad(own, ((0, 0), (0, longest - own.shape[1]))) for own in traces])[compared]
+        padded = np.vstack([np.pad(own, ((0, 0), (0, longest - own.shape[1]))) for own in traces])
+        return np.asarray(padded[compared])
 
     fineness = 1.0
     traces = record(planner.plan(fineness), impacts, receivers)

@@ -9,8 +9,10 @@ from .modal.shapes import eigenfunction, ellipticity
 from .modal.theory import dispersion_curve, modal_velocity, sensitivity
 from .noise.ambient import AmbientField, ambient_components, ambient_record
 from .noise.white import add_noise, multiply_noise
+from .sampled import SampledWavelet, Sweep, drop_weight
 from .site_response import transfer_function
 from .survey import Impacts, Receivers
+from .wavelet_files import read_wavelet
 from .wavelets import Ricker, Wavelet, ricker
 
 __all__ = [
@@ -21,12 +23,15 @@ __all__ = [
     "LayeredModel",
     "Receivers",
     "Ricker",
+    "SampledWavelet",
+    "Sweep",
     "Void",
     "Wavelet",
     "add_noise",
     "ambient_components",
     "ambient_record",
     "dispersion_curve",
+    "drop_weight",
     "eigenfunction",
     "element_response",
     "ellipticity",
@@ -36,6 +41,7 @@ __all__ = [
     "read_model",
     "read_models",
     "read_section",
+    "read_wavelet",
     "ricker",
     "sensitivity",
     "transfer_function",

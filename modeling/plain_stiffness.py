@@ -116,5 +116,7 @@ def surface_motion(k: Complexes, layers: Layers) -> Complexes:
     *above, below = np.moveaxis(element_matrices(k, layers, love=False), 1, 0)  # type: ignore[arg-type]
     stiffness = below[:, :2, :2]
     for layer in reversed(above):
-        stiffness = layer[:, :2, :2] - layer[:, :2, 2:] @ np.linalg.solve(layer[:, 2:, 2:] + stiffness, layer[:, 2:, :2])
+        stiffness = layer[:, :2, :2] - layer[:, :2, 2:] @ np.linalg.solve(
+            layer[:, 2:, 2:] + stiffness, layer[:, 2:, :2]
+        )
     return np.asarray(np.diagonal(np.linalg.inv(stiffness), axis1=1, axis2=2))

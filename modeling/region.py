@@ -43,14 +43,26 @@ def as_ground(ground: Ground | LayeredModel, shots: Sequence[Impacts]) -> Ground
 
 
 def check_places(ground: Ground, shot: Impacts, receivers: Receivers) -> None:
-    """Refuse a source or a receiver in a void, and a fibre on a slope."""
+    """Refuse a source or a receiver in a void."""
+    check_fibre(ground, receivers)
     for name, placed in (("source", shot), ("receiver", receivers.points)):
         for n in np.flatnonzero(ground.is_empty_at(placed.x, placed.depth))[:1]:
             raise InputError(
                 f"the {name} at x = {placed.x[n]:g} and depth {placed.depth[n]:g} is inside a void. Move one of them."
             )
+
+
+def check_fibre(ground: Ground, receivers: Receivers) -> None:
     if receivers.quantity in OF_FIBRES and ground.steepest(receivers.points.x.min(), receivers.points.x.max())[0]:
         raise InputError("a fibre can be simulated only under a level surface, and this one slopes. Use geophones.")
+
+
+def _as_low_as(wavelet: Wavelet, duration: float) -> float:
+    """A Ricker wavelet has a tenth of its peak amplitude at a fifth of its frequency. Others may have more there."""
+    frequency = np.linspace(0, wavelet.reference_frequency, 201)
+    amplitude = np.abs(wavelet.spectrum(frequency))
+    lowest = frequency[np.argmax(amplitude > 0.1 * amplitude.max())]
+    return float(min(wavelet.reference_frequency, 5 * max(lowest, 0.2 / duration)))
 
 
 @dataclass(frozen=True)
@@ -59,7 +71,7 @@ class Survey:
 
     sh: bool  # whether the waves are SH, and not P-SV
     wavelet: Wavelet  # the one with the highest reference frequency
-    lowest_frequency: float  # the lowest reference frequency, Hz
+    lowest_frequency: float  # the peak of a Ricker wavelet whose waves are as long as the longest of these, Hz
     duration: float  # the longest time from a shot's first impact to the end of its record, s
     positions: Floats  # of all impacts and receivers, m
     distances: Floats  # from impacts to their receivers, m
@@ -89,7 +101,7 @@ class Survey:
         return cls(
             sh=all(across),
             wavelet=wavelets[-1],
-            lowest_frequency=wavelets[0].reference_frequency,
+            lowest_frequency=min(_as_low_as(wavelet, max(durations)) for wavelet in wavelets),
             duration=max(durations),
             positions=np.concatenate(positions),
             distances=np.concatenate(distances),
@@ -125,7 +137,9 @@ class Region:
         return float(body.distance(*self.buried).min(initial=np.inf))
 
 
-def choose_region(ground: Ground, survey: Survey, x: tuple[float, float] | None = None, depth: float | None = None) -> Region:
+def choose_region(
+    ground: Ground, survey: Survey, x: tuple[float, float] | None = None, depth: float | None = None
+) -> Region:
     """`x` and `depth` are the edges and the depth that the user gave, if any."""
     left, right = x or _edges(ground, survey)
     _check_edges(left, right, survey)
@@ -143,13 +157,14 @@ def _edges(ground: Ground, survey: Survey) -> tuple[float, float]:
     x = survey.positions
     if not ground.is_flat:  # nearby structure sends waves back
         reach = max(np.ptp(x) / 2, 2 * survey.wavelength(ground.max_vs))
-        bends = ground.telling_positions() if any(bottom is not None for bottom in ground.bottoms) else []
+        corners = ground.telling_positions()
+        bends = corners if np.ptp(ground.depths(corners), axis=1).any() else np.zeros(0)
         landmarks = ground.landmarks()
         beyond = np.maximum(x.min() - landmarks, landmarks - x.max())
         heard = landmarks[beyond < max(reach, _earshot(ground, survey))]
         x = np.concatenate([x, np.clip(bends, x.min() - reach, x.max() + reach), heard])
     margin = 0.3 * survey.wavelength(ground.min_vs)
-    while cut := [side for body in ground.bodies for side in _sides_beyond(body, x.min(), x.max(), 2 * margin)]:
+    while cut := [side for body in ground.voids for side in _sides_beyond(body, x.min(), x.max(), 2 * margin)]:
         x = np.append(x, cut)
     return x.min() - margin, x.max() + margin
 
@@ -201,7 +216,9 @@ def _depth(ground: Ground, survey: Survey, interfaces: Floats, width: float) -> 
 
 def _check_depth(depth: float, survey: Survey, interfaces: Floats) -> None:
     if survey.depths.max() > depth:
-        raise InputError(f"a source or a receiver at {survey.depths.max():g} m lies below the solver's depth = {depth:g}. Deepen it.")
+        raise InputError(
+            f"a source or a receiver at {survey.depths.max():g} m lies below the solver's depth = {depth:g}. Deepen it."
+        )
     deepest = interfaces.max(initial=0.0)
     if deepest > depth:
         note(

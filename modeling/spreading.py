@@ -56,13 +56,15 @@ def _listener_spacing(ground: Ground, impacts: Impacts) -> float:
 def objection_to_correction(ground: Ground, impacts: Impacts, receivers: Receivers) -> str | None:
     """Why `line_to_point` cannot correct this record, with the remedy; or None if it can."""
     if np.ptp(impacts.x):
-        return "the line-to-point correction is for one source position. For traffic, use flat layers."
+        return "the line-to-point correction is for one source position. For traffic, use flat layers or the elements."
     if impacts.y.any() or receivers.y.any():
         return "the line-to-point correction has no y. For positions off the line, use the layered solver."
+    if receivers.depth.any():
+        return 'the line-to-point correction is for receivers on the surface. Use solver.kind = "elements".'
     if impacts.direction != "z":
         return (
-            'the line-to-point correction is for a vertical blow. For a horizontal one, use load = "line", or flat '
-            "layers with the layered solver."
+            'the line-to-point correction is for a vertical blow. For another source, use load = "line", the '
+            'layered solver on flat layers, or solver.kind = "elements".'
         )
     nearest = 2 * _listener_spacing(ground, impacts)
     if np.abs(receivers.x - impacts.x[0]).min() < nearest:

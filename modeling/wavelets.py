@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from ..core.arrays import Complexes, Floats, require_positive
 
-_AT_BAND_EDGE = 0.003  # the amplitude spectrum, as a share of its peak
+AT_BAND_EDGE = 9 * np.exp(-8)  # 0.3 % of the spectrum's peak, as a Ricker wavelet has at three times its frequency
 
 
 class Wavelet(ABC):
@@ -19,7 +19,7 @@ class Wavelet(ABC):
 
     @abstractmethod
     def samples(self, time: ArrayLike) -> Floats:
-        """The force at these times, which are in s. Its peak is about 1."""
+        """The force at these times, which are in s."""
 
     @abstractmethod
     def spectrum(self, frequency: ArrayLike) -> Complexes:
@@ -50,7 +50,7 @@ class Wavelet(ABC):
         """The frequency above which the spectrum is under 0.3 % of its peak, Hz. Grids and records must reach it."""
         frequency = np.linspace(0, self.highest_frequency, 1000)
         amplitude = np.abs(self.spectrum(frequency))
-        return float(frequency[amplitude >= _AT_BAND_EDGE * amplitude.max()].max())
+        return float(frequency[amplitude >= AT_BAND_EDGE * amplitude.max()].max())
 
     @property
     def peak(self) -> float:

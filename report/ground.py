@@ -32,11 +32,22 @@ def draw_model(ax: Axes, model: LayeredModel, bottom: float | None = None, **loo
     ax.set(xlabel="Vs (m/s)", ylabel="Depth (m)", ylim=(bottom, 0))
 
 
-def draw_ground(ax: Axes, x: Floats, z: Floats, vs: Floats) -> None:
-    """`vs` is depths × positions, on an even grid."""
-    shown = ax.imshow(vs, extent=(x[0], x[-1], z[-1], 0), aspect="auto", cmap="cividis", interpolation="nearest")
+def _on_section(ax: Axes, x: Floats, z: Floats, elevation: Floats | None, values: Floats, **look: Any) -> Any:
+    """`values` are depths × positions. Under a surface that is not level, they are drawn against elevation."""
+    ax.set_xlabel("x (m)")
+    if elevation is None:
+        ax.set_ylabel("Depth (m)")
+        return ax.imshow(values, extent=(x[0], x[-1], z[-1], 0), aspect="auto", interpolation="nearest", **look)
+    ax.set_ylabel("Elevation (m)")
+    ax.grid(False)
+    places = np.broadcast_to(x, values.shape)
+    return ax.pcolormesh(places, elevation - z[:, None], values, shading="gouraud", rasterized=True, **look)
+
+
+def draw_ground(ax: Axes, x: Floats, z: Floats, vs: Floats, elevation: Floats | None = None) -> None:
+    """`vs` is depths × positions, on an even grid. A void, where it is 0, is left blank."""
+    shown = _on_section(ax, x, z, elevation, np.ma.masked_equal(vs, 0), cmap="cividis")
     ax.figure.colorbar(shown, ax=ax, label="Vs (m/s)")
-    ax.set(xlabel="x (m)", ylabel="Depth (m)")
 
 
 def _survey(ax: Axes, ground: Interfaces, survey: Survey, bottom: float) -> None:
@@ -46,12 +57,21 @@ def _survey(ax: Axes, ground: Interfaces, survey: Survey, bottom: float) -> None
     section = vs[layer]
     if ground.z is not None and ground.factor is not None:
         section = section * ground.factor[np.minimum(np.searchsorted(ground.z, z), ground.z.size - 1)]
-    draw_ground(ax, x, z, section)
-    above = -0.025 * bottom
-    ax.plot(survey.x, np.full(len(survey.x), above), "v", ms=4, color=COLOURS[0], label="Receivers")
+    draw_ground(ax, x, z, section, ground.elevation)
+    above = 0.025 * bottom
+
+    def over_surface(places: Floats) -> Floats:
+        if ground.elevation is None:
+            return np.full(len(places), -above)
+        return np.asarray(np.interp(places, x, ground.elevation) + above)
+
+    ax.plot(survey.x, over_surface(survey.x), "v", ms=4, color=COLOURS[0], label="Receivers")
     if len(survey.sources):
-        ax.plot(survey.sources, np.full(len(survey.sources), above), "*", ms=11, color=COLOURS[1], label="Source")
-    ax.set_ylim(bottom, 3 * above)
+        ax.plot(survey.sources, over_surface(survey.sources), "*", ms=11, color=COLOURS[1], label="Source")
+    if ground.elevation is None:
+        ax.set_ylim(bottom, -3 * above)
+    else:
+        ax.set_ylim(ground.elevation.min() - bottom, ground.elevation.max() + 3 * above)
     legend(ax, loc="lower right")
 
 
@@ -118,14 +138,16 @@ def animation(wavefield: Snapshots, ground: Interfaces) -> Picture:
     frames, x, z = wavefield.velocity, wavefield.x, wavefield.z
     figure, (ax,) = panels(1, size=(8.5, 3.0))
     limit = float(np.median(np.sort(np.abs(frames).max(axis=(1, 2)))[-len(frames) // 2 :])) or 1.0
-    shown = ax.imshow(frames[0], extent=(x[0], x[-1], z[-1], 0), aspect="auto", cmap="RdBu_r", vmin=-limit, vmax=limit)
+    surface = None if ground.elevation is None else np.interp(x, ground.x, ground.elevation)
+    shown = _on_section(ax, x, z, surface, frames[0], cmap="RdBu_r", vmin=-limit, vmax=limit)
+    limits = {"xlim": ax.get_xlim(), "ylim": ax.get_ylim()}
     for depths in ground.depths:
-        ax.plot(ground.x, depths, color="0.3", lw=0.7)
+        ax.plot(ground.x, depths if ground.elevation is None else ground.elevation - depths, color="0.3", lw=0.7)
     figure.colorbar(shown, ax=ax, label="Particle velocity (m/s)")
-    ax.set(xlabel="x (m)", ylabel="Depth (m)", xlim=(x[0], x[-1]), ylim=(z[-1], 0))
+    ax.set(**limits)
     canvas, images, out = FigureCanvasAgg(figure), [], io.BytesIO()
     for time, frame in zip(wavefield.time, frames, strict=True):
-        shown.set_data(frame)
+        shown.set_array(frame)
         ax.set_title(f"t = {time:.3f} s")
         canvas.draw()  # type: ignore[no-untyped-call]
         figure.set_layout_engine("none")

@@ -71,13 +71,13 @@ def _profile(ax: Axes, profile: Profile, *, true: LayeredModel | None = None, de
 
 
 def _ground(ax: Axes, ground: Ground, *, x: tuple[float, float] | None = None, depth: float | None = None) -> None:
-    corners = ground.telling_positions()
+    corners = np.append(ground.telling_positions(), ground.landmarks())
     margin = max(0.1 * np.ptp(corners), 10.0)
     left, right = x or (corners.min() - margin, corners.max() + margin)
     places = np.linspace(left, right, 400)
     deepest = max(ground.depths(places).max(initial=0), ground.heterogeneous_depth)
     z = np.linspace(0, depth or 1.5 * deepest or 10.0, 300)
-    draw_ground(ax, places, z, ground.vs_at(places, z))
+    draw_ground(ax, places, z, ground.vs_at(places, z), None if ground.is_level else ground.elevation(places))
 
 
 def _section(ax: Axes, section: Section) -> None:

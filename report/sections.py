@@ -15,13 +15,20 @@ def _colour_range(section: Section) -> tuple[float, float]:
     """Of Vs down to the resolved depth, m/s, and of the true Vs there if it is known."""
     above = section.z[:, None] <= section.resolved_depth
     values = np.concatenate([vs[above] for vs in (section.vs, section.true) if vs is not None])
-    return float(values.min()), float(values.max())
+    return float(values[values > 0].min()), float(values.max())
 
 
 def _draw_vs(ax: Axes, section: Section, vs: Floats) -> QuadMesh:
     low, high = _colour_range(section)
     mesh = ax.pcolormesh(
-        section.x, section.z, vs, cmap="cividis", vmin=low, vmax=high, shading="nearest", rasterized=True
+        section.x,
+        section.z,
+        np.ma.masked_equal(vs, 0),
+        cmap="cividis",
+        vmin=low,
+        vmax=high,
+        shading="nearest",
+        rasterized=True,
     )
     ax.set(xlabel="x (m)", ylabel="Depth (m)", ylim=(section.z[-1], 0))
     return mesh

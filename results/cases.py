@@ -112,7 +112,9 @@ class Interfaces(Saved):
     z: Array | None = None
     """Where the layers are not uniform, depths, m."""
     factor: Array | None = None
-    """And what multiplies Vs, as those depths × positions."""
+    """And what multiplies Vs, as those depths × positions. It is 0 in a void."""
+    elevation: Array | None = None
+    """Of the surface, m, where it is not level."""
 
 
 class Strikes(Saved):

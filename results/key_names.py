@@ -23,6 +23,7 @@ _NAMES = {
     "model.layers": Name("ground"),
     "model.file": Name("ground"),
     "random.family": Name("kind of ground"),
+    "receivers.depth": Name("receiver depth", "m"),
     "receivers.x": Name("receiver positions", "m"),
     "receivers.x.count": Name("number of receivers"),
     "receivers.x.step": Name("receiver spacing", "m"),

@@ -9,8 +9,8 @@ from ..modeling import add_noise, multiply_noise
 from ..modeling.noise.blows import moved
 from ..modeling.noise.instruments import Spread, triggered
 from ..records import Gather
-from .schema.acquisition import Hammer
 from .schema.scenario import Scenario
+from .schema.sources import Shot
 
 
 def _scrambled(gather: Gather, rng: np.random.Generator) -> Gather:
@@ -25,7 +25,7 @@ def _blow(scenario: Scenario, trial: int, clean: Gather, spread: Spread, which: 
     def stream(purpose: str) -> np.random.Generator:
         return scenario.random_stream(trial, f"{purpose} {which}")
 
-    if isinstance(scenario.source, Hammer) and scenario.source.ringing:
+    if isinstance(scenario.source, Shot) and scenario.source.ringing:
         clean = scenario.source.ringing.applied(clean, scenario.random_stream(trial, "ringing"), stream("ringing"))
 
     def with_added(gather: Gather, *keys: str) -> Gather:
@@ -51,11 +51,11 @@ def with_noise(scenario: Scenario, trial: int, gathers: tuple[Gather, ...]) -> l
     if not gathers:
         return []
     spread = Spread.draw(scenario.instruments, gathers[0].x.size, scenario.random_stream(trial, "instruments"))
-    blows = range(scenario.source.blows if isinstance(scenario.source, Hammer) else 1)
+    blows = range(scenario.source.blows if isinstance(scenario.source, Shot) else 1)
     records = [
         _blow(scenario, trial, clean, spread, f"{shot} {blow}") for shot, clean in enumerate(gathers) for blow in blows
     ]
-    if isinstance(scenario.source, Hammer) and scenario.source.misstated:
+    if isinstance(scenario.source, Shot) and scenario.source.misstated:
         error = scenario.source.misstated.draw(gathers, scenario.random_stream(trial, "misstated"))
         return [moved(record, error) for record in records]
     return records

@@ -11,11 +11,13 @@ from ..core.progress import Progress, silent
 from ..fdsim import traffic_impacts
 from ..fdsim.greens import GreensFunctions, greens_by, suits_greens
 from ..modeling import Ground, Impacts, LayeredModel, Receivers, ambient_components, ambient_record, dispersion_curve
+from ..modeling.region import check_fibre
 from ..records import Curve, Gather
 from .faults import with_noise
-from .schema.acquisition import Ambient, Hammer, Line, Traffic, values_of
+from .schema.acquisition import Line, values_of
 from .schema.loading import Study
 from .schema.scenario import Scenario, TheoryEntry
+from .schema.sources import Ambient, Shot, Traffic
 
 _LEAST_MARGIN = 50.0  # m of undulating ground on either side of the survey
 _FRAMES = 40  # of an animation
@@ -40,7 +42,7 @@ def _survey_positions(scenario: Scenario) -> list[float]:
     if scenario.receivers is None:
         return [0.0]
     positions = values_of(scenario.receivers.x).tolist()
-    if isinstance(scenario.source, Hammer):
+    if isinstance(scenario.source, Shot):
         positions += scenario.source.x
     elif isinstance(scenario.source, Traffic):
         positions += scenario.source.road
@@ -58,10 +60,12 @@ def receivers_of(scenario: Scenario, shift: float = 0.0) -> Receivers:
     """As they are planned, moved by `shift` metres along the line."""
     line = _line(scenario)
     y = values_of(line.y)
-    t0 = scenario.source.t0 if isinstance(scenario.source, Hammer) else 0.0
+    depth = values_of(line.depth)
     component = "z" if line.component == "xyz" else line.component
     with concerning("receivers"):
-        return Receivers(values_of(line.x) + shift, line.dt, line.duration, t0, y if y.size > 1 else y[0], component)
+        x = values_of(line.x) + shift
+        times = (line.dt, line.duration, scenario.t0)
+        return Receivers(x, *times, y if y.size > 1 else y[0], component, depth=depth if depth.size > 1 else depth[0])
 
 
 def _with_sensors(line: Line, spread: Receivers) -> Receivers:
@@ -69,7 +73,9 @@ def _with_sensors(line: Line, spread: Receivers) -> Receivers:
     if not line.gauge_length:
         return spread
     times = (spread.dt, spread.duration, spread.t0)
-    return Receivers(spread.x, *times, spread.y, quantity="strain-rate", gauge_length=line.gauge_length)
+    return Receivers(
+        spread.x, *times, spread.y, quantity="strain-rate", gauge_length=line.gauge_length, depth=spread.depth
+    )
 
 
 def _sensing(scenario: Scenario, trial: int, planned: Receivers) -> Receivers:
@@ -80,10 +86,11 @@ def _sensing(scenario: Scenario, trial: int, planned: Receivers) -> Receivers:
     x = planned.x + x_error
     is_array = np.ptp(planned.y) > 0
     y = planned.y + y_error if is_array else planned.y
-    return _with_sensors(line, Receivers(x, planned.dt, planned.duration, planned.t0, y, planned.component)).points
+    times = (planned.dt, planned.duration, planned.t0)
+    return _with_sensors(line, Receivers(x, *times, y, planned.component, depth=planned.depth)).points
 
 
-def _as_planned(scenario: Scenario, sensed: Gather, planned: Receivers) -> Gather:
+def _as_planned(scenario: Scenario, ground: Ground, sensed: Gather, planned: Receivers) -> Gather:
     """The record as the crew would have it: with the positions that they state, and one trace to each gauge."""
     line = _line(scenario)
     count = planned.x.size
@@ -92,7 +99,12 @@ def _as_planned(scenario: Scenario, sensed: Gather, planned: Receivers) -> Gathe
         x = x + (values_of(line.stated_x) - values_of(line.x))
     sensors = _with_sensors(line, planned)
     y = None if sensed.y is None else planned.y
-    record = replace(sensed, data=sensors.sensed(sensed.data), x=x, y=y, channel=sensed.channel[:count])
+    check_fibre(ground, sensors)
+    data = sensors.sensed(sensed.data)
+    sensed = replace(sensed, elevation=None, source_elevation=None)
+    record = replace(sensed, data=data, x=x, y=y, channel=sensed.channel[:count])
+    if line.elevations:
+        record = ground.with_elevations(record)
     return (
         replace(record, quantity=sensors.quantity, gauge_length=sensors.gauge_length) if line.gauge_length else record
     )
@@ -102,7 +114,7 @@ def check_records_fit(scenario: Scenario) -> None:
     """A case holds every shot, and every blow of it with its own noise. Stacking takes four times one shot's blows."""
     source = scenario.source
     line = scenario.receivers
-    if not isinstance(source, Hammer) or line is None or not scenario.method:
+    if not isinstance(source, Shot) or line is None or not scenario.method:
         return
     shots = len(source.x) * len(line.shifts)
     channels = values_of(line.x).size
@@ -125,7 +137,7 @@ def solve(
     return solver.solve(ground, shots, spreads, progress)
 
 
-def _shot_positions(scenario: Scenario, trial: int, source: Hammer) -> list[float]:
+def _shot_positions(scenario: Scenario, trial: int, source: Shot) -> list[float]:
     """Where the shots really are, m, before any shift of the whole line."""
     if not source.setback:
         return list(source.x)
@@ -134,7 +146,7 @@ def _shot_positions(scenario: Scenario, trial: int, source: Hammer) -> list[floa
     return [x - distance if x < middle else x + distance for x in source.x]
 
 
-def _hammer_shots(scenario: Scenario, trial: int, source: Hammer) -> tuple[list[Impacts], list[Receivers]]:
+def _shots(scenario: Scenario, trial: int, source: Shot) -> tuple[list[Impacts], list[Receivers]]:
     """Every shot, and the planned receivers of each."""
     shots = []
     spreads = []
@@ -142,26 +154,26 @@ def _hammer_shots(scenario: Scenario, trial: int, source: Hammer) -> tuple[list[
         for x in _shot_positions(scenario, trial, source):
             shot = Impacts(
                 x + shift,
-                source.time_function,
+                scenario.wavelet,
                 force=source.force,
                 depth=source.depth,
                 y=source.y,
-                direction=source.direction,
+                direction=source.action,
             )
             shots.append(shot)
             spreads.append(receivers_of(scenario, shift))
     return shots, spreads
 
 
-def _hammer_records(scenario: Scenario, trial: int, ground: Ground, source: Hammer, progress: Progress) -> Synthetic:
+def _shot_records(scenario: Scenario, trial: int, ground: Ground, source: Shot, progress: Progress) -> Synthetic:
     check_records_fit(scenario)
-    shots, spreads = _hammer_shots(scenario, trial, source)
+    shots, spreads = _shots(scenario, trial, source)
     sensing = [_sensing(scenario, trial, planned) for planned in spreads]
     sensed = solve(scenario, ground, shots, sensing, progress)
     if scatterers := scenario.model.scatterers:
         column = ground.column(float(np.mean([planned.x for planned in spreads])))
-        sensed = scatterers.added(sensed, column, source.time_function, scenario.random_stream(trial, "scatterers"))
-    gathers = [_as_planned(scenario, gather, planned) for gather, planned in zip(sensed, spreads, strict=True)]
+        sensed = scatterers.added(sensed, column, scenario.wavelet, scenario.random_stream(trial, "scatterers"))
+    gathers = [_as_planned(scenario, ground, gather, planned) for gather, planned in zip(sensed, spreads, strict=True)]
     return Synthetic(ground, tuple(gathers))
 
 
@@ -176,7 +188,7 @@ def _ambient_records(scenario: Scenario, trial: int, ground: Ground, source: Amb
         sensed = list(ambient_components(model, source, receivers, rng, progress))
     else:
         sensed = [ambient_record(model, source, receivers, rng, progress)]
-    return Synthetic(ground, tuple(_as_planned(scenario, gather, planned) for gather in sensed))
+    return Synthetic(ground, tuple(_as_planned(scenario, ground, gather, planned) for gather in sensed))
 
 
 def _traffic_impacts(scenario: Scenario, trial: int, source: Traffic, receivers: Receivers) -> Impacts:
@@ -185,7 +197,9 @@ def _traffic_impacts(scenario: Scenario, trial: int, source: Traffic, receivers:
     if source.flow:
         vehicles += source.flow.vehicles(abs(source.road[1] - source.road[0]), receivers.end, rng)
     with concerning("source"):
-        return traffic_impacts(vehicles, source.road, source.time_function, rng, source.y)
+        return traffic_impacts(
+            vehicles, source.road, scenario.wavelet, rng, source.y, joints=source.joints, bumps=source.bumps
+        )
 
 
 def _traffic_records(
@@ -198,7 +212,7 @@ def _traffic_records(
         sensed = greens.record(impacts, progress)
     else:
         (sensed,) = solve(scenario, ground, [impacts], [_sensing(scenario, trial, planned)], progress)
-    return Synthetic(ground, (_as_planned(scenario, sensed, planned),), impacts)
+    return Synthetic(ground, (_as_planned(scenario, ground, sensed, planned),), impacts)
 
 
 def uses_greens(scenario: Scenario) -> bool:
@@ -226,7 +240,7 @@ def shared_greens(scenario: Scenario, trial: int, progress: Progress = silent) -
     assert isinstance(source, Traffic)
     ground = ground_of(scenario, trial)
     receivers = _sensing(scenario, trial, receivers_of(scenario))
-    wavelet = source.time_function
+    wavelet = scenario.wavelet
     along_the_road = Impacts(source.road, wavelet, y=source.y)  # stands for all impacts, in the choice of a solver
     solver = scenario.solver.choose(ground, [along_the_road], [receivers])
     return greens_by(solver, ground, source.road, wavelet, receivers, source.y, source.response_length, progress)
@@ -240,8 +254,8 @@ def synthesise(
     source = scenario.source
     if source is None or scenario.receivers is None or not scenario.method:
         return Synthetic(ground)
-    if isinstance(source, Hammer):
-        return _hammer_records(scenario, trial, ground, source, progress)
+    if isinstance(source, Shot):
+        return _shot_records(scenario, trial, ground, source, progress)
     if scenario.receivers.shifts != (0.0,):
         raise InputError("receivers.shifts is for hammer shots. Leave it out.")
     if isinstance(source, Ambient):
@@ -269,8 +283,8 @@ def theoretical_curve(scenario: Scenario, trial: int, model: LayeredModel, entry
 
 def snapshots(scenario: Scenario, synthetic: Synthetic, progress: Progress = silent) -> dict[str, Any]:
     """The fields of a `Wavefield`: of the first hammer shot, or of all the traffic."""
-    if isinstance(scenario.source, Hammer):
-        shots, spreads = _hammer_shots(scenario, 0, scenario.source)
+    if isinstance(scenario.source, Shot):
+        shots, spreads = _shots(scenario, 0, scenario.source)
     else:
         assert synthetic.impacts is not None
         shots = [synthetic.impacts]

@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from groundroll.modeling import Impacts, LayeredModel, Receivers, layered_response, modal_velocity
+from groundroll.modeling import Ground, Impacts, LayeredModel, Receivers, layered_response, modal_velocity
 from groundroll.modeling.wavelets import Ricker
 from groundroll.records import Gather
 
@@ -66,3 +66,12 @@ def against(curve, reference, low, high):
     picks = curve.select((curve.mode == 0) & (curve.frequency >= low) & (curve.frequency <= high))
     error = np.abs(picks.velocity / np.interp(picks.frequency, reference.frequency, reference.velocity) - 1)
     return error, np.mean(np.abs(np.linspace(low, high, 100)[:, None] - picks.frequency).min(axis=1) <= 0.5)
+
+
+THREE_LAYERS = LayeredModel([4, 8], [400, 600, 900], [180, 260, 420], [1800, 1900, 2000])
+
+
+def hill():
+    """The ground of SPECFEM2D's record."""
+    x = np.arange(-10, 70.1, 0.25)
+    return Ground(THREE_LAYERS, surface=np.column_stack([x, 3 * np.exp(-(((x - 28) / 9) ** 2))]))

@@ -25,7 +25,7 @@ RELAXING = MECHANISMS * LANES  # the room for one strain rate's memory variables
 _OUTER = 1 / 27  # the outer taps over the inner ones; the inner 9/8 is in the metrics
 _NEAR, _FAR = (tap / INTERIOR[2] for tap in CENTRED[3:])
 _MIDWAY_OUTER, _MIDWAY_INNER = MIDWAY[:2]
-# Offsets in a block of slopes. A stress is weighed by its cell's width, over 9/8, before it is spread to its neighbours.
+# Offsets in a block of slopes. A rise is the slope times the cell's width, over 9/8.
 WHOLE_SLOPE, HALF_SLOPE, WHOLE_RISE, HALF_RISE = (n * LANES for n in range(4))
 SLOPES = 4 * LANES
 

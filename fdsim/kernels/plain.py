@@ -196,8 +196,12 @@ def advance(
     planes = _unpacked(field_blocks)
     memory_planes = _unpacked(memory_blocks)
     stretch = _interpolation(Points(springs.stretch_start, springs.stretch_cell, springs.stretch_weight), scheme)
-    pulled = _interpolation(Points(np.arange(springs.pulled.size + 1), springs.pulled, np.ones(springs.pulled.size, np.float32)), scheme)
-    pull = sparse.csr_array((springs.pull_weight, springs.pull_spring, springs.pull_start), (pulled.shape[0], stretch.shape[0]))
+    pulled = _interpolation(
+        Points(np.arange(springs.pulled.size + 1), springs.pulled, np.ones(springs.pulled.size, np.float32)), scheme
+    )
+    pull = sparse.csr_array(
+        (springs.pull_weight, springs.pull_spring, springs.pull_start), (pulled.shape[0], stretch.shape[0])
+    )
     tension = springs.state[:, 0]
     for step, force in enumerate(forces):
         planes += (inject @ force + pulled.T @ (pull @ tension)).reshape(planes.shape)

@@ -5,19 +5,37 @@ vector once. `surface` and `damped` are constants wherever these functions are c
 """
 
 from ...core.lanes import load, splat, store
-from ..stencil import HALF_STRAIN, HALF_STRESS, NORMAL_STRAIN, NORMAL_STRESS, SHEAR_STRAIN, SHEAR_STRESS, WHOLE_STRAIN, WHOLE_STRESS
+from ..stencil import (
+    HALF_STRAIN,
+    HALF_STRESS,
+    NORMAL_STRAIN,
+    NORMAL_STRESS,
+    SHEAR_STRAIN,
+    SHEAR_STRESS,
+    WHOLE_STRAIN,
+    WHOLE_STRESS,
+)
 from .layout import (
+    HALF_RISE,
+    HALF_SLOPE,
     LANES,
     MECHANISMS,
     RELAXING,
+    SLOPES,
     TXX,
     TXZ,
     TZZ,
     VX,
     VZ,
+    WHOLE_RISE,
+    WHOLE_SLOPE,
     Scheme,
     Singles,
-    near_surface, centred, is_sloping, midway_to_half, midway_to_whole, SLOPES, WHOLE_SLOPE, HALF_SLOPE, WHOLE_RISE, HALF_RISE,
+    centred,
+    is_sloping,
+    midway_to_half,
+    midway_to_whole,
+    near_surface,
     relax,
     x_to_half,
     x_to_whole,
@@ -109,8 +127,12 @@ def stress_row(fields: Singles, memory: Singles, scheme: Scheme, row: int, surfa
         if is_sloping(scheme):
             x_after = centred(fields, at + BLOCK + VX, scheme, row, HALF_STRAIN, surface)
             z_after = centred(fields, at + BLOCK + VZ, scheme, row, WHOLE_STRAIN, surface)
-            exx = exx + per_half_height * load(scheme.slopes, slope + WHOLE_SLOPE) * midway_to_whole(x_before, x, x_after)
-            exz = exz + per_whole_height * load(scheme.slopes, slope + HALF_SLOPE) * midway_to_half(z_before, z, z_after)
+            exx = exx + per_half_height * load(scheme.slopes, slope + WHOLE_SLOPE) * midway_to_whole(
+                x_before, x, x_after
+            )
+            exz = exz + per_whole_height * load(scheme.slopes, slope + HALF_SLOPE) * midway_to_half(
+                z_before, z, z_after
+            )
             x_before, x = x, x_after
             z_before, z = z, z_after
             slope += SLOPES

@@ -7,12 +7,19 @@ grid, the free surface and the absorbers are the same.
 from ...core.lanes import load, splat, store
 from ..stencil import NORMAL_STRAIN, NORMAL_STRESS, WHOLE_STRAIN, WHOLE_STRESS
 from .layout import (
+    HALF_RISE,
+    HALF_SLOPE,
     LANES,
     MECHANISMS,
     RELAXING,
+    SLOPES,
     Scheme,
     Singles,
-    near_surface, centred, is_sloping, midway_to_half, midway_to_whole, SLOPES, HALF_SLOPE, HALF_RISE,
+    centred,
+    is_sloping,
+    midway_to_half,
+    midway_to_whole,
+    near_surface,
     relax,
     x_to_half,
     x_to_whole,
@@ -82,7 +89,9 @@ def stress_row(fields: Singles, memory: Singles, scheme: Scheme, row: int, surfa
         exy = load(scheme.x_metric, metric + LANES) * x_to_half(vy_before, vy, vy_after)
         if is_sloping(scheme):
             y_after = centred(fields, at + BLOCK + VY, scheme, row, WHOLE_STRAIN, surface)
-            exy = exy + per_whole_height * load(scheme.slopes, slope + HALF_SLOPE) * midway_to_half(y_before, y, y_after)
+            exy = exy + per_whole_height * load(scheme.slopes, slope + HALF_SLOPE) * midway_to_half(
+                y_before, y, y_after
+            )
             y_before, y = y, y_after
             slope += SLOPES
         if damped:

@@ -11,11 +11,11 @@ import numpy as np
 from numba.extending import overload
 
 from ...core.compiled import INLINED, compiled, inlined, inner, with_twin
+from ...core.denormals import flush_denormals, restore_denormals
 from ...core.lanes import load, neighbours, store
 from ..absorber import EVERY
 from ..stencil import SURFACE_ROWS, SURFACE_TAPS
 from . import plain, psv, sh
-from ...core.denormals import flush_denormals, restore_denormals
 from .layout import LANES, TXZ, VX, VZ, Points, Scheme, ShScheme, Singles
 from .springs import Springs, pull_row, stretch_row
 

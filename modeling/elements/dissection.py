@@ -102,4 +102,6 @@ def _numbered(nodes: Ints, element: Ints, parent: Ints, leaf_of: Ints) -> Tree:
     for front in np.flatnonzero(element < 0)[::-1]:
         slot[halves[front]] = slot[front] // 2 * 2 + np.array([2, 3])
     start = np.cumsum([0, *map(len, passed)])
-    return Tree(element, first, parent, halves, slot, start, np.concatenate(passed), np.concatenate(place), own_place, nodes)
+    return Tree(
+        element, first, parent, halves, slot, start, np.concatenate(passed), np.concatenate(place), own_place, nodes
+    )

@@ -82,14 +82,16 @@ def patches(mesh: Mesh, order: int, samples: int | None) -> Iterator[Patch]:
         for some in np.array_split(members, members.size // _AT_ONCE + 1):
             part = mesh.only(some)
             frame = part.frame(*places)
-            area = np.outer(down_weights, across_weights).ravel() * frame.x_by_across * frame.z_by_down
+            area: Any = np.outer(down_weights, across_weights).ravel() * frame.x_by_across * frame.z_by_down
             by_x, by_z = gradients(frame, by_across, by_down)
+            functions: dict[str, Any] = {"x": by_x, "z": by_z, "1": value}
             if not (beside or below):  # real arithmetic is faster
-                area, by_x, by_z = area.real, by_x.real.copy(), by_z.real.copy()
+                area = area.real
+                functions = {name: values.real.copy() for name, values in functions.items()}
             where = part.frame(np.tile(across, sampled.size), np.repeat(sampled, across.size))
             shape = (some.size, sampled.size, across.size)
             x = np.clip(where.x, *mesh.inner).reshape(shape)
-            yield Patch(some, x, where.depth.reshape(shape), onto_points, area, {"x": by_x, "z": by_z, "1": value})
+            yield Patch(some, x, where.depth.reshape(shape), onto_points, area, functions)
 
 
 def _integral(products: str, stiffness: Stiffness, patch: Patch) -> Any:
@@ -97,9 +99,10 @@ def _integral(products: str, stiffness: Stiffness, patch: Patch) -> Any:
     moduli = stiffness._asdict() | {"c12": stiffness.c11 - 2 * stiffness.c66}
     total: Any = 0.0
     for integral in products.split():
-        name, (left, right) = integral[1:].split(".")
+        name, pair = integral[1:].split(".")
+        left, right = (patch.functions[derivative] for derivative in pair)
         weight = (1 if integral[0] == "+" else -1) * moduli[name] * patch.area
-        total = total + np.swapaxes(patch.functions[left] * weight[:, :, None], 1, 2) @ patch.functions[right]
+        total = total + np.swapaxes(left * weight[:, :, None], 1, 2) @ right
     return total
 
 
@@ -131,12 +134,12 @@ class Equations:
         columns = np.array([axes.index(term.column) for term in used])
         return cls(axes, tree, fronts.Terms(blocks, rows, columns), np.array([term.power for term in used]), damping)
 
-    def solve(self, frequency: Complexes, k: Complexes, reference: float, at: Ints, forces: Any, watched: Ints) -> Any:
-        """For systems that each have a frequency in Hz and a wavenumber. The velocities hold at `reference`, Hz.
-
-        The other arguments and the result are as for `fronts.solve`.
-        """
+    def factors(self, frequency: Complexes, k: Complexes, reference: float) -> Any:
+        """For `fronts.solve`. Each system has a frequency and a wavenumber. The velocities hold at `reference`, Hz."""
         stiffening = velocity_factor(self.damping[:, None, None], frequency, reference) ** 2
         power = self.power[:, None]
-        factors = np.where(power < 0, (2 * np.pi * frequency) ** 2, stiffening * k ** np.maximum(power, 0))
-        return fronts.solve(self.tree, self.terms, factors, at, forces, watched)
+        return np.where(power < 0, (2 * np.pi * frequency) ** 2, stiffening * k ** np.maximum(power, 0))
+
+    def solve(self, frequency: Complexes, k: Complexes, reference: float, at: Ints, forces: Any, watched: Ints) -> Any:
+        """The arguments are those of `factors` and of `fronts.solve`."""
+        return fronts.solve(self.tree, self.terms, self.factors(frequency, k, reference), at, forces, watched)

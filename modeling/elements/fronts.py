@@ -213,7 +213,9 @@ class _Room(NamedTuple):
 
 
 @inner
-def _upwards(tree: Tree, terms: Terms, factors: _Matrix, axes: int, motion: _Matrix, loaded: Bools, room: _Room) -> None:
+def _upwards(
+    tree: Tree, terms: Terms, factors: _Matrix, axes: int, motion: _Matrix, loaded: Bools, room: _Room
+) -> None:
     """Factorise, and solve L y = forces."""
     loads = motion.row
     for n in range(tree.element.size):

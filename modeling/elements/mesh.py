@@ -58,7 +58,9 @@ class Mesh:
     floor: Floats  # the depths at which the absorber below it begins, at the Lobatto nodes, m
 
     @classmethod
-    def of(cls, lines: Floats, surface: Floats, slabs: list[Slab], inner: tuple[float, float], absorbing: int) -> "Mesh":
+    def of(
+        cls, lines: Floats, surface: Floats, slabs: list[Slab], inner: tuple[float, float], absorbing: int
+    ) -> "Mesh":
         """The lowest `absorbing` elements of each slab lie below the region."""
         counts = [slabs[0].left[-1] + 1, *(slab.right[-1] + 1 for slab in slabs)]
         first_cut = np.cumsum([0, *counts])
@@ -122,7 +124,7 @@ class Mesh:
             x=left + width * across,
             depth=self.top @ blend + down * (height @ blend),
             x_by_across=np.broadcast_to(beside * width, (len(self), across.size)),
-            z_by_across=beside * (top_z @ rate + down * below * (height @ rate)),
+            z_by_across=np.asarray(beside * (top_z @ rate + down * below * (height @ rate)), dtype=np.complex128),
             z_by_down=below * np.maximum(height @ blend, 1e-3 * height.max(axis=1, keepdims=True)),
         )
 
@@ -141,7 +143,8 @@ class Mesh:
             best = np.argmin(outside + (height < 1e-6))  # not in the very tip of a triangle
             elements.append(near[best])
             places.append((across[best], (wanted - top[best]) / height[best]))
-        return np.array(elements), *np.array(places).T
+        across, down = np.array(places).T
+        return np.array(elements), across, down
 
     def probes(self, nodes: Ints, x: Floats, depth: Floats) -> tuple[sparse.csr_array, ...]:
         """Three matrices of points × nodes, which give a field's value there and its derivatives by x and z."""

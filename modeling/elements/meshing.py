@@ -25,7 +25,9 @@ class _Outlines:
         bends = [ground.telling_positions(), *(body.outline_positions() for body in ground.bodies)]
         if ground.surface is not None:
             bends.append(ground.surface[:, 0])
-        self.bends = np.unique(np.clip(np.concatenate([*bends, [region.left, region.right]]), region.left, region.right))
+        self.bends = np.unique(
+            np.clip(np.concatenate([*bends, [region.left, region.right]]), region.left, region.right)
+        )
         self.floor_elevation = ground.elevation(self.bends).min() - region.depth
 
     def depths(self, x: Floats) -> Floats:

@@ -72,7 +72,7 @@ class _Series(NamedTuple):
         return np.asarray(2 / self.period * (summed * growth).real)
 
 
-def _media(ground: Ground, mesh: Mesh, order: int) -> Iterator[tuple[Patch, Stiffness, Floats]]:
+def media(ground: Ground, mesh: Mesh, order: int) -> Iterator[tuple[Patch, Stiffness, Floats]]:
     """A grid may change sharply within an element, which then holds the equivalent medium."""
     for patch in patches(mesh, order, _SAMPLES if ground.grid else None):
         vp, vs, density, damping = ground.solid_at(patch.x, patch.depth)
@@ -89,7 +89,7 @@ class _Experiment:
         size = 8.0 * len(mesh) * (terms + 4 * len(axes) ** 2) * (order + 1) ** 4
         check_memory(size, f"{len(mesh):,} elements of order {order}", "Use a lower frequency or a shorter line.")
         tree = dissect(mesh.nodes(order), mesh.cuts, *mesh.centres)
-        self.equations = Equations.of(tree, axes, _media(ground, mesh, order))
+        self.equations = Equations.of(tree, axes, media(ground, mesh, order))
         self.shots = shots
         self.spreads = spreads
         self.reference = max(shot.frequency for shot in shots)
@@ -124,7 +124,9 @@ class _Experiment:
         ]
         return np.asarray((2j * np.pi * frequency * np.concatenate(traces)).T)
 
-    def spectra(self, frequencies: Complexes, rules: list[Rule], start: float, pool: Executor, progress: Progress) -> Complexes:
+    def spectra(
+        self, frequencies: Complexes, rules: list[Rule], start: float, pool: Executor, progress: Progress
+    ) -> Complexes:
         """Frequencies × the traces of all shots. Each frequency has its own rule for the wavenumbers."""
         which = np.repeat(np.arange(frequencies.size), [rule.k.size for rule in rules])
         k, weight = np.concatenate(rules, axis=1)
@@ -151,7 +153,7 @@ def _region(ground: Ground, survey: Survey) -> Region:
     """On a slope the absorber is tilted, and waves must not enter its uphill side steeply."""
     least = choose_region(ground, survey)
     slope = max(ground.steepest(edge - 1e-3, edge + 1e-3)[0] for edge in (least.left, least.right))
-    margin = max(_MARGIN * survey.wavelength(min(ground.max_vs, 3 * ground.min_vs)), 0.0)
+    margin = _MARGIN * survey.wavelength(min(ground.max_vs, 3 * ground.min_vs))
     margin += 2 * np.tan(np.radians(slope)) * least.depth
     left = min(least.left, survey.positions.min() - margin)
     right = max(least.right, survey.positions.max() + margin)
@@ -229,12 +231,15 @@ def element_response(
             return LINE_LOAD
         return point_load_rule(columns, frequency, survey.wavelet.reference_frequency, nearest, region.width)
 
-    tried = np.linspace(*survey.wavelet.frequency_below(_TRIAL_BAND), _TRIAL_FREQUENCIES) + 1j * series.frequency[0].imag
+    low, high = survey.wavelet.frequency_below(_TRIAL_BAND)
+    tried = np.linspace(low, high, _TRIAL_FREQUENCIES) + 1j * series.frequency[0].imag
     with threadpool_limits(1), ThreadPoolExecutor(threads or numba.get_num_threads()) as pool:
 
         def with_trial(order: int) -> tuple[_Experiment, Complexes]:
             experiment = _Experiment(ground, mesh, order, axes, shots, points)
-            return experiment, experiment.spectra(tried, list(map(rule, tried)), series.start, pool, silent)[:, resolved]
+            return experiment, experiment.spectra(tried, list(map(rule, tried)), series.start, pool, silent)[
+                :, resolved
+            ]
 
         experiment = _Experiment(ground, mesh, order, axes, shots, points) if order else _settled(with_trial)
         whole = experiment.spectra(series.frequency, list(map(rule, series.frequency)), series.start, pool, progress)

@@ -10,8 +10,9 @@ from ..ground.lateral import Ground
 from ..region import Region, Survey
 from ..survey import Impacts, Receivers
 
-_PER_WAVELENGTH = 1.35  # elements to a shear wave, at the top of the band
-_BAND = 0.995  # of the energy of the source's rate of change
+# Elements to a shear wave, at the frequencies below which these shares of the energy lie. The second matters for a
+# wavelet with a long tail of high frequencies, as a drop weight has.
+_PER_WAVELENGTH = {0.995: 1.35, 0.99998: 0.95}
 _GROWTH = 4.0  # of the size, per metre from a focus
 _NEAR_SOURCE = 0.5  # the size at a source, over the distance to its nearest receiver
 _AT_CORNER = 0.15  # the size at a corner, over that of its body or of the usual element
@@ -77,12 +78,13 @@ class Sizes:
         self, ground: Ground, region: Region, survey: Survey, shots: Sequence[Impacts], spreads: Sequence[Receivers]
     ) -> None:
         self._ground = ground
-        self._per_vs = 1 / (_PER_WAVELENGTH * float(survey.wavelet.frequency_below(_BAND)))
+        frequencies = np.max([shot.wavelet.frequency_below(list(_PER_WAVELENGTH)) for shot in shots], axis=0)
+        self._per_vs = 1 / float(np.max(frequencies * list(_PER_WAVELENGTH.values())))
         self._depths = np.linspace(0, region.depth, 200)
         if ground.grid:
             self._depths = np.union1d(self._depths, ground.grid.depth)
         self.usual = self._per_vs * ground.min_vs
-        self.longest = ground.max_vp / float(min(shot.wavelet.frequency_below(1e-3) for shot in shots)) / 4
+        self.longest = ground.max_vp / survey.lowest_frequency
         self.tolerance = min([self.usual, *(2 * body.height for body in ground.bodies)]) / 500
         foci = _source_foci(ground, survey, shots, spreads) + _corner_foci(ground, self.usual)
         self.foci = [focus for focus in foci if focus.size < self.usual]

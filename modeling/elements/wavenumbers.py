@@ -60,7 +60,7 @@ def point_load_rule(
     fastest = omega / max(column.vp.max() for column in columns)
     scale = min(fastest, 2 / farthest + np.sqrt(fastest / farthest))
     end = _DECAYED / nearest + slowest
-    along_axis = ray(0.0, scale, 10 * slowest, -np.angle(frequency) / 2 * 1.0 + 0.0)
+    along_axis = ray(0.0, scale, 10 * slowest, -float(np.angle(frequency)) / 2)
     exact = np.array([_trial(column, frequency, reference, along_axis, slowest) for column in columns])
     for angle in _ANGLES:
         finely = ray(angle, scale, 10 * slowest, _STEP * angle)

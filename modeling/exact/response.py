@@ -5,12 +5,14 @@ from it within the record, which makes the series exact. Frequencies are complex
 and damps what would wrap around in time. No mode is ever sought, so it holds where none exists.
 """
 
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 import scipy
 
 from ...core.arrays import Complexes, Floats
+from ...core.errors import InputError
 from ...core.findings import note
 from ...core.limits import check_count, check_memory
 from ...core.progress import Progress, silent
@@ -19,13 +21,14 @@ from ...records.curve import require_choice
 from ..ground.attenuation import dispersion_exponent, velocity_factor
 from ..ground.layers import LayeredModel, require_model
 from ..ground.water import require_land
-from ..survey import Impacts, Receivers, check_survey, require_survey
+from ..survey import EXPLOSION, Impacts, Receivers, check_survey, require_survey
 from .flexibility import surface_flexibility
 from .integration import even_integration
 from .sweeps import ACROSS, ALONG, DOWN
 from .tensor import pattern, terms_of
 
 _BANDS = 4  # of frequency, each with wavenumbers only as far as its own poles reach
+_DIPOLE = 5e-4  # wavelengths between an explosion's centre and its forces
 _BLOCK = 40_000  # flexibilities at a time, which then stay in the processor's cache
 
 
@@ -81,7 +84,8 @@ def _axis(name: str, love: bool) -> int:
 
 def _transfer(
     model: LayeredModel,
-    impacts: Impacts,
+    reference: float,
+    direction: str,
     depth: float,
     offsets: Floats,
     series: _Series,
@@ -91,8 +95,7 @@ def _transfer(
 ) -> dict[int, Complexes]:
     """Displacement over force, but for its pattern with azimuth: by Bessel order, frequencies × offsets."""
     frequency = series.frequency
-    reference = impacts.wavelet.reference_frequency
-    terms = terms_of(impacts.direction, component, point)
+    terms = terms_of(direction, component, point)
     layers, damping, loaded = _split_at(model, depth)
     footprint = 0.005 * model.vs.min() / reference
     if depth == 0 and offsets.min() < footprint:
@@ -111,7 +114,7 @@ def _transfer(
             factor = velocity_factor(damping, frequency[block, None], reference)
             values = {}
             for love in {term.love for term in terms}:
-                force = _axis(impacts.direction, love)
+                force = _axis(direction, love)
                 motion = _axis(component, love)
                 values[love] = surface_flexibility(k, omega, layers, factor, loaded, force, motion)
             for order, love, share in terms:
@@ -131,17 +134,42 @@ def _impulse_spectra(
     distance = np.hypot(along, across)
     heard = impacts.time + impacts.wavelet.start < receivers.end + impacts.wavelet.period / 2
     spectra = np.zeros((series.frequency.size, receivers.x.size), dtype=np.complex128)
-    for depth in np.unique(impacts.depth[heard]):
-        members = np.flatnonzero(heard & (impacts.depth == depth))
-        offsets, index = np.unique(np.round(distance[members], 9), return_inverse=True)
-        transfers = _transfer(model, impacts, depth, offsets, series, point, receivers.component, progress)
+    for source_depth, receiver_depth in product(np.unique(impacts.depth[heard]), np.unique(receivers.depth)):
+        members = np.flatnonzero(heard & (impacts.depth == source_depth))
+        own = np.flatnonzero(receivers.depth == receiver_depth)
+        force, motion, sign = impacts.direction, receivers.component, 1
+        if receiver_depth:  # by reciprocity, the force is put at the receiver
+            force, motion, sign = motion, force, -1
+        depth = max(source_depth, receiver_depth)
+        offsets, index = np.unique(np.round(distance[members][:, own], 9), return_inverse=True)
+        transfers = _transfer(model, impacts.frequency, force, depth, offsets, series, point, motion, progress)
         for i, columns in zip(members, index.reshape(members.size, -1), strict=True):
-            heading = np.array([along[i], across[i]]) / np.maximum(distance[i], 1e-12)
+            heading = sign * np.array([along[i, own], across[i, own]]) / np.maximum(distance[i, own], 1e-12)
             delay = np.exp(-2j * np.pi * series.frequency * (impacts.time[i] - start))
             for order, transfer in transfers.items():
-                share = pattern(order, impacts.direction, receivers.component, heading)
-                spectra += impacts.force[i] * delay[:, None] * transfer[:, columns] * share
+                share = pattern(order, force, motion, heading)
+                spectra[:, own] += impacts.force[i] * delay[:, None] * transfer[:, columns] * share
     return spectra
+
+
+def _as_forces(model: LayeredModel, impacts: Impacts, point: bool) -> list[Impacts]:
+    """An explosion is a pair of opposite forces along each axis, very close together."""
+    if impacts.direction != EXPLOSION:
+        return [impacts]
+    step = min(_DIPOLE * model.vs.min() / impacts.frequency, impacts.depth.min() / 2)
+    side = np.repeat([1.0, -1.0], impacts.x.size)
+    x, y, depth, time, force = np.tile([impacts.x, impacts.y, impacts.depth, impacts.time, impacts.force], 2)
+    pairs = []
+    for axis in "xzy" if point else "xz":
+        dx, dz, dy = (step * side * (axis == own) for own in "xzy")
+        pairs.append(Impacts(x + dx, impacts.wavelet, time, side * force / (2 * step), depth + dz, y + dy, axis))
+    return pairs
+
+
+def objection_to_depths(impacts: Impacts, receivers: Receivers) -> str | None:
+    if impacts.depth.any() and receivers.depth.any():
+        return "the layered response needs the source or the receivers on the surface. Use another solver."
+    return None
 
 
 def _traces(spectra: Complexes, series: _Series, receivers: Receivers) -> Floats:
@@ -171,10 +199,14 @@ def layered_response(
     require_choice(load, "load", ("line", "point"))
     require_land(model, "the layered response")
     check_survey(impacts, receivers, load == "line")
+    if objection := objection_to_depths(impacts, receivers):
+        raise InputError(objection)
     model = model.at(impacts.frequency)
     points = receivers.points
     series = _series(model, impacts, points, padding)
-    spectra = _impulse_spectra(model, impacts, points, series, load == "point", progress)
+    is_point = load == "point"
+    forces = _as_forces(model, impacts, is_point)
+    spectra = np.sum([_impulse_spectra(model, own, points, series, is_point, progress) for own in forces], axis=0)
     time_derivative = 2j * np.pi * series.frequency
     spectra *= (time_derivative * impacts.wavelet.spectrum(series.frequency))[:, None]
     return receivers.gather(_traces(spectra, series, points), impacts)

@@ -7,7 +7,7 @@ from ...records import Gather
 from ..ground.lateral import Ground
 from ..solver import Solver
 from ..survey import Impacts, Receivers
-from .response import layered_response
+from .response import layered_response, objection_to_depths
 
 
 class LayeredSolver(Solver):
@@ -17,10 +17,10 @@ class LayeredSolver(Solver):
 
     def objection(self, ground: Ground, shot: Impacts, receivers: Receivers) -> str | None:
         if ground.is_flat:
-            return None
+            return objection_to_depths(shot, receivers)
         return (
             "the layered solver needs flat layers, and this ground varies along the line. "
-            'Use thicknesses, or solver.kind = "fd".'
+            'Use thicknesses, or solver.kind = "fd" or "elements".'
         )
 
     def gathers(
@@ -28,6 +28,6 @@ class LayeredSolver(Solver):
     ) -> list[Gather]:
         model = ground.column(0.0)
         return [
-            layered_response(model, shot, receivers, self.load, progress)
+            ground.with_elevations(layered_response(model, shot, receivers, self.load, progress))
             for shot, receivers in zip(shots, spreads, strict=True)
         ]

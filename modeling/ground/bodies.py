@@ -62,7 +62,7 @@ class Body(Settings):
         """From each point to the body, m; 0 inside it."""
         if self.shape == "box":
             beside = np.maximum(np.abs(x - self.x) - self.width / 2, 0)
-            return np.hypot(beside, np.maximum(np.abs(z - self.depth) - self.height / 2, 0))
+            return np.asarray(np.hypot(beside, np.maximum(np.abs(z - self.depth) - self.height / 2, 0)))
         along = self.outline_positions()
         apart = np.hypot(x[..., None] - along, np.abs(z - self.depth)[..., None] - self.half_height(along))
         return np.where(self.contains(x, z), 0.0, apart.min(axis=-1))

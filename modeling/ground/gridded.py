@@ -73,7 +73,9 @@ def _axis(values: ArrayLike, name: str) -> Floats:
 def _on_nodes(values: ArrayLike, name: str, shape: tuple[int, int]) -> Floats:
     array = np.asarray(values, dtype=float)
     if array.ndim and array.shape != shape:
-        raise InputError(f"{name} has the shape {array.shape}. Give depths × positions, which is {shape}, or one value.")
+        raise InputError(
+            f"{name} has the shape {array.shape}. Give depths × positions, which is {shape}, or one value."
+        )
     if not np.isfinite(array).all():
         raise InputError(f"{name} holds a value that is not a finite number. For a void, give a Vs and a density of 0.")
     return np.broadcast_to(array, shape)

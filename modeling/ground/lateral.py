@@ -51,7 +51,8 @@ def _surface_corners(surface: ArrayLike) -> Floats:
     points = frozen(surface, "surface", ndim=2)
     if points.shape[1:] != (2,) or not points.size or not np.isfinite(points).all():
         raise InputError("surface must list [x, elevation] pairs.")
-    for before, after in points[np.flatnonzero(np.diff(points[:, 0]) <= 0)[:1, None] + [0, 1], 0]:
+    for n in np.flatnonzero(np.diff(points[:, 0]) <= 0)[:1]:
+        before, after = points[n : n + 2, 0]
         raise InputError(
             f"surface has x = {after:g} after x = {before:g}. List its corners from left to right. A cliff or an "
             "overhang cannot be simulated: give it a slope."
@@ -217,7 +218,7 @@ class Ground:
         layers = LayeredModel(thickness[present], *(values[kept] for values in self.materials))
         if not self.is_heterogeneous:
             return layers
-        levels = [layers.top, self.texture.levels(x, _SLICES) if self.texture else []]
+        levels: list[Any] = [layers.top, self.texture.levels(x, _SLICES) if self.texture else []]
         levels.append(self.grid.levels() if self.grid else [])
         tops = np.unique(np.concatenate(levels).round(4))
         heights = np.diff(tops, append=tops[-1] + 1.0)
@@ -332,6 +333,11 @@ class Ground:
     def is_heterogeneous(self) -> bool:
         """Whether anything varies within the layers: a grid, random heterogeneity, or inclusions."""
         return self.texture is not None or self.grid is not None
+
+    @property
+    def is_piecewise_uniform(self) -> bool:
+        """Whether the properties change only at the `boundaries`."""
+        return not self.grid and not (self.texture and self.texture.field)
 
     @property
     def heterogeneous_depth(self) -> float:

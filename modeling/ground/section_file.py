@@ -40,8 +40,8 @@ def _node_of_each_row(table: Table) -> tuple[Floats, Floats, np.ndarray]:
     if listed.size < x.size * depth.size:
         row_missing, column_missing = divmod(np.setdiff1d(np.arange(listed.size + 1), listed)[0], x.size)
         raise InputError(
-            f"there is no row for x = {x[column_missing]:g} at the depth {depth[row_missing]:g}. A section needs a full "
-            "grid, with the same depths below the surface at every x."
+            f"there is no row for x = {x[column_missing]:g} at the depth {depth[row_missing]:g}. A section needs a "
+            "full grid, with the same depths below the surface at every x."
         )
     return x, depth, node
 

@@ -69,7 +69,7 @@ class Record(NamedTuple):
     unused: list[str]  # title lines
 
 
-def _read(content: bytes, name: str, encoding: str | None) -> list[Recording]:
+def recordings_in(content: bytes, name: str, encoding: str | None) -> list[Recording]:
     for recognises, read in _BINARY_READERS:
         if recognises(content):
             return read(content, name)
@@ -85,7 +85,7 @@ def _read(content: bytes, name: str, encoding: str | None) -> list[Recording]:
 
 def _recordings(path: PathLike, encoding: str | None) -> list[Recording]:
     with noticing() as found:
-        recordings = _read(read_unzipped(path, MAX_RECORD_BYTES), str(path), encoding)
+        recordings = recordings_in(read_unzipped(path, MAX_RECORD_BYTES), str(path), encoding)
     return [recording.with_findings(found) for recording in recordings]
 
 

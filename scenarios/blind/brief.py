@@ -5,10 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...core.arrays import Floats
+from ...core.display import counted, span
 from ...records.gather import COMPONENTS
-from ..schema.acquisition import Hammer, Traffic, values_of
+from ..schema.acquisition import values_of
 from ..schema.loading import Study
 from ..schema.scenario import Scenario
+from ..schema.sources import Explosion, Shot, Traffic, Vibroseis
 from .truth import modes_of
 
 _MOST_SURVEYS = 20
@@ -70,15 +72,24 @@ def _series(values: Floats) -> str:
 
 def _source(scenario: Scenario) -> str:
     source = scenario.source
-    if not isinstance(source, Hammer | Traffic):
+    if not isinstance(source, Shot | Traffic):
         return "The source is ambient noise."
     beside = f", {source.y:g} m beside the line" * bool(source.y)
-    load = f"The load is a {scenario.solver.load}, and the ground's velocities are scored at {source.frequency:g} Hz."
+    frequency = scenario.reference_frequency
+    load = f"The load is a {scenario.solver.load}, and the ground's velocities are scored at {frequency:g} Hz."
     if isinstance(source, Traffic):
         return f"The source is traffic on a road from x = {source.road[0]:g} to {source.road[1]:g} m{beside}. {load}"
-    blows = f"{source.blows} {COMPONENTS[source.direction]} blow{'s' * (source.blows > 1)}"
+    direction = COMPONENTS[source.direction]
+    if isinstance(source, Vibroseis):
+        state = "correlated" if source.correlate else "uncorrelated"
+        blows = (
+            counted(source.blows, f"{state} {direction} sweep")
+            + f" from {span(source.band, 'Hz')} in {source.length:g} s"
+        )
+    else:
+        blows = counted(source.blows, "explosion" if isinstance(source, Explosion) else f"{direction} blow")
     place = f"x = {_series(np.array(source.x))}{beside}" + f", {source.depth:g} m deep" * bool(source.depth)
-    start = f"The shot is at time 0, and the record starts at {source.t0:g} s."
+    start = f"The shot is at time 0, and the record starts at {scenario.t0:g} s."
     if source.setback:
         place += f", set back from the spread by {min(source.setback):g} to {max(source.setback):g} m more"
     if source.misstated:
@@ -94,6 +105,8 @@ def _survey(scenario: Scenario) -> str:
         "strain rate along the line" if line.gauge_length else COMPONENTS.get(line.component, "z, x and y") + " motion"
     )
     places = f"x = {_series(x)}" + f", and y = {_series(y)}" * bool(y.any())
+    if (depth := values_of(line.depth)).any():
+        places += f", at depths of {_series(depth)}"
     moved = f" Source and receivers are moved by {_series(np.array(line.shifts))}." * (line.shifts != (0.0,))
     timing = f"{line.duration:g} s at intervals of {line.dt:g} s"
     if length := scenario.instruments.length:
@@ -103,7 +116,7 @@ def _survey(scenario: Scenario) -> str:
 
 def _reading(scenarios: Sequence[Scenario], extension: str) -> str:
     lines = [_FILES[extension]]
-    if extension in ("sgy", "su") and not all(isinstance(one.source, Hammer) for one in scenarios):
+    if extension in ("sgy", "su") and not all(isinstance(one.source, Shot) for one in scenarios):
         lines.append(_NO_SOURCE)
     if any(one.receivers and one.receivers.component == "xyz" for one in scenarios):
         lines.append(f"Each component is a record, known by {_COMPONENTS[extension]}.")

@@ -53,10 +53,13 @@ def _survey(gathers: Sequence[Gather]) -> Survey:
 def _interfaces(ground: Ground, reach: Floats) -> Interfaces:
     x = np.linspace(reach.min() - 0.05 * np.ptp(reach) - 1, reach.max() + 0.05 * np.ptp(reach) + 1, 400)
     layers = Interfaces(x=x, depths=ground.depths(x), vs=ground.materials.vs)
-    if not ground.is_heterogeneous:
+    if not ground.is_level:
+        layers = layers.model_copy(update={"elevation": ground.elevation(x)})
+    if not ground.heterogeneous_depth and not ground.grid:
         return layers
-    z = np.linspace(0, 1.02 * ground.heterogeneous_depth, 100)
-    return layers.model_copy(update={"z": z, "factor": ground.velocity_factor(x, z[:, None])})
+    z = np.linspace(0, 1.02 * ground.heterogeneous_depth or 1.0, 150)
+    plain = Ground(ground.model, ground.bottoms)
+    return layers.model_copy(update={"z": z, "factor": ground.vs_at(x, z) / plain.vs_at(x, z)})
 
 
 def _mode_shapes(model: LayeredModel, frequencies: Sequence[float]) -> ModeShapes:

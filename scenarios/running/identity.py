@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ...core.errors import InputError, concerning
 from ...core.files import read_bytes
-from ...core.limits import MAX_TABLE_BYTES
+from ...core.limits import MAX_TEXT_RECORD_BYTES
 from ...core.sources import changed_since_start, digest_of
 from ...methods.plugins.loading import load_plugin
 from ..schema.scenario import Scenario
@@ -47,7 +47,7 @@ def model_inputs(scenario: Scenario) -> Inputs:
     found: Inputs = {}
     for file in scenario.model_files:
         with concerning(file):
-            found[file] = hashlib.sha256(read_bytes(file, MAX_TABLE_BYTES)).hexdigest()
+            found[file] = hashlib.sha256(read_bytes(file, MAX_TEXT_RECORD_BYTES)).hexdigest()
     return found
 
 

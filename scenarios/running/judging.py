@@ -19,8 +19,8 @@ from ...results.cases import MethodDetail, MethodOutcome, Score
 from ...results.metrics import OF_DEEP_PROFILES, OF_PROFILES, OF_SECTIONS
 from ...results.points import banded
 from ...results.profiles import SavedProfile
-from ..schema.acquisition import Traffic
 from ..schema.scenario import MethodEntry, Scenario
+from ..schema.sources import Traffic
 from ..scoring.curves import Band, PickErrors, modal_scores
 from ..scoring.profiles import deep_scores, profile_scores, section_scores
 from ..scoring.silence import curve_is_wrong

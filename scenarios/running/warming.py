@@ -10,8 +10,8 @@ import numpy as np
 from ...core.errors import GroundrollError
 from ...methods import measure
 from ...modeling import Impacts, Receivers
-from ..schema.acquisition import Hammer
 from ..schema.scenario import Scenario
+from ..schema.sources import Shot
 from ..solvers import SOLVERS
 
 
@@ -20,7 +20,7 @@ def compiling_ahead(scenario: Scenario, cores: int) -> Iterator[None]:
     """The helper only fills the kernels' cache, so the run loses nothing if it fails."""
     source = scenario.source
     solver = scenario.solver.candidates()[0]
-    if cores < 2 or not isinstance(source, Hammer) or not solver.awaits_compiling():
+    if cores < 2 or not isinstance(source, Shot) or not solver.awaits_compiling():
         yield
         return
     command = [sys.executable, "-m", __name__, solver.name, source.direction]

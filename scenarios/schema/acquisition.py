@@ -1,4 +1,4 @@
-"""A scenario's `[source]`, `[receivers]`, `[solver]` and `[noise]`."""
+"""A scenario's `[receivers]`, `[solver]` and `[noise]`."""
 
 from collections.abc import Callable, Sequence
 from typing import Annotated, Any, Literal, Self
@@ -10,13 +10,10 @@ from ...core.arrays import Floats
 from ...core.errors import InputError, suggestion
 from ...core.limits import MAX_CHANNELS
 from ...core.settings import Count, NonNegative, Number, Positive, Settings, outermost
-from ...fdsim import GridOptions, Vehicle
-from ...fdsim.vehicles import Flow
-from ...modeling import AmbientField, Ground, Impacts, Receivers
-from ...modeling.noise.blows import Misstated, Ringing
+from ...fdsim import GridOptions
+from ...modeling import Ground, Impacts, Receivers
 from ...modeling.noise.site import AirWave, Coherent, Coloured, Hum
 from ...modeling.solver import Load, Solver, WavefieldSolver
-from ...modeling.wavelets import Ricker, Wavelet
 from ..solvers import SOLVERS
 
 AUTO = "auto"
@@ -48,92 +45,13 @@ def values_of(series: Steps | tuple[float, ...]) -> Floats:
     return np.array(series)
 
 
-class Hammer(Settings):
-    kind: Literal["hammer"] = "hammer"
-    """A blow."""
-    x: Numbers = (0.0,)
-    """Its position, m; or a list of positions, each a shot of its own."""
-    y: Number = 0.0
-    """Beside the line, m, for a point load."""
-    depth: NonNegative = 0.0
-    """m."""
-    frequency: Positive = 30.0
-    """The Ricker wavelet's peak frequency, Hz."""
-    delay: Number | None = None
-    """How long before the shot the record starts, s. The default holds the whole wavelet."""
-    force: Number = 1.0
-    """At the peak: N/m for a line load, N for a point load."""
-    direction: Literal["z", "x", "y"] = "z"
-    """Down, along the line, or across it. The last makes Love waves."""
-    blows: Annotated[Count, Field(le=1000)] = 1
-    """Records at each position, each with its own noise."""
-    setback: tuple[NonNegative, NonNegative] | None = None
-    """Each trial draws a distance from this range, m, and moves every shot that much further from the middle of the
-    spread. The records state the new position."""
-    misstated: Misstated | None = None
-    """An error in the position that the records state."""
-    ringing: Ringing | None = None
-    """A force that rings, and differs from blow to blow."""
-
-    @property
-    def time_function(self) -> Wavelet:
-        return Ricker(self.frequency)
-
-    @property
-    def t0(self) -> float:
-        """The time of the record's first sample, s."""
-        if self.delay is not None:
-            return -self.delay
-        milliseconds = np.ceil(-1e3 * self.time_function.start - 1e-9)
-        return -float(milliseconds) / 1e3
-
-
-class Traffic(Settings):
-    kind: Literal["traffic"] = "traffic"
-    """Moving vehicles."""
-    road: tuple[Number, Number]
-    """Its two ends, m."""
-    y: Number = 0.0
-    """How far it lies beside the line, m, for point loads."""
-    frequency: Positive = 30.0
-    """Of each impact's Ricker wavelet, Hz."""
-    vehicles: tuple[Vehicle, ...] = ()
-    """Listed one by one."""
-    flow: Flow | None = None
-    """Arriving at random, besides any that are listed."""
-    route: Literal["auto", "direct", "greens"] = "auto"
-    """One run with all impacts, or Green's functions that all trials share. "auto" takes the cheaper."""
-    response_length: Positive | None = None
-    """Of each Green's function, s. The default is four times the slowest shear wave's longest journey."""
-
-    @property
-    def time_function(self) -> Wavelet:
-        return Ricker(self.frequency)
-
-    @model_validator(mode="after")
-    def _not_empty(self) -> Self:
-        if not self.vehicles and not self.flow:
-            raise ValueError("traffic needs vehicles or a flow. Give one.")
-        return self
-
-
-class Ambient(AmbientField):
-    kind: Literal["ambient"] = "ambient"
-    """A random field of Rayleigh and Love waves. It needs no solver."""
-
-
-def _with_kind(value: Any) -> Any:
-    return {"kind": "hammer", **value} if isinstance(value, dict) else value
-
-
-Source = Annotated[Hammer | Traffic | Ambient, Field(discriminator="kind"), BeforeValidator(_with_kind)]
-
-
 class Line(Settings):
     x: Series
     """Positions, m: a list, or `{ start, step, count }`."""
     y: Series = (0.0,)
     """Their second coordinate, m, for arrays."""
+    depth: Series = (0.0,)
+    """Below the surface, m: one for all receivers, or one to each. With a single `x`, they are in a borehole."""
     dt: Positive
     """Sample interval, s."""
     duration: Positive
@@ -146,6 +64,8 @@ class Line(Settings):
     """The standard deviation of where each really stands, m, along x, and in an array y. Records do not show it."""
     stated_x: Series | None = None
     """The positions that the records give, m, if not those of `x`: to find what ignoring uneven gaps costs."""
+    elevations: bool = True
+    """Whether the records give the elevations of the `model.surface`. If not, methods take the ground to be level."""
     gauge_length: Positive | None = None
     """Record as a fibre (DAS) does: the strain rate along x, in 1/s, averaged over this length, m."""
 
@@ -160,10 +80,12 @@ class SolverChoice(GridOptions):
     kind: str = "fd"
     """The name of one of the [solvers](#solvers), or "auto" for the first of them that applies."""
     load: Load = "line"
-    """A point load needs the layered solver, or `line_to_point`."""
+    """A point load needs the layered solver, the elements, or `line_to_point`."""
     line_to_point: bool = False
     """Make a hammer's point load from the finite-difference solver's line load, by the inverse Abel transform.
-    "auto" does so without being asked."""
+    "auto" does so without being asked, unless the ground has a slope or a void."""
+    order: Annotated[Count, Field(ge=2, le=10)] | None = None
+    """Of the elements' polynomials. By default it is raised until the records settle."""
 
     @field_validator("kind")
     @classmethod
@@ -181,26 +103,27 @@ class SolverChoice(GridOptions):
         self._first_without(lambda solver: solver.objection_to_load())
         return self
 
-    def candidates(self) -> list[Solver]:
+    def candidates(self, ground: Ground | None = None) -> list[Solver]:
         """The solvers that `kind` allows, in order of preference. Each has those of these keys that it declares."""
         keys = dict(self)
         if self.kind == AUTO:
-            keys["line_to_point"] = self.load == "point"
+            scatters = ground is not None and (ground.voids or not ground.is_level)  # echoes spread otherwise
+            keys["line_to_point"] = self.line_to_point or (self.load == "point" and not scatters)
         allowed = [solver for name, solver in SOLVERS.items() if self.kind in (name, AUTO)]
         with outermost():
             return [solver(**{key: keys[key] for key in solver.model_fields if key in keys}) for solver in allowed]
 
     def choose(self, ground: Ground, shots: Sequence[Impacts], spreads: Sequence[Receivers]) -> Solver:
         """The first candidate that applies to these shots, each with its receivers."""
-        return self._first_without(lambda solver: solver.first_objection(ground, shots, spreads))
+        return self._first_without(lambda solver: solver.first_objection(ground, shots, spreads), ground)
 
     def for_snapshots(self) -> WavefieldSolver | None:
         """The first candidate that can make them. It need not be the one that makes the records."""
         return next((solver for solver in self.candidates() if isinstance(solver, WavefieldSolver)), None)
 
-    def _first_without(self, objection_of: Callable[[Solver], str | None]) -> Solver:
+    def _first_without(self, objection_of: Callable[[Solver], str | None], ground: Ground | None = None) -> Solver:
         objections = {}
-        for solver in self.candidates():
+        for solver in self.candidates(ground):
             objection = objection_of(solver)
             if not objection:
                 return solver

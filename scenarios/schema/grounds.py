@@ -100,7 +100,7 @@ class RandomGround(Settings):
 
 
 class Lateral(Settings):
-    """Random variation along the line, new in every trial. It needs the finite-difference solver."""
+    """Random variation along the line, new in every trial."""
 
     undulation: Annotated[NonNegative, Field(le=1)] = 0.0
     """The standard deviation of the logarithm of each layer's thickness."""
@@ -123,6 +123,8 @@ class Model(Settings):
     """In place of `layers`: a model file, such as a measured log, relative to the scenario."""
     logs: str | None = None
     """In place of `layers`: a folder of model files (*.csv), from which each trial draws one, with replacement."""
+    section: str | None = None
+    """In place of `layers`: a table with one row to each node of a grid, such as a section.csv."""
     encoding: Encoding | None = None
     """Of those files, such as `cp949`. By default it is found from each file's content."""
     random: RandomGround | None = None
@@ -136,14 +138,21 @@ class Model(Settings):
     lateral: Lateral | None = None
     """Undulating interfaces and heterogeneity."""
     inclusions: tuple[Inclusion, ...] = ()
-    """Soft or stiff bodies. They need the finite-difference solver."""
+    """Bodies of other material."""
+    voids: tuple[Void, ...] = ()
+    """Empty space."""
+    surface: Annotated[tuple[tuple[Number, Number], ...], Field(min_length=1)] | None = None
+    """Its [x, elevation] corners, m. It is straight between them and level beyond them. All depths are measured
+    straight down from it."""
     scatterers: Scatterers | None = None
     """Small bodies beside the line, which add a coda to a hammer's records. They work with any solver."""
 
     @model_validator(mode="after")
     def _valid(self) -> Self:
-        if sum(part is not None for part in (self.layers, self.file, self.logs, self.random)) != 1:
-            raise ValueError("give exactly one of layers, file, logs and random.")
+        if sum(part is not None for part in (self.layers, self.file, self.logs, self.section, self.random)) != 1:
+            raise ValueError("give exactly one of layers, file, logs, section and random.")
+        if self.section and self.lateral and self.lateral.undulation:
+            raise ValueError("a section has no interfaces to undulate. Leave lateral.undulation out.")
         if self.layers and self.layers[-1].vs_bottom:
             raise ValueError(
                 "the half-space has no bottom, and so no vs_bottom. Put a layer with the gradient above it."
@@ -161,7 +170,9 @@ class Model(Settings):
 
     @property
     def files(self) -> list[str]:
-        return sorted(map(str, Path(self.logs).glob("*.csv"))) if self.logs else [self.file] if self.file else []
+        if self.logs:
+            return sorted(map(str, Path(self.logs).glob("*.csv")))
+        return [file for file in (self.file, self.section) if file]
 
     @property
     def is_random(self) -> bool:
@@ -169,25 +180,56 @@ class Model(Settings):
 
     def ground(self, rng: np.random.Generator, reach: tuple[float, float] = (0.0, 0.0)) -> Ground:
         """Undulations are drawn over `reach`, m, and are level beyond it."""
+        ground, texture = self._gridded(self.section, rng) if self.section else self._layered(rng, reach)
+        if self.surface and not ground.is_level:
+            raise ValueError("the section has a surface of its own. Leave model.surface out.")
+        return replace(
+            ground,
+            texture=texture if texture.bottom else None,
+            surface=np.array(self.surface) if self.surface else ground.surface,
+            voids=ground.voids + self.voids,
+        )
+
+    def _variation(self, rng: np.random.Generator) -> tuple[Texture, np.random.Generator | None]:
+        """This trial's texture and, if its interfaces undulate, the draws for them."""
+        lateral = self.lateral
+        texture = Texture(inclusions=self.inclusions)
+        if not lateral or rng.random() >= lateral.share:
+            return texture, None
+        for_interfaces, for_heterogeneity = rng.spawn(2)
+        if lateral.heterogeneity:
+            field = RandomField.draw(for_heterogeneity, lateral.length, lateral.height)
+            texture = Texture(field, lateral.heterogeneity, lateral.depth, self.inclusions)
+        return texture, for_interfaces if lateral.undulation else None
+
+    def _gridded(self, file: str, rng: np.random.Generator) -> tuple[Ground, Texture]:
+        ground = read_section(file, encoding=self.encoding)
+        assert ground.grid is not None
+        x, depth, (vp, vs, density, damping) = ground.grid.x, ground.grid.depth, ground.grid.values
+        if self.water_table is not None:
+            if self.water_table > depth[-1]:
+                raise ValueError(
+                    f"the water_table lies below the section, which ends at {depth[-1]:g} m. Leave it out."
+                )
+            vp = np.where(depth[:, None] >= self.water_table, np.maximum(vp, self.water_vp), vp)
+        ratio = damping if self.damping is None else self.damping
+        changed = Ground.from_grid(x, depth, vp, vs, density, ratio, voids=ground.voids)
+        return replace(changed, surface=ground.surface), self._variation(rng)[0]
+
+    def _layered(self, rng: np.random.Generator, reach: tuple[float, float]) -> tuple[Ground, Texture]:
         ground, vs_bottom, water_table = self._plain(rng)
         if self.damping is not None:
             ground = Ground(replace(ground.model, damping=np.array(self.damping)), ground.bottoms)
-        texture = Texture(inclusions=self.inclusions)
-        lateral = self.lateral
-        if lateral and rng.random() < lateral.share:
-            for_interfaces, for_heterogeneity = rng.spawn(2)
-            if lateral.undulation:
-                ground = undulated(ground, reach, lateral.undulation, lateral.length, for_interfaces)
-            if lateral.heterogeneity:
-                field = RandomField.draw(for_heterogeneity, lateral.length, lateral.height)
-                texture = Texture(field, lateral.heterogeneity, lateral.depth, self.inclusions)
+        texture, for_interfaces = self._variation(rng)
+        if self.lateral and for_interfaces:
+            ground = undulated(ground, reach, self.lateral.undulation, self.lateral.length, for_interfaces)
         if (vs_bottom != ground.materials.vs[:-1]).any():
             ground = graded(ground, vs_bottom)
         if self.water_table is not None:
             water_table = self.water_table
         if water_table is not None:
             ground = saturated(ground, water_table, self.water_vp)
-        return Ground(ground.model, ground.bottoms, texture) if texture.bottom else ground
+        return ground, texture
 
     def _plain(self, rng: np.random.Generator) -> tuple[Ground, Floats, float | None]:
         """The layers, the Vs at the bottom of each, and any water table that comes with them."""

@@ -94,6 +94,8 @@ class Study:
         files = [_path_of(self.origin)]
         for scenario in (self.scenario, *(point.scenario for point in self.points)):
             files += map(Path, scenario.model_files)
+            if (wavelet := getattr(scenario.source, "wavelet", None)) and wavelet.file:
+                files.append(Path(wavelet.file))
             files += filter(None, (load_plugin(name).file for name in scenario.plugins))
         return list(dict.fromkeys(files))
 
@@ -189,7 +191,8 @@ def _anchor(node: Any, folder: Path, key: str = "") -> Any:
         return name_of_function(node)
     last = key.split(".")[-1]
     if isinstance(node, str) and (
-        last in ("file", "logs") or (last in ("name", *PARTS) and node.rpartition(":")[0].endswith(".py"))
+        last in ("file", "logs", "section", "wavelet")
+        or (last in ("name", *PARTS) and node.rpartition(":")[0].endswith(".py"))
     ):
         return str(folder / node)
     return node

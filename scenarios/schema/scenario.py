@@ -13,14 +13,17 @@ from ...field.registry import any_method, built_in_methods
 from ...inversion.curves.options import InversionOptions
 from ...methods.contract import Method, Product, Survey
 from ...methods.plugins.parts import AS_INVERTER, BY_NAME, PARTS, Outside, name_in
+from ...modeling import Wavelet
 from ...modeling.noise.instruments import Instruments
 from ...results.points import banded
-from .acquisition import Ambient, Hammer, Line, Noise, Series, SolverChoice, Source, Traffic
+from .acquisition import Line, Noise, Series, SolverChoice, values_of
 from .every_method import EXCEPT, with_shared_options
 from .grounds import Model
+from .sources import Ambient, Driven, Shot, Source, Traffic
 from .statements import Claim, Expect, Metric, flattened
 
 MAX_CASES = 100_000
+_FINE_SAMPLING = 1e-4  # s
 
 
 class MethodEntry(Settings):
@@ -204,6 +207,24 @@ class Scenario(Settings):
         )
 
     @property
+    def wavelet(self) -> Wavelet:
+        """Of its shots or its traffic."""
+        assert isinstance(self.source, Driven) and self.receivers
+        return self.source.time_function(self.receivers.dt)
+
+    @property
+    def reference_frequency(self) -> float | None:
+        """At which the ground has its stated velocities, Hz; None where no source has a wavelet."""
+        if not isinstance(self.source, Driven):
+            return None
+        return self.source.time_function(self.receivers.dt if self.receivers else _FINE_SAMPLING).reference_frequency
+
+    @property
+    def t0(self) -> float:
+        """The time of the records' first sample, s."""
+        return self.source.t0(self.receivers.dt) if isinstance(self.source, Shot) and self.receivers else 0.0
+
+    @property
     def model_files(self) -> list[str]:
         """The files that hold its ground and its starting model."""
         start = self.inversion.start if self.inversion else None
@@ -228,7 +249,7 @@ class Scenario(Settings):
         if self.receivers:
             component = "strain" if self.receivers.gauge_length else self.receivers.component
         return Survey(
-            blow=source.direction if isinstance(source, Hammer) else None,
+            blow=source.action if isinstance(source, Shot) else None,
             component=component,
             load=self.solver.load,
             band=source.band if isinstance(source, Ambient) else None,
@@ -254,7 +275,7 @@ class Scenario(Settings):
     @property
     def has_random_paths(self) -> bool:
         """Whether the ground, or the places of the source or the receivers, differ from trial to trial."""
-        if isinstance(self.source, Hammer) and self.source.setback:
+        if isinstance(self.source, Shot) and self.source.setback:
             return True
         return self.model.is_random or bool(self.receivers and self.receivers.position_error)
 
@@ -265,7 +286,7 @@ class Scenario(Settings):
 
     @property
     def has_random_records(self) -> bool:
-        if isinstance(self.source, Hammer) and (self.source.ringing or self.source.misstated):
+        if isinstance(self.source, Shot) and (self.source.ringing or self.source.misstated):
             return True
         noisy = self.noise != Noise(reference=self.noise.reference)
         return self.has_random_waves or noisy or self.instruments != Instruments()
@@ -276,6 +297,8 @@ class Scenario(Settings):
             raise ValueError('receivers.component = "xyz" is for an ambient field. Choose one component.')
         if self.model.scatterers and (self.survey.blow, self.survey.component) != ("z", "z"):
             raise ValueError("model.scatterers is for a vertical blow on vertical geophones. Leave it out.")
+        if isinstance(self.source, Ambient) and self.receivers and values_of(self.receivers.depth).any():
+            raise ValueError("an ambient field is recorded at the surface. Leave receivers.depth out.")
         return self
 
     @model_validator(mode="after")
@@ -305,15 +328,15 @@ class Scenario(Settings):
         for band in (self.score.band, *self.score.bands, *(entry.band for entry in self.method)):
             if band and band[0] >= band[1]:
                 raise ValueError(f"band = {list(band)} is empty. Give its low end, then its high end.")
-        if not isinstance(self.source, Hammer) and (self.noise.air or self.solver.line_to_point):
+        if not isinstance(self.source, Shot) and (self.noise.air or self.solver.line_to_point):
             raise ValueError("noise.air and solver.line_to_point are for a hammer. Leave them out.")
-        if not isinstance(self.source, Hammer) and (self.instruments.delay or self.instruments.jitter):
+        if not isinstance(self.source, Shot) and (self.instruments.delay or self.instruments.jitter):
             raise ValueError("only a hammer has a trigger. Leave instruments.delay and jitter out.")
         if (line := self.receivers) and line.gauge_length:
             if isinstance(self.source, Ambient) or ("component" in line.model_fields_set and line.component == "z"):
                 raise ValueError("a fibre does not record vertical motion, which is all that this survey has.")
             if self.instruments.natural_frequency or self.instruments.coupling:
                 raise ValueError("a fibre has no geophones. Leave instruments.natural_frequency and coupling out.")
-        if self.report.animation and not (isinstance(self.source, Hammer | Traffic) and self.solver.for_snapshots()):
+        if self.report.animation and not (isinstance(self.source, Shot | Traffic) and self.solver.for_snapshots()):
             raise ValueError('report.animation needs a hammer or traffic, and solver.kind = "fd".')
         return self

@@ -22,8 +22,8 @@ from ...results.workings import Workings
 from ..faults import with_noise
 from ..running.identity import model_inputs
 from ..running.store import fingerprint
-from ..schema.acquisition import Hammer, Traffic
 from ..schema.scenario import MethodEntry, Scenario
+from ..schema.sources import Shot, Traffic
 from ..synthesis import solve
 from .curves import Band
 from .images import straight_ridge
@@ -55,12 +55,12 @@ class Trial:
 def pair_truth(trial: Trial) -> Callable[[Floats], Floats] | None:
     """For a survey of one receiver pair, the truth is the noise-free pair's own curve, which need not be a mode."""
     clean, source = trial.clean, trial.scenario.source
-    if trial.method.family is not PAIR or len(clean) > 1 or clean[0].x.size != 2 or not isinstance(source, Hammer):
+    if trial.method.family is not PAIR or len(clean) > 1 or clean[0].x.size != 2 or not isinstance(source, Shot):
         return None
     pair = clean[0].select(np.argsort(clean[0].offset))
     size = fft.next_fast_len(4 * pair.data.shape[1], real=True)
     values, f = fft.rfft(pair.data, size), fft.rfftfreq(size, pair.dt)
-    heard = f >= 0.06 * source.frequency
+    heard = f >= 0.06 * trial.scenario.wavelet.reference_frequency
     lag = np.unwrap(np.angle(values[0] * values[1].conj())[heard])
     early = f[heard] <= 2.5 * f[heard][0]
     lag -= 2 * np.pi * np.round(np.polyfit(f[heard][early], lag[early], 1)[1] / (2 * np.pi))  # no lag at 0 Hz
@@ -84,7 +84,7 @@ def _pair(trial: Trial) -> dict[str, float]:
     }
 
 
-def _true_response(trial: Trial, virtual: Gather, source: Traffic) -> Gather:
+def _true_response(trial: Trial, virtual: Gather) -> Gather:
     """What a blow at the virtual source would have recorded."""
     random = trial.scenario.model.is_random and (trial.scenario.seed, trial.scenario.series, trial.number)
     key = (
@@ -98,10 +98,10 @@ def _true_response(trial: Trial, virtual: Gather, source: Traffic) -> Gather:
     if key not in _responses:
         if len(_responses) > 16:
             _responses.clear()
-        lead = -source.time_function.start
+        lead = -trial.scenario.wavelet.start
         y = 0.0 if virtual.y is None else virtual.y
         receivers = Receivers(virtual.x, virtual.dt, virtual.data.shape[1] * virtual.dt + lead, -lead, y)
-        blow = Impacts(virtual.source_x or 0.0, source.time_function, y=virtual.source_y)
+        blow = Impacts(virtual.source_x or 0.0, trial.scenario.wavelet, y=virtual.source_y)
         (_responses[key],) = solve(trial.scenario, trial.ground, [blow], [receivers])
     return _responses[key]
 
@@ -113,7 +113,7 @@ def _virtual(trial: Trial) -> dict[str, float]:
     if not trial.measurement.panels:
         return dict.fromkeys(("crosstalk", "likeness", "straight_ridge"), np.nan)
     gather, f = trial.measurement.panels[0].gather, np.linspace(*trial.band, 80)
-    values, true = spectra(gather, f), spectra(_true_response(trial, gather, source), f)
+    values, true = spectra(gather, f), spectra(_true_response(trial, gather), f)
     alike = np.abs(np.sum(values * true.conj(), axis=1)) / np.maximum(
         np.linalg.norm(values, axis=1) * np.linalg.norm(true, axis=1), 1e-300
     )
@@ -136,7 +136,7 @@ def _virtual(trial: Trial) -> dict[str, float]:
 def smallest_gap(trial: Trial) -> dict[str, float]:
     """Two equal waves, the slower at mode 0's velocity, with the scenario's wavelet, spreading and noise."""
     f, source, method = trial.scenario.score.gap_frequency, trial.scenario.source, trial.method
-    if f is None or not isinstance(source, Hammer) or method.family is not LINE:
+    if f is None or not isinstance(source, Shot) or method.family is not LINE:
         return {}
     line, slow = trial.clean[0], float(trial.truth.velocity(np.array([f]), count=1)[0, 0])
     if np.isnan(slow):
@@ -148,7 +148,7 @@ def smallest_gap(trial: Trial) -> dict[str, float]:
     for gap in _GAPS:
         waves = [np.exp(-2j * np.pi * bins * (line.offset[:, None] / c - line.t0)) for c in (slow, slow * (1 + gap))]
         data = fft.irfft(
-            (waves[0] + turned * waves[1]) * spreading * source.time_function.spectrum(bins), line.data.shape[1]
+            (waves[0] + turned * waves[1]) * spreading * trial.scenario.wavelet.spectrum(bins), line.data.shape[1]
         )
         try:
             image = method.function(

@@ -10,6 +10,7 @@ from ...modeling import Ground, LayeredModel
 from ...results.metrics import OF_DEEP_PROFILES, OF_PROFILES
 from .intervals import interval_score
 
+_IN_VOID = 0.5  # of the Vs around it
 _REVERSAL = 0.1  # in ln Vs; a smaller fall with depth is no slow layer
 
 
@@ -85,9 +86,11 @@ def _along_the_line(vs: Floats) -> Floats:
 
 
 def section_scores(section: Section, ground: Ground, depth: float) -> dict[str, float]:
-    """Level ground has no lateral skill."""
+    """Level ground has no lateral skill. The error leaves voids out, and the skill counts them as slow ground."""
     true = ground.vs_at(section.x, section.z)
-    error = np.log(section.vs / true)[section.z[:, None] <= section.resolved_depth]
+    compared = (section.z[:, None] <= section.resolved_depth) & (true > 0)
+    error = np.log(section.vs[compared] / true[compared])
+    true = np.where(true > 0, true, _IN_VOID * ground.solid_at(section.x, section.z[:, None]).vs)
     found, wanted = (_along_the_line(vs[section.z <= depth]) for vs in (section.vs, true))
     variance = float(np.sum(wanted**2))
     skill = 1 - np.sum((found - wanted) ** 2) / variance if variance > 1e-12 else np.nan

@@ -9,8 +9,8 @@ from ...core.arrays import Floats
 from ...modeling import Ground, LayeredModel
 from ...modeling.modal.theory import Modes, layer_rows, solve_modes
 from ...records import Gather
-from ..schema.acquisition import Ambient, Hammer, Traffic
 from ..schema.scenario import Scenario
+from ..schema.sources import Ambient, Vibroseis
 
 MODES = 6
 
@@ -35,10 +35,10 @@ class Truth:
 
     @staticmethod
     def at(scenario: Scenario, ground: Ground, left: float, right: float, wave: str = "rayleigh") -> "Truth":
-        source, model = scenario.source, ground.column((left + right) / 2)
+        model = ground.column((left + right) / 2)
         places = left + (right - left) * (np.arange(21) + 0.5) / 21
         columns = (model,) if ground.is_flat or left == right else tuple(map(ground.column, places))
-        return Truth(model, columns, source.frequency if isinstance(source, Hammer | Traffic) else None, wave)
+        return Truth(model, columns, scenario.reference_frequency, wave)
 
     def modes(self, frequency: Floats, count: int = MODES) -> Modes:
         return _modes(self.model, frequency, count, self.wave, self.reference)
@@ -71,8 +71,10 @@ def extremes(scenario: Scenario, ground: Ground, left: float, right: float, wave
 def default_band(scenario: Scenario, truth: Truth, gather: Gather) -> tuple[float, float]:
     """Where the source has energy, and mode 0 is longer than two receiver spacings and shorter than half the line."""
     source = scenario.source
-    assert source is not None
-    low, high = source.band if isinstance(source, Ambient) else (0.4 * source.frequency, 2 * source.frequency)
+    if isinstance(source, Ambient | Vibroseis):
+        low, high = source.band
+    else:
+        low, high = np.array([0.4, 2.0]) * scenario.wavelet.reference_frequency
     place = gather.x + 1j * (0 if gather.y is None else gather.y)
     apart = np.abs(place[:, None] - place)[np.triu_indices(place.size, 1)]
     frequency = np.geomspace(low, high, 60)

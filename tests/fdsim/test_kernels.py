@@ -5,14 +5,24 @@ import pytest
 
 from groundroll.fdsim.absorber import EVERY
 from groundroll.fdsim.kernels import plain, psv, sh
-from groundroll.fdsim.kernels.layout import LANES, MECHANISMS, VZ, Points, Scheme, ShScheme
+from groundroll.fdsim.kernels.layout import (
+    LANES,
+    MECHANISMS,
+    VZ,
+    Points,
+    Scheme,
+    ShScheme,
+    SlopingScheme,
+    SlopingShScheme,
+)
+from groundroll.fdsim.kernels.springs import Springs
 from groundroll.fdsim.kernels.stepping import advance
 from groundroll.fdsim.stencil import surface_taps
 
 ROWS, STEPS, BOTTOM = 37, 2 * EVERY, 7
 
 
-def random_scheme(rng, is_sh, damped, blocks):
+def random_scheme(rng, is_sh, damped, blocks, sloping):
     def uniform(low, high, *shape):
         return rng.uniform(low, high, shape).astype(np.float32)
 
@@ -27,7 +37,7 @@ def random_scheme(rng, is_sh, damped, blocks):
     z_filter[..., 2] = 1
     z_filter[:, -BOTTOM:] = uniform(-0.5, 0.5, 2, BOTTOM, 5)
     block = sh.BLOCK if is_sh else psv.BLOCK
-    return (ShScheme if is_sh else Scheme)(
+    return [[Scheme, ShScheme], [SlopingScheme, SlopingShScheme]][sloping][is_sh](
         rows=ROWS,
         columns=columns,
         block=block,
@@ -43,6 +53,8 @@ def random_scheme(rng, is_sh, damped, blocks):
         filtered_rows=BOTTOM,
         x_filter=x_filter.ravel(),
         z_filter=z_filter,
+        sampled_rows=ROWS,
+        slopes=sloping * uniform(-0.5, 0.5, 4 * (columns + LANES)),
     )
 
 
@@ -54,23 +66,43 @@ def random_points(rng, scheme, tops):
     return Points(4 * np.arange(len(tops) + 1), cell, rng.normal(size=rows.size).astype(np.float32))
 
 
-@pytest.mark.parametrize("blocks", [2, 5], ids=["absorbers meet", "absorbers apart"])
+def random_springs(rng, scheme, rows):
+    """One in each of these rows. It stretches with, and pulls on, a cell in each of four rows around it."""
+    points = random_points(rng, scheme, rows - 1)
+    order = np.argsort(points.cell)
+    return Springs(
+        np.searchsorted(rows, np.arange(ROWS + 1)),
+        *points,
+        loss=rng.uniform(0, 0.1, (rows.size, MECHANISMS)).astype(np.float32),
+        state=rng.normal(size=(rows.size, 1 + MECHANISMS)).astype(np.float32),
+        first_pulled=np.searchsorted(points.cell[order], scheme.origin + scheme.pitch * np.arange(ROWS + 1)),
+        pulled=points.cell[order],
+        pull_start=np.arange(order.size + 1),
+        pull_spring=order // 4,
+        pull_weight=-0.05 * points.weight[order],
+    )
+
+
+@pytest.mark.parametrize(
+    ("blocks", "sloping"), [(2, False), (5, False), (3, True)], ids=["absorbers meet", "absorbers apart", "sloping"]
+)
 @pytest.mark.parametrize("damped", [False, True], ids=["elastic", "damped"])
 @pytest.mark.parametrize("is_sh", [False, True], ids=["P-SV", "SH"])
-def test_the_time_step_is_its_twins(is_sh, damped, blocks):
+def test_the_time_step_is_its_twins(is_sh, damped, blocks, sloping):
     rng = np.random.default_rng(blocks)
-    scheme = random_scheme(rng, is_sh, damped, blocks)
+    scheme = random_scheme(rng, is_sh, damped, blocks, sloping)
     inside = rng.normal(size=(ROWS, blocks, scheme.block))
     fields = np.pad(inside, ((2, 2), (0, 1), (0, 0))).astype(np.float32).ravel()
     strains = 2 if is_sh else 3
     memory = rng.normal(size=strains * MECHANISMS * ROWS * scheme.columns if damped else 0).astype(np.float32)
     sources = random_points(rng, scheme, [0, 10, 14, 30])
-    receivers = random_points(rng, scheme, [0, 0, 0])
+    receivers = random_points(rng, scheme, [0, 9, 14])
+    springs = random_springs(rng, scheme, np.array([8, 11, 15, 22]))
     forces = rng.normal(size=(STEPS, 4)).astype(np.float32)
 
     def state_after(steps):
-        state = fields.copy(), memory.copy(), np.zeros((STEPS, 3), np.float32)
-        steps(state[0], state[1], scheme, sources, forces, receivers, state[2])
+        state = fields.copy(), memory.copy(), np.zeros((STEPS, 3), np.float32), springs.state.copy()
+        steps(state[0], state[1], scheme, springs._replace(state=state[3]), sources, forces, receivers, state[2])
         return state
 
     for found, wanted in zip(state_after(advance), state_after(plain.advance), strict=True):

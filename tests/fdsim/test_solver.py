@@ -136,7 +136,7 @@ def test_snapshots_hold_the_record():
 def test_the_kernel_is_vector_code():
     run = Run(make_plan(Ground(TWO_LAYERS), [BLOW], [line([10])], GridOptions()), BLOW, line([10]), "z")
     fresh = numba.njit(stepping._sweep.py_func, _nrt=False)  # a cached function keeps no code to inspect
-    fresh(run.fields, np.zeros(0, np.float32), run.scheme, 0, run.scheme.rows)
+    fresh(run.fields, np.zeros(0, np.float32), run.scheme, run._springs, 0, run.scheme.rows)
     assert fresh.inspect_llvm(fresh.signatures[0]).count(f"fmul contract <{layout.LANES} x float>") > 20
 
 

@@ -43,3 +43,21 @@ def test_greens_functions_match_the_direct_run(ground):
 def test_a_road_beside_the_line():
     found = greens_functions(Ground(TWO_LAYERS), ROAD, 30, RECEIVERS, "point", y=6).record(impacts(6))
     assert misfit(found.data, layered_response(TWO_LAYERS, impacts(6), RECEIVERS, "point").data) < 0.01
+
+
+def test_every_axle_of_a_train_strikes_every_joint():
+    train = Vehicle(
+        speed=20, direction="left", entry=1, load=3, axles=(2, 12), axle_loads=(1, 2), cars=2, car_length=15
+    )
+    found = traffic_impacts([train], (0, 60), 20, np.random.default_rng(0), joints=25)
+    assert found.x.size == 12 and set(found.x) == {0, 25, 50}
+    np.testing.assert_allclose(found.time[found.x == 50], 1 + (10 + np.array([2, 12, 17, 27])) / 20)
+    np.testing.assert_allclose(found.force[found.x == 50], [3, 6, 3, 6])
+
+
+def test_all_vehicles_meet_the_same_bumps():
+    vehicles = [Vehicle(speed=10), Vehicle(speed=15, direction="left", load=2)]
+    found = traffic_impacts(vehicles, (0, 100), 20, np.random.default_rng(0), bumps=0.5)
+    first, second = found.force[np.lexsort((np.abs(found.force), found.x))].reshape(50, 2).T
+    np.testing.assert_allclose(second, 2 * first)
+    assert first.min() < 0 < first.max()
