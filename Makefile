@@ -43,6 +43,7 @@ regress: $(READY)
 bench: $(READY) $(PEERS)/.ready
 	$(BIN)/python benchmarks/solver_speed.py --peers $(PEERS)/bin/python
 	$(BIN)/python benchmarks/solver_cost.py --peers $(PEERS)/bin/python
+	$(BIN)/python benchmarks/hill_cost.py --peers $(PEERS)/bin/python
 	$(BIN)/python benchmarks/theory_speed.py --peers $(PEERS)/bin/python
 	$(BIN)/python benchmarks/waiting.py
 	$(BIN)/python benchmarks/method_speed.py --peers $(PEERS)/bin/python
@@ -59,6 +60,7 @@ scale: $(READY)
 verify: sampler
 	$(BIN)/python benchmarks/theory_engines.py
 	$(BIN)/python benchmarks/solver_accuracy.py
+	$(BIN)/python benchmarks/ground_accuracy.py
 	$(BIN)/python benchmarks/loop_accuracy.py
 	$(BIN)/python benchmarks/field_accuracy.py
 	$(BIN)/python benchmarks/component_accuracy.py

@@ -19,7 +19,7 @@ from groundroll.methods.options import Limits
 from groundroll.methods.plugins.parts import Outside
 from groundroll.methods.registry import METHODS
 from groundroll.methods.station.hv import HvOptions
-from groundroll.modeling.ground.texture import Inclusion
+from groundroll.modeling import Inclusion, Void
 from groundroll.modeling.noise import blows, coda, site
 from groundroll.modeling.noise.instruments import Instruments
 from groundroll.records.formats.geometry import Geometry
@@ -27,7 +27,7 @@ from groundroll.results import FitResults, HvResults, InvertResults, MeasureResu
 from groundroll.results.base import Saved
 from groundroll.results.codec import Codec
 from groundroll.results.metrics import METRICS
-from groundroll.scenarios.schema import acquisition, grounds, statements
+from groundroll.scenarios.schema import acquisition, grounds, sources, statements
 from groundroll.scenarios.schema import scenario as schema
 from groundroll.scenarios.solvers import SOLVERS
 
@@ -39,14 +39,20 @@ TABLES: dict[str, dict[str, type[BaseModel]]] = {
         "`[model.random]`": grounds.RandomGround,
         "`[model.lateral]`": grounds.Lateral,
         "Each of `model.inclusions`": Inclusion,
+        "Each of `model.voids`": Void,
         "`[model.scatterers]`": coda.Scatterers,
-        "`[source]`: hammer": acquisition.Hammer,
+        "`[source]`: every shot": sources.Shot,
+        "`[source]`: hammer": sources.Hammer,
+        "`[source]`: drop-weight": sources.DropWeight,
+        "`[source]`: vibroseis": sources.Vibroseis,
+        "`[source]`: explosion": sources.Explosion,
+        "`[source.wavelet]`": sources.WaveletTable,
         "`[source.misstated]`": blows.Misstated,
         "`[source.ringing]`": blows.Ringing,
-        "`[source]`: traffic": acquisition.Traffic,
+        "`[source]`: traffic": sources.Traffic,
         "Each of `source.vehicles`": Vehicle,
         "`[source.flow]`": Flow,
-        "`[source]`: ambient": acquisition.Ambient,
+        "`[source]`: ambient": sources.Ambient,
         "`[receivers]`": acquisition.Line,
         "Even steps, in place of a list": acquisition.Steps,
         "`[solver]`": acquisition.SolverChoice,
@@ -107,6 +113,10 @@ def _listed(field: Any) -> str:
     return " One of " + ", ".join(f"`{choice}`" for choice in choices) + "." if len(choices) > 1 else ""
 
 
+def _listed_above(group: type[BaseModel]) -> set[str]:
+    return set(sources.Shot.model_fields) if group in sources.Shot.__subclasses__() else set()
+
+
 def reference() -> str:
     lines = [
         "# Reference: every key and score",
@@ -122,6 +132,7 @@ def reference() -> str:
             lines += [
                 f"| `{key}` | {_default(field)} | {_text(descriptions(group)[key])}{_listed(field)} |"
                 for key, field in group.model_fields.items()
+                if key not in _listed_above(group)
             ]
     lines += ["", "## Solvers", "", '`solver.kind = "auto"` tries them in this order.', ""]
     lines += ["| kind | what it is |", "| --- | --- |"]

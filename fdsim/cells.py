@@ -49,6 +49,8 @@ def strip_means(ground: Ground, grid: Grid, quantities: Quantities, x: Floats, s
     whole = grid.cell_edges(half=False)
     half = grid.cell_edges(half=True)
     both = np.union1d(whole, half)
+    if ground.grid:  # it bends at its nodes
+        both = np.union1d(both, np.minimum(ground.grid.depth, grid.levels[-1]))
     edges = np.interp(np.arange(samples * (both.size - 1) + 1) / samples, np.arange(both.size), both)
     parts = []
     for some in np.array_split(x, x.size * edges.size // _AT_ONCE + 1):

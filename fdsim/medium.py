@@ -124,7 +124,7 @@ def build_medium(ground: Ground, grid: Grid, sh: bool) -> Medium:
     """
     x, strips = _distinct_strips(ground, grid)
     strips, column = np.unique(strips, axis=0, return_inverse=True)
-    samples = 3 if ground.grid else 1
+    samples = 2 if ground.grid else 1
     in_whole_rows, in_half_rows = strip_means(ground, grid, lambda x, z: _quantities(ground, x, z), x, samples)
     normal = _Strips.of(in_half_rows[..., strips[:, 0]])
     shear = _Strips.of(in_whole_rows[..., strips[:, 1]])

@@ -43,3 +43,11 @@ def projection(count: int, samples: int) -> Floats:
     integrals = np.diff(legendre.legval(edges, legendre.legint(np.eye(count))), axis=1)
     at_points = legendre.legvander(2 * gauss_rule(count)[0] - 1, count - 1)
     return np.asarray(at_points * (np.arange(count) + 0.5) @ integrals)
+
+
+def cell_means(count: int, samples: int) -> Floats:
+    """From the same values to their mean over the part of the interval that each of Gauss's points stands for."""
+    weights = gauss_rule(count)[1]
+    edges = np.append(0.0, np.cumsum(weights))[:, None]
+    covered = np.clip(edges * samples - np.arange(samples), 0, 1)
+    return np.asarray(np.diff(covered, axis=0) / samples / weights[:, None])

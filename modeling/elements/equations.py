@@ -20,7 +20,7 @@ from ...core.arrays import Complexes, Floats, Ints
 from ..ground.attenuation import velocity_factor
 from ..ground.averaging import Stiffness
 from . import fronts
-from .basis import gauss_rule, projection
+from .basis import gauss_rule
 from .dissection import Tree
 from .mesh import Mesh, gradients, shape_functions
 
@@ -56,13 +56,9 @@ class Patch(NamedTuple):
     elements: Ints
     x: Floats  # where the ground is sampled: elements × samples in depth × columns, m
     depth: Floats
-    projection: Floats  # from those samples to the rows of points
+    rows: int  # of points in an element
     area: Any  # that each point stands for: elements × points, m²
     functions: dict[str, Any]  # the shape functions ("1"), and their derivatives by "x" and "z"
-
-    def at_points(self, sampled: Floats) -> Floats:
-        """From the last three axes as in `x`, to elements × points."""
-        return (self.projection @ sampled).reshape(*sampled.shape[:-2], -1)
 
 
 def patches(mesh: Mesh, order: int, samples: int | None) -> Iterator[Patch]:
@@ -76,7 +72,6 @@ def patches(mesh: Mesh, order: int, samples: int | None) -> Iterator[Patch]:
         across, across_weights = gauss_rule(order if beside else order + 1)
         down, down_weights = gauss_rule(order if below else order + 1)
         sampled = (np.arange(samples) + 0.5) / samples if samples else down
-        onto_points = projection(down.size, samples) if samples else np.eye(down.size)
         places = (np.tile(across, down.size), np.repeat(down, across.size))
         value, by_across, by_down = shape_functions(order, *places)
         for some in np.array_split(members, members.size // _AT_ONCE + 1):
@@ -91,7 +86,7 @@ def patches(mesh: Mesh, order: int, samples: int | None) -> Iterator[Patch]:
             where = part.frame(np.tile(across, sampled.size), np.repeat(sampled, across.size))
             shape = (some.size, sampled.size, across.size)
             x = np.clip(where.x, *mesh.inner).reshape(shape)
-            yield Patch(some, x, where.depth.reshape(shape), onto_points, area, functions)
+            yield Patch(some, x, where.depth.reshape(shape), down.size, area, functions)
 
 
 def _integral(products: str, stiffness: Stiffness, patch: Patch) -> Any:

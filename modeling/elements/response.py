@@ -22,6 +22,7 @@ from ..ground.lateral import Ground
 from ..ground.layers import LayeredModel
 from ..region import Region, Survey, as_ground, choose_region, one_spread_each
 from ..survey import EXPLOSION, Impacts, Receivers
+from .basis import cell_means, projection
 from .dissection import dissect
 from .equations import Equations, Patch, patches
 from .fronts import LANES
@@ -35,7 +36,7 @@ _ORDERS = (4, 5, 6, 7, 8)  # that are tried, in turn
 # The error usually falls by a factor of three to ten from one order to the next. So the change between them is about
 # the lower order's error, and over twice the higher one's.
 _LOWER_IS_ENOUGH = 0.0025
-_HIGHER_IS_ENOUGH = 0.008
+_HIGHER_IS_ENOUGH = 0.006
 _UNSETTLED = 0.01  # the change that is worth a warning
 _TRIAL_BAND = (0.1, 0.99)  # the shares of the source's energy below the ends of the band in which an order is tried
 _TRIAL_FREQUENCIES = 4
@@ -72,11 +73,25 @@ class _Series(NamedTuple):
         return np.asarray(2 / self.period * (summed * growth).real)
 
 
+def _at_points(sampled: Floats, rows: int) -> Floats:
+    """The values that stand for `averaged_quantities` within each element, from samples down its columns.
+
+    The nearest polynomial is the most accurate. Across a large jump it overshoots, and local means are taken instead.
+    """
+    fitted = projection(rows, _SAMPLES) @ sampled
+    positive = np.flatnonzero((sampled > 0).all(axis=(1, 2, 3)))
+    overshoots = (fitted[positive] < 0.5 * sampled[positive].min(axis=2, keepdims=True)).any(axis=(0, 2), keepdims=True)
+    return np.where(overshoots, cell_means(rows, _SAMPLES) @ sampled, fitted)
+
+
 def media(ground: Ground, mesh: Mesh, order: int) -> Iterator[tuple[Patch, Stiffness, Floats]]:
     """A grid may change sharply within an element, which then holds the equivalent medium."""
     for patch in patches(mesh, order, _SAMPLES if ground.grid else None):
         vp, vs, density, damping = ground.solid_at(patch.x, patch.depth)
-        yield patch, equivalent(patch.at_points(averaged_quantities(vp, vs, density))), damping.mean(axis=(1, 2))
+        means = averaged_quantities(vp, vs, density)
+        if ground.grid:
+            means = _at_points(means, patch.rows)
+        yield patch, equivalent(means.reshape(len(means), *patch.area.shape)), damping.mean(axis=(1, 2))
 
 
 class _Experiment:

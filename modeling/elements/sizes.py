@@ -8,7 +8,7 @@ import numpy as np
 from ...core.arrays import Bools, Floats
 from ..ground.lateral import Ground
 from ..region import Region, Survey
-from ..survey import Impacts, Receivers
+from ..survey import EXPLOSION, Impacts, Receivers
 
 # Elements to a shear wave, at the frequencies below which these shares of the energy lie. The second matters for a
 # wavelet with a long tail of high frequencies, as a drop weight has.
@@ -42,6 +42,8 @@ def _source_foci(ground: Ground, survey: Survey, shots: Sequence[Impacts], sprea
     for shot, spread in zip(shots, spreads, strict=True):
         for x, depth in np.unique(np.column_stack([shot.x, shot.depth]), axis=0).tolist():
             distance = np.hypot(spread.x - x, spread.depth - depth)
+            if shot.direction == EXPLOSION:  # its field is steeper than a force's
+                distance /= 2
             nearest[x, depth] = distance[distance >= least].min(initial=nearest.get((x, depth), np.inf))
     if len(nearest) > _MOST_SOURCES:
         return []

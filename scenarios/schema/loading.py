@@ -173,10 +173,10 @@ def _with_model_encoding(raw: dict[str, Any], encoding: str | None) -> dict[str,
     return raw | {"model": {"encoding": encoding} | raw["model"]}
 
 
-def _anchor(node: Any, folder: Path, key: str = "") -> Any:
-    """Make the paths of model files and method files absolute, and give a function by its name."""
+def _anchor(node: Any, folder: Path, key: str = "", table: str = "") -> Any:
+    """Make the paths of files absolute, and give a function by its name. `table` is the key above `key`."""
     if isinstance(node, dict):
-        return {name: _anchor(value, folder, name) for name, value in node.items()}
+        return {name: _anchor(value, folder, name, key) for name, value in node.items()}
     keys = [name.strip() for name in key.split(",")]
     if isinstance(node, list) and len(keys) > 1:  # the rows of a joined sweep
         return [
@@ -186,14 +186,15 @@ def _anchor(node: Any, folder: Path, key: str = "") -> Any:
             for row in node
         ]
     if isinstance(node, list | tuple):
-        return [_anchor(value, folder, key) for value in node]
+        return [_anchor(value, folder, key, table) for value in node]
     if callable(node):
         return name_of_function(node)
     last = key.split(".")[-1]
-    if isinstance(node, str) and (
-        last in ("file", "logs", "section", "wavelet")
-        or (last in ("name", *PARTS) and node.rpartition(":")[0].endswith(".py"))
-    ):
+    is_file = last in ("file", "logs") or f"{table}.{key}".endswith(
+        ("source.wavelet", "model.section", "start.section")
+    )
+    is_code = last in ("name", *PARTS) and str(node).rpartition(":")[0].endswith(".py")
+    if isinstance(node, str) and (is_file or is_code):
         return str(folder / node)
     return node
 

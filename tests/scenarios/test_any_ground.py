@@ -72,7 +72,7 @@ def test_each_source_gives_the_grounds_curve(study, source):
 
 def test_a_section_file_is_a_ground(study, tmp_path):
     nodes = [
-        (x, z, 2 + x / 10, *((400, 190, 1800) if z < 4 else (750, 350, 1950))) for x in (0, 15) for z in (0, 3.9, 4.1)
+        (x, z, 2 + x / 10, *((400, 190, 1800) if z < 4 else (750, 350, 1950))) for x in (0, 15) for z in (0, 3.99, 4.01)
     ]
     np.savetxt(tmp_path / "section.csv", nodes, "%g", ",", header="x_m,depth_m,elevation_m,vp_m_s,vs_m_s,density_kg_m3")
     common = {"source.frequency": 15, "model.damping": 0.02}
@@ -93,7 +93,7 @@ def test_auto_takes_the_elements_for_a_point_load_on_a_slope(study):
 
 def test_the_report_draws_a_void_under_a_slope(study):
     results = run_scenario(study(SLOPE | VOID | {"report.animation": True}))
-    ground = results.saved.points[0].detail.ground
+    ground = results.typed().points[0].detail.ground
     assert np.ptp(ground.elevation) == 3 and (ground.factor == 0).any()
     assert "image/gif" in render_report(results)
 

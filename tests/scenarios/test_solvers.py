@@ -73,8 +73,8 @@ def test_auto_takes_the_first_solver_that_applies(scenario):
 
     assert np.array_equal(record(HALF_SPACE, "auto"), record(HALF_SPACE, "layered"))
     assert np.array_equal(record(DIPPING, "auto"), record(DIPPING, "fd"))
-    beyond_both = DIPPING | traffic("greens") | {"solver.load": "point"}
-    assert np.array_equal(record(beyond_both, "auto"), record(beyond_both, "toy"))
+    off_the_line = DIPPING | traffic("greens") | {"solver.load": "point", "source.y": 3}
+    assert np.array_equal(record(off_the_line, "auto"), record(off_the_line, "toy"))
 
 
 SIDEWAYS = {"source.direction": "x"}
@@ -85,7 +85,10 @@ SIDEWAYS = {"source.direction": "x"}
     [
         (SIDEWAYS | {"solver.kind": "toy"}, "only vertical forces"),
         (DIPPING | {"solver.kind": "layered"}, "needs flat layers"),
-        (DIPPING | SIDEWAYS | {"solver.kind": "auto", "solver.load": "point"}, "flat layers.*vertical blow.*toy"),
+        (
+            DIPPING | SIDEWAYS | {"solver.kind": "auto", "solver.load": "point", "source.y": 2},
+            "flat layers.*no y.*one line.*toy",
+        ),
         ({"solver.kind": "toy", "source.y": 2}, "a line load has no y"),
     ],
 )

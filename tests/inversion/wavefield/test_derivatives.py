@@ -13,7 +13,7 @@ from groundroll.inversion.wavefield.refining import Stage
 from groundroll.inversion.wavefield.ridges import Ridges
 from groundroll.inversion.wavefield.spectra import spectra_of
 from groundroll.inversion.wavefield.survey import Freedom, Sources, Survey
-from groundroll.modeling import Impacts, LayeredModel, modal_velocity
+from groundroll.modeling import LayeredModel, modal_velocity
 from groundroll.modeling.exact.response import _Series, _transfer
 from groundroll.records import Curve
 
@@ -43,9 +43,10 @@ def random_ground(seed):
 def test_the_response_is_the_exact_solvers(name, damping, point, axis):
     ground = materials(TRAPS[name], damping)
     (found,) = Response(FREQUENCY, OFFSETS, 30.0, point, axis).of([ground])
-    blow = Impacts(0, 30, direction="y" if axis == "y" else "z")
     series = _Series(0, 0, 0.0, FREQUENCY, 4000.0)
-    orders = _transfer(LayeredModel(*ground), blow, 0.0, OFFSETS, series, point, axis, silent)
+    orders = _transfer(
+        LayeredModel(*ground), 30.0, "y" if axis == "y" else "z", 0.0, OFFSETS, series, point, axis, silent
+    )
     exact = sum(orders.values()) if axis == "x" else orders[0] - orders.get(2, 0)
     assert (np.linalg.norm(found - exact, axis=1) < 5e-3 * np.linalg.norm(exact, axis=1)).all()
 
@@ -74,7 +75,7 @@ def test_derivatives_match_central_differences(seed):
 def test_a_buried_source_is_the_exact_solvers_and_has_its_derivatives(depth):
     ground, response = materials(SOIL), Response(FREQUENCY, OFFSETS, 30.0, True)
     series = _Series(0, 0, 0.0, FREQUENCY, 4000.0)
-    exact = _transfer(SOIL, Impacts(0, 30, depth=depth), depth, OFFSETS, series, True, "z", silent)[0]
+    exact = _transfer(SOIL, 30.0, "z", depth, OFFSETS, series, True, "z", silent)[0]
     assert misfit(response.of([ground], depth)[0], exact) < 5e-3
     found = response.derivatives(ground, depth)
     deeper, shallower = (response.of([ground], depth + step)[0] for step in (1e-5, -1e-5))
