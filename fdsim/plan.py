@@ -12,7 +12,7 @@ from ..core.limits import check_count, check_memory
 from ..core.settings import Number, Positive, Settings
 from ..modeling import Ground, Impacts, Receivers, Void
 from ..modeling.region import Region, Survey, choose_region
-from .column import Column
+from .column import Column, sloping_stable_step
 from .forecast import Waves
 from .grid import Grid
 from .medium import Medium, build_medium
@@ -219,27 +219,14 @@ def _stiffest_columns(ground: Ground, grid: Grid, medium: Medium, widths: Floats
     return columns
 
 
-def _quickening(slope: Floats) -> float:
-    """By how much the slope can raise the highest frequency of the grid's waves, whatever the shape of a cell."""
-    steepest = np.abs(slope).max()
-    if not steepest:
-        return 1.0
-    phase = np.linspace(0, np.pi, 40)
-    staggered = np.sin(np.outer(phase, np.arange(-1.5, 2))) @ INTERIOR
-    midway = np.cos(np.outer(phase, np.arange(-1.5, 2))) @ MIDWAY
-    centred = np.sin(np.outer(phase, np.arange(-2, 3))) @ CENTRED
-    flatness = np.geomspace(0.1, 100, 30)[:, None, None]  # a cell's width over its height
-    squared = (staggered + steepest * flatness * np.outer(centred, midway)) ** 2 + (flatness * staggered[:, None]) ** 2
-    return float(np.sqrt(np.max(squared / (staggered[-1] ** 2 * (1 + flatness**2)))))
-
-
 def _stable_step(ground: Ground, grid: Grid, medium: Medium) -> float:
     """The longest, s."""
     widths = np.full(medium.c33.shape[1], np.inf)  # the least of each distinct column
     np.minimum.at(widths, medium.column, grid.width(np.arange(grid.columns, dtype=np.float64)))
     stiffest = _stiffest_columns(ground, grid, medium, widths)
-    steps = [Column(grid, medium, which).stable_step(widths[which]) for which in stiffest]
-    return 0.99 * min(steps) / _quickening(medium.slope)
+    if slope := np.abs(medium.slope).max():
+        return 0.98 * min(sloping_stable_step(grid, medium, which, widths[which], slope) for which in stiffest)
+    return 0.99 * min(Column(grid, medium, which).stable_step(widths[which]) for which in stiffest)
 
 
 def _check_least_size(ground: Ground, survey: Survey, region: Region, spacing: float | None) -> None:

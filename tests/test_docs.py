@@ -13,6 +13,7 @@ from groundroll.core.settings_errors import groups_in
 from groundroll.modeling import read_model
 from groundroll.records import read_curve
 from groundroll.records.formats.coordinates import read_coordinates
+from groundroll.scenarios.schema.sources import Shot
 from groundroll.scenarios import builtin_scenarios, load_results, load_scenario
 from groundroll.scenarios.schema.scenario import Scenario
 
@@ -75,7 +76,7 @@ def test_the_reference_is_the_schemas():
         groups += {inner for field in group.model_fields.values() for inner in groups_in(field.annotation)} - set(
             groups
         )
-    assert set(groups) == set(maker["TABLES"]["Scenario file"].values())
+    assert set(groups) == set(maker["TABLES"]["Scenario file"].values()) - {Shot}  # whose keys each kind has
 
 
 @pytest.mark.parametrize("name", builtin_scenarios())

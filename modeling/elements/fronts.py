@@ -6,6 +6,7 @@ complex frequencies make safe. A front holds a "panel", which is the columns of 
 a "rest", which is the matrix of the nodes that it passes up. Only lower triangles are used.
 """
 
+import threading
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,6 +22,7 @@ from .dissection import Tree
 LANES = SINGLE_WIDTH
 _ENTRY = 2 * LANES  # the room for one complex number in every lane: the real parts, then the imaginary ones
 _TILE = 3
+_kept = threading.local()
 Singles = NDArray[np.float32]
 Pairs = NDArray[np.complex64]
 
@@ -269,6 +271,15 @@ def _sweeps(
     restore_denormals(state)
 
 
+def _scratch(name: str, entries: int) -> Singles:
+    """With any content. A thread keeps it until it ends, since fresh memory costs a quarter of the time."""
+    size = int(entries) * _ENTRY
+    if getattr(_kept, name, np.zeros(0)).size < size:
+        setattr(_kept, name, None)  # so that the old and the new are not held together
+        setattr(_kept, name, aligned(size))
+    return np.asarray(getattr(_kept, name)[:size])
+
+
 def _room(tree: Tree, axes: int, loads: int, wanted: Bools) -> _Room:
     """Panels that are not needed again share one place. So do the rests that are alike in depth and side."""
     own = np.diff(tree.first) * axes
@@ -279,11 +290,11 @@ def _room(tree: Tree, axes: int, loads: int, wanted: Bools) -> _Room:
     slot_sizes = np.zeros(tree.slot.max() + 1, dtype=np.int64)
     np.maximum.at(slot_sizes, tree.slot, passed**2)
     return _Room(
-        panels=aligned(int(shared + panel[wanted].sum()) * _ENTRY),
+        panels=_scratch("panels", shared + panel[wanted].sum()),
         panel_at=panel_at,
-        rests=aligned(int(slot_sizes.sum()) * _ENTRY),
+        rests=_scratch("rests", slot_sizes.sum()),
         rest_at=(np.cumsum(slot_sizes) - slot_sizes)[tree.slot],
-        local=aligned(int((own + passed).max()) * loads * _ENTRY),
+        local=_scratch("local", (own + passed).max() * loads),
     )
 
 
@@ -291,6 +302,14 @@ def _in_lanes(values: Pairs) -> Singles:
     """From systems on the last axis to real and imaginary lanes. Spare lanes repeat the systems."""
     filled = values[..., np.arange(LANES) % values.shape[-1]]
     return np.stack([filled.real, filled.imag], axis=-2).astype(np.float32)
+
+
+@compiled
+def _from_lanes(by_node: Singles, watched: Ints, found: Pairs) -> None:
+    for n, axis, load_number in np.ndindex(found.shape[:3]):
+        parts = by_node[watched[n], axis, load_number]
+        for system in range(found.shape[3]):
+            found[n, axis, load_number, system] = complex(parts[0, system], parts[1, system])
 
 
 def plain_solve(tree: Tree, terms: Terms, factors: Pairs, at: Ints, forces: Pairs, watched: Ints) -> Pairs:
@@ -321,12 +340,15 @@ def solve(tree: Tree, terms: Terms, factors: Pairs, at: Ints, forces: Pairs, wat
         forces: those nodes × axes × loads × systems.
     """
     _, axes, loads, systems = forces.shape
-    motion = aligned(int(tree.first[-1]) * axes * loads * _ENTRY)
-    by_node = motion.reshape(-1, axes, loads, 2, LANES)
-    by_node[at] = _in_lanes(forces)
+    motion = _scratch("motion", tree.first[-1] * axes * loads)
+    loaded = tree.reaching(at)
     wanted = tree.reaching(watched)
+    by_node = motion.reshape(-1, axes, loads, 2, LANES)
+    by_node[np.repeat(loaded | wanted, np.diff(tree.first))] = 0.0
+    by_node[at] = _in_lanes(forces)
     scaling = _Matrix(_in_lanes(factors).ravel(), 0, terms.row.size, 1)
     room = _room(tree, axes, loads, wanted)
-    _sweeps(tree, terms, scaling, axes, _Matrix(motion, 0, loads, 1), tree.reaching(at), wanted, room)
-    found = by_node[watched, ..., :systems]
-    return np.asarray(found[..., 0, :] + 1j * found[..., 1, :])
+    _sweeps(tree, terms, scaling, axes, _Matrix(motion, 0, loads, 1), loaded, wanted, room)
+    found = np.empty((watched.size, axes, loads, systems), dtype=np.complex64)
+    _from_lanes(by_node, watched, found)
+    return found

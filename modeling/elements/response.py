@@ -101,7 +101,7 @@ class _Experiment:
         self, ground: Ground, mesh: Mesh, order: int, axes: str, shots: Sequence[Impacts], spreads: Sequence[Receivers]
     ) -> None:
         terms = 12 if len(axes) == 3 else 5
-        size = 8.0 * len(mesh) * (terms + 4 * len(axes) ** 2) * (order + 1) ** 4
+        size = 8.0 * len(mesh) * (terms + 12 * len(axes) ** 2) * (order + 1) ** 4
         check_memory(size, f"{len(mesh):,} elements of order {order}", "Use a lower frequency or a shorter line.")
         tree = dissect(mesh.nodes(order), mesh.cuts, *mesh.centres)
         self.equations = Equations.of(tree, axes, media(ground, mesh, order))

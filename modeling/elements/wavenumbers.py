@@ -19,7 +19,7 @@ from ..ground.layers import LayeredModel
 from ..plain_stiffness import Layers, surface_motion
 
 _ANGLES = 0.2 * np.pi * 0.6 ** np.arange(8)  # of the rays that are tried, in turn
-_STEP = 0.8  # between points, in arcsinh |k|, over the ray's angle
+_STEP = 0.68  # between points, in arcsinh |k|, over the ray's angle
 _DECAYED = 7.0  # e-folds at the nearest receiver, at the ray's end
 _TOLERANCE = 0.004  # on the trial integral, whose poles are harder to pass than the real integral's branch points
 

@@ -93,7 +93,7 @@ def test_auto_takes_the_elements_for_a_point_load_on_a_slope(study):
 
 def test_the_report_draws_a_void_under_a_slope(study):
     results = run_scenario(study(SLOPE | VOID | {"report.animation": True}))
-    ground = results.typed().points[0].detail.ground
+    ground = results.typed().drawn[0].detail.ground
     assert np.ptp(ground.elevation) == 3 and (ground.factor == 0).any()
     assert "image/gif" in render_report(results)
 
