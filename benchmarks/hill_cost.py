@@ -14,7 +14,7 @@ X = np.arange(-10, 70.1, 0.25)
 LAYERS = LayeredModel([4, 8], [400, 600, 900], [180, 260, 420], [1800, 1900, 2000])
 HILL = Ground(LAYERS, surface=np.column_stack([X, 3 * np.exp(-(((X - 28) / 9) ** 2))]))
 BLOW, LINE = Impacts(0, 20), Receivers(np.arange(6, 53, 2), 0.001, 0.7, -0.075)
-CELLS = (4, 6, 8, 12, 16)  # to a metre
+CELLS = (4, 8, 12)  # to a metre
 GOAL = 0.03
 
 if __name__ == "__main__":
