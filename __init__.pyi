@@ -1,7 +1,7 @@
 from . import fdsim, field, inversion, methods, modeling, records, report, results, scenarios
 from .fdsim import simulate
-from .field import fit_records
-from .inversion import Answer, Profile, RecordFit, Section, invert, join_profiles
+from .field import fit_records, fwi
+from .inversion import Answer, Profile, RecordFit, Section, SectionFit, invert, join_profiles
 from .methods import HvRatio, Measurement, hv_ratio, measure
 from .modeling import (
     Ground,
@@ -56,11 +56,13 @@ __all__ = [
     "RecordFit",
     "Results",
     "Section",
+    "SectionFit",
     "assert_within",
     "dispersion_curve",
     "fdsim",
     "field",
     "fit_records",
+    "fwi",
     "hv_ratio",
     "inversion",
     "invert",

@@ -431,6 +431,43 @@ def fit(
 
 
 @app.command()
+def fwi(
+    files: Records,
+    out: Out = None,
+    start: Annotated[
+        Path | None, Option(metavar="MODEL", help="Flat layers to start from, beside those that it finds itself.")
+    ] = None,
+    fmin: Fmin = None,
+    fmax: Fmax = None,
+    dt: Dt = None,
+    spacing: Spacing = None,
+    offset: Offset = None,
+    coordinates: Coordinates = None,
+    sources: Sources = None,
+    response: Responses = None,
+    channels: Channels = None,
+    tmin: Tmin = None,
+    tmax: Tmax = None,
+    jobs: Annotated[int | None, Option(help="Threads.  [default: one to a core]")] = None,
+    scheduler: Scheduler = None,
+    set_: Set = None,
+    figures: Figures = None,
+    title: Title = None,
+) -> None:
+    """Invert a line of shots for a 2-D section of Vs, by full-waveform inversion."""
+    limits = {"fmin": fmin, "fmax": fmax, "channels": channels, "tmin": tmin, "tmax": tmax}
+    geometry = {"dt": dt, "spacing": spacing, "offset": offset, "coordinates": coordinates, "sources": sources}
+    with working() as progress, _folder(out, "fwi") as folder:
+        from ..field import fwi_files
+        from ..report import publish
+
+        options = _settings(set_, **limits, **geometry, response=response)
+        results = fwi_files(files, start, options, progress, jobs=jobs, scheduler=scheduler, out=folder).titled(title)
+        report = publish(results, folder, is_default=out is None, figures=figures)
+    summarise(results, report)
+
+
+@app.command()
 def convert(
     file: Annotated[Path, Argument(help="A curve or a model.")],
     out: Annotated[

@@ -11,6 +11,7 @@ from groundroll.core.settings_help import descriptions, summary
 from groundroll.fdsim.vehicles import Flow, Vehicle
 from groundroll.field.fitting import FitFiles
 from groundroll.field.inverting import InvertFiles
+from groundroll.field.line_inversion import FwiRecords
 from groundroll.field.record_fit import FitCurve, FitRecords
 from groundroll.inversion.curves.options import Bound
 from groundroll.methods import Interferometry
@@ -23,7 +24,7 @@ from groundroll.modeling import Inclusion, Void
 from groundroll.modeling.noise import blows, coda, site
 from groundroll.modeling.noise.instruments import Instruments
 from groundroll.records.formats.geometry import Geometry
-from groundroll.results import FitResults, HvResults, InvertResults, MeasureResults, RunResults
+from groundroll.results import FitResults, FwiResults, HvResults, InvertResults, MeasureResults, RunResults
 from groundroll.results.base import Saved
 from groundroll.results.codec import Codec
 from groundroll.results.metrics import METRICS
@@ -86,6 +87,7 @@ TABLES: dict[str, dict[str, type[BaseModel]]] = {
         "`fit --set` and a `[[method]]`": FitCurve,
         "`fit --set`": FitFiles,
     },
+    "Options for `fwi`": {"`fwi --set`, the function `fwi` and a `[[method]]`": FwiRecords},
 }
 
 
@@ -183,7 +185,7 @@ def results_reference() -> str:
         "become doubts. Their profiles have no `draws` and no `rivals`. The saved intervals allow for those, but an",
         "average that you compute to a new depth does not, so its interval may be too narrow.",
     ]
-    groups = [RunResults, MeasureResults, HvResults, InvertResults, FitResults]
+    groups = [RunResults, MeasureResults, HvResults, InvertResults, FitResults, FwiResults]
     for group in groups:
         assert group.__doc__, group
         lines += ["", f"## {_title(group)}", "", _text(group.__doc__), "", "| field | meaning |", "| --- | --- |"]

@@ -79,10 +79,14 @@ def sloping_stable_step(grid: Grid, medium: Medium, which: int, dx: float, slope
     of_whole = whole * grid.height(rows)
     of_half = half * grid.height(rows + 0.5)
     c11, c13, c33 = (sparse.diags(c[:, which] * of_half) for c in (medium.c11, medium.c13, medium.c33))
-    stiffness = sparse.bmat([[c11, c13, None], [c13, c33, None], [None, None, sparse.diags(medium.c55[:, which] * of_whole)]])
+    stiffness = sparse.bmat(
+        [[c11, c13, None], [c13, c33, None], [None, None, sparse.diags(medium.c55[:, which] * of_whole)]]
+    )
     mass = np.concatenate([medium.density_z[:, which] * of_whole, medium.density_x[:, which] * of_half])
     unknowns = np.arange(grid.rows) if medium.sh else np.arange(2 * grid.rows).reshape(2, -1).T.ravel()
-    centred = [per @ centred_differences(grid.rows, is_half)[0] for per, is_half in ((per_whole, False), (per_half, True))]
+    centred = [
+        per @ centred_differences(grid.rows, is_half)[0] for per, is_half in ((per_whole, False), (per_half, True))
+    ]
     highest = 0.0
     for phase in _PHASES:
         turns = np.exp(1j * phase * np.arange(-1.5, 2))

@@ -18,7 +18,7 @@ from .grid import Grid
 from .medium import Medium, build_medium
 from .rim import Rim, carve_voids
 from .rows import ACROSS_VOID, even_levels, even_places, graded_levels, graded_places
-from .stencil import CENTRED, INTERIOR, MIDWAY, SURFACE_TAPS
+from .stencil import SURFACE_TAPS
 
 _BUDGET = 0.004  # the misfit allowed to each of: spacing along the line, spacing in depth, time step
 _COARSE = 0.05  # the forecast misfit at which to warn

@@ -39,7 +39,7 @@ def from_each(gathers: Sequence[Gather], step: Callable[[Gather], Made]) -> list
     return made
 
 
-def _with_true_amplitudes(gather: Gather) -> Gather:
+def with_true_amplitudes(gather: Gather) -> Gather:
     if gather.virtual:
         raise InputError("a virtual gather's amplitudes are not a blow's, so it cannot be fitted. Measure it.")
     if any(finding.code == "gain-applied" for finding in gather.findings):
@@ -106,6 +106,6 @@ def shots_of(gathers: Sequence[Gather], wave: str | None, limits: Limits) -> lis
     if len({gather.gauge_length for gather in gathers if gather.component == "x"}) > 1:
         raise InputError("the in-line records are of different sensors or gauge lengths. Fit each kind on its own.")
     with noticing() as found:
-        blows = from_each(_of_wave([gather.levelled() for gather in gathers], wave), _with_true_amplitudes)
+        blows = from_each(_of_wave([gather.levelled() for gather in gathers], wave), with_true_amplitudes)
         shots = from_each(positions(blows, limits, _LEAST_CHANNELS), _usable)
     return [shot.with_findings(found) for shot in shots]

@@ -12,7 +12,7 @@ from ..core.findings import note, noticing
 from ..core.progress import Progress, silent
 from ..core.settings import Positive, Settings, distribute
 from ..inversion import RecordFit, join_profiles
-from ..inversion.section import Section
+from ..inversion.section.joined import Section
 from ..methods.components import on_a_line
 from ..methods.shots import chosen
 from ..modeling import read_model

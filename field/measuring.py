@@ -148,5 +148,6 @@ def measure_files(
         return _curve_files(paths, method, found, options or {}, progress)
     if found.gives is Product.RATIO:
         return hv_files(paths, method, options or {})
-    remedy = "Use the command groundroll fit." if found.gives is Product.FIT else "Score it in a scenario."
+    commands = {Product.FIT: "Use the command groundroll fit.", Product.SECTION: "Use the command groundroll fwi."}
+    remedy = commands.get(found.gives, "Score it in a scenario.")
     raise InputError(f"{method} gives {found.gives.value}, and measures no curve. {remedy}")

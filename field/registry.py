@@ -7,7 +7,7 @@ from typing import Any
 from ..core.findings import doubt, doubts_in, pass_on
 from ..core.progress import Progress
 from ..core.settings import Settings, distribute
-from ..inversion import Answer, Profile
+from ..inversion import Answer, Profile, SectionFit
 from ..methods import registry
 from ..methods.contract import Method, Options, Product, Survey
 from ..methods.plugins.guard import one_of, parameters_of
@@ -16,6 +16,7 @@ from ..methods.plugins.parts import Outside, is_plugin
 from ..modeling import LayeredModel
 from ..records import Gather
 from .fit_inputs import shots_of
+from .line_inversion import FwiRecords, invert_shots
 from .record_fit import FitCurve, FitRecords, LineFit, fit_line, stretches_of
 
 
@@ -38,6 +39,21 @@ class FitMethod(Method):
         settings, _ = self.settings({**known, **options})
         shots = shots_of(records, settings.wave, settings.limits)
         return fit_line(stretches_of(shots) if survey.section else [shots], None, settings, progress)
+
+
+class FwiMethod(Method):
+    """2-D full-waveform inversion of a line of shots."""
+
+    gives = Product.SECTION
+    takes = "vertical blows at four or more places, and vertical geophones"
+    option_groups = (FwiRecords,)
+
+    def suits(self, survey: Survey, options: Options) -> bool:
+        return (survey.blow, survey.component) == ("z", "z")
+
+    def run(self, records: Sequence[Gather], options: Options, survey: Survey, progress: Progress) -> SectionFit:
+        known = {"load": survey.load, "reference_frequency": survey.reference_frequency}
+        return invert_shots(records, None, FwiRecords(**{**known, **options}), progress)
 
 
 def _as_profile(result: Any) -> Profile | Answer:
@@ -78,7 +94,7 @@ class ProfilePlugin(Method):
         return plugin_profile(Outside(name=self.name, **options), list(records))
 
 
-_TO_A_PROFILE: dict[str, Method] = {"fit": FitMethod()}
+_TO_A_PROFILE: dict[str, Method] = {"fit": FitMethod(), "fwi": FwiMethod()}
 
 
 def built_in_methods() -> dict[str, Method]:

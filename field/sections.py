@@ -1,6 +1,7 @@
 """Profiles along a line, as files."""
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -8,7 +9,10 @@ from ..core.arrays import Floats
 from ..core.files import csv_text
 from ..inversion import Profile
 from ..inversion.ensemble import ensemble_tables
-from ..inversion.section import Section
+from ..inversion.section.joined import Section
+
+if TYPE_CHECKING:
+    from ..inversion import SectionFit
 
 _ALONG_X = 0.1  # the most slope at which x stands for distance along a line, to half a percent
 
@@ -41,3 +45,34 @@ def section_tables(section: Section, profiles: Sequence[Profile]) -> dict[str, s
         for name, text in profile_tables(profile).items()
     }
     return tables | {"section.csv": csv_text(("x_m", "depth_m", "vs_m_s", "resolved", "doubtful"), rows, 6)}
+
+
+def inverted_tables(fit: "SectionFit") -> dict[str, str]:
+    """section.csv and averages.csv of a 2-D inversion."""
+    section = fit.section
+    columns = {
+        "x_m": section.x,
+        "depth_m": section.z[:, None],
+        "elevation_m": section.elevation,
+        "vs_m_s": section.vs,
+        "vs_p05_m_s": section.low,
+        "vs_p95_m_s": section.high,
+        "vp_m_s": section.vp,
+        "density_kg_m3": section.density,
+        "damping": section.damping,
+        "resolved": section.resolved.astype(int),
+        "doubtful": section.doubtful.astype(int),
+    }
+    nodes = [
+        np.broadcast_to(np.asarray(values), section.vs.shape).T.ravel().round(4).tolist() for values in columns.values()
+    ]
+    averages: dict[str, Any] = {"x_m": section.x.round(4)}
+    for depth, vs, low, high in fit.averages:
+        averages |= {
+            f"vs{depth:g}{suffix}_m_s": values.round(1) for suffix, values in (("", vs), ("_p05", low), ("_p95", high))
+        }
+    averages |= {"resolved_depth_m": section.resolved_depth.round(2), "doubtful": section.doubtful.astype(int)}
+    return {
+        "section.csv": csv_text(list(columns), zip(*nodes, strict=True)),
+        "averages.csv": csv_text(list(averages), zip(*(values.tolist() for values in averages.values()), strict=True)),
+    }

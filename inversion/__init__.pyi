@@ -1,7 +1,8 @@
 from .answer import Answer
 from .inverter import invert
 from .profile import Profile
-from .section import Section, join_profiles
+from .section.joined import Section, join_profiles
+from .section.result import SectionFit
 from .wavefield.result import RecordFit
 
-__all__ = ["Answer", "Profile", "RecordFit", "Section", "invert", "join_profiles"]
+__all__ = ["Answer", "Profile", "RecordFit", "Section", "SectionFit", "invert", "join_profiles"]

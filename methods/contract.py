@@ -20,6 +20,7 @@ class Product(Enum):
     RATIO = "an H/V ratio"
     FIT = "a Vs profile, with its modes"
     PROFILE = "a Vs profile"
+    SECTION = "a 2-D section of Vs"
 
 
 @dataclass(frozen=True)

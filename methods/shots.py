@@ -131,8 +131,8 @@ def sides(gather: Gather, least: int) -> list[Gather]:
     ]
 
 
-def positions(gathers: Sequence[Gather], limits: Limits, least: int) -> list[Gather]:
-    """One stacked gather of working channels for each source position and side; a side needs `least` channels."""
+def stacks_of(gathers: Sequence[Gather], limits: Limits) -> list[Gather]:
+    """One stacked gather of working channels for each source position."""
     stacks = []
     lost = []
     for group in repeated_blows(gathers, limits):
@@ -144,4 +144,9 @@ def positions(gathers: Sequence[Gather], limits: Limits, least: int) -> list[Gat
         raise MeasurementError(f"{lost[0]}: every channel is dead or clipped. Check the record.")
     for name in lost:
         note("position-left-out", f"{name}: every channel is dead or clipped, so this source position was left out.")
-    return [side for stack in stacks for side in sides(stack, least)]
+    return stacks
+
+
+def positions(gathers: Sequence[Gather], limits: Limits, least: int) -> list[Gather]:
+    """The same for each source position and side; a side needs `least` channels."""
+    return [side for stack in stacks_of(gathers, limits) for side in sides(stack, least)]

@@ -7,10 +7,11 @@ from collections.abc import Sequence
 
 from ..core.display import counted, span
 from ..methods.station.candidates import peaks_in_words
-from ..results import HvResults, InvertResults, MeasureResults, RunResults
+from ..results import FwiResults, HvResults, InvertResults, MeasureResults, RunResults
 from ..results.commands import AnyResults
 from ..results.judgements import Standing
 from ..results.metrics import METRICS, number, quantity
+from .inverted_sections import headline_of
 from .profile_headlines import of_profiles, picks_accounted
 
 _MOST_NAMED = 4
@@ -110,6 +111,8 @@ def headline_sentences(saved: AnyResults) -> list[str]:
         return runs_headline([saved])
     if isinstance(saved, MeasureResults):
         return _of_curve(saved)
+    if isinstance(saved, FwiResults):
+        return headline_of(saved)
     return _of_ratio(saved) if isinstance(saved, HvResults) else of_profiles(saved)
 
 

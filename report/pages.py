@@ -7,11 +7,11 @@ import numpy as np
 
 from ..inversion.profile import Profile
 from ..modeling import LayeredModel
-from ..results import FitResults, HvResults, InvertResults, MeasureResults, RunResults
+from ..results import FitResults, FwiResults, HvResults, InvertResults, MeasureResults, RunResults
 from ..results.cases import CaseDetail, DrawnCase, MethodOutcome
 from ..results.commands import AnyResults, RunChoices
 from ..results.metrics import METRICS
-from . import dispersion, fits, ground, overlays, profiles, ratios, site_response, sweeps, workings
+from . import dispersion, fits, ground, inverted_sections, overlays, profiles, ratios, site_response, sweeps, workings
 from .claims import HOW_JUDGED, Card, card, claim_table
 from .dispersion import Shown
 from .editor import Editor, curve_editor, position_editor
@@ -276,11 +276,21 @@ def _run(saved: RunResults) -> list[Part]:
     return [*parts, Part("What the scores mean, and the time taken", [], tables, folded=True)]
 
 
+def _fwi(saved: FwiResults) -> list[Part]:
+    shown = [inverted_sections.shot_picture(shot) for shot in saved.shots[:_MOST_POSITIONS]]
+    return [
+        Part("The section", inverted_sections.section_pictures(saved), []),
+        Part(_records_heading(len(saved.shots)), shown, [inverted_sections.shot_table(saved)], folded=True),
+    ]
+
+
 def parts_of(saved: AnyResults) -> list[Part]:
     if isinstance(saved, RunResults):
         return _run(saved)
     if isinstance(saved, FitResults):
         return _fit(saved)
+    if isinstance(saved, FwiResults):
+        return _fwi(saved)
     if isinstance(saved, HvResults):
         return _hv(saved)
     return _measure(saved) if isinstance(saved, MeasureResults) else _invert(saved)
@@ -306,6 +316,8 @@ def summary_tables(saved: AnyResults, spread: bool = True) -> list[Table]:
         tables = _profile_tables(saved, saved.files)
     elif isinstance(saved, FitResults):
         tables = [*_profile_tables(saved, saved.names), fit_table(saved)]
+    elif isinstance(saved, FwiResults):
+        tables = [inverted_sections.average_table(saved)]
     else:
         tables = [claim_table(saved), *_run_tables(saved, spread)]
     return [table for table in tables if table.rows]

@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 
 from ..core.errors import InputError, suggestion, wrong_type
 from ..inversion import Answer, Profile, RecordFit, Section
+from ..inversion.section.result import SectionFit
 from ..inversion.wavefield.comparison import Comparison
 from ..methods import HvRatio, Measurement
 from ..methods.measurement import Panel
@@ -16,7 +17,7 @@ from ..modeling import Ground, LayeredModel
 from ..records import Curve, DispersionImage, Gather, read_gather
 from ..records.formats.streams import is_stream
 from ..records.image import mean_image
-from ..results import FitResults, HvResults, InvertResults, MeasureResults, Results, RunResults
+from ..results import FitResults, FwiResults, HvResults, InvertResults, MeasureResults, Results, RunResults
 from ..results.points import Axis, describe
 from .dispersion import draw_curve, draw_gather, draw_image
 from .fits import draw_fit
@@ -148,6 +149,8 @@ def _within(thing: Any) -> Any:
         return Panel(first.gather, image, thing.curve) if first.gather else thing.curve
     if isinstance(thing, InvertResults | FitResults):
         return thing.section or thing.profiles[0].profile
+    if isinstance(thing, FwiResults | SectionFit):
+        return thing.section
     if isinstance(thing, HvResults):
         return thing.ratio
     return thing.model if isinstance(thing, Answer) else thing

@@ -1,13 +1,14 @@
 """Figures of sections."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import QuadMesh
 
 from ..core.arrays import Floats
-from ..inversion.section import Section
+from ..inversion.section.joined import Section
 from .style import COLOURS, UNRESOLVED, Picture, legend, panels, picture
 
 
@@ -18,20 +19,38 @@ def _colour_range(section: Section) -> tuple[float, float]:
     return float(values[values > 0].min()), float(values.max())
 
 
+def _is_sloping(section: Section) -> bool:
+    return section.elevation is not None and bool(np.ptp(section.elevation))
+
+
+def _upright(section: Section, depth: Any) -> Any:
+    """What the upright axis shows for depths below each column: those depths, or elevations under a slope."""
+    return section.elevation - depth if _is_sloping(section) else depth + 0 * section.x
+
+
+def _draw(ax: Axes, section: Section, values: Floats, **look: Any) -> QuadMesh:
+    half_x = (section.x[1] - section.x[0]) / 2
+    x = np.append(section.x - half_x, section.x[-1] + half_x)
+    depth = np.concatenate([[0.0], (section.z[:-1] + section.z[1:]) / 2, section.z[-1:]])[:, None]
+    upright = np.array([np.interp(x, section.x, row) for row in _upright(section, depth)])
+    ax.grid(False)
+    mesh = ax.pcolormesh(np.broadcast_to(x, upright.shape), upright, values, rasterized=True, **look)
+    if _is_sloping(section):
+        ax.set(xlabel="x (m)", ylabel="Elevation (m)", xlim=x[[0, -1]])
+    else:
+        ax.set(xlabel="x (m)", ylabel="Depth (m)", xlim=x[[0, -1]], ylim=(section.z[-1], 0))
+    return mesh
+
+
 def _draw_vs(ax: Axes, section: Section, vs: Floats) -> QuadMesh:
     low, high = _colour_range(section)
-    mesh = ax.pcolormesh(
-        section.x,
-        section.z,
-        np.ma.masked_equal(vs, 0),
-        cmap="cividis",
-        vmin=low,
-        vmax=high,
-        shading="nearest",
-        rasterized=True,
-    )
-    ax.set(xlabel="x (m)", ylabel="Depth (m)", ylim=(section.z[-1], 0))
-    return mesh
+    return _draw(ax, section, np.ma.masked_equal(vs, 0), cmap="cividis", vmin=low, vmax=high)
+
+
+def draw_width(ax: Axes, section: Section) -> QuadMesh:
+    """Half the width of the intervals, in per cent. Returns the mesh, for a colour bar."""
+    assert section.low is not None and section.high is not None
+    return _draw(ax, section, 50 * (section.high - section.low) / section.vs, cmap="magma_r", vmin=0, vmax=40)
 
 
 def _hatch_doubtful(ax: Axes, section: Section) -> None:
@@ -50,8 +69,8 @@ def draw_section(ax: Axes, section: Section) -> QuadMesh:
     for top, bottom in ((0, section.resolved_top), (section.resolved_depth, section.z[-1])):
         ax.fill_between(
             section.x,
-            top,
-            bottom,
+            _upright(section, top),
+            _upright(section, bottom),
             facecolor="white",
             alpha=0.65,
             lw=0,
@@ -60,7 +79,9 @@ def draw_section(ax: Axes, section: Section) -> QuadMesh:
             label="Not resolved",
         )
     _hatch_doubtful(ax, section)
-    ax.plot(section.positions, np.zeros(section.positions.size), "v", color=COLOURS[1], clip_on=False, label="Profiles")
+    inside = section.positions[(section.positions >= section.x[0] - 1e-3) & (section.positions <= section.x[-1] + 1e-3)]
+    surface = np.interp(inside, section.x, _upright(section, 0.0))
+    ax.plot(inside, surface, "v", color=COLOURS[1], clip_on=False, label="Profiles" if section.low is None else "Shots")
     legend(ax, loc="lower right")
     return mesh
 
@@ -91,8 +112,10 @@ def _section_figure(section: Section, boreholes: Sequence[float]) -> Picture:
             ax.axvline(x, color="white", lw=1.2, ls="--")
     figure.colorbar(mesh, ax=axes, label="Vs (m/s)")
     caption = "The section, interpolated between profiles, each at the middle of the ground that it saw."
+    if section.low is not None:
+        caption = "The section from the 2-D inversion."
     if section.doubtful.any():
-        caption += " The cross-hatched columns rest on a doubtful profile."
+        caption += " The cross-hatched columns are doubtful."
     return picture(figure, "section", caption)
 
 

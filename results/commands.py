@@ -9,12 +9,14 @@ from typing import Any, Literal, Self
 from pydantic import Field, model_validator
 
 from ..core.findings import Finding, doubts_in
+from ..inversion.section.result import SectionFit
 from ..methods.measurement import Check
 from .base import Saved
 from .cases import DrawnCase
 from .dispersion import SavedPanel, StoredCheck, StoredCurve
 from .fits import SavedFit
 from .judgements import CheckedLimit, JudgedClaim, MethodSummary, Ranking, ScoreSummary
+from .lines import SavedAverage, SavedShot
 from .profiles import SavedProfile, StoredSection
 from .ratios import StoredRatio
 
@@ -225,4 +227,37 @@ class FitResults(FileResults):
         return [fit.shots[0].observed.name for fit in self.fits]
 
 
-AnyResults = RunResults | MeasureResults | HvResults | InvertResults | FitResults
+class FwiResults(FileResults):
+    """What `fwi` saves."""
+
+    kind: Literal["fwi"] = "fwi"
+    """The command that wrote it."""
+    section: StoredSection
+    """With its intervals."""
+    averages: list[SavedAverage]
+    """Vs10 and Vs30."""
+    reference_frequency: float
+    """At which its velocities hold, Hz."""
+    band: tuple[float, float]
+    """That was fitted, Hz."""
+    unexplained: float
+    """The share of all shots' energy that is left over."""
+    unexplained_unseen: float
+    """The same for every fourth shot, by a section that had not seen those."""
+    flat_unexplained_unseen: float
+    """And by flat layers."""
+    is_flat: bool
+    """Whether two dimensions did no better, so that the section is of flat layers."""
+    shots: list[SavedShot]
+    """Each source position."""
+
+    @staticmethod
+    def fields_of(fit: "SectionFit") -> dict[str, Any]:
+        shares = ("unexplained", "unexplained_unseen", "flat_unexplained_unseen")
+        return {name: getattr(fit, name) for name in ("section", "reference_frequency", "band", "is_flat", *shares)} | {
+            "averages": [SavedAverage(**average._asdict()) for average in fit.averages],
+            "shots": list(map(SavedShot.of, fit.shots, fit.unseen)),
+        }
+
+
+AnyResults = RunResults | MeasureResults | HvResults | InvertResults | FitResults | FwiResults

@@ -39,9 +39,10 @@ NO_BETTER_END = {
     "excited",
     "slow_layer",
     "peak_clear",
+    "section_holds",
 }
 """For the rest, lower is better."""
-OF_SECTIONS = ("section_log_vs_rms", "lateral_skill")
+OF_SECTIONS = ("section_log_vs_rms", "section_log_vs_rms_fixed", "lateral_skill")
 LOWER_BOUND_IF = {"resolved_depth": "resolved_to_bottom", "kernel_depth": "kernels_to_bottom"}
 YES_OR_NO = {
     "interval_holds",
@@ -202,6 +203,12 @@ METRICS = {
     ),
     "doubted": Metric("Doubted", "%", "1 if the method failed, or its result has a doubt; else 0."),
     "section_log_vs_rms": Metric("Section RMS ln Vs", "%", "RMS error of ln Vs over the resolved part of the section."),
+    "section_log_vs_rms_fixed": Metric("Section, fixed depth", "%", "The same, down to score.depth in every column."),
+    "section_holds": Metric(
+        "Section's intervals hold",
+        "%",
+        "Share of a section's points down to score.depth that are inside their 90 % interval.",
+    ),
     "lateral_skill": Metric(
         "Lateral skill",
         "%",

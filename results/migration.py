@@ -13,7 +13,7 @@ import numpy as np
 from ..core.findings import Finding
 from ..inversion.estimate import Estimate
 from ..inversion.resolution import reaches_bottom
-from ..inversion.section import doubtful_columns
+from ..inversion.section.joined import doubtful_columns
 from ..inversion.site_class import site_classes
 from ..modeling import LayeredModel
 from .metrics import YES_OR_NO

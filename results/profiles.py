@@ -7,7 +7,7 @@ from ..core.findings import Finding
 from ..inversion.diagnostics import Diagnostics, EllipticityMatch, PickMatch, Sampling, WaveformMatch
 from ..inversion.estimate import Estimate
 from ..inversion.profile import Average, Profile, Resolved
-from ..inversion.section import Section
+from ..inversion.section.joined import Section
 from ..inversion.site_class import SiteClass
 from ..modeling import LayeredModel
 from .base import Array, BoolArray, IntArray, Real, Saved
@@ -268,7 +268,19 @@ class SectionLayout(Layout):
     true: Array | None = None
     """In a scenario, the true Vs at the same places."""
     positions: Array
-    """Of the profiles that it joins, m."""
+    """Of the profiles that it joins, or of the shots of a 2-D inversion, m."""
+    low: Array | None = None
+    """From a 2-D inversion, the 5th percentile of Vs, m/s."""
+    high: Array | None = None
+    """And the 95th."""
+    vp: Array | None = None
+    """m/s."""
+    density: Array | None = None
+    """kg/m³."""
+    damping: Array | None = None
+    """The ratio 1/(2Q)."""
+    elevation: Array | None = None
+    """Of the surface at each position, m."""
 
 
 StoredSection = Annotated[Section, Codec(SectionLayout)]

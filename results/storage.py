@@ -13,7 +13,16 @@ from ..core.errors import InputError, concerning, suggestion
 from ..core.files import PathLike, read_bytes, without_guard
 from ..records import Gather
 from ..records.formats.npz import npz_bytes
-from .commands import FORMAT_VERSION, AnyResults, FitResults, HvResults, InvertResults, MeasureResults, RunResults
+from .commands import (
+    FORMAT_VERSION,
+    AnyResults,
+    FitResults,
+    FwiResults,
+    HvResults,
+    InvertResults,
+    MeasureResults,
+    RunResults,
+)
 from .migration import migrated
 from .packing import pack, unpack
 
@@ -23,6 +32,7 @@ _KINDS: dict[str, type[AnyResults]] = {
     "hv": HvResults,
     "invert": InvertResults,
     "fit": FitResults,
+    "fwi": FwiResults,
 }
 
 
@@ -91,7 +101,7 @@ class Results:
         return frame
 
     def typed(self) -> AnyResults:
-        """The content as a `RunResults`, `MeasureResults`, `HvResults`, `InvertResults` or `FitResults`.
+        """The content as a `RunResults`, `MeasureResults`, `HvResults`, `InvertResults`, `FitResults` or `FwiResults`.
 
         What an earlier release did not save is filled in here, and `content` stays as it was written.
         """

@@ -13,9 +13,9 @@ from groundroll.core.settings_errors import groups_in
 from groundroll.modeling import read_model
 from groundroll.records import read_curve
 from groundroll.records.formats.coordinates import read_coordinates
-from groundroll.scenarios.schema.sources import Shot
 from groundroll.scenarios import builtin_scenarios, load_results, load_scenario
 from groundroll.scenarios.schema.scenario import Scenario
+from groundroll.scenarios.schema.sources import Shot
 
 ROOT = Path(__file__).parents[1]
 

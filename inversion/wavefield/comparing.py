@@ -41,7 +41,7 @@ def dominant_frequency(fit: Fit) -> float:
     return float(np.exp(np.mean(np.log(f) @ power / (power.sum(axis=0) + 1e-300), where=power.any(axis=0))))
 
 
-def _in_time(shot: Shot, values: Complexes, frequency: Complexes, highest: float) -> Gather:
+def in_time(shot: Shot, values: Complexes, frequency: Complexes, highest: float) -> Gather:
     dt = max(1 / (_TO_A_PERIOD * highest), shot.gather.dt)
     since = np.arange(0, min(_SHOWN * shot.timing.lasting, shot.gather.time[-1] - shot.timing.start), dt)
     data = (values.T @ np.exp(2j * np.pi * frequency[:, None] * since)).real
@@ -71,7 +71,7 @@ def _compared_frequencies(spectra: Spectra, band: tuple[float, float]) -> Floats
     return np.asarray(np.linspace(low, high, min(count, _MOST_FREQUENCIES)))
 
 
-def _taper(frequency: Floats) -> Floats:
+def taper_of(frequency: Floats) -> Floats:
     low = frequency[0]
     high = frequency[-1]
     inside = np.minimum(np.log(frequency / low), np.log(high / frequency)) / min(_TAPER, np.log(high / low) / 4)
@@ -80,7 +80,7 @@ def _taper(frequency: Floats) -> Floats:
 
 def compared(fit: Fit, band: tuple[float, float]) -> list[Comparison]:
     frequency = _compared_frequencies(fit.problem.spectra, band)
-    taper = _taper(frequency)
+    taper = taper_of(frequency)
     dense = fit.problem.spectra.resampled(frequency)
     stage = Stage(
         dense, fit.problem.survey, full_nuisance=True, inflation_share=0.0, freedom=fit.problem.nuisance.freedom
@@ -92,7 +92,7 @@ def compared(fit: Fit, band: tuple[float, float]) -> list[Comparison]:
     in_all = [share for _, share in _left_over(problem, state, taper)]
     found = []
     for shot, values, left, share in zip(dense.shots, predictions(problem, state), by_frequency, in_all, strict=True):
-        observed = _in_time(shot, taper[:, None] * shot.values, dense.frequency, frequency[-1])
-        predicted = _in_time(shot, taper[:, None] * values, dense.frequency, frequency[-1])
+        observed = in_time(shot, taper[:, None] * shot.values, dense.frequency, frequency[-1])
+        predicted = in_time(shot, taper[:, None] * values, dense.frequency, frequency[-1])
         found.append(Comparison(observed, predicted, tried, left, share, float(fit.sources.shifts[shot.position])))
     return found

@@ -11,20 +11,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import scipy
-from numpy.typing import NDArray
 
 from ...core.arrays import Bools, Ints
 from ...core.compiled import compiled, inlined, inner, with_twin
 from ...core.denormals import flush_denormals, restore_denormals
-from ...core.lanes import SINGLE_WIDTH, aligned, load, splat, store
+from ...core.lanes import aligned, splat
 from .dissection import Tree
+from .pairs import ENTRY, LANES, Pairs, Singles, less, load_pair, plus, product, repeated, store_pair
 
-LANES = SINGLE_WIDTH
-_ENTRY = 2 * LANES  # the room for one complex number in every lane: the real parts, then the imaginary ones
 _TILE = 3
 _kept = threading.local()
-Singles = NDArray[np.float32]
-Pairs = NDArray[np.complex64]
 
 
 class Terms(NamedTuple):
@@ -45,44 +41,29 @@ class _Matrix(NamedTuple):
 
 
 @inlined
-def _index(matrix: _Matrix, row: int, column: int) -> int:
-    return (matrix.start + row * matrix.row + column * matrix.column) * _ENTRY
+def _entry(matrix: _Matrix, row: int, column: int) -> int:
+    return matrix.start + row * matrix.row + column * matrix.column
 
 
 @inlined
 def _get(matrix: _Matrix, row: int, column: int) -> Any:
-    at = _index(matrix, row, column)
-    return load(matrix.values, at), load(matrix.values, at + LANES)
+    return load_pair(matrix.values, _entry(matrix, row, column))
 
 
 @inlined
 def _put(matrix: _Matrix, row: int, column: int, value: Any) -> None:
-    at = _index(matrix, row, column)
-    store(matrix.values, at, value[0])
-    store(matrix.values, at + LANES, value[1])
+    store_pair(matrix.values, _entry(matrix, row, column), value)
 
 
 @inlined
 def _add(matrix: _Matrix, row: int, column: int, value: Any) -> None:
-    old = _get(matrix, row, column)
-    _put(matrix, row, column, (old[0] + value[0], old[1] + value[1]))
-
-
-@inlined
-def _product(a: Any, b: Any) -> Any:
-    return a[0] * b[0] - a[1] * b[1], a[0] * b[1] + a[1] * b[0]
-
-
-@inlined
-def _less(total: Any, a: Any, b: Any) -> Any:
-    """total − a b."""
-    return total[0] - a[0] * b[0] + a[1] * b[1], total[1] - a[0] * b[1] - a[1] * b[0]
+    _put(matrix, row, column, plus(_get(matrix, row, column), value))
 
 
 @inlined
 def _from(matrix: _Matrix, row: int, column: int) -> _Matrix:
     """The part that starts at this entry."""
-    return _Matrix(matrix.values, matrix.start + row * matrix.row + column * matrix.column, matrix.row, matrix.column)
+    return _Matrix(matrix.values, _entry(matrix, row, column), matrix.row, matrix.column)
 
 
 @inner
@@ -96,11 +77,11 @@ def _subtract_tile(c: _Matrix, a: _Matrix, b: _Matrix, rows: int, columns: int, 
     for p in range(count):
         b0, b1, b2 = _get(b, 0, p), _get(b, j, p), _get(b, n, p)
         value = _get(a, 0, p)
-        c00, c01, c02 = _less(c00, value, b0), _less(c01, value, b1), _less(c02, value, b2)
+        c00, c01, c02 = less(c00, value, b0), less(c01, value, b1), less(c02, value, b2)
         value = _get(a, i, p)
-        c10, c11, c12 = _less(c10, value, b0), _less(c11, value, b1), _less(c12, value, b2)
+        c10, c11, c12 = less(c10, value, b0), less(c11, value, b1), less(c12, value, b2)
         value = _get(a, m, p)
-        c20, c21, c22 = _less(c20, value, b0), _less(c21, value, b1), _less(c22, value, b2)
+        c20, c21, c22 = less(c20, value, b0), less(c21, value, b1), less(c22, value, b2)
     for row, (first, second, third) in ((0, (c00, c01, c02)), (i, (c10, c11, c12)), (m, (c20, c21, c22))):
         _put(c, row, 0, first)
         _put(c, row, j, second)
@@ -120,7 +101,7 @@ def _subtract(c: _Matrix, a: _Matrix, b: _Matrix, rows: int, columns: int, count
 @inlined
 def _invert_root(matrix: _Matrix, row: int) -> None:
     """A diagonal entry of L is kept as its inverse."""
-    at = _index(matrix, row, row)
+    at = _entry(matrix, row, row) * ENTRY
     for lane in range(at, at + LANES):
         root = 1 / np.sqrt(complex(np.float64(matrix.values[lane]), np.float64(matrix.values[lane + LANES])))
         matrix.values[lane] = root.real
@@ -137,12 +118,12 @@ def _substitute(x: _Matrix, triangle: _Matrix, rows: int, own: int, factorising:
                 for column in range(j, min(j + _TILE, own, row + 1 if factorising else own)):
                     value = _get(x, row, column)
                     for p in range(j, column):
-                        value = _less(value, _get(x, row, p), _get(triangle, column, p))
+                        value = less(value, _get(x, row, p), _get(triangle, column, p))
                     if factorising and row == column:
                         _put(x, row, column, value)
                         _invert_root(x, row)
                     else:
-                        _put(x, row, column, _product(value, _get(triangle, column, column)))
+                        _put(x, row, column, product(value, _get(triangle, column, column)))
 
 
 @inner
@@ -175,7 +156,7 @@ def _add_element(
                 column = place[j] * axes + terms.column[term]
                 if column <= row or terms.row[term] != terms.column[term]:
                     number = terms.blocks[element, term, i, j]
-                    value = _product(factor, (splat(number.real), splat(number.imag)))
+                    value = product(factor, repeated(number))
                     _add_to_front(panel, rest, own, max(row, column), min(row, column), value)
 
 
@@ -273,7 +254,7 @@ def _sweeps(
 
 def _scratch(name: str, entries: int) -> Singles:
     """With any content. A thread keeps it until it ends, since fresh memory costs a quarter of the time."""
-    size = int(entries) * _ENTRY
+    size = int(entries) * ENTRY
     if getattr(_kept, name, np.zeros(0)).size < size:
         setattr(_kept, name, None)  # so that the old and the new are not held together
         setattr(_kept, name, aligned(size))

@@ -1,5 +1,6 @@
 """A mesh whose edges follow the surface, the interfaces and the bodies of a ground."""
 
+from collections.abc import Callable
 from itertools import pairwise
 
 import numpy as np
@@ -195,3 +196,21 @@ def build_mesh(ground: Ground, region: Region, sizes: Sizes) -> Mesh:
     mesh = Mesh.of(lines, outlines.elevation(across_slabs(lines)), slabs, (inner[0], inner[-1]), below.size)
     x, depth = mesh.centres
     return mesh.only(~ground.is_empty_at(np.clip(x, region.left, region.right), depth))
+
+
+def plain_mesh(inner: Floats, levels: Floats, elevation: Callable[[Floats], Floats], longest: float) -> Mesh:
+    """Of rows that follow the surface, between the lines `inner` and the depths `levels`; all in m.
+
+    The last row ends on a level floor. The surface must be level beyond the lines. `longest` is as for the absorbers.
+    """
+    beside = _absorber(1.5 * (inner[1] - inner[0]), longest)
+    below = _absorber(levels[-1] - levels[-2], longest)
+    lines = np.concatenate([inner[0] - beside[::-1], inner, inner[-1] + beside])
+    surface = elevation(across_slabs(lines))
+    cuts = np.arange(levels.size)
+    slabs = []
+    for own in surface:
+        depths = np.tile(levels[:, None], SHAPE_ORDER + 1)
+        depths[-1] += own - surface.min()
+        slabs.append(_with_absorber(Slab(depths, cuts, cuts), below))
+    return Mesh.of(lines, surface, slabs, (inner[0], inner[-1]), below.size)

@@ -25,9 +25,9 @@ from ..survey import EXPLOSION, Impacts, Receivers
 from .basis import cell_means, projection
 from .dissection import dissect
 from .equations import Equations, Patch, patches
-from .fronts import LANES
 from .mesh import Mesh
 from .meshing import build_mesh
+from .pairs import LANES
 from .sizes import Sizes, footprint
 from .wavenumbers import LINE_LOAD, Rule, point_load_rule
 

@@ -12,8 +12,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 
-from ...core.arrays import Complexes
+from ...core.arrays import Complexes, Floats
 from ..ground.attenuation import velocity_factor
 from ..ground.layers import LayeredModel
 from ..plain_stiffness import Layers, surface_motion
@@ -22,6 +23,9 @@ _ANGLES = 0.2 * np.pi * 0.6 ** np.arange(8)  # of the rays that are tried, in tu
 _STEP = 0.68  # between points, in arcsinh |k|, over the ray's angle
 _DECAYED = 7.0  # e-folds at the nearest receiver, at the ray's end
 _TOLERANCE = 0.004  # on the trial integral, whose poles are harder to pass than the real integral's branch points
+_SHORT_POINTS = 4
+_ECHOES = 0.15  # their weight in the fit of a short rule
+_RIDGE = 1e-5  # keeps its weights from growing and cancelling
 
 
 class Rule(NamedTuple):
@@ -68,3 +72,32 @@ def point_load_rule(
         if np.abs(found / exact - 1).max() < _TOLERANCE:
             break
     return ray(angle, scale, end, _STEP * angle)
+
+
+def _line_over_point(modes: Complexes, k: Complexes, distance: Floats) -> Complexes:
+    """For a mode of each wavenumber, U(k) over the point load's motion: distances × modes × k."""
+    along = -1j * np.sqrt(k**2 - modes[:, None] ** 2)
+    r = distance[:, None, None]
+    return np.asarray(
+        2 * np.exp(-1j * (along - modes[:, None]) * r) / along / scipy.special.hankel2e(0, modes[:, None] * r)
+    )
+
+
+def short_rule(frequency: complex, slowest: float, distances: Floats) -> Rule:
+    """A rule of four points, whose weights depend on the distance: `weight` is distances × points.
+
+    They are fitted so that it is right for a mode of any speed from `slowest` up, in m/s, to about 1 %. It is right to
+    a few per cent for echoes, whose paths are longer than the distance. The distances are in m.
+    """
+    greatest = 2 * np.pi * frequency / slowest
+    ends = np.sqrt(abs(greatest) * np.array([1 / (6 * distances.max()), 1.4 / distances.min()]))
+    k = np.geomspace(*ends, _SHORT_POINTS) * np.exp(0.65j)
+    modes = greatest * np.linspace(0.2, 1.1, 30) * (1 - 0.025j)
+    echoes = 1.3 * distances + distances.max() / 6
+    design = np.concatenate(
+        [_line_over_point(modes, k, distances), _ECHOES * _line_over_point(modes, k, echoes)], axis=1
+    )
+    wanted = np.repeat([1.0, _ECHOES], modes.size)
+    normal = design.conj().transpose(0, 2, 1) @ design
+    normal += _RIDGE * normal * np.eye(k.size)
+    return Rule(k, np.linalg.solve(normal, (wanted @ design.conj())[:, :, None])[:, :, 0])

@@ -17,13 +17,14 @@ from .curves import score_curve
 from .exhibits import ground_exhibits
 from .inverting import score_joint, score_theory
 from .judging import Case, Judge, MethodRun
-from .products import score_fit, score_profile, score_ratio
+from .products import score_fit, score_profile, score_ratio, score_section
 
 _SCORERS: dict[Product, Callable[[Judge, MethodEntry, MethodRun], None]] = {
     Product.CURVE: score_curve,
     Product.RATIO: score_ratio,
     Product.FIT: score_fit,
     Product.PROFILE: score_profile,
+    Product.SECTION: score_section,
 }
 
 

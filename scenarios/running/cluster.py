@@ -8,11 +8,11 @@ from concurrent.futures import Executor
 from contextlib import contextmanager, suppress
 from typing import Any
 
+from ...core.cluster import connect
 from ...core.errors import GroundrollError, InputError
 from ...core.findings import note
 from . import identity
 
-_CONNECT_SECONDS = 10
 _KEPT = "Finished cases are kept"
 
 
@@ -28,19 +28,6 @@ def _quiet() -> Iterator[None]:
     finally:
         for logger, disabled in zip(loggers, before, strict=True):
             logger.disabled = disabled
-
-
-def _connect(address: str) -> Any:
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError(
-            "--scheduler needs Dask. Install groundroll with its extra: pip install '.[cluster]'"
-        ) from None
-    try:
-        return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"no Dask scheduler answers at {address} ({error}). Check the address.") from None
 
 
 def _check_workers(client: Any) -> None:
@@ -78,7 +65,7 @@ def _watcher(client: Any, address: str, wait: float) -> Callable[[], None]:
 @contextmanager
 def cluster(address: str, wait: float) -> Iterator[tuple[Executor, int, Callable[[], None]]]:
     """An executor, its number of workers, and a function to call while waiting, which raises if that is in vain."""
-    with _quiet(), _connect(address) as client:
+    with _quiet(), connect(address) as client:
         from distributed import KilledWorker
 
         try:

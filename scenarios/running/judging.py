@@ -11,7 +11,7 @@ from ...core.errors import GroundrollError, MeasurementError
 from ...core.findings import Finding, doubts_in, holding, note
 from ...core.progress import Progress
 from ...inversion import Answer, Profile, join_profiles
-from ...inversion.section import Section
+from ...inversion.section.joined import Section
 from ...modeling import LayeredModel
 from ...records import Curve, Gather
 from ...results.base import with_notes
@@ -176,7 +176,7 @@ class Judge:
         self._score_each_profile(_with_neighbours(profiles, inverted, parts), run)
         if section:
             run.add(section_scores(section, self.synthetic.ground, self.scenario.score.depth))
-            self._show_section(section, run)
+            self.show_section(section, run)
         else:
             self._show_profile(profiles[0], self.true_model(inverted[0]), run)
 
@@ -203,7 +203,7 @@ class Judge:
             deep = [deep_scores(profile, self.true_model(part), score.deep_depth) for profile, part in pairs]
             run.add(mean_scores(deep))
 
-    def _show_section(self, section: Section, run: MethodRun) -> None:
+    def show_section(self, section: Section, run: MethodRun) -> None:
         if run.detail:
             true = self.synthetic.ground.vs_at(section.x, section.z)
             run.detail = run.detail.model_copy(update={"section": replace(section, true=true)})

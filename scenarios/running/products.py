@@ -1,4 +1,4 @@
-"""Running and scoring the methods that give no picks: an H/V ratio, a fit of records, or a profile alone."""
+"""Running and scoring the methods that give no picks: an H/V ratio, a fit of records, a profile or a section."""
 
 from collections.abc import Sequence
 
@@ -6,14 +6,14 @@ import numpy as np
 
 from ...field.record_fit import LineFit
 from ...field.registry import FitMethod
-from ...inversion import Answer, Profile, RecordFit
+from ...inversion import Answer, Profile, RecordFit, SectionFit
 from ...methods import HvRatio, Measurement
 from ...methods.spread import middle
 from ...records import Curve, Gather
 from ...results.cases import MethodDetail
-from ...results.metrics import OF_FITS
+from ...results.metrics import OF_FITS, OF_SECTIONS
 from ..schema.scenario import MethodEntry
-from ..scoring.profiles import fit_scores
+from ..scoring.profiles import column_scores, fit_scores, section_scores
 from ..scoring.ratios import ellipticity_peak
 from ..scoring.sites import chosen_channels
 from .exhibits import theory_of
@@ -42,6 +42,19 @@ def score_profile(judge: Judge, entry: MethodEntry, run: MethodRun) -> None:
     if entry.invert:
         parts = [Part(run.curve, judge.whole_line)]
         judge.score_profiles([] if profile is None else [profile], parts, parts, run)
+
+
+def score_section(judge: Judge, entry: MethodEntry, run: MethodRun) -> None:
+    fit: SectionFit | None = judge.attempt(entry, run)
+    judge.show_curve(run)
+    if fit is None:
+        run.add(dict.fromkeys((*OF_SECTIONS, "section_holds", "average_vs_error", "unexplained"), np.nan))
+        return
+    ground = judge.synthetic.ground
+    depth = judge.scenario.score.depth
+    run.add(section_scores(fit.section, ground, depth) | column_scores(fit.section, ground, depth))
+    run.add({"unexplained": fit.unexplained})
+    judge.show_section(fit.section, run)
 
 
 def _placed(judge: Judge, curve: Curve, shots: Sequence[Gather]) -> Part:

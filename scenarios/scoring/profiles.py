@@ -5,7 +5,7 @@ import numpy as np
 from ...core.arrays import Floats
 from ...inversion import Answer, Profile, RecordFit
 from ...inversion.resolution import kernel_depth
-from ...inversion.section import Section
+from ...inversion.section.joined import Section
 from ...modeling import Ground, LayeredModel
 from ...results.metrics import OF_DEEP_PROFILES, OF_PROFILES
 from .intervals import interval_score
@@ -90,8 +90,28 @@ def section_scores(section: Section, ground: Ground, depth: float) -> dict[str, 
     true = ground.vs_at(section.x, section.z)
     compared = (section.z[:, None] <= section.resolved_depth) & (true > 0)
     error = np.log(section.vs[compared] / true[compared])
+    in_top = (section.z[:, None] <= depth) & (true > 0)
     true = np.where(true > 0, true, _IN_VOID * ground.solid_at(section.x, section.z[:, None]).vs)
     found, wanted = (_along_the_line(vs[section.z <= depth]) for vs in (section.vs, true))
     variance = float(np.sum(wanted**2))
     skill = 1 - np.sum((found - wanted) ** 2) / variance if variance > 1e-12 else np.nan
-    return {"section_log_vs_rms": float(np.sqrt(np.mean(error**2))), "lateral_skill": float(skill)}
+    return {
+        "section_log_vs_rms": float(np.sqrt(np.mean(error**2))),
+        "section_log_vs_rms_fixed": float(np.sqrt(np.mean(np.log(section.vs / true)[in_top] ** 2))),
+        "lateral_skill": float(skill),
+    }
+
+
+def column_scores(section: Section, ground: Ground, depth: float) -> dict[str, float]:
+    """Of a section with intervals, down to `depth`. Voids, and the columns through them, are left out."""
+    assert section.low is not None and section.high is not None
+    top = section.z <= depth
+    true = ground.vs_at(section.x, section.z[top])
+    holds = (section.low[top] <= true) & (true <= section.high[top])
+    solid = true.all(axis=0)
+    wanted = np.array([ground.column(x).average_vs(section.z[top][-1]) for x in section.x[solid]])
+    found = section.z[top][-1] / np.trapezoid(1 / section.vs[top][:, solid], section.z[top], axis=0)
+    return {
+        "section_holds": float(holds[true > 0].mean()),
+        "average_vs_error": float(np.mean(np.abs(found / wanted - 1))),
+    }

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core.arrays import Bools, Floats
-from ..core.display import Facts, brief, span
-from ..core.errors import InputError, wrong_type
-from .profile import Profile
+from ...core.arrays import Bools, Floats
+from ...core.display import Facts, brief, span
+from ...core.errors import InputError, wrong_type
+from ..profile import Profile
 
 _NODES = 121  # along the line, and in depth
 _ROUNDING = 1e-9  # a profile with no more weight than this has no part in a column
@@ -27,6 +27,9 @@ class Section:
         doubtful: for each column, whether any profile that is interpolated into it is doubtful.
         positions: of the profiles that it joins, m.
         true: the true Vs at the same places, m/s, where the ground is known.
+        low, high: from a 2-D inversion, the 5th and 95th percentiles of Vs. `positions` are then those of its shots.
+        vp, density, damping: likewise, in m/s, in kg/m³, and as the ratio 1/(2Q).
+        elevation: of the surface at each column, m, where it is known.
     """
 
     x: Floats
@@ -37,11 +40,17 @@ class Section:
     doubtful: Bools
     positions: Floats
     true: Floats | None = None
+    low: Floats | None = None
+    high: Floats | None = None
+    vp: Floats | None = None
+    density: Floats | None = None
+    damping: Floats | None = None
+    elevation: Floats | None = None
 
     def _facts(self) -> Facts:
         return {
             "DOUBTFUL": f"at x {span(self.x[self.doubtful], 'm')}" if self.doubtful.any() else "",
-            "profiles": f"{self.positions.size}, at x {span(self.positions, 'm')}",
+            "profiles" if self.low is None else "shots": f"{self.positions.size}, at x {span(self.positions, 'm')}",
             "measured to": span(self.resolved_depth, "m"),
             "vs": span(self.vs[self.resolved], "m/s where it is measured"),
         }

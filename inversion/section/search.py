@@ -1,0 +1,179 @@
+"""From a 1-D start to the sections that explain a line: flat layers, and several rivals in two dimensions.
+
+The rivals differ in what they assume: two interfaces, three or none, and perhaps a soft body. Every fourth shot is
+kept out until the end, so that each result can be tested on shots that it has not seen.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...core.arrays import Bools, Floats
+from ..engine.posterior import ln_det
+from .misfit import LineMisfit, Matched, Nuisances
+from .prior import FLAT, Freedom
+from .stages import Inversion, Model, Stage
+from .starting import Start, first_guess, soft_body
+
+_FLAT_STAGES = (Stage(0.6, 0.4, 3), Stage(0.85, 0.6, 2), Stage(1.0, 1.0, 3))
+_EARLY = (Stage(0.4, 0.4, 4), Stage(0.6, 0.4, 4, 0.9), Stage(0.8, 0.55, 4, 0.3))
+_LATE = (Stage(1.0, 0.7, 3, 0.7), Stage(1.0, 1.0, 4, 0.4))
+_WITH_ALL_SHOTS = Stage(1.0, 1.0, 3, 0.1)
+_TESTED = Stage(1.0, 1.0, 0, 0.75)
+_INTERFACES = (2, 3, 0)
+_BETTER = 0.9  # two dimensions must leave less than this share of what flat layers leave, in the unseen shots
+_TIE = 0.06  # of the cost, within which a rival is as good as the best
+_HOPELESS = 0.5  # of the cost; a rival that is so far behind after the early stages is dropped
+_REVERSED = -0.3  # the correlation of a station with its prediction
+_STRAY = 2.0  # times the median: a shot that leaves so much unexplained, and over `_STRAY_SHARE`, stands out
+_STRAY_SHARE = 0.35
+_FURTHEST_SHIFT = 0.15  # of the line's longest offset
+
+Each = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
+"""Like `map`. It may work on several rivals at once."""
+
+
+class Judged(NamedTuple):
+    """A model, linearised."""
+
+    name: str
+    model: Model
+    cost: float  # −2 ln evidence, but for a constant
+    hessian: Floats  # of the misfit
+    descents: Floats  # of each shot
+
+
+class Found(NamedTuple):
+    """What the search has found. The arrays are by shot."""
+
+    inversion: Inversion
+    rivals: list[Judged]  # the best first; fitted to all shots
+    is_flat: bool
+    unseen: Bools
+    tested: Floats  # the share that the best model left unexplained, before it saw the unseen shots
+    tested_flat: Floats  # and that flat layers did
+    moved: Floats  # how far a stray shot's source was moved, m
+
+
+def is_stray(unexplained: Floats) -> Bools:
+    return np.asarray(unexplained > max(_STRAY * np.nanmedian(unexplained), _STRAY_SHARE))
+
+
+def _through(inversion: Inversion, name: str, model: Model, stages: Sequence[Stage], shots: Bools) -> Model:
+    for stage in stages:
+        model = inversion.run(name, model, stage, shots)
+    return model
+
+
+def _at(inversion: Inversion, model: Model, stage: Stage, shots: Bools) -> LineMisfit:
+    return inversion.misfit(model, inversion.frequencies(stage), stage.offsets * inversion.reach.furthest, shots)
+
+
+def _unexplained(inversion: Inversion, model: Model, stage: Stage) -> Floats:
+    misfit = _at(inversion, model, stage, np.ones(inversion.line.sources.size, dtype=bool))
+    return misfit.unexplained(misfit.predict(model.m, derivatives=False))
+
+
+def _signs(inversion: Inversion, model: Model, shots: Bools) -> Floats:
+    """−1 for each station whose near traces are opposite to their prediction."""
+    misfit = _at(inversion, model, _EARLY[1], shots)
+    predicted = misfit.level * misfit.predicted(misfit.predict(model.m, derivatives=False), misfit.level)
+    observed = misfit.level * misfit.observed
+    sizes = [np.linalg.norm(values, axis=(0, 1)) for values in (observed, predicted)]
+    likeness = np.sum(observed * predicted.conj(), axis=(0, 1)).real / (sizes[0] * sizes[1] + 1e-300)
+    return np.where(likeness < _REVERSED, -1.0, 1.0)
+
+
+def _with_shift(inversion: Inversion, model: Model, shifts: Floats) -> Model:
+    m = model.m.copy()
+    Nuisances.of(m, inversion.line).shifts[:] += shifts
+    return model._replace(m=m)
+
+
+def _repairs(inversion: Inversion, model: Model) -> Floats:
+    """For each stray shot, the shift of its source that halves what it leaves unexplained; or 0."""
+    before = _unexplained(inversion, model, _EARLY[-1])
+    stray = is_stray(before)
+    if not stray.any():
+        return np.zeros(before.size)
+    most = _FURTHEST_SHIFT * inversion.reach.furthest
+    shifts = np.arange(-most, most, inversion.reach.shortest / 3)
+    after = np.array(
+        [_unexplained(inversion, _with_shift(inversion, model, shift * stray), _EARLY[-1]) for shift in shifts]
+    )
+    after = np.nan_to_num(after, nan=1.0)
+    return np.asarray(shifts[after.argmin(axis=0)] * (stray & (after.min(axis=0) < before / 2)))
+
+
+def _ranked(inversion: Inversion, models: dict[str, Model], stage: Stage, shots: Bools, each: Each) -> list[Judged]:
+    """By their evidence. All are judged with the weights that suit the one which explains most."""
+
+    def predicted(model: Model) -> tuple[LineMisfit, Matched]:
+        misfit = _at(inversion, model, stage, shots)
+        return misfit, misfit.predict(model.m)
+
+    pairs = list(each(predicted, models.values()))
+    leader, its_prediction = min(pairs, key=lambda pair: np.nanmean(pair[0].unexplained(pair[1])))
+    weight = leader.reweighted(its_prediction).weight
+    judged = []
+    for (name, model), (misfit, prediction) in zip(models.items(), pairs, strict=True):
+        common = replace(misfit, level=leader.level, weight=weight)
+        hessian, descents = common.by_shot(prediction)
+        prior = inversion.prior(model)
+        precision = prior.linearised(model.m).hessian
+        cost = common.cost(prediction) + prior.cost(model.m) + ln_det(hessian + precision) - ln_det(precision)
+        judged.append(Judged(name, model, cost, hessian, descents))
+    return sorted(judged, key=lambda one: one.cost)
+
+
+def _within(judged: Sequence[Judged], share: float) -> dict[str, Model]:
+    return {one.name: one.model for one in judged if one.cost <= (1 + share) * judged[0].cost}
+
+
+def search(inversion: Inversion, start: Start, each: Each, progress: Callable[[float], None]) -> Found:
+    line = inversion.line
+    every = np.ones(line.sources.size, dtype=bool)
+    unseen = np.argsort(np.argsort(line.sources, kind="stable")) % 4 == 2
+
+    def guess(interfaces: int, freedom: Freedom, body: Floats | None = None) -> Model:
+        layout, m = first_guess(line, start, inversion.reach, interfaces, body)
+        return Model(layout, m, m, freedom)
+
+    def advanced(models: dict[str, Model], stages: Sequence[Stage], shots: Bools) -> dict[str, Model]:
+        found = each(lambda name: _through(inversion, name, models[name], stages, shots), models)
+        return dict(zip(models, found, strict=True))
+
+    flat = _through(inversion, "flat", guess(3, FLAT), _FLAT_STAGES[:1], ~unseen)
+    inversion = replace(inversion, signs=_signs(inversion, flat, every))
+    progress(0.05)
+    models = advanced({f"{count} interfaces": guess(count, Freedom()) for count in _INTERFACES}, _EARLY, ~unseen)
+    judged = _ranked(inversion, models, _EARLY[-1], ~unseen, each)
+    progress(0.35)
+    body = soft_body(judged[0].model.layout, judged[0].model.m, inversion.reach)
+    if body is not None:
+        models |= advanced(
+            {f"{count} interfaces and a body": guess(count, Freedom(), body) for count in (2, 3)}, _EARLY, ~unseen
+        )
+        judged = _ranked(inversion, models, _EARLY[-1], ~unseen, each)
+    progress(0.45)
+
+    moved = inversion.keep("repairs", lambda: _repairs(inversion, judged[0].model))
+    if moved.any():  # they are then the stated places
+        inversion = replace(inversion, line=line.with_sources(line.sources + moved))
+    late = {name: (model, _LATE) for name, model in _within(judged[:3], _HOPELESS).items()} | {
+        "flat": (flat, _FLAT_STAGES[1:])
+    }
+    models = dict(zip(late, each(lambda name: _through(inversion, name, *late[name], ~unseen), late), strict=True))
+    flat = models.pop("flat")
+    judged = _ranked(inversion, models, _LATE[-1], ~unseen, each)
+    progress(0.8)
+
+    tested, tested_flat = each(lambda model: _unexplained(inversion, model, _TESTED), (judged[0].model, flat))
+    is_flat = bool(np.nanmean(tested[unseen]) > _BETTER * np.nanmean(tested_flat[unseen]))
+    models = advanced({"flat": flat} if is_flat else _within(judged, 2 * _TIE), [_WITH_ALL_SHOTS], every)
+    rivals = _ranked(inversion, models, _LATE[-1], every, each)
+    rivals = rivals[: len(_within(rivals, _TIE))]
+    progress(0.95)
+    return Found(inversion, rivals, is_flat, unseen, tested, tested_flat, moved)
