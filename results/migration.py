@@ -186,4 +186,5 @@ _BY_KIND = {"run": _of_run, "measure": _of_measure, "hv": _of_hv, "invert": _of_
 
 def migrated(content: Tree) -> Tree:
     """The content of a results.json of any release, as this release would have saved it."""
-    return _BY_KIND[content["kind"]](content)
+    migrate = _BY_KIND.get(content["kind"])
+    return migrate(content) if migrate else content
