@@ -49,6 +49,7 @@ bench: $(READY) $(PEERS)/.ready
 	$(BIN)/python benchmarks/method_speed.py --peers $(PEERS)/bin/python
 	$(BIN)/python benchmarks/inversion_speed.py --peers $(PEERS)/bin/python
 	$(BIN)/python benchmarks/fit_speed.py
+	$(BIN)/python benchmarks/line_speed.py
 	$(BIN)/python benchmarks/many_channels.py
 
 peers: $(READY) $(PEERS)/.ready
@@ -67,6 +68,7 @@ verify: sampler
 	$(BIN)/python benchmarks/inversion_accuracy.py
 	$(BIN)/python benchmarks/interval_coverage.py
 	$(BIN)/python benchmarks/fit_accuracy.py
+	$(BIN)/python benchmarks/line_accuracy.py
 	$(BIN)/python benchmarks/real_records.py
 	$(BIN)/python benchmarks/papers_surveys.py
 

@@ -16,6 +16,7 @@ PICTURES = {
     "tutorial-method": ("out/rivals", "sweep"),
     "tutorial-fit": ("site/fit", "fit"),
     "tutorial-profile": ("site/profile", "profile"),
+    "tutorial-section": ("line/section", "section"),
 }
 
 if __name__ == "__main__":
@@ -23,6 +24,7 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder), styled():
         follow("tutorial-method.md")
         follow("tutorial-field.md")
+        follow("tutorial-section.md")
         for name, (report, wanted) in PICTURES.items():
             parts = parts_of(load_results(report).typed())
             source = next(one.source for part in parts for one in part.every_picture if one.name == wanted)

@@ -19,7 +19,7 @@ from ..core.arrays import Floats
 from ..core.cluster import connect
 from ..core.errors import InputError, MeasurementError
 from ..core.files import PathLike, write_files
-from ..core.findings import holding, noticing
+from ..core.findings import doubts_in, holding, noticing
 from ..core.progress import Progress, silent
 from ..core.settings import ChannelList, Number, distribute
 from ..inversion.section.options import SectionOptions
@@ -136,14 +136,14 @@ def invert_shots(
         raise InputError(f"jobs is {jobs}. Give 1 or more.")
     count = jobs or numba.get_num_threads()
     folder = None if steps is None else Path(steps)
-    with noticing(findings_of(gathers)) as findings:
+    inherited = (*findings_of(gathers), *(start.findings if start else ()))
+    with noticing(inherited) as findings:
         shots = line_of(gathers, settings.limits)
         layers = start and np.array([start.thickness, start.vp, start.vs, start.density, start.damping]).tolist()
         with _pool(count, scheduler) as pool:
             workers = Workers(pool, count, _keeper(folder, shots, (settings.model_dump(), layers)))
             fit = invert_line(shots, partial(_start, given=start, settings=settings), settings, workers, progress)
-    inherits_doubt = any(gather.doubtful for gather in gathers)
-    section = replace(fit.section, doubtful=fit.section.doubtful | inherits_doubt)
+    section = replace(fit.section, doubtful=fit.section.doubtful | bool(doubts_in(inherited)))
     return replace(fit, section=section, findings=tuple(findings))
 
 

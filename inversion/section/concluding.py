@@ -75,10 +75,8 @@ def _say_corrections(found: Found, shots: list[Comparison]) -> None:
     for shot in shots:
         if abs(shot.source_shift - common) > 2 * _WORTH_SAYING:
             name = shot.observed.name or f"The shot at {shot.observed.source_x:g} m"
-            note(
-                "source-shifted",
-                f"{name}: its source was found {shot.source_shift:+.1f} m along x from its stated place, and was moved. {advice}",
-            )
+            found_at = f"{shot.source_shift:+.1f} m along x from its stated place"
+            note("source-shifted", f"{name}: its source was found {found_at}, and was moved. {advice}")
     if (turned := line.stations[found.inversion.signs < 0]).size:
         places = ", ".join(f"{x:g}" for x in turned)
         note("polarity-mended", f"The geophones at x = {places} m were reversed in polarity, and were turned over.")
@@ -101,7 +99,7 @@ def _doubtful_columns(found: Found, shots: list[Comparison], x: Floats) -> Bools
         nearest = gather.x[np.argmin(gather.offset)]
         doubtful |= np.abs(x - nearest) < found.inversion.reach.furthest / 8
         doubt(
-            "shot-unexplained",
+            "part-unexplained",
             f"The section near x = {nearest:g} m",
             f"It leaves {100 * shots[n].unexplained:.0f} % of {gather.name or 'the shot there'} unexplained, and no "
             "other place of the source does much better. Look at that shot, or leave it out.",

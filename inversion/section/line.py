@@ -16,7 +16,7 @@ _SMOOTHING = 0.7  # spacings, over which surveyed elevations are smoothed
 
 
 def surface_of(gathers: Sequence[Gather]) -> Floats:
-    """Rows of x and elevation, m. It runs through the receivers and the sources, without the scatter of their heights."""
+    """Rows of x and elevation, m. It follows the receivers and the sources, without their heights' scatter."""
     known = [
         (x, height)
         for one in gathers

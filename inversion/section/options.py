@@ -13,4 +13,4 @@ class SectionOptions(Settings):
     fmin: Positive | None = None
     """Lowest frequency, Hz. The default is from the records."""
     fmax: Positive | None = None
-    """Highest frequency, Hz. The default is from the records, but at most 17 wavelengths fit into the longest offset."""
+    """Highest frequency, Hz. The default is from the records, with at most 17 wavelengths to the longest offset."""

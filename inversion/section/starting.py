@@ -68,7 +68,7 @@ def _strata(log_vs: Floats, count: int) -> list[int]:
 def first_guess(
     line: Line, start: Start, reach: Reach, interfaces: int, body: Floats | None = None
 ) -> tuple[Layout, Floats]:
-    """Flat layers with so many interfaces that are like the start, and any body. The nuisances follow the ground's unknowns."""
+    """Flat layers like the start, with so many interfaces and any body. The nuisances follow the ground's unknowns."""
     ends = np.append(line.stations, line.sources + start.shift)
     spacing = max(reach.shortest / _PER_WAVELENGTH, line.spacing)
     x = np.linspace(ends.min(), ends.max(), int(np.ptp(ends) / spacing) + 2)

@@ -12,9 +12,10 @@ from .result import AverageVs, SectionFit
 
 FEWEST_SHOTS = 4
 FEWEST_TRACES = 8
-_MOST_STATIONS = 64
-_OVERLAP = 16  # stations
-_OUTSIDE = 0.3  # of a window's length, that its sources may lie beyond it
+_MOST_STATIONS = 64  # of a line that is solved whole
+_WINDOW = 48  # stations, about
+_OVERLAP = 12
+_OUTSIDE = 0.12  # of a window's length, that its sources may lie beyond it
 
 
 def _in_window(gathers: Sequence[Gather], left: float, right: float, is_first: bool, is_last: bool) -> list[Gather]:
@@ -32,7 +33,8 @@ def _in_window(gathers: Sequence[Gather], left: float, right: float, is_first: b
 def windows_of(gathers: Sequence[Gather]) -> list[list[Gather]]:
     """The shots of each, with only its own stations. There are fewer and longer windows if the shots are few."""
     stations = np.unique(np.concatenate([gather.x.round(2) for gather in gathers]))
-    for count in range(-(-(stations.size - _OVERLAP) // (_MOST_STATIONS - _OVERLAP)), 1, -1):
+    wanted = max(round((stations.size - _OVERLAP) / (_WINDOW - _OVERLAP)), 2) if stations.size > _MOST_STATIONS else 1
+    for count in range(wanted, 1, -1):
         starts = np.linspace(0, stations.size - _OVERLAP, count + 1).round().astype(int)
         ends = zip(stations[starts[:-1]], stations[starts[1:] + _OVERLAP - 1], strict=True)
         windows = [_in_window(gathers, left, right, n == 0, n == count - 1) for n, (left, right) in enumerate(ends)]
