@@ -90,7 +90,8 @@ def random_line(folder, name):
 def lines_of(kind, seed, trials, out):
     """The records are kept, since they take long to make."""
     folder = out / f"{kind}-{seed}-{trials}"
-    export_set(load_scenario("sections", SURVEY | GROUNDS[kind] | {"seed": seed, "trials": trials}), folder, jobs=None)
+    draws = {"seed": seed + list(GROUNDS).index(kind), "trials": trials}
+    export_set(load_scenario("sections", SURVEY | GROUNDS[kind] | draws), folder, jobs=None)
     return list(zip(repeat(folder), SetIndex.read(folder).cases))
 
 
@@ -98,7 +99,10 @@ def random_lines(kinds, seed, trials, out):
     cases = [case for kind in kinds for case in lines_of(kind, seed, trials, out)]
     with ProcessPoolExecutor(initializer=numba.set_num_threads, initargs=(1,)) as pool:
         rows = list(pool.map(random_line, *zip(*cases, strict=True)))
-    say(f"median of {len(rows)}", {key: np.ma.median(np.ma.masked_invalid([row[key] for row in rows])) for key in rows[0]})
+    say(
+        f"median of {len(rows)}",
+        {key: np.ma.median(np.ma.masked_invalid([row[key] for row in rows])) for key in rows[0]},
+    )
 
 
 def other_code(name):
@@ -107,7 +111,10 @@ def other_code(name):
     x, depth = np.unique(table["x_m"]), np.unique(table["depth_m"])
     true = table["vs_m_s"][np.lexsort((table["x_m"], table["depth_m"]))].reshape(depth.size, x.size)
     fit, seconds = inverted(read_gathers(sorted(folder.glob("*.npz"))), reference_frequency=20)
-    say(f"{name}, {seconds:.0f} s", scores(fit, RegularGridInterpolator((depth, x), true, "nearest")((DEPTH[:, None], X))))
+    say(
+        f"{name}, {seconds:.0f} s",
+        scores(fit, RegularGridInterpolator((depth, x), true, "nearest")((DEPTH[:, None], X))),
+    )
 
 
 def real(name):

@@ -33,7 +33,9 @@ def line(stations, folder):
 def timed(files, out):
     """Seconds, and the peak memory in GB."""
     started = time.perf_counter()
-    process = subprocess.Popen([sys.executable, "-m", "groundroll", "fwi", *files, "--out", out], stdout=subprocess.DEVNULL)
+    process = subprocess.Popen(
+        [sys.executable, "-m", "groundroll", "fwi", *files, "--out", out], stdout=subprocess.DEVNULL
+    )
     _, status, usage = os.wait4(process.pid, 0)
     assert status == 0
     return time.perf_counter() - started, usage.ru_maxrss / 1e6
@@ -45,4 +47,6 @@ if __name__ == "__main__":
             files = line(stations, Path(name))
             seconds, memory = timed(files, Path(name, "out"))
             unseen = load_results(Path(name, "out")).typed().unexplained_unseen
-        print(f"{len(files)} shots, {stations} stations: {seconds:.0f} s, {memory:.1f} GB; {unseen:.1%} of unseen shots left")
+        print(
+            f"{len(files)} shots, {stations} stations: {seconds:.0f} s, {memory:.1f} GB; {unseen:.1%} of unseen shots left"
+        )

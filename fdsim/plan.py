@@ -189,7 +189,8 @@ def _covering(ground: Ground, survey: Survey, places: Floats, levels: Floats) ->
 
 def _column_spacing(ground: Ground, survey: Survey, waves: list[Waves]) -> float:
     wavelength = survey.wavelength(ground.min_vs)
-    near_source = max(survey.distances.min() / 8, wavelength / 40)  # the field close to a force is steep
+    finest = wavelength / (100 if survey.has_explosion else 40)
+    near_source = max(survey.distances.min() / 8, finest)  # the field close to a force is steep, and a charge's more so
     within_budget = min(column.spacing_for(_BUDGET) for column in waves)
     return float(min(wavelength / _PER_WAVELENGTH, near_source, within_budget))
 

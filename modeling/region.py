@@ -13,7 +13,7 @@ from ..records.sensors import OF_FIBRES
 from .ground.bodies import Body
 from .ground.lateral import Ground
 from .ground.layers import LayeredModel
-from .survey import Impacts, Receivers, check_survey, require_survey
+from .survey import EXPLOSION, Impacts, Receivers, check_survey, require_survey
 from .wavelets import Wavelet
 
 _SAMPLED_IMPACTS = 50  # of each shot, for the distances to its receivers
@@ -52,6 +52,19 @@ def check_places(ground: Ground, shot: Impacts, receivers: Receivers) -> None:
             )
 
 
+def _note_if_beside_grid(ground: Ground, x: Floats) -> None:
+    """`x` are the receivers' positions."""
+    if ground.grid is None or not ground.grid.varying_positions.size:
+        return
+    left, right = ground.grid.x[[0, -1]]
+    if np.mean((left <= x) & (x <= right)) < 0.5:
+        note(
+            "beside-section",
+            f"The section runs from x = {left:g} to {right:g} m, and most receivers lie beyond it, from {x.min():g} to "
+            f"{x.max():g} m. The ground there is that of its nearest edge. Check that both have the same x.",
+        )
+
+
 def check_fibre(ground: Ground, receivers: Receivers) -> None:
     if receivers.quantity in OF_FIBRES and ground.steepest(receivers.points.x.min(), receivers.points.x.max())[0]:
         raise InputError("a fibre can be simulated only under a level surface, and this one slopes. Use geophones.")
@@ -70,6 +83,7 @@ class Survey:
     """What one grid must serve, summed up over all of its shots."""
 
     sh: bool  # whether the waves are SH, and not P-SV
+    has_explosion: bool
     wavelet: Wavelet  # the one with the highest reference frequency
     lowest_frequency: float  # the peak of a Ricker wavelet whose waves are as long as the longest of these, Hz
     duration: float  # the longest time from a shot's first impact to the end of its record, s
@@ -92,6 +106,7 @@ class Survey:
             depths += [shot.depth, receivers.depth]
             some = np.s_[:: shot.x.size // _SAMPLED_IMPACTS + 1, None]
             distances.append(np.hypot(receivers.x - shot.x[some], receivers.depth - shot.depth[some]).ravel())
+        _note_if_beside_grid(ground, np.concatenate([spread.x for spread in spreads]))
         across = [shot.direction == "y" for shot in shots]
         if line_load and any(across) and not all(across):
             raise InputError(
@@ -100,6 +115,7 @@ class Survey:
         wavelets = sorted((shot.wavelet for shot in shots), key=lambda wavelet: wavelet.reference_frequency)
         return cls(
             sh=all(across),
+            has_explosion=any(shot.direction == EXPLOSION for shot in shots),
             wavelet=wavelets[-1],
             lowest_frequency=min(_as_low_as(wavelet, max(durations)) for wavelet in wavelets),
             duration=max(durations),

@@ -162,15 +162,18 @@ def drop_weight(mass: float, height: float, contact: float, limit: float | None 
 class Sweep(SampledWavelet):
     """A vibrator's force: a sine of size 1 whose frequency goes linearly from `low` to `high`, in Hz.
 
-    It starts at time 0 and lasts `length` seconds. It fades in and out over `taper` seconds.
+    It starts at time 0 and lasts `length` seconds. It fades in and out over `taper` seconds. For a downsweep,
+    give the higher frequency first.
     """
 
     def __init__(self, low: float, high: float, length: float, taper: float = 0.25) -> None:
         for name, value in {"low": low, "high": high, "length": length, "taper": taper}.items():
             require_positive(value, name)
-        if low >= high or 2 * taper > length:
-            raise InputError("a sweep needs low below high, and a length of two tapers or more.")
-        count = 8 * high * length
+        if low == high:
+            raise InputError(f"the sweep starts and ends at {low:g} Hz. Give two different frequencies.")
+        if 2 * taper > length:
+            raise InputError(f"taper = {taper:g} s is over half of the sweep's length, {length:g} s. Shorten it.")
+        count = 8 * max(low, high) * length
         check_count(count, _MOST_SAMPLES, "samples in a sweep", "Check that its length is in seconds.")
         time = np.linspace(0, length, int(count) + 16)
         fade = np.sin(np.pi / 2 * np.minimum(np.minimum(time, length - time) / taper, 1)) ** 2

@@ -130,8 +130,10 @@ class Receivers:
             raise InputError('a fibre has quantity="strain-rate" or "strain", a gauge_length, and the component "x".')
         if is_fibre:
             require_positive(gauge_length, "gauge_length")
-        count = frozen(np.atleast_1d(x), "x").size
-        _set_finite(self, np.size(depth) if count == 1 else count, x=x, y=y, depth=depth)
+        places = frozen(np.atleast_1d(x), "x")
+        if places.size == 1:  # perhaps a borehole
+            places = np.repeat(places, np.size(depth))
+        _set_finite(self, places.size, x=places, y=y, depth=depth)
         if (self.depth < 0).any():
             raise InputError(f"a receiver's depth is {self.depth.min():g}, above the surface. Depth is positive down.")
         require_positive(dt, "dt")

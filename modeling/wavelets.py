@@ -57,6 +57,12 @@ class Wavelet(ABC):
         """The size of the greatest force."""
         return 1.0
 
+    def time_before(self, share: float) -> float:
+        """The time before which this share of its energy lies, s."""
+        time = np.arange(self.start, self.end, 0.25 / self.band_edge)
+        energy = np.cumsum(self.samples(time) ** 2)
+        return float(time[np.searchsorted(energy, share * energy[-1])])
+
     def frequency_below(self, share: ArrayLike) -> Floats:
         """The frequency below which this share of the energy of the force's rate of change lies, Hz.
 

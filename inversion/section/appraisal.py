@@ -45,9 +45,8 @@ def _patch_errors(best: Judged) -> Floats:
     for row, (unknowns, depth) in enumerate(zip(layout.index.field, layout.z, strict=True)):
         patches = np.exp(-(((layout.x[:, None] - layout.x) / max(depth, layout.x[1] - layout.x[0])) ** 2))
         errors[row] = np.sum(patches @ best.hessian[np.ix_(unknowns, unknowns)] * patches, axis=1) ** -0.5
-    errors[0] = errors[1]  # these two nodes stand for half a row, and for all that lies below
-    errors[-1] = np.maximum(errors[-1], 2 * errors[-2])
-    return errors
+    errors[-1] = np.maximum(errors[-1], 2 * errors[-2])  # this row also stands for all that lies below
+    return np.minimum.accumulate(errors[::-1])[::-1]  # waves that reach a depth also feel the ground above it
 
 
 def appraise(found: Found, x: Floats, depth: Floats) -> Appraisal:
@@ -60,7 +59,7 @@ def appraise(found: Found, x: Floats, depth: Floats) -> Appraisal:
     layout = found.rivals[0].model.layout
     nodes = scipy.interpolate.RegularGridInterpolator((layout.z, layout.x), _patch_errors(found.rivals[0]))
     errors = nodes((np.minimum(depth, layout.z[-1])[:, None], np.clip(x, layout.x[0], layout.x[-1])))
-    is_resolved = np.logical_and.accumulate(errors < _RESOLVED) & (depth < layout.z[-1])[:, None]
+    is_resolved = (errors < _RESOLVED) & (depth < layout.z[-1])[:, None]
     resolved_depth = depth[np.maximum(is_resolved.sum(axis=0) - 1, 0)]
     beyond = np.clip(depth[:, None] / np.maximum(resolved_depth, depth[1]) - 1, 0, 1)
     floor = np.hypot(TUNE["floor"], np.minimum(TUNE["blind"] * errors + beyond * _UNKNOWN, _UNKNOWN))

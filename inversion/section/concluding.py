@@ -77,6 +77,12 @@ def _say_corrections(found: Found, shots: list[Comparison]) -> None:
             name = shot.observed.name or f"The shot at {shot.observed.source_x:g} m"
             found_at = f"{shot.source_shift:+.1f} m along x from its stated place"
             note("source-shifted", f"{name}: its source was found {found_at}, and was moved. {advice}")
+    if line.whole_to < 0.9 * line.longest_offset:
+        note(
+            "short-record",
+            f"Beyond an offset of {line.whole_to:.3g} m, the records end before the waves have passed, or hold mostly "
+            "noise. Those traces were left out.",
+        )
     if (turned := line.stations[found.inversion.signs < 0]).size:
         places = ", ".join(f"{x:g}" for x in turned)
         note("polarity-mended", f"The geophones at x = {places} m were reversed in polarity, and were turned over.")

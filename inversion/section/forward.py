@@ -67,7 +67,7 @@ def _stiffness_rates(ground: Sampled, means: Floats, patch: Patch) -> Any:
 
 
 def _changes(patch: Patch, nodes: np.ndarray, rates: Any, of_damping: Floats, damping_unknowns: np.ndarray) -> Changes:
-    """`of_damping` has the rates of the damping's unknowns: elements × 2 × (points × properties)."""
+    """`of_damping` has the rates of the damping's unknowns: elements × unknowns × (points × properties)."""
     elements, _, width = of_damping.shape
     entries = rates.tocoo()
     element, place = np.divmod(entries.row, width)

@@ -35,7 +35,7 @@ class Parts(NamedTuple):
     water: Any  # ln of the water term, m/s; there is none in dry ground
     water_table: Any  # ln depth, by coarse column
     body: Any  # its x; ln of its depth, half width and half height; and its changes of ln Vs and ln density
-    damping: Any  # its logarithm, at the surface and at the bottom of the grid
+    damping: Any  # its logarithm, at the top, the middle row and the bottom of the grid
 
 
 class Sampled(NamedTuple):
@@ -101,7 +101,7 @@ class Layout:
             water=(int(self.is_wet),),
             water_table=(coarse * self.is_wet,),
             body=(6 * self.has_body,),
-            damping=(2,),
+            damping=(3,),
         )
         ends = np.cumsum([np.prod(shape) for shape in shapes])
         return Parts._make(
@@ -119,8 +119,9 @@ class Layout:
         )
 
     def damping(self, m: Floats, depth: Floats) -> tuple[Floats, Floats]:
-        """The ratio at these depths, and the weights of its two unknowns in its logarithm."""
-        _, weights = _hats(self.z[[0, -1]], depth)
+        """The ratio at these depths, and the weights of its unknowns in its logarithm."""
+        nodes = self.z[[0, self.z.size // 2, -1]]
+        weights = np.column_stack([np.interp(depth, nodes, hat) for hat in np.eye(nodes.size)])
         return np.exp(weights @ m[self.index.damping]), weights
 
     def interface_depths(self, m: Floats, x: Floats) -> Floats:

@@ -9,7 +9,7 @@ import scipy
 
 from ...core.arrays import Complexes, Floats, Ints
 from ...records import Gather
-from ..wavefield.spectra import Spectra, spectra_of
+from ..wavefield.spectra import Spectra, late_shares, spectra_of
 
 _SAME_PLACE = 2  # decimals of a metre
 _SMOOTHING = 0.7  # spacings, over which surveyed elevations are smoothed
@@ -75,6 +75,22 @@ class Line:
     @property
     def spacing(self) -> float:
         return float(np.median(np.diff(self.stations)))
+
+    @cached_property
+    def _offsets(self) -> Floats:
+        return np.concatenate([gather.offset for gather in self.gathers])
+
+    @property
+    def longest_offset(self) -> float:
+        return float(self._offsets.max())
+
+    @cached_property
+    def whole_to(self) -> float:
+        """The offset up to which the records hold the waves, m. Beyond it, most traces are still loud when they end."""
+        late = np.concatenate([late_shares(shot, self.spectra.frequency) for shot in self.spectra.shots])
+        order = np.argsort(self._offsets, kind="stable")
+        whole_less_cut = np.cumsum(np.where(late[order] < 1 / 4, 1, -1))
+        return max(float(self._offsets[order][np.argmax(whole_less_cut)]), self.longest_offset / 3)
 
     def elevation(self, x: Floats) -> Floats:
         return np.asarray(np.interp(x, *self.surface.T))

@@ -26,6 +26,7 @@ class Freedom(NamedTuple):
 
 
 FLAT = Freedom(_LEVEL, _LEVEL)
+SMOOTH = Freedom(field=2.0)  # with no interfaces, the field must make all the change
 
 
 class SectionPrior(NamedTuple):
@@ -91,7 +92,10 @@ def section_prior(layout: Layout, start: Floats, nuisances: Nuisances, freedom: 
     like(index.water_table[1:], index.water_table[:-1], 0.1 * freedom.interfaces)
     if layout.has_body:
         near(index.body[:1], start[index.body[0]], 3 * np.exp(start[index.body[2]]))
-        near(index.body[1:], start[index.body[1:]], 0.8)
+        near(index.body[1:4], start[index.body[1:4]], 0.8)
+        slowing, lightening = (identity[[unknown]] for unknown in index.body[4:])
+        add(lightening, start[index.body[5]], 1.0)
+        add(slowing - 0.4 * lightening, -0.4, 0.3)  # the waves hardly feel the Vs of a light body, but it is low too
     near(index.damping, start[index.damping], 0.7)
     like(index.damping[1:], index.damping[:-1], 0.5)
     near(nuisances.gains, 0.0, 0.15, 1.0)

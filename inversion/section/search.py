@@ -13,7 +13,7 @@ import numpy as np
 from ...core.arrays import Bools, Floats
 from ..engine.posterior import ln_det
 from .misfit import LineMisfit, Matched, Nuisances
-from .prior import FLAT, Freedom
+from .prior import FLAT, SMOOTH, Freedom
 from .stages import Inversion, Model, Stage
 from .starting import Start, first_guess, soft_body
 
@@ -25,7 +25,7 @@ _TESTED = Stage(1.0, 1.0, 0, 0.75)
 _INTERFACES = (2, 3, 0)
 _BETTER = 0.9  # two dimensions must leave less than this share of what flat layers leave, in the unseen shots
 _TIE = 0.06  # of the cost, within which a rival is as good as the best
-_HOPELESS = 0.5  # of the cost; a rival that is so far behind after the early stages is dropped
+_HOPELESS = 0.3  # of the cost; a rival that is so far behind after the early stages is dropped
 _REVERSED = -0.3  # the correlation of a station with its prediction
 _STRAY = 2.0  # times the median: a shot that leaves so much unexplained, and over `_STRAY_SHARE`, stands out
 _STRAY_SHARE = 0.35
@@ -148,23 +148,24 @@ def search(inversion: Inversion, start: Start, each: Each, progress: Callable[[f
     flat = _through(inversion, "flat", guess(3, FLAT), _FLAT_STAGES[:1], ~unseen)
     inversion = replace(inversion, signs=_signs(inversion, flat, every))
     progress(0.05)
-    models = advanced({f"{count} interfaces": guess(count, Freedom()) for count in _INTERFACES}, _EARLY, ~unseen)
+    models = advanced(
+        {f"{count} interfaces": guess(count, Freedom() if count else SMOOTH) for count in _INTERFACES}, _EARLY, ~unseen
+    )
     judged = _ranked(inversion, models, _EARLY[-1], ~unseen, each)
     progress(0.35)
     body = soft_body(judged[0].model.layout, judged[0].model.m, inversion.reach)
     if body is not None:
-        models |= advanced(
-            {f"{count} interfaces and a body": guess(count, Freedom(), body) for count in (2, 3)}, _EARLY, ~unseen
-        )
-        judged = _ranked(inversion, models, _EARLY[-1], ~unseen, each)
+        bodies = {f"{count} interfaces and a body": guess(count, Freedom(), body) for count in (2, 3)}
+        judged = _ranked(inversion, models | advanced(bodies, _EARLY, ~unseen), _EARLY[-1], ~unseen, each)
+        without = min(one.cost for one in judged if one.name in models)
+        judged = [one for one in judged if one.name in models or one.cost < without]  # a body must earn its place
     progress(0.45)
 
     moved = inversion.keep("repairs", lambda: _repairs(inversion, judged[0].model))
     if moved.any():  # they are then the stated places
         inversion = replace(inversion, line=line.with_sources(line.sources + moved))
-    late = {name: (model, _LATE) for name, model in _within(judged[:3], _HOPELESS).items()} | {
-        "flat": (flat, _FLAT_STAGES[1:])
-    }
+    late: dict[str, tuple[Model, Sequence[Stage]]] = {"flat": (flat, _FLAT_STAGES[1:])}
+    late |= {name: (model, _LATE) for name, model in _within(judged[:3], _HOPELESS).items()}
     models = dict(zip(late, each(lambda name: _through(inversion, name, *late[name], ~unseen), late), strict=True))
     flat = models.pop("flat")
     judged = _ranked(inversion, models, _LATE[-1], ~unseen, each)

@@ -38,10 +38,11 @@ class Reach(NamedTuple):
 
     @classmethod
     def of(cls, line: Line, start: Start, fmax: float | None) -> "Reach":
-        furthest = min(max(np.abs(gather.x - gather.source_x).max() for gather in line.gathers), 1.2 * line.length)
+        span = min(line.longest_offset, 1.2 * line.length)
         low, high = start.band
-        slowest = start.model.average_vs(furthest / _MOST_WAVES / 2)
-        high = fmax or max(min(high, _MOST_WAVES * slowest / furthest), 2.5 * low)
+        slowest = start.model.average_vs(span / _MOST_WAVES / 2)
+        high = fmax or max(min(high, _MOST_WAVES * slowest / span), 2.5 * low)
+        furthest = min(span, line.whole_to)
         longest = start.model.average_vs(furthest / 3) / low
         depth = float(np.clip(0.6 * longest, furthest / 5, _DEEPEST * furthest))
         return cls((low, min(high, line.spectra.band[1])), float(furthest), depth, slowest / high)

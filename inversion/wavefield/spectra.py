@@ -133,6 +133,14 @@ def _windowed(gather: Gather, timing: Timing, decay: float) -> Floats:
     return np.asarray(_centred(gather) * window)
 
 
+def late_shares(shot: Shot, frequency: Complexes) -> Floats:
+    """For each trace, the share of its faded energy that lies in the last quarter of the record."""
+    time = shot.gather.time
+    power = _windowed(shot.gather, shot.timing, -2 * np.pi * frequency[0].imag) ** 2
+    is_late = time > time[-1] - (time[-1] - shot.timing.start) / 4
+    return np.asarray(power[:, is_late].sum(axis=1) / power.sum(axis=1))
+
+
 def _values(gather: Gather, timing: Timing, frequency: Complexes) -> Complexes:
     data = _windowed(gather, timing, -2 * np.pi * frequency[0].imag)
     heard = np.abs(data).max(axis=0) >= 1e-9 * np.abs(data).max()

@@ -132,6 +132,17 @@ def _shares(cuts: Floats) -> Floats:
     return np.asarray((cuts - cuts[0]) / (np.ptp(cuts) or 1.0))
 
 
+def _opened(thickness: Floats, tolerance: float) -> Floats:
+    """A layer's thickness at the nodes, with the least bulge that keeps it open all across the slab.
+
+    Where a layer thins out, the polynomial through its thicknesses may touch zero, and its elements would fold over.
+    """
+    across = lobatto_nodes(SHAPE_ORDER)
+    between = np.linspace(0, 1, 41)[1:-1]
+    lacking = tolerance - values(SHAPE_ORDER, between) @ thickness / (4 * between * (1 - between))
+    return np.asarray(thickness + max(lacking.max(), 0.0) * 4 * across * (1 - across))
+
+
 def _slab(curves: Floats, left_cuts: Floats, right_cuts: Floats, tolerance: float) -> Slab:
     across = lobatto_nodes(SHAPE_ORDER)
     starts = np.abs(curves[:, :1] - left_cuts).argmin(axis=1)
@@ -143,6 +154,7 @@ def _slab(curves: Floats, left_cuts: Floats, right_cuts: Floats, tolerance: floa
         above, first, second = edges[-1]
         if (start, end) == (first, second) and (below - above).max() < tolerance:
             continue
+        below = above + _opened(below - above, tolerance)
         left = _shares(left_cuts[first : start + 1])
         right = _shares(right_cuts[second : end + 1])
         pairs = _pairs(left, right)

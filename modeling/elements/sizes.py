@@ -42,9 +42,9 @@ def _source_foci(ground: Ground, survey: Survey, shots: Sequence[Impacts], sprea
     for shot, spread in zip(shots, spreads, strict=True):
         for x, depth in np.unique(np.column_stack([shot.x, shot.depth]), axis=0).tolist():
             distance = np.hypot(spread.x - x, spread.depth - depth)
-            if shot.direction == EXPLOSION:  # its field is steeper than a force's
-                distance /= 2
-            nearest[x, depth] = distance[distance >= least].min(initial=nearest.get((x, depth), np.inf))
+            is_charge = shot.direction == EXPLOSION  # whose field is steeper than a force's
+            resolved = np.maximum(distance, least) / 2 if is_charge else distance[distance >= least]
+            nearest[x, depth] = resolved.min(initial=nearest.get((x, depth), np.inf))
     if len(nearest) > _MOST_SOURCES:
         return []
     return [Focus(x, depth, _NEAR_SOURCE * distance) for (x, depth), distance in nearest.items()]

@@ -13,6 +13,7 @@ from .bodies import Void
 from .layers import Properties, check_material
 
 _MOST_SLICES = 100  # of a column
+_FASTEST = 5000.0  # m/s
 _LIGHTEST = 30.0  # kg/m³; a node with no Vs and less density than this is air
 
 
@@ -71,13 +72,13 @@ def _axis(values: ArrayLike, name: str) -> Floats:
 
 
 def _on_nodes(values: ArrayLike, name: str, shape: tuple[int, int]) -> Floats:
-    array = np.asarray(values, dtype=float)
+    array = np.ma.asarray(values, dtype=float).filled(np.nan)
     if array.ndim and array.shape != shape:
         raise InputError(
             f"{name} has the shape {array.shape}. Give depths × positions, which is {shape}, or one value."
         )
     if not np.isfinite(array).all():
-        raise InputError(f"{name} holds a value that is not a finite number. For a void, give a Vs and a density of 0.")
+        raise InputError(f"{name} has a masked or missing value. Fill it, or for a void give a Vs and a density of 0.")
     return np.broadcast_to(array, shape)
 
 
@@ -89,6 +90,10 @@ def _check_materials(x: Floats, depth: Floats, values: Properties) -> None:
         with concerning(f"the node at x = {x[column]:g} and depth {depth[row]:g}"):
             if values.vs[row, column] == 0:
                 raise InputError("vs = 0 is water, which cannot be simulated. For a void, make the density 0 too.")
+            if values.vs[row, column] > _FASTEST:
+                raise InputError(
+                    f"vs = {values.vs[row, column]:g} is beyond any rock. If it means no data, fill it in."
+                )
             vp, vs, density, damping = (float(value[row, column]) for value in values)
             check_material(vp, vs, density, damping, may_be_water=False)
 

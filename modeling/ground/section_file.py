@@ -65,6 +65,8 @@ def _section(lines: Sequence[Line], name: str) -> Ground:
     for key, assumption in assumed.items():
         if key not in table:
             note("layers-interpreted", f"{name}: there is no {key} column, so {assumption}.")
+    if empty := int(np.sum(vs == 0)):
+        note("section-voids", f"{name}: a Vs of 0 was read as empty space, at {empty} of its nodes.")
     elevation = None
     if "elevation" in table:
         elevation = _surface(table.title("elevation"), on_grid(table.numbers("elevation")), depth)

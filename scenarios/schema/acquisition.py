@@ -55,7 +55,7 @@ class Line(Settings):
     dt: Positive
     """Sample interval, s."""
     duration: Positive
-    """s."""
+    """The length of each record, s. It includes the `source.delay` before the shot."""
     component: Literal["z", "x", "y", "xyz"] = "z"
     """Vertical, along the line, or across it; or for an ambient field, all three."""
     shifts: Numbers = (0.0,)

@@ -332,6 +332,8 @@ class Scenario(Settings):
             raise ValueError("noise.air and solver.line_to_point are for a hammer. Leave them out.")
         if not isinstance(self.source, Shot) and (self.instruments.delay or self.instruments.jitter):
             raise ValueError("only a hammer has a trigger. Leave instruments.delay and jitter out.")
+        if isinstance(self.source, Shot) and self.receivers:
+            self.source.check_record(self.receivers.dt, self.receivers.duration)
         if (line := self.receivers) and line.gauge_length:
             if isinstance(self.source, Ambient) or ("component" in line.model_fields_set and line.component == "z"):
                 raise ValueError("a fibre does not record vertical motion, which is all that this survey has.")

@@ -18,7 +18,7 @@ from ...modeling.wavelet_files import wavelet_samples
 from .acquisition import Numbers
 
 _LEAD = 1.5  # periods before the shot, at which a record starts unless its wavelet begins sooner
-_AUDIBLE = 1e-3  # of the wavelet's peak
+_CUT_OFF = 0.005  # the share of the wavelet's energy that may lie before a record, or after it
 
 
 class WaveletTable(Settings):
@@ -96,7 +96,7 @@ class Shot(Driven):
     depth: NonNegative = 0.0
     """m."""
     delay: Number | None = None
-    """How long before the shot the record starts, s. The default holds the whole wavelet."""
+    """How long before the shot the record starts, s. The default holds all but the faint start of the wavelet."""
     force: Number = 1.0
     """What multiplies the wavelet: N/m for a line load, N for a point load."""
     direction: Literal["z", "x", "y"] = "z"
@@ -121,10 +121,18 @@ class Shot(Driven):
         if self.delay is not None:
             return -self.delay
         wavelet = self.time_function(dt)
-        time = np.arange(wavelet.start, wavelet.end, 0.25 / wavelet.band_edge)
-        onset = time[np.argmax(np.abs(wavelet.samples(time)) > _AUDIBLE * wavelet.peak)]
-        milliseconds = np.ceil(1e3 * max(_LEAD * wavelet.period, -onset) - 1e-9)
+        milliseconds = np.ceil(1e3 * max(_LEAD * wavelet.period, -wavelet.time_before(_CUT_OFF)) - 1e-9)
         return -float(milliseconds) / 1e3
+
+    def check_record(self, dt: float, duration: float) -> None:
+        """Refuse a record that ends while the source is still acting."""
+        start = self.t0(dt)
+        finish = self.time_function(dt).time_before(1 - _CUT_OFF)
+        if start + duration < finish:
+            raise ValueError(
+                f"the record runs from {start:g} to {start + duration:g} s, but the source acts until {finish:.3g} s. "
+                "Give a longer receivers.duration."
+            )
 
 
 class Hammer(_Pulse, Shot):

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from grounds import misfit
 
+from groundroll.core.findings import holding
 from groundroll.modeling import Impacts, LayeredModel, Receivers, drop_weight, layered_response, ricker
 from groundroll.records import InputError
 from groundroll.report import render_report
@@ -68,6 +69,46 @@ def test_each_source_gives_the_grounds_curve(study, source):
     }
     scores = run_scenario(study(settings)).to_dataframe()
     assert scores[scores.metric == "median_error"].value.item() < 0.02
+
+
+@pytest.mark.parametrize("band", [[5, 30], [30, 5]])
+def test_a_correlated_sweep_starts_just_before_the_shot(study, band):
+    source = {"kind": "vibroseis", "x": -3, "band": band, "length": 8, "taper": 0.25}
+    short = record(study, {"source": source, "receivers.duration": 1})
+    whole = record(study, {"source": source | {"delay": 2 - short.t0}, "receivers.duration": 3})
+    assert -0.4 < short.t0 < 0 and misfit(short.data, whole.data[:, 1000:]) < 0.01
+
+
+def test_a_record_that_ends_within_the_sweep_is_refused(study):
+    with pytest.raises(InputError, match="source acts until 3"):
+        study({"source": {"kind": "vibroseis", "correlate": False}})
+
+
+def test_one_x_with_several_depths_is_a_borehole(study):
+    found = record(study, {"receivers.x": [8], "receivers.depth": [0, 2, 6]})
+    wanted = record(study, {"receivers.x": [8, 8, 8], "receivers.depth": [0, 2, 6]})
+    assert found.data.shape[0] == 3 and np.array_equal(found.data, wanted.data)
+
+
+def test_finite_differences_resolve_a_receiver_beside_a_charge(study):
+    near = {"source": {"kind": "explosion", "x": 6, "depth": 2, "frequency": 15}, "receivers.depth": 1.4}
+    near |= {"receivers.x": [6, 9], "receivers.duration": 0.25}
+    found, wanted = (record(study, near | {"solver.kind": kind}) for kind in ("fd", "elements"))
+    assert misfit(found.data, wanted.data) < 0.03
+
+
+def test_a_section_with_gaps_or_another_origin_is_named(study, tmp_path):
+    def simulated(x, odd):
+        nodes = [(x + 5 * n, z, odd if (n, z) == (1, 4) else 200 + 10 * n) for n in range(4) for z in (0, 2, 4, 6)]
+        np.savetxt(tmp_path / f"{odd}.csv", nodes, "%g", ",", header="x_m,depth_m,vs_m_s")
+        with holding() as findings:
+            record(study, {"model": {"section": str(tmp_path / f"{odd}.csv")}, "source.frequency": 12})
+        return {finding.code for finding in findings} - {"layers-interpreted"}
+
+    assert simulated(0, 210) == set()
+    assert simulated(1000, 0) == {"beside-section", "section-voids"}
+    with pytest.raises(InputError, match="no data"):
+        simulated(0, 9999)
 
 
 def test_a_section_file_is_a_ground(study, tmp_path):

@@ -144,6 +144,14 @@ def test_the_vector_solver_is_its_twin(axes):
     assert misfit(found, wanted) < 1e-3
 
 
+@pytest.mark.parametrize(("x", "depth", "size"), [(12, 1, 3), (12.3, 1, 3), (12, 1.4, 3), (12, 0.8, 2), (12, 3, 3)])
+def test_a_body_of_the_same_ground_changes_nothing(x, depth, size):
+    """Its outline crosses the surface or the interface, where a layer of elements thins out."""
+    ground = Ground(SOIL, inclusions=[Inclusion(x=x, depth=depth, width=size, height=size, factor=1.0)])
+    (record,) = element_response(ground, BLOW, line(), order=5)
+    assert misfit(record.data, layered_response(SOIL, BLOW, line(), load="line").data) < 0.005
+
+
 def test_shots_together_are_the_shots_alone():
     ground = Ground(SOIL, voids=[Void(x=12, depth=3, width=3, height=2)])
     shots = [Impacts(-2, 15, force=3), Impacts([28, 30], 15, time=[0, 0.05], force=[1, -2])]
