@@ -9,12 +9,15 @@ from pathlib import Path
 
 import numpy as np
 
-from groundroll.fdsim import GridOptions, simulate_shots
+from groundroll.core.progress import silent
+from groundroll.fdsim.solver import FiniteDifferences
 from groundroll.modeling import Ground, Impacts, Receivers
 from groundroll.records import write_gather
 from groundroll.results import load_results
 
 CHANNELS = 48
+SOLVER = FiniteDifferences(load="point", line_to_point=True)
+COMMAND = Path(sys.executable).with_name("groundroll")
 
 
 def line(stations, folder):
@@ -25,7 +28,7 @@ def line(stations, folder):
     for n, place in enumerate(np.arange(-4.5, stations + 4, 4)):
         first = np.clip(round(place) - CHANNELS // 2, 0, stations - CHANNELS)
         spread = Receivers(first + np.arange(CHANNELS), dt=0.001, duration=0.7, t0=-0.06)
-        (shot,) = simulate_shots(ground, [Impacts(place, frequency=22)], spread, GridOptions(line_to_point=True))
+        (shot,) = SOLVER.gathers(ground, [Impacts(place, frequency=22)], [spread], silent)
         write_gather(shot, folder / f"shot{n:02}.npz")
     return sorted(folder.glob("*.npz"))
 
@@ -33,9 +36,7 @@ def line(stations, folder):
 def timed(files, out):
     """Seconds, and the peak memory in GB."""
     started = time.perf_counter()
-    process = subprocess.Popen(
-        [sys.executable, "-m", "groundroll", "fwi", *files, "--out", out], stdout=subprocess.DEVNULL
-    )
+    process = subprocess.Popen([COMMAND, "fwi", *files, "--out", out], stdout=subprocess.DEVNULL)
     _, status, usage = os.wait4(process.pid, 0)
     assert status == 0
     return time.perf_counter() - started, usage.ru_maxrss / 1e6
@@ -48,5 +49,6 @@ if __name__ == "__main__":
             seconds, memory = timed(files, Path(name, "out"))
             unseen = load_results(Path(name, "out")).typed().unexplained_unseen
         print(
-            f"{len(files)} shots, {stations} stations: {seconds:.0f} s, {memory:.1f} GB; {unseen:.1%} of unseen shots left"
+            f"{len(files)} shots, {stations} stations: {seconds:.0f} s and {memory:.1f} GB. "
+            f"It leaves {unseen:.1%} of the unseen shots unexplained."
         )

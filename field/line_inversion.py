@@ -195,6 +195,7 @@ def fwi_files(
             fit = invert_shots([record.gather for record in records], model, settings, progress, jobs, scheduler, steps)
     if steps:
         shutil.rmtree(steps, ignore_errors=True)
+    findings = [finding for finding in findings if finding.code != "along-the-ground"]  # the real surface was used
     saved = FwiResults(
         title=title_of(paths),
         settings={"files": list(map(str, paths)), "start": start and str(start), **geometry} | settings.model_dump(),

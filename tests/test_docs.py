@@ -4,13 +4,14 @@ import re
 import runpy
 from pathlib import Path
 
+import numpy as np
 import pytest
 from manual import DOCS, blocks, follow
 from typer.testing import CliRunner
 
 from groundroll.cli.commands import app
 from groundroll.core.settings_errors import groups_in
-from groundroll.modeling import read_model
+from groundroll.modeling import read_model, read_section
 from groundroll.records import read_curve
 from groundroll.records.formats.coordinates import read_coordinates
 from groundroll.scenarios import builtin_scenarios, load_results, load_scenario
@@ -57,6 +58,19 @@ def test_the_tutorial_from_shots_to_vs30():
     fit, picks = (load_results(f"site/{name}").typed().profiles[0].averages[1] for name in ("fit", "profile"))
     assert fit.vs == pytest.approx(true, rel=0.02) and picks.low < true < picks.high
     assert fit.high - fit.low < picks.high - picks.low
+
+
+def test_the_tutorial_from_shots_to_a_section():
+    said = follow("tutorial-section.md")[1]
+    assert "channel 7 " in said and "doubtful" not in said and "along the ground" not in said
+    saved = load_results("line/section").typed()
+    assert saved.unexplained_unseen < 0.1 < saved.flat_unexplained_unseen
+    true = load_scenario("line.toml").scenario.model.ground(None)
+    found = read_section("line/section/section.csv")
+    x, depth = np.arange(0, 34.5), np.arange(0.1, 8, 0.2)
+    assert found.elevation(x) == pytest.approx(true.elevation(x), abs=0.1)
+    assert np.sqrt(np.mean(np.log(found.vs_at(x, depth) / true.vs_at(x, depth)) ** 2)) < 0.09
+    assert Path("line/section/report.html").read_text(encoding="utf-8").count("<img") >= 4
 
 
 def test_the_sample_tables_are_read():

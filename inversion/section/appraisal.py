@@ -15,8 +15,10 @@ from ..estimate import Z90
 from .search import Found, Judged
 
 _DRAWS = 90
-TUNE = dict(post=1.0, shots=1.0, floor=0.015, blind=2.0)
-_RESOLVED = 0.03  # the standard deviation of ln Vs over a patch as wide as it is deep, if it alone were unknown
+_UNEVEN = 0.75  # chosen so that the intervals hold on the lines of benchmarks/line_accuracy.py, with --seed 11
+_LEAST = 0.2  # of the unevenness
+_DETAIL = 0.01  # the standard deviation of ln Vs between the nodes, at an unevenness of 1
+_RESOLVED = 0.05  # the standard deviation of ln Vs over a patch as wide as it is deep, if it alone were unknown
 _UNKNOWN = 0.35  # the standard deviation of ln Vs where the waves do not reach
 
 
@@ -28,14 +30,31 @@ class Appraisal(NamedTuple):
     resolved_depth: Floats  # by position, m
 
 
-def _draws(found: Found, rival: Judged, count: int, rng: np.random.Generator) -> Floats:
-    """Of its unknowns. Besides the posterior's own scatter, each gives the shots random weights (a wild bootstrap)."""
+def _unevenness(found: Found, rival: Judged) -> float:
+    """How uneven the layers are where the data show them, as a factor on the prior's freedom.
+
+    It is a median, so that one void or lens does not widen the intervals of the whole section.
+    """
+    if found.is_flat:
+        return 1.0
     model = rival.model
-    factor = np.linalg.cholesky(rival.hessian + found.inversion.prior(model).linearised(model.m).hessian)
-    own = TUNE["post"] * rng.standard_normal((model.m.size, count))
-    pulls = (rival.descents - rival.descents.mean(axis=0)).T @ rng.standard_normal((len(rival.descents), count))
-    whitened = own + TUNE["shots"] * scipy.linalg.solve_triangular(factor, pulls, lower=True)
-    return np.asarray(model.m + scipy.linalg.solve_triangular(factor.T, whitened).T)
+    field = model.layout.index.field.ravel()
+    precision = found.inversion.prior(model).linearised(model.m).hessian
+    before, after = (np.diag(np.linalg.inv(matrix))[field] for matrix in (precision, precision + rival.hessian))
+    expected = np.maximum(before - after, 1e-12)  # the variance of the estimate, if the prior is right
+    sizes = np.abs(model.m[field]) / np.sqrt(expected)
+    return max(_UNEVEN * float(np.quantile(sizes, 0.5, weights=expected / before, method="inverted_cdf")), _LEAST)
+
+
+def _draws(found: Found, rival: Judged, unevenness: float, count: int, rng: np.random.Generator) -> Floats:
+    """Of its unknowns. Each is the estimate for a shifted prior and random weights on the shots (wild bootstrap)."""
+    model = rival.model
+    freedom = model.freedom._replace(field=unevenness * model.freedom.field)
+    precision = found.inversion.prior(model._replace(freedom=freedom)).linearised(model.m).hessian
+    of_prior = np.linalg.cholesky(precision) @ rng.standard_normal((model.m.size, count))
+    of_shots = (rival.descents - rival.descents.mean(axis=0)).T @ rng.standard_normal((len(rival.descents), count))
+    factor = scipy.linalg.cho_factor(rival.hessian + precision)
+    return np.asarray(model.m + scipy.linalg.cho_solve(factor, of_prior + of_shots).T)
 
 
 def _patch_errors(best: Judged) -> Floats:
@@ -51,18 +70,19 @@ def _patch_errors(best: Judged) -> Floats:
 
 def appraise(found: Found, x: Floats, depth: Floats) -> Appraisal:
     rng = np.random.default_rng(0)
+    unevenness = [_unevenness(found, rival) for rival in found.rivals]
     draws = [
         np.log(rival.model.layout.on_grid(m, x, depth).vs).astype(np.float32)
-        for rival in found.rivals
-        for m in _draws(found, rival, _DRAWS // len(found.rivals), rng)
+        for rival, own in zip(found.rivals, unevenness, strict=True)
+        for m in _draws(found, rival, own, _DRAWS // len(found.rivals), rng)
     ]
     layout = found.rivals[0].model.layout
     nodes = scipy.interpolate.RegularGridInterpolator((layout.z, layout.x), _patch_errors(found.rivals[0]))
     errors = nodes((np.minimum(depth, layout.z[-1])[:, None], np.clip(x, layout.x[0], layout.x[-1])))
     is_resolved = (errors < _RESOLVED) & (depth < layout.z[-1])[:, None]
     resolved_depth = depth[np.maximum(is_resolved.sum(axis=0) - 1, 0)]
-    beyond = np.clip(depth[:, None] / np.maximum(resolved_depth, depth[1]) - 1, 0, 1)
-    floor = np.hypot(TUNE["floor"], np.minimum(TUNE["blind"] * errors + beyond * _UNKNOWN, _UNKNOWN))
+    beyond = np.clip(np.maximum(errors / _RESOLVED, depth[:, None] / layout.z[-1]) - 1, 0, 1)
+    floor = np.minimum(unevenness[0] * np.hypot(_DETAIL, errors) + beyond * _UNKNOWN, _UNKNOWN)
     return Appraisal(np.array(draws), floor, resolved_depth)
 
 

@@ -41,12 +41,14 @@ def _comparisons(found: Found) -> list[Comparison]:
         used = misfit.level[n, columns] > 0
         if used.sum() > 1:
             own = replace(shot, gather=shot.gather.select(used))
-            traces = [
+            recorded, modelled = [
                 in_time(own, taper * values[:, n, columns[used]], line.faded(frequency), high)
                 for values in (misfit.observed, predicted)
             ]
             unexplained = float(left[:, n].sum() / total[:, n].sum())
-            comparisons.append(Comparison(*traces, frequency, left[:, n] / total[:, n], unexplained, float(shifts[n])))
+            comparisons.append(
+                Comparison(recorded, modelled, frequency, left[:, n] / total[:, n], unexplained, float(shifts[n]))
+            )
     return comparisons
 
 

@@ -30,7 +30,7 @@ class Workers(NamedTuple):
     """Where the work is done."""
 
     pool: Executor  # for the frequencies
-    count: int
+    threads: int
     keep: Keeper
 
 
@@ -60,7 +60,7 @@ def invert_line(
     for line in lines:
         size = line.stations.size
         check_memory(
-            4e4 * workers.count * size * (size + line.sources.size),
+            4e4 * workers.threads * size * (size + line.sources.size),
             f"A window of {size} stations",
             "Use fewer channels.",
         )
@@ -75,7 +75,7 @@ def invert_line(
     depth = z_step * np.arange(_BELOW * max(reach.depth for reach in reaches) / z_step)
 
     fits = []
-    with threadpool_limits(1), ThreadPoolExecutor(min(workers.count, _RIVALS_AT_ONCE)) as rivals:
+    with threadpool_limits(1), ThreadPoolExecutor(min(workers.threads, _RIVALS_AT_ONCE)) as rivals:
         for n, (line, start, reach) in enumerate(zip(lines, starts, reaches, strict=True)):
 
             def keep(name: str, step: Callable[[], Floats], window: int = n) -> Floats:

@@ -21,12 +21,14 @@ _INDEPENDENT = 0.25  # the share of the values that count. The model's errors ar
 
 
 class Nuisances(NamedTuple):
-    gains: Floats  # ln, by station
-    common_shift: Floats  # one value, m
-    shifts: Floats  # by source, m
+    """Their values; or their places among the unknowns."""
+
+    gains: np.ndarray  # ln, by station
+    common_shift: np.ndarray  # one value, m
+    shifts: np.ndarray  # by source, m
 
     @classmethod
-    def of(cls, m: Floats, line: Line) -> "Nuisances":
+    def of(cls, m: np.ndarray, line: Line) -> "Nuisances":
         """From the end of all unknowns."""
         own = m[-(line.stations.size + 1 + line.sources.size) :]
         return cls(*np.split(own, [line.stations.size, line.stations.size + 1]))
@@ -81,7 +83,7 @@ class LineMisfit(Misfit[Matched]):
     def predicted(self, found: Matched, weight: Floats) -> Complexes:
         """With the sources that fit best under these weights."""
         motion = found.prediction.motion * found.gains
-        return matched(self.observed, motion, weight) * motion
+        return np.asarray(matched(self.observed, motion, weight) * motion)
 
     def cost(self, prediction: Matched) -> float:
         return float(np.sum(np.abs(self.weight * (self.observed - self.predicted(prediction, self.weight))) ** 2))
@@ -131,7 +133,7 @@ class LineMisfit(Misfit[Matched]):
         """The Hessian, and each shot's part of the descent: shots × unknowns."""
         hessian: Any = 0.0
         descents = []
-        for shot in np.flatnonzero(self.level.any(axis=1)):
+        for shot in np.flatnonzero(self.level.any(axis=1)).tolist():
             jacobian, residual = self._shot(found, shot)
             hessian = hessian + (jacobian @ jacobian.T).astype(np.float64)
             descents.append(jacobian @ residual.astype(np.float32))

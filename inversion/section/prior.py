@@ -54,9 +54,6 @@ class SectionPrior(NamedTuple):
         return Quadratic((self.operator.T @ sparse.diags(1 / self.size) @ scaled).toarray(), -(scaled.T @ terms))
 
 
-TUNE = dict(fv=0.06, fx=0.035, fz=0.05, fc=0.7, ix=0.05, ic=0.5, tr=0.04)
-
-
 def section_prior(layout: Layout, start: Floats, nuisances: Nuisances, freedom: Freedom) -> SectionPrior:
     """About the unknowns `start`. `nuisances` holds the places of those among the unknowns."""
     index = layout.index
@@ -73,17 +70,16 @@ def section_prior(layout: Layout, start: Floats, nuisances: Nuisances, freedom: 
     def like(first: np.ndarray, second: np.ndarray, size: Any, corner: float = _GAUSSIAN) -> None:
         add(identity[first.ravel()] - identity[second.ravel()], 0.0, size, corner)
 
-    T = TUNE
-    bodies = _GAUSSIAN if freedom is FLAT else T["fc"]
-    faults = _GAUSSIAN if freedom is FLAT else T["ic"]
+    bodies = _GAUSSIAN if freedom == FLAT else 0.7
+    faults = _GAUSSIAN if freedom == FLAT else 0.5
     near(index.trend, start[index.trend], 0.5)
-    like(index.trend[1:], index.trend[:-1], T["tr"] * (2 if not layout.interfaces else 1) * np.ones(layout.z.size - 1))
-    near(index.field, 0.0, T["fv"] * freedom.field, bodies)
-    like(index.field[:, 1:], index.field[:, :-1], T["fx"] * freedom.field, bodies)
-    like(index.field[1:], index.field[:-1], T["fz"] * freedom.field, bodies)
+    like(index.trend[1:], index.trend[:-1], 0.04 if layout.interfaces else 0.08)
+    near(index.field, 0.0, 0.06 * freedom.field, bodies)
+    like(index.field[:, 1:], index.field[:, :-1], 0.035 * freedom.field, bodies)
+    like(index.field[1:], index.field[:-1], 0.05 * freedom.field, bodies)
     near(index.steps, start[index.steps], 0.3)
     near(index.interfaces, start[index.interfaces].ravel(), 0.3 * np.sqrt(layout.x.size))
-    like(index.interfaces[:, 1:], index.interfaces[:, :-1], T["ix"] * freedom.interfaces, faults)
+    like(index.interfaces[:, 1:], index.interfaces[:, :-1], 0.05 * freedom.interfaces, faults)
     near(index.ratio, start[index.ratio], 0.6 * np.sqrt(index.ratio.size))
     like(index.ratio[1:], index.ratio[:-1], 0.1 * freedom.field)
     near(index.ratio_steps, 0.0, 0.4)

@@ -58,7 +58,7 @@ class Found(NamedTuple):
 
 
 def is_stray(unexplained: Floats) -> Bools:
-    return np.asarray(unexplained > max(_STRAY * np.nanmedian(unexplained), _STRAY_SHARE))
+    return np.asarray(unexplained > max(_STRAY * float(np.nanmedian(unexplained)), _STRAY_SHARE))
 
 
 def _through(inversion: Inversion, name: str, model: Model, stages: Sequence[Stage], shots: Bools) -> Model:

@@ -26,7 +26,7 @@ def store_pair(values: Singles, entry: int, pair: Any) -> None:
 
 
 @inlined
-def repeated(number: complex) -> Any:
+def repeated(number: Any) -> Any:
     return splat(number.real), splat(number.imag)
 
 

@@ -91,7 +91,7 @@ def short_rule(frequency: complex, slowest: float, distances: Floats) -> Rule:
     """
     greatest = 2 * np.pi * frequency / slowest
     ends = np.sqrt(abs(greatest) * np.array([1 / (6 * distances.max()), 1.4 / distances.min()]))
-    k = np.geomspace(*ends, _SHORT_POINTS) * np.exp(0.65j)
+    k = np.geomspace(ends[0], ends[1], _SHORT_POINTS) * np.exp(0.65j)
     modes = greatest * np.linspace(0.2, 1.1, 30) * (1 - 0.025j)
     echoes = 1.3 * distances + distances.max() / 6
     design = np.concatenate(

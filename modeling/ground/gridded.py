@@ -72,7 +72,7 @@ def _axis(values: ArrayLike, name: str) -> Floats:
 
 
 def _on_nodes(values: ArrayLike, name: str, shape: tuple[int, int]) -> Floats:
-    array = np.ma.asarray(values, dtype=float).filled(np.nan)
+    array: Floats = np.ma.asarray(values, dtype=float).filled(np.nan)
     if array.ndim and array.shape != shape:
         raise InputError(
             f"{name} has the shape {array.shape}. Give depths × positions, which is {shape}, or one value."
