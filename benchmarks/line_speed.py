@@ -27,7 +27,9 @@ def line(stations, folder):
     ground = Ground.from_grid(x, depth, vp=2 * vs, vs=vs, density=1900, damping=0.025)
     for n, place in enumerate(np.arange(-4.5, stations + 4, 4)):
         first = np.clip(round(place) - CHANNELS // 2, 0, stations - CHANNELS)
-        spread = Receivers(first + np.arange(CHANNELS), dt=0.001, duration=0.7, t0=-0.06)
+        at = first + np.arange(CHANNELS)
+        at = at[np.abs(at - place) > 2]  # the correction from a line to a point load does not hold any nearer
+        spread = Receivers(at, dt=0.001, duration=0.7, t0=-0.06)
         (shot,) = SOLVER.gathers(ground, [Impacts(place, frequency=22)], [spread], silent)
         write_gather(shot, folder / f"shot{n:02}.npz")
     return sorted(folder.glob("*.npz"))

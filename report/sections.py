@@ -36,9 +36,9 @@ def _draw(ax: Axes, section: Section, values: Floats, **look: Any) -> QuadMesh:
     ax.grid(False)
     mesh = ax.pcolormesh(np.broadcast_to(x, upright.shape), upright, values, rasterized=True, **look)
     if _is_sloping(section):
-        ax.set(xlabel="x (m)", ylabel="Elevation (m)", xlim=x[[0, -1]])
+        ax.set(xlabel="x (m)", ylabel="Elevation (m)", xlim=section.x[[0, -1]])
     else:
-        ax.set(xlabel="x (m)", ylabel="Depth (m)", xlim=x[[0, -1]], ylim=(section.z[-1], 0))
+        ax.set(xlabel="x (m)", ylabel="Depth (m)", xlim=section.x[[0, -1]], ylim=(section.z[-1], 0))
     return mesh
 
 

@@ -92,7 +92,7 @@ class LineMisfit(Misfit[Matched]):
         """The share of each shot's energy that is left over, with every trace at one level; NaN if it is not used."""
         left = np.sum(np.abs(self.level * (self.observed - self.predicted(found, self.level))) ** 2, axis=(0, 2))
         total = np.sum(np.abs(self.level * self.observed) ** 2, axis=(0, 2))
-        return np.divide(left, total, out=np.full(total.size, np.nan), where=total > 0)
+        return np.asarray(np.divide(left, total, out=np.full(total.size, np.nan), where=total > 0))
 
     def reweighted(self, prediction: Matched) -> Self:
         """The variance is that of the residual, by frequency and offset. A bad station or shot has more."""

@@ -15,7 +15,7 @@ from ..engine.posterior import ln_det
 from .misfit import LineMisfit, Matched, Nuisances
 from .prior import FLAT, SMOOTH, Freedom
 from .stages import Inversion, Model, Stage
-from .starting import Start, first_guess, soft_body
+from .starting import Start, first_guess, is_surrounded, soft_body
 
 _FLAT_STAGES = (Stage(0.6, 0.4, 3), Stage(0.85, 0.6, 2), Stage(1.0, 1.0, 3))
 _EARLY = (Stage(0.4, 0.4, 4), Stage(0.6, 0.4, 4, 0.9), Stage(0.8, 0.55, 4, 0.3))
@@ -153,10 +153,12 @@ def search(inversion: Inversion, start: Start, each: Each, progress: Callable[[f
     )
     judged = _ranked(inversion, models, _EARLY[-1], ~unseen, each)
     progress(0.35)
-    body = soft_body(judged[0].model.layout, judged[0].model.m, inversion.reach)
+    body = soft_body(judged[0].model.layout, judged[0].model.m, line, inversion.reach)
     if body is not None:
         bodies = {f"{count} interfaces and a body": guess(count, Freedom(), body) for count in (2, 3)}
-        judged = _ranked(inversion, models | advanced(bodies, _EARLY, ~unseen), _EARLY[-1], ~unseen, each)
+        bodies = advanced(bodies, _EARLY, ~unseen)
+        bodies = {name: one for name, one in bodies.items() if is_surrounded(one.m[one.layout.index.body], line)}
+        judged = _ranked(inversion, models | bodies, _EARLY[-1], ~unseen, each)
         without = min(one.cost for one in judged if one.name in models)
         judged = [one for one in judged if one.name in models or one.cost < without]  # a body must earn its place
     progress(0.45)

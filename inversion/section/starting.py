@@ -102,13 +102,20 @@ def first_guess(
     )
 
 
-def soft_body(layout: Layout, m: Floats, reach: Reach) -> Floats | None:
+def is_surrounded(body: Floats, line: Line) -> bool:
+    """Whether stations lie well beyond both sides of a body. Otherwise it may stand for anything at the line's end."""
+    margin = np.exp(body[1]) + np.exp(body[2])  # its depth and its half width
+    return bool(line.stations[0] + margin < body[0] < line.stations[-1] - margin)
+
+
+def soft_body(layout: Layout, m: Floats, line: Line, reach: Reach) -> Floats | None:
     """The unknowns of a body where a section is much slower than it is elsewhere at that depth; or None."""
     step = reach.shortest / 8
     x = np.arange(layout.x[0], layout.x[-1], step)
     depth = np.arange(step / 2, reach.depth / 2, step)
     log_vs = np.log(layout.on_grid(m, x, depth).vs)
     anomaly = scipy.ndimage.gaussian_filter(log_vs - np.median(log_vs, axis=1, keepdims=True), (1, 2))
+    anomaly[np.minimum(x - line.stations[0], line.stations[-1] - x) < depth[:, None]] = 0.0
     row, column = np.unravel_index(np.argmin(anomaly / (1 + depth[:, None] / reach.depth * 4)), anomaly.shape)
     if anomaly[row, column] > _SOFT:
         return None
