@@ -13,7 +13,7 @@ def roll_along(stations, every):
     places = np.arange(-2.5, stations + 2, every)
     firsts = np.clip(places.round() - 24, 0, stations - 48)
     return [
-        Gather(np.ones((48, 8)), dt=0.001, x=first + np.arange(48), source_x=place)
+        Gather(np.ones((48, 8)), dt=0.001, t0=0.0, x=first + np.arange(48), source_x=place)
         for place, first in zip(places, firsts, strict=True)
     ]
 
