@@ -76,7 +76,7 @@ def _usable(gather: Gather) -> Gather:
     if furthest > _FASTEST * duration:
         raise InputError(
             f"no surface wave covers {furthest:g} m in its {duration:g} s. Check that positions are in m and the "
-            "sample interval in s."
+            "sample interval in s, and check any --tmin and --tmax."
         )
     return without_late_start(without_cut_off(gather))
 

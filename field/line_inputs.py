@@ -82,9 +82,11 @@ def _on_one_line(gathers: Sequence[Gather]) -> list[Gather]:
 
     on_line = [beside(_places(gather)) <= _BESIDE * spacing for gather in gathers]
     if beside(sources).max() > _SOURCE_BESIDE * spacing or min(own.sum() for own in on_line) < FEWEST_TRACES:
+        furthest = gathers[int(np.argmax(beside(sources)))].name or "one record"
         raise InputError(
-            "the shots and their receivers are not on one straight line, which a section needs. Give the files of one "
-            "line at a time, or use groundroll fit."
+            "the shots and their receivers are not on one straight line, which a section needs. The source of "
+            f"{furthest} is the furthest from it, by {beside(sources).max():.1f} m. Give the files of one line at a "
+            "time, or use groundroll fit."
         )
     if (off_line := int(np.sum(beside(receivers) > _BESIDE * spacing))) > 0:
         note(

@@ -4,6 +4,7 @@ import hashlib
 import io
 import shutil
 import time
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
@@ -113,7 +114,8 @@ def _pool(jobs: int, scheduler: str | None) -> Iterator[Executor]:
         with ThreadPoolExecutor(jobs) as pool:
             yield pool
         return
-    with connect(scheduler) as client:
+    with connect(scheduler) as client, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Sending large graph")  # each step has new matrices, which must be sent
         if not client.nthreads():
             raise InputError(f"the Dask cluster at {scheduler} has no workers. Start some, and run this again.")
         yield client.get_executor(pure=False)

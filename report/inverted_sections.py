@@ -20,9 +20,10 @@ def _percent(unexplained: float) -> str:
 def headline_of(saved: FwiResults) -> list[str]:
     section = saved.section
     top = saved.averages[0]
+    depth = np.median(section.resolved_depth)
     sentences = [
         f"Vs{top.depth:g} is {span(top.vs.round(), 'm/s')} along the line.",
-        f"The section is measured to {np.median(section.resolved_depth):.3g} m in the median.",
+        f"The section is resolved to {depth:.3g} m in the median." if depth else "Most of the section is not resolved.",
         f"It explains {_percent(saved.unexplained)} of the signal, from {span(np.round(saved.band), 'Hz')}.",
     ]
     if saved.is_flat:
@@ -40,7 +41,7 @@ def headline_of(saved: FwiResults) -> list[str]:
 
 def average_table(saved: FwiResults) -> Table:
     section = saved.section
-    header = ["x (m)", *(f"Vs{average.depth:g} (m/s)" for average in saved.averages), "Measured to (m)"]
+    header = ["x (m)", *(f"Vs{average.depth:g} (m/s)" for average in saved.averages), "Resolved to (m)"]
     rows = [
         [
             f"{section.x[n]:g}",
@@ -50,7 +51,7 @@ def average_table(saved: FwiResults) -> Table:
         for n in np.linspace(0, section.x.size - 1, 7).round().astype(int)
     ]
     return Table(
-        "Along the line", header, rows, "With 90 % intervals. Below the measured depth, the ground is assumed."
+        "Along the line", header, rows, "With 90 % intervals. Below the resolved depth, the ground is assumed."
     )
 
 

@@ -13,8 +13,8 @@ from .style import COLOURS, UNRESOLVED, Picture, legend, panels, picture
 
 
 def _colour_range(section: Section) -> tuple[float, float]:
-    """Of Vs down to the resolved depth, m/s, and of the true Vs there if it is known."""
-    above = section.z[:, None] <= section.resolved_depth
+    """Of Vs and any true Vs, m/s: down to the resolved depth of joined profiles, or in the whole of a 2-D inversion."""
+    above = (section.z[:, None] <= section.resolved_depth) | (section.low is not None)
     values = np.concatenate([vs[above] for vs in (section.vs, section.true) if vs is not None])
     return float(values[values > 0].min()), float(values.max())
 

@@ -79,6 +79,12 @@ def _say_corrections(found: Found, shots: list[Comparison]) -> None:
             name = shot.observed.name or f"The shot at {shot.observed.source_x:g} m"
             found_at = f"{shot.source_shift:+.1f} m along x from its stated place"
             note("source-shifted", f"{name}: its source was found {found_at}, and was moved. {advice}")
+    for gather in (line.gathers[n] for n in found.inversion.left_out):
+        note(
+            "shot-left-out",
+            f"{gather.name or f'The shot at {gather.source_x:g} m'}: it has little in common with the shots beside "
+            "it, and was left out. It may be a misfire, or from another place.",
+        )
     if line.whole_to < 0.9 * line.longest_offset:
         note(
             "short-record",
@@ -87,7 +93,7 @@ def _say_corrections(found: Found, shots: list[Comparison]) -> None:
         )
     if (turned := line.stations[found.inversion.signs < 0]).size:
         places = ", ".join(f"{x:g}" for x in turned)
-        note("polarity-mended", f"The geophones at x = {places} m were reversed in polarity, and were turned over.")
+        note("polarity-mended", f"The traces at x = {places} m seem to be reversed, and were turned over.")
 
 
 def _doubtful_columns(found: Found, shots: list[Comparison], x: Floats) -> Bools:
@@ -104,7 +110,7 @@ def _doubtful_columns(found: Found, shots: list[Comparison], x: Floats) -> Bools
     doubtful = np.zeros(x.size, dtype=bool)
     for n in np.flatnonzero(is_stray(np.array([shot.unexplained for shot in shots]))):
         gather = shots[n].observed
-        nearest = gather.x[np.argmin(gather.offset)]
+        nearest = np.clip(gather.source_x or 0.0, x[0], x[-1])
         doubtful |= np.abs(x - nearest) < found.inversion.reach.furthest / 8
         doubt(
             "part-unexplained",
@@ -120,7 +126,8 @@ def conclude(found: Found, x: Floats, depth: Floats) -> SectionFit:
     inversion = found.inversion
     line = inversion.line
     layout, m, _, _ = found.rivals[0].model
-    vp, vs, density, _ = layout.on_grid(m, x, depth)
+    grounds = [rival.model.layout.on_grid(rival.model.m, x, depth)[:3] for rival in found.rivals]
+    vp, vs, density = np.exp(np.log(grounds).mean(axis=0))  # the data do not choose between these rivals
     appraisal = appraise(found, x, depth)
     low, high = interval(np.log(vs), appraisal.draws, appraisal.floor)
     shots = _comparisons(found)
@@ -132,7 +139,7 @@ def conclude(found: Found, x: Floats, depth: Floats) -> SectionFit:
         resolved_top=np.zeros(x.size),
         resolved_depth=appraisal.resolved_depth,
         doubtful=_doubtful_columns(found, shots, x),
-        positions=Nuisances.of(m, line).sources(line),
+        positions=np.delete(Nuisances.of(m, line).sources(line), list(inversion.left_out)),
         low=np.exp(low),
         high=np.exp(high),
         vp=vp,

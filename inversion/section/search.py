@@ -29,6 +29,7 @@ _HOPELESS = 0.3  # of the cost; a rival that is so far behind after the early st
 _REVERSED = -0.3  # the correlation of a station with its prediction
 _STRAY = 2.0  # times the median: a shot that leaves so much unexplained, and over `_STRAY_SHARE`, stands out
 _STRAY_SHARE = 0.35
+_MISFIRE = 0.75  # unexplained, of a stray shot that has little in common with its neighbours
 _FURTHEST_SHIFT = 0.15  # of the line's longest offset
 
 Each = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
@@ -54,7 +55,6 @@ class Found(NamedTuple):
     unseen: Bools
     tested: Floats  # the share that the best model left unexplained, before it saw the unseen shots
     tested_flat: Floats  # and that flat layers did
-    moved: Floats  # how far a stray shot's source was moved, m
 
 
 def is_stray(unexplained: Floats) -> Bools:
@@ -107,6 +107,18 @@ def _repairs(inversion: Inversion, model: Model) -> Floats:
     return np.asarray(shifts[after.argmin(axis=0)] * (stray & (after.min(axis=0) < before / 2)))
 
 
+def _misfires(inversion: Inversion, model: Model) -> Bools:
+    """The shots that are hardly explained at all, although those beside them are. The ground cannot be to blame."""
+    unexplained = _unexplained(inversion, model, _EARLY[-1])
+    stray = np.pad(is_stray(unexplained), 1)
+    return np.asarray((unexplained > _MISFIRE) & stray[1:-1] & ~stray[:-2] & ~stray[2:])
+
+
+def _without(inversion: Inversion, shots: Bools) -> Inversion:
+    left_out = tuple(np.flatnonzero(shots).tolist())
+    return replace(inversion, left_out=left_out, keep=lambda name, step: inversion.keep(f"{name} {left_out}", step))
+
+
 def _ranked(inversion: Inversion, models: dict[str, Model], stage: Stage, shots: Bools, each: Each) -> list[Judged]:
     """By their evidence. All are judged with the weights that suit the one which explains most."""
 
@@ -132,10 +144,13 @@ def _within(judged: Sequence[Judged], share: float) -> dict[str, Model]:
     return {one.name: one.model for one in judged if one.cost <= (1 + share) * judged[0].cost}
 
 
-def search(inversion: Inversion, start: Start, each: Each, progress: Callable[[float], None]) -> Found:
+def search(given: Inversion, start: Start, each: Each, progress: Callable[[float], None]) -> Found:
+    """The shots are in order along the line."""
+    inversion = given
     line = inversion.line
     every = np.ones(line.sources.size, dtype=bool)
-    unseen = np.argsort(np.argsort(line.sources, kind="stable")) % 4 == 2
+    numbers = np.arange(line.sources.size)
+    unseen = np.isin(numbers, np.delete(numbers, list(inversion.left_out))[2::4])
 
     def guess(interfaces: int, freedom: Freedom, body: Floats | None = None) -> Model:
         layout, m = first_guess(line, start, inversion.reach, interfaces, body)
@@ -164,8 +179,10 @@ def search(inversion: Inversion, start: Start, each: Each, progress: Callable[[f
     progress(0.45)
 
     moved = inversion.keep("repairs", lambda: _repairs(inversion, judged[0].model))
-    if moved.any():  # they are then the stated places
-        inversion = replace(inversion, line=line.with_sources(line.sources + moved))
+    inversion = replace(inversion, line=line.with_sources(line.sources + moved))  # they are now the stated places
+    misfires = _misfires(inversion, judged[0].model)
+    if misfires.any() and not given.left_out:  # they have spoilt the weights and the test, so start again
+        return search(_without(given, misfires), start, each, progress)
     late: dict[str, tuple[Model, Sequence[Stage]]] = {"flat": (flat, _FLAT_STAGES[1:])}
     late |= {name: (model, _LATE) for name, model in _within(judged[:3], _HOPELESS).items()}
     models = dict(zip(late, each(lambda name: _through(inversion, name, *late[name], ~unseen), late), strict=True))
@@ -179,4 +196,4 @@ def search(inversion: Inversion, start: Start, each: Each, progress: Callable[[f
     rivals = _ranked(inversion, models, _LATE[-1], every, each)
     rivals = rivals[: len(_within(rivals, _TIE))]
     progress(0.95)
-    return Found(inversion, rivals, is_flat, unseen, tested, tested_flat, moved)
+    return Found(inversion, rivals, is_flat, unseen, tested, tested_flat)

@@ -58,6 +58,7 @@ class Inversion:
         reference: the frequency at which the velocities hold, Hz.
         signs: of each station; −1 where it was wired the wrong way round.
         keep: does a step, or gives its result from an earlier run.
+        left_out: the shots that are of no use, by number from 0.
     """
 
     line: Line
@@ -67,6 +68,7 @@ class Inversion:
     signs: Floats
     pool: Executor
     keep: Keeper
+    left_out: tuple[int, ...] = ()
 
     def frequencies(self, stage: Stage) -> Floats:
         low, high = self.reach.band
@@ -102,6 +104,7 @@ class Inversion:
         offsets = np.abs(line.stations - sources[:, None])
         nearest = _NEAREST * self.reach.shortest
         used = shots[:, None] & (offsets >= nearest) & (offsets <= furthest)
+        used[list(self.left_out)] = False
         mesh, slowest = self._mesh(model, frequency.max(), sources)
         offsets = np.clip(offsets, nearest, furthest)
         speed = 0.9 * slowest if self.is_point else None

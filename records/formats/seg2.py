@@ -201,7 +201,7 @@ def seg2_recording(data: Floats, headers: list[Header], name: str) -> Recording:
     """From the samples as they are stored, and each trace's header merged with the file's."""
     _apply_gains(data, headers, name)
     unit = headers[0].get("UNITS", "").lower()
-    recording = Recording(data, form="SEG-2" + f" in {unit}" * bool(unit))
+    recording = Recording(data, form="SEG-2" if unit in ("", "none") else f"SEG-2 in {unit}")
     with recording.reading("dt"):
         _read_interval(recording, headers)
     with recording.reading("t0"):

@@ -37,9 +37,10 @@ class Killed(Exception):
     pass
 
 
-def test_flat_ground_is_called_flat_and_a_killed_run_resumes(level, tmp_path, monkeypatch):
+def test_flat_ground_is_called_flat_despite_a_misfire_and_a_killed_run_resumes(level, tmp_path, monkeypatch):
     files = [tmp_path / f"{n}.npz" for n in range(len(level))]
-    for shot, file in zip(level, files, strict=True):
+    misfire = replace(level[2], data=np.random.default_rng(3).permutation(level[2].data))  # the first to be kept out
+    for shot, file in zip([*level[:2], misfire, *level[3:]], files, strict=True):
         write_gather(shot, file)
     minimise = stages.minimise
     starts = []
@@ -49,7 +50,7 @@ def test_flat_ground_is_called_flat_and_a_killed_run_resumes(level, tmp_path, mo
         return minimise(*arguments, **options)
 
     def kill(task, share):
-        if task == "Section" and share > 0.3:
+        if task == "Section" and share > 0.7:
             raise Killed
 
     monkeypatch.setattr(stages, "minimise", noting_its_start)
@@ -61,7 +62,8 @@ def test_flat_ground_is_called_flat_and_a_killed_run_resumes(level, tmp_path, mo
     assert len(done) > 5 and starts and not done & set(starts)
     assert not list((tmp_path / "out").iterdir())
 
-    assert saved.is_flat and [finding.code for finding in saved.findings] == ["ground-flat"]
+    assert saved.is_flat and [finding.code for finding in saved.findings] == ["shot-left-out", "ground-flat"]
+    assert "2.npz" in saved.findings[0].message and saved.unexplained_unseen < 0.05
     top = saved.averages[0]
     assert top.vs == pytest.approx(np.full(top.vs.size, FLAT.average_vs(10)), rel=0.02)
     assert np.all((top.low < FLAT.average_vs(10)) & (FLAT.average_vs(10) < top.high))
