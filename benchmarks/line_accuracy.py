@@ -81,7 +81,9 @@ def say(name, row):
 
 def random_line(folder, name):
     ground = CaseTruth.read(folder, name).synthetic().ground
-    fit, seconds = inverted(read_gathers(folder / f"records/{name}.npz"), load="line", reference_frequency=25)
+    with holding():
+        shots = read_gathers(folder / f"records/{name}.npz")
+    fit, seconds = inverted(shots, load="line", reference_frequency=25)
     row = scores(fit, ground.vs_at(X, DEPTH))
     say(f"{folder.name} {name}, {seconds:.0f} s", row)
     return row
@@ -101,7 +103,7 @@ def random_lines(kinds, seed, trials, out):
         rows = list(pool.map(random_line, *zip(*cases, strict=True)))
     say(
         f"median of {len(rows)}",
-        {key: np.ma.median(np.ma.masked_invalid([row[key] for row in rows])) for key in rows[0]},
+        {key: np.nanmedian([row[key] for row in rows]) for key in rows[0]},
     )
 
 

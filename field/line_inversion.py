@@ -20,7 +20,7 @@ from ..core.arrays import Floats
 from ..core.cluster import connect
 from ..core.errors import InputError, MeasurementError
 from ..core.files import PathLike, write_files
-from ..core.findings import doubts_in, holding, noticing
+from ..core.findings import Finding, Findings, doubts_in, holding, noticing
 from ..core.progress import Progress, silent
 from ..core.settings import ChannelList, Number, distribute
 from ..inversion.section.options import SectionOptions
@@ -55,6 +55,11 @@ class FwiRecords(SectionOptions, SomeLimits):
     """Start of the time window, s."""
     tmax: Number | None = None
     """End of the time window, s."""
+
+
+def _relevant(findings: Iterable[Finding]) -> Findings:
+    """The real surface is modelled, so no distance is taken along the ground."""
+    return tuple(finding for finding in findings if finding.code != "along-the-ground")
 
 
 def _near_side(gather: Gather) -> Gather:
@@ -146,7 +151,7 @@ def invert_shots(
             workers = Workers(pool, count, _keeper(folder, shots, (settings.model_dump(), layers)))
             fit = invert_line(shots, partial(_start, given=start, settings=settings), settings, workers, progress)
     section = replace(fit.section, doubtful=fit.section.doubtful | bool(doubts_in(inherited)))
-    return replace(fit, section=section, findings=tuple(findings))
+    return replace(fit, section=section, findings=_relevant(findings))
 
 
 def fwi(
@@ -197,11 +202,10 @@ def fwi_files(
             fit = invert_shots([record.gather for record in records], model, settings, progress, jobs, scheduler, steps)
     if steps:
         shutil.rmtree(steps, ignore_errors=True)
-    findings = [finding for finding in findings if finding.code != "along-the-ground"]  # the real surface was used
     saved = FwiResults(
         title=title_of(paths),
         settings={"files": list(map(str, paths)), "start": start and str(start), **geometry} | settings.model_dump(),
-        **with_notes(findings),
+        **with_notes(_relevant(findings)),
         read=read,
         **FwiResults.fields_of(fit),
         timings=Timings(total=time.perf_counter() - started),

@@ -17,7 +17,8 @@ from .prior import FLAT, SMOOTH, Freedom
 from .stages import Inversion, Model, Stage
 from .starting import Start, first_guess, is_surrounded, soft_body
 
-_FLAT_STAGES = (Stage(0.6, 0.4, 3), Stage(0.85, 0.6, 2), Stage(1.0, 1.0, 3))
+_FOR_POLARITY = Stage(0.6, 0.4, 3)
+_FLAT_STAGES = (Stage(0.85, 0.6, 2), Stage(1.0, 1.0, 3))
 _EARLY = (Stage(0.4, 0.4, 4), Stage(0.6, 0.4, 4, 0.9), Stage(0.8, 0.55, 4, 0.3))
 _LATE = (Stage(1.0, 0.7, 3, 0.7), Stage(1.0, 1.0, 4, 0.4))
 _WITH_ALL_SHOTS = Stage(1.0, 1.0, 3, 0.1)
@@ -140,6 +141,18 @@ def _ranked(inversion: Inversion, models: dict[str, Model], stage: Stage, shots:
     return sorted(judged, key=lambda one: one.cost)
 
 
+def _flattened(model: Model) -> Model:
+    """With each unknown of the ground at its mean along the line."""
+    index = model.layout.index
+    m = model.m.copy()
+    m[index.trend] += m[index.field].mean(axis=1)
+    m[index.field] = 0.0
+    for along in (*index.interfaces, index.ratio, index.water_table):
+        if along.size:
+            m[along] = m[along].mean()
+    return model._replace(m=m, freedom=FLAT)
+
+
 def _within(judged: Sequence[Judged], share: float) -> dict[str, Model]:
     return {one.name: one.model for one in judged if one.cost <= (1 + share) * judged[0].cost}
 
@@ -160,13 +173,14 @@ def search(given: Inversion, start: Start, each: Each, progress: Callable[[float
         found = each(lambda name: _through(inversion, name, models[name], stages, shots), models)
         return dict(zip(models, found, strict=True))
 
-    flat = _through(inversion, "flat", guess(3, FLAT), _FLAT_STAGES[:1], ~unseen)
-    inversion = replace(inversion, signs=_signs(inversion, flat, every))
+    rough = inversion.run("flat", guess(3, FLAT), _FOR_POLARITY, ~unseen)
+    inversion = replace(inversion, signs=_signs(inversion, rough, every))
     progress(0.05)
     models = advanced(
         {f"{count} interfaces": guess(count, Freedom() if count else SMOOTH) for count in _INTERFACES}, _EARLY, ~unseen
     )
     judged = _ranked(inversion, models, _EARLY[-1], ~unseen, each)
+    flat = _flattened(models["3 interfaces"])
     progress(0.35)
     body = soft_body(judged[0].model.layout, judged[0].model.m, line, inversion.reach)
     if body is not None:
@@ -183,7 +197,7 @@ def search(given: Inversion, start: Start, each: Each, progress: Callable[[float
     misfires = _misfires(inversion, judged[0].model)
     if misfires.any() and not given.left_out:  # they have spoilt the weights and the test, so start again
         return search(_without(given, misfires), start, each, progress)
-    late: dict[str, tuple[Model, Sequence[Stage]]] = {"flat": (flat, _FLAT_STAGES[1:])}
+    late: dict[str, tuple[Model, Sequence[Stage]]] = {"flat": (flat, _FLAT_STAGES)}
     late |= {name: (model, _LATE) for name, model in _within(judged[:3], _HOPELESS).items()}
     models = dict(zip(late, each(lambda name: _through(inversion, name, *late[name], ~unseen), late), strict=True))
     flat = models.pop("flat")
