@@ -101,10 +101,8 @@ def random_lines(kinds, seed, trials, out):
     cases = [case for kind in kinds for case in lines_of(kind, seed, trials, out)]
     with ProcessPoolExecutor(initializer=numba.set_num_threads, initargs=(1,)) as pool:
         rows = list(pool.map(random_line, *zip(*cases, strict=True)))
-    say(
-        f"median of {len(rows)}",
-        {key: np.nanmedian([row[key] for row in rows]) for key in rows[0]},
-    )
+    columns = {key: [row[key] for row in rows if np.isfinite(row[key])] for key in rows[0]}
+    say(f"median of {len(rows)}", {key: np.median(values) for key, values in columns.items() if values})
 
 
 def other_code(name):

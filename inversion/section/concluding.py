@@ -91,9 +91,14 @@ def _say_corrections(found: Found, shots: list[Comparison]) -> None:
             f"Beyond an offset of {line.whole_to:.3g} m, the records end before the waves have passed, or hold mostly "
             "noise. Those traces were left out.",
         )
-    if (turned := line.stations[found.inversion.signs < 0]).size:
-        places = ", ".join(f"{x:g}" for x in turned)
-        note("polarity-mended", f"The traces at x = {places} m seem to be reversed, and were turned over.")
+    if (turned := found.inversion.signs < 0).any():
+        stations = line.stations[turned.any(axis=0)]
+        channels = np.unique(line.channels[turned])
+        if channels.size < stations.size:
+            which = f"of channel {', '.join(map(str, channels))}"
+        else:
+            which = f"at x = {', '.join(f'{x:g}' for x in stations)} m"
+        note("polarity-mended", f"The traces {which} seem to be reversed, and were turned over.")
 
 
 def _doubtful_columns(found: Found, shots: list[Comparison], x: Floats) -> Bools:

@@ -84,9 +84,8 @@ def invert_line(
             def report(share: float, window: int = n) -> None:
                 progress("Section", (window + share) / len(windows))
 
-            inversion = Inversion(
-                line, reach, reference, options.load == "point", np.ones(line.stations.size), workers.pool, keep
-            )
+            signs = np.ones(line.channels.shape)
+            inversion = Inversion(line, reach, reference, options.load == "point", signs, workers.pool, keep)
             found = search(inversion, start._replace(model=start.model.at(reference)), rivals.map, report)
             fits.append(conclude(found, _columns(line.gathers, x_step), depth))
             report(1.0)

@@ -68,6 +68,14 @@ class Line:
         """For each shot, the station of each trace."""
         return [np.searchsorted(self.stations, gather.x.round(_SAME_PLACE)) for gather in self.gathers]
 
+    @cached_property
+    def channels(self) -> Ints:
+        """The recorder's channel of each trace; −1 where there is none."""
+        found = np.full((self.sources.size, self.stations.size), -1)
+        for own, gather, columns in zip(found, self.gathers, self.columns, strict=True):
+            own[columns] = gather.channel
+        return found
+
     @property
     def length(self) -> float:
         return float(np.ptp(self.stations))

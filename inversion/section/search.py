@@ -78,13 +78,25 @@ def _unexplained(inversion: Inversion, model: Model, stage: Stage) -> Floats:
 
 
 def _signs(inversion: Inversion, model: Model, shots: Bools) -> Floats:
-    """−1 for each station whose near traces are opposite to their prediction."""
-    misfit = _at(inversion, model, _EARLY[1], shots)
+    """−1 for the traces of each station, and of each channel, whose near traces are opposite to their prediction.
+
+    The two differ on a roll-along line, where a fault may stay with the geophone or move with the recorder's channel.
+    """
+    line = inversion.line
+    channels = line.channels
+    offsets = np.abs(line.stations - line.sources[:, None])
+    every_channel = max(offsets[channels == number].min() for number in np.unique(channels[channels >= 0]))
+    share = np.clip(1.1 * every_channel / inversion.reach.furthest, _EARLY[1].offsets, _LATE[0].offsets)
+    misfit = _at(inversion, model, _EARLY[1]._replace(offsets=float(share)), shots)
     predicted = misfit.level * misfit.predicted(misfit.predict(model.m, derivatives=False), misfit.level)
     observed = misfit.level * misfit.observed
-    sizes = [np.linalg.norm(values, axis=(0, 1)) for values in (observed, predicted)]
-    likeness = np.sum(observed * predicted.conj(), axis=(0, 1)).real / (sizes[0] * sizes[1] + 1e-300)
-    return np.where(likeness < _REVERSED, -1.0, 1.0)
+    pairs = ((observed, predicted), (observed, observed), (predicted, predicted))
+    products = [np.sum(first * second.conj(), axis=0).real for first, second in pairs]
+    is_reversed = np.zeros(channels.shape, dtype=bool)
+    for labels in (np.indices(channels.shape)[1], np.unique(channels, return_inverse=True)[1].reshape(channels.shape)):
+        together, *powers = (np.bincount(labels.ravel(), values.ravel()) for values in products)
+        is_reversed |= (together < _REVERSED * np.sqrt(powers[0] * powers[1]))[labels]
+    return np.where(is_reversed & (channels >= 0), -1.0, 1.0)
 
 
 def _with_shift(inversion: Inversion, model: Model, shifts: Floats) -> Model:

@@ -56,7 +56,7 @@ class Inversion:
 
     Attributes:
         reference: the frequency at which the velocities hold, Hz.
-        signs: of each station; −1 where it was wired the wrong way round.
+        signs: sources × stations; −1 where a trace was wired the wrong way round.
         keep: does a step, or gives its result from an earlier run.
         left_out: the shots that are of no use, by number from 0.
     """
