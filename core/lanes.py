@@ -256,6 +256,20 @@ def neighbours(_: Any, before: Any, here: Any, after: Any) -> Any:
     return result(here, here, here), build
 
 
+@_function
+def third_neighbours(_: Any, before: Any, here: Any, after: Any) -> Any:
+    """Likewise, those that lie -3 and +3 places from them."""
+    result = types.UniTuple(here, 2)
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        width = here.width
+        left = _shuffled(builder, args[0], args[1], range(width - 3, 2 * width - 3))
+        right = _shuffled(builder, args[1], args[2], range(3, width + 3))
+        return context.make_tuple(builder, result, [left, right])
+
+    return result(here, here, here), build
+
+
 # Memory. An index is flat, whatever the array's shape.
 
 

@@ -7,7 +7,6 @@ soft or saturated ground cannot make it blow up; and it adds no work to the upda
 """
 
 import numpy as np
-from scipy import sparse
 
 from ..core.arrays import Floats
 
@@ -21,11 +20,11 @@ def filter_taps(inside: Floats, cells: int, size: Floats, interval: float, speed
     `inside` is how many of the layer's `cells` each node lies inside it; `size` is each cell's, m; `interval` is the
     time between passes. The filter is symmetric under the cells' sizes, with eigenvalues between 0 and 1.
     """
-    count = inside.size
-    second = sparse.diags([1.0, -2.0, 1.0], [-1, 0, 1], shape=(count, count))
-    strength = np.minimum(0.6 * speed * interval, size / 20) * (1 - np.exp(-((inside / 10) ** 2)))
-    short = sparse.diags(1 / size) @ second @ sparse.diags(strength) @ second
+    strength = np.minimum(0.6 * speed * interval, size / 20) * (1 - np.exp(-((inside / 7) ** 2)))
+    before, after = np.pad(strength, 1)[[np.arange(size.size), np.arange(size.size) + 2]]
+    # The second difference of the strength times the second difference, which takes the short waves.
+    short = np.array([before, -2 * (before + strength), before + 4 * strength + after, -2 * (strength + after), after])
     # The longest waves outlive the filter. Plain damping takes them, so far out that its own echo is faint.
-    sponge = sparse.diags(np.exp(-np.pi * frequency * interval * (inside / cells) ** _SPONGE_POWER))
-    matrix = sponge @ (sparse.identity(count) - short) @ sponge
-    return np.array([np.pad(matrix.diagonal(n), (max(-n, 0), max(n, 0))) for n in range(-2, 3)])
+    sponge = np.exp(-np.pi * frequency * interval * (inside / cells) ** _SPONGE_POWER)
+    at_taps = np.lib.stride_tricks.sliding_window_view(np.pad(sponge, 2), size.size)
+    return np.asarray(sponge * (np.array([0, 0, 1, 0, 0])[:, None] - short / size) * at_taps)

@@ -5,6 +5,7 @@ Across the line and in time that error has a closed form. In depth, where the su
 from the eigenvalues of one column of the scheme.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -15,6 +16,7 @@ from ..modeling.modal.theory import Modes, solve_modes
 from .column import Column
 from .grid import Grid
 from .medium import build_medium
+from .stencil import six_points, wavenumber_ratio
 
 _MODES = 8
 
@@ -52,7 +54,6 @@ class Waves:
     omega: Floats
     k: Floats
     group: Floats
-    excitation: Floats
     share: Floats  # of the records' energy
     distance: Floats  # travelled by that energy, as a root mean square
     wave: str
@@ -87,42 +88,41 @@ class Waves:
             omega=omega[keep],
             k=k[keep],
             group=group[keep],
-            excitation=excitation[keep],
             share=share[keep],
             distance=distance[keep],
             wave=wave,
             trapped=trapped[keep],
         )
 
-    def _misfit(self, error: Floats) -> float:
-        return float(np.sqrt(self.share @ np.minimum(error**2, 2.0)))
+    @property
+    def leverage(self) -> Floats:
+        """The misfit that each wave would add, for each unit of relative error in its wavenumber."""
+        return np.asarray(np.sqrt(self.share) * self.k * self.distance)
 
-    def _across(self, dx: float) -> Floats:
+    def across(self, dx: float, taps: tuple[float, ...]) -> Floats:
         """Each wave's phase error from the spacing along the line, in radians."""
-        return 3 / 640 * (self.k * dx) ** 4 * self.k * self.distance
+        return (1 - wavenumber_ratio(taps, np.minimum(self.k * dx, np.pi))) * self.k * self.distance
 
-    def _in_time(self, dt: float) -> Floats:
+    def in_time(self, dt: float) -> Floats:
         """Each wave's phase error from the time step, in radians."""
         return -((self.omega * dt) ** 2) / 24 * self.omega / self.group * self.distance
 
-    def _in_depth(self, grid: Grid) -> tuple[Floats, Floats]:
-        """Each wave's phase error from the rows, in radians, and its relative error in amplitude."""
+    def in_depth(self, grid: Grid) -> Floats:
+        """Each wave's phase error from the rows, in radians."""
         narrow = replace(grid, places=grid.places[:2], side_cells=0)
         column = Column(narrow, build_medium(Ground(self.model), narrow, self.wave == "love"), 0)
-        omega, motion = np.array([column.nearest_mode(k, w) for k, w in zip(self.k, self.omega, strict=True)]).T
-        amplitude = motion / (2 * self.omega * self.group * self.excitation) - 1
-        return (self.omega - omega) / self.group * self.distance * self.trapped, amplitude * self.trapped
-
-    def spacing_for(self, misfit: float) -> float:
-        return float((misfit / np.sqrt(self.share @ self._across(1.0) ** 2)) ** (1 / 4))
+        omega = column.nearest_modes(self.k, self.omega)
+        return np.asarray((self.omega - omega) / self.group * self.distance * self.trapped)
 
     def time_step_for(self, misfit: float) -> float:
-        return float((misfit / np.sqrt(self.share @ self._in_time(1.0) ** 2)) ** (1 / 2))
+        return float((misfit / np.sqrt(self.share @ self.in_time(1.0) ** 2)) ** (1 / 2))
 
-    def misfit_in_depth(self, grid: Grid) -> float:
-        return self._misfit(np.hypot(*self._in_depth(grid)))
+    def misfit(self, errors: Floats) -> float:
+        """The relative L2 misfit to expect, if the waves have these errors."""
+        return float(np.sqrt(self.share @ np.minimum(errors**2, 2.0)))
 
-    def misfit(self, grid: Grid, dt: float) -> float:
-        """The relative L2 misfit to expect."""
-        phase, amplitude = self._in_depth(grid)
-        return self._misfit(np.hypot(phase + self._across(grid.dx) + self._in_time(dt), amplitude))
+
+def best_taps(columns: Sequence[Waves], dx: float) -> tuple[float, ...]:
+    """Of the difference by x, for the wavenumbers that these waves have."""
+    k = np.concatenate([waves.k for waves in columns])
+    return six_points(k * dx, np.concatenate([waves.leverage for waves in columns]))

@@ -8,11 +8,11 @@ import numpy as np
 import scipy
 
 from ..core.arrays import Floats
-from .stencil import weights
+from .stencil import FOUR_POINTS, weights
 
-_GROWTH = 0.16  # of the size of one absorbing cell over the last, in the logarithm
-_ONSET = 10.0  # cells over which that growth sets in
-_HASTE = 25.0  # cells by which a faster growth has added an e-fold; only the longest waves get so far
+_GROWTH = 0.22  # of the size of one absorbing cell over the last, in the logarithm
+_ONSET = 7.0  # cells over which that growth sets in
+_HASTE = 18.0  # cells by which a faster growth has added an e-fold; only the longest waves get so far
 
 
 def _stretch(cells_in: Floats) -> Floats:
@@ -36,6 +36,7 @@ class Grid:
     levels: Floats  # their depths, from 0
     side_cells: int
     bottom_cells: int
+    taps: tuple[float, ...] = FOUR_POINTS  # of a difference by x, from its middle outwards
 
     @staticmethod
     def covering(places: Floats, levels: Floats, wavelength: float) -> "Grid":

@@ -12,7 +12,6 @@ from ..modeling.ground.attenuation import velocity_factor
 from ..modeling.ground.averaging import Stiffness, averaged_quantities, equivalent
 from .cells import strip_means, strip_positions
 from .grid import Grid
-from .stencil import INTERIOR
 
 RELAXATIONS = np.array([0.2, 1.1, 5.5])  # frequencies of the standard linear solids, over the reference frequency
 _STRIPS = 8  # across a cell, where interfaces dip or there are bodies
@@ -169,6 +168,7 @@ def _slopes(ground: Ground, grid: Grid) -> Floats:
     if ground.is_level:
         return np.zeros((2, grid.columns))
     nodes = np.arange(grid.columns) + np.array([[0.0], [0.5]])
-    nodes = np.clip(nodes, grid.side_cells + 1.5, grid.columns - grid.side_cells - 2.5)
-    heights = ground.elevation(grid.position(nodes[..., None] + np.arange(-1.5, 2)))
-    return np.asarray(heights @ INTERIOR / grid.width(nodes))
+    apart = np.arange(len(grid.taps)) + 0.5
+    nodes = np.clip(nodes, grid.side_cells + apart[-1], grid.columns - grid.side_cells - 1 - apart[-1])
+    left, right = (ground.elevation(grid.position(nodes[..., None] + side * apart)) for side in (-1, 1))
+    return np.asarray((right - left) @ grid.taps / grid.width(nodes))

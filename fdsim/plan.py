@@ -13,14 +13,19 @@ from ..core.settings import Number, Positive, Settings
 from ..modeling import Ground, Impacts, Receivers, Void
 from ..modeling.region import Region, Survey, choose_region
 from .column import Column, sloping_stable_step
-from .forecast import Waves
+from .forecast import Waves, best_taps
 from .grid import Grid
 from .medium import Medium, build_medium
 from .rim import Rim, carve_voids
 from .rows import ACROSS_VOID, even_levels, even_places, graded_levels, graded_places
 from .stencil import SURFACE_TAPS
+from .time_warp import can_warp
 
-_BUDGET = 0.004  # the misfit allowed to each of: spacing along the line, spacing in depth, time step
+# The misfit that is allowed to the spacing along the line, to that in depth, and to a time step that is not corrected.
+_ACROSS_BUDGET = 0.002
+_DEPTH_BUDGET = 0.004
+_TIME_BUDGET = 0.003
+_PER_PERIOD = 28  # the fewest steps at the wavelet's band edge. With fewer, the absorber's hum would reach the band.
 _COARSE = 0.05  # the forecast misfit at which to warn
 _PER_WAVELENGTH = 12  # the fewest columns to the slowest shear wave, at the reference frequency
 _UNDER_A_LID = 0.45  # of the rows' size, for SH waves: as planned from the modes, records were up to 2.8 % off
@@ -49,14 +54,21 @@ class Plan:
     misfit: float  # the relative L2 misfit to expect of its records, as far as flat layers tell
     rim: Rim | None = None  # of the voids
     stable_step: float = 0.0  # the longest, s
+    warps_time: bool = False  # whether the time step's error is taken out of the records
 
 
 class Planner:
     """Makes grids for some shots, each with its receivers."""
 
     def __init__(
-        self, ground: Ground, shots: Sequence[Impacts], spreads: Sequence[Receivers], options: GridOptions
+        self,
+        ground: Ground,
+        shots: Sequence[Impacts],
+        spreads: Sequence[Receivers],
+        options: GridOptions,
+        snapshots: bool = False,
     ) -> None:
+        """With `snapshots` the wavefield itself must be right, and not only the records."""
         self.ground = ground
         self.options = options
         self.survey = survey = Survey.of(ground, shots, spreads)
@@ -67,18 +79,34 @@ class Planner:
         _check_clear_of_walls(ground, survey)
         _check_least_size(ground, survey, region, options.spacing)
         self.waves = _excited_waves(ground, survey, region)
+        self._warps_time = not (snapshots or options.spacing or options.time_step) and all(map(can_warp, shots))
         if not options.spacing:
             self.dx = _column_spacing(ground, survey, self.waves) * np.cos(np.radians(slope))
-            self.row_size = _row_size(ground, survey, region, self.waves, self.dx)
+            self.row_size, self._in_depth = _row_size(ground, survey, region, self.waves, self.dx)
 
     def _grid(self, fineness: float) -> Grid:
         region = self.region
         if spacing := self.options.spacing:
             return _covering(self.ground, self.survey, even_places(region, spacing), even_levels(region, spacing))
-        places = graded_places(self.ground, region, self.dx / fineness, fineness)
-        levels = graded_levels(self.ground, region, self.row_size / fineness, fineness)
+        places = graded_places(self.ground, region, self.dx / fineness, self.survey.wavelength(self.ground.min_vs), fineness)
+        levels = graded_levels(self.ground, region, self.row_size / fineness, self.survey.sh, fineness)
         _check_size(self.ground, region, region.width / places.size, levels.size)
-        return _covering(self.ground, self.survey, places, levels)
+        return replace(_covering(self.ground, self.survey, places, levels), taps=best_taps(self.waves, self.dx / fineness))
+
+    def _accurate_step(self, fineness: float) -> float:
+        """The longest time step, whether it is stable or not, s."""
+        if self._warps_time:
+            return 1 / (_PER_PERIOD * self.survey.wavelet.band_edge)
+        return min(waves.time_step_for(_TIME_BUDGET) for waves in self.waves) / fineness
+
+    def _misfit(self, grid: Grid, dt: float) -> float:
+        in_depth = [waves.in_depth(grid) for waves in self.waves] if self.options.spacing else self._in_depth
+        step = 0.0 if self._warps_time else dt
+        errors = [
+            own + waves.across(grid.dx, grid.taps) + waves.in_time(step)
+            for waves, own in zip(self.waves, in_depth, strict=True)
+        ]
+        return _mean_misfit(self.waves, errors)
 
     def plan(self, fineness: float = 1.0) -> Plan:
         """With cells that are so many times smaller than the forecast asks for."""
@@ -86,11 +114,11 @@ class Planner:
         grid = self._grid(fineness)
         medium = build_medium(ground, grid, self.survey.sh)
         limit = _stable_step(ground, grid, medium)
-        within_budget = min(column.time_step_for(_BUDGET) for column in self.waves) / fineness
-        plan = Plan(grid, medium, min(0.96 * limit, within_budget), 0.0, stable_step=limit)
+        dt = min(0.96 * limit, self._accurate_step(fineness))
+        plan = Plan(grid, medium, dt, 0.0, stable_step=limit, warps_time=self._warps_time)
         dt = self.checked_step(self.options.time_step, plan) if self.options.time_step else plan.dt
         _check_work(grid, self.survey.duration / dt)
-        plan = replace(plan, dt=dt, misfit=_root_mean_square([column.misfit(grid, dt) for column in self.waves]))
+        plan = replace(plan, dt=dt, misfit=self._misfit(grid, dt))
         _note_if_coarse(ground, self.survey, plan)
         if voids := [void for void in ground.voids if self.region.holds(void)]:
             for void in voids:
@@ -156,8 +184,9 @@ def _check_void(void: Void, grid: Grid, region: Region, is_given: bool) -> None:
         )
 
 
-def _root_mean_square(values: list[float]) -> float:
-    return float(np.sqrt(np.mean(np.square(values))))
+def _mean_misfit(columns: list[Waves], errors: list[Floats]) -> float:
+    """The root mean square, over the typical columns."""
+    return float(np.sqrt(np.mean([waves.misfit(own) ** 2 for waves, own in zip(columns, errors, strict=True)])))
 
 
 def _typical_positions(ground: Ground, region: Region) -> Floats:
@@ -189,23 +218,32 @@ def _covering(ground: Ground, survey: Survey, places: Floats, levels: Floats) ->
 
 def _column_spacing(ground: Ground, survey: Survey, waves: list[Waves]) -> float:
     wavelength = survey.wavelength(ground.min_vs)
+    # The field close to a force is steep, and a charge's more so. The differences in depth resolve it less well.
     finest = wavelength / (100 if survey.has_explosion else 40)
-    near_source = max(survey.distances.min() / 8, finest)  # the field close to a force is steep, and a charge's more so
-    within_budget = min(column.spacing_for(_BUDGET) for column in waves)
-    return float(min(wavelength / _PER_WAVELENGTH, near_source, within_budget))
+    near_source = max(survey.distances.min() / (8 if survey.depths.any() else 5), finest)
+    dx = float(min(wavelength / _PER_WAVELENGTH, near_source))
+    taps = best_taps(waves, dx)
+    misfit = max(column.misfit(column.across(dx, taps)) for column in waves)
+    return float(dx / max(misfit / _ACROSS_BUDGET, 1.0) ** (1 / 6))  # the difference is of sixth order
 
 
-def _row_size(ground: Ground, survey: Survey, region: Region, waves: list[Waves], dx: float) -> float:
-    """The rows are made thinner, step by step, until their forecast misfit is within the budget."""
-    largest = min(1.3 * dx, survey.wavelength(ground.min_vs) / 14)
-    for size in largest * 0.88 ** np.arange(14):
-        grid = _covering(ground, survey, np.array([0.0, dx]), graded_levels(ground, region, size))
-        if _root_mean_square([column.misfit_in_depth(grid) for column in waves]) < _BUDGET:
+def _row_size(
+    ground: Ground, survey: Survey, region: Region, waves: list[Waves], dx: float
+) -> tuple[float, list[Floats]]:
+    """The rows are made thinner until their forecast misfit is within the budget. With the errors of each column."""
+    size = min(1.3 * dx, survey.wavelength(ground.min_vs) / 16)
+    thinnest = size / 6
+    while True:
+        grid = _covering(ground, survey, np.array([0.0, dx]), graded_levels(ground, region, size, survey.sh))
+        errors = [column.in_depth(grid) for column in waves]
+        excess = _mean_misfit(waves, errors) / _DEPTH_BUDGET
+        if excess < 1 or size <= thinnest:
             break
+        size *= float(np.clip(0.95 / np.sqrt(excess), 0.5, 0.92))  # an interface's error is of second order
     vs_falls_with_depth = (np.diff(ground.materials.vs) < 0).any()
     if survey.sh and vs_falls_with_depth:  # leaking waves then make much of the record, and are not forecast
-        return float(_UNDER_A_LID * size)
-    return float(size)
+        size *= _UNDER_A_LID
+    return size, errors
 
 
 def _stiffest_columns(ground: Ground, grid: Grid, medium: Medium, widths: Floats) -> Ints:

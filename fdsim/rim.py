@@ -21,7 +21,7 @@ from .grid import Grid
 from .medium import Medium
 
 _STRIPS = 16
-_REACH = 2  # cells, of the kernels' differences
+_REACH = 2  # rows, of the kernels' differences in depth
 _LEAST = 1e-3  # a cell with less than this share of solid has none
 
 
@@ -119,7 +119,7 @@ def carve_voids(ground: Ground, grid: Grid, medium: Medium) -> tuple[Medium, Rim
     """
     shares = _solid_shares(ground, grid)
     cut = np.minimum(*shares) < 1 - 1e-9
-    in_rim = scipy.ndimage.maximum_filter(cut, 2 * _REACH + 1)
+    in_rim = scipy.ndimage.maximum_filter(cut, (2 * _REACH + 1, 2 * len(grid.taps) + 1))
     normal, shear = (_Nodes(grid, in_rim, share) for share in shares)
     stretches, nodes, losses = zip(*_springs(grid, medium, normal, shear, shares), strict=True)
     stretch = sparse.vstack(stretches, format="csr")

@@ -3,9 +3,10 @@
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 from scipy.ndimage import gaussian_filter1d
 
-from ..core.arrays import Floats
+from ..core.arrays import Bools, Floats
 from ..core.limits import check_count
 from ..modeling import Ground
 from ..modeling.ground.bodies import Void
@@ -17,6 +18,12 @@ ACROSS_VOID = 14  # the fewest cells across a void
 _IN_ROOF = 9  # and above it, which keeps it clear of the surface's own differences
 _ACROSS_INCLUSION = 4
 _IN_PLATE = 16
+_STEEP = 0.5  # an interface's slope
+_AT_STEP = 24  # columns to a wavelength there
+_SHARP = 0.15  # a change in the surface's slope
+_AT_CORNER = 40
+_OFF_ROW = {False: 0.22, True: 0.63}  # the best place of an interface, in rows: for P-SV and for SH waves
+_APART = 3.0  # rows between two interfaces that can both be placed
 _LEAKY = 1.5  # a layer's Vs over the half-space's
 
 
@@ -76,9 +83,23 @@ def _body_zones(ground: Ground, region: Region, size: float, fineness: float) ->
     return zones
 
 
-def graded_places(ground: Ground, region: Region, dx: float, fineness: float = 1.0) -> Floats:
-    """Columns `dx` apart, and closer together at small or soft bodies."""
-    zones = [along for along, _ in _body_zones(ground, region, dx, fineness) if along.size < dx]
+def _edge_zones(ground: Ground, region: Region, wavelength: float) -> list[_Zone]:
+    """Along the line, where an interface is steep or the surface has a corner. Waves scatter there."""
+    x = region.corners
+    steep = np.flatnonzero((np.abs(np.diff(region.interfaces)) > _STEEP * np.diff(x)).any(axis=0))
+    zones = [_Zone(x[n], x[n + 1], wavelength / _AT_STEP) for n in steep]
+    if ground.surface is not None:
+        x, elevation = ground.surface.T
+        bend = np.diff(np.diff(elevation) / np.diff(x), prepend=0.0, append=0.0)
+        zones += [_Zone(corner, corner, wavelength / _AT_CORNER) for corner in x[np.abs(bend) > _SHARP]]
+    return zones
+
+
+def graded_places(ground: Ground, region: Region, dx: float, wavelength: float, fineness: float = 1.0) -> Floats:
+    """Columns `dx` apart, and closer together at small or soft bodies and at edges. `wavelength` is the shortest."""
+    zones = [along for along, _ in _body_zones(ground, region, dx, fineness)]
+    zones += _edge_zones(ground, region, wavelength / fineness)
+    zones = [zone for zone in zones if zone.size < dx]
     if not zones:
         return even_places(region, dx)
     return _graded([_Zone(-np.inf, np.inf, dx), *zones], region.left, region.right + dx, 4)
@@ -90,33 +111,64 @@ def last_stiff_layer(ground: Ground) -> int | None:
     return int(stiff[-1]) if stiff.size else None
 
 
-def graded_levels(ground: Ground, region: Region, size: float, fineness: float = 1.0) -> Floats:
-    """Rows of about `size` in the slowest layer: thicker in faster ones, thinner at the surface and at interfaces."""
+def graded_levels(ground: Ground, region: Region, size: float, sh: bool, fineness: float = 1.0) -> Floats:
+    """Rows of about `size` in the slowest layer: thicker in faster ones, and thinner at interfaces that dip."""
     zones = _layer_zones(ground, region, size) + [down for _, down in _body_zones(ground, region, size, fineness)]
+    if not ground.is_level:  # a slope's terms are less accurate in the top rows
+        zones.append(_Zone(0.0, 0.0, size / 2))
     if (last := last_stiff_layer(ground)) is not None:  # the layers down to it bend as a plate
         bottom = region.interfaces[last].max()
         zones.append(_Zone(0.0, bottom, bottom / _IN_PLATE / fineness))
-    return _graded(zones, 0.0, region.depth, _MIN_ROWS)
+    return _fitted_to_interfaces(_graded(zones, 0.0, region.depth, _MIN_ROWS), ground, region, sh)
+
+
+def _contrasts(ground: Ground) -> Floats:
+    """At each interface, the greater jump in the logarithms of the two moduli."""
+    vp, vs, density, _ = ground.materials
+    return np.asarray(np.abs(np.diff(np.log([density * vs**2, density * vp**2]))).max(axis=0))
+
+
+def _is_level(region: Region) -> Bools:
+    """Which interfaces have one depth."""
+    return np.asarray(np.ptp(region.interfaces, axis=1) == 0)
+
+
+def _fitted_to_interfaces(levels: Floats, ground: Ground, region: Region, sh: bool) -> Floats:
+    """The rows, moved a little so that each level interface lies `_OFF_ROW` from one, towards its stiffer side.
+
+    The error of averaging a cell across an interface changes sign near there. Elsewhere it is up to twenty times as
+    large. Where interfaces are too close together for all to be placed, those with the greatest contrasts are.
+    """
+    rows = np.arange(levels.size, dtype=np.float64)
+    found = np.interp(region.interfaces[:, 0], levels, rows)
+    _, vs, density, _ = ground.materials
+    offset = np.where(np.diff(density * vs**2) > 0, 1, -1) * _OFF_ROW[sh]
+    chosen: list[int] = []
+    for n in np.argsort(-_contrasts(ground), kind="stable"):
+        if _is_level(region)[n] and np.abs(found[n] - [0, rows[-1], *found[chosen]]).min() >= _APART:
+            chosen.append(n)
+    places = [0.0]  # among the new rows
+    shifts = [0.0]  # from there to the same depth among the old rows
+    for n in sorted(chosen):
+        places.append(np.round(found[n] - shifts[-1] - offset[n]) + offset[n])
+        shifts.append(found[n] - places[-1])
+    rows = np.arange(np.ceil(rows[-1] - shifts[-1]) + 1)
+    shift = scipy.interpolate.PchipInterpolator([*places, rows[-1]], [*shifts, shifts[-1]])
+    return np.asarray(scipy.interpolate.CubicSpline(np.arange(levels.size), levels)(rows + shift(rows)))
 
 
 def _layer_zones(ground: Ground, region: Region, size: float) -> list[_Zone]:
-    """One for the surface, and one for each layer and interface, or for each row of a grid. They may overlap."""
+    """One for each layer and interface, or for each row of a grid. They may overlap."""
     if ground.grid:
         in_row = size * ground.grid.values.vs.min(axis=1) / ground.min_vs
         depth = ground.grid.depth
-        return [
-            _Zone(0.0, 0.0, 0.5 * in_row[0]),
-            *map(_Zone, np.append(0.0, depth[:-1]), np.append(depth[1:], np.inf), in_row),
-        ]
-    vp, vs, density, _ = ground.materials
-    in_layer = size * vs / ground.min_vs
-    moduli = np.log([density * vs**2, density * vp**2])
-    contrast = np.minimum(np.abs(np.diff(moduli)).max(axis=0), 1.0)
-    at_interface = np.minimum(in_layer[:-1], in_layer[1:]) * (1 - 0.35 * contrast)
+        return list(map(_Zone, np.append(0.0, depth[:-1]), np.append(depth[1:], np.inf), in_row))
+    in_layer = size * ground.materials.vs / ground.min_vs
+    thinning = np.where(_is_level(region), 0.0, 0.35 * np.minimum(_contrasts(ground), 1.0))
+    at_interface = np.minimum(in_layer[:-1], in_layer[1:]) * (1 - thinning)
     shallowest = region.interfaces.min(axis=1)
     deepest = region.interfaces.max(axis=1)
 
-    zones = [_Zone(0.0, 0.0, 0.5 * in_layer[0])]
-    zones += map(_Zone, np.append(0.0, shallowest), np.append(deepest, np.inf), in_layer)
+    zones = list(map(_Zone, np.append(0.0, shallowest), np.append(deepest, np.inf), in_layer))
     zones += map(_Zone, shallowest, deepest, at_interface)
     return zones

@@ -17,6 +17,7 @@ from .kernels.stepping import advance, advance_in_parallel
 from .plan import Plan
 from .scheme import build_scheme, build_springs, loading, packed, probe
 from .stencil import interpolation
+from .time_warp import TimeWarp
 
 _CELLS_PER_THREAD = 40_000  # with fewer, waiting for each other costs the threads what they gain
 _ROWS_PER_THREAD = 48
@@ -55,7 +56,8 @@ class Run:
         grid = plan.grid
         self.plan = plan
         self.impacts = impacts
-        self.receivers = receivers
+        self._warp = TimeWarp(plan.dt, impacts, receivers) if plan.warps_time else None
+        self.receivers = receivers = self._warp.listeners if self._warp else receivers
         self.scheme = scheme = build_scheme(
             grid, plan.medium, plan.dt, impacts.wavelet.reference_frequency, receivers.depth.max()
         )
@@ -70,18 +72,23 @@ class Run:
         self._taps = packed(scheme, sparse.vstack(probes, format="csr"))
         # The fields are kept near 1, far from the limits of float32, whatever the force.
         self._unit = float(np.abs(impacts.force).max() or 1.0) * impacts.wavelet.peak * 1e-6
-        self.start = impacts.start
+        self.start = self._warp.start if self._warp else impacts.start
         self.step = 0
         self._smoothing = _low_pass(plan.dt, impacts.wavelet)
         self.steps = int((receivers.end - self.start) / plan.dt) + 4 + self._smoothing.size // 2
-        self.traces = np.zeros((len(components) * receivers.x.size, receivers.samples))
-        self._recent = np.zeros((2 + self._smoothing.size, len(self.traces)), dtype=np.float32)
+        self._heard = np.zeros((len(components) * receivers.x.size, receivers.samples))
+        self._recent = np.zeros((2 + self._smoothing.size, len(self._heard)), dtype=np.float32)
         self._filled = max(int(np.ceil((self.start - receivers.t0) / receivers.dt)), 0)  # silence until then
 
     @property
     def time(self) -> float:
         """Of the velocity fields, s."""
         return self.start + (self.step - 0.5) * self.plan.dt
+
+    @property
+    def traces(self) -> Floats:
+        """Of each component in turn, once the run is over."""
+        return self._warp.undone(self._heard) if self._warp else self._heard
 
     @property
     def share_done(self) -> float:
@@ -91,7 +98,7 @@ class Run:
         """Take one chunk of steps towards step `until`, which may be passed by fewer than `EVERY`."""
         count = self._chunk_length(until)
         sources, forces = self._forces(count)
-        sampled = np.zeros((count, len(self.traces)), dtype=np.float32)
+        sampled = np.zeros((count, len(self._heard)), dtype=np.float32)
         arguments = (self.fields, self._memory, self.scheme, self._springs, sources, forces, self._taps, sampled)
         if self._threads > 1:
             with _parallel:
@@ -107,7 +114,7 @@ class Run:
     def _chunk_length(self, until: int) -> int:
         """In steps; a multiple of `EVERY`."""
         cells = self.scheme.rows * self.scheme.columns
-        most = min(_CHUNK_UPDATES // cells, _CHUNK_VALUES // len(self.traces), until - self.step)
+        most = min(_CHUNK_UPDATES // cells, _CHUNK_VALUES // len(self._heard), until - self.step)
         if self.impacts.x.size > 1:  # short chunks, so that only the few impacts under way are injected
             most = min(most, int(8 * self.impacts.wavelet.period / self.plan.dt))
         return max(math.ceil(most / EVERY), 1) * EVERY
@@ -118,7 +125,12 @@ class Run:
         wavelet = impacts.wavelet
         time = self.start + self.plan.dt * (self.step + np.arange(count))
         active = np.flatnonzero((impacts.time + wavelet.end > time[0]) & (impacts.time + wavelet.start < time[-1]))
-        forces = wavelet.samples(time[:, None] - impacts.time[active]) * impacts.force[active]
+        if self._warp:
+            force = self._warp.force[self.step : self.step + count]
+            shapes = np.pad(force, (0, count - force.size))[:, None]
+        else:
+            shapes = wavelet.samples(time[:, None] - impacts.time[active])
+        forces = shapes * impacts.force[active]
         return _some(self._sources, active), (forces * self.plan.dt / self._unit).astype(np.float32)
 
     def _resample(self, sampled: Singles) -> None:
@@ -139,7 +151,7 @@ class Run:
         steps = first[:, None] + np.arange(taps.shape[1])
         row_starts = taps.shape[1] * np.arange(time.size + 1)
         matrix = sparse.csr_array((taps.ravel(), steps.ravel(), row_starts), shape=(time.size, len(history)))
-        self.traces[:, self._filled : end] = self._unit * (matrix @ history).T
+        self._heard[:, self._filled : end] = self._unit * (matrix @ history).T
         self._filled = end
 
     def velocity(self, component: str) -> Floats:

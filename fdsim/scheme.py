@@ -15,7 +15,7 @@ from .kernels.layout import LANES, MECHANISMS, VX, VZ, Points, Scheme, ShScheme,
 from .kernels.springs import Springs
 from .medium import RELAXATIONS, Medium
 from .rim import Rim
-from .stencil import INTERIOR, interpolation, surface_taps, weights
+from .stencil import INTERIOR, interpolation, interpolation_in_depth, surface_taps, weights
 
 _KINDS = {(False, False): Scheme, (True, False): ShScheme, (False, True): SlopingScheme, (True, True): SlopingShScheme}
 _DIPOLE = 1e-3  # cells between an explosion's centre and its forces
@@ -66,7 +66,8 @@ def build_scheme(grid: Grid, medium: Medium, dt: float, frequency: float, deepes
     kind = _KINDS[medium.sh, bool(medium.slope.any())]
     block = sh.BLOCK if medium.sh else psv.BLOCK
     widths = np.array([grid.width(i) for i in columns])
-    slopes = np.pad(np.vstack([medium.slope, medium.slope * widths / INTERIOR[2]]), ((0, 0), (0, LANES)))
+    inner, second, *third = grid.taps
+    slopes = np.pad(np.vstack([medium.slope, medium.slope * widths / inner]), ((0, 0), (0, LANES)))
     pitch = (grid.columns // LANES + 1) * block
     coefficients, blocks = _coefficients(medium, dt)
     return kind(
@@ -77,7 +78,9 @@ def build_scheme(grid: Grid, medium: Medium, dt: float, frequency: float, deepes
         origin=2 * pitch,
         coefficients=coefficients,
         blocks=blocks,
-        x_metric=_in_blocks(INTERIOR[2] / widths),
+        second_tap=np.float32(second / inner),
+        third_tap=np.float32(third[0] / inner) if third else None,
+        x_metric=_in_blocks(inner / widths),
         z_metric=np.ascontiguousarray(INTERIOR[2] / np.column_stack([grid.height(j) for j in rows]), dtype=np.float32),
         surface=np.ascontiguousarray(surface_taps(), dtype=np.float32),
         rates=(turn / (1 + turn / 2)).astype(np.float32),
@@ -96,14 +99,15 @@ def build_scheme(grid: Grid, medium: Medium, dt: float, frequency: float, deepes
 def probe(grid: Grid, x: Floats, depth: Floats, component: str) -> Any:
     """Interpolation of one component at any positions: points × velocities."""
     is_vx = component == "x"
-    column, across = interpolation(grid.column_of(x) - 0.5 * is_vx, 6, grid.columns)
-    row, down = interpolation(grid.row_of(depth) - 0.5 * is_vx, 4, grid.rows)
+    points = 2 * len(grid.taps) + 2  # along the line
+    column, across = interpolation(grid.column_of(x) - 0.5 * is_vx, points, grid.columns)
+    row, down = interpolation_in_depth(grid.row_of(depth), is_vx, grid.rows)
     rows = is_vx * grid.rows + row[:, None, None] + np.arange(4)[:, None]
-    index = rows * grid.columns + column[:, None, None] + np.arange(6)
+    index = rows * grid.columns + column[:, None, None] + np.arange(points)
     weight = down[:, :, None] * across[:, None, :]
     weight[np.abs(weight) < 1e-9] = 0.0
     matrix = sparse.csr_array(
-        (weight.ravel(), index.ravel(), 24 * np.arange(x.size + 1)), (x.size, 2 * grid.rows * grid.columns)
+        (weight.ravel(), index.ravel(), 4 * points * np.arange(x.size + 1)), (x.size, 2 * grid.rows * grid.columns)
     )
     matrix.eliminate_zeros()
     return matrix

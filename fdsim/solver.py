@@ -23,7 +23,7 @@ from ..records import Gather
 from .grid import Grid
 from .kernels.stepping import advance
 from .medium import build_medium
-from .plan import STEEPEST, GridOptions, Plan, make_plan, too_steep
+from .plan import STEEPEST, GridOptions, Plan, Planner, make_plan, too_steep
 from .run import Run
 from .trials import needs_trials, plan_by_trial
 
@@ -90,6 +90,8 @@ class FiniteDifferences(WavefieldSolver, GridOptions):
         """By a few steps on a small grid. It is not planned, since planning would compile the modal theory too."""
         ground = Ground(LayeredModel([], [400], [200], 1800))
         grid = Grid.covering(np.arange(41.0), np.arange(13.0), 10.0)
+        if not self.spacing:  # the solver's own grids have a wider difference, which is another kernel
+            grid = replace(grid, taps=(*grid.taps, 0.0))
         plan = Plan(grid, build_medium(ground, grid, sh=direction == "y"), dt=1e-4, misfit=0.0)
         shot = Impacts(0, 20, direction=direction)
         receivers = Receivers([10, 20], 0.002, 0.5, component=direction)
@@ -217,7 +219,7 @@ def wavefield(
     if not 1 <= frames <= 1000:
         raise InputError(f"frames is {frames}. Give a number from 1 to 1000.")
     shots, spreads = one_spread_each([impacts], [receivers])
-    plan = make_plan(as_ground(ground, shots), shots, spreads, options or GridOptions())
+    plan = Planner(as_ground(ground, shots), shots, spreads, options or GridOptions(), snapshots=True).plan()
     grid = plan.grid
     x = np.linspace(grid.places[0], grid.places[-1], min(grid.inner_columns, 400))
     z = np.linspace(0, grid.levels[-1], min(int(grid.levels[-1] / np.diff(grid.levels).min() + 1.5), 160))

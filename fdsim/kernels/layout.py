@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from ...core.arrays import Ints
 from ...core.compiled import INLINED, inlined
-from ...core.lanes import SINGLE_WIDTH, load, neighbours, splat, store
+from ...core.lanes import SINGLE_WIDTH, load, neighbours, splat, store, third_neighbours
 from ..stencil import CENTRED, INTERIOR, MIDWAY, SURFACE_TAPS
 
 Singles = NDArray[np.float32]
@@ -22,10 +22,10 @@ LANES = SINGLE_WIDTH  # cells in a vector
 VZ, TZZ, TXZ, VX, TXX = (n * LANES for n in range(5))
 MECHANISMS = 3  # of relaxation, in damped ground
 RELAXING = MECHANISMS * LANES  # the room for one strain rate's memory variables, or for its losses
-_OUTER = 1 / 27  # the outer taps over the inner ones; the inner 9/8 is in the metrics
+_OUTER = 1 / 27  # in depth, the outer taps over the inner ones; the inner 9/8 is in the metric
 _NEAR, _FAR = (tap / INTERIOR[2] for tap in CENTRED[3:])
 _MIDWAY_OUTER, _MIDWAY_INNER = MIDWAY[:2]
-# Offsets in a block of slopes. A rise is the slope times the cell's width, over 9/8.
+# Offsets in a block of slopes. A rise is the slope times the cell's width, over the inner tap.
 WHOLE_SLOPE, HALF_SLOPE, WHOLE_RISE, HALF_RISE = (n * LANES for n in range(4))
 SLOPES = 4 * LANES
 
@@ -40,7 +40,9 @@ class Scheme(NamedTuple):
     origin: int  # the index of the first block
     coefficients: Singles  # blocks of vectors, times dt
     blocks: Ints  # for each row, its first block and the step to the next, which is 0 in a uniform row
-    x_metric: Singles  # 9/8 over cell width: for each block, a vector on whole and one on half columns
+    second_tap: np.float32  # of a difference by x, over the inner tap
+    third_tap: np.float32 | None  # None is a type of its own, so a difference of four points pays nothing for it
+    x_metric: Singles  # the inner tap over cell width: for each block, a vector on whole and one on half columns
     z_metric: Singles  # rows × (whole, half)
     surface: Singles
     rates: Singles  # of the relaxations, per step
@@ -90,16 +92,22 @@ def _difference(a: Any, b: Any, c: Any, d: Any) -> Any:
 
 
 @inlined
-def x_to_half(before: Any, here: Any, after: Any) -> Any:
+def x_to_half(before: Any, here: Any, after: Any, second: np.float32, third: np.float32 | None) -> Any:
     """The difference of a field on whole columns, from three adjacent vectors of it."""
-    _, left, right, far_right = neighbours(before, here, after)
-    return _difference(left, here, right, far_right)
+    far_left, left, right, far_right = neighbours(before, here, after)
+    total = (right - here) + second * (far_right - left)
+    if third is not None:
+        total = total + third * (third_neighbours(before, here, after)[1] - far_left)
+    return total
 
 
 @inlined
-def x_to_whole(before: Any, here: Any, after: Any) -> Any:
-    far_left, left, right, _ = neighbours(before, here, after)
-    return _difference(far_left, left, here, right)
+def x_to_whole(before: Any, here: Any, after: Any, second: np.float32, third: np.float32 | None) -> Any:
+    far_left, left, right, far_right = neighbours(before, here, after)
+    total = (here - left) + second * (right - far_left)
+    if third is not None:
+        total = total + third * (far_right - third_neighbours(before, here, after)[0])
+    return total
 
 
 @inlined

@@ -61,11 +61,14 @@ class _Derivatives:
     """Sparse matrices that differentiate a field. Those by x act on its transpose. Beyond the grid, fields are 0."""
 
     def __init__(self, scheme: Scheme) -> None:
-        per_width = scheme.x_metric.reshape(-1, 2, LANES).transpose(1, 0, 2).reshape(2, -1) / np.float64(INTERIOR[2])
+        per_width = scheme.x_metric.reshape(-1, 2, LANES).transpose(1, 0, 2).reshape(2, -1).astype(np.float64)
         per_height = scheme.z_metric.T / np.float64(INTERIOR[2])
         shape = (scheme.columns, scheme.columns)
-        self._x_to_half = sparse.diags(per_width[_HALF]) @ sparse.diags(INTERIOR, range(-1, 3), shape=shape)
-        self._x_to_whole = sparse.diags(per_width[_WHOLE]) @ sparse.diags(INTERIOR, range(-2, 2), shape=shape)
+        right = np.array([1.0, scheme.second_tap, scheme.third_tap or 0.0])
+        taps = np.append(-right[::-1], right)
+        offsets = np.arange(-right.size, right.size)
+        self._x_to_half = sparse.diags(per_width[_HALF]) @ sparse.diags(taps, offsets + 1, shape=shape)
+        self._x_to_whole = sparse.diags(per_width[_WHOLE]) @ sparse.diags(taps, offsets, shape=shape)
         to_half, to_whole, whole, half = differences(scheme.rows)
         self.velocity_z_to_half = sparse.diags(per_height[_HALF]) @ to_half
         self.velocity_z_to_whole = sparse.diags(per_height[_WHOLE]) @ to_whole
@@ -76,7 +79,7 @@ class _Derivatives:
         self._midway = [sparse.diags(MIDWAY, range(first, first + 4), shape=shape) for first in (-2, -1)]
         slopes = scheme.slopes.reshape(-1, 4, LANES)[:-1].transpose(1, 0, 2).reshape(2, 2, -1)
         self._slope = slopes[0]
-        self._rise = slopes[1] * np.float64(INTERIOR[2])  # the slope times the cell's width
+        self._rise = slopes[1]  # the slope over `per_width`
         self._centred = [
             [sparse.diags(per_height[rows]) @ matrix for matrix in centred_differences(scheme.rows, rows == _HALF)]
             for rows in (_WHOLE, _HALF)

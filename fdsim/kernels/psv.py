@@ -49,6 +49,8 @@ BZ, C33, C55, BX, C11, C13, LOSS = (n * LANES for n in range(7))  # offsets in a
 
 def velocity_row(fields: Singles, scheme: Scheme, row: int, surface: bool) -> None:
     pitch = scheme.pitch
+    second = scheme.second_tap
+    third = scheme.third_tap
     coefficients = scheme.coefficients
     per_whole_height = splat(scheme.z_metric[row, 0])
     per_half_height = splat(scheme.z_metric[row, 1])
@@ -71,8 +73,8 @@ def velocity_row(fields: Singles, scheme: Scheme, row: int, surface: bool) -> No
         else:
             txz_z = z_to_half(fields, at + TXZ, pitch, txz)
             tzz_z = z_to_whole(fields, at + TZZ, pitch, load(fields, at + TZZ))
-        txx_x = x_to_half(txx_before, txx, txx_after)
-        txz_x = x_to_whole(txz_before, txz, txz_after)
+        txx_x = x_to_half(txx_before, txx, txx_after, second, third)
+        txz_x = x_to_whole(txz_before, txz, txz_after, second, third)
         if is_sloping(scheme):
             slope += SLOPES
             xx_after = centred(fields, at + BLOCK + TXX, scheme, row, HALF_STRESS, surface)
@@ -98,6 +100,8 @@ def velocity_row(fields: Singles, scheme: Scheme, row: int, surface: bool) -> No
 
 def stress_row(fields: Singles, memory: Singles, scheme: Scheme, row: int, surface: bool, damped: bool) -> None:
     pitch = scheme.pitch
+    second = scheme.second_tap
+    third = scheme.third_tap
     coefficients = scheme.coefficients
     per_whole_height = splat(scheme.z_metric[row, 0])
     per_half_height = splat(scheme.z_metric[row, 1])
@@ -121,9 +125,9 @@ def stress_row(fields: Singles, memory: Singles, scheme: Scheme, row: int, surfa
         else:
             vz_z = z_to_half(fields, at + VZ, pitch, vz)
             vx_z = z_to_whole(fields, at + VX, pitch, vx)
-        exx = load(scheme.x_metric, metric) * x_to_whole(vx_before, vx, vx_after)
+        exx = load(scheme.x_metric, metric) * x_to_whole(vx_before, vx, vx_after, second, third)
         ezz = per_half_height * vz_z
-        exz = load(scheme.x_metric, metric + LANES) * x_to_half(vz_before, vz, vz_after) + per_whole_height * vx_z
+        exz = load(scheme.x_metric, metric + LANES) * x_to_half(vz_before, vz, vz_after, second, third) + per_whole_height * vx_z
         if is_sloping(scheme):
             x_after = centred(fields, at + BLOCK + VX, scheme, row, HALF_STRAIN, surface)
             z_after = centred(fields, at + BLOCK + VZ, scheme, row, WHOLE_STRAIN, surface)

@@ -36,6 +36,8 @@ BY, C44, C66, LOSS = (n * LANES for n in range(4))  # offsets in a block of coef
 
 def velocity_row(fields: Singles, scheme: Scheme, row: int, surface: bool) -> None:
     pitch = scheme.pitch
+    second = scheme.second_tap
+    third = scheme.third_tap
     per_whole_height = splat(scheme.z_metric[row, 0])
     at = scheme.origin + row * pitch  # in the fields
     material = scheme.blocks[row, 0]  # in the coefficients
@@ -51,7 +53,7 @@ def velocity_row(fields: Singles, scheme: Scheme, row: int, surface: bool) -> No
             tyz_z = near_surface(fields, at + TYZ, pitch, scheme.surface, row, NORMAL_STRESS)
         else:
             tyz_z = z_to_whole(fields, at + TYZ, pitch, load(fields, at + TYZ))
-        txy_x = x_to_whole(txy_before, txy, txy_after)
+        txy_x = x_to_whole(txy_before, txy, txy_after, second, third)
         if is_sloping(scheme):
             slope += SLOPES
             xy_after = centred(fields, at + BLOCK + TXY, scheme, row, WHOLE_STRESS, surface)
@@ -68,6 +70,8 @@ def velocity_row(fields: Singles, scheme: Scheme, row: int, surface: bool) -> No
 
 def stress_row(fields: Singles, memory: Singles, scheme: Scheme, row: int, surface: bool, damped: bool) -> None:
     pitch = scheme.pitch
+    second = scheme.second_tap
+    third = scheme.third_tap
     per_half_height = splat(scheme.z_metric[row, 1])
     at = scheme.origin + row * pitch
     material = scheme.blocks[row, 0]
@@ -86,7 +90,7 @@ def stress_row(fields: Singles, memory: Singles, scheme: Scheme, row: int, surfa
         else:
             vy_z = z_to_half(fields, at + VY, pitch, vy)
         eyz = per_half_height * vy_z
-        exy = load(scheme.x_metric, metric + LANES) * x_to_half(vy_before, vy, vy_after)
+        exy = load(scheme.x_metric, metric + LANES) * x_to_half(vy_before, vy, vy_after, second, third)
         if is_sloping(scheme):
             y_after = centred(fields, at + BLOCK + VY, scheme, row, WHOLE_STRAIN, surface)
             exy = exy + per_whole_height * load(scheme.slopes, slope + HALF_SLOPE) * midway_to_half(
