@@ -20,7 +20,7 @@ def filter_taps(inside: Floats, cells: int, size: Floats, interval: float, speed
     `inside` is how many of the layer's `cells` each node lies inside it; `size` is each cell's, m; `interval` is the
     time between passes. The filter is symmetric under the cells' sizes, with eigenvalues between 0 and 1.
     """
-    strength = np.minimum(0.6 * speed * interval, size / 20) * (1 - np.exp(-((inside / 7) ** 2)))
+    strength = np.minimum(0.6 * speed * interval, size / 20) * (1 - np.exp(-((inside / 10) ** 2)))
     before, after = np.pad(strength, 1)[[np.arange(size.size), np.arange(size.size) + 2]]
     # The second difference of the strength times the second difference, which takes the short waves.
     short = np.array([before, -2 * (before + strength), before + 4 * strength + after, -2 * (strength + after), after])

@@ -10,9 +10,9 @@ import scipy
 from ..core.arrays import Floats
 from .stencil import FOUR_POINTS, weights
 
-_GROWTH = 0.22  # of the size of one absorbing cell over the last, in the logarithm
-_ONSET = 7.0  # cells over which that growth sets in
-_HASTE = 18.0  # cells by which a faster growth has added an e-fold; only the longest waves get so far
+_GROWTH = 0.16  # of the size of one absorbing cell over the last, in the logarithm
+_ONSET = 10.0  # cells over which that growth sets in
+_HASTE = 25.0  # cells by which a faster growth has added an e-fold; only the longest waves get so far
 
 
 def _stretch(cells_in: Floats) -> Floats:

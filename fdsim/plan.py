@@ -88,10 +88,14 @@ class Planner:
         region = self.region
         if spacing := self.options.spacing:
             return _covering(self.ground, self.survey, even_places(region, spacing), even_levels(region, spacing))
-        places = graded_places(self.ground, region, self.dx / fineness, self.survey.wavelength(self.ground.min_vs), fineness)
+        places = graded_places(
+            self.ground, region, self.dx / fineness, self.survey.wavelength(self.ground.min_vs), fineness
+        )
         levels = graded_levels(self.ground, region, self.row_size / fineness, self.survey.sh, fineness)
         _check_size(self.ground, region, region.width / places.size, levels.size)
-        return replace(_covering(self.ground, self.survey, places, levels), taps=best_taps(self.waves, self.dx / fineness))
+        return replace(
+            _covering(self.ground, self.survey, places, levels), taps=best_taps(self.waves, self.dx / fineness)
+        )
 
     def _accurate_step(self, fineness: float) -> float:
         """The longest time step, whether it is stable or not, s."""
@@ -166,7 +170,8 @@ def _check_void(void: Void, grid: Grid, region: Region, is_given: bool) -> None:
     name = f"the void at x = {void.x:g}"
     left, right = grid.column_of(np.array([void.left, void.right])) - grid.side_cells
     top, bottom = grid.row_of(np.array([void.top, void.bottom]))
-    if min(left, grid.inner_columns - 1 - right, grid.levels.size - 1 - bottom) < 1:
+    is_cut = void.left <= region.left or void.right >= region.right
+    if is_cut or min(left, grid.inner_columns - 1 - right, grid.levels.size - 1 - bottom) < 1:
         raise InputError(f"{name} reaches the edge of the solver's region. Leave out the solver's x and depth.")
     if not is_given:
         return

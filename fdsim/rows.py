@@ -18,11 +18,8 @@ ACROSS_VOID = 14  # the fewest cells across a void
 _IN_ROOF = 9  # and above it, which keeps it clear of the surface's own differences
 _ACROSS_INCLUSION = 4
 _IN_PLATE = 16
-_STEEP = 0.5  # an interface's slope
-_AT_STEP = 24  # columns to a wavelength there
-_SHARP = 0.15  # a change in the surface's slope
-_AT_CORNER = 40
-_OFF_ROW = {False: 0.22, True: 0.63}  # the best place of an interface, in rows: for P-SV and for SH waves
+_STEEP = 0.2  # an interface's slope
+_AT_STEP = 40  # columns to a wavelength there
 _APART = 3.0  # rows between two interfaces that can both be placed
 _LEAKY = 1.5  # a layer's Vs over the half-space's
 
@@ -83,22 +80,17 @@ def _body_zones(ground: Ground, region: Region, size: float, fineness: float) ->
     return zones
 
 
-def _edge_zones(ground: Ground, region: Region, wavelength: float) -> list[_Zone]:
-    """Along the line, where an interface is steep or the surface has a corner. Waves scatter there."""
+def _step_zones(region: Region, size: float) -> list[_Zone]:
+    """Along the line, where an interface is steep."""
     x = region.corners
     steep = np.flatnonzero((np.abs(np.diff(region.interfaces)) > _STEEP * np.diff(x)).any(axis=0))
-    zones = [_Zone(x[n], x[n + 1], wavelength / _AT_STEP) for n in steep]
-    if ground.surface is not None:
-        x, elevation = ground.surface.T
-        bend = np.diff(np.diff(elevation) / np.diff(x), prepend=0.0, append=0.0)
-        zones += [_Zone(corner, corner, wavelength / _AT_CORNER) for corner in x[np.abs(bend) > _SHARP]]
-    return zones
+    return [_Zone(x[n], x[n + 1], size) for n in steep]
 
 
 def graded_places(ground: Ground, region: Region, dx: float, wavelength: float, fineness: float = 1.0) -> Floats:
-    """Columns `dx` apart, and closer together at small or soft bodies and at edges. `wavelength` is the shortest."""
+    """Columns `dx` apart, and closer at small or soft bodies and at steps. `wavelength` is the slowest layer's."""
     zones = [along for along, _ in _body_zones(ground, region, dx, fineness)]
-    zones += _edge_zones(ground, region, wavelength / fineness)
+    zones += _step_zones(region, wavelength / _AT_STEP / fineness)
     zones = [zone for zone in zones if zone.size < dx]
     if not zones:
         return even_places(region, dx)
@@ -114,8 +106,6 @@ def last_stiff_layer(ground: Ground) -> int | None:
 def graded_levels(ground: Ground, region: Region, size: float, sh: bool, fineness: float = 1.0) -> Floats:
     """Rows of about `size` in the slowest layer: thicker in faster ones, and thinner at interfaces that dip."""
     zones = _layer_zones(ground, region, size) + [down for _, down in _body_zones(ground, region, size, fineness)]
-    if not ground.is_level:  # a slope's terms are less accurate in the top rows
-        zones.append(_Zone(0.0, 0.0, size / 2))
     if (last := last_stiff_layer(ground)) is not None:  # the layers down to it bend as a plate
         bottom = region.interfaces[last].max()
         zones.append(_Zone(0.0, bottom, bottom / _IN_PLATE / fineness))
@@ -133,16 +123,26 @@ def _is_level(region: Region) -> Bools:
     return np.asarray(np.ptp(region.interfaces, axis=1) == 0)
 
 
-def _fitted_to_interfaces(levels: Floats, ground: Ground, region: Region, sh: bool) -> Floats:
-    """The rows, moved a little so that each level interface lies `_OFF_ROW` from one, towards its stiffer side.
+def _best_offset(ground: Ground, sh: bool) -> float:
+    """How many rows an interface should lie from a row, towards its stiffer side.
 
-    The error of averaging a cell across an interface changes sign near there. Elsewhere it is up to twenty times as
-    large. Where interfaces are too close together for all to be placed, those with the greatest contrasts are.
+    The error of averaging the cells across it changes sign near there, and elsewhere is up to twenty times as large.
+    Under a slope, a cell of normal stress that holds two layers has a larger error still, so none should.
+    """
+    if not ground.is_level:
+        return 0.0
+    return 0.63 if sh else 0.22
+
+
+def _fitted_to_interfaces(levels: Floats, ground: Ground, region: Region, sh: bool) -> Floats:
+    """The rows, moved a little so that each level interface has the best place among them.
+
+    Where interfaces are too close together for all to be placed, those with the greatest contrasts are.
     """
     rows = np.arange(levels.size, dtype=np.float64)
     found = np.interp(region.interfaces[:, 0], levels, rows)
     _, vs, density, _ = ground.materials
-    offset = np.where(np.diff(density * vs**2) > 0, 1, -1) * _OFF_ROW[sh]
+    offset = np.where(np.diff(density * vs**2) > 0, 1, -1) * _best_offset(ground, sh)
     chosen: list[int] = []
     for n in np.argsort(-_contrasts(ground), kind="stable"):
         if _is_level(region)[n] and np.abs(found[n] - [0, rows[-1], *found[chosen]]).min() >= _APART:

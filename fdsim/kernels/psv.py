@@ -127,7 +127,10 @@ def stress_row(fields: Singles, memory: Singles, scheme: Scheme, row: int, surfa
             vx_z = z_to_whole(fields, at + VX, pitch, vx)
         exx = load(scheme.x_metric, metric) * x_to_whole(vx_before, vx, vx_after, second, third)
         ezz = per_half_height * vz_z
-        exz = load(scheme.x_metric, metric + LANES) * x_to_half(vz_before, vz, vz_after, second, third) + per_whole_height * vx_z
+        exz = (
+            load(scheme.x_metric, metric + LANES) * x_to_half(vz_before, vz, vz_after, second, third)
+            + per_whole_height * vx_z
+        )
         if is_sloping(scheme):
             x_after = centred(fields, at + BLOCK + VX, scheme, row, HALF_STRAIN, surface)
             z_after = centred(fields, at + BLOCK + VZ, scheme, row, WHOLE_STRAIN, surface)

@@ -15,7 +15,7 @@ from .. import logs
 from ..curves.start import centres
 from .forward import Materials
 
-Number = TypeVar("Number", np.float64, np.complex128)
+Number = TypeVar("Number", np.float32, np.float64, np.complex64, np.complex128)
 
 KINDS = 5
 VS, RATIO, DENSITY, THICKNESS, DAMPING = range(KINDS)
@@ -93,7 +93,7 @@ class Layers:
 
     def jacobian(self, m: Floats, by: NDArray[Number]) -> NDArray[Number]:
         """From `Response.derivatives`, which is overwritten, to unknowns × frequencies × offsets."""
-        rows = m.reshape(KINDS, -1, 1, 1)
+        rows = m.reshape(KINDS, -1, 1, 1).astype(by.real.dtype)
         by[RATIO, self.materials(m).vp >= _MOST_VP] = 0
         by[VS] += by[RATIO] + _DENSITY_POWER * by[DENSITY]
         by[RATIO] *= -0.5 * expit(-rows[RATIO])

@@ -83,17 +83,16 @@ class Ridges(NamedTuple):
     def _power(self, ground: Materials, derivatives: bool) -> tuple[Floats, Floats]:
         """Frequencies × velocities; and by the logarithms of Vs, Vp, density and thickness, 4 × layers × those."""
         factor = (self.frequency[:, None] / self.reference) ** dispersion_exponent(ground.damping) + 0j
-        powers = []
-        slopes = []
-        for frequency, vp, vs in zip(self.frequency, ground.vp * factor, ground.vs * factor, strict=True):
-            k = 2 * np.pi * frequency / self.velocity
-            omega = 2 * np.pi * frequency * (1 - 1j * PEAK_WIDTH)
-            given = (ground.thickness, vp, vs, ground.density, 0, self.axis, self.axis, derivatives)
-            values, by = flexibility(k, omega, *given)
-            powers.append(k * (PEAK_WIDTH * values[0] - values[1]))
-            slopes.append(k * (PEAK_WIDTH * by[:, :, 0] - by[:, :, 1]))
-        seen = self.seen(self.velocity)
-        return seen * np.array(powers), seen * np.stack(slopes, axis=2)
+        k = 2 * np.pi * np.divide.outer(self.frequency, self.velocity)
+        starts = self.velocity.size * np.arange(self.frequency.size + 1)
+        omega = 2 * np.pi * self.frequency * (1 - 1j * PEAK_WIDTH)
+        layers = (ground.thickness, ground.vp * factor, ground.vs * factor, ground.density)
+        values, by = flexibility(k.ravel(), starts, omega, *layers, 0, self.axis, self.axis, derivatives)
+        weight = k * self.seen(self.velocity)
+        power = weight * (PEAK_WIDTH * values[0] - values[1]).reshape(k.shape)
+        slopes = (np.array([PEAK_WIDTH, -1.0]) @ by).reshape(*by.shape[:2], *k.shape)
+        slopes *= weight
+        return power, slopes
 
     def density(self, ground: Materials) -> Floats:
         """The probability of each velocity, at each frequency."""
@@ -108,16 +107,18 @@ class Ridges(NamedTuple):
         """With Fisher's information in place of the Hessian."""
         ground = layers.materials(m)
         power, slopes = self._power(ground, True)
+        by = np.empty((KINDS, *slopes.shape[1:]), dtype=np.float32)  # of ln density
         total = power.sum(axis=1, keepdims=True)
-        by = np.zeros((KINDS, *slopes.shape[1:]))
-        by[:4] = slopes / power - slopes.sum(axis=3, keepdims=True) / total
+        by[:4] = slopes
+        by[:4] *= (1 / power).astype(np.float32)
+        by[:4] -= (slopes.sum(axis=3, keepdims=True) / total).astype(np.float32)
         by_exponent = np.log(self.frequency / self.reference)[:, None]
-        by[4] = (
-            (by[0] + by[1]) * by_exponent * (2 / np.pi * ground.damping / (1 + 4 * ground.damping**2))[:, None, None]
-        )
+        by_damping = by_exponent * (2 / np.pi * ground.damping / (1 + 4 * ground.damping**2))[:, None, None]
+        by[4] = (by[0] + by[1]) * by_damping.astype(np.float32)
         jacobian = layers.jacobian(m, by).reshape(m.size, -1)
         expected = (self.counts.sum(axis=1, keepdims=True) * power / total).ravel()
-        return Quadratic(jacobian * expected @ jacobian.T, jacobian @ self.counts.ravel())
+        weighted = jacobian * np.sqrt(expected)
+        return Quadratic(weighted @ weighted.T, jacobian @ self.counts.ravel())
 
 
 @dataclass(frozen=True)

@@ -79,7 +79,10 @@ class Survey:
             weights *= (inside == offsets)[:, None]
         own = self._own(response, shot)
         rows = own.reshape(-1, own.shape[-1])
-        return np.asarray(rows.real @ weights.T + 1j * (rows.imag @ weights.T)).reshape(*own.shape[:-1], -1)
+        weights = weights.astype(rows.real.dtype)
+        return (
+            (weights @ np.ascontiguousarray(rows.T).view(weights.dtype)).view(rows.dtype).T.reshape(*own.shape[:-1], -1)
+        )
 
     def at_traces(self, response: Complexes, shot: Shot, shift: float) -> Complexes:
         """From anything whose last axis is the response's offsets, to the same at the shot's traces."""

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ...core.arrays import Complexes, Floats
+from ...core.arrays import Complexes, Floats, Ints
 from ...core.compiled import compiled, inlined, with_twin
 from ...core.lanes import WIDTH, load, load_complex, root, store_complex
 from ..lane_stiffness import half_space, part_terms
@@ -44,7 +44,7 @@ def _faces(motion: Complexes) -> Complexes:
     return np.concatenate([motion, at_bases], axis=2)
 
 
-def plain_flexibility(
+def _plain_at_one_frequency(
     k: Floats,
     omega: complex,
     thickness: Floats,
@@ -56,7 +56,7 @@ def plain_flexibility(
     motion: int,
     derivatives: bool,
 ) -> tuple[Floats, Floats]:
-    """The twin of `flexibility`. It solves K u = p for the whole ground, and takes each dK by a central difference."""
+    """It solves K u = p for the whole ground, and takes each dK by a central difference."""
 
     def nudged(by: int, step: float) -> Layers:
         factor = np.ones(4)
@@ -76,6 +76,16 @@ def plain_flexibility(
             change = element_matrices(k, nudged(by, _NUDGE), love) - element_matrices(k, nudged(by, -_NUDGE), love)
             slopes[by] = -np.einsum("kli,klij,klj->lk", _faces(of_receiver), change, _faces(of_source)) / (2 * _NUDGE)
     return np.array([values.real, values.imag]), np.stack([slopes.real, slopes.imag], axis=2)
+
+
+def plain_flexibility(
+    k: Floats, starts: Ints, omega: Complexes, thickness: Floats, vp: Complexes, vs: Complexes, *others: Any
+) -> tuple[Floats, Floats]:
+    """The twin of `flexibility`."""
+    rows = zip(np.split(k, starts[1:-1]), omega, vp, vs, strict=True)
+    found = [_plain_at_one_frequency(own, w, thickness, p, s, *others) for own, w, p, s in rows]
+    values, slopes = (np.concatenate(parts, axis=-1) for parts in zip(*found, strict=True))
+    return values, slopes
 
 
 @inlined
@@ -188,7 +198,8 @@ def _shear_sweep_down(
 @compiled
 def flexibility(
     k: Floats,
-    omega: complex,
+    starts: Ints,
+    omega: Complexes,
     thickness: Floats,
     vp: Complexes,
     vs: Complexes,
@@ -200,7 +211,8 @@ def flexibility(
 ) -> tuple[Floats, Floats]:
     """The surface's displacement along the axis `motion`, for a unit load along `force` on top of layer `loaded`.
 
-    The wavenumbers ascend, and their count is a multiple of `WIDTH`. A load for SH waves must be on the surface.
+    The wavenumbers of frequency n are those from `starts[n]` up to `starts[n + 1]`. They ascend, and their count is a
+    multiple of `WIDTH`. `vp` and `vs` are frequencies × layers. A load for SH waves must be on the surface.
 
     Returns its real and imaginary parts, 2 × wavenumbers; and its derivatives by the logarithms of Vs, Vp, density and
     thickness, 4 × layers × 2 × wavenumbers. Those are empty unless asked for.
@@ -209,14 +221,17 @@ def flexibility(
     ka2 = np.empty(count, np.complex128)
     kb2 = np.empty(count, np.complex128)
     mu = np.empty(count, np.complex128)
-    for i in range(count):
-        ka2[i] = omega * omega / (vp[i] * vp[i])
-        kb2[i] = omega * omega / (vs[i] * vs[i])
-        mu[i] = density[i] * vs[i] * vs[i]
     values = np.zeros((2, k.size))
     by = np.zeros((4, count if derivatives else 0, 2, k.size))
     work = np.empty(ROOM * count)
+    n = -1  # the frequency
     for at in range(0, k.size, WIDTH):
+        if at == starts[n + 1]:
+            n += 1
+            for i in range(count):
+                ka2[i] = omega[n] * omega[n] / (vp[n, i] * vp[n, i])
+                kb2[i] = omega[n] * omega[n] / (vs[n, i] * vs[n, i])
+                mu[i] = density[i] * vs[n, i] * vs[n, i]
         lanes = load(k, at)
         most = k[at + WIDTH - 1]
         last = last_reached(k[at], kb2, thickness, loaded, _UNREACHED)

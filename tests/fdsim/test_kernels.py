@@ -22,7 +22,7 @@ from groundroll.fdsim.stencil import surface_taps
 ROWS, STEPS, BOTTOM = 37, 2 * EVERY, 7
 
 
-def random_scheme(rng, is_sh, damped, blocks, sloping):
+def random_scheme(rng, is_sh, damped, blocks, sloping, third_tap):
     def uniform(low, high, *shape):
         return rng.uniform(low, high, shape).astype(np.float32)
 
@@ -45,6 +45,8 @@ def random_scheme(rng, is_sh, damped, blocks, sloping):
         origin=2 * (blocks + 1) * block,
         coefficients=uniform(0.1, 0.3, ROWS * count * columns),
         blocks=np.column_stack([rng.permutation(ROWS) * count * columns, stride]),
+        second_tap=np.float32(-0.06),
+        third_tap=third_tap,
         x_metric=uniform(0.5, 1.2, 2 * columns),
         z_metric=uniform(0.5, 1.2, ROWS, 2),
         surface=np.ascontiguousarray(surface_taps(), dtype=np.float32),
@@ -84,13 +86,15 @@ def random_springs(rng, scheme, rows):
 
 
 @pytest.mark.parametrize(
-    ("blocks", "sloping"), [(2, False), (5, False), (3, True)], ids=["absorbers meet", "absorbers apart", "sloping"]
+    ("blocks", "sloping", "third_tap"),
+    [(2, False, None), (5, False, np.float32(0.01)), (3, True, np.float32(0.01))],
+    ids=["absorbers meet", "absorbers apart", "sloping"],
 )
 @pytest.mark.parametrize("damped", [False, True], ids=["elastic", "damped"])
 @pytest.mark.parametrize("is_sh", [False, True], ids=["P-SV", "SH"])
-def test_the_time_step_is_its_twins(is_sh, damped, blocks, sloping):
+def test_the_time_step_is_its_twins(is_sh, damped, blocks, sloping, third_tap):
     rng = np.random.default_rng(blocks)
-    scheme = random_scheme(rng, is_sh, damped, blocks, sloping)
+    scheme = random_scheme(rng, is_sh, damped, blocks, sloping, third_tap)
     inside = rng.normal(size=(ROWS, blocks, scheme.block))
     fields = np.pad(inside, ((2, 2), (0, 1), (0, 0))).astype(np.float32).ravel()
     strains = 2 if is_sh else 3

@@ -50,7 +50,9 @@ def test_the_flexibilitys_derivatives_are_its_twins(axes, e_folds, tolerance):
         k, omega, factor = random_waves(rng, layers)
         k /= max(k[-1] * thickness.sum() / e_folds, 1)
         loaded = 0 if ACROSS in axes else int(rng.integers(min(thickness.size, 3)))
-        given = (k, omega, thickness, vp * factor, vs * factor, density, loaded, *axes, True)
+        waves = (np.append(k, k / 2), k.size * np.arange(3), np.array([omega, omega / 2]))
+        factors = np.array([factor, factor**2])
+        given = (*waves, thickness, vp * factors, vs * factors, density, loaded, *axes, True)
         for found, wanted in zip(flexibility(*given), plain_flexibility(*given), strict=True):
             np.testing.assert_allclose(found, wanted, rtol=0, atol=tolerance * np.abs(wanted).max())
 

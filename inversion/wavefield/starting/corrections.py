@@ -22,6 +22,7 @@ _CLEAR = 60.0
 _OTHER_GAUGES = np.array([0.5, 2, 3, 4, 5, 8, 10])  # in spacings
 LEAST_MOVE = 0.3  # m: about the size of a hammer's plate
 ROUNDS = 2
+_PROMISING = 8
 
 
 class Setup(NamedTuple):
@@ -45,18 +46,19 @@ class Setup(NamedTuple):
 class Stages:
     """Makes the stage for each setup. Stages share their surveys, whose integrations are slow to make."""
 
-    def __init__(self, point: bool, shortest: float) -> None:
+    def __init__(self, point: bool, slowest: float) -> None:
+        """`slowest` is the velocity of the slowest waves, m/s."""
         self._point = point
-        self._shortest = shortest
-        self._surveys: dict[tuple[str | None, float, bool], Survey] = {}
+        self._slowest = slowest
+        self._surveys: dict[tuple[str | None, float, float | None], Survey] = {}
 
     def of(self, spectra: Spectra, setup: Setup, full_nuisance: bool = False, share: float = 0.0) -> Stage:
         if setup.motion:
             spectra = spectra.as_motion(setup.motion, setup.gauge)
-        movable = setup.freedom.shifts != "none"
-        key = (setup.motion, setup.gauge, movable)
+        shortest = None if setup.freedom.shifts == "none" else self._slowest / spectra.frequency.real.max()
+        key = (setup.motion, setup.gauge, shortest)
         if key not in self._surveys:
-            self._surveys[key] = Survey(spectra, self._point, self._shortest if movable else None)
+            self._surveys[key] = Survey(spectra, self._point, shortest)
         return Stage(spectra, self._surveys[key], full_nuisance, share, setup.freedom)
 
 
@@ -71,8 +73,9 @@ def _is_clearly_shifted(corrected: Fit, plain: Fit, clear: float) -> bool:
 
 
 def from_afresh(stage: Stage, grounds: Sequence[Materials]) -> list[Fit]:
-    """The best first."""
-    return ranked([stage.refined(*stage.unfitted(ground), ROUNDS) for ground in grounds])
+    """The best first. Only the more promising of them go on after a first round."""
+    begun = ranked([stage.refined(*stage.unfitted(ground), 1) for ground in grounds])
+    return ranked([stage.continued(fit, ROUNDS - 1) for fit in begun[:_PROMISING]])
 
 
 def _as_fibre_if_clear(stages: Stages, spectra: Spectra, best: list[Fit], vertical: list[Fit]) -> list[Fit]:

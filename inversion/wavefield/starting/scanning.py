@@ -35,7 +35,10 @@ def _with_nuisance_of(fit: Fit, responses: Complexes) -> Floats:
 
 def _in_tune(ground: Materials, fit: Fit) -> Materials:
     """So much faster or slower that its waves keep step with those of `fit`. Otherwise it would skip cycles."""
-    ratio = np.median(fit.problem.response.wavenumbers(ground) / fit.problem.wavenumber)
+    problem = fit.problem
+    some = np.s_[1::3]  # of the frequencies
+    wavenumbers = problem.response.at(problem.spectra.frequency[some]).wavenumbers(ground)
+    ratio = np.median(wavenumbers / problem.wavenumber[some])
     return ground._replace(vs=np.minimum(ratio * ground.vs, FASTEST), vp=ratio * ground.vp)
 
 

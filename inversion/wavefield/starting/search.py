@@ -89,7 +89,7 @@ def search(
     grounds = [*from_ridges(spectra.ridges, numberings), *given]
     progress(_TASK, 0.1)
     slowest = min(ridges.slowest for ridges in spectra.ridges)
-    stages = Stages(point, shortest=slowest / spectra.band[1])
+    stages = Stages(point, slowest)
     thinned = _thinned(spectra)
     stated = _as_stated(stages, thinned, grounds, numberings)
     setup = Setup.of(stated[0], spectra)._replace(freedom=Freedom("each"))
