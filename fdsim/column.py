@@ -28,7 +28,7 @@ def _product(a: _Form, scale: Floats, b: _Form, size: int) -> Floats:
     i, j = np.broadcast_arrays(a.unknown[:, :, None], b.unknown[:, None, :])
     values = a.weight[:, :, None] * scale[:, None, None] * b.weight[:, None, :] * np.where(i == j, 1.0, 0.5)
     place = np.abs(i - j) * size + np.minimum(i, j)
-    return np.bincount(place.ravel(), values.ravel(), _BAND * size).reshape(_BAND, size)
+    return np.bincount(place.ravel(), values.ravel(), _BAND * size).astype(np.float64).reshape(_BAND, size)
 
 
 class Column:

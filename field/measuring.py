@@ -15,6 +15,7 @@ from ..methods.contract import Product
 from ..methods.curve_method import LINE, CurveMethod
 from ..methods.line.overview import overviews
 from ..methods.measurement import Measurement, Panel
+from ..methods.registry import METHODS
 from ..methods.shots import chosen
 from ..methods.spread import place_of
 from ..records import Curve, DispersionImage, Gather, curve_csv
@@ -27,7 +28,6 @@ from ..results.dispersion import SavedPanel
 from ..results.workings import Workings
 from .naming import title_of
 from .ratios import hv_files
-from .registry import any_method
 from .summaries import findings_for_results, records_read, saying_read
 
 _SAME_PLACE = 0.01  # m
@@ -143,7 +143,11 @@ def measure_files(
 ) -> Results:
     """Read records and measure them. `options` are those of `read_gathers` and of `measure`, or for the
     method "hv" of `hv_ratio`."""
-    found = any_method(method)
+    found = METHODS.get(method)
+    if found is None:
+        from .registry import any_method  # it imports the inversions, which takes a quarter of a second
+
+        found = any_method(method)
     if isinstance(found, CurveMethod):
         return _curve_files(paths, method, found, options or {}, progress)
     if found.gives is Product.RATIO:

@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 import numpy as np
-import scipy
 
 from ..core.arrays import Bools, Complexes, Floats
 from ..records import Gather
@@ -30,7 +29,7 @@ def along_line(gather: Gather) -> Floats:
 def _unit_spectra(blow: Blow, order: np.ndarray) -> Complexes:
     """Traces × frequencies, each with unit energy, or none if its channel is faulty."""
     data = blow.gather.data[order]
-    spectra = scipy.fft.rfft(data - data.mean(axis=1, keepdims=True)) * blow.working[order, None]
+    spectra = np.fft.rfft(data - data.mean(axis=1, keepdims=True)) * blow.working[order, None]
     return np.asarray(spectra / np.maximum(np.linalg.norm(spectra, axis=1, keepdims=True), 1e-300))
 
 

@@ -1,7 +1,6 @@
 """Finding dead, clipped and cut-off channels, and automatic gain."""
 
 import numpy as np
-import scipy
 
 from ..core.arrays import Bools, Floats
 from ..core.errors import MeasurementError
@@ -30,8 +29,8 @@ def _dead(gather: Gather) -> Bools:
     dead = np.asarray(np.ptp(gather.data, axis=1) == 0)
     alive = np.flatnonzero(~dead)
     if alive.size > 4:
-        places = np.column_stack([gather.x, 0 * gather.x if gather.y is None else gather.y])[alive]
-        _, nearest = scipy.spatial.KDTree(places).query(places, 5)
+        places = (gather.x + 1j * (0 if gather.y is None else gather.y))[alive]
+        nearest = np.array([np.argpartition(np.abs(places - place), range(5))[:5] for place in places])
         dead[alive] = level[alive] < 0.03 * np.sort(level[alive][nearest[:, 1:]], axis=1)[:, 1]
     return dead
 
@@ -97,13 +96,13 @@ def _main_slowness(gather: Gather, slowest: float) -> float:
     It comes from a slant stack, so it depends on how the traces line up, and not on how loud each part of them is.
     """
     data = gather.data - gather.data.mean(axis=1, keepdims=True)
-    size = scipy.fft.next_fast_len(2 * data.shape[1], real=True)
-    spectra = scipy.fft.rfft(data, size)
+    size = 2 * data.shape[1]
+    spectra = np.fft.rfft(data, size)
     # A trace that holds only the weak first arrivals should count for less, but the nearest must not drown the rest.
     spectra /= np.sqrt(np.maximum(np.linalg.norm(spectra, axis=1, keepdims=True), 1e-300))
     power = np.sum(np.abs(spectra) ** 2, axis=0)
     strongest = np.argsort(power)[-_MOST_FREQUENCIES:]
-    frequency = scipy.fft.rfftfreq(size, gather.dt)[strongest]
+    frequency = np.fft.rfftfreq(size, gather.dt)[strongest]
     spacing = np.median(np.diff(np.sort(gather.offset)))
     slowness = np.linspace(0, slowest, _SLOWNESSES)
     step = np.exp(2j * np.pi * frequency * gather.offset[:, None] * slowness[1])

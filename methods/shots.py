@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-import scipy
 
 from ..core.errors import InputError, MeasurementError, concerning
 from ..core.findings import note
@@ -45,14 +44,14 @@ def _stack(group: Sequence[Blow]) -> Gather:
     if len(blows) == 1:
         return first.select(good[0])
     samples = first.data.shape[1]
-    size = scipy.fft.next_fast_len(2 * samples, real=True)
+    size = 2 * samples
     values = [
-        scipy.fft.rfft(blow.data - blow.data.mean(axis=1, keepdims=True), size) * ok[:, None]
+        np.fft.rfft(blow.data - blow.data.mean(axis=1, keepdims=True), size) * ok[:, None]
         for blow, ok in zip(blows, good, strict=True)
     ]
     units = [v / np.maximum(np.linalg.norm(v, axis=1, keepdims=True), 1e-300) for v in values]
     reference = units[int(np.argmax(good.sum(axis=1)))]
-    matches = [scipy.fft.irfft((unit * reference.conj()).sum(axis=0), 4 * size) for unit in units]
+    matches = [np.fft.irfft((unit * reference.conj()).sum(axis=0), 4 * size) for unit in units]
     if first.component == "y" and (opposed := [n for n, match in enumerate(matches) if -match.min() > match.max()]):
         note(
             "polarity-mended",
@@ -75,8 +74,8 @@ def _stack(group: Sequence[Blow]) -> Gather:
                 f"{blow.name or 'A blow'}: its trigger is {1e3 * lag * first.dt:+.0f} ms off the other blows'; "
                 "it was moved to match.",
             )
-    total = sum(v * np.exp(2j * np.pi * scipy.fft.rfftfreq(size) * lag) for v, lag in zip(values, lags, strict=True))
-    data = scipy.fft.irfft(total, size)[:, :samples] / np.maximum(good.sum(axis=0), 1)[:, None]
+    total = sum(v * np.exp(2j * np.pi * np.fft.rfftfreq(size) * lag) for v, lag in zip(values, lags, strict=True))
+    data = np.fft.irfft(total, size)[:, :samples] / np.maximum(good.sum(axis=0), 1)[:, None]
     name = first.name and f"{first.name} and {len(blows) - 1} more"
     return replace(first, data=data, name=name, findings=findings_of(blows)).select(good.any(axis=0))
 

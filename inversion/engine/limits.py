@@ -5,7 +5,6 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 import scipy
-from scipy.linalg import solve_triangular
 
 from ...core.arrays import Floats
 from .objective import Matrix
@@ -62,7 +61,7 @@ class Inequalities(NamedTuple):
     def nearest_each(self, points: Iterable[Floats], metric: Floats) -> Floats:
         """Each is a least-distance problem, whose dual is non-negative least squares (Lawson and Hanson 1974)."""
         factor = np.linalg.cholesky(metric)
-        normals = solve_triangular(factor, self.rows.T, lower=True)
+        normals = scipy.linalg.solve_triangular(factor, self.rows.T, lower=True)
         lengths = np.linalg.norm(normals, axis=0)
         target = np.append(np.zeros(len(metric)), 1.0)
         found = []
@@ -72,5 +71,5 @@ class Inequalities(NamedTuple):
             dual = np.vstack([normals / lengths, violations / size])
             multipliers, _ = scipy.optimize.nnls(dual, target, maxiter=30 * lengths.size)
             residual = dual @ multipliers - target
-            found.append(m + solve_triangular(factor.T, -size * residual[:-1] / residual[-1]))
+            found.append(m + scipy.linalg.solve_triangular(factor.T, -size * residual[:-1] / residual[-1]))
         return np.array(found)

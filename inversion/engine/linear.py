@@ -4,7 +4,6 @@ from collections.abc import Callable
 
 import numpy as np
 import scipy
-from scipy.linalg import cho_factor, cho_solve
 
 from ...core.arrays import Floats
 from .objective import Matrix
@@ -14,7 +13,7 @@ LinearSolve = Callable[[Matrix, Floats], Floats]
 
 def cholesky(matrix: Floats, right: Floats) -> Floats:
     """For a dense matrix."""
-    return np.asarray(cho_solve(cho_factor(matrix, check_finite=False), right))
+    return np.asarray(scipy.linalg.cho_solve(scipy.linalg.cho_factor(matrix, check_finite=False), right))
 
 
 def conjugate_gradients(matrix: Matrix, right: Floats, tolerance: float = 1e-8, most: int | None = None) -> Floats:

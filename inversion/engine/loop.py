@@ -61,6 +61,7 @@ def _next_state(
     state: State[P],
     quadratic: Quadratic,
     damping: float,
+    is_last: bool,
 ) -> tuple[State[P] | None, float]:
     """Raise the damping until a step lowers the cost. Gives the state after it, if any, and the next damping."""
     rules = control.rules
@@ -70,7 +71,7 @@ def _next_state(
         if step.overshoot > 1:
             damping = rules.after_overshoot(damping, step.overshoot)
             continue
-        trial = state_at(step.m, misfit, prior)
+        trial = state_at(step.m, misfit, prior, is_last)
         if trial.cost < state.cost:
             return trial, rules.after_gain(damping, state.cost - trial.cost, step.expected_gain)
         if step.expected_gain < stopping.least_retried_gain:
@@ -100,14 +101,15 @@ def minimise(
         if converged or iterations == stopping.iterations:
             break
         iterations += 1
-        better, damping = _next_state(misfit, prior, control, stopping, state, quadratic, damping)
+        # Derivatives are dear. After the last step, they are needed only to test for a minimum.
+        is_last = iterations == stopping.iterations and stopping.least_expected_gain is None
+        better, damping = _next_state(misfit, prior, control, stopping, state, quadratic, damping, is_last)
         if better is None:
             converged = True  # no step lowers the cost: a minimum, perhaps at a kink such as a mode's cut-off
             break
         small_gains = small_gains + 1 if stopping.is_small(state.cost - better.cost, state.cost) else 0
         misfit, state = _reweighted(misfit, better)
         converged = small_gains >= stopping.patience
-        # Derivatives are dear. After the last step, they are needed only to test for a minimum.
-        if converged or (iterations == stopping.iterations and stopping.least_expected_gain is None):
+        if converged or is_last:
             break
     return Outcome(state, quadratic.hessian, damping, iterations, converged)

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from typing import Any, Generic, NamedTuple, Protocol, Self, TypeAlias, TypeVar
 
 import numpy as np
-from scipy.linalg import cho_factor, cho_solve
+import scipy
 
 from ...core.arrays import Floats
 
@@ -42,6 +42,10 @@ class Misfit(ABC, Generic[P]):
     def predict(self, m: Floats) -> P:
         """Run the forward model. The result should hold whatever `cost` and `linearised` can reuse."""
 
+    def predict_last(self, m: Floats) -> P:
+        """The same for the last step, which is never linearised. A misfit may save work here."""
+        return self.predict(m)
+
     @abstractmethod
     def cost(self, prediction: P) -> float: ...
 
@@ -74,8 +78,8 @@ class State(NamedTuple, Generic[P]):
         return self.misfit_cost + self.prior_cost
 
 
-def state_at(m: Floats, misfit: Misfit[P], prior: Prior) -> State[P]:
-    prediction = misfit.predict(m)
+def state_at(m: Floats, misfit: Misfit[P], prior: Prior, is_last: bool = False) -> State[P]:
+    prediction = misfit.predict_last(m) if is_last else misfit.predict(m)
     return State(m, prediction, misfit.cost(prediction), prior.cost(m))
 
 
@@ -90,7 +94,9 @@ class GaussianPrior(NamedTuple):
 
     @staticmethod
     def from_covariance(mean: Floats, covariance: Floats) -> "GaussianPrior":
-        return GaussianPrior(mean, cho_solve(cho_factor(definite(covariance)), np.eye(mean.size)))
+        return GaussianPrior(
+            mean, scipy.linalg.cho_solve(scipy.linalg.cho_factor(definite(covariance)), np.eye(mean.size))
+        )
 
     def cost(self, m: Floats) -> float:
         change = m - self.mean
@@ -105,12 +111,12 @@ class GaussianNoise:
 
     def __init__(self, covariance: Floats) -> None:
         self.covariance = covariance
-        self._factor = cho_factor(covariance)
+        self._factor = scipy.linalg.cho_factor(covariance)
 
     def cost(self, residual: Floats) -> float:
-        return float(residual @ cho_solve(self._factor, residual))
+        return float(residual @ scipy.linalg.cho_solve(self._factor, residual))
 
     def linearised(self, residual: Floats, jacobian: Floats) -> Quadratic:
         """`jacobian` is of the prediction, as data × unknowns."""
-        weighted = cho_solve(self._factor, jacobian)
+        weighted = scipy.linalg.cho_solve(self._factor, jacobian)
         return Quadratic(jacobian.T @ weighted, weighted.T @ residual)

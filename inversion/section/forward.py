@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ...core.arrays import Complexes, Floats
+from ...core.arrays import Bools, Complexes, Floats
 from ...modeling.elements.basis import cell_means
 from ...modeling.elements.dissection import Tree, dissect
 from ...modeling.elements.equations import Equations, Patch, patches
@@ -77,10 +77,9 @@ def _changes(patch: Patch, nodes: np.ndarray, rates: Any, of_damping: Floats, da
     rate = np.zeros((keys.size, width), dtype=np.float32)
     rate[row[: place.size], place] = entries.data
     rate[row[place.size :]] = of_damping.reshape(-1, width)
-    functions = np.stack(np.broadcast_arrays(*(patch.functions[name] for name in "1xz")), axis=1, dtype=np.complex64)
     return Changes(
         nodes=nodes[patch.elements],
-        functions=np.ascontiguousarray(functions),
+        factors=patch.factors,
         area=patch.area.astype(np.complex64),
         start=np.searchsorted(keys, count * np.arange(elements + 1)),
         unknown=keys % count,
@@ -100,6 +99,7 @@ class _Batch:
     slopes: Any  # their derivatives by the sources' x
     reference: float  # Hz
     unknowns: int
+    used: Bools | bool  # sources × stations: the traces whose derivatives are wanted
 
     def predicted(self, frequency: Complexes, k: Complexes, weight: Complexes) -> Prediction:
         """`k` is frequencies × wavenumbers, and `weight` has sources × stations more."""
@@ -125,7 +125,9 @@ class _Batch:
         if not with_derivatives:
             return Prediction(predicted, np.zeros_like(predicted), None)
         by_shift = np.einsum("srfk,fksr->fsr", read(self.slopes, np.s_[:stations]), weight)
-        fields = Fields(motion, *(values.astype(np.complex64) for values in (k, weight, 2 * np.pi * frequency)))
+        fields = Fields(
+            motion, *(values.astype(np.complex64) for values in (k, weight * self.used, 2 * np.pi * frequency))
+        )
         by_ground = np.zeros((frequency.size, self.unknowns, *predicted.shape[1:]), dtype=np.complex64)
         for medium in self.media:
             assert medium.changes is not None
@@ -199,8 +201,8 @@ class Forward:
             patch, stiffness, damping, _changes(patch, self._tree.nodes, rates, of_damping, self.layout.index.damping)
         )
 
-    def predict(self, m: Floats, sources: Floats, derivatives: bool) -> Prediction:
-        """For the ground's unknowns `m`, and sources at these x."""
+    def predict(self, m: Floats, sources: Floats, derivatives: bool, used: Bools | bool = True) -> Prediction:
+        """For the ground's unknowns `m`, and sources at these x. Only the `used` traces get derivatives by those."""
         media = [self._medium(m, patch, derivatives) for patch in self._patches]
         axes = "xz" if self.slowest is None else "xzy"
         equations = Equations.of(self._tree, axes, (medium[:3] for medium in media))
@@ -210,7 +212,7 @@ class Forward:
             else None
         )
         batch = _Batch(
-            equations, media, self._taps, self._on_surface(sources), slopes, self.reference, self.layout.size
+            equations, media, self._taps, self._on_surface(sources), slopes, self.reference, self.layout.size, used
         )
         k, weight = self._rule
         groups = np.array_split(np.arange(len(k)), -(-k.size // LANES))

@@ -78,7 +78,11 @@ class LineMisfit(Misfit[Matched]):
 
     def predict(self, m: Floats, derivatives: bool = True) -> Matched:
         nuisances = Nuisances.of(m, self.line)
-        return Matched(self.forward.predict(m, nuisances.sources(self.line), derivatives), np.exp(nuisances.gains))
+        prediction = self.forward.predict(m, nuisances.sources(self.line), derivatives, used=self.level > 0)
+        return Matched(prediction, np.exp(nuisances.gains))
+
+    def predict_last(self, m: Floats) -> Matched:
+        return self.predict(m, derivatives=False)
 
     def predicted(self, found: Matched, weight: Floats) -> Complexes:
         """With the sources that fit best under these weights."""

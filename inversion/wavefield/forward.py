@@ -4,7 +4,7 @@ import copy
 from collections import defaultdict
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -238,7 +238,7 @@ class Response:
         over = self._integration([ground])
         layers = ground.vs.size + (depth > 0)
         omega = 2 * np.pi * self.frequency
-        by = np.zeros((5, layers, self.frequency.size, self.offsets.size), dtype=np.complex64)
+        by: Any = np.zeros((5, layers, self.frequency.size, self.offsets.size), dtype=np.complex64)
         for axes, matrix in over.matrices.items():
             thickness, vp, vs, density, loaded = self._layers(ground, depth, axes[0])
             for n, (start, end) in enumerate(pairwise(over.starts.tolist())):  # each frequency's slopes fit the cache

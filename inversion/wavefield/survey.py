@@ -78,11 +78,10 @@ class Survey:
         if derivative:
             weights *= (inside == offsets)[:, None]
         own = self._own(response, shot)
-        rows = own.reshape(-1, own.shape[-1])
-        weights = weights.astype(rows.real.dtype)
-        return (
-            (weights @ np.ascontiguousarray(rows.T).view(weights.dtype)).view(rows.dtype).T.reshape(*own.shape[:-1], -1)
-        )
+        columns = np.ascontiguousarray(own.reshape(-1, own.shape[-1]).T)
+        parts = columns.view(columns.real.dtype)  # real and imaginary, side by side
+        at_offsets = (weights.astype(parts.dtype) @ parts).view(columns.dtype)
+        return np.asarray(at_offsets.T.reshape(*own.shape[:-1], -1))
 
     def at_traces(self, response: Complexes, shot: Shot, shift: float) -> Complexes:
         """From anything whose last axis is the response's offsets, to the same at the shot's traces."""

@@ -125,8 +125,8 @@ def _without_delays(gather: Gather, main: Ridge) -> Gather:
         )
         samples = gather.data.shape[1]
         level = np.median(gather.data, axis=1, keepdims=True)
-        shift = np.exp(2j * np.pi * scipy.fft.rfftfreq(2 * samples, gather.dt) * delay)
-        moved = scipy.fft.irfft(scipy.fft.rfft(gather.data - level, 2 * samples) * shift)[:, :samples] + level
+        shift = np.exp(2j * np.pi * np.fft.rfftfreq(2 * samples, gather.dt) * delay)
+        moved = np.fft.irfft(np.fft.rfft(gather.data - level, 2 * samples) * shift)[:, :samples] + level
         gather = replace(gather, data=np.where(far[:, None], moved, gather.data))
     return gather
 

@@ -20,9 +20,10 @@ from ...core.arrays import Complexes, Floats, Ints
 from ..ground.attenuation import velocity_factor
 from ..ground.averaging import Stiffness
 from . import fronts
-from .basis import gauss_rule
+from .basis import gauss_rule, slopes, values
 from .dissection import Tree
-from .mesh import Mesh, gradients, shape_functions
+from .mesh import Frame, Mesh, gradients, shape_functions
+from .pairs import Pairs, Singles
 
 _AT_ONCE = 64  # elements, whose arrays then stay in the processor's cache
 
@@ -50,6 +51,22 @@ _TERMS = (  # "1" is no derivative. c12 is c11 − 2 c66.
 _INERTIA = "-density.11"
 
 
+class Factors(NamedTuple):
+    """A shape function is one polynomial across its element times one down it. Nodes and points run row by row."""
+
+    across: Singles  # (value, derivative) × columns of points × columns of nodes
+    down: Singles  # the same for the rows
+    # ∂/∂x is the first times ∂/∂across plus the second times ∂/∂down, and ∂/∂z is the third times ∂/∂down.
+    metric: Pairs  # elements × points × 3
+
+    @staticmethod
+    def of(order: int, across: Floats, down: Floats, frame: Frame) -> "Factors":
+        by_z = 1 / frame.z_by_down
+        metric = [1 / frame.x_by_across, -frame.z_by_across * by_z / frame.x_by_across, by_z]
+        along, downwards = (np.array([values(order, at), slopes(order, at)], np.float32) for at in (across, down))
+        return Factors(along, downwards, np.ascontiguousarray(np.stack(metric, axis=-1), dtype=np.complex64))
+
+
 class Patch(NamedTuple):
     """Some elements, with the points at which their integrals are taken. The points run row by row."""
 
@@ -59,6 +76,7 @@ class Patch(NamedTuple):
     rows: int  # of points in an element
     area: Any  # that each point stands for: elements × points, m²
     functions: dict[str, Any]  # the shape functions ("1"), and their derivatives by "x" and "z"
+    factors: Factors  # the same, in a form that is quicker to apply
 
 
 def patches(mesh: Mesh, order: int, samples: int | None) -> Iterator[Patch]:
@@ -82,11 +100,13 @@ def patches(mesh: Mesh, order: int, samples: int | None) -> Iterator[Patch]:
             functions: dict[str, Any] = {"x": by_x, "z": by_z, "1": value}
             if not (beside or below):  # real arithmetic is faster
                 area = area.real
-                functions = {name: values.real.copy() for name, values in functions.items()}
+                functions = {name: own.real.copy() for name, own in functions.items()}
             where = part.frame(np.tile(across, sampled.size), np.repeat(sampled, across.size))
             shape = (some.size, sampled.size, across.size)
             x = np.clip(where.x, *mesh.inner).reshape(shape)
-            yield Patch(some, x, where.depth.reshape(shape), down.size, area, functions)
+            yield Patch(
+                some, x, where.depth.reshape(shape), down.size, area, functions, Factors.of(order, across, down, frame)
+            )
 
 
 def _integral(products: str, stiffness: Stiffness, patch: Patch) -> Any:

@@ -15,6 +15,7 @@ import numpy as np
 from ...core.arrays import Bools, Ints
 from ...core.compiled import compiled, inlined, inner, with_twin
 from ...core.lanes import splat
+from .equations import Factors
 from .pairs import ENTRY, LANES, Pairs, Singles, less, load_pair, more, plus, product, repeated, store_pair
 
 PROPERTIES = 6
@@ -27,7 +28,7 @@ class Fields(NamedTuple):
 
     motion: Pairs  # nodes × axes × loads × systems. The loads are the receivers', and then the sources'.
     k: Pairs  # frequencies × wavenumbers, which is the order of the systems
-    weight: Pairs  # of each system in each trace: frequencies × wavenumbers × sources × receivers
+    weight: Pairs  # of each system in each trace: frequencies × wavenumbers × sources × receivers. 0 saves work.
     omega: Pairs  # rad/s
 
 
@@ -35,7 +36,7 @@ class Changes(NamedTuple):
     """How some unknowns change the elements of one patch. Each row is one unknown in one element."""
 
     nodes: Ints  # elements × nodes
-    functions: Pairs  # elements × (value, by x, by z) × points × nodes
+    factors: Factors  # of the shape functions
     area: Pairs  # elements × points
     start: Ints  # the first row of each element, and one more
     unknown: Ints  # of each row
@@ -46,10 +47,14 @@ class Changes(NamedTuple):
 def plain_derivatives(fields: Fields, changes: Changes, stiffening: Pairs, by_damping: Pairs, found: Pairs) -> None:
     """The twin of `add_derivatives`."""
     frequencies, _, _, receivers = fields.weight.shape
+    across, down, metric = changes.factors
+    value, by_across, by_down = (np.kron(down[j], across[i]) for j, i in ((0, 0), (0, 1), (1, 0)))
     for element, nodes in enumerate(changes.nodes):
+        a, b, c = metric[element].T[:, :, None]
+        functions = np.array([value, a * by_across + b * by_down, c * by_down])
         motion = np.pad(fields.motion[nodes], ((0, 0), (0, 3 - fields.motion.shape[1]), (0, 0), (0, 0)))
         motion = motion.reshape(*motion.shape[:3], *fields.k.shape)
-        (ux, uz, uy), (xx, zx, yx), (xz, zz, yz) = np.einsum("dpn,nalfk->daplfk", changes.functions[element], motion)
+        (ux, uz, uy), (xx, zx, yx), (xz, zz, yz) = np.einsum("dpn,nalfk->daplfk", functions, motion)
         yy = fields.k * uy
         xy = yx - fields.k * ux
         zy = yz - fields.k * uz
@@ -87,39 +92,60 @@ def _gather(motion: Pairs, nodes: Ints, system: int, receivers: int, vectors: in
                 local[at + LANES] = motion[nodes[node], axis, n, system].imag
 
 
+@inlined
+def _more_real(total: Any, weight: np.float32, pair: Any) -> Any:
+    return total[0] + weight * pair[0], total[1] + weight * pair[1]
+
+
 @inner
-def _strains(local: Singles, functions: Pairs, k: complex, vectors: int, strains: Singles, first: int) -> None:
-    """Into points × vectors × parts, from the entry `first` on."""
+def _across(local: Singles, across: Singles, vector: int, vectors: int, halfway: Singles) -> None:
+    """From the nodes to the columns of points, into rows of nodes × columns × axes × (value, derivative)."""
+    _, columns, nodes = across.shape
     zero = (splat(0.0), splat(0.0))
+    for row in range(nodes):
+        for column in range(columns):
+            for axis in range(3):
+                value = slope = zero
+                for node in range(nodes):
+                    motion = load_pair(local, ((row * nodes + node) * 3 + axis) * vectors + vector)
+                    value = _more_real(value, across[0, column, node], motion)
+                    slope = _more_real(slope, across[1, column, node], motion)
+                at = ((row * columns + column) * 3 + axis) * 2
+                store_pair(halfway, at, value)
+                store_pair(halfway, at + 1, slope)
+
+
+@inlined
+def _at_point(halfway: Singles, factors: Factors, element: int, row: int, column: int, axis: int) -> Any:
+    """One component of the motion, and its derivatives by x and z."""
+    columns = factors.across.shape[1]
+    value = by_across = by_down = (splat(0.0), splat(0.0))
+    for node in range(factors.down.shape[2]):
+        at = ((node * columns + column) * 3 + axis) * 2
+        value = _more_real(value, factors.down[0, row, node], load_pair(halfway, at))
+        by_down = _more_real(by_down, factors.down[1, row, node], load_pair(halfway, at))
+        by_across = _more_real(by_across, factors.down[0, row, node], load_pair(halfway, at + 1))
+    metric = factors.metric[element, row * columns + column]
+    by_x = more(product(repeated(metric[0]), by_across), repeated(metric[1]), by_down)
+    return value, by_x, product(repeated(metric[2]), by_down)
+
+
+@inner
+def _strains(
+    halfway: Singles, factors: Factors, element: int, k: complex, vectors: int, strains: Singles, first: int
+) -> None:
+    """Of one vector of loads, into points × vectors × parts. `first` is its first entry."""
     wavenumber = repeated(k)
-    for point in range(functions.shape[1]):
-        for vector in range(vectors):
-            ux = uz = uy = xx = zz = xz = yx = yz = zero
-            for node in range(functions.shape[2]):
-                x = load_pair(local, node * 3 * vectors + vector)
-                z = load_pair(local, (node * 3 + 1) * vectors + vector)
-                y = load_pair(local, (node * 3 + 2) * vectors + vector)
-                value = splat(functions[0, point, node].real)
-                by_x = repeated(functions[1, point, node])
-                by_z = repeated(functions[2, point, node])
-                ux = (ux[0] + value * x[0], ux[1] + value * x[1])
-                uz = (uz[0] + value * z[0], uz[1] + value * z[1])
-                uy = (uy[0] + value * y[0], uy[1] + value * y[1])
-                xx, zz, yx, yz = more(xx, by_x, x), more(zz, by_z, z), more(yx, by_x, y), more(yz, by_z, y)
-                xz = more(more(xz, by_z, x), by_x, z)
-            parts = (
-                xx,
-                product(wavenumber, uy),
-                zz,
-                xz,
-                less(yx, wavenumber, ux),
-                less(yz, wavenumber, uz),
-                ux,
-                uz,
-                uy,
-            )
+    columns = factors.across.shape[1]
+    for row in range(factors.down.shape[1]):
+        for column in range(columns):
+            ux, xx, xz = _at_point(halfway, factors, element, row, column, 0)
+            uz, zx, zz = _at_point(halfway, factors, element, row, column, 1)
+            uy, yx, yz = _at_point(halfway, factors, element, row, column, 2)
+            yy = product(wavenumber, uy)
+            parts = (xx, yy, zz, plus(xz, zx), less(yx, wavenumber, ux), less(yz, wavenumber, uz), ux, uz, uy)
             for part in range(_PARTS):
-                store_pair(strains, first + (point * vectors + vector) * _PARTS + part, parts[part])
+                store_pair(strains, first + (row * columns + column) * vectors * _PARTS + part, parts[part])
 
 
 @inlined
@@ -129,80 +155,97 @@ def _one_lane(strains: Singles, entry: int, lane: int) -> Any:
 
 @inner
 def _products(
-    strains: Singles, weight: Singles, sizes: tuple[int, int, int, int], area: Pairs, factors: Any, products: Singles
+    strains: Singles,
+    weight: Singles,
+    entries: Ints,
+    sizes: tuple[int, int, int],
+    area: Pairs,
+    factors: Any,
+    products: Singles,
 ) -> None:
-    """At one frequency, summed over its wavenumbers: points × properties × sources × vectors of receivers."""
-    wavenumbers, sources, own, vectors = sizes
+    """At one frequency, summed over its wavenumbers: points × properties × entries."""
+    wavenumbers, own, vectors = sizes
+    count = len(entries)
     zero = (splat(0.0), splat(0.0))
     for point in range(area.size):
         elastic = repeated(factors[0] * area[point])
         inertial = repeated(factors[1] * area[point])
-        for source in range(sources):
+        for entry in range(count):
+            source = entries[entry, 0]
+            vector = entries[entry, 1]
             lane = source % LANES
-            for vector in range(own):
-                c11 = c13 = c33 = c55 = c66 = mass = zero
-                for k in range(wavenumbers):
-                    s = ((k * area.size + point) * vectors + own + source // LANES) * _PARTS
-                    r = ((k * area.size + point) * vectors + vector) * _PARTS
-                    w = load_pair(weight, (k * sources + source) * own + vector)
-                    xx, yy, zz = (
-                        _one_lane(strains, s + _XX, lane),
-                        _one_lane(strains, s + _YY, lane),
-                        _one_lane(strains, s + _ZZ, lane),
-                    )
-                    gxx, gyy, gzz = (
-                        load_pair(strains, r + _XX),
-                        load_pair(strains, r + _YY),
-                        load_pair(strains, r + _ZZ),
-                    )
-                    a, ga = plus(xx, yy), plus(gxx, gyy)
-                    c11 = more(c11, w, product(a, ga))
-                    c13 = more(c13, w, more(product(a, gzz), zz, ga))
-                    c33 = more(c33, w, product(zz, gzz))
-                    crossed = more(product(xx, gyy), yy, gxx)
-                    twist = product(_one_lane(strains, s + _XY, lane), load_pair(strains, r + _XY))
-                    c66 = more(c66, w, (twist[0] - 2.0 * crossed[0], twist[1] - 2.0 * crossed[1]))
-                    shear = moved = zero
-                    for part in (_XZ, _ZY):
-                        shear = more(shear, _one_lane(strains, s + part, lane), load_pair(strains, r + part))
-                    for part in (_UX, _UZ, _UY):
-                        moved = more(moved, _one_lane(strains, s + part, lane), load_pair(strains, r + part))
-                    c55 = more(c55, w, shear)
-                    mass = more(mass, w, moved)
-                sums = (c11, c13, c33, c55, c66, mass)
-                for n in range(PROPERTIES):
-                    scaled = product(inertial if n == PROPERTIES - 1 else elastic, sums[n])
-                    store_pair(products, ((point * PROPERTIES + n) * sources + source) * own + vector, scaled)
+            c11 = c13 = c33 = c55 = c66 = mass = zero
+            for k in range(wavenumbers):
+                s = ((k * area.size + point) * vectors + own + source // LANES) * _PARTS
+                r = ((k * area.size + point) * vectors + vector) * _PARTS
+                w = load_pair(weight, k * count + entry)
+                xx, yy, zz = (
+                    _one_lane(strains, s + _XX, lane),
+                    _one_lane(strains, s + _YY, lane),
+                    _one_lane(strains, s + _ZZ, lane),
+                )
+                gxx, gyy, gzz = (
+                    load_pair(strains, r + _XX),
+                    load_pair(strains, r + _YY),
+                    load_pair(strains, r + _ZZ),
+                )
+                a, ga = plus(xx, yy), plus(gxx, gyy)
+                c11 = more(c11, w, product(a, ga))
+                c13 = more(c13, w, more(product(a, gzz), zz, ga))
+                c33 = more(c33, w, product(zz, gzz))
+                crossed = more(product(xx, gyy), yy, gxx)
+                twist = product(_one_lane(strains, s + _XY, lane), load_pair(strains, r + _XY))
+                c66 = more(c66, w, (twist[0] - 2.0 * crossed[0], twist[1] - 2.0 * crossed[1]))
+                shear = moved = zero
+                for part in (_XZ, _ZY):
+                    shear = more(shear, _one_lane(strains, s + part, lane), load_pair(strains, r + part))
+                for part in (_UX, _UZ, _UY):
+                    moved = more(moved, _one_lane(strains, s + part, lane), load_pair(strains, r + part))
+                c55 = more(c55, w, shear)
+                mass = more(mass, w, moved)
+            sums = (c11, c13, c33, c55, c66, mass)
+            for n in range(PROPERTIES):
+                scaled = product(inertial if n == PROPERTIES - 1 else elastic, sums[n])
+                store_pair(products, (point * PROPERTIES + n) * count + entry, scaled)
 
 
 @compiled
 def _sweep(
-    fields: Fields, weight: Singles, changes: Changes, stiffening: Pairs, by_damping: Pairs, total: Singles
+    fields: Fields,
+    weight: Singles,
+    entries: Ints,
+    changes: Changes,
+    stiffening: Pairs,
+    by_damping: Pairs,
+    total: Singles,
 ) -> None:
-    """`weight` and `total` have their receivers in lanes."""
+    """Each of the `entries` is a source and a vector of receivers. `weight` and `total` hold only those."""
     frequencies, wavenumbers, sources, receivers = fields.weight.shape
     own = -(-receivers // LANES)
     vectors = own - (-sources // LANES)
-    _, _, points, nodes = changes.functions.shape
+    points = changes.area.shape[1]
+    nodes = changes.nodes.shape[1]
+    halfway = np.empty(nodes * 3 * 2 * ENTRY, dtype=np.float32)
     local = np.zeros(nodes * 3 * vectors * ENTRY, dtype=np.float32)
     strains = np.empty(wavenumbers * points * vectors * _PARTS * ENTRY, dtype=np.float32)
-    products = np.empty((points * PROPERTIES, sources * own * ENTRY), dtype=np.float32)
+    products = np.empty((points * PROPERTIES, len(entries) * ENTRY), dtype=np.float32)
     for element in range(len(changes.nodes)):
         first = changes.start[element]
         for f in range(frequencies):
             for k in range(wavenumbers):
                 _gather(fields.motion, changes.nodes[element], f * wavenumbers + k, receivers, vectors, local)
-                _strains(
-                    local, changes.functions[element], fields.k[f, k], vectors, strains, k * points * vectors * _PARTS
-                )
+                for vector in range(vectors):
+                    at = (k * points * vectors + vector) * _PARTS
+                    _across(local, changes.factors.across, vector, vectors, halfway)
+                    _strains(halfway, changes.factors, element, fields.k[f, k], vectors, strains, at)
             factors = (stiffening[element, f], -fields.omega[f] * fields.omega[f])
-            sizes = (wavenumbers, sources, own, vectors)
-            _products(strains, weight[f], sizes, changes.area[element], factors, products.reshape(-1))
+            sizes = (wavenumbers, own, vectors)
+            _products(strains, weight[f], entries, sizes, changes.area[element], factors, products.reshape(-1))
             rows = changes.rate[first : changes.start[element + 1]] @ products
             for row in range(len(rows)):
                 factor = repeated(by_damping[element, f] if changes.is_damping[first + row] else np.complex64(1.0))
                 target = total[f, changes.unknown[first + row]]
-                for entry in range(sources * own):
+                for entry in range(len(entries)):
                     store_pair(target, entry, less(load_pair(target, entry), factor, load_pair(rows[row], entry)))
 
 
@@ -224,8 +267,11 @@ def add_derivatives(fields: Fields, changes: Changes, stiffening: Pairs, by_damp
     frequencies, _, sources, receivers = found.shape
     unknowns, own = np.unique(changes.unknown, return_inverse=True)
     weight = _in_lanes(fields.weight)
-    total = np.zeros((frequencies, unknowns.size, weight[0, 0].size), dtype=np.float32)
-    _sweep(fields, weight.reshape(frequencies, -1), changes._replace(unknown=own), stiffening, by_damping, total)
-    parts = total.reshape(frequencies, unknowns.size, sources, -1, 2, LANES)
-    summed = (parts[..., 0, :] + 1j * parts[..., 1, :]).reshape(frequencies, unknowns.size, sources, -1)
-    found[:, unknowns] += summed[..., :receivers]
+    is_wanted = weight.any(axis=(0, 1, 4, 5))  # sources × vectors of receivers
+    weight = np.ascontiguousarray(weight[:, :, is_wanted]).reshape(frequencies, -1)
+    total = np.zeros((frequencies, unknowns.size, is_wanted.sum() * ENTRY), dtype=np.float32)
+    _sweep(fields, weight, np.argwhere(is_wanted).copy(), changes._replace(unknown=own), stiffening, by_damping, total)
+    parts = total.reshape(frequencies, unknowns.size, -1, 2, LANES)
+    summed = np.zeros((frequencies, unknowns.size, *is_wanted.shape, LANES), dtype=np.complex64)
+    summed[:, :, is_wanted] = parts[..., 0, :] + 1j * parts[..., 1, :]
+    found[:, unknowns] += summed.reshape(frequencies, unknowns.size, sources, -1)[..., :receivers]

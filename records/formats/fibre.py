@@ -6,7 +6,6 @@ import tempfile
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
-from unittest import mock
 
 import numpy as np
 
@@ -64,6 +63,8 @@ class _PlainValues(pickle.Unpickler):
 
 def _patches(path: Path, is_tdms: bool) -> list[Any]:
     """TDMS is named, since DASCore would otherwise try the file as a pickle too."""
+    from unittest import mock
+
     import dascore
 
     with mock.patch("tables.ptpickle.loads", lambda content, **_: _PlainValues(io.BytesIO(content)).load()):

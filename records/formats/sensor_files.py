@@ -123,10 +123,10 @@ def _response(stated: Any, who: str) -> tuple[Response, str]:
 
 def described(piece: Recording, sensors: Sensors | None) -> Recording:
     """A named trace, with the direction and the response that StationXML gives for it at its time."""
-    import obspy
-
     if sensors is None or sensors.inventory is None or not piece.trace_id:
         return piece
+    import obspy
+
     network, station, location, code = [*piece.trace_id.split("."), "", "", ""][:4]
     time = None if piece.t0 is not None else obspy.UTCDateTime((piece.clock or 0.0) + 1.0)
     found = sensors.inventory.select(network or "*", station, location, code, time=time)
