@@ -14,15 +14,22 @@ Bools = NDArray[np.bool_]
 
 
 def frozen(values: ArrayLike, name: str, ndim: int = 1, dtype: DTypeLike = np.float64) -> NDArray[Any]:
-    """A contiguous, read-only copy with `ndim` axes."""
+    """A contiguous, read-only copy with `ndim` axes. An array that nothing can change any more is used as it is."""
+    is_final = type(values) is np.ndarray and values.flags.owndata and not values.flags.writeable
     try:
         if np.iscomplexobj(values):
             raise TypeError
-        array = np.array(values, dtype=dtype, order="C")
+        array = np.array(values, dtype=dtype, order="C", copy=None if is_final else True)
     except (TypeError, ValueError):
         raise InputError(f"{name} must be an array of real numbers.") from None
     if array.ndim != ndim:
         raise InputError(f"{name} must have {ndim} dimension(s), but its shape is {array.shape}.")
+    array.flags.writeable = False
+    return array
+
+
+def handed_over(array: NDArray[Any]) -> NDArray[Any]:
+    """A new array that its maker needs no longer, marked so that `frozen` need not copy it."""
     array.flags.writeable = False
     return array
 

@@ -5,6 +5,7 @@ import numpy as np
 from ..core.arrays import Bools, Floats
 from ..core.errors import MeasurementError
 from ..core.findings import note
+from ..core.sharing import shared
 from ..records import Gather
 
 _LEAST_CHANNELS = 6
@@ -115,6 +116,7 @@ def _main_slowness(gather: Gather, slowest: float) -> float:
     return float(slowness[np.argmax(stacked)]) if stacked.max() > _COHERENT * power[strongest].sum() else 0.0
 
 
+@shared
 def without_cut_off(gather: Gather) -> Gather:
     """Without the far channels that the strongest wave had not yet reached when the record ended.
 

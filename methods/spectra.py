@@ -62,8 +62,10 @@ def plane_wave_sums(values: Complexes | Floats, place: Floats, k: Floats) -> Com
     For many places it is an FFT, with each moved to the nearest node of a fine grid. That turns no phase by more than
     0.4 rad, which is good enough to find a peak.
     """
-    if place.size * k.size <= _MOST_TERMS:
+    if k.size < 2:
         return np.asarray(values @ np.exp(1j * place[:, None] * k))
+    if place.size * k.size <= _MOST_TERMS:
+        return np.asarray(values * np.exp(1j * k[0] * place) @ phasors(k.size, (k[1] - k[0]) * place).T)
     size = scipy.fft.next_fast_len(_OVERSAMPLING * k.size)
     middle = k.size // 2
     node = np.round(place * (k[1] - k[0]) * size / (2 * np.pi)).astype(int) % size

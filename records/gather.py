@@ -223,15 +223,18 @@ class Gather:
 
     def window(self, start: float | None = None, end: float | None = None) -> "Gather":
         """The gather from `start` to `end`, s, both included."""
-        time, slack = self.time, 1e-6 * self.dt
-        start, end = time[0] if start is None else start, time[-1] if end is None else end
-        inside = np.flatnonzero((time >= start - slack) & (time <= end + slack))
-        if inside.size < 2:
+        final = self.data.shape[1] - 1
+        ends = (self.t0, self.t0 + final * self.dt)
+        start = ends[0] if start is None else start
+        end = ends[1] if end is None else end
+        first = max(np.ceil((start - self.t0) / self.dt - 1e-6), 0)
+        last = min(np.floor((end - self.t0) / self.dt + 1e-6), final)
+        if not last > first:
             raise InputError(
                 f"the window {start:g} to {end:g} s holds fewer than two samples. "
-                f"The record runs from {time[0]:g} to {time[-1]:g} s."
+                f"The record runs from {ends[0]:g} to {ends[1]:g} s."
             )
-        return replace(self, data=self.data[:, inside[0] : inside[-1] + 1], t0=time[inside[0]])
+        return replace(self, data=self.data[:, int(first) : int(last) + 1], t0=self.t0 + first * self.dt)
 
 
 def findings_of(gathers: Iterable[Gather]) -> Findings:

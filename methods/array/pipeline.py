@@ -12,6 +12,7 @@ from ...core.errors import InputError, MeasurementError, concerning
 from ...core.findings import note
 from ...core.limits import check_count, check_memory
 from ...core.progress import Progress, silent
+from ...core.sharing import shared
 from ...records import Gather
 from ..axes import frequency_axis
 from ..channels import working
@@ -25,7 +26,7 @@ from .stations import checked
 
 _TRANSIENT = 4.0  # a window's RMS or peak at any station, over that station's median
 _MOST_STATIONS = 200
-_BLOCK_VALUES = 2_000_000
+_BLOCK_VALUES = 500_000
 
 
 @dataclass(frozen=True)
@@ -111,23 +112,25 @@ class Noise:
         matrices, time = np.empty((frequency.size, total, count, count), dtype=np.complex128), np.empty(total)
         size, whole, at = np.empty((2, total, count)), np.empty(total, dtype=bool), 0
         of_record = np.empty(total, dtype=np.int64)
-        ramp = np.linspace(-1, 1, length)
+        trends = np.array([np.ones(length), np.linspace(-1, 1, length)])
+        trends /= np.linalg.norm(trends, axis=1, keepdims=True)
         for number, record in enumerate(self.records):
             if record.data.shape[1] < length:
                 note("windows-left-out", f"{record.name}: it is shorter than one window, and was left out.")
                 continue
-            data = np.vstack([record.data, self.along_y[number].data]) if self.along_y else record.data
-            view = sliding_window_view(data, length, axis=1)[:, ::hop]
+            components = (record, self.along_y[number]) if self.along_y else (record,)
+            views = [sliding_window_view(component.data, length, axis=1)[:, ::hop] for component in components]
             block = max(_BLOCK_VALUES // (count * length), 1)
-            for start in range(0, view.shape[1], block):
-                part = view[:, start : start + block].transpose(1, 0, 2)
+            for start in range(0, views[0].shape[1], block):
+                part = np.concatenate([view[:, start : start + block] for view in views]).transpose(1, 0, 2)
                 here = np.s_[at : at + len(part)]
                 time[here] = record.t0 + (start + np.arange(len(part))) * hop * dt
                 of_record[here] = number
                 whole[here] = unbroken(part, time[here], length * dt, record)
                 size[0, here] = np.abs(np.diff(part)).max(axis=2)
-                part = part - part.mean(axis=2, keepdims=True) - (part @ ramp / (ramp @ ramp))[..., None] * ramp
-                values = scipy.fft.rfft(part * taper)
+                part -= (part @ trends.T) @ trends
+                part *= taper
+                values = scipy.fft.rfft(part)
                 size[1, here] = np.linalg.norm(values[..., first[0] : last[-1]], axis=2)
                 for n in range(frequency.size):
                     band = values[..., first[n] : last[n]]
@@ -171,18 +174,19 @@ def _by_layout(records: Sequence[Gather]) -> list[list[Gather]]:
     return list(layouts.values())
 
 
-def _sound(records: Sequence[Gather], limits: Limits) -> list[Gather]:
+@shared
+def _sound(records: Sequence[Gather], love: bool) -> list[Gather]:
     """With the stations that work and keep time in all of them, each the right way up."""
     alive = np.all([working(record, clipping=False) for record in records], axis=0)
     with concerning(records[0].name):
         if alive.sum() < 2:
             raise InputError(f"an array method needs two or more working stations, and there are {alive.sum()}.")
         records = [record if alive.all() else record.select(alive) for record in records]
-        if np.hypot(*Noise(records, limits).pairs()[2].T).min() < 1e-3:
+        if np.hypot(*Noise(records, Limits()).pairs()[2].T).min() < 1e-3:
             raise InputError("two stations are at the same place. Check the coordinates, or choose channels.")
         check_count(alive.sum(), _MOST_STATIONS, "stations", "Choose some with --set channels=.")
         records = list(map(with_like_sensors, records))
-        if limits.wave == "love":
+        if love:
             records = [one for pair in zip(records[::2], records[1::2], strict=True) for one in aligned(*pair)]
         mended, timely = zip(*map(checked, records), strict=True)
         if (good := np.all(timely, axis=0)).sum() < 2:
@@ -200,7 +204,7 @@ def noise_of(gathers: Sequence[Gather], limits: Limits, progress: Progress = sil
     records = [chosen(gather, limits) for gather in (horizontal_pairs(used) if love else used)]
     layouts = []
     for alike in _by_layout(records):
-        sound = _sound(alike, limits)
+        sound = _sound(alike, love)
         layouts.append(Noise(sound[::2], limits, progress, sound[1::2]) if love else Noise(sound, limits, progress))
     return replace(layouts[0], moved=layouts[1:])
 

@@ -54,17 +54,19 @@ class _Match(NamedTuple):
     slowness: float  # of the plane, s/m
 
 
-def _whitened(trace: Floats, size: int) -> Complexes:
+def _whitened(trace: Floats, taper: Floats, size: int) -> Complexes:
     trace = trace - np.median(trace)
     loud = 4 * np.quantile(np.abs(trace), 0.7) or np.inf
-    spectrum = scipy.fft.rfft(np.clip(trace, -loud, loud) * np.hanning(trace.size) ** 0.1, size)
+    spectrum = scipy.fft.rfft(np.clip(trace, -loud, loud) * taper, size)
     return np.asarray(spectrum / (np.abs(spectrum) + 1e-4 * np.abs(spectrum).mean() + 1e-300), dtype=np.complex64)
 
 
 def _far_off(record: Gather, distance: Floats) -> dict[int, float]:
     """The stations that match most of their neighbours only at one lag, which is longer than any wave takes."""
     size = scipy.fft.next_fast_len(2 * record.data.shape[1], real=True)
-    lags, spectra = scipy.fft.fftfreq(size, 1 / size) * record.dt, [_whitened(trace, size) for trace in record.data]
+    lags = scipy.fft.fftfreq(size, 1 / size) * record.dt
+    taper = np.hanning(record.data.shape[1]) ** 0.1
+    spectra = [_whitened(trace, taper, size) for trace in record.data]
     slack = distance / _SLOWEST + 2 * record.dt
 
     @cache
@@ -108,11 +110,12 @@ def cross_spectra_of(record: Gather, nearest: float) -> tuple[Floats, Complexes,
         edges.append(edges[-1] + max(least, int(_BAND * edges[-1])))
     edges = edges[:-1]
     total = np.zeros((max(len(edges) - 1, 0), count, count), dtype=np.complex128)
-    for window in windows.transpose(1, 0, 2) if len(edges) > 1 else ():
-        values = scipy.fft.rfft((window - window.mean(axis=1, keepdims=True)) * np.hanning(length))[:, : edges[-1]]
-        values /= np.linalg.norm(values[:, edges[0] :], axis=1, keepdims=True) + 1e-300
+    for some in np.array_split(windows, _LEAST_WINDOWS, axis=1) if len(edges) > 1 else ():
+        values = scipy.fft.rfft((some - some.mean(axis=2, keepdims=True)) * np.hanning(length))[..., : edges[-1]]
+        values /= np.linalg.norm(values[..., edges[0] :], axis=2, keepdims=True) + 1e-300
         for band, (low, high) in enumerate(pairwise(edges)):
-            total[band] += values[:, low:high] @ values[:, low:high].conj().T
+            in_band = values[..., low:high].reshape(count, -1)
+            total[band] += in_band @ in_band.conj().T
     power = np.sqrt(np.einsum("fii->fi", total).real + 1e-300)
     frequency = (np.array(edges[:-1]) + np.array(edges[1:]) - 1) / 2 / (length * record.dt)
     heard = np.median(power, axis=1) > 1e-3 * np.median(power, axis=1).max(initial=0)  # the rest is leakage

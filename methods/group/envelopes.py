@@ -49,8 +49,12 @@ def _retuned(gain: Filter, bins: Floats, centre: float, slope: Floats) -> float:
     tuned = centre
     for _ in range(4):
         weight = gain(bins / tuned) * slope + 1e-300
-        mean = np.average(bins, weights=weight)
-        second, third = (np.average((bins - mean) ** n, weights=weight) for n in (2, 3))
+        weight /= weight.sum()
+        mean = weight @ bins
+        apart = bins - mean
+        squares = weight * apart**2
+        second = squares.sum()
+        third = squares @ apart
         tuned *= centre / max(mean + third / (2 * second + bins[1] ** 2), 0.5 * centre)
     return float(np.clip(tuned, centre / 1.5, 1.5 * centre))
 

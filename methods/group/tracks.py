@@ -1,45 +1,82 @@
 """Arrivals in a group-velocity image, linked across frequency, and numbered where no phase velocity can help."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ...core.arrays import Floats
+from ...core.compiled import compiled, inner
 from ...records import NO_MODE, Curve, DispersionImage, Gather
 from .mft import mft
 
 _LEAST_HEIGHT = 0.25  # of a peak, over the highest at its frequency
+_TOP = 0.92  # of a peak's height: the part to which a parabola is fitted
 LEAST_CYCLES = 1.8  # of travel time; an earlier arrival is in the near field
 _MISTUNED = 0.03  # of a frequency: by about this a filter misplaces a steep part of the curve
 _FILTER_OCTAVES = 0.5  # about a filter's width: a shorter track may be a steep part of mode 0, heard through its skirt
 
 
+@inner
+def _flank(values: Floats, peak: int, way: int) -> tuple[float, int]:
+    """On one side of a peak: how low it falls before anything higher or the cone of influence, and its top's end."""
+    lowest = values[peak]
+    at = peak + way
+    while 0 <= at < values.size and 0 < values[at] <= values[peak]:
+        lowest = min(lowest, values[at])
+        at += way
+    end = peak + way
+    while 0 < end < values.size - 1 and values[end] >= _TOP * values[peak]:
+        end += way
+    return lowest, end
+
+
+@compiled
+def _peaks(slowness: Floats, values: Floats) -> Floats:
+    top = values.max()
+    found = np.empty((values.size, 3))
+    count = 0
+    for i in range(1, values.size - 1):
+        if not (values[i - 1] < values[i] >= values[i + 1] and values[i] > _LEAST_HEIGHT * top):
+            continue
+        dip_before, first = _flank(values, i, -1)
+        dip_after, last = _flank(values, i, 1)
+        if max(dip_before, dip_after) >= 0.9 * values[i]:
+            continue
+        a, b = _parabola(slowness, values, i, first, last, 1e-3 * top)
+        if a < 0:
+            ends = (slowness[first] / slowness[i] - 1, slowness[last] / slowness[i] - 1)
+            shift = min(max(-b / (2 * a), min(ends)), max(ends))
+            found[count, 0] = slowness[i] * (1 + shift)
+            found[count, 1] = values[i] / top
+            found[count, 2] = slowness[i] * math.sqrt(-0.5 / a)
+            count += 1
+    return found[:count]
+
+
+@inner
+def _parabola(slowness: Floats, values: Floats, peak: int, first: int, last: int, least: float) -> tuple[float, float]:
+    """a and b of the least-squares fit ln value = a x² + b x + c, where x is the slowness over the peak's, minus 1."""
+    x1 = x2 = x3 = x4 = y0 = y1 = y2 = 0.0  # the means of the powers of x, and of those times ln value
+    share = 1 / (last - first + 1)
+    for n in range(first, last + 1):
+        x = slowness[n] / slowness[peak] - 1
+        y = math.log(max(values[n], least) / values[peak])
+        x1, x2, x3, x4 = x1 + share * x, x2 + share * x**2, x3 + share * x**3, x4 + share * x**4
+        y0, y1, y2 = y0 + share * y, y1 + share * y * x, y2 + share * y * x**2
+    of_line = x2 - x1**2  # the covariances of x and x², with each other and with ln value
+    mixed = x3 - x1 * x2
+    of_square = x4 - x2**2
+    with_line = y1 - y0 * x1
+    with_square = y2 - y0 * x2
+    a = (with_square * of_line - with_line * mixed) / (of_square * of_line - mixed**2)
+    return a, (with_line - a * mixed) / of_line
+
+
 def arrivals(image: DispersionImage, row: int) -> Floats:
     """Each distinct peak's slowness, relative height, and width in slowness (a standard deviation)."""
-    slowness, values, found = 1 / image.velocity, image.amplitude[row], []
-    top = values.max()
-    for i in (
-        np.flatnonzero(
-            (values[1:-1] > values[:-2]) & (values[1:-1] >= values[2:]) & (values[1:-1] > _LEAST_HEIGHT * top)
-        )
-        + 1
-    ):
-        dips = []
-        for side in (values[i::-1], values[i:]):  # how far it falls before anything higher, or the cone of influence
-            stop = np.flatnonzero((side > values[i]) | (side == 0))
-            dips.append(side[: stop[0] if stop.size else None].min())
-        if max(dips) < 0.9 * values[i]:
-            first, last = (
-                i - max(int(np.argmax(values[i::-1] < 0.92 * values[i])), 1),
-                i + max(int(np.argmax(values[i:] < 0.92 * values[i])), 1),
-            )
-            near = np.s_[first : last + 1]
-            a, b, _ = np.polyfit(slowness[near] / slowness[i] - 1, np.log(np.maximum(values[near], 1e-3 * top)), 2)
-            if a < 0:
-                shift = np.clip(-b / (2 * a), *sorted(slowness[[first, last]] / slowness[i] - 1))
-                found.append((slowness[i] * (1 + shift), values[i] / top, slowness[i] * np.sqrt(-0.5 / a)))
-    return np.array(found).reshape(-1, 3)
+    return _peaks(1 / image.velocity, np.array(image.amplitude[row], dtype=np.float64))
 
 
 def _miss(last: Floats, frequency: float, peak: Floats) -> float:

@@ -10,6 +10,7 @@ from ...core.arrays import Floats
 from ...core.errors import InputError, MeasurementError, concerning
 from ...core.findings import holding, note, noticing
 from ...core.progress import Progress, silent
+from ...core.sharing import shared
 from ...records import Curve, DispersionImage, Gather
 from ..axes import check_band, frequency_axis, velocity_axis
 from ..channels import without_cut_off
@@ -56,6 +57,7 @@ def _axes(readings: Sequence[Reading], limits: Limits) -> tuple[Floats, Floats]:
     return frequency, velocity_axis(limits, 0.7 * velocity.min(), high, min(0.006, resolution.min() / 5))
 
 
+@shared
 def _read(gather: Gather) -> Reading:
     with concerning(gather.name):
         return Reading.among(mended(gather))

@@ -9,6 +9,7 @@ from ...core.arrays import Floats, Ints
 from ...core.compiled import compiled, inner
 from ..stiffness import Matrix, add, condense, half_space, inverse, layer, mirror, pieces, times, water
 
+_AT_REST = 1e-7  # of a mode's greatest motion. A layer that moves less holds none of its energy, to rounding.
 _STEP = 1e-30  # of a complex-step derivative, which subtracts nothing and so is exact
 
 
@@ -70,6 +71,15 @@ def _form(a: Matrix, u1: float, w1: float, u2: float, w2: float) -> Any:
     return a[0] * u1 * u2 + a[1] * (u1 * w2 + w1 * u2) + a[2] * w1 * w2
 
 
+@inner
+def _largest(shape: Floats, first: int, last: int) -> float:
+    """Of the motion at these nodes."""
+    largest = 0.0
+    for node in range(first, last + 1):
+        largest = max(largest, abs(shape[node, 0]), abs(shape[node, 1]))
+    return largest
+
+
 @compiled
 def _energies(phase: Floats, frequency: Floats, grounds: Floats, love: bool, slopes: Floats, surface: Floats) -> None:
     """For each mode that exists: each layer's part of E by ln Vp, ln Vs, ln density and ln k; and U and W on top."""
@@ -82,6 +92,9 @@ def _energies(phase: Floats, frequency: Floats, grounds: Floats, love: bool, slo
             shape, first = mode_shape(phase[mode, j], omega, layers, love)
             surface[0, mode, j], surface[1, mode, j] = shape[0, 0], shape[0, 1]
             for i in range(count):
+                if _largest(shape, first[i], first[min(i + 1, count - 1)]) < _AT_REST:
+                    slopes[mode, j, :, i] = 0.0
+                    continue
                 u, w = shape[first[i], 0], shape[first[i], 1]
                 for which in (0, 1, 3):
                     vp, vs = layers[1, i] * (nudge if which == 0 else 1), layers[2, i] * (nudge if which == 1 else 1)

@@ -6,7 +6,7 @@ import numpy as np
 import scipy
 from pydantic import Field, model_validator
 
-from ...core.arrays import Complexes, Floats
+from ...core.arrays import Complexes, Floats, handed_over
 from ...core.errors import InputError
 from ...core.findings import note
 from ...core.limits import check_memory
@@ -125,7 +125,7 @@ def _motion(
     middle, width = _by_frequency(field.back_azimuth, f), _by_frequency(field.sector, f)
     window = np.sin(np.pi * (np.arange(2 * half) + 0.5) / (2 * half))  # squares add to 1: the power is steady
     blocks = receivers.samples // half + 2
-    out = np.zeros((len(components), x.size, (blocks + 1) * half))
+    records = [np.zeros((x.size, receivers.samples)) for _ in components]
     for block in range(blocks):
         spectrum = np.zeros((len(components), x.size, half + 1), dtype=np.complex128)
         turned = np.radians(field.drift) * block * half * receivers.dt / 3600
@@ -140,11 +140,14 @@ def _motion(
                 shares = (mode.down, mode.aside * north - mode.ahead * east, -mode.aside * east - mode.ahead * north)
                 for own, share in zip(spectrum, shares, strict=False):
                     own[:, bins] += np.sum(waves * share, axis=1)
-        out[..., block * half : (block + 2) * half] += window * scipy.fft.irfft(spectrum)
+        start = (block - 1) * half  # the first and the last blocks reach beyond the record
+        for record, piece in zip(records, window * scipy.fft.irfft(spectrum), strict=True):
+            inside = record[:, max(start, 0) : start + 2 * half]
+            inside += piece[:, max(-start, 0) :][:, : inside.shape[1]]
         progress("Ambient field", (block + 1) / blocks)
     return [
         Gather(
-            receivers.sensed(data),
+            handed_over(receivers.sensed(data)),
             receivers.dt,
             0.0,
             receivers.x,
@@ -154,7 +157,7 @@ def _motion(
             quantity="" if receivers.quantity == "velocity" else receivers.quantity,
             response=receivers.response,
         )
-        for data, component in zip(out[..., half : half + receivers.samples], components, strict=True)
+        for data, component in zip(records, components, strict=True)
     ]
 
 

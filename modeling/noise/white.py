@@ -4,15 +4,17 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...core.arrays import handed_over
 from ...records import Gather
 
 
 def add_noise(gather: Gather, snr_db: float, rng: np.random.Generator, per_trace: bool = True) -> Gather:
     """Add independent white Gaussian noise, `snr_db` below the mean power of each trace or of the whole record."""
-    power = np.mean(gather.data**2, axis=1 if per_trace else None, keepdims=True)
-    return replace(
-        gather, data=gather.data + np.sqrt(power / 10 ** (snr_db / 10)) * rng.standard_normal(gather.data.shape)
-    )
+    power = np.einsum("rt,rt->r", gather.data, gather.data)[:, None] / gather.data.shape[1]
+    noisy = rng.standard_normal(gather.data.shape)
+    noisy *= np.sqrt((power if per_trace else power.mean()) / 10 ** (snr_db / 10))
+    noisy += gather.data
+    return replace(gather, data=handed_over(noisy))
 
 
 def multiply_noise(gather: Gather, std: float, rng: np.random.Generator) -> Gather:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ...core.arrays import frozen, frozen_column
+from ...core.arrays import frozen, frozen_column, handed_over
 from ...core.errors import InputError
 from ...core.findings import Finding, Findings, note
 from ...core.limits import MAX_VALUES, check_count
@@ -75,7 +75,7 @@ def read_npz(content: bytes, name: str) -> list[Recording]:
 def _recording(arrays: dict[str, Any], name: str) -> Recording:
     if "data" not in arrays:
         raise InputError(f"the array 'data' is missing. A gather holds data, dt, t0 and x; this holds {[*arrays]}.")
-    data = frozen(arrays["data"], "data (receivers × samples)", ndim=2)
+    data = frozen(handed_over(arrays["data"]), "data (receivers × samples)", ndim=2)
 
     def scalar(key: str) -> float | None:
         return float(frozen_column(np.ravel(arrays[key]), key, 1)[0]) if key in arrays else None

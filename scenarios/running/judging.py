@@ -10,6 +10,7 @@ import numpy as np
 from ...core.errors import GroundrollError, MeasurementError
 from ...core.findings import Finding, doubts_in, holding, note
 from ...core.progress import Progress
+from ...core.sharing import SharedWork, sharing
 from ...inversion import Answer, Profile, join_profiles
 from ...inversion.section.joined import Section
 from ...modeling import LayeredModel
@@ -127,6 +128,7 @@ class Judge:
         self.survey = replace(self.scenario.survey, reference_frequency=self.whole_line.truth.reference)
         self.by_position = self.survey.section
         self.errors: list[GroundrollError] = []
+        self.shared_work = SharedWork()
 
     def site(self, gathers: Sequence[Gather], kind: str = "phase", wave: str | None = None) -> Site:
         return Site.under(self.scenario, self.synthetic.ground, gathers, kind == "group", wave)
@@ -134,17 +136,18 @@ class Judge:
     def attempt(self, entry: MethodEntry, run: MethodRun) -> Any:
         """What the method gives. If it fails or does not suit the scenario, this is None, and `run` says why."""
         started = time.perf_counter()
+        self.shared_work.seconds_saved = 0.0
         try:
             if reason := self.scenario.unsuited(entry):
                 raise MeasurementError(reason)
-            with holding() as run.findings:
+            with holding() as run.findings, sharing(self.shared_work):
                 return entry.method.run(self.records, entry.options, self.survey, self.progress)
         except GroundrollError as error:
             run.failure = str(error)
             self.errors.append(error)
             return None
         finally:
-            run.seconds = time.perf_counter() - started
+            run.seconds = time.perf_counter() - started + self.shared_work.seconds_saved
 
     def set_bands(self, run: MethodRun, label: str, own: Band | None, site: Site, gather: Gather) -> None:
         """Give a run the band that it is scored over, and a second run for each of the scenario's other bands."""
