@@ -4,14 +4,19 @@ READY := .venv/.ready
 INSTALL := install --quiet --disable-pip-version-check
 PEERS := .venv-peers
 LOWEST := .venv-lowest
+IN_PARALLEL := --numprocesses auto --maxprocesses 4 --dist worksteal
 
-.PHONY: demo test sampler test-lowest test-numba lint regress bench leaderboard scale verify reference docs site papers
+.PHONY: demo test bytecode sampler test-lowest test-numba lint regress bench leaderboard scale verify reference docs site papers
 
 demo: $(READY)
 	$(BIN)/groundroll run hammer --out out/hammer
 
-test: $(READY)
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
+test: bytecode
+	$(BIN)/pytest $(IN_PARALLEL) -m "not slow"
+
+# As installing a wheel does. Python may be told not to keep it, and many tests start a new process.
+bytecode: $(READY)
+	$(BIN)/python -m compileall -q *.py $(filter-out tests/,$(dir $(wildcard */__init__.py)))
 
 # Adds BayesBay, without which the sampler's tests are skipped. It is built from source, by a C++ compiler.
 sampler: $(READY)
@@ -19,7 +24,7 @@ sampler: $(READY)
 
 # The tests again, with each dependency at the lowest version that pyproject.toml allows.
 test-lowest: $(LOWEST)/.ready
-	NUMBA_CACHE_DIR=$(CURDIR)/$(LOWEST)/kernels $(LOWEST)/bin/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
+	NUMBA_CACHE_DIR=$(CURDIR)/$(LOWEST)/kernels $(LOWEST)/bin/pytest $(IN_PARALLEL)
 
 # The tests of the code that reaches into numba, with each minor version that pyproject.toml allows.
 test-numba:
@@ -36,8 +41,9 @@ lint: $(READY)
 	mkdir -p .venv/typed && ln -sfn ../.. .venv/typed/groundroll
 	cd .venv/typed && ../bin/mypy --config-file groundroll/pyproject.toml -p groundroll
 
-# Every built-in scenario against its limits, with few trials.
-regress: $(READY)
+# The slow tests, and every built-in scenario against its limits, with few trials.
+regress: bytecode
+	$(BIN)/pytest $(IN_PARALLEL) -m slow
 	$(BIN)/groundroll run all --trials 2 --out out/regress
 
 bench: $(READY) $(PEERS)/.ready

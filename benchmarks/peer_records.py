@@ -1,6 +1,6 @@
 """The record of solver_cost.py by Devito or Deepwave, with a free surface, as JSON. Runs in the peers' environment.
 
-Its arguments are the peer, the cells in the layer's 10 m, and the share of the stable time step.
+Its arguments are the peer, the case, the cells in the layer's 10 m, and the share of the stable time step.
 """
 
 import json
@@ -8,23 +8,26 @@ import sys
 import time
 
 import numpy as np
+from cost_grounds import CASES, DENSITY, OFFSETS
 from timing import fastest
 
-LEFT, RIGHT, DEPTH, OFFSETS = 5.0, 55.0, 25.0, np.arange(10, 51, 10)  # m
+CASE = CASES[sys.argv[2]]
+LEFT, RIGHT, DEPTH = 5.0, 55.0, 25.0  # m
 ABSORBING = 20  # cells
 NO_ECHO = {"devito": 110.0, "deepwave": 30.0}  # m of damping or matched layer, from which nothing returns
 
 
 def wavelet(dt):
-    a = (np.pi * 30 * (np.arange(round(0.3 / dt)) * dt - 0.05)) ** 2
+    a = (np.pi * (np.arange(round(9 / CASE.frequency / dt)) * dt * CASE.frequency - 1.5)) ** 2
     return ((1 - 2 * a) * np.exp(-a)).astype("f4")
 
 
-def ground(z, h):
-    """M, μ and density for cells around these depths, averaged where the interface cuts one."""
-    soft = np.clip((10 - z) / h + 0.5, 0, 1)
-    m, mu = (1 / (soft / (1300 * a**2) + (1 - soft) / (2000 * b**2)) for a, b in ((1000, 1300), (400, 700)))
-    return m, mu, soft * 1300 + (1 - soft) * 2000
+def ground(x, z, h):
+    """M, μ and density for cells around these places, averaged where the interface cuts one."""
+    soft = np.clip((np.interp(x, *np.transpose(CASE.bottom)) - z) / h + 0.5, 0, 1)
+    above, below = DENSITY
+    m, mu = (1 / (soft / (above * a**2) + (1 - soft) / (below * b**2)) for a, b in (CASE.vp, CASE.vs))
+    return m, mu, soft * above + (1 - soft) * below
 
 
 def devito_run(h, dt, sponge):
@@ -38,13 +41,15 @@ def devito_run(h, dt, sponge):
     (x, z), t = grid.dimensions, grid.stepping_dim
     vx, vz, xx, zz, xz = (dv.TimeFunction(name=n, grid=grid, space_order=4) for n in ("vx", "vz", "xx", "zz", "xz"))
     along, down = (np.arange(shape[0])[:, None] - first) * h, (np.arange(shape[1]) - 2) * h
-    (m, mu, rho), (_, mu_half, rho_half) = ground(down, h), ground(down + h / 2, h)
+    m, mu, _ = ground(along, down, h)
+    rho, rho_half = ground(along + h / 2, down, h)[2], ground(along, down + h / 2, h)[2]
+    mu_half = ground(along + h / 2, down + h / 2, h)[1]
     lam, top = m - 2 * mu, down == 0
     inside = np.maximum(np.maximum(-LEFT - along, along - RIGHT), 0) ** 2 + np.maximum(down - DEPTH, 0) ** 2
     planes = [np.where(top, m - lam**2 / m, m), lam * ~top, m * ~top, mu_half, 1 / rho, 1 / rho_half]
     c11, c13, c33, c55, bx, bz, damp = fields = [dv.Function(name=f"c{n}", grid=grid) for n in range(7)]
     for field, values in zip(
-        fields, [*(dt / h * p for p in planes), np.exp(-dt * 100 * inside / sponge**2)], strict=True
+        fields, [*(dt / h * p for p in planes), np.exp(-dt * CASE.vp[1] / 13 * inside / sponge**2)], strict=True
     ):
         field.data[:] = np.broadcast_to(values, shape).copy()
 
@@ -92,9 +97,8 @@ def deepwave_run(h, dt, absorber):
 
     torch.set_num_threads(1)
     first, pulse = round(LEFT / h), torch.tensor(wavelet(dt))[None, None]
-    m, mu, rho = ground((np.arange(round(DEPTH / h)) + 0.5) * h, h)
-    columns = first + round(RIGHT / h)
-    model = [torch.tensor(np.tile(np.append(0, v)[:, None], columns).astype("f4")) for v in (m - 2 * mu, mu, 1 / rho)]
+    m, mu, rho = ground(np.arange(-first, round(RIGHT / h)) * h, (np.arange(round(DEPTH / h))[:, None] + 0.5) * h, h)
+    model = [torch.tensor(np.pad(v, ((1, 0), (0, 0))).astype("f4")) for v in (m - 2 * mu, mu, 1 / rho)]
     widths = [0] + [round(absorber / h)] * 3
     survey = {
         "source_amplitudes_y": pulse,
@@ -102,15 +106,15 @@ def deepwave_run(h, dt, absorber):
         "receiver_locations_y": torch.tensor([[[0, first + round(offset / h)] for offset in OFFSETS]]),
     }
     seconds, out = fastest(
-        lambda: deepwave.elastic(*model, h, dt, **survey, accuracy=4, pml_width=widths, pml_freq=30), 1
+        lambda: deepwave.elastic(*model, h, dt, **survey, accuracy=4, pml_width=widths, pml_freq=CASE.frequency), 1
     )
     return seconds, out[-2][0].numpy()
 
 
 if __name__ == "__main__":
-    spacing = 10 / int(sys.argv[2])
-    stable = (0.606 if sys.argv[1] == "devito" else 0.6 / 2**0.5) * spacing / 1300  # Deepwave keeps to its own limit
-    step = float(sys.argv[3]) * stable
+    spacing = 10 / int(sys.argv[3])
+    stable = (0.606 if sys.argv[1] == "devito" else 0.6 / 2**0.5) * spacing / CASE.vp[1]  # Deepwave's own limit
+    step = float(sys.argv[4]) * stable
     run = {"devito": devito_run, "deepwave": deepwave_run}[sys.argv[1]]
     # The record has a perfect absorber. The time is that with a thin one, which would not reach the goal.
     taken, traces = run(spacing, step, ABSORBING * spacing)[0], run(spacing, step, NO_ECHO[sys.argv[1]])[1]

@@ -32,11 +32,13 @@ def elsewhere(tmp_path, monkeypatch):
         ("scenarios.md", "shot.sgy"),
     ],
 )
+@pytest.mark.slow
 def test_the_examples_run(page, product):
     follow(page)
     assert Path(product).stat().st_size > 500
 
 
+@pytest.mark.slow
 def test_the_tutorial_from_the_demo_to_a_score():
     printed = follow("tutorial-method.md")
     assert "3 of 3 regression limits met" in printed[0]
@@ -48,6 +50,7 @@ def test_the_tutorial_from_the_demo_to_a_score():
         assert errors[0] < 0.03 < errors[2]
 
 
+@pytest.mark.slow
 def test_the_tutorial_from_shots_to_vs30():
     warnings = follow("tutorial-field.md")[1]
     assert "channel 7 " in warnings and "channel 15 " in warnings and "doubtful" not in warnings
@@ -58,6 +61,7 @@ def test_the_tutorial_from_shots_to_vs30():
     assert fit.high - fit.low < picks.high - picks.low
 
 
+@pytest.mark.slow
 def test_the_tutorial_from_shots_to_a_section():
     said = follow("tutorial-section.md")[1]
     assert "channel 7 " in said and "doubtful" not in said and "along the ground" not in said

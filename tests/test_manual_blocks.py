@@ -147,6 +147,7 @@ def elsewhere(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("page", PAGES)
+@pytest.mark.slow
 def test_its_blocks_run(page):
     for write in PAGES[page]:
         write()

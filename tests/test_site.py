@@ -34,6 +34,7 @@ def check_api(pages):
             assert set(importlib.import_module(package).__all__) <= documented
 
 
+@pytest.mark.slow
 def test_the_site(tmp_path):
     """One test, so that parallel workers do not each build it. Sphinx warns of a page that the sidebar lacks."""
     site = tmp_path.resolve()

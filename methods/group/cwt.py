@@ -26,10 +26,10 @@ def wavelet_gain(wavelet: str, order: float) -> Filter:
 
     def gain(ratio: Floats) -> Floats:
         if wavelet == "morlet":
-            return np.asarray(np.exp(-0.5 * np.minimum((order * (ratio - 1)) ** 2, 1000)))
+            return np.asarray(np.exp(-0.5 * np.minimum((order * (ratio - 1)) ** 2, 200)))
         scaled, peak = np.maximum(delayed * ratio, 1e-12), order if wavelet == "paul" else np.sqrt(order)
         fall = scaled - peak if wavelet == "paul" else (scaled**2 - peak**2) / 2
-        return np.asarray(np.exp(np.maximum(order * np.log(scaled / peak) - fall, -500)))
+        return np.asarray(np.exp(np.maximum(order * np.log(scaled / peak) - fall, -100)))
 
     return gain
 

@@ -11,8 +11,11 @@ from .waves import Waves
 
 def alike(ridge: Ridge, waves: Waves) -> Floats:
     """The ridge's waves × all waves: the energy of those at about the same velocity, the wave itself included."""
-    apart = np.log(waves.k / ridge.k[:, None]) / BROAD
-    return np.asarray((waves.frequency == ridge.frequency[:, None]) * waves.share / (1 + (apart / 2) ** 4))
+    own, other = np.nonzero(waves.frequency == ridge.frequency[:, None])
+    apart = np.log(waves.k[other] / ridge.k[own]) / BROAD
+    energy = np.zeros((len(ridge), len(waves)))
+    energy[own, other] = waves.share[other] / (1 + (apart / 2) ** 4)
+    return energy
 
 
 def _of_strength(ridge: Ridge, sifted: Sifted) -> Quantities:

@@ -6,6 +6,7 @@ the slope is the group slowness, which physics bounds.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -21,6 +22,14 @@ _LEAST_EVIDENCE = 14.0  # of a path that is worth a look; one record of pure noi
 NOISE_EVIDENCE = 28.0  # which no path reached in 200 records of pure noise
 _SMOOTHING = 0.08  # in ln f; a mode is straight over this, and noise is not
 BROAD = 0.15  # in ln f; a mode that crosses sound or hum stays with it for less
+
+
+@lru_cache(maxsize=8)
+def _smoothing(frequency: tuple[float, ...], width: float) -> Floats:
+    """Gaussian weights in ln f. Many quantities of one ridge are smoothed with the same."""
+    at = np.log(frequency) / width
+    near = np.exp(-np.minimum((at - at[:, None]) ** 2, 100))  # further out it is as good as 0, and slow to find
+    return np.asarray(near / near.sum(axis=1, keepdims=True))
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,9 +59,7 @@ class Ridge(Waves):
 
     def nearby(self, values: Floats | Bools, width: float = _SMOOTHING) -> Floats:
         """For each wave, the mean of the values at about its frequency. `width` is in ln f."""
-        at = np.log(self.frequency) / width
-        near = np.exp(-np.minimum((at - at[:, None]) ** 2, 100))  # further out it is as good as 0, and slow to find
-        return np.asarray(near / near.sum(axis=1, keepdims=True) @ values)
+        return np.asarray(_smoothing(tuple(self.frequency.tolist()), width) @ values)
 
     def mostly(self, truth: Bools, width: float = _SMOOTHING) -> Bools:
         """For each wave, whether a thing is true of most waves at about its frequency."""

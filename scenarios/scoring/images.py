@@ -37,7 +37,7 @@ def _around(velocity: Floats, true: Floats, mode: int) -> Bools:
 
 def _distance(velocity: Floats, true: Floats) -> Floats:
     """Relative, as modes × velocities."""
-    return np.nan_to_num(np.abs(velocity / true[:, None] - 1), nan=np.inf)
+    return np.asarray(np.fmin(np.abs(velocity / true[:, None] - 1), np.inf))  # infinite for a mode that is absent
 
 
 def _slice_scores(velocity: Floats, amplitude: Floats, true: Floats, mode: int, own: Bools) -> tuple[float, ...]:

@@ -87,6 +87,7 @@ def one_bit_changed(content):
     ],
     ids=["empty index", "truncated code", "one bit", "zeros"],
 )
+@pytest.mark.slow
 def test_a_damaged_cache_is_compiled_again_and_mended(copy, files, damage):
     run(copy)
     damaged = list(copy.rglob(files))

@@ -119,6 +119,7 @@ def test_reciprocity_across_a_slope_and_a_void():
 
 @pytest.mark.parametrize("shot", [BLOW, ACROSS], ids=["P-SV", "SH"])
 @pytest.mark.filterwarnings("ignore:The grid is too coarse")
+@pytest.mark.slow
 def test_no_energy_is_gained_in_half_a_million_steps(shot):
     voids = [Void(x=3, depth=3.1, width=2.3, height=1.7), Void(x=5, depth=3.6, width=1.4, height=1.1, shape="box")]
     ground = Ground(replace(WET, damping=np.array(0.0)), surface=[[1, 0], [4, 2.5], [8, 1]], voids=voids)
@@ -134,6 +135,7 @@ def test_no_energy_is_gained_in_half_a_million_steps(shot):
 
 @pytest.mark.parametrize("seed", range(10))
 @pytest.mark.filterwarnings("ignore:The grid is too coarse")
+@pytest.mark.slow
 def test_the_longest_allowed_step_is_stable(seed):
     rng = np.random.default_rng(seed)
     surface = np.column_stack([np.arange(0, 16, 3), np.cumsum(rng.uniform(-3.4, 3.4, 6))])

@@ -72,6 +72,7 @@ def test_convergence():
     assert np.log2(coarse / fine) > 2.7
 
 
+@pytest.mark.slow
 def test_the_boundaries_return_under_half_a_percent():
     receivers = line(np.arange(5, 60, 5), 0.5)
     small, large = (
@@ -97,6 +98,7 @@ def test_a_ground_that_varies_far_away_is_flat_nearby():
 
 @pytest.mark.parametrize("damping", [0, 0.02])
 @pytest.mark.filterwarnings("ignore:The grid is too coarse")
+@pytest.mark.slow
 def test_energy_still_decays_after_half_a_million_steps(damping):
     model = LayeredModel([2.1], [300, 1600], [80, 123.6], 1500, damping)  # Poisson's ratio is 0.497 below
     plan = make_plan(Ground(model), [BLOW], [line([6])], GridOptions(spacing=0.4, depth=5))

@@ -30,6 +30,7 @@ def test_two_ends_give_one_profile_that_the_other_commands_read(cli):
     assert "unknown key 'vmin'" in cli("fit a.sgy --set vmin=100", 2).stderr
 
 
+@pytest.mark.slow
 def test_a_rolled_spread_gives_a_section(cli):
     for name, shift, vs in (("a", 0, 150), ("b", 30, 200)):
         receivers = Receivers(shift + 6 + 2 * np.arange(16), 0.002, 0.6, -0.06)

@@ -37,6 +37,7 @@ class Killed(Exception):
     pass
 
 
+@pytest.mark.slow
 def test_flat_ground_is_called_flat_despite_a_misfire_and_a_killed_run_resumes(level, tmp_path, monkeypatch):
     files = [tmp_path / f"{n}.npz" for n in range(len(level))]
     misfire = replace(level[2], data=np.random.default_rng(3).permutation(level[2].data))  # the first to be kept out
@@ -69,6 +70,7 @@ def test_flat_ground_is_called_flat_despite_a_misfire_and_a_killed_run_resumes(l
     assert np.all((top.low < FLAT.average_vs(10)) & (FLAT.average_vs(10) < top.high))
 
 
+@pytest.mark.slow
 def test_a_dipping_layer_is_found_although_a_source_and_a_geophone_are_wrong():
     x, depth = np.arange(-6, 30, 0.25), np.arange(0, 12, 0.05)
     vs = np.where(depth[:, None] < 2.5 + 0.1 * np.clip(x, 0, 22.5), 170.0, 300.0)

@@ -221,6 +221,7 @@ def random_edit(rng, step):
 
 
 @pytest.mark.parametrize("seed", range(4))
+@pytest.mark.slow
 def test_random_commands_and_edits_lose_nothing_of_the_users(seed):
     write_gather(waves(np.arange(9, 33), lambda f: 160 + 100 * np.exp(-f / 20)), "far.npz")
     rng = random.Random(seed)

@@ -36,6 +36,7 @@ def table(results, name):
     return pd.read_csv(io.StringIO(results.tables[name]))
 
 
+@pytest.mark.slow
 def test_sasw_over_soft_ground_is_inverted_as_an_apparent_velocity(tmp_path):
     true = ground([1, 1], [500, 400, 300], 0.02)
     random = np.random.default_rng(0)

@@ -143,6 +143,7 @@ def test_a_fibre_records_the_mean_strain_rate_over_its_gauge():
 
 
 @pytest.mark.parametrize("is_marked", [True, False])
+@pytest.mark.slow
 def test_a_fibre_is_fitted_as_one(tmp_path, is_marked):
     record = fibre_shot()
     unmarked = replace(record, quantity="", gauge_length=0, component="")

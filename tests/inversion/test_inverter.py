@@ -57,6 +57,7 @@ def test_picks_without_a_mode_find_theirs():
     assert np.mean(profile.matched_mode[profile.observed.mode == NO_MODE] == 1) > 0.9 and error(profile, SOIL) < 0.02
 
 
+@pytest.mark.slow
 def test_no_stiff_lid_in_twenty_seeds():
     model = ground([2, 4, 8], [80, 120, 180, 360])
     for seed in range(20):

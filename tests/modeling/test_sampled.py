@@ -28,6 +28,7 @@ def elements(*arguments):
 
 @pytest.mark.parametrize("solve", [layered_response, simulate, elements])
 @pytest.mark.parametrize(("frequency", "dt", "digits"), [(20, 2e-3, 12), (27.3, 1e-4, 5)])
+@pytest.mark.slow
 def test_a_ricker_wavelet_as_samples_gives_the_same_records(solve, frequency, dt, digits):
     time = np.arange(-0.1, 0.1, dt)
     sampled = SampledWavelet(time, ricker(time, frequency).round(digits))

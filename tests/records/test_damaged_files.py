@@ -94,6 +94,7 @@ FILES = {
 
 
 @pytest.mark.parametrize("form", FILES)
+@pytest.mark.slow
 def test_a_damaged_copy_gives_a_result_or_a_message(form, tmp_path):
     make, use = FILES[form]
     whole, path, rng = make(tmp_path), tmp_path / "copy.x", np.random.default_rng(len(form))

@@ -199,6 +199,7 @@ def test_its_blind_set_can_be_extended(copy_of_6b44590):
 
 
 @pytest.mark.parametrize("page", PAGES)
+@pytest.mark.slow
 def test_the_programs_in_its_manual_run(page, tmp_path, monkeypatch):
     """The blocks of a page build on each other, so they are run together as soon as any of them has changed."""
     todays = iter(blocks(Path(page).name))

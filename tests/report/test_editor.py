@@ -13,7 +13,7 @@ from groundroll.methods.measurement import combine
 from groundroll.records import NO_MODE, read_curve, write_gather
 from groundroll.report import pages, publish
 
-pytestmark = pytest.mark.filterwarnings("ignore::groundroll.records.GroundrollWarning")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::groundroll.records.GroundrollWarning")]
 
 HIGHER = (230, 400)  # m/s: above the fundamental from 30 Hz up
 

@@ -126,6 +126,7 @@ def check_on_paper(page, paper):
     page.emulate_media(media="screen")
 
 
+@pytest.mark.slow
 def test_every_report_leads_with_its_headline_and_nothing_is_cut(browser, reports):
     page = browser.new_page()
     for name, report in reports.items():
@@ -144,6 +145,7 @@ def test_every_report_leads_with_its_headline_and_nothing_is_cut(browser, report
         assert page.evaluate(HEADLINE_COLOUR) == "rgb(0, 114, 178)"
 
 
+@pytest.mark.slow
 def test_a_table_that_is_too_wide_would_be_seen(browser):
     page = browser.new_page(viewport={"width": 390, "height": 600})
     page.set_content(f"<div style='overflow-x: auto'><table><tr>{'<td>96.7</td>' * 30}</tr></table></div>")

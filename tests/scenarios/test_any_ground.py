@@ -123,6 +123,7 @@ def test_a_section_file_is_a_ground(study, tmp_path):
     np.testing.assert_allclose(gridded.elevation, 2 + gridded.x / 10)
 
 
+@pytest.mark.slow
 def test_auto_takes_the_elements_for_a_point_load_on_a_slope(study):
     auto, chosen = (
         record(study, SLOPE | {"solver": {"kind": kind, "load": "point"}, "source.frequency": 8})

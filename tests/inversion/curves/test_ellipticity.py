@@ -32,6 +32,7 @@ def test_its_kernels_are_its_slopes():
 
 
 @pytest.mark.parametrize("frequency", [FLANK, np.r_[np.geomspace(1.2, 2.1, 8), FLANK]])
+@pytest.mark.slow
 def test_it_finds_rock_below_the_picks(frequency):
     alone = invert(PICKS).average_vs(30)
     profile = invert([PICKS, Ellipticity(frequency, ellipticity(BASIN, frequency), 0.1)])

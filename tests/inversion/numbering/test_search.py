@@ -43,6 +43,7 @@ def test_a_wrong_number_is_doubted_and_kept_only_on_request():
     assert set(inverted(wrong, renumber=False)[0].matched_mode) == {0, 2}
 
 
+@pytest.mark.slow
 def test_a_wrong_number_that_strange_ground_can_fit_is_found_out():
     true = ground([3, 6, 12], [150, 230, 330, 450])
     renumbered = 0

@@ -95,6 +95,16 @@ def test_the_kernel_of_the_derivatives_is_its_twin(monkeypatch):
     assert apart(*found) < 1e-5
 
 
+def test_leaving_traces_out_changes_no_derivative_of_the_others():
+    m = uneven(np.random.default_rng(2))
+    used = np.zeros((SOURCES.size, STATIONS.size), dtype=bool)
+    used[-1, 1::2] = True
+    every, some = (operator(LAYOUT, is_point=True).predict(m, SOURCES, True, own) for own in (True, used))
+    np.testing.assert_array_equal(some.motion, every.motion)
+    assert apart(some.by_ground[:, :, used], every.by_ground[:, :, used]) < 1e-5
+    assert not some.by_ground[:, :, ~used].any()
+
+
 def test_a_dask_cluster_gives_the_same_prediction():
     distributed = pytest.importorskip("distributed")
     m = uneven(np.random.default_rng(3))

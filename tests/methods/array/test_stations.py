@@ -43,6 +43,7 @@ def test_a_reversed_station_is_named_and_turned_over(method):
 
 @pytest.mark.parametrize("sector", [360, 40])
 @pytest.mark.parametrize(("station", "delay"), [(0, 0.04), (4, -0.15), (2, 18)])
+@pytest.mark.slow
 def test_a_station_whose_clock_is_off_is_named_and_left_out(sector, station, delay):
     curve, (note,) = measured(spoilt(array(sector), station, delay=delay))
     assert f"channel {station + 1} left out" in note and ("ahead" if delay > 0 else "behind") in note

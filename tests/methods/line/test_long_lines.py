@@ -2,6 +2,7 @@ import tracemalloc
 from dataclasses import replace
 
 import numpy as np
+import pytest
 from grounds import waves
 from user_files import said
 
@@ -16,6 +17,7 @@ def test_the_fast_sum_of_plane_waves_finds_the_peak_of_the_plain_one():
     assert np.abs(plane_wave_sums(values, place, k) - plain).max() < 0.03 * place.size
 
 
+@pytest.mark.slow
 def test_memory_grows_no_faster_than_the_channels():
     peaks = []
     for count in (300, 1200):

@@ -31,6 +31,7 @@ def wheel(tmp_path):
     return tmp_path / "site"
 
 
+@pytest.mark.slow
 def test_each_example_is_scored_against_an_installed_wheel(wheel, tmp_path, monkeypatch):
     (tmp_path / "mine").mkdir()
     monkeypatch.chdir(tmp_path / "mine")

@@ -38,6 +38,7 @@ def test_a_line_load_on_flat_layers(model):
 
 
 @pytest.mark.parametrize("model", [SOIL, ON_ROCK], ids=["soil", "on rock"])
+@pytest.mark.slow
 def test_point_loads_in_every_direction(model):
     shots = [BLOW, Impacts(0, 15, direction="x"), Impacts(0, 15, direction="y")]
     spreads = [line(), line(), line(component="y")]

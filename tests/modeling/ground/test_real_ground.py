@@ -77,6 +77,7 @@ def test_the_solver_takes_a_very_wide_inclusion_for_a_layer(factor):
     )
 
 
+@pytest.mark.slow
 def test_heterogeneous_ground_is_reciprocal():
     rough = drawn(reach=(-50, 80), lateral={"heterogeneity": 0.15, "undulation": 0.2, "length": 6})
     there, back = (simulate(rough, Impacts(a, 20), Receivers([b], 0.002, 0.4)).data for a, b in ((0, 25), (25, 0)))

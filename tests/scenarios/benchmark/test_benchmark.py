@@ -41,6 +41,7 @@ def test_every_ground_is_the_published_one_and_is_uneven():
 
 
 @pytest.mark.parametrize("case", ["shot-0001", "line-0001", "noise-0001"])
+@pytest.mark.slow
 def test_the_records_are_the_published_ones(case):
     """A change to the solver, the noise or the instruments that fails this would make another benchmark."""
     scenario, trial = cases("benchmark-1")[case]
@@ -114,6 +115,7 @@ CHEATS = {
 }
 
 
+@pytest.mark.slow
 def test_every_cheat_ranks_below_a_plain_method_on_every_track(truth, tmp_path):
     for name, table in plain_answers(truth):
         for label, cheat in CHEATS.items():
@@ -134,6 +136,7 @@ def test_every_cheat_ranks_below_a_plain_method_on_every_track(truth, tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_a_section_is_scored_on_the_whole_line(truth, tmp_path):
     table = pd.read_csv(truth / "truth/line-0001.section.csv")
     answers = {"true": table, "a corner": table.query("x_m < 3 and depth_m < 1"), "in km": table.assign(vs_m_s=0.3)}

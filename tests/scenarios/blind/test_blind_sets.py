@@ -145,6 +145,7 @@ def test_theoretical_curves_are_exported_for_inverters(tmp_path):
     assert float(scored(score_answers(tmp_path / "set", tmp_path / "mine"), "average_vs_error")[0][0]) < 0.05
 
 
+@pytest.mark.slow
 def test_a_killed_export_resumes_to_the_same_bytes(root, tmp_path):
     words = ["export", root / "secret.toml", "--trials", 25, "--format", "sgy", "--out"]
     with subprocess.Popen(

@@ -14,7 +14,7 @@ import groundroll
 from groundroll.records import GroundrollError, InputError
 
 distributed = pytest.importorskip("distributed")
-pytestmark = pytest.mark.filterwarnings("ignore:.*has no workers")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore:.*has no workers")]
 
 
 def local(workers):

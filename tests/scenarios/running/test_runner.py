@@ -40,6 +40,7 @@ def scores(sweep):
         ([12], [150, 450]),
     ],
 )
+@pytest.mark.slow
 def test_the_whole_loop_on_other_ground(thickness, vs):
     layers = [
         {"thickness": h, "vs": v, "poisson": 0.33, "density": 1850} for h, v in zip([*thickness, 0], vs, strict=True)
@@ -48,11 +49,13 @@ def test_the_whole_loop_on_other_ground(thickness, vs):
     assert [(e["metric"], e["value"]) for e in results.content["expects"] if not e["passed"]] == []
 
 
+@pytest.mark.slow
 def test_scores_depend_on_the_seed_alone(sweep, scores):
     assert run_scenario(sweep, jobs=2).tables["scores.csv"] == scores
     assert run_scenario(load_scenario(sweep, {"seed": 2})).tables["scores.csv"] != scores
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_gives_the_same_bytes(sweep, scores):
     distributed = pytest.importorskip("distributed")
     with distributed.LocalCluster(
@@ -73,6 +76,7 @@ def test_synthetics_are_shared_and_a_rerun_computes_only_what_is_new(sweep, scor
     assert run_scenario(changed, tmp_path).content["timings"]["cases_reused"] == 6
 
 
+@pytest.mark.slow
 def test_a_killed_worker_loses_nothing(sweep, scores):
     killed = []
 

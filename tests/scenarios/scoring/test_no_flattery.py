@@ -82,12 +82,14 @@ def contest(tmp_path_factory):
     return run(folder, *methods, "[inversion]\nlayers = 8\n[report]\npoints = 1\n", NOISE, *claims, trials=5)
 
 
+@pytest.mark.slow
 def test_no_cheat_wins_a_claim(contest):
     assert [c["text"] for c in contest.content["claims"] if c["verdict"] == "holds"] == []
     assert values(contest, "easy_cases", "failed") == [0] * 5 + [1] * 5
     assert np.nanmean(values(contest, "one_pick", "rms_error")) < np.mean(values(contest, "phase-shift", "rms_error"))
 
 
+@pytest.mark.slow
 def test_every_cheat_ranks_below_phase_shift(contest, tmp_path):
     header, *board = html_rows(publish_front_page({"c": contest}, tmp_path).read_text(encoding="utf-8"), "Scoreboard")
     assert (board[0][0], [row[header.index("Rank")] for row in board].count("1")) == ("phase-shift", 1)
@@ -118,6 +120,7 @@ def test_an_easier_band_earns_no_rank_and_no_verdict(folder):
     ]
 
 
+@pytest.mark.slow
 def test_a_plug_in_that_ends_its_process_is_no_pass(folder):
     (folder / "stop.py").write_text("import os\ndef stop(g, f, v): os._exit(0)")
     done = command("run", write(folder, method("stop.py:stop")), "--jobs", 1, cwd=folder)
@@ -179,6 +182,7 @@ def test_one_trial_settles_only_what_nothing_random_went_into(folder):
     assert verdicts(results) == ["inconclusive", "holds", "inconclusive", "holds"]
 
 
+@pytest.mark.slow
 def test_resolving_less_does_not_score_better(folder):
     curves = [
         f'[[curve]]\nlabel = "{label}"\nfrequencies = {{ start = {start}, step = 4, count = {count} }}\n'

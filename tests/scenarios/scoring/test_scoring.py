@@ -64,6 +64,7 @@ SCORES = {
 
 @pytest.mark.parametrize("kind", [*SCORES, "yes or no"])
 @pytest.mark.parametrize("trials", [2, 3, 4, 5, 8, 30])
+@pytest.mark.slow
 def test_of_two_equal_methods_one_is_seldom_found_below_the_other(kind, trials):
     rng, claim = np.random.default_rng(trials), Claim(text="", metric="rms_error", relation="below", b={})
     runs = SCORES.get(kind, SCORES["two values"])(rng, (1500, 2, trials))
