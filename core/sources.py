@@ -71,6 +71,7 @@ def with_imports(paths: Iterable[Path], folders: Folders) -> dict[Path, bytes]:
     """The content of some files, and of all that they import, directly or not, at the top or within a function."""
     contents: dict[Path, bytes] = {}
     waiting = list(paths)
+    followed = set()  # many files import the same names
     while waiting:
         if (path := waiting.pop()) in contents:
             continue
@@ -79,6 +80,9 @@ def with_imports(paths: Iterable[Path], folders: Folders) -> dict[Path, bytes]:
             waiting.append(path.with_suffix(".pyi"))
         for dots, name in _imports(contents[path]):
             for folder in path.parents[dots - 1 : dots] if dots else folders(name[0]):
+                if (folder, name) in followed:
+                    continue
+                followed.add((folder, name))
                 along = list(files_along(folder, name))
                 if dots and not along:  # a name that the package itself defines
                     along = list(files_along(folder.parent, (folder.name,)))

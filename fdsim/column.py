@@ -92,7 +92,7 @@ class Column:
         factors, pivots, _ = linalg.lapack.dgbtrf(band, reach, reach, overwrite_ab=True)
         shapes = np.zeros((k.size, self._terms.shape[2]))
         shapes[:, 0] = 1.0
-        for _ in range(3):
+        for _ in range(2):
             solved = linalg.lapack.dgbtrs(factors, reach, reach, shapes.ravel(), pivots)[0].reshape(shapes.shape)
             size = np.linalg.norm(solved, axis=1)
             shift = np.sum(solved * shapes, axis=1) / size**2

@@ -6,7 +6,7 @@ from the eigenvalues of one column of the scheme.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -60,10 +60,13 @@ class Waves:
     trapped: Bools  # whether it is a mode
 
     @staticmethod
-    def of(model: LayeredModel, wavelet: Wavelet, offsets: Floats, duration: float, wave: str) -> "Waves":
-        """As they reach receivers at `offsets`, in m, within `duration`, in s. `wave` is "rayleigh" or "love"."""
+    def of(model: LayeredModel, wavelet: Wavelet, offsets: Floats, duration: float, wave: str, count: int) -> "Waves":
+        """As they reach receivers at `offsets`, in m, within `duration`, in s. `wave` is "rayleigh" or "love".
+
+        They are sampled at `count` frequencies.
+        """
         elastic = _with_stiff_half_space(model)
-        frequency = np.linspace(0.2 * wavelet.reference_frequency, wavelet.band_edge * 14 / 15, 18)
+        frequency = np.linspace(0.2 * wavelet.reference_frequency, wavelet.band_edge * 14 / 15, count)
         modes = solve_modes(elastic, frequency, _MODES, wave, step=1.03)
         if wave == "love":
             modes = _with_direct_wave(modes, model, frequency, offsets)
@@ -107,9 +110,8 @@ class Waves:
         """Each wave's phase error from the time step, in radians."""
         return -((self.omega * dt) ** 2) / 24 * self.omega / self.group * self.distance
 
-    def in_depth(self, grid: Grid) -> Floats:
-        """Each wave's phase error from the rows, in radians."""
-        narrow = replace(grid, places=grid.places[:2], side_cells=0)
+    def in_depth(self, narrow: Grid) -> Floats:
+        """Each wave's phase error from the rows of a grid, in radians. Its columns do not matter."""
         column = Column(narrow, build_medium(Ground(self.model), narrow, self.wave == "love"), 0)
         omega = column.nearest_modes(self.k, self.omega)
         return np.asarray((self.omega - omega) / self.group * self.distance * self.trapped)

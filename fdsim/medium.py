@@ -109,8 +109,10 @@ class _Strips(NamedTuple):
 
 def _distinct_strips(ground: Ground, grid: Grid) -> tuple[Floats, Ints]:
     """The x of each strip that differs from the others, and which of them lies at each of `strip_positions`."""
+    if ground.is_flat:
+        return grid.places[:1], np.zeros((grid.columns, 2, 1), dtype=np.int64)
     is_smooth = not ground.is_piecewise_uniform
-    x = strip_positions(grid, 1 if ground.is_flat else _SMOOTH_STRIPS if is_smooth else _STRIPS)
+    x = strip_positions(grid, _SMOOTH_STRIPS if is_smooth else _STRIPS)
     keys = x.reshape(1, -1) if is_smooth else np.vstack([np.nan_to_num(ground.boundaries(x.ravel())), np.zeros(x.size)])
     _, first, which = np.unique(keys.round(9), axis=1, return_index=True, return_inverse=True)
     return x.ravel()[first], which.reshape(x.shape)

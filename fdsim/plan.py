@@ -104,7 +104,7 @@ class Planner:
         return min(waves.time_step_for(_TIME_BUDGET) for waves in self.waves) / fineness
 
     def _misfit(self, grid: Grid, dt: float) -> float:
-        in_depth = [waves.in_depth(grid) for waves in self.waves] if self.options.spacing else self._in_depth
+        in_depth = _in_depth(self.waves, grid) if self.options.spacing else self._in_depth
         step = 0.0 if self._warps_time else dt
         errors = [
             own + waves.across(grid.dx, grid.taps) + waves.in_time(step)
@@ -189,6 +189,11 @@ def _check_void(void: Void, grid: Grid, region: Region, is_given: bool) -> None:
         )
 
 
+def _in_depth(columns: list[Waves], grid: Grid) -> list[Floats]:
+    narrow = replace(grid, places=grid.places[:2], side_cells=0)
+    return [waves.in_depth(narrow) for waves in columns]
+
+
 def _mean_misfit(columns: list[Waves], errors: list[Floats]) -> float:
     """The root mean square, over the typical columns."""
     return float(np.sqrt(np.mean([waves.misfit(own) ** 2 for waves, own in zip(columns, errors, strict=True)])))
@@ -200,7 +205,7 @@ def _typical_positions(ground: Ground, region: Region) -> Floats:
         centres = [body.x for body in ground.inclusions]
         return np.append(np.linspace(region.left, region.right, 5), np.clip(centres, region.left, region.right))
     some_corners = region.corners[:: region.corners.size // 8 + 1]
-    x = np.append(some_corners, np.linspace(region.left, region.right, 7))
+    x = np.append(some_corners, np.linspace(region.left, region.right, 5))
     surface = np.zeros(x.size)  # so that a half-space, which has no interface, has a row too
     _, distinct = np.unique(np.vstack([ground.depths(x), surface]).round(4), axis=1, return_index=True)
     return x[distinct]
@@ -212,7 +217,8 @@ def _excited_waves(ground: Ground, survey: Survey, region: Region) -> list[Waves
     duration = max(survey.duration, survey.wavelet.period)
     wave = "love" if survey.sh else "rayleigh"
     columns = [ground.column(x) for x in _typical_positions(ground, region)]
-    return [Waves.of(column, survey.wavelet, offsets, duration, wave) for column in columns]
+    count = 18 if len(columns) == 1 else 10  # of frequencies. Several columns make up for each other's gaps.
+    return [Waves.of(column, survey.wavelet, offsets, duration, wave, count) for column in columns]
 
 
 def _covering(ground: Ground, survey: Survey, places: Floats, levels: Floats) -> Grid:
@@ -240,7 +246,7 @@ def _row_size(
     thinnest = size / 6
     while True:
         grid = _covering(ground, survey, np.array([0.0, dx]), graded_levels(ground, region, size, survey.sh))
-        errors = [column.in_depth(grid) for column in waves]
+        errors = _in_depth(waves, grid)
         excess = _mean_misfit(waves, errors) / _DEPTH_BUDGET
         if excess < 1 or size <= thinnest:
             break

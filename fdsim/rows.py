@@ -6,7 +6,7 @@ import numpy as np
 import scipy
 from scipy.ndimage import gaussian_filter1d
 
-from ..core.arrays import Bools, Floats
+from ..core.arrays import Floats
 from ..core.limits import check_count
 from ..modeling import Ground
 from ..modeling.ground.bodies import Void
@@ -20,6 +20,8 @@ _ACROSS_INCLUSION = 4
 _IN_PLATE = 16
 _STEEP = 0.2  # an interface's slope
 _AT_STEP = 40  # columns to a wavelength there
+_IN_TOP_LAYER = 4.5
+_THINNEST_TOP = 0.25  # of the top layer's usual rows, above an interface of full contrast
 _APART = 3.0  # rows between two interfaces that can both be placed
 _LEAKY = 1.5  # a layer's Vs over the half-space's
 
@@ -80,17 +82,19 @@ def _body_zones(ground: Ground, region: Region, size: float, fineness: float) ->
     return zones
 
 
-def _step_zones(region: Region, size: float) -> list[_Zone]:
-    """Along the line, where an interface is steep."""
+def _step_zones(ground: Ground, region: Region, size: float) -> list[_Zone]:
+    """Along the line, where an interface is steep. `size` suits the slowest layer."""
     x = region.corners
-    steep = np.flatnonzero((np.abs(np.diff(region.interfaces)) > _STEEP * np.diff(x)).any(axis=0))
-    return [_Zone(x[n], x[n + 1], size) for n in steep]
+    vs = ground.materials.vs
+    sizes = size * np.minimum(vs[:-1], vs[1:]) / ground.min_vs
+    steep = np.argwhere(np.abs(np.diff(region.interfaces)) > _STEEP * np.diff(x))
+    return [_Zone(x[n], x[n + 1], sizes[interface]) for interface, n in steep]
 
 
 def graded_places(ground: Ground, region: Region, dx: float, wavelength: float, fineness: float = 1.0) -> Floats:
     """Columns `dx` apart, and closer at small or soft bodies and at steps. `wavelength` is the slowest layer's."""
     zones = [along for along, _ in _body_zones(ground, region, dx, fineness)]
-    zones += _step_zones(region, wavelength / _AT_STEP / fineness)
+    zones += _step_zones(ground, region, wavelength / _AT_STEP / fineness)
     zones = [zone for zone in zones if zone.size < dx]
     if not zones:
         return even_places(region, dx)
@@ -118,11 +122,6 @@ def _contrasts(ground: Ground) -> Floats:
     return np.asarray(np.abs(np.diff(np.log([density * vs**2, density * vp**2]))).max(axis=0))
 
 
-def _is_level(region: Region) -> Bools:
-    """Which interfaces have one depth."""
-    return np.asarray(np.ptp(region.interfaces, axis=1) == 0)
-
-
 def _best_offset(ground: Ground, sh: bool) -> float:
     """How many rows an interface should lie from a row, towards its stiffer side.
 
@@ -135,21 +134,21 @@ def _best_offset(ground: Ground, sh: bool) -> float:
 
 
 def _fitted_to_interfaces(levels: Floats, ground: Ground, region: Region, sh: bool) -> Floats:
-    """The rows, moved a little so that each level interface has the best place among them.
+    """The rows, moved a little so that each interface has the best place among them at both ends of the region.
 
     Where interfaces are too close together for all to be placed, those with the greatest contrasts are.
     """
     rows = np.arange(levels.size, dtype=np.float64)
-    found = np.interp(region.interfaces[:, 0], levels, rows)
+    found = np.interp(region.interfaces[:, [0, -1]].ravel(), levels, rows)
     _, vs, density, _ = ground.materials
-    offset = np.where(np.diff(density * vs**2) > 0, 1, -1) * _best_offset(ground, sh)
+    offset = np.repeat(np.where(np.diff(density * vs**2) > 0, 1, -1), 2) * _best_offset(ground, sh)
     chosen: list[int] = []
-    for n in np.argsort(-_contrasts(ground), kind="stable"):
-        if _is_level(region)[n] and np.abs(found[n] - [0, rows[-1], *found[chosen]]).min() >= _APART:
+    for n in np.argsort(-np.repeat(_contrasts(ground), 2), kind="stable"):
+        if np.abs(found[n] - [0, rows[-1], *found[chosen]]).min() >= _APART:
             chosen.append(n)
     places = [0.0]  # among the new rows
     shifts = [0.0]  # from there to the same depth among the old rows
-    for n in sorted(chosen):
+    for n in sorted(chosen, key=lambda n: found[n]):
         places.append(np.round(found[n] - shifts[-1] - offset[n]) + offset[n])
         shifts.append(found[n] - places[-1])
     rows = np.arange(np.ceil(rows[-1] - shifts[-1]) + 1)
@@ -164,11 +163,16 @@ def _layer_zones(ground: Ground, region: Region, size: float) -> list[_Zone]:
         depth = ground.grid.depth
         return list(map(_Zone, np.append(0.0, depth[:-1]), np.append(depth[1:], np.inf), in_row))
     in_layer = size * ground.materials.vs / ground.min_vs
-    thinning = np.where(_is_level(region), 0.0, 0.35 * np.minimum(_contrasts(ground), 1.0))
+    contrast = np.minimum(_contrasts(ground), 1.0)
+    # A level interface has its place among the rows. But the motion bends there, which a buried point would feel.
+    thinning = 0.35 * contrast * ((np.ptp(region.interfaces, axis=1) > 0) | (region.buried.size > 0))
     at_interface = np.minimum(in_layer[:-1], in_layer[1:]) * (1 - thinning)
     shallowest = region.interfaces.min(axis=1)
     deepest = region.interfaces.max(axis=1)
 
     zones = list(map(_Zone, np.append(0.0, shallowest), np.append(deepest, np.inf), in_layer))
     zones += map(_Zone, shallowest, deepest, at_interface)
+    # The motion at the surface is found from the top rows, so no interface should lie among them.
+    for depth, strength in zip(shallowest, contrast, strict=True):
+        zones.append(_Zone(0.0, 0.0, max(depth / _IN_TOP_LAYER, in_layer[0] * _THINNEST_TOP**strength)))
     return zones

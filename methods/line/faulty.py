@@ -6,7 +6,6 @@ All three are found by comparing neighbouring channels, once the phase of the re
 from dataclasses import replace
 
 import numpy as np
-import scipy
 
 from ...core.arrays import Bools, Complexes, Floats, Ints
 from ...core.findings import note
@@ -45,18 +44,22 @@ def _by_channel(gather: Gather, by_offset: Bools) -> Bools:
     return np.asarray(by_offset[np.argsort(np.argsort(gather.offset, kind="stable"))])
 
 
-def _pairs(gather: Gather, main: Ridge) -> "scipy.sparse.csr_array":
-    """1 for the channels, by offset, that are compared. Beside the source the phase is not a travelling wave's."""
+def _pairs(gather: Gather, main: Ridge) -> tuple[Ints, Bools]:
+    """Channels × neighbours, by offset: each neighbour's number, and whether the two are compared.
+
+    The first half of the neighbours are nearer to the source. Beside the source the phase is not a travelling wave's.
+    """
     travelling = np.sort(gather.offset) * np.median(main.k) > np.pi / 2
-    steps = range(1, _NEIGHBOURS + 1)
-    diagonals = [travelling[:-step] & travelling[step:] for step in steps]
-    return scipy.sparse.diags_array(diagonals * 2, offsets=[*steps, *(-step for step in steps)], dtype=float).tocsr()
+    steps = np.delete(np.arange(-_NEIGHBOURS, _NEIGHBOURS + 1), _NEIGHBOURS)
+    places = np.arange(travelling.size)[:, None] + steps
+    others = np.clip(places, 0, travelling.size - 1)
+    return others, (others == places) & travelling[:, None] & travelling[others]
 
 
-def _across_groups(between: "scipy.sparse.csr_array") -> Floats:
-    """The sum of a symmetric matrix between a group and the rest: for each channel, and then for all from each on."""
-    onwards = scipy.sparse.tril(between).sum(axis=1) - scipy.sparse.triu(between).sum(axis=1)
-    return np.append(between.sum(axis=1), np.cumsum(onwards[::-1])[::-1])
+def _across_groups(between: Floats) -> Floats:
+    """The sum of a value of the `_pairs` between a group and the rest: for each channel, then for all from each on."""
+    nearer, further = (half.sum(axis=1) for half in np.split(between, 2, axis=1))
+    return np.append(nearer + further, np.cumsum((nearer - further)[::-1])[::-1])
 
 
 def _time_steps(links: Complexes, frequency: Floats, duration: float) -> tuple[Floats, Floats]:
@@ -93,7 +96,8 @@ def _delays(gather: Gather, main: Ridge) -> dict[int, float]:
     links *= np.exp(-0.5j * np.angle(np.sum(links**2, axis=1, keepdims=True)))  # a delay biases the main waves too
     duration = gather.dt * gather.data.shape[1]
     steps, match = _time_steps(links, main.frequency, duration)
-    clear = (match > _CLEAR) & (_pairs(gather, main).diagonal(1) > 0)
+    _, pairs = _pairs(gather, main)
+    clear = (match > _CLEAR) & pairs[:-1, _NEIGHBOURS]  # each channel with the next
     if clear.sum() < _LEAST_CHANNELS:
         return {}
     travel_time = np.ptp(gather.offset) / np.median(main.velocity)
@@ -134,18 +138,15 @@ def _without_delays(gather: Gather, main: Ridge) -> Gather:
 def _with_polarity_mended(gather: Gather, main: Ridge) -> Gather:
     """Turn over one channel, or all from one channel on, for as long as that ends a clear disagreement."""
     phase = _flattened(gather, main)
-    pairs = _pairs(gather, main)
+    others, pairs = _pairs(gather, main)
     count = gather.x.size
-    steps = range(1, _NEIGHBOURS + 1)
-    products = [np.einsum("fi,fi->i", phase[:, :-step].conj(), phase[:, step:]).real for step in steps]
-    upper = scipy.sparse.diags_array(products, offsets=list(steps))
-    agreement = (upper + upper.T).tocsr() * pairs
-    compared = np.maximum(_across_groups(pairs), 1)
+    agreement = pairs * np.column_stack([np.einsum("fi,fi->i", phase.conj(), phase[:, own]).real for own in others.T])
+    compared = np.maximum(_across_groups(pairs.astype(np.float64)), 1)
     usual = np.abs(agreement).sum() / max(pairs.sum(), 1)
     clear = np.where(compared > _NEIGHBOURS, max(_NOISE, _CLEAR * usual), _CLEAR)  # an end has few to judge it
     sign = np.ones(count)
     while True:
-        across = _across_groups((agreement * sign * sign[:, None]).tocsr()) / compared
+        across = _across_groups(agreement * sign[others] * sign[:, None]) / compared
         across[across > -clear] = 0
         if not across.any():
             break
@@ -166,10 +167,13 @@ def _without_noise_channels(gather: Gather, main: Ridge) -> Gather:
     if np.ptp(main.frequency) * gather.dt * gather.data.shape[1] < _LEAST_FREQUENCIES:
         return gather
     phase = _flattened(gather, main)
-    pairs = _pairs(gather, main)
-    agreement = np.abs(np.sum(phase * unit_modulus(phase @ pairs).conj() * np.abs(phase), axis=0).real)
+    others, pairs = _pairs(gather, main)
+    of_neighbours = np.zeros_like(phase)
+    for own, is_compared in zip(others.T, pairs.T, strict=True):
+        of_neighbours += phase[:, own] * is_compared
+    agreement = np.abs(np.sum(phase * unit_modulus(of_neighbours).conj() * np.abs(phase), axis=0).real)
     good = np.median(agreement[agreement >= np.median(agreement)])
-    noise = (agreement < _NOISE * good) & (pairs @ agreement > _CLEAR * pairs.sum(axis=1))
+    noise = (agreement < _NOISE * good) & (np.sum(pairs * agreement[others], axis=1) > _CLEAR * pairs.sum(axis=1))
     noise &= np.sort(gather.offset) > 2 * np.pi / np.median(main.k)  # nearer, a good channel need not agree
     # From the far end, the run of channels that falls furthest short of agreeing.
     shortfall = np.cumsum(np.append(0, _NOISE * good - agreement[::-1]))

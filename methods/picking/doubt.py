@@ -6,11 +6,11 @@ Right means that it spans at least half an octave, and that four fifths of its p
 from collections.abc import Sequence
 
 import numpy as np
-import scipy
 
 from ...core.arrays import Floats
 from .fundamental import accuracy
 from .network import Quantities, fitted
+from .odds import logistic
 from .quantities import alike
 from .ridges import BROAD, Ridge
 from .spurious import BACKWARD, ON_THE_LINE, SOUND, Sifted
@@ -47,7 +47,7 @@ def curve_quantities(ridge: Ridge, sifted: Sifted) -> Quantities:
 
 def probability_of(ridge: Ridge, sifted: Sifted) -> float:
     """A wrong mode number is shared by a whole ridge. So however precise it is, a curve is no surer than its waves."""
-    modelled = scipy.special.expit(fitted("curve")(curve_quantities(ridge, sifted))[0, 0])
+    modelled = logistic(fitted("curve")(curve_quantities(ridge, sifted))[0, 0])
     return float(min(modelled, np.average(ridge.confidence, weights=ridge.frequency)))
 
 

@@ -1,13 +1,14 @@
 """Which waves are the fundamental mode: each gets a probability, and mode 0 is the best path through them."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-import scipy
 
 from ...core.arrays import Floats
 from .network import Quantities, fitted
+from .odds import logistic
 from .ridges import NOISE_EVIDENCE, RIGHT, Ridge, best_paths, is_credible, stretches
 
 _LESS_LIKELY = 0.3  # by how much the probability of a wave of mode 0 may fall short of the likeliest wave's
@@ -22,7 +23,7 @@ def judged(ridges: Sequence[Ridge], measured: Sequence[Quantities]) -> list[Ridg
     return [
         replace(
             ridge,
-            confidence=scipy.special.expit(ridge.nearby(fitted("mode 0")(quantities)[:, 0])),
+            confidence=logistic(ridge.nearby(fitted("mode 0")(quantities)[:, 0])),
             error=np.exp(ridge.nearby(fitted("error")(quantities)[:, 0])),
         )
         for ridge, quantities in zip(ridges, measured, strict=True)
@@ -36,7 +37,7 @@ def most_error(error: Floats) -> float:
 
 def accuracy(ridge: Ridge) -> Floats:
     """The probability that each wave is right, if its mode number is."""
-    return np.asarray(scipy.special.erf(RIGHT / ridge.error / np.sqrt(2)))
+    return np.array([math.erf(ratio) for ratio in RIGHT / ridge.error / np.sqrt(2)])
 
 
 def worth(ridge: Ridge) -> float:

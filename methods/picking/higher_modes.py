@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-import scipy
 
 from ...core.arrays import Floats
 from ...records import NO_MODE
@@ -63,9 +62,8 @@ def numbered(ridges: Sequence[Ridge], fundamental: Ridge) -> list[tuple[int, Rid
     found: list[tuple[int, Ridge]] = []
     for ridge in sorted(ridges, key=lambda ridge: -ridge.support.sum()):
         # The first column is for none of the higher modes.
-        chance = scipy.special.softmax(
-            ridge.nearby(fitted("higher modes")(mode_quantities(ridge, ridges, fundamental))), axis=1
-        )
+        scores = ridge.nearby(fitted("higher modes")(mode_quantities(ridge, ridges, fundamental)))
+        chance = np.exp(scores - np.logaddexp.reduce(scores, axis=1, keepdims=True))
         left = replace(ridge, confidence=1 - chance[:, 0])
         for mode in range(1, HIGHEST_MODE + 1):
             sure = chance[:, mode] > SURE

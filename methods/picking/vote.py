@@ -7,10 +7,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-import scipy
 
 from ...core.arrays import Floats
 from ...records import Gather
+from .odds import log_odds_of, logistic
 from .reading import Reading
 from .ridges import RIGHT, Ridge, step_of
 
@@ -32,7 +32,7 @@ def _opinion(waves: Ridge, other: Ridge) -> Floats:
     wave, there = np.nonzero(near)
     same = np.abs(other.smooth_velocity[there] / waves.smooth_velocity[wave] - 1) < RIGHT
     opinion = np.full(len(waves), np.nan)
-    np.fmax.at(opinion, wave[same], scipy.special.logit(other.confidence[there[same]]))
+    np.fmax.at(opinion, wave[same], log_odds_of(other.confidence[there[same]]))
     return opinion
 
 
@@ -41,10 +41,10 @@ def _with_opinions(reading: Reading, others: Sequence[Ridge]) -> Reading:
     waves = Ridge.joined(reading.candidates)
     opinions = np.array([_opinion(waves, other) for other in others])
     votes = np.isfinite(opinions).sum(axis=0)
-    shift = np.nansum(opinions - scipy.special.logit(waves.confidence), axis=0) / np.maximum(2 * votes, 1)
+    shift = np.nansum(opinions - log_odds_of(waves.confidence), axis=0) / np.maximum(2 * votes, 1)
     shifts = np.split(shift, np.cumsum([len(ridge) for ridge in reading.candidates])[:-1])
     candidates = [
-        replace(ridge, confidence=scipy.special.expit(scipy.special.logit(ridge.confidence) + ridge.nearby(own)))
+        replace(ridge, confidence=logistic(log_odds_of(ridge.confidence) + ridge.nearby(own)))
         for ridge, own in zip(reading.candidates, shifts, strict=True)
     ]
     return replace(reading, candidates=candidates)

@@ -88,3 +88,17 @@ def test_six_fitted_points_serve_waves_half_as_long_as_four_do():
     taps = six_points(phase, np.ones(30))
     assert wavenumber_ratio(taps, np.array([1e-4])) == pytest.approx(1)
     assert np.abs(wavenumber_ratio(taps, phase) - 1).max() < np.abs(wavenumber_ratio(FOUR_POINTS, phase / 2) - 1).max()
+
+
+@pytest.mark.parametrize("thickness", [0.3, 1.19])
+def test_in_line_motion_is_right_over_a_thin_top_layer(thickness):
+    model = LayeredModel([thickness], [476, 1050], [223, 548], 1900, 0.02)
+    shot, receivers = Impacts(0, 15), Receivers(np.linspace(2.8, 43, 24), 0.001, 0.5, -0.1, component="x")
+    assert misfit(simulate(model, shot, receivers).data, layered_response(model, shot, receivers).data) < 0.01
+
+
+def test_a_step_whose_sides_are_out_of_order_in_depth_gets_rising_rows():
+    ground = Ground(WET, [[[10, 5], [10, 1]], [[20, 6], [20, 14]]])
+    plan = make_plan(ground, [Impacts(0, 20)], [Receivers([30], 0.001, 0.3)], GridOptions())
+    heights = np.diff(plan.grid.levels)
+    assert np.abs(np.log(heights[1:] / heights[:-1])).max() < 0.3
