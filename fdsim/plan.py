@@ -194,7 +194,7 @@ def _in_depth(columns: list[Waves], grid: Grid) -> list[Floats]:
     return [waves.in_depth(narrow) for waves in columns]
 
 
-def _mean_misfit(columns: list[Waves], errors: list[Floats]) -> float:
+def _mean_misfit(columns: list[Waves], errors: Sequence[Floats]) -> float:
     """The root mean square, over the typical columns."""
     return float(np.sqrt(np.mean([waves.misfit(own) ** 2 for waves, own in zip(columns, errors, strict=True)])))
 

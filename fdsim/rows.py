@@ -165,7 +165,7 @@ def _layer_zones(ground: Ground, region: Region, size: float) -> list[_Zone]:
     in_layer = size * ground.materials.vs / ground.min_vs
     contrast = np.minimum(_contrasts(ground), 1.0)
     # A level interface has its place among the rows. But the motion bends there, which a buried point would feel.
-    thinning = 0.35 * contrast * ((np.ptp(region.interfaces, axis=1) > 0) | (region.buried.size > 0))
+    thinning = contrast * (0.65 if region.buried.size else 0.35 * (np.ptp(region.interfaces, axis=1) > 0))
     at_interface = np.minimum(in_layer[:-1], in_layer[1:]) * (1 - thinning)
     shallowest = region.interfaces.min(axis=1)
     deepest = region.interfaces.max(axis=1)
