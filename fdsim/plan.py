@@ -91,7 +91,7 @@ class Planner:
         places = graded_places(
             self.ground, region, self.dx / fineness, self.survey.wavelength(self.ground.min_vs), fineness
         )
-        levels = graded_levels(self.ground, region, self.row_size / fineness, self.survey.sh, fineness)
+        levels = graded_levels(self.ground, region, self.row_size / fineness, self.survey, fineness)
         _check_size(self.ground, region, region.width / places.size, levels.size)
         return replace(
             _covering(self.ground, self.survey, places, levels), taps=best_taps(self.waves, self.dx / fineness)
@@ -245,7 +245,7 @@ def _row_size(
     size = min(1.3 * dx, survey.wavelength(ground.min_vs) / 16)
     thinnest = size / 6
     while True:
-        grid = _covering(ground, survey, np.array([0.0, dx]), graded_levels(ground, region, size, survey.sh))
+        grid = _covering(ground, survey, np.array([0.0, dx]), graded_levels(ground, region, size, survey))
         errors = _in_depth(waves, grid)
         excess = _mean_misfit(waves, errors) / _DEPTH_BUDGET
         if excess < 1 or size <= thinnest:

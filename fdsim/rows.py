@@ -10,7 +10,7 @@ from ..core.arrays import Floats
 from ..core.limits import check_count
 from ..modeling import Ground
 from ..modeling.ground.bodies import Void
-from ..modeling.region import Region
+from ..modeling.region import Region, Survey
 
 _MIN_ROWS = 12
 _SLOPE = 0.1  # how fast cells may grow with distance from where they must be small
@@ -22,6 +22,9 @@ _STEEP = 0.2  # an interface's slope
 _AT_STEP = 40  # columns to a wavelength there
 _IN_TOP_LAYER = 4.5
 _THINNEST_TOP = 0.25  # of the top layer's usual rows, above an interface of full contrast
+_ABOVE_SOURCE = 6.5  # rows
+_BESIDE_SOURCE = 4.0  # rows, to an interface
+_THINNEST_AT_SOURCE = 0.12  # of the slowest layer's rows
 _APART = 3.0  # rows between two interfaces that can both be placed
 _LEAKY = 1.5  # a layer's Vs over the half-space's
 
@@ -107,13 +110,24 @@ def last_stiff_layer(ground: Ground) -> int | None:
     return int(stiff[-1]) if stiff.size else None
 
 
-def graded_levels(ground: Ground, region: Region, size: float, sh: bool, fineness: float = 1.0) -> Floats:
+def graded_levels(ground: Ground, region: Region, size: float, survey: Survey, fineness: float = 1.0) -> Floats:
     """Rows of about `size` in the slowest layer: thicker in faster ones, and thinner at interfaces that dip."""
     zones = _layer_zones(ground, region, size) + [down for _, down in _body_zones(ground, region, size, fineness)]
+    zones += _source_zones(ground, survey, size)
     if (last := last_stiff_layer(ground)) is not None:  # the layers down to it bend as a plate
         bottom = region.interfaces[last].max()
         zones.append(_Zone(0.0, bottom, bottom / _IN_PLATE / fineness))
-    return _fitted_to_interfaces(_graded(zones, 0.0, region.depth, _MIN_ROWS), ground, region, sh)
+    return _fitted_to_interfaces(_graded(zones, 0.0, region.depth, _MIN_ROWS), ground, region, survey.sh)
+
+
+def _source_zones(ground: Ground, survey: Survey, size: float) -> list[_Zone]:
+    """A buried source is spread over four rows. They should lie below the top rows, and within one layer."""
+    zones = []
+    for x, depth in np.unique(survey.buried_sources, axis=1).T:
+        to_interface = np.abs(ground.depths(x) - depth).min(initial=np.inf)
+        zones.append(_Zone(0.0, depth, max(depth / _ABOVE_SOURCE, size * _THINNEST_TOP)))
+        zones.append(_Zone(depth, depth, max(to_interface / _BESIDE_SOURCE, size * _THINNEST_AT_SOURCE)))
+    return zones
 
 
 def _contrasts(ground: Ground) -> Floats:

@@ -15,10 +15,18 @@ from .kernels.layout import LANES, MECHANISMS, VX, VZ, Points, Scheme, ShScheme,
 from .kernels.springs import Springs
 from .medium import RELAXATIONS, Medium
 from .rim import Rim
-from .stencil import INTERIOR, interpolation, interpolation_in_depth, surface_taps, weights
+from .stencil import (
+    INTERIOR,
+    MIDWAY,
+    centred_differences,
+    differences,
+    interpolation,
+    interpolation_in_depth,
+    surface_taps,
+    weights,
+)
 
 _KINDS = {(False, False): Scheme, (True, False): ShScheme, (False, True): SlopingScheme, (True, True): SlopingShScheme}
-_DIPOLE = 1e-3  # cells between an explosion's centre and its forces
 
 
 def _inverse(values: Floats) -> Floats:
@@ -113,13 +121,39 @@ def probe(grid: Grid, x: Floats, depth: Floats, component: str) -> Any:
     return matrix
 
 
+def _weights_on(first: Ints, weight: Floats, count: int) -> Any:
+    """An interpolation as a sparse matrix: points × nodes."""
+    nodes = first[:, None] + np.arange(weight.shape[1])
+    starts = weight.shape[1] * np.arange(first.size + 1)
+    return sparse.csr_array((weight.ravel(), nodes.ravel(), starts), (first.size, count))
+
+
 def _divergence(grid: Grid, medium: Medium, x: Floats, depth: Floats) -> Any:
-    """Of the velocity, at any positions: points × velocities."""
-    step = _DIPOLE * grid.dx
-    rise = step * np.interp(grid.column_of(x), np.arange(grid.columns), medium.slope[0])
-    along = probe(grid, x + step, depth + rise, "x") - probe(grid, x - step, depth - rise, "x")
-    down = probe(grid, x, depth + step, "z") - probe(grid, x, depth - step, "z")
-    return (along + down) / (2 * step)
+    """Of the velocity, at any positions: points × velocities.
+
+    It is taken by the grid's own differences, and then interpolated. In saturated ground its two terms almost cancel,
+    and they do so only with those differences.
+    """
+    shape = (grid.columns, grid.columns)
+    reach = len(grid.taps)
+    taps = [*(-tap for tap in reversed(grid.taps)), *grid.taps]
+    per_width = sparse.diags(1 / grid.width(np.arange(grid.columns, dtype=np.float64)))
+    per_height = sparse.diags(1 / grid.height(np.arange(grid.rows) + 0.5))
+    by_x = per_width @ sparse.diags(taps, range(-reach, reach), shape=shape)
+    slope = sparse.diags(medium.slope[0]) @ sparse.diags(MIDWAY, range(-2, 2), shape=shape)
+    vz_by_z = per_height @ differences(grid.rows).to_half
+    vx_by_z = per_height @ centred_differences(grid.rows, half=True)[0]
+    across = _weights_on(*interpolation(grid.column_of(x), 2 * reach + 2, grid.columns), grid.columns)
+    down = _weights_on(*interpolation(grid.row_of(depth) - 0.5, 4, grid.rows), grid.rows)
+    points = []
+    for n in range(x.size):
+        rows, columns = down[[n]], across[[n]]
+        of_vz = sparse.kron(rows @ vz_by_z, columns)
+        of_vx = sparse.kron(rows, columns @ by_x) + sparse.kron(rows @ vx_by_z, columns @ slope)
+        points.append(sparse.hstack([of_vz, of_vx]))
+    matrix = sparse.csr_array(sparse.vstack(points))
+    matrix.eliminate_zeros()
+    return matrix
 
 
 def _per_mass(grid: Grid, medium: Medium, matrix: Any) -> Any:

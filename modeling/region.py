@@ -90,6 +90,7 @@ class Survey:
     positions: Floats  # of all impacts and receivers, m
     distances: Floats  # from impacts to their receivers, m
     depths: Floats  # of all impacts and receivers, m
+    buried_sources: Floats  # the position and the depth of each impact below the surface: 2 × impacts
 
     @classmethod
     def of(cls, ground: Ground, shots: Sequence[Impacts], spreads: Sequence[Receivers], line_load: bool = True) -> Self:
@@ -122,6 +123,7 @@ class Survey:
             positions=np.concatenate(positions),
             distances=np.concatenate(distances),
             depths=np.concatenate(depths),
+            buried_sources=np.hstack([np.array([shot.x, shot.depth])[:, shot.depth > 0] for shot in shots]),
         )
 
     def wavelength(self, velocity: float) -> float:

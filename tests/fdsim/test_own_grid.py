@@ -102,3 +102,12 @@ def test_a_step_whose_sides_are_out_of_order_in_depth_gets_rising_rows():
     plan = make_plan(ground, [Impacts(0, 20)], [Receivers([30], 0.001, 0.3)], GridOptions())
     heights = np.diff(plan.grid.levels)
     assert np.abs(np.log(heights[1:] / heights[:-1])).max() < 0.3
+
+
+@pytest.mark.parametrize(
+    ("model", "depth"),
+    [(HALF_SPACE, 0.4), (HALF_SPACE, 1), (HALF_SPACE, 2), (WET, 1), (WET, 2.7), (WET, 3.3), (WET, 4)],
+)
+def test_an_explosion_is_right_among_the_top_rows_beside_an_interface_and_in_water(model, depth):
+    shot, receivers = Impacts(0, 20, depth=depth, direction="explosion"), Receivers([5, 15, 30], 0.001, 0.45, -0.1)
+    assert misfit(simulate(model, shot, receivers).data, layered_response(model, shot, receivers).data) < 0.012
