@@ -48,7 +48,7 @@ def curve_quantities(ridge: Ridge, sifted: Sifted) -> Quantities:
 def probability_of(ridge: Ridge, sifted: Sifted) -> float:
     """A wrong mode number is shared by a whole ridge. So however precise it is, a curve is no surer than its waves."""
     modelled = float(logistic(fitted("curve")(curve_quantities(ridge, sifted)))[0, 0])
-    return float(min(modelled, np.average(ridge.confidence, weights=ridge.frequency)))
+    return min(modelled, float(np.average(ridge.confidence, weights=ridge.frequency)))
 
 
 def _in_words(name: str, ridge: Ridge, rivals: Sequence[Ridge]) -> str:
