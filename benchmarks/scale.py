@@ -14,7 +14,9 @@ from pathlib import Path
 import psutil
 
 from groundroll.core.outputs import Output
+from groundroll.fdsim import simulate
 from groundroll.methods import measure
+from groundroll.modeling import Impacts, LayeredModel, Receivers
 from groundroll.records.formats.gather_files import write_gathers
 from groundroll.scenarios import load_scenario, simulate_scenario
 
@@ -98,6 +100,21 @@ def long_records():
             print(fresh.submit(work, hours).result())
 
 
+def one_shot(channels, duration):
+    ground = LayeredModel([4, 8], [400, 600, 900], [180, 260, 420], [1800, 1900, 2000], 0.02)
+    simulate(ground, Impacts(0, 30), Receivers([5], 0.001, 0.05), threads=1)  # it may compile
+    start = time.perf_counter()
+    simulate(ground, Impacts(0, 30), Receivers(range(5, 5 + channels), 0.001, duration, -0.05), threads=1)
+    seconds = time.perf_counter() - start
+    return f"simulate, {channels} channels 1 m apart, {duration} s: {seconds:.2f} s, {gigabytes():.2f} GB"
+
+
+def shots():
+    for size in ((48, 0.7), (480, 0.7), (48, 7)):
+        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
+            print(fresh.submit(one_shot, *size).result())
+
+
 def sweeps():
     sweep(100, 2)
     one, two = map(sum, zip(*[(sweep(10, 1), sweep(10, 2)) for _ in range(3)], strict=True))  # taking turns
@@ -128,6 +145,6 @@ def ten_times():
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (long_records, sweeps, ten_times)}
+    parts = {part.__name__: part for part in (long_records, shots, sweeps, ten_times)}
     for name in sys.argv[1:] or parts:
         parts[name]()

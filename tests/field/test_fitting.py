@@ -46,6 +46,7 @@ def test_a_rolled_spread_gives_a_section(cli):
     assert read_model("f/positions/profile-002.csv").average_vs(4) == pytest.approx(200, rel=0.02)
 
 
+@pytest.mark.slow
 def test_the_fit_is_scored_beside_picking(cli):
     damped = SCENARIO.replace("[source]", "damping = 0.02\n[source]")
     Path("s.toml").write_text(damped + "[[method]]\nname = 'fit'\n[[method]]\nname = 'fk'\n[inversion]\n")

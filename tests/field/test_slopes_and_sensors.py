@@ -197,6 +197,7 @@ def test_receivers_take_a_response_and_a_quantity():
 
 
 @pytest.mark.parametrize("method", ["capon", "esac"])
+@pytest.mark.slow
 def test_unlike_stations_of_an_array_are_named_and_corrected(method):
     site, rng = ground([10, 20], [180, 300, 600]), np.random.default_rng(5)
     places = np.array([0, 12j, 10.4 - 6j, -10.4 - 6j, 30 + 17j, -35j, -30 + 17j])

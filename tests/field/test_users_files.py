@@ -13,6 +13,7 @@ from groundroll.scenarios import load_scenario
 
 
 @pytest.mark.parametrize(("turn", "places"), [(1, [21, 45]), (0.6 + 0.8j, [0, 24])])
+@pytest.mark.slow
 def test_sub_arrays_carry_their_positions_and_say_what_was_read(cli, turn, places):
     at = shot().x * turn
     write_gather(Gather(shot().data, 0.002, -0.06, at.real, at.imag, source_x=0), "shot.npz")

@@ -34,6 +34,7 @@ def results(tmp_path_factory):
     return gr.run_scenario(gr.load_scenario(path, settings))
 
 
+@pytest.mark.slow
 def test_the_summary_of_a_sweep(results, tmp_path):
     gr.publish(results, tmp_path)
     summary = pd.read_csv(tmp_path / "summary.csv").query("metric == 'median_error'")

@@ -133,6 +133,7 @@ def test_auto_takes_the_elements_for_a_point_load_on_a_slope(study):
     assert auto.source_elevation == 100 and record(study, SLOPE | {"receivers.elevations": False}).elevation is None
 
 
+@pytest.mark.slow
 def test_the_report_draws_a_void_under_a_slope(study):
     results = run_scenario(study(SLOPE | VOID | {"report.animation": True}))
     ground = results.typed().drawn[0].detail.ground

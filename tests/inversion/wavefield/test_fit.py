@@ -132,6 +132,7 @@ def test_another_codes_records(data, number):
     assert found.average_vs(15) == pytest.approx(read_model(folder / "model.csv").average_vs(15), rel=0.01)
 
 
+@pytest.mark.slow
 def test_both_ends_of_a_real_spread_agree_with_each_other_and_the_authors(data):
     folder, averages = data / "wghs-masw", []
     for first in (11, 26):

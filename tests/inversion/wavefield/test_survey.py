@@ -78,6 +78,7 @@ def test_a_spacing_in_feet_is_doubted():
     ],
     ids=["topsoil", "peat"],
 )
+@pytest.mark.slow
 def test_a_very_soft_layer_is_not_mistaken_for_damping(model):
     fit, _ = fitted(record(5.0, model=model), model)
     assert fit.profile.model.damping.max() < 0.1

@@ -47,6 +47,7 @@ def test_point_loads_in_every_direction(model):
 
 
 @pytest.mark.parametrize("load", ["line", "point"])
+@pytest.mark.slow
 def test_an_explosion_and_a_borehole(load):
     shots = [Impacts(0, 15, depth=2.5, direction="explosion"), BLOW]
     spreads = [line(), line(6, depth=[1, 4, 7.7], component="x")]

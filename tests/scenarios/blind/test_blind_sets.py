@@ -65,6 +65,7 @@ def truths(root, folder, scale=1.0):
     return folder
 
 
+@pytest.mark.slow
 def test_the_commands_on_an_exported_set_score_as_the_run_does(root, tmp_path):
     for path in (root / "set/records").glob("*.npz"):
         cli("measure", path, "--out", out := tmp_path / "phase-shift" / path.stem)

@@ -88,6 +88,7 @@ def test_a_killed_worker_loses_nothing(sweep, scores):
         assert run_scenario(sweep, jobs=2, progress=kill_one).tables["scores.csv"] == scores
 
 
+@pytest.mark.slow
 def test_a_killed_run_resumes(sweep, scores, tmp_path):
     command = [sys.executable, "-m", "groundroll.cli", "run", sweep, "--out", tmp_path, "--jobs", "1"]
     with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
