@@ -242,7 +242,8 @@ def _row_size(
     ground: Ground, survey: Survey, region: Region, waves: list[Waves], dx: float
 ) -> tuple[float, list[Floats]]:
     """The rows are made thinner until their forecast misfit is within the budget. With the errors of each column."""
-    size = min(1.3 * dx, survey.wavelength(ground.min_vs) / 16)
+    per_wavelength = 22 if survey.sh else 16  # more of an SH record is body waves, which are not forecast
+    size = min(1.3 * dx, survey.wavelength(ground.min_vs) / per_wavelength)
     thinnest = size / 6
     while True:
         grid = _covering(ground, survey, np.array([0.0, dx]), graded_levels(ground, region, size, survey))

@@ -22,7 +22,7 @@ LANES = SINGLE_WIDTH  # cells in a vector
 VZ, TZZ, TXZ, VX, TXX = (n * LANES for n in range(5))
 MECHANISMS = 3  # of relaxation, in damped ground
 RELAXING = MECHANISMS * LANES  # the room for one strain rate's memory variables, or for its losses
-_OUTER = 1 / 27  # in depth, the outer taps over the inner ones; the inner 9/8 is in the metric
+_OUTER = 1 / 27  # of four points, the outer taps over the inner ones; the inner 9/8 is in the metric
 _NEAR, _FAR = (tap / INTERIOR[2] for tap in CENTRED[3:])
 _MIDWAY_OUTER, _MIDWAY_INNER = MIDWAY[:2]
 # Offsets in a block of slopes. A rise is the slope times the cell's width, over the inner tap.
@@ -41,7 +41,7 @@ class Scheme(NamedTuple):
     coefficients: Singles  # blocks of vectors, times dt
     blocks: Ints  # for each row, its first block and the step to the next, which is 0 in a uniform row
     second_tap: np.float32  # of a difference by x, over the inner tap
-    third_tap: np.float32 | None  # None is a type of its own, so a difference of four points pays nothing for it
+    third_tap: np.float32 | None  # None for the usual four points, whose kernel is compiled with constant taps
     x_metric: Singles  # the inner tap over cell width: for each block, a vector on whole and one on half columns
     z_metric: Singles  # rows × (whole, half)
     surface: Singles
@@ -95,19 +95,19 @@ def _difference(a: Any, b: Any, c: Any, d: Any) -> Any:
 def x_to_half(before: Any, here: Any, after: Any, second: np.float32, third: np.float32 | None) -> Any:
     """The difference of a field on whole columns, from three adjacent vectors of it."""
     far_left, left, right, far_right = neighbours(before, here, after)
-    total = (right - here) + second * (far_right - left)
-    if third is not None:
-        total = total + third * (third_neighbours(before, here, after)[1] - far_left)
-    return total
+    if third is None:
+        return _difference(left, here, right, far_right)
+    _, furthest = third_neighbours(before, here, after)
+    return (right - here) + second * (far_right - left) + third * (furthest - far_left)
 
 
 @inlined
 def x_to_whole(before: Any, here: Any, after: Any, second: np.float32, third: np.float32 | None) -> Any:
     far_left, left, right, far_right = neighbours(before, here, after)
-    total = (here - left) + second * (right - far_left)
-    if third is not None:
-        total = total + third * (far_right - third_neighbours(before, here, after)[0])
-    return total
+    if third is None:
+        return _difference(far_left, left, here, right)
+    furthest, _ = third_neighbours(before, here, after)
+    return (here - left) + second * (right - far_left) + third * (far_right - furthest)
 
 
 @inlined

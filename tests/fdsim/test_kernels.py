@@ -45,7 +45,7 @@ def random_scheme(rng, is_sh, damped, blocks, sloping, third_tap):
         origin=2 * (blocks + 1) * block,
         coefficients=uniform(0.1, 0.3, ROWS * count * columns),
         blocks=np.column_stack([rng.permutation(ROWS) * count * columns, stride]),
-        second_tap=np.float32(-0.06),
+        second_tap=np.float32(-1 / 27 if third_tap is None else -0.06),
         third_tap=third_tap,
         x_metric=uniform(0.5, 1.2, 2 * columns),
         z_metric=uniform(0.5, 1.2, ROWS, 2),
