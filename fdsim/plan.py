@@ -242,7 +242,9 @@ def _row_size(
     ground: Ground, survey: Survey, region: Region, waves: list[Waves], dx: float
 ) -> tuple[float, list[Floats]]:
     """The rows are made thinner until their forecast misfit is within the budget. With the errors of each column."""
-    per_wavelength = 22 if survey.sh else 16  # more of an SH record is body waves, which are not forecast
+    # Much of an SH record is body waves, and under a stiffer layer it is leaking waves. Neither kind is forecast.
+    is_under_a_lid = survey.sh and (np.diff(ground.materials.vs) < 0).any()
+    per_wavelength = 22 if survey.sh and not is_under_a_lid else 16
     size = min(1.3 * dx, survey.wavelength(ground.min_vs) / per_wavelength)
     thinnest = size / 6
     while True:
@@ -252,8 +254,7 @@ def _row_size(
         if excess < 1 or size <= thinnest:
             break
         size *= float(np.clip(0.95 / np.sqrt(excess), 0.5, 0.92))  # an interface's error is of second order
-    vs_falls_with_depth = (np.diff(ground.materials.vs) < 0).any()
-    if survey.sh and vs_falls_with_depth:  # leaking waves then make much of the record, and are not forecast
+    if is_under_a_lid:
         size *= _UNDER_A_LID
     return size, errors
 
